@@ -1,0 +1,20 @@
+import os
+from pathlib import Path
+
+for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+    os.environ.setdefault(variable, "1")
+
+import pytest  # noqa: E402
+from hypothesis import settings  # noqa: E402
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """Other people's recordings and format samples, which are not part of the repository."""
+    folder = Path(os.environ.get("ERPBCI_SHARED", Path(__file__).parents[2] / "shared")).resolve()
+    if not (folder / "recordings").is_dir():
+        pytest.skip(f"no real recordings in {folder}; set ERPBCI_SHARED")
+    return folder

@@ -1,0 +1,1 @@
+"""Readers of raw formats, the trial table, and BIDS in and out."""

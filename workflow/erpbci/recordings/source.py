@@ -1,0 +1,37 @@
+"""Where one recording is, and what BIDS calls it."""
+
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any, Self
+
+
+@dataclass(frozen=True)
+class Source:
+    """Labels are legal in BIDS."""
+
+    subject: str
+    session: str | None
+    run: str | None
+    condition: str | None
+    path: Path
+    files: tuple[Path, ...] = ()
+    """Every file that reading it depends on."""
+    typed: dict[str, str] = field(default_factory=dict, hash=False)
+    """What each placeholder matched in the path."""
+
+    def to_json(self, project: Path | None = None) -> dict[str, Any]:
+        """Plain values, with paths relative to the project (by default, the current folder)."""
+        base = (project or Path()).absolute()
+
+        def short(path: Path) -> str:
+            inside = path.absolute().is_relative_to(base)
+            return (path.absolute().relative_to(base) if inside else path).as_posix()
+
+        return {**asdict(self), "path": short(self.path), "files": [short(f) for f in self.files]}
+
+    @classmethod
+    def from_json(cls, values: dict[str, Any], project: Path | None = None) -> Self:
+        """The inverse of `to_json`."""
+        base = (project or Path()).absolute()
+        files = tuple(base / file for file in values["files"])
+        return cls(**{**values, "path": base / values["path"], "files": files})

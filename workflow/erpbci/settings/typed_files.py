@@ -1,0 +1,286 @@
+"""Files that people type: YAML and small tables, however they were saved."""
+
+import codecs
+import csv
+import io
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, ClassVar
+
+import yaml
+
+from erpbci.errors import InputError
+
+MAX_YAML_BYTES = 1_000_000
+MAX_YAML_VALUES = 200_000
+MAX_YAML_DEPTH = 40
+DELIMITERS = "\t;,|"
+MISSING = frozenset({"", "n/a", "na", "nan", "#n/a", "null"})
+"""How people write that there is no number, in lower case."""
+MODERN_CHANNEL_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+
+
+def encoding_of(head: bytes) -> str:
+    """The encoding of a file that starts with these bytes."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if head.startswith(mark):
+            return encoding
+    for zeros, encoding in ((head[1:200:2], "utf-16-le"), (head[0:200:2], "utf-16-be")):
+        if zeros.count(0) > 0.6 * len(zeros):
+            return encoding
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(head)
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
+
+
+def read_text(path: Path) -> str:
+    """A text file with Unix line ends and composed accents."""
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+    try:
+        text = content.decode(encoding_of(content + b"\n"))
+    except UnicodeDecodeError:
+        text = "\0"
+    if "\0" in text:
+        raise InputError(f"{path}: this is not plain text. Save it as text, in UTF-8.")
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    return unicodedata.normalize("NFC", text)
+
+
+class _Loader(yaml.SafeLoader):
+    """Plain numbers, true, false and null are typed; `010`, `no`, `1:30` and dates stay text."""
+
+    yaml_implicit_resolvers: ClassVar[dict[Any, Any]] = {}  # type: ignore[misc]
+
+
+for _tag, _pattern in {
+    "null": r"~|null|Null|NULL|",
+    "bool": r"true|True|TRUE|false|False|FALSE",
+    "int": r"[-+]?(0|[1-9][0-9]{0,30})",
+    "float": r"[-+]?(([0-9]+\.[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?|[0-9]+[eE][-+]?[0-9]+)",
+    "merge": r"<<",
+}.items():
+    _Loader.add_implicit_resolver(f"tag:yaml.org,2002:{_tag}", re.compile(f"({_pattern})$"), None)
+
+
+def _check_nodes(top: yaml.Node, path: Path) -> None:
+    """Walk the document with its aliases expanded, but not for long."""
+    pending = [(top, 0)]
+    visited = 0
+    while pending:
+        node, depth = pending.pop()
+        visited += 1
+        if visited > MAX_YAML_VALUES or depth > MAX_YAML_DEPTH:
+            raise InputError(
+                f"{path}: its aliases or nesting expand to more than settings can need. "
+                "Write the values out."
+            )
+        if isinstance(node, yaml.SequenceNode):
+            pending += [(item, depth + 1) for item in node.value]
+        elif isinstance(node, yaml.MappingNode):
+            seen = set()
+            for key, value in node.value:
+                place = f"{path}, line {key.start_mark.line + 1}"
+                if not isinstance(key, yaml.ScalarNode) or (
+                    node.flow_style and value.value == "" and "{" in str(key.value)
+                ):
+                    raise InputError(f"{place}: a key must be plain text. Put it in quotes.")
+                if key.value in seen:
+                    raise InputError(f"{place}: `{key.value}` is given twice. Keep one.")
+                seen.add(key.value)
+                pending.append((value, depth + 1))
+
+
+def read_yaml(path: Path) -> dict[str, Any]:
+    """The `key: value` settings in a YAML file."""
+    if path.is_file() and path.stat().st_size > MAX_YAML_BYTES:
+        raise InputError(f"{path}: over 1 MB, too large for settings. Is it the right file?")
+    text = read_text(path).replace("\xa0", " ")
+    text = re.sub(r"[ \t]+$", "", text, flags=re.MULTILINE)
+    if curly := re.search(r"^[^#\n\"']*?(?:[:,-] +|[\[{])[“‘„]", text, flags=re.MULTILINE):
+        line = text.count("\n", 0, curly.end()) + 1
+        raise InputError(f'{path}, line {line}: YAML has no curly quotes. Use straight ones: ".')
+    try:
+        loader = _Loader(text)
+        top = loader.get_single_node()
+        if top is None:
+            return {}
+        _check_nodes(top, path)
+        data = loader.construct_document(top)
+    except yaml.MarkedYAMLError as error:
+        raise InputError(_explain_yaml(error, text, path)) from None
+    except (yaml.YAMLError, RecursionError, ValueError) as error:
+        cause = "nested too deeply" if isinstance(error, RecursionError) else str(error)
+        raise InputError(f"{path}: not valid YAML ({cause.splitlines()[0]}). Mend it.") from None
+    if not isinstance(data, dict):
+        raise InputError(f"{path}: expected `key: value` lines, with a space after each colon.")
+    return data
+
+
+def _explain_yaml(error: yaml.MarkedYAMLError, text: str, path: Path) -> str:
+    line = error.problem_mark.line if error.problem_mark else 0
+    typed = "".join(text.split("\n")[line : line + 1])
+    if "\t" in typed:
+        remedy = "Use spaces, not tabs."
+    elif "\\" in typed:
+        remedy = "Write paths with / or put them in single quotes."
+    else:
+        remedy = "Check the indentation, and put quotes around text that holds { } * : or #."
+    return f"{path}, line {line + 1}: not valid YAML ({error.problem}). {remedy}"
+
+
+def _split(text: str, delimiter: str) -> list[tuple[int, list[str]]]:
+    """Numbered lines that hold anything, as cells. A quote that never closes is a character."""
+    lines = io.StringIO(text)
+    try:
+        reader = csv.reader(lines, delimiter=delimiter, strict=True, skipinitialspace=True)
+        rows = [(reader.line_num, row) for row in reader]
+        if any("\n" in cell and delimiter in cell for _, row in rows for cell in row):
+            raise csv.Error
+    except csv.Error:
+        rows = [(n, line.split(delimiter)) for n, line in enumerate(text.split("\n"), 1)]
+    rows = [(n, [cell.strip() for cell in row]) for n, row in rows]
+    return [(n, row) for n, row in rows if any(row)]
+
+
+def _delimiter(text: str) -> str:
+    """The character that splits the most lines into the same number of cells."""
+
+    def agreement(delimiter: str) -> float:
+        widths = [len(row) for _, row in _split(text[:20_000], delimiter)]
+        width, count = Counter(widths).most_common(1)[0] if widths else (0, 0)
+        if width > 1:
+            return count
+        return sum(width > 1 for width in widths) / 2 if widths[:1] > [1] else 0
+
+    return max(DELIMITERS, key=agreement)
+
+
+def _filled(row: list[str]) -> int:
+    return sum(map(bool, row))
+
+
+def read_rows(path: Path) -> list[dict[str, str]]:
+    """The rows of a TSV or CSV file, under lower-case column names and with decimal points."""
+    text = read_text(path)
+    if declared := re.match(r'"?sep=(.)"?\n', text):
+        text = "\n" + text[declared.end() :]
+    delimiter = declared[1] if declared else _delimiter(text)
+    lines = [
+        (n, row)
+        for n, row in _split(text, delimiter)
+        if not (row[0].startswith("# ") and _filled(row) == 1)
+    ]
+    if not lines:
+        raise InputError(f"{path}: the file is empty. It needs a line of column names.")
+    usual = Counter(_filled(row) for _, row in lines).most_common()
+    enough = min(2, max(width for width, _ in usual))
+    start = next(i for i, (_, row) in enumerate(lines) if _filled(row) >= enough)
+    (first, header), body = lines[start], lines[start + 1 :]
+    names = [name.lower() for name in header]
+    if twice := [name for name, count in Counter(names).items() if name and count > 1]:
+        raise InputError(f"{path}, line {first}: two columns are named `{twice[0]}`. Rename one.")
+    body = [(n, row) for n, row in body if row != header]
+    for n, row in body:
+        row += [""] * (len(names) - len(row))
+        unnamed = [cell for i, cell in enumerate(row) if i and cell and not any(names[i : i + 1])]
+        if unnamed:
+            raise InputError(
+                f"{path}, line {n}: `{unnamed[0]}` stands in a column that line {first} does not "
+                "name. Name the column, or put quotes around cells that hold the separator."
+            )
+    for column in range(len(names)):
+        _resolve_decimal_commas(body, column, delimiter, path)
+    return [{name: cell for name, cell in zip(names, row, strict=False) if name} for _, row in body]
+
+
+def _resolve_decimal_commas(
+    body: list[tuple[int, list[str]]], column: int, delimiter: str, path: Path
+) -> None:
+    cells = [(n, row) for n, row in body if row[column].lower() not in MISSING]
+    for _, row in cells:
+        if _NUMBER.fullmatch(signed := row[column].replace("−", "-")):
+            row[column] = signed
+    commas = [(n, row) for n, row in cells if _DECIMAL_COMMA.fullmatch(row[column])]
+    plain = [row[column] for _, row in cells if _NUMBER.fullmatch(row[column])]
+    if not commas or len(commas) + len(plain) < len(cells):
+        return
+    if delimiter != ";" and all(_THOUSANDS.fullmatch(row[column]) for _, row in commas):
+        n, row = commas[0]
+        raise InputError(
+            f"{path}, line {n}: the comma in {row[column]} may mark decimals or thousands. "
+            "Write it with a decimal point, or without the comma."
+        )
+    for _, row in commas:
+        row[column] = row[column].replace(",", ".")
+
+
+def legal_label(text: str) -> str:
+    """The letters and digits of a text, which is all that BIDS allows in a label."""
+    spelt = unicodedata.normalize("NFKD", text.replace("ß", "ss"))
+    return "".join(
+        c if c.isascii() else f"u{ord(c):x}" for c in spelt if c.isalnum() and c.isprintable()
+    )
+
+
+def _only(matches: list[str]) -> str | None:
+    return matches[0] if len(matches) == 1 else None
+
+
+def match_subject(typed: str, labels: Iterable[str]) -> str | None:
+    """The one label that is meant by `01`, `1`, `sub-01` or `S01`, if there is one."""
+    labels = list(dict.fromkeys(labels))
+    bare = legal_label(re.sub(r"(?i)^\s*sub[-_]|(?<=\d)\.0+$", "", str(typed).strip()))
+    if bare in labels:
+        return bare
+
+    def unpadded(label: str) -> str:
+        return re.sub(r"(?<!\d)0+(?=\d)", "", label.lower())
+
+    def number(label: str) -> str:
+        return re.sub(r"^(subject|subj|sub|participant|s|p|vp)(?=\d+$)", "", unpadded(label))
+
+    for key in (str.lower, unpadded):
+        if matches := [label for label in labels if key(label) == key(bare)]:
+            return _only(matches)
+    # A prefix on one side only: S1 is 1, but never P1.
+    return _only(
+        [label for label in labels if number(label) == unpadded(bare)]
+        or [label for label in labels if unpadded(label) == number(bare)]
+    )
+
+
+def match_channel(typed: str, names: Iterable[str]) -> str | None:
+    """The one channel that is meant by `PZ` for Pz, or by `T3` for T7, if there is one."""
+    names = list(names)
+    if typed in names:
+        return typed
+
+    def folded(name: str) -> str:
+        return name.strip().lower()
+
+    def modern(name: str) -> str:
+        return MODERN_CHANNEL_NAMES.get(folded(name), folded(name))
+
+    for key in (folded, modern):
+        if matches := [name for name in names if key(name) == key(typed)]:
+            return _only(matches)
+    return None

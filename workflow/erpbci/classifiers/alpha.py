@@ -1,0 +1,167 @@
+"""Classifiers of alpha power after the stimulus."""
+
+from collections.abc import Sequence
+from typing import Any, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import clone
+from sklearn.utils.metaestimators import available_if
+from sklearn.utils.validation import check_memory
+
+from erpbci.classifiers.base import LogOddsClassifier
+from erpbci.classifiers.window_search import baseline_scalings, smooth_axes, window_accuracies
+from erpbci.errors import NotComputable
+
+# Added to the covariances of z-scores, so that flat or collinear channels leave them invertible.
+COVARIANCE_RIDGE = 1e-8
+
+
+class AlphaClassifier(LogOddsClassifier):
+    """Classifies the response window of wavelet power, z-scored by a baseline window.
+
+    `X` is the output of `wavelet_power`. Each channel has one mean and one SD, taken over the
+    baselines of all training epochs after clipping to the 5th and 95th percentiles.
+
+    Parameters
+    ----------
+    model
+        Class-balanced, with C = 1: L2 logistic regression or an RBF support vector machine on
+        the window's samples, or logistic regression in the tangent space of its covariance.
+    rate_hz, start_ms
+        The sampling rate, and the time of the first sample.
+    baseline_start_ms, response_start_ms, window_ms
+        Where the two windows start, and the length of both.
+    search
+        (baseline starts, response starts) in ms. The pair with which logistic regression has
+        the best balanced accuracy in 5 contiguous inner folds replaces the two starts above.
+    memory
+        A folder or `joblib.Memory` through which models share a search on identical data.
+    scaling
+        Each channel's (mean, 1 / SD), to use in place of learning them; `frozen` sets this.
+
+    Attributes
+    ----------
+    baseline_start_ms_, response_start_ms_, scaling_
+        The values used.
+    search_accuracies_
+        Shape (baseline starts, response starts); None without a search.
+    """
+
+    def __init__(
+        self,
+        model: Literal["logistic", "svc", "tangent_space"] = "logistic",
+        rate_hz: float = 150.0,
+        start_ms: float = -1250.0,
+        baseline_start_ms: float = -600.0,
+        response_start_ms: float = 300.0,
+        window_ms: float = 500.0,
+        search: tuple[Sequence[float], Sequence[float]] | None = None,
+        memory: Any = None,
+        scaling: Sequence[Sequence[float]] | None = None,
+    ) -> None:
+        self.model = model
+        self.rate_hz = rate_hz
+        self.start_ms = start_ms
+        self.baseline_start_ms = baseline_start_ms
+        self.response_start_ms = response_start_ms
+        self.window_ms = window_ms
+        self.search = search
+        self.memory = memory
+        self.scaling = scaling
+
+    def _fit(self, epochs: np.ndarray, is_target: np.ndarray) -> None:
+        self._choose_windows(epochs, is_target)
+        if self.scaling is None:
+            start = self._first_sample(self.baseline_start_ms_, epochs)
+            (mean,), (gain,) = baseline_scalings(epochs, [start], self._length())
+            self.scaling_ = np.column_stack([mean, gain])
+        else:
+            self.scaling_ = np.reshape(self.scaling, (epochs.shape[1], 2))
+        z_scores = self._z_scores(epochs)
+        if self.model == "logistic":
+            self._axes = smooth_axes(z_scores)
+        features = self._features(z_scores)
+        if not np.ptp(features, axis=0).any():
+            raise NotComputable("the power in the baseline or the response window never varies")
+        self._classifier = self._unfitted_classifier(features).fit(features, is_target)
+
+    def _score(self, epochs: np.ndarray) -> np.ndarray:
+        return self._classifier.decision_function(self._features(self._z_scores(epochs)))
+
+    @available_if(lambda self: self.model != "svc")
+    def predict_proba(self, X: ArrayLike) -> np.ndarray:
+        """Probabilities of non-target and target under uniform priors; not for the SVC."""
+        return super().predict_proba(X)
+
+    def frozen(self) -> Self:
+        """An unfitted copy with the windows and the scaling fixed at those that this one used."""
+        self._require_fitted()
+        return clone(self).set_params(
+            baseline_start_ms=self.baseline_start_ms_,
+            response_start_ms=self.response_start_ms_,
+            search=None,
+            scaling=self.scaling_.tolist(),
+        )
+
+    def _choose_windows(self, power: np.ndarray, is_target: np.ndarray) -> None:
+        self.baseline_start_ms_ = self.baseline_start_ms
+        self.response_start_ms_ = self.response_start_ms
+        self.search_accuracies_ = None
+        if self.search is None:
+            return
+        if not all(len(starts_ms) for starts_ms in self.search):
+            raise ValueError("search needs at least one baseline start and one response start")
+        starts = [[self._first_sample(ms, power) for ms in starts_ms] for starts_ms in self.search]
+        search = check_memory(self.memory).cache(window_accuracies)
+        self.search_accuracies_ = accuracies = search(power, is_target, *starts, self._length())
+        row, column = divmod(int(accuracies.round(12).argmax()), accuracies.shape[1])
+        self.baseline_start_ms_ = float(self.search[0][row])
+        self.response_start_ms_ = float(self.search[1][column])
+
+    def _length(self) -> int:
+        return max(1, round(self.window_ms * self.rate_hz / 1000))
+
+    def _first_sample(self, window_start_ms: float, power: np.ndarray) -> int:
+        """The sample nearest the start of a window; of two as near, the earlier."""
+        first = int(np.ceil((window_start_ms - self.start_ms) * self.rate_hz / 1000 - 0.5 - 1e-6))
+        if not 0 <= first <= power.shape[-1] - self._length():
+            end_ms = self.start_ms + power.shape[-1] * 1000 / self.rate_hz
+            raise NotComputable(
+                f"the window {window_start_ms:g} to {window_start_ms + self.window_ms:g} ms lies "
+                f"outside the epoch, {self.start_ms:g} to {end_ms:g} ms"
+            )
+        return first
+
+    def _z_scores(self, power: np.ndarray) -> np.ndarray:
+        first = self._first_sample(self.response_start_ms_, power)
+        mean, gain = self.scaling_.T[..., np.newaxis]
+        return (power[..., first : first + self._length()] - mean) * gain
+
+    def _features(self, z_scores: np.ndarray) -> np.ndarray:
+        if self.model == "logistic":
+            return np.hstack([z_scores[:, i] @ axes for i, axes in enumerate(self._axes)])
+        if self.model == "svc":
+            return z_scores.reshape(len(z_scores), -1)
+        if self.model == "tangent_space":
+            centred = z_scores - z_scores.mean(axis=2, keepdims=True)
+            covariances = centred @ centred.mT / z_scores.shape[2]
+            size = 1 + np.trace(covariances, axis1=1, axis2=2)[:, np.newaxis, np.newaxis]
+            return covariances + COVARIANCE_RIDGE * size * np.eye(z_scores.shape[1])
+        raise ValueError(f"model must be logistic, svc or tangent_space, not {self.model!r}")
+
+    def _unfitted_classifier(self, features: np.ndarray) -> Any:
+        from sklearn.linear_model import LogisticRegression
+        from sklearn.pipeline import make_pipeline
+        from sklearn.svm import SVC
+
+        if self.model == "svc":
+            return SVC(class_weight="balanced")
+        # A Hessian is the quickest way to the optimum, unless it is larger than the data.
+        solver = "newton-cholesky" if features[0].size <= len(features) else "newton-cg"
+        logistic = LogisticRegression(class_weight="balanced", solver=solver, tol=1e-6)
+        if self.model == "logistic":
+            return logistic
+        from pyriemann.tangentspace import TangentSpace
+
+        return make_pipeline(TangentSpace(), logistic)

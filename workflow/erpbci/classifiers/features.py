@@ -1,0 +1,49 @@
+"""Column-wise statistics and reductions of epochs."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+
+def interval_means(epochs: np.ndarray, intervals: Sequence[Sequence[int]]) -> np.ndarray:
+    """The mean of each (start, stop) range of samples, shape (epochs, channels, intervals)."""
+    times = epochs.shape[-1]
+    averaging = np.zeros((times, len(intervals)))
+    for column, (start, stop) in enumerate(intervals):
+        if not 0 <= start < stop <= times:
+            raise ValueError(f"interval ({start}, {stop}) is empty or outside the {times} samples")
+        averaging[start:stop, column] = 1 / (stop - start)
+    return (epochs.reshape(-1, times) @ averaging).reshape(*epochs.shape[:-1], -1)
+
+
+def percentiles(table: np.ndarray, percents: Sequence[float]) -> np.ndarray:
+    """`np.percentile(table, percents, axis=0)`, by one vectorised sort, which is quicker."""
+    ordered = np.array(table.T, order="C")
+    ordered.sort()
+    position = np.asarray(percents) / 100 * (len(table) - 1)
+    below, above = (
+        ordered.T[np.floor(position).astype(int)],
+        ordered.T[np.ceil(position).astype(int)],
+    )
+    return below + (position % 1)[:, np.newaxis] * (above - below)
+
+
+def centre(table: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The table less its column means, and those means. A constant column becomes exactly 0."""
+    centred = table - table[0]
+    shift = centred.mean(axis=0)
+    centred -= shift
+    return centred, table[0] + shift
+
+
+def spread(centred: np.ndarray) -> np.ndarray:
+    """The standard deviation of each column of a centred table."""
+    return np.sqrt(np.einsum("ij,ij->j", centred, centred) / len(centred))
+
+
+def reciprocal(scale: np.ndarray) -> np.ndarray:
+    """1 / scale, but 0 where the scale is no more than rounding error beside the largest.
+
+    Multiplying by it silences a flat channel, in any unit, where dividing would amplify it.
+    """
+    return np.divide(1, scale, out=np.zeros_like(scale), where=scale > 1e-9 * scale.max())

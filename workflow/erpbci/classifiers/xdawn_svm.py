@@ -1,0 +1,74 @@
+"""MOABB's leading P300 pipeline."""
+
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from erpbci.classifiers.base import EpochClassifier
+from erpbci.classifiers.tuning import auc, roc_threshold
+from erpbci.errors import NotComputable
+
+GRID = [{"C": c, "kernel": kernel} for c, kernel in product((0.1, 1.0, 10.0), ("rbf", "linear"))]
+FOLDS = 3
+
+
+class XdawnTangentSvm(EpochClassifier):
+    """xDAWN covariances with OAS, tangent space, and an SVC with a grid over C and kernel.
+
+    Pipeline and grid are those of MOABB's XdawnCov_TS_SVM.yml, searched as MOABB does: by mean
+    AUC in three shuffled, stratified folds. There are two additions. Flat and collinear channels,
+    on which xDAWN fails, are projected out. And as the SVC is not class-balanced, its scores are
+    shifted to the best threshold of the inner folds, which leaves the AUC as it is.
+
+    Attributes
+    ----------
+    best_params_
+        The SVC's `C` and `kernel`.
+    """
+
+    def _fit(self, epochs: np.ndarray, is_target: np.ndarray) -> None:
+        from sklearn.model_selection import StratifiedKFold
+        from sklearn.svm import SVC
+
+        if epochs.shape[2] < 2:
+            raise NotComputable("a covariance needs epochs of at least 2 samples")
+        self._mixing = _independent_mixtures(epochs)
+        epochs = self._mixing @ epochs
+
+        # Unlike GridSearchCV, this makes a fold's features once for the whole grid.
+        scores, aucs = np.empty((len(GRID), len(epochs))), np.zeros(len(GRID))
+        folds = StratifiedKFold(FOLDS, shuffle=True, random_state=0)
+        for train, test in folds.split(epochs, is_target):
+            tangent = _tangent_vectors()
+            known = tangent.fit_transform(epochs[train], is_target[train])
+            unknown = tangent.transform(epochs[test])
+            for row, settings in enumerate(GRID):
+                svc = SVC(**settings).fit(known, is_target[train])
+                scores[row, test] = svc.decision_function(unknown)
+                aucs[row] += auc(scores[row, test], is_target[test])
+        best = aucs.argmax()
+        self.best_params_ = dict(GRID[best])
+        self._threshold = roc_threshold(scores[best], is_target)
+        self._tangent = _tangent_vectors()
+        self._svc = SVC(**GRID[best]).fit(self._tangent.fit_transform(epochs, is_target), is_target)
+
+    def _score(self, epochs: np.ndarray) -> np.ndarray:
+        vectors = self._tangent.transform(self._mixing @ epochs)
+        return self._svc.decision_function(vectors) - self._threshold
+
+
+def _tangent_vectors() -> Any:
+    from pyriemann.estimation import XdawnCovariances
+    from pyriemann.tangentspace import TangentSpace
+    from sklearn.pipeline import make_pipeline
+
+    return make_pipeline(XdawnCovariances(estimator="oas", xdawn_estimator="scm"), TangentSpace())
+
+
+def _independent_mixtures(epochs: np.ndarray) -> np.ndarray:
+    """Orthonormal rows that span what the channels hold: the identity, if that is everything."""
+    channels = epochs.swapaxes(0, 1).reshape(epochs.shape[1], -1)
+    values, vectors = np.linalg.eigh(np.atleast_2d(np.cov(channels)))
+    is_live = values > 1e-10 * values[-1]
+    return np.eye(len(values)) if is_live.all() else vectors[:, is_live].T

@@ -10,7 +10,7 @@ from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_memory
 
 from erpbci.classifiers.base import LogOddsClassifier
-from erpbci.classifiers.window_search import baseline_scalings, smooth_axes, window_accuracies
+from erpbci.classifiers.window_search import WindowLogistic, baseline_scalings, window_accuracies
 from erpbci.errors import NotComputable
 
 # Added to the covariances of z-scores, so that flat or collinear channels leave them invertible.
@@ -79,15 +79,12 @@ class AlphaClassifier(LogOddsClassifier):
         else:
             self.scaling_ = np.reshape(self.scaling, (epochs.shape[1], 2))
         z_scores = self._z_scores(epochs)
-        if self.model == "logistic":
-            self._axes = smooth_axes(z_scores)
-        features = self._features(z_scores)
-        if not np.ptp(features, axis=0).any():
+        if not np.ptp(z_scores, axis=0).any():
             raise NotComputable("the power in the baseline or the response window never varies")
-        self._classifier = self._unfitted_classifier(features).fit(features, is_target)
+        self._classifier = _unfitted(self.model).fit(z_scores, is_target)
 
     def _score(self, epochs: np.ndarray) -> np.ndarray:
-        return self._classifier.decision_function(self._features(self._z_scores(epochs)))
+        return self._classifier.decision_function(self._z_scores(epochs))
 
     @available_if(lambda self: self.model != "svc")
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
@@ -138,30 +135,34 @@ class AlphaClassifier(LogOddsClassifier):
         mean, gain = self.scaling_.T[..., np.newaxis]
         return (power[..., first : first + self._length()] - mean) * gain
 
-    def _features(self, z_scores: np.ndarray) -> np.ndarray:
-        if self.model == "logistic":
-            return np.hstack([z_scores[:, i] @ axes for i, axes in enumerate(self._axes)])
-        if self.model == "svc":
-            return z_scores.reshape(len(z_scores), -1)
-        if self.model == "tangent_space":
-            centred = z_scores - z_scores.mean(axis=2, keepdims=True)
-            covariances = centred @ centred.mT / z_scores.shape[2]
-            size = 1 + np.trace(covariances, axis1=1, axis2=2)[:, np.newaxis, np.newaxis]
-            return covariances + COVARIANCE_RIDGE * size * np.eye(z_scores.shape[1])
-        raise ValueError(f"model must be logistic, svc or tangent_space, not {self.model!r}")
 
-    def _unfitted_classifier(self, features: np.ndarray) -> Any:
-        from sklearn.linear_model import LogisticRegression
-        from sklearn.pipeline import make_pipeline
+def _unfitted(model: str) -> Any:
+    """A classifier of z-scores of shape (epochs, channels, times)."""
+    if model == "logistic":
+        return WindowLogistic()
+
+    from sklearn.pipeline import make_pipeline
+    from sklearn.preprocessing import FunctionTransformer
+
+    if model == "svc":
         from sklearn.svm import SVC
 
-        if self.model == "svc":
-            return SVC(class_weight="balanced")
-        # A Hessian is the quickest way to the optimum, unless it is larger than the data.
-        solver = "newton-cholesky" if features[0].size <= len(features) else "newton-cg"
-        logistic = LogisticRegression(class_weight="balanced", solver=solver, tol=1e-6)
-        if self.model == "logistic":
-            return logistic
+        return make_pipeline(FunctionTransformer(_flattened), SVC(class_weight="balanced"))
+    if model == "tangent_space":
         from pyriemann.tangentspace import TangentSpace
+        from sklearn.linear_model import LogisticRegression
 
-        return make_pipeline(TangentSpace(), logistic)
+        logistic = LogisticRegression(class_weight="balanced", solver="newton-cg", tol=1e-6)
+        return make_pipeline(FunctionTransformer(_covariances), TangentSpace(), logistic)
+    raise ValueError(f"model must be logistic, svc or tangent_space, not {model!r}")
+
+
+def _flattened(z_scores: np.ndarray) -> np.ndarray:
+    return z_scores.reshape(len(z_scores), -1)
+
+
+def _covariances(z_scores: np.ndarray) -> np.ndarray:
+    centred = z_scores - z_scores.mean(axis=2, keepdims=True)
+    covariances = centred @ centred.mT / z_scores.shape[2]
+    size = 1 + np.trace(covariances, axis1=1, axis2=2)[:, np.newaxis, np.newaxis]
+    return covariances + COVARIANCE_RIDGE * size * np.eye(z_scores.shape[1])

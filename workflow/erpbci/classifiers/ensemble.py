@@ -3,17 +3,94 @@
 from itertools import pairwise
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
 from erpbci.classifiers.base import EpochClassifier
+from erpbci.classifiers.features import interval_means, percentiles, reciprocal
 from erpbci.classifiers.lda import ShrinkageLda
+from erpbci.classifiers.tangent import XdawnTangentLogistic, spatial_covariance
+from erpbci.classifiers.toeplitz import ToeplitzLda
+from erpbci.errors import NotComputable
+
+CLIP_DEVIATIONS = 4.0
+COARSE_BINS, FINE_BINS = 20, 40
+MOST_FINE_FEATURES = 1024  # with many channels, the fine bins grow towards the coarse ones
+HALF_RELEVANCE = 2.5  # the F ratio of the class difference at which a time counts half
 
 
 class ErpEnsemble(EpochClassifier):
-    """So far its linear member alone: shrinkage LDA on twenty clipped interval means."""
+    """The mean of three classifiers' standardised scores, with nothing to tune.
+
+    1. Shrinkage LDA on 20 clipped interval means.
+    2. Block-Toeplitz LDA on 40 interval means.
+    3. Logistic regression on xDAWN covariances of those means, in their tangent space.
+
+    For the last two, each channel is scaled by its training quartiles and clipped; an epoch's
+    channel is turned down if it is louder than usual; and each time counts as much as the classes
+    differ there. It is made for band-passed epochs of about 0 to 800 ms, at any rate.
+    """
 
     def _fit(self, epochs: np.ndarray, is_target: np.ndarray) -> None:
-        edges = np.unique(np.linspace(0, epochs.shape[2], 21).round().astype(int))
-        self._lda = ShrinkageLda(list(pairwise(edges)), 2.5).fit(epochs, is_target)
+        _, channels, times = epochs.shape
+        samples = epochs.swapaxes(0, 1).reshape(channels, -1).T
+        lower, median, upper = percentiles(samples, [25, 50, 75])[..., np.newaxis]
+        self._median, self._gain = median, reciprocal((upper - lower) / 1.349)
+        if not self._gain.any():
+            raise NotComputable("every channel is flat for most of the time")
+        fine_bins = min(max(MOST_FINE_FEATURES // channels, COARSE_BINS), FINE_BINS)
+        self._fine_intervals = _equal_intervals(times, fine_bins)
+
+        self._lda = ShrinkageLda(_equal_intervals(times, COARSE_BINS), clip_percent=2.5)
+        self._lda.fit(epochs, is_target)
+        tamed = self._tamed(epochs)
+        f_ratios = _f_ratios(tamed, is_target)
+        self._toeplitz = ToeplitzLda(tamed, is_target, _relevance(f_ratios, 1 / 56))
+        self._relevance = _relevance(f_ratios, 1 / 16)
+        self._tangent = XdawnTangentLogistic(tamed * self._relevance, is_target)
+
+        scores = [*self._linear_scores(epochs, tamed), self._tangent.training_scores]
+        self._weights = np.array([1 / (each.std() or np.inf) for each in scores]) / len(scores)
+        self._threshold = _threshold(self._weights @ scores, is_target, self._toeplitz.optimism)
 
     def _score(self, epochs: np.ndarray) -> np.ndarray:
-        return self._lda.decision_function(epochs)
+        tamed = self._tamed(epochs)
+        tangent = self._tangent.decision_function(tamed * self._relevance)
+        return self._weights @ [*self._linear_scores(epochs, tamed), tangent] - self._threshold
+
+    def _linear_scores(self, epochs: np.ndarray, tamed: np.ndarray) -> list[np.ndarray]:
+        return [self._lda.decision_function(epochs), self._toeplitz.decision_function(tamed)]
+
+    def _tamed(self, epochs: np.ndarray) -> np.ndarray:
+        """Fine interval means, in which blinks and loose electrodes have little say."""
+        scaled = (epochs - self._median) * self._gain
+        np.clip(scaled, -CLIP_DEVIATIONS, CLIP_DEVIATIONS, out=scaled)
+        power = np.einsum("ect,ect->ec", scaled, scaled) / scaled.shape[2]
+        loudness = np.sqrt((1 + power) / 2)
+        return interval_means(scaled, self._fine_intervals) / loudness[..., np.newaxis]
+
+
+def _equal_intervals(times: int, count: int) -> list[tuple[int, int]]:
+    return list(pairwise(np.linspace(0, times, min(count, times) + 1).round().astype(int)))
+
+
+def _f_ratios(epochs: np.ndarray, is_target: np.ndarray) -> np.ndarray:
+    """At each time, the whitened class difference over what noise would give: about 1 for none."""
+    difference = epochs[is_target].mean(axis=0) - epochs[~is_target].mean(axis=0)
+    whitened = np.linalg.solve(spatial_covariance(epochs), difference)
+    by_noise = 1 / is_target.sum() + 1 / (~is_target).sum()
+    return np.mean(difference * whitened, axis=0) / by_noise
+
+
+def _relevance(f_ratios: np.ndarray, smoothing: float) -> np.ndarray:
+    """A weight from 0 to 1 for each time. `smoothing` is an SD, as a share of the epoch."""
+    smooth = gaussian_filter1d(f_ratios, smoothing * len(f_ratios))
+    return smooth / (smooth + HALF_RELEVANCE)
+
+
+def _threshold(scores: np.ndarray, is_target: np.ndarray, optimism: float) -> float:
+    """Midway between the class means to be expected of new epochs.
+
+    Training scores lie too far apart, and it is mostly the rarer class that has moved.
+    """
+    midway = (scores[is_target].mean() + scores[~is_target].mean()) / 2
+    return float(midway + optimism * (scores.mean() - midway))

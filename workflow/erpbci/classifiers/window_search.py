@@ -2,28 +2,27 @@
 
 The answer is that of a grid search, reached by three short cuts:
 
-- Wavelet power is smooth, so a few principal components per channel hold a response window.
+- Wavelet power is smooth, so only a few principal components per channel need an exact Hessian.
   An L2 penalty does not notice the rotation.
 - A baseline only shifts and scales each channel. The intercept takes up the shift, and the scale
   is the same as a change of penalty, so all baselines share their features.
 - Their solutions lie close together, so they are found at once, with one Hessian.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
-from scipy import linalg
-from scipy.special import expit
 
 from erpbci.classifiers.features import centre, percentiles, reciprocal
+from erpbci.classifiers.logistic import logistic_weights
 from erpbci.classifiers.tuning import inner_folds
 
 FOLDS = 5
 CLIP_PERCENTS = (5, 95)
-# Against a penalty of 1, a component with this sum of squared z-scores barely moves a score.
-NEGLIGIBLE_SCATTER = 1e-3
-SCORE_TOLERANCE = 1e-3
-MOST_STEPS = 200
+# Sums of squared z-scores. Against a penalty of 1, a component under the first adds little
+# curvature, and one under the second does not move a score.
+WEAK_SCATTER = 3.0
+NEGLIGIBLE_SCATTER = 1e-4
 
 
 def baseline_scalings(
@@ -44,12 +43,42 @@ def baseline_scalings(
     return means[:, windows].mean(axis=2).T, is_live * reciprocal(deviation.T)
 
 
-def smooth_axes(z_scores: np.ndarray) -> list[np.ndarray]:
-    """Per channel, the principal axes (times, components) that a logistic regression can feel."""
-    channels = centre(z_scores)[0].swapaxes(0, 1)
-    values, vectors = np.linalg.eigh(channels.mT @ channels)
-    kept = values > NEGLIGIBLE_SCATTER
-    return [axes[:, keep] for axes, keep in zip(vectors, kept, strict=True)]
+class WindowComponents:
+    """A z-scored window as a design matrix: ones, then the channels' principal components.
+
+    The first `strong` columns hold nearly all of the variance. `channel` says which channel each
+    column after the ones comes from.
+    """
+
+    def __init__(self, z_scores: np.ndarray) -> None:
+        centred, self._mean = centre(z_scores)
+        channels = centred.swapaxes(0, 1)
+        scatter, self._axes = np.linalg.eigh(channels.mT @ channels)
+        kept = np.argsort(-scatter, axis=None, kind="stable")[
+            : np.sum(scatter > NEGLIGIBLE_SCATTER)
+        ]
+        self.channel, self._component = np.divmod(kept, scatter.shape[1])
+        self.strong = 1 + int(np.sum(scatter > WEAK_SCATTER))
+
+    def design(self, z_scores: np.ndarray) -> np.ndarray:
+        rotated = (z_scores - self._mean).swapaxes(0, 1) @ self._axes
+        return np.column_stack(
+            [np.ones(len(z_scores)), rotated[self.channel, :, self._component].T]
+        )
+
+
+class WindowLogistic:
+    """Class-balanced logistic regression with C = 1 on the samples of a z-scored window."""
+
+    def fit(self, z_scores: np.ndarray, is_target: np.ndarray) -> "WindowLogistic":
+        self._components = components = WindowComponents(z_scores)
+        design = components.design(z_scores)
+        penalties = np.append(0, np.ones(design.shape[1] - 1))[:, np.newaxis]
+        self._weights = logistic_weights(design, is_target, penalties, strong=components.strong)
+        return self
+
+    def decision_function(self, z_scores: np.ndarray) -> np.ndarray:
+        return self._components.design(z_scores) @ self._weights[:, 0]
 
 
 def window_accuracies(
@@ -73,71 +102,22 @@ def window_accuracies(
 
     accuracies = np.zeros((len(baseline_starts), len(response_starts)))
     for column, start in enumerate(response_starts):
-        z_scores = centre(power[..., start : start + length])[0] * largest_gain[:, np.newaxis]
-        axes = smooth_axes(z_scores)
-        components = [z_scores[:, channel] @ basis for channel, basis in enumerate(axes)]
-        design = np.column_stack([np.ones(len(power)), *components])
-        channel_of = np.repeat(np.arange(len(axes)), [basis.shape[1] for basis in axes])
-        weights = np.zeros((design.shape[1], 1))
+        z_scores = power[..., start : start + length] * largest_gain[:, np.newaxis]
+        components = WindowComponents(z_scores)
+        design, strong = components.design(z_scores), components.strong
+        # A rough solution from all epochs is only a start. Each fold's optimum is unique, and
+        # does not depend on it or on the rotation, so nothing leaks.
+        rough = np.zeros((design.shape[1], 1))
+        penalty = np.append(0, np.ones(strong - 1))[:, np.newaxis]
+        rough[:strong] = logistic_weights(design[:, :strong], is_target, penalty)
         for held_out, gain in zip(folds, gains, strict=True):
-            relative = np.maximum(gain[:, channel_of] / largest_gain[channel_of], 1e-9)
-            penalties = np.vstack([np.zeros(len(gain)), relative.T**-2])
-            problem = _Logistic(design[~held_out], is_target[~held_out])
-            # The last fold's weights are only a start: the optimum is unique, so nothing leaks.
-            weights = problem.solve(penalties.mean(axis=1, keepdims=True), weights)
-            says_target = design[held_out] @ problem.solve(penalties, weights) > 0
-            targets = is_target[held_out]
-            hits, false_alarms = (
-                says_target[targets].mean(axis=0),
-                says_target[~targets].mean(axis=0),
-            )
-            accuracies[:, column] += (hits + 1 - false_alarms) / 2
-    return accuracies / len(folds)
-
-
-class _Logistic:
-    """Class-balanced L2 logistic regression, under several similar penalties at once."""
-
-    def __init__(self, design: np.ndarray, is_target: np.ndarray) -> None:
-        self.design = design
-        self.label = is_target[:, np.newaxis].astype(float)
-        share = np.where(is_target, is_target.mean(), 1 - is_target.mean())
-        self.importance = 0.5 / share[:, np.newaxis]
-
-    def solve(self, penalties: np.ndarray, start: np.ndarray) -> np.ndarray:
-        """Weights for each column of per-weight penalties, by damped Newton steps from `start`."""
-        weights = np.broadcast_to(start, penalties.shape).copy()
-        scores = self.design @ weights
-        loss = self._loss(scores, weights, penalties)
-        for _ in range(MOST_STEPS):
-            probability = expit(scores)
-            gradient = self.design.T @ (self.importance * (probability - self.label))
-            gradient += penalties * weights
-            curvature = (self.importance * probability * (1 - probability)).mean(axis=1)
-            step = self._newton(curvature, penalties.max(axis=1))(gradient)
-            change = self.design @ step
-            size = np.ones(len(loss))
-            while True:
-                trial = self._loss(scores - size * change, weights - size * step, penalties)
-                overshot = trial > loss * (1 + 1e-12)
-                if not overshot.any():
-                    break
-                size[overshot] /= 2
-            weights, scores, loss = weights - size * step, scores - size * change, trial
-            if np.sqrt(np.mean(change**2, axis=0)).max() < SCORE_TOLERANCE:
-                break
-        return weights
-
-    def _loss(self, scores: np.ndarray, weights: np.ndarray, penalties: np.ndarray) -> np.ndarray:
-        softplus = np.maximum(scores, 0) + np.log1p(np.exp(-np.abs(scores)))
-        misfit = self.importance[:, 0] @ (softplus - self.label * scores)
-        return misfit + np.sum(penalties * weights**2, axis=0) / 2
-
-    def _newton(
-        self, curvature: np.ndarray, penalty: np.ndarray
-    ) -> Callable[[np.ndarray], np.ndarray]:
-        weighted = self.design * np.sqrt(curvature)[:, np.newaxis]
-        hessian = weighted.T @ weighted
-        hessian.flat[:: len(hessian) + 1] += penalty + 1e-12 * np.diag(hessian) + 1e-12
-        factor = linalg.cho_factor(hessian, check_finite=False)
-        return lambda gradient: linalg.cho_solve(factor, gradient, check_finite=False)
+            relative = gain[:, components.channel] / largest_gain[components.channel]
+            penalties = np.vstack([np.zeros(len(gain)), np.maximum(relative.T, 1e-9) ** -2])
+            known, labels = design[~held_out], is_target[~held_out]
+            typical = np.median(penalties, axis=1, keepdims=True)
+            weights = logistic_weights(known, labels, typical, rough, strong)
+            weights = logistic_weights(known, labels, penalties, weights, strong)
+            is_right = (design[held_out] @ weights > 0) == is_target[held_out, np.newaxis]
+            for members in (is_target[held_out], ~is_target[held_out]):
+                accuracies[:, column] += is_right[members].mean(axis=0)
+    return accuracies / (2 * len(folds))

@@ -1,0 +1,46 @@
+# The design of Chennu et al. (2013), simulated. With the original recordings: copy this file, set
+# `format: brainvision`, `root`, `files` and the marker numbers, and drop `simulation`.
+description: Five-letter words spelt by RSVP and with a 5 × 5 matrix; a recording per word.
+format: simulated
+files: "sub-{subject}/{condition}_{run}.vhdr"  # the run is the word's position
+paradigm: matrix
+line_frequency: 50
+reference: average
+channel_types: {VEOG: eog, HEOG: eog}
+events:
+  stimuli: {1..25: ABCDEFGHIJKLMNOPQRSTUVWYZ}
+  grid: [ABCDE, FGHIJ, KLMNO, PQRST, UVWYZ]
+  rows: [31..35]
+  columns: [61..65]
+  intended: {101..125: ABCDEFGHIJKLMNOPQRSTUVWYZ}
+  # A row per letter: how often it was `presented`, and what the participant `counted`.
+  behaviour: "sub-{subject}/{condition}_{run}_behaviour.tsv"
+participants: tables/participants.tsv
+
+simulation:
+  written_as: brainvision
+  seed: 2013
+  participants: {demo: 6, paper: 11}
+  design:
+    kind: speller
+    grid: [ABCDE, FGHIJ, KLMNO, PQRST, UVWYZ]
+    words: [RIGHT, WORLD, BLACK, QUEST, FLAME, HEAVY]
+    words_spelt: {demo: 2, paper: 6}
+    repetitions: [8, 12]
+    interval_ms: 166
+  channels: [Fz, Cz, Pz, P3, P4, O1, O2, A1, A2, VEOG, HEOG]
+  sampling_rate: {demo: 250, paper: 1000}
+  reference: average
+  noise_uv: 7
+  alpha: {amplitude_uv: 4}
+  components:
+    P100: {latency_ms: 100, width_ms: 18, target_uv: 2, nontarget_uv: 2, site: Oz}
+    N170: {latency_ms: 170, width_ms: 25, target_uv: -2, nontarget_uv: -2, site: Oz}
+    # In the matrix, only a target flashes where the eyes rest.
+    N200: {latency_ms: 210, width_ms: 30, target_uv: -5, site: Oz, jitter_ms: 10, conditions: [matrix]}
+    P300: {latency_ms: 420, width_ms: 70, target_uv: 10, site: Pz, jitter_ms: 30, recovery_ms: 900}
+  tables:
+    participants:
+      columns:
+        age: {between: [19, 26]}
+        sex: {one_of: [female, male]}

@@ -1,0 +1,60 @@
+# The design of D'Amico and de Sa (2022), simulated. With the original recordings: copy this file,
+# set `format: brainvision`, `root`, `files`, `font` and the marker numbers, and drop `simulation`
+# and `per_participant`.
+description: A speller that shows letters and their segments; three blocks for each of 26 letters.
+format: simulated
+files: "sub-{subject}/all_{run}.vhdr"
+paradigm: segments
+line_frequency: 60
+reference: Cz
+channel_types: {Photo: misc}
+per_participant:
+  "04": {bad_channels: [Oz]}
+events:
+  stimuli: {1..26: ABCDEFGHIJKLMNOPQRSTUVWXYZ, 30..39: 0..9}
+  intended: {101..126: ABCDEFGHIJKLMNOPQRSTUVWXYZ}
+  sequence_start: [201..203]
+  blocks:
+    block: {201..203: 1..3}
+  font: "sub-{subject}/font.tsv"
+  photodiode: {channel: Photo}
+exclude:
+  - {subject: "07", reason: familiarisation accuracy under 90 %}
+participants: tables/participants.tsv
+
+simulation:
+  written_as: brainvision
+  seed: 587
+  participants: 7
+  design: {kind: segments, interval_ms: 587}
+  channels: [Fp1, Fz, C3, C4, P3, Pz, P4, Oz, M1, M2]
+  paper_channels: [
+    Fp2, AF7, AF3, AFz, AF4, AF8, F7, F5, F3, F1, F2, F4, F6, F8,
+    FT9, FT7, FC5, FC3, FC1, FCz, FC2, FC4, FC6, FT8, FT10, T7, C5, C1, C2, C6, T8,
+    TP7, CP5, CP3, CP1, CPz, CP2, CP4, CP6, TP8, P7, P5, P1, P2, P6, P8,
+    PO7, PO3, POz, PO4, PO8, O1, O2,
+  ]
+  sampling_rate: {demo: 250, paper: 500}
+  reference: Cz
+  photodiode: Photo
+  noise_uv: 7
+  alpha: {amplitude_uv: 4}
+  components:
+    P100: {latency_ms: 100, width_ms: 18, target_uv: 3, nontarget_uv: 3, site: Oz}
+    N170: {latency_ms: 170, width_ms: 25, target_uv: -3, nontarget_uv: -3, site: Oz}
+    P300:
+      latency_ms: 410
+      width_ms: 80
+      target_uv: 13
+      nontarget_uv: 1
+      site: Pz
+      jitter_ms: 30
+      recovery_ms: 900     # the effect of the distance between targets
+      complexity_uv: -1.2  # the effect of set size
+  noisy_channels: {"04": [Oz]}
+  tables:
+    participants:
+      columns:
+        age: {between: [19, 35]}
+        sex: {one_of: [female, male]}
+        familiarisation_accuracy: {between: [94, 100], fixed: {"07": 84}}  # per cent

@@ -1,0 +1,62 @@
+# The design of Klee et al. (2024), simulated. With the original recordings: copy this file, set
+# `format: bcipy`, `root`, `files` and `copy_phrase`, name the participant whose Oz is bad, and
+# drop `simulation`.
+description: >-
+  RSVP calibrations at 5 letters a second with no, small and large jitter, each followed by two
+  copy-phrase tasks, and a slow calibration; from a DSI-VR300 headset.
+format: simulated
+files: "sub-{subject}/{condition}/*_Calibration_*"
+copy_phrase: "sub-{subject}/{condition}/*_Copy_Phrase_*"
+paradigm: rsvp
+line_frequency: 60
+reference: linked ears
+per_participant:
+  "03": {bad_channels: [Oz]}
+participants: tables/participants.tsv
+questionnaires:
+  ratings: tables/ratings.tsv
+  experience: tables/experience.tsv
+
+simulation:
+  written_as: bcipy
+  seed: 2024
+  participants: {demo: 6, paper: 24}
+  design:
+    kind: calibration
+    inquiries: {demo: 30, paper: 100}
+    target_share: 0.9
+    pause_ms: 2000
+    conditions:
+      none: {interval_ms: 200, copy_phrase: [HELLO, WORLD]}
+      small: {interval_ms: 200, jitter_ms: 50, copy_phrase: [HELLO, WORLD]}
+      large: {interval_ms: 200, jitter_ms: 100, copy_phrase: [HELLO, WORLD]}
+      slow: {interval_ms: 1000, inquiries: {demo: 25, paper: 50}}
+  channels: [FCz, F7, Pz, P4, PO7, PO8, Oz]
+  sampling_rate: 300
+  alpha: {responder_share: 0.5, absent_share: 0.2}
+  noisy_channels: {"03": [Oz]}
+  tables:
+    participants:
+      columns:
+        age: {between: [18, 80]}
+        gender: {one_of: [female, female, female, male, male, male, non-binary]}
+        race: {one_of: [White, White, White, Asian, Black, Other or multiple]}
+        ethnicity: {one_of: [Hispanic or Latino, Not Hispanic or Latino, Not Hispanic or Latino]}
+        education: {one_of: [Some college, Associate degree, Bachelor's degree, Postgraduate degree]}
+        sleep_hours: {between: [5, 9]}
+    ratings:
+      conditions: [none, small, large]
+      columns:
+        sleepiness_before: {between: [1, 4]}
+        sleepiness_after: {between: [1, 5]}
+        headache_before: {between: [0, 2]}
+        headache_after: {between: [0, 3]}
+        pain_before: {between: [0, 2]}
+        pain_after: {between: [0, 3]}
+        rank: {ranking: true}
+    experience:
+      columns:
+        noticed_difference: {one_of: ["yes", "no"]}
+        mentioned_pace: {one_of: ["yes", "no"]}
+        mentioned_unevenness: {one_of: ["yes", "no", "no", "no"]}
+        had_preference: {one_of: ["yes", "no"]}

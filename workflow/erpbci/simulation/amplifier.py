@@ -1,0 +1,180 @@
+"""From a person and a schedule to what the amplifier records."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from erpbci.settings.simulation import Simulation
+from erpbci.simulation import scalp, sources
+from erpbci.simulation.designs import MARGIN_S, Schedule
+from erpbci.simulation.people import Person
+from erpbci.simulation.run import Run
+from erpbci.simulation.seeds import stream
+from erpbci.simulation.sources import Course, Timeline
+
+Streams = Callable[..., Generator]
+ALPHA_SITES = ("PO3", "PO4")
+MOVEMENTS_PER_MIN = 0.7
+DISPLAY_LAG_S = (0.010, 0.040)
+
+
+class Montage:
+    """The electrodes, and their online reference."""
+
+    def __init__(self, simulation: Simulation, scale: str | None) -> None:
+        self.channels = simulation.channels_at(scale)
+        self.reference = simulation.reference
+        extra = [] if self.reference in (None, "average", *self.channels) else [self.reference]
+        self.sites = [*self.channels, *map(str, extra)]
+
+    def recorded(self, at_sites: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Potentials with `sites` along the first axis, as the channels get them."""
+        is_eeg = np.array(["EOG" not in site for site in self.sites])
+        values = at_sites.copy()
+        if self.reference == "average" and is_eeg.any():
+            values[is_eeg] -= at_sites[is_eeg].mean(axis=0)
+        elif self.reference in self.sites:
+            values[is_eeg] -= at_sites[self.sites.index(self.reference)]
+        return values[: len(self.channels)]
+
+
+def record(
+    simulation: Simulation,
+    person: Person,
+    schedule: Schedule,
+    scale: str | None,
+    line_frequency: float,
+) -> Run:
+    """Simulate one recording. Every event falls on a sample."""
+    streams = partial(stream, simulation.seed, person.label, schedule.condition, schedule.run)
+    montage, rate = Montage(simulation, scale), simulation.sampling_rate.at(scale)
+    event_samples = np.array([round(event.time_s * rate) for event in schedule.events])
+    is_stimulus = np.array([bool(event.trial) for event in schedule.events])
+    timeline = Timeline(
+        samples=round((schedule.end_s + MARGIN_S) * rate),
+        rate=rate,
+        onsets_s=event_samples[is_stimulus] / rate,
+        trials=[event.trial for event in schedule.events if event.trial],
+    )
+
+    channels = [*montage.channels, *filter(None, [simulation.photodiode])]
+    signal_uv = np.zeros((len(channels), timeline.samples), np.float32)
+    eeg_uv = signal_uv[: len(montage.channels)]
+    _add_background(eeg_uv, montage, timeline, person.noise_uv, streams("background"))
+    for weights, course in _sources(simulation, person, montage.sites, timeline, streams):
+        single = course.astype(np.float32)
+        for channel_uv, weight in zip(eeg_uv, montage.recorded(weights), strict=True):
+            channel_uv += np.float32(weight) * single
+    _disturb(eeg_uv, simulation, timeline, line_frequency, streams)
+    for name, channel_uv in zip(montage.channels, eeg_uv, strict=True):
+        if name in simulation.noisy_channels.get(person.label, []):
+            channel_uv += 90 * sources.background(timeline, 1, streams("contact", name))[0]
+        if name in simulation.flat_channels.get(person.label, []):
+            channel_uv[:] = 0
+
+    marker_samples = event_samples.copy()
+    if simulation.photodiode:
+        rng = streams("display")
+        signal_uv[-1] = _light(timeline, rng)
+        lags_s = rng.uniform(*DISPLAY_LAG_S, is_stimulus.sum())
+        marker_samples[is_stimulus] -= np.round(lags_s * rate).astype(int)
+    truth = planted(simulation, person, scale)
+    return Run(signal_uv, channels, rate, schedule, event_samples, marker_samples, truth)
+
+
+def planted(simulation: Simulation, person: Person, scale: str | None) -> dict[str, Any]:
+    """The truth about a person. Amplitudes are per channel, against the online reference."""
+    montage = Montage(simulation, scale)
+    components = {}
+    for name, component in person.components.items():
+        weights = montage.recorded(
+            scalp.topography(montage.sites, component.site, component.spread)
+        )
+        components[name] = component.model_dump() | {
+            key: dict(
+                zip(montage.channels, (getattr(component, key) * weights).tolist(), strict=True)
+            )
+            for key in ("target_uv", "nontarget_uv", "complexity_uv")
+        }
+    return {
+        "subject": person.label,
+        "components": components,
+        "iaf_hz": person.iaf_hz if person.alpha_uv else None,
+        "alpha_uv": person.alpha_uv,
+        "responder": bool(person.alpha_uv and person.attenuation),
+        "attenuation": person.attenuation,
+        "noise_uv": person.noise_uv,
+        "noisy_channels": _among(simulation.noisy_channels, person, montage),
+        "flat_channels": _among(simulation.flat_channels, person, montage),
+    }
+
+
+def _among(bad: dict[str, list[str]], person: Person, montage: Montage) -> list[str]:
+    return [name for name in montage.channels if name in bad.get(person.label, [])]
+
+
+def _add_background(
+    eeg_uv: Course, montage: Montage, timeline: Timeline, noise_uv: float, rng: Generator
+) -> None:
+    """Noise whose correlation falls with distance; a twentieth of it is each electrode's own."""
+    if not noise_uv:
+        return
+    shared = np.exp(-scalp.distances(montage.sites, montage.sites) / 2)
+    mixing = noise_uv * np.linalg.cholesky(0.95 * shared + 0.05 * np.eye(len(shared)))
+    noises = sources.background(timeline, len(mixing), rng)
+    np.matmul(montage.recorded(mixing).astype(np.float32), noises, out=eeg_uv)
+
+
+def _sources(
+    simulation: Simulation, person: Person, sites: list[str], timeline: Timeline, streams: Streams
+) -> Iterator[tuple[NDArray[np.float64], Course]]:
+    """The topography and time course of everything with a place in the head."""
+    for name, component in person.components.items():
+        weights = scalp.topography(sites, component.site, component.spread)
+        yield weights, sources.response(timeline, component, streams("component", name))
+    if person.alpha_uv:
+        envelope_uv = person.alpha_uv * (1 - person.attenuation * sources.after_targets(timeline))
+        at_midline = np.linalg.norm([scalp.topography(["POz"], site, 0.5) for site in ALPHA_SITES])
+        for site in ALPHA_SITES:
+            wave = sources.rhythm(timeline, person.iaf_hz, streams("alpha", site))
+            yield scalp.topography(sites, site, 0.5) / at_midline, envelope_uv * wave
+    if "blinks" in simulation.artefacts:
+        blinks_uv = sources.blinks(timeline, person.blinks_per_min, streams("blinks"))
+        yield scalp.blink_topography(sites), blinks_uv
+
+
+def _disturb(
+    eeg_uv: Course, simulation: Simulation, timeline: Timeline, mains_hz: float, streams: Streams
+) -> None:
+    """Add what arises at the electrodes, and so differs between them at random."""
+    if "movements" in simulation.artefacts:
+        rng = streams("movements")
+        sway = np.hanning(timeline.rate) * np.sin(np.linspace(0, 4 * np.pi, timeline.rate))
+        for time_s in sources.random_times(timeline, MOVEMENTS_PER_MIN, rng):
+            stretch = eeg_uv[:, round(time_s * timeline.rate) :][:, : len(sway)]
+            stretch += np.outer(rng.normal(0, 90, len(eeg_uv)), sway[: stretch.shape[1]])
+    if "mains" in simulation.artefacts and mains_hz < timeline.rate / 2:
+        rng = streams("mains")
+        hum = np.sin(2 * np.pi * mains_hz / timeline.rate * np.arange(timeline.samples)).astype(
+            "f4"
+        )
+        for channel_uv in eeg_uv:
+            channel_uv += np.float32(rng.uniform(1, 6)) * hum
+    if "offsets" in simulation.artefacts:
+        largest_uv = 8000 if simulation.written_as == "bcipy" else 300  # dry electrodes, or gel
+        eeg_uv += streams("offsets").uniform(-largest_uv, largest_uv, (len(eeg_uv), 1)).astype("f4")
+
+
+def _light(timeline: Timeline, rng: Generator) -> Course:
+    """A photoresistor, lit for two thirds of each interval: quick to rise, slow to fall."""
+    lit = round(2 / 3 * np.diff(timeline.onsets_s).min() * timeline.rate)
+    pulse = np.concatenate([np.ones(lit), np.exp(-np.linspace(0.3, 6, lit // 4))])
+    course = rng.normal(200, 8, timeline.samples)
+    for onset_s in timeline.onsets_s:
+        stretch = course[round(onset_s * timeline.rate) :][: len(pulse)]
+        stretch += rng.normal(2000, 40) * pulse[: len(stretch)]
+    return course

@@ -1,0 +1,68 @@
+"""A participant's folder, or one of their recordings in memory."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from erpbci.errors import InputError
+from erpbci.outputs import whole
+from erpbci.settings.simulation import Calibration, Segments, Simulation
+from erpbci.simulation.amplifier import planted, record
+from erpbci.simulation.bcipy import write_calibration, write_copy_phrases
+from erpbci.simulation.brainvision import write_brainvision
+from erpbci.simulation.designs import schedules
+from erpbci.simulation.people import draw_person
+from erpbci.simulation.run import Run
+from erpbci.simulation.tables import simulation_of, write_rows
+from erpbci.simulation.xdf import write_xdf
+
+if TYPE_CHECKING:
+    from erpbci.settings.dataset import Dataset
+
+
+def simulate_run(
+    simulation: Simulation,
+    subject: str = "01",
+    *,
+    condition: str | None = None,
+    run: int = 1,
+    scale: str | None = None,
+    line_frequency: float = 60,
+) -> Run:
+    """One recording, as `simulate_participant` would write it; by default, of the first condition.
+
+    A recording whose blocks have conditions of their own has the condition `all`.
+    """
+    planned = schedules(simulation, subject, scale)
+    for schedule in planned:
+        if schedule.run == run and condition in (None, schedule.condition):
+            person = draw_person(simulation, subject)
+            return record(simulation, person, schedule, scale, line_frequency)
+    there = ", ".join(f"{schedule.condition} {schedule.run}" for schedule in planned)
+    raise InputError(f"The design has no run {run} of {condition or 'any kind'}. It has: {there}.")
+
+
+def simulate_participant(dataset: "Dataset", subject: str, folder: Path | str) -> None:
+    """Write all that one person leaves behind, and planted.json, as `folder`."""
+    simulation, scale = simulation_of(dataset), dataset.scale
+    design, person = simulation.design, draw_person(simulation, subject)
+    with whole(Path(folder)) as partial:
+        partial.mkdir()
+        for schedule in schedules(simulation, subject, scale):
+            run = record(simulation, person, schedule, scale, dataset.line_frequency or 60)
+            stem = f"{schedule.condition}_{schedule.run}"
+            if simulation.written_as == "brainvision":
+                write_brainvision(run, partial / f"{stem}.vhdr")
+            elif simulation.written_as == "xdf":
+                write_xdf(run, partial / f"{stem}.xdf", simulation.photodiode)
+            elif isinstance(design, Calibration):
+                write_calibration(run, design, partial / schedule.condition)
+                write_copy_phrases(simulation.seed, design, person, partial / schedule.condition)
+            if schedule.behaviour:
+                write_rows(schedule.behaviour, partial / f"{stem}_behaviour.tsv")
+            del run  # before the next one is made
+        if isinstance(design, Segments):
+            font = [{"letter": key, "segments": " ".join(design.font[key])} for key in design.font]
+            write_rows(font, partial / "font.tsv")
+        truth = json.dumps(planted(simulation, person, scale), indent=1)
+        (partial / "planted.json").write_text(truth + "\n", encoding="utf-8", newline="\n")

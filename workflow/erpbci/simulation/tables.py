@@ -1,0 +1,60 @@
+"""The participants table and questionnaires. The answers are random: no effect is planted."""
+
+import csv
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from numpy.random import Generator
+
+from erpbci.errors import InputError
+from erpbci.outputs import whole
+from erpbci.settings.simulation import Column, Simulation, Table
+from erpbci.simulation.seeds import stream
+
+if TYPE_CHECKING:
+    from erpbci.settings.dataset import Dataset
+
+
+def simulation_of(dataset: "Dataset") -> Simulation:
+    """The dataset's `simulation` settings."""
+    if dataset.simulation is None:
+        raise InputError("The dataset has no `simulation`. Only `format: simulated` can be made.")
+    return dataset.simulation
+
+
+def simulate_tables(dataset: "Dataset", folder: Path | str) -> None:
+    """Write participants.tsv and the questionnaires as `folder`."""
+    simulation = simulation_of(dataset)
+    with whole(Path(folder)) as partial:
+        partial.mkdir()
+        for name, table in ({"participants": Table(columns={})} | simulation.tables).items():
+            rows = [
+                row
+                for label in simulation.subjects(dataset.scale)
+                for row in _rows(simulation.seed, label, name, table)
+            ]
+            write_rows(rows, partial / f"{name}.tsv")
+
+
+def write_rows(rows: list[dict[str, Any]], path: Path) -> None:
+    """Write a TSV file."""
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, list(rows[0]), delimiter="\t", lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(rows)
+
+
+def _rows(seed: int, label: str, name: str, table: Table) -> list[dict[str, Any]]:
+    conditions = [{"condition": condition} for condition in table.conditions] or [{}]
+    rows = [{"participant_id": f"sub-{label}", **condition} for condition in conditions]
+    for heading, column in table.columns.items():
+        answers = _answers(column, len(rows), stream(seed, label, name, heading))
+        for row, answer in zip(rows, answers, strict=True):
+            row[heading] = column.fixed.get(label, str(answer))
+    return rows
+
+
+def _answers(column: Column, count: int, rng: Generator) -> Any:
+    if column.between:
+        return rng.integers(*column.between, size=count, endpoint=True)
+    return rng.permutation(count) + 1 if column.ranking else rng.choice(column.one_of, count)

@@ -2,3 +2,18 @@
 
 Importing the package loads nothing heavy, so that settings can check a formula.
 """
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from erpbci.statistics.mixed import likelihood_ratio, mixed_model
+
+__all__ = ["likelihood_ratio", "mixed_model"]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from erpbci.statistics import mixed
+
+    return getattr(mixed, name)

@@ -11,7 +11,7 @@ participants: tables/participants.tsv
 
 simulation:
   written_as: bcipy
-  seed: 1
+  seed: 4
   participants: {demo: 4, paper: 8}
   design:
     kind: calibration

@@ -61,7 +61,7 @@ def test_a_lone_p300_has_its_latency_amplitude_and_topography():
 
 def test_averaging_finds_a_persons_own_p300_in_noise():
     noisy = {"noise_uv": 7, "individual_differences": 2, "design": paced(400)}
-    run = only("02", components={"P300": P300}, **noisy)
+    run = only("03", components={"P300": P300}, **noisy)
     truth = run.planted["components"]["P300"]
     assert abs(truth["target_uv"]["Pz"] - 8) > 1.5
     single = epochs(run, trace(run, "Pz"), targets(run))
@@ -193,7 +193,7 @@ def test_the_photodiode_rises_at_the_true_onset_some_time_after_the_marker():
 
 def test_electrodes_lie_as_in_the_standard_montage():
     names = "Fp1 Fp2 AF3 F7 F3 Fz FC5 FT10 T7 C4 Cz CP1 TP8 P7 Pz P4 PO7 POz O1 Oz O2 M1 A2".split()  # noqa: SIM905
-    in_space = mne.channels.make_standard_montage("standard_1005").get_positions()["ch_pos"]
+    in_space = mne.channels.make_standard_montage("colin27_1005").get_positions()["ch_pos"]
     expected = np.array([in_space[name] for name in names])
     flat = np.array([scalp.position(name) for name in names])
     assert np.corrcoef(flat[:, 0], expected[:, 0])[0, 1] > 0.95

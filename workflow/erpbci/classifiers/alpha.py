@@ -1,6 +1,7 @@
 """Classifiers of alpha power after the stimulus."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -110,7 +111,8 @@ class AlphaClassifier(LogOddsClassifier):
         if not all(len(starts_ms) for starts_ms in self.search):
             raise ValueError("search needs at least one baseline start and one response start")
         starts = [[self._first_sample(ms, power) for ms in starts_ms] for starts_ms in self.search]
-        search = check_memory(self.memory).cache(window_accuracies)
+        memory = str(self.memory) if isinstance(self.memory, Path) else self.memory
+        search = check_memory(memory).cache(window_accuracies)
         self.search_accuracies_ = accuracies = search(power, is_target, *starts, self._length())
         row, column = divmod(int(accuracies.round(12).argmax()), accuracies.shape[1])
         self.baseline_start_ms_ = float(self.search[0][row])

@@ -104,19 +104,20 @@ def window_accuracies(
     for column, start in enumerate(response_starts):
         z_scores = power[..., start : start + length] * largest_gain[:, np.newaxis]
         components = WindowComponents(z_scores)
-        design, strong = components.design(z_scores), components.strong
-        # A rough solution from all epochs is only a start. Each fold's optimum is unique, and
-        # does not depend on it or on the rotation, so nothing leaks.
+        design, strong = (
+            components.design(z_scores).astype(np.float32, order="C"),
+            components.strong,
+        )
         rough = np.zeros((design.shape[1], 1))
-        penalty = np.append(0, np.ones(strong - 1))[:, np.newaxis]
-        rough[:strong] = logistic_weights(design[:, :strong], is_target, penalty)
         for held_out, gain in zip(folds, gains, strict=True):
             relative = gain[:, components.channel] / largest_gain[components.channel]
             penalties = np.vstack([np.zeros(len(gain)), np.maximum(relative.T, 1e-9) ** -2])
             known, labels = design[~held_out], is_target[~held_out]
-            typical = np.median(penalties, axis=1, keepdims=True)
-            weights = logistic_weights(known, labels, typical, rough, strong)
-            weights = logistic_weights(known, labels, penalties, weights, strong)
+            # The last fold's rough weights are only a start. The optimum is unique, and depends
+            # neither on that nor on the rotation, so nothing of the held-out epochs leaks into it.
+            typical = penalties[:strong].mean(axis=1, keepdims=True)
+            rough[:strong] = logistic_weights(known[:, :strong], labels, typical, rough[:strong])
+            weights = logistic_weights(known, labels, penalties, rough, strong)
             is_right = (design[held_out] @ weights > 0) == is_target[held_out, np.newaxis]
             for members in (is_target[held_out], ~is_target[held_out]):
                 accuracies[:, column] += is_right[members].mean(axis=0)

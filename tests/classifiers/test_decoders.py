@@ -1,0 +1,97 @@
+"""ErpEnsemble, its members, and the pipeline that it is compared with."""
+
+import numpy as np
+import pytest
+from pyriemann.estimation import XdawnCovariances
+from pyriemann.tangentspace import TangentSpace
+from sklearn.linear_model import LogisticRegression
+from sklearn.metrics import roc_auc_score
+from sklearn.model_selection import GridSearchCV, StratifiedKFold
+from sklearn.pipeline import make_pipeline
+from sklearn.svm import SVC
+
+from classifiers.plain_classifiers import erp_epochs
+from erpbci.classifiers import ErpEnsemble, ShrinkageLda, UniformGuess, XdawnTangentSvm
+from erpbci.classifiers.logistic import logistic_weights
+from erpbci.classifiers.tangent import tangent_vectors
+from erpbci.classifiers.toeplitz import SAMPLE_SHARE, _pull_to_toeplitz
+
+
+def held_out_auc(classifier, X, y, train=300):
+    return roc_auc_score(
+        y[train:], classifier.fit(X[:train], y[:train]).decision_function(X[train:])
+    )
+
+
+def test_xdawn_tangent_svm_is_moabbs_grid_search():
+    X, y = erp_epochs(0, count=250, amplitude=1.5)
+    pipeline = make_pipeline(XdawnCovariances(estimator="oas"), TangentSpace(), SVC())
+    grid = {"svc__C": [0.1, 1.0, 10], "svc__kernel": ["rbf", "linear"]}
+    folds = StratifiedKFold(3, shuffle=True, random_state=0)
+    expected = GridSearchCV(pipeline, grid, scoring="roc_auc", cv=folds).fit(X[:150], y[:150])
+    ours = XdawnTangentSvm().fit(X[:150], y[:150])
+    assert {
+        f"svc__{key}": value for key, value in ours.best_params_.items()
+    } == expected.best_params_
+    assert np.ptp(ours.decision_function(X[150:]) - expected.decision_function(X[150:])) < 1e-6
+
+
+def test_tangent_vectors_are_pyriemanns():
+    X, _ = erp_epochs(1, count=20)
+    covariances = X @ X.mT
+    expected = TangentSpace().fit(covariances)
+    np.testing.assert_allclose(
+        tangent_vectors(covariances, expected.reference_),
+        expected.transform(covariances),
+        atol=1e-9,
+    )
+
+
+@pytest.mark.parametrize("strong", [None, 8])
+def test_logistic_weights_are_scikit_learns_under_each_penalty(strong):
+    X, y = erp_epochs(2, channels=1, times=12)
+    design, strengths = np.column_stack([np.ones(len(y)), X[:, 0]]), [0.5, 1, 30]
+    penalties = np.outer(np.arange(13) > 0, strengths)
+    weights = logistic_weights(design, y == 1, penalties, strong=strong)
+    for ours, strength in zip(weights.T, strengths, strict=True):
+        plain = LogisticRegression(C=1 / strength, class_weight="balanced", tol=1e-10).fit(
+            X[:, 0], y
+        )
+        np.testing.assert_allclose(ours, np.append(plain.intercept_, plain.coef_), atol=2e-3)
+
+
+def test_toeplitz_part_is_the_tapered_autocovariance():
+    X, _ = erp_epochs(3, count=50, channels=2, times=5)
+    sample = np.einsum("ect,edu->tcud", X, X) / 50
+    stationary = np.empty_like(sample)
+    for t, c, u, d in np.ndindex(sample.shape):
+        products = [np.correlate(epoch[c], epoch[d], "full")[4 + t - u] for epoch in X]
+        stationary[t, c, u, d] = np.mean(products) / 5
+    expected = SAMPLE_SHARE * sample + (1 - SAMPLE_SHARE) * stationary
+    covariance = sample.reshape(10, 10).copy()
+    _pull_to_toeplitz(covariance, times=5)
+    np.testing.assert_allclose(covariance, expected.reshape(10, 10))
+
+
+def test_ensemble_shrugs_off_blinks_and_a_loud_channel():
+    X, y = erp_epochs(4, count=1300)
+    clean = held_out_auc(ErpEnsemble(), X, y)
+    rng = np.random.default_rng(4)
+    for epoch in np.flatnonzero(rng.random(len(X)) < 0.05):
+        X[epoch] += 100 * np.exp(-0.5 * ((np.arange(40) - rng.uniform(0, 40)) / 4) ** 2)
+    X[:, 3] *= 1000
+    assert held_out_auc(ErpEnsemble(), X, y) > max(clean - 0.04, held_out_auc(ShrinkageLda(), X, y))
+
+
+def test_ensembles_threshold_treats_new_epochs_of_both_classes_alike():
+    X, y = erp_epochs(5, count=3300, channels=8, amplitude=0.7)
+    is_right = ErpEnsemble().fit(X[:300], y[:300]).predict(X[300:]) == y[300:]
+    assert is_right[y[300:] == 1].mean() == pytest.approx(is_right[y[300:] == 0].mean(), abs=0.15)
+
+
+def test_guesses_are_uniform_and_differ_by_seed_and_fold():
+    X, y = erp_epochs(6, count=2000, channels=1, times=2)
+    scores = UniformGuess().fit(X, y).decision_function(X)
+    np.testing.assert_allclose(np.sort(scores), np.linspace(-0.5, 0.5, 2000), atol=0.04)
+    for other in (UniformGuess(seed=1).fit(X, y), UniformGuess().fit(X[5:], y[5:])):
+        assert abs(np.corrcoef(scores, other.decision_function(X))[0, 1]) < 0.08

@@ -47,7 +47,7 @@ def _own_values(value: Any) -> Any:
 
 
 def _expand_mapping(mapping: dict[str, str]) -> dict[str, str]:
-    expanded = {}
+    expanded: dict[str, str] = {}
     for typed, value in mapping.items():
         markers, values = expand_range(typed), [value]
         if len(markers) > 1:
@@ -80,6 +80,8 @@ class Photodiode(Settings):
     """How the signal changes at a stimulus. `auto` takes the edge that follows markers sooner."""
     window_ms: tuple[float, float] = (-20, 150)
     """Where to look for the edge, from the marker."""
+    threshold: float = Field(default=0.5, gt=0, lt=1)
+    """How much of its change the signal has made at the onset. Lower it for a slow sensor."""
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:

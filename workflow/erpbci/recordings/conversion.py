@@ -1,0 +1,212 @@
+"""Writing BIDS: each participant's folder by one job, and the dataset's own files by another."""
+
+import json
+import re
+import warnings
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from erpbci import __version__, outputs
+from erpbci.recordings.bids_tables import write_table
+from erpbci.recordings.channels import MONTAGE
+from erpbci.recordings.participants import read_participant_tables
+from erpbci.recordings.reading import read_recordings
+from erpbci.recordings.recording import Recording
+from erpbci.recordings.source import Source
+from erpbci.settings.dataset import PLACEHOLDERS, Dataset
+
+BIDS_VERSION = "1.10.0"
+BLOCK_SAMPLES = 10_000
+SIMULATED = "These data are simulated. No person was recorded."
+_COLUMNS = {
+    "trial_type": "target or nontarget for a stimulus; any other event keeps its own name.",
+    "stimulus": "What was shown: a letter, a flash code, a segment or a tone.",
+    "symbols": "The symbols for which the stimulus stands, one character each.",
+    "sequence": "The inquiry or repetition, counted through the recording.",
+    "selection": "Which symbol of the recording is being spelt, from 1.",
+    "intended": "The symbol or stimulus that the participant attends to.",
+    "condition": "The experimental condition.",
+    "value": "The marker in the raw file.",
+    "flash": "Whether a row or a column flashed.",
+    "stimulus_type": "Whether a character or a segment was shown.",
+    "complexity": "The number of segments in the intended letter.",
+    "frequency": "The number of letters that hold the segment.",
+}
+
+
+def convert_participant(
+    dataset: Dataset, sources: Sequence[Source], project: Path, folder: Path
+) -> list[str]:
+    """Write one participant's BIDS folder, and nothing beside it. Gives the warnings, for a log."""
+    said = []
+    with outputs.whole(folder) as partial:
+        # The hidden parent is this job's own BIDS root: what mne-bids puts there is discarded.
+        scans: dict[str | None, list[dict[str, Any]]] = {}
+        for source in sources:
+            for recording in read_recordings(dataset, source, project):
+                header = _write_recording(recording, dataset, source, partial.parent)
+                started = recording.started and recording.started.isoformat(timespec="seconds")
+                scan = {"filename": f"eeg/{header.name}", "acq_time": started}
+                scans.setdefault(recording.session, []).append(scan)
+                said += [f"{recording.name}: {warning}" for warning in recording.warnings]
+                del recording
+        for session, rows in scans.items():
+            [path] = (partial / f"ses-{session}" if session else partial).glob("*_scans.tsv")
+            write_table(pd.DataFrame(rows), path)
+    return said
+
+
+def _write_recording(recording: Recording, dataset: Dataset, source: Source, root: Path) -> Path:
+    """mne-bids lays out the files from the first samples; the signal then goes in block by block.
+
+    Given the whole signal, it would hold ten times its size in memory.
+    """
+    import mne
+    import mne_bids
+
+    info = mne.create_info(recording.channels, recording.rate_hz, recording.types)
+    info["line_freq"] = recording.line_frequency
+    info["bads"] = list(recording.bad_channels)
+    raw = mne.io.RawArray(np.zeros((len(recording.channels), 2)), info, verbose="error")
+    montage = mne.channels.make_standard_montage(MONTAGE)
+    eeg = {n for n, kind in zip(recording.channels, recording.types, strict=True) if kind == "eeg"}
+    if placed := eeg & set(montage.ch_names):
+        raw.set_montage(montage, on_missing="ignore", verbose="error")
+    path = mne_bids.BIDSPath(
+        subject=recording.subject,
+        session=recording.session,
+        task=dataset.paradigm,
+        acquisition=source.condition,
+        run=recording.run,
+        datatype="eeg",
+        root=root,
+    )
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Encountered unsupported non-voltage units")
+        header = mne_bids.write_raw_bids(
+            raw, path, format="BrainVision", allow_preload=True, overwrite=True, verbose="error"
+        ).fpath
+    _write_signal(recording, header)
+
+    def sidecar(ending: str) -> Path:
+        return header.with_name(f"{recording.name}_{ending}")
+
+    described = json.loads(sidecar("eeg.json").read_text(encoding="utf-8-sig"))
+    described |= {
+        "Manufacturer": "n/a",
+        "RecordingDuration": (recording.signal_uv.shape[1] - 1) / recording.rate_hz,
+        "EEGReference": recording.reference or "n/a",
+        "EEGPlacementScheme": "10-05, with template positions" if placed else "n/a",
+        **({"TaskDescription": SIMULATED} if dataset.is_simulated else {}),
+        **recording.sidecar,
+        "Conversion": {
+            "Breaks": recording.breaks,
+            "BadSpans": recording.bad_spans,
+            "Warnings": recording.warnings,
+            "Equipment": list(recording.sidecar),
+        },
+    }
+    _write_json(described, sidecar("eeg.json"))
+    channels = pd.DataFrame({"name": recording.channels, "type": recording.types})
+    reasons = channels["name"].map(recording.bad_channels).astype("str")
+    channels["type"] = channels["type"].str.upper()
+    channels["units"] = np.where(channels["type"] == "MISC", "n/a", "µV")
+    channels["status"] = np.where(reasons.isna(), "good", "bad")
+    write_table(channels.assign(status_description=reasons), sidecar("channels.tsv"))
+    write_table(recording.events, sidecar("events.tsv"))
+    further = "From block markers, a behaviour log or the raw file."
+    meanings = {name: {"Description": _COLUMNS.get(name, further)} for name in recording.events}
+    del meanings["onset"], meanings["duration"]
+    _write_json(meanings, sidecar("events.json"))
+    return header
+
+
+def _write_signal(recording: Recording, header: Path) -> None:
+    """Multiplexed float32 at a resolution of 1, so that the values come back bit for bit."""
+    text = header.read_text(encoding="utf-8")
+    text = re.sub(r"(?m)^(Ch\d+=[^,]*,[^,]*),[^,]*,", r"\1,1,", text)
+    header.write_text(text, encoding="utf-8", newline="\n")
+    with header.with_suffix(".eeg").open("wb") as file:
+        for start in range(0, recording.signal_uv.shape[1], BLOCK_SAMPLES):
+            file.write(
+                recording.signal_uv[:, start : start + BLOCK_SAMPLES].T.astype("<f4").tobytes()
+            )
+    with header.with_suffix(".vmrk").open("a", encoding="utf-8", newline="\n") as file:
+        for number, sample in enumerate([0, *recording.breaks], 1):
+            file.write(f"Mk{number}=New Segment,,{sample + 1},1,0\n")
+
+
+def _write_json(content: dict[str, Any], path: Path) -> None:
+    outputs.write_text(path, json.dumps(content, indent=2, ensure_ascii=False) + "\n")
+
+
+def write_dataset_files(
+    dataset: Dataset, name: str, sources: Sequence[Source], project: Path, root: Path
+) -> None:
+    """Write everything in a BIDS folder but the participants' folders, and remove stale ones."""
+    subjects = list(dict.fromkeys(source.subject for source in sources))
+    conditions = {source.typed["condition"] for source in sources if "condition" in source.typed}
+    tables = read_participant_tables(dataset, subjects, project, sorted(conditions))
+    for folder in root.glob("sub-*"):
+        if folder.name.removeprefix("sub-") not in subjects:
+            outputs.remove(folder)
+
+    participants = tables.pop("participants")
+    if tables:
+        with outputs.whole(root / "phenotype") as partial:
+            partial.mkdir()
+            for key, table in tables.items():
+                _write_people(table, partial / f"{key}.tsv")
+    else:
+        outputs.remove(root / "phenotype")
+    with outputs.whole(root / "code") as partial:
+        partial.mkdir()
+        write_table(_label_mapping(dataset, sources), partial / "labels.tsv")
+    _write_people(participants, root / "participants.tsv")
+    paragraphs = [
+        name,
+        SIMULATED if dataset.is_simulated else "",
+        dataset.description,
+        f"EEG of a {dataset.paradigm} task, converted by erpbci from the format {dataset.format}. "
+        "code/labels.tsv relates labels here to those in the raw files' paths. The sidecar of each "
+        "recording lists breaks and bad spans, in samples from 0, and warnings, under Conversion.",
+    ]
+    outputs.write_text(root / "README", "\n\n".join(filter(None, paragraphs)) + "\n")
+    description = {
+        "Name": f"{name} (simulated)" if dataset.is_simulated else name,
+        "BIDSVersion": BIDS_VERSION,
+        "DatasetType": "raw",
+        "GeneratedBy": [
+            {"Name": "erpbci", "Version": __version__},
+            {"Name": "MNE-BIDS", "Version": version("mne-bids")},
+        ],
+    }
+    _write_json(description, root / "dataset_description.json")
+
+
+def _write_people(table: pd.DataFrame, path: Path) -> None:
+    people = table.drop(columns="subject")
+    meanings = {name: {"Description": f"The column {name} of the source table."} for name in people}
+    _write_json(meanings, path.with_suffix(".json"))
+    people.insert(0, "participant_id", "sub-" + table["subject"])
+    with outputs.whole(path) as partial:
+        write_table(people, partial)
+
+
+def _label_mapping(dataset: Dataset, sources: Sequence[Source]) -> pd.DataFrame:
+    """Each label that differs from its text in the path, unless that text is to stay private."""
+    rows = [
+        (source.subject, source.session, source.condition, key, getattr(source, key), text)
+        for source in sources
+        for key in PLACEHOLDERS
+        if (text := source.typed.get(key)) not in (None, getattr(source, key))
+        and not (key == "subject" and text in dataset.rename_subjects)
+        and not (key == "run" and dataset.date_shift_days is not None)  # often the true date
+    ]
+    columns = ["subject", "session", "condition", "entity", "label", "original"]
+    return pd.DataFrame(rows, columns=columns, dtype="str").drop_duplicates()

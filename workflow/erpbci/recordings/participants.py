@@ -1,0 +1,91 @@
+"""Tables about participants: who they are, questionnaires, and copy-phrase accuracy."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from erpbci.errors import InputError
+from erpbci.recordings.bids_tables import with_types
+from erpbci.recordings.copy_phrase import count_selections
+from erpbci.recordings.discovery import copy_phrase_sessions, participant_files, subject_label
+from erpbci.recordings.privacy import without_identity
+from erpbci.recordings.side_tables import read_typed
+from erpbci.settings.dataset import Dataset
+from erpbci.settings.typed_files import legal_label, match_subject
+
+
+def read_participant_tables(
+    dataset: Dataset, subjects: Sequence[str], project: Path, conditions: Iterable[str] = ()
+) -> dict[str, pd.DataFrame]:
+    """The dataset's own tables, for these participants only, and with nothing that identifies them.
+
+    Conditions take the spelling of the recordings: those given, and those of block markers.
+    """
+    known = [*conditions, *dataset.events.blocks.get("condition", {}).values()]
+    spelling = {condition.lower().replace(" ", ""): condition for condition in known}
+    tables = {"participants": pd.DataFrame({"subject": subjects}, dtype="str")}
+    for name, path in participant_files(dataset, project).items():
+        table = _read(path, dataset, subjects)
+        if "condition" in table:
+            folded = table["condition"].str.lower().str.replace(" ", "")
+            table["condition"] = folded.map(spelling).fillna(table["condition"])
+        keys = [key for key in ("subject", "session", "session_id", "condition") if key in table]
+        keys = keys[:1] if name == "participants" else keys
+        table = table.drop_duplicates()
+        own = name in dataset.questionnaires or name == "participants"
+        if own and (twice := table.duplicated(keys)).any():
+            which = ", ".join(f"{key} {table[key][twice].iloc[0]}" for key in keys)
+            raise InputError(f"{path}: two different rows are about {which}. Keep one.")
+        how = "left" if name == "participants" else "inner"
+        tables[name] = tables["participants"][["subject"]].merge(table, on="subject", how=how)
+    if len(accuracy := _copy_phrase(dataset, subjects, project)):
+        tables.setdefault("copy_phrase", accuracy)
+    return {name: with_types(table) for name, table in tables.items()}
+
+
+def _read(path: Path, dataset: Dataset, subjects: Sequence[str]) -> pd.DataFrame:
+    table = read_typed(path)
+    column = next((name for name in ("subject", "id") if name in table), table.columns[0])
+    typed = table.pop(column)
+    if typed.isna().any():
+        raise InputError(
+            f"{path}, row {typed.isna().argmax() + 1}: `{column}` is empty. Fill in every row."
+        )
+    present = set(subjects)
+    bare = {text: subject_label(dataset, text.removesuffix(".0")) for text in typed.unique()}
+    # Only labels that share their digits can match, which keeps large cohorts quick.
+    alike: dict[str, list[str]] = {}
+    for subject in subjects:
+        alike.setdefault(_digits(subject), []).append(subject)
+    labels = {
+        text: label if label in present else match_subject(label, alike.get(_digits(label), []))
+        for text, label in bare.items()
+    }
+    if not any(labels.values()) and not (dataset.exclude or dataset.subjects):
+        raise InputError(
+            f"{path}: its column `{column}` ({', '.join(list(labels)[:3])}, ...) names none of the "
+            f"participants ({', '.join(subjects[:3])}, ...). Label them in a column `subject`."
+        )
+    table = without_identity(table, dataset)
+    table.insert(0, "subject", typed.map(labels).astype("str"))
+    return table.dropna(subset="subject")
+
+
+def _digits(label: str) -> str:
+    return "".join(filter(str.isdigit, legal_label(label))).replace("0", "")
+
+
+def _copy_phrase(dataset: Dataset, subjects: Sequence[str], project: Path) -> pd.DataFrame:
+    """Correct selections as a share of all, pooled over a participant's sessions."""
+    counts = pd.DataFrame(
+        [
+            (subject, condition, *count_selections(path))
+            for path, subject, condition in copy_phrase_sessions(dataset, project)
+            if subject in subjects
+        ],
+        columns=["subject", "condition", "correct", "selections"],
+    )
+    pooled = counts.groupby(["subject", "condition"], as_index=False).sum()
+    pooled["accuracy"] = pooled["correct"] / pooled["selections"].where(pooled["selections"] > 0)
+    return pooled[["subject", "condition", "accuracy", "selections"]]

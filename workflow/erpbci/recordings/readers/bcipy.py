@@ -1,0 +1,214 @@
+"""A BciPy session folder: raw_data.csv, triggers.txt in either dialect, and its JSON files."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from erpbci.errors import InputError
+from erpbci.recordings import clock
+from erpbci.recordings.copy_phrase import read_series
+from erpbci.recordings.layouts import bcipy_files, read_json
+from erpbci.recordings.readers.delimited import DelimitedFile
+from erpbci.recordings.source import Source
+from erpbci.recordings.stored import Stored, marker_table, settle_rate
+from erpbci.settings.dataset import MICROVOLTS_PER, Dataset, unit_named
+from erpbci.settings.typed_files import read_text
+
+SHORTEST_GAP_S = 0.25
+_NOT_SIGNAL = {"timestamp", "lsl_timestamp", "trg", ""}
+_STIMULI = ("target", "nontarget")
+_OTHER_TYPES = {"prompt", "fixation", "preview", "event", "system", "artifact"}
+_CLOCK_TYPES = ("offset", "calib", "offset_correction")
+_TRIGGER = re.compile(
+    r'(?P<label>.*?)[\s,;]+"?(?P<type>[A-Za-z_-]+)"?[\s,;]+'
+    r'"?(?P<time>[-+]?(\d+[.,]?\d*|\.\d+)([eE][-+]?\d+)?)"?[\s,;]*'
+)
+
+Trigger = tuple[str, str, float]
+
+
+def read(source: Source, dataset: Dataset) -> Stored:
+    """Onsets go by the triggers, with the clock's offset and the device's static one added."""
+    files = bcipy_files(source.path)
+    for role, name in (("signal", "raw_data.csv"), ("triggers", "triggers.txt")):
+        if role not in files:
+            raise InputError(f"{source.path}: it has no {name}. Restore it, or exclude the folder.")
+    file = DelimitedFile(files["signal"])
+    header = {row[0].lower(): row[1] for row in file.preamble if len(row) > 1}
+    stated_hz = float(header["sample_rate"].replace(",", ".")) if "sample_rate" in header else None
+    rate_hz = settle_rate(stated_hz, dataset, files["signal"])
+    names = [name.lower() for name in file.names]
+    signal = [column for column, name in enumerate(names) if name not in _NOT_SIGNAL]
+    times = [names.index("lsl_timestamp")] if "lsl_timestamp" in names else []
+    columns = file.read(signal, times, [])
+    warnings = columns.warnings
+    channels = [file.names[column] for column in signal]
+    device = _device(files, header.get("daq_type", ""), channels)
+
+    markers = read_triggers(files["triggers"], warnings)
+    if "intended" not in markers and "session" in files:
+        _add_copy_phrase(markers, files["session"])
+    gaps = clock.find_gaps(columns.exact[times[0]], rate_hz, SHORTEST_GAP_S) if times else []
+    markers = _close_gaps(markers, gaps, rate_hz, warnings)
+    static_s = _static_offset_s(dataset, device, files, warnings)
+    markers["onset"] += static_s
+
+    stored = Stored(columns.signal, rate_hz, channels, markers, warnings=warnings)
+    stored.breaks = [sample for sample, _ in gaps]
+    stored.sidecar["StaticOffsetMs"] = round(1000 * static_s, 6)
+    if "daq_type" in header:
+        stored.sidecar["ManufacturersModelName"] = header["daq_type"]
+    _apply_device(stored, device)
+    return stored
+
+
+def _parse_triggers(path: Path, warnings: list[str]) -> list[Trigger]:
+    lines = read_text(path).split("\n")
+    triggers: list[Trigger] = []
+    for number, line in enumerate(lines, 1):
+        if not line.strip(" \t,;\xa0"):
+            continue
+        match = _TRIGGER.fullmatch(line)
+        kind = match["type"].lower().replace("non-target", "nontarget") if match else ""
+        time = float(match["time"].replace(",", ".")) if match else np.nan
+        # A time that has lost its last digits still parses, but is not later than the one before.
+        shortened = bool(triggers) and kind in _STIMULI and time <= triggers[-1][2]
+        if number == len(lines) and (not match or shortened):
+            warnings.append(
+                f"The last line ({number}) of triggers.txt is cut short; 1 is left out."
+            )
+        elif match:
+            label = re.sub(r'^"(.+)"$', r"\1", match["label"].strip()) or " "
+            triggers.append((label, "prompt" if kind == "first_pres_target" else kind, time))
+        elif not line.startswith("# ") and (
+            triggers or re.search(r"(?i)offset|calib\b|target", line)
+        ):
+            raise InputError(
+                f"{path}, line {number}: `{line[:60]}` is not `label type seconds`. Mend the line."
+            )
+    return triggers
+
+
+def _clock_offset_s(triggers: list[Trigger], path: Path, warnings: list[str]) -> float:
+    """What turns a trigger's time into seconds from the first sample."""
+    stated = {label.lower(): time for label, kind, time in reversed(triggers) if kind == "offset"}
+    for label in ("starting_offset", "starting_offset_eeg"):
+        if label in stated:
+            return stated[label]
+    first = {kind: time for _, kind, time in reversed(triggers)}
+    if "offset_correction" in first:
+        if "calib" not in first:
+            raise InputError(
+                f"{path}: it has an offset_correction, but no calibration_trigger to which that "
+                "refers. Restore the line."
+            )
+        return first["offset_correction"] - first["calib"]
+    warnings.append("triggers.txt gives no offset, so its times count from the first sample.")
+    return 0.0
+
+
+def read_triggers(path: Path, warnings: list[str]) -> pd.DataFrame:
+    """The triggers as markers. An inquiry starts at a fixation, and a selection at a prompt."""
+    triggers = _parse_triggers(path, warnings)
+    offset_s = _clock_offset_s(triggers, path, warnings)
+    events = sorted((t for t in triggers if t[1] not in _CLOCK_TYPES), key=lambda t: t[2])
+    table = marker_table([time + offset_s for _, _, time in events], [t[0] for t in events])
+    kinds = table["trial_type"] = pd.Series([kind for _, kind, _ in events], dtype="str")
+    if strange := sorted(set(kinds) - {*_STIMULI, *_OTHER_TYPES}):
+        count = kinds.isin(strange).sum()
+        warnings.append(f"{count} triggers of unknown type are not stimuli: {', '.join(strange)}.")
+    shown = kinds.isin(_STIMULI)
+    table["stimulus"] = table["value"].where(shown)
+    table["sequence"] = (
+        kinds.isin(["fixation", "prompt"]).cumsum().where(shown).rank(method="dense")
+    )
+    if (prompts := kinds == "prompt").any():
+        table["selection"] = prompts.cumsum().where(shown).rank(method="dense")
+        table["intended"] = table["value"].where(prompts).ffill().where(shown)
+    return table
+
+
+def _add_copy_phrase(markers: pd.DataFrame, session: Path) -> None:
+    """A copy-phrase task has no prompts: its session.json says which letter was wanted."""
+    inquiries = [
+        (number, inquiry.get("target_letter"))
+        for number, series in enumerate(read_series(session), 1)
+        for inquiry in series
+    ]
+    if inquiries and len(inquiries) == markers["sequence"].max():
+        for name, values in zip(
+            ("selection", "intended"), zip(*inquiries, strict=True), strict=True
+        ):
+            markers[name] = markers["sequence"].map(dict(enumerate(values, 1)))
+
+
+def _close_gaps(
+    markers: pd.DataFrame, gaps: list[tuple[int, float]], rate_hz: float, warnings: list[str]
+) -> pd.DataFrame:
+    """Triggers keep the clock's time while samples are lost, so later ones move up."""
+    warnings += clock.describe_gaps(gaps)
+    before = len(markers)
+    for sample, lost_s in gaps:
+        since_s = markers["onset"] - (sample - 0.5) / rate_hz
+        if lost_s > 0:
+            moved = markers["onset"].mask(since_s > 0, markers["onset"] - lost_s)
+            markers = markers.assign(onset=moved)[~since_s.between(0, lost_s)]
+    if before > len(markers):
+        warnings.append(f"Markers within gaps: {before - len(markers)}. They are left out.")
+    return markers.copy()
+
+
+def _device(files: dict[str, Path], name: str, channels: list[str]) -> dict[str, Any]:
+    """The entry of devices.json for the headset: by its name, or else by its channels."""
+    listed = read_json(files["devices"]) if "devices" in files else []
+    devices = [d for d in listed if str(d.get("content_type", "EEG")).upper() == "EEG"]
+    if named := [device for device in devices if device.get("name", "").lower() == name.lower()]:
+        return named[0]
+    fitting = [
+        device
+        for device in devices
+        if any(set(channels) <= {c.get(key) for c in _specs(device)} for key in ("name", "label"))
+    ]
+    candidates = fitting or devices
+    return candidates[0] if len(candidates) == 1 else {}
+
+
+def _specs(device: dict[str, Any]) -> list[dict[str, Any]]:
+    channels = device.get("channels", [])
+    return [spec if isinstance(spec, dict) else {"name": spec, "label": spec} for spec in channels]
+
+
+def _apply_device(stored: Stored, device: dict[str, Any]) -> None:
+    specs = {spec.get("name"): spec for spec in _specs(device)}
+    labelled = {spec.get("label") or name: spec for name, spec in specs.items()}
+    # BciPy may have written the labels already; they must not be looked up as names again.
+    if not set(stored.channels) <= set(specs) and set(stored.channels) <= set(labelled):
+        specs = labelled
+    excluded = device.get("excluded_from_analysis") or []
+    for row, name in enumerate(stored.channels):
+        spec = specs.get(name, {})
+        stored.channels[row] = label = spec.get("label") or name
+        if (unit := unit_named(spec.get("units"))) in MICROVOLTS_PER:
+            stored.units[label] = unit
+        if label in excluded or (name in excluded and name not in labelled):
+            stored.unused_channels[label] = "excluded from analysis in devices.json"
+
+
+def _static_offset_s(
+    dataset: Dataset, device: dict[str, Any], files: dict[str, Path], warnings: list[str]
+) -> float:
+    if dataset.static_offset_ms is not None:
+        return dataset.static_offset_ms / 1000
+    if device.get("static_offset") is not None:
+        return float(device["static_offset"])
+    parameters = read_json(files["parameters"]) if "parameters" in files else {}
+    if (entry := parameters.get("static_trigger_offset")) is not None:
+        return float(str(entry["value"] if isinstance(entry, dict) else entry).replace(",", "."))
+    warnings.append(
+        "Neither devices.json nor parameters.json gives a static offset, so 0 is used. "
+        "Set `static_offset_ms` if it is known."
+    )
+    return 0.0

@@ -1,0 +1,115 @@
+"""BrainVision: a header (.vhdr), markers (.vmrk) and the signal (.eeg)."""
+
+import re
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+
+import mne
+import numpy as np
+import pandas as pd
+
+from erpbci.errors import InputError
+from erpbci.recordings.layouts import brainvision_fields, brainvision_files, brainvision_text
+from erpbci.recordings.markers import marker_text
+from erpbci.recordings.readers.mne import from_raw
+from erpbci.recordings.source import Source
+from erpbci.recordings.stored import Stored, marker_table
+from erpbci.settings.dataset import MICROVOLTS_PER, Dataset, unit_named
+
+_BYTES = {"INT_16": 2, "INT_32": 4, "IEEE_FLOAT_32": 4}
+_MARKER = re.compile(r"(?i)mk\d+ *=([^,]*),([^,]*), *(-?\d+) *,([^,]*)(?:,[^,]*)?(?:,(\d*))?.*")
+
+
+def read(source: Source, dataset: Dataset) -> Stored:
+    """MNE reads the signal. Markers are read here, since it drops those past the end."""
+    return read_header(source.path, dataset)
+
+
+def read_header(path: Path, dataset: Dataset) -> Stored:
+    """The recording of a .vhdr file."""
+    fields, files = brainvision_fields(path), brainvision_files(path)
+    if "numberofchannels" not in fields:
+        raise InputError(f"{path}: this is not a BrainVision header. Check `format` and `files`.")
+    for key, what in (("datafile", "signal"), ("markerfile", "marker")):
+        if key not in files and (fields.get(key) or key == "datafile") and dataset.format != "bids":
+            raise InputError(
+                f"{path}: its {what} file {fields.get(key)} is missing. Put it beside the header."
+            )
+    if "datafile" not in files:
+        raise InputError(f"{path}: its .eeg file is missing, or has no content yet. Fetch it.")
+    warnings = _check_size(path, fields, files["datafile"])
+    if any(fields.get(key, file.name) != file.name for key, file in files.items()):
+        warnings.append("The header names other files; those that share its own name are used.")
+    raw = mne.io.read_raw_brainvision(
+        path,
+        overrides={"data_fname": files["datafile"].absolute(), "marker_fname": False},
+        verbose="error",
+    )
+    entries = [fields.get(f"ch{row + 1}", "").split(",") for row in range(len(raw.ch_names))]
+    units = [unit_named("".join(entry[3:4]).replace("Â", "").strip() or "uV") for entry in entries]
+    factors = np.array([channel["range"] for channel in raw.info["chs"]])
+    stored = from_raw(raw, dataset, path, units, factors)
+    for name, unit in zip(raw.ch_names, units, strict=True):
+        if unit in MICROVOLTS_PER and stored.types.get(name) == "misc":
+            del stored.types[name]  # MNE knows few spellings of µV
+    stored.warnings += warnings
+    references = {"".join(entry[1:2]).strip() for entry in entries}
+    stored.reference = references.pop() or None if len(references) == 1 else None
+    if "markerfile" in files and not dataset.marker_column:
+        _add_markers(stored, files["markerfile"])
+    return stored
+
+
+def _check_size(path: Path, fields: dict[str, str], data: Path) -> list[str]:
+    if fields.get("datatype", "TIMEDOMAIN").upper() != "TIMEDOMAIN":
+        raise InputError(f"{path}: it holds a spectrum, not a recording. Export the raw data.")
+    if fields.get("dataformat", "BINARY").upper() != "BINARY":
+        return []
+    count, size = int(fields["numberofchannels"]), data.stat().st_size
+    frame = count * _BYTES.get(fields.get("binaryformat", "").upper(), 2)
+    claimed = frame * max(int(fields.get("datapoints") or 0), 1)
+    vectorized = fields.get("dataorientation", "").upper() == "VECTORIZED"
+    if claimed > size or f"ch{count}" not in fields or (vectorized and size % frame):
+        raise InputError(
+            f"{path}: its header claims more channels or samples than {data.name} holds "
+            f"({size} bytes). Copy the files again, or list them under `exclude`."
+        )
+    return (
+        ["The signal is cut short within its last sample; 1 is left out."] if size % frame else []
+    )
+
+
+def _add_markers(stored: Stored, path: Path) -> None:
+    """Positions count from 1. A New Segment after the first sample is a break."""
+    lines = brainvision_text(path).split("\n")
+    rows = []
+    for number, line in enumerate(lines, 1):
+        if not re.match(r"(?i)\s*mk\d", line):
+            continue
+        match = _MARKER.fullmatch(line.strip())
+        if not match and any(rest.strip() for rest in lines[number:]):
+            raise InputError(f"{path}, line {number}: `{line[:60]}` is no marker. Mend the line.")
+        if not match:
+            stored.warnings.append("The last marker line is cut short; 1 marker is left out.")
+            continue
+        kind, text, sample = match[1].strip(), match[2].replace(r"\1", ","), int(match[3]) - 1
+        length = int(match[4]) if match[4].strip().isdigit() else 1
+        if kind.lower() == "new segment":
+            stored.breaks.append(sample)
+            with suppress(ValueError):
+                moment = datetime.strptime((match[5] or "")[:14], "%Y%m%d%H%M%S")
+                stored.started = stored.started or moment
+        elif kind.lower() == "bad interval" and 0 <= sample < stored.signal.shape[1]:
+            stop = min(sample + max(length, 1), stored.signal.shape[1])
+            stored.bad_spans.append((sample, stop, "marked bad in the file"))
+        else:
+            if kind.lower() == "response" and text.strip().isdigit():
+                text = f"R{text.strip()}"
+            rows.append((sample, marker_text(text or kind), length if length > 1 else 0))
+    samples, values, lengths = zip(*rows, strict=True) if rows else ((), (), ())
+    table = marker_table(
+        np.divide(samples, stored.rate_hz), values, np.divide(lengths, stored.rate_hz)
+    )
+    # A trigger channel mostly repeats the marker file, so it serves only where that is empty.
+    stored.markers = table if rows else pd.concat([table, stored.markers])

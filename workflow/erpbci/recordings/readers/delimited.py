@@ -1,0 +1,254 @@
+"""Long tables of numbers in text files, however they were saved, read a block at a time."""
+
+import csv
+import gzip
+import io
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from erpbci.errors import InputError
+from erpbci.settings.dataset import MICROVOLTS_PER, unit_named
+from erpbci.settings.typed_files import MISSING, encoding_of
+
+HEAD_LINES = 300
+BLOCK_CHARACTERS = 500_000
+WIDEST_TABLE = 600
+"""A table with more columns than this and fewer rows has its channels in rows."""
+
+_NUMBER = re.compile(r"(?i)[-+−]?((\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|nan|inf)")
+_NO_NUMBER = [*{spelt for word in MISSING for spelt in (word, word.upper())}, "NaN", "-nan"]
+Line = tuple[int, str]
+
+
+@dataclass
+class Columns:
+    """The columns that were asked for, by their place."""
+
+    signal: NDArray[np.float32]
+    exact: dict[int, NDArray[np.float64]]
+    text: dict[int, NDArray[Any]]
+    warnings: list[str]
+
+
+class DelimitedFile:
+    """Opening one finds its encoding, separator, preamble and column names."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._lines: Callable[[], Iterator[Line]] = self._file_lines
+        head = self._head()
+        self.delimiter = max(",\t;| ", key=lambda delimiter: _agreement(head, delimiter))
+        if len(self._cells(head[-1][1])) > max(WIDEST_TABLE, len(head)):
+            self._transpose()
+            head = self._head()
+        rows = [self._cells(line) for _, line in head]
+        width = Counter(len(row) for row in rows[-50:]).most_common(1)[0][0]
+        # Samples start where lines begin to look like the last ones.
+        usual = np.median([_numbers(row) for row in rows[-20:] if _numbers(row)] or [0])
+        start = next(
+            (
+                i
+                for i, row in enumerate(rows)
+                if _numbers(row) > usual / 2
+                and len(row) > width / 2
+                and row[0][:1] not in ("#", "%")
+            ),
+            None,
+        )
+        if start is None:
+            raise InputError(f"{path}: it holds no rows of numbers. Restore or exclude it.")
+        if _counts_columns(rows[start]):
+            start += 1
+        self._first_line = head[min(start, len(head) - 1)][0]
+        self.sample = rows[start:]
+        """The first rows of samples, as text."""
+        self.units: list[str] = []
+        if start > 1 and any(
+            unit_named(c.strip("[]()")) in MICROVOLTS_PER for c in rows[start - 1]
+        ):
+            start -= 1
+            self.units = [unit_named(cell.strip("[]()")) for cell in rows[start]]
+        header = rows[start - 1] if start else []
+        self.named = sum(map(bool, header)) > max(usual / 2, 1) and not _counts_columns(header)
+        if self.named and len(header) < width and all(row[-1] for row in self.sample[:-1]):
+            if not _counts_columns([row[0] for row in self.sample]):
+                raise InputError(
+                    f"{path}, line {head[start - 1][0]}: {len(header)} column names stand above "
+                    f"{width} columns. Name them all, and write decimals with a point."
+                )
+            header = ["", *header]  # R leaves its row numbers unnamed
+        self.names = [header[0].lstrip("#% "), *header[1:]] if self.named else [""] * width
+        self.preamble = rows[: start - self.named]
+
+    def _file_lines(self) -> Iterator[Line]:
+        with self.path.open("rb") as file:
+            opener: Any = gzip.open if file.read(2) == b"\x1f\x8b" else open
+        with opener(self.path, "rb") as file:
+            encoding = encoding_of(file.read(65_536))
+        with opener(self.path, "rt", encoding=encoding, errors="replace", newline="") as file:
+            number, last = 0, ""
+            for line in file:
+                if not (line == "\r\n" and last.endswith("\r")):  # old BciPy ends lines in CR CR LF
+                    number += 1
+                    yield number, line
+                last = line
+
+    def _head(self) -> list[Line]:
+        filled = (line for line in self._lines() if line[1].strip(' \t\r\n,;|"\x1a\xa0\ufeff'))
+        head = list(islice(filled, HEAD_LINES))
+        if not head or any("\0" in line for _, line in head[:5]):
+            raise InputError(f"{self.path}: this is not a table in a text file. Check `format`.")
+        return head
+
+    def _cells(self, line: str) -> list[str]:
+        return _cells(line, self.delimiter)
+
+    def _transpose(self) -> None:
+        rows = [self._cells(line) for _, line in self._lines()]
+        rows = [row for row in rows if len(row) > WIDEST_TABLE]
+        if len({len(row) for row in rows}) > 1:
+            raise InputError(f"{self.path}: its rows differ in length. Restore or exclude it.")
+        lines = ["\t".join(cells) + "\n" for cells in zip(*rows, strict=True)]
+        self.delimiter = "\t"
+        self._lines = lambda: enumerate(lines, 1)
+
+    def holds_numbers(self, column: int) -> bool:
+        """Whether the first samples of a column are mostly numbers."""
+        cells = [row[column] for row in self.sample if row[column : column + 1] > [""]]
+        return sum(bool(_NUMBER.fullmatch(cell)) for cell in cells) > len(cells) / 2
+
+    def read(self, signal: list[int], exact: list[int], text: list[int]) -> Columns:
+        """Read some columns as float32, some as float64 and some as text."""
+        warnings: list[str] = []
+        blocks: list[NDArray[np.float32]] = []
+        others: dict[int, list[NDArray[Any]]] = {column: [] for column in [*exact, *text]}
+        commas = any("," in row[c] for row in self.sample for c in signal if c < len(row))
+        for numbers, lines in self._blocks(warnings):
+            table = pd.read_csv(
+                io.StringIO(self.delimiter * (len(self.names) - 1) + "\n" + "".join(lines)),
+                sep=self.delimiter,
+                header=0,
+                names=range(len(self.names)),
+                usecols=[*signal, *exact, *text],
+                dtype=dict.fromkeys(text, object),
+                decimal="," if commas else ".",
+                keep_default_na=False,
+                na_values=dict.fromkeys([*signal, *exact], _NO_NUMBER),
+                skip_blank_lines=False,
+                quoting=csv.QUOTE_NONE,
+                low_memory=False,
+            )
+            values = np.empty((len(signal), len(table)), dtype=np.float32)
+            for row, column in enumerate(signal):
+                values[row] = self._floats(table[column], numbers, commas)
+            blocks.append(values)
+            for column in exact:
+                others[column].append(self._floats(table[column], numbers, commas))
+            for column in text:
+                others[column].append(table[column].fillna("").to_numpy())
+        if not blocks:
+            raise InputError(f"{self.path}: it holds no samples. Restore or exclude it.")
+        whole = {column: np.concatenate(parts) for column, parts in others.items()}
+        return Columns(
+            np.concatenate(blocks, axis=1),
+            {column: whole[column] for column in exact},
+            {column: whole[column] for column in text},
+            warnings,
+        )
+
+    def _blocks(self, warnings: list[str]) -> Iterator[tuple[list[int], list[str]]]:
+        """Lines of samples with their numbers, each with one plain cell per column."""
+        delimiter, width = self.delimiter, len(self.names)
+        filled = [max(i for i, cell in enumerate(row) if cell) + 1 for row in self.sample]
+        needed = min(int(np.median(filled or [width])), width)
+        numbers: list[int] = []
+        lines: list[str] = []
+        size = 0
+        short: tuple[int, int] | None = None
+        body = (line for line in self._lines() if line[0] >= self._first_line)
+        for number, line in chain(body, [(0, "")]):
+            if size > BLOCK_CHARACTERS or (not number and lines):
+                yield numbers, lines
+                numbers, lines, size = [], [], 0
+            if not line.strip(' \t\r\n,;|"\x1a\xa0\0') or line[0] == "#":
+                continue
+            if short:
+                raise InputError(
+                    f"{self.path}, line {short[0]}: {short[1]} cells where there should be "
+                    f"{width}. Mend the line."
+                )
+            ended, line = line[-1] in "\r\n", line.rstrip("\r\n")
+            if not ended or '"' in line or delimiter == " " or line.count(delimiter) != width - 1:
+                cells = self._cells(line)
+                if len(cells) < needed or (not ended and not cells[needed - 1].strip("-+")):
+                    short = number, len(cells)
+                    continue
+                if any(cells[width:]) and self.holds_numbers(width - 1):
+                    raise InputError(
+                        f"{self.path}, line {number}: {len(cells)} cells where there should be "
+                        f"{width}. Mend the line."
+                    )
+                inner = "." if delimiter == "," else "_"
+                cells = [cell.replace(delimiter, inner) for cell in [*cells, *[""] * width][:width]]
+                line = delimiter.join(cells)
+            numbers.append(number)
+            lines.append(line + "\n")
+            size += len(line)
+        if short:
+            warnings.append(f"The last line ({short[0]}) is cut short; 1 sample is left out.")
+
+    def _floats(self, column: pd.Series, numbers: list[int], commas: bool) -> NDArray[np.float64]:
+        if column.dtype.kind in "iuf":
+            return column.to_numpy(dtype=float)
+        cells = column.astype("str").str.strip().str.replace("−", "-")
+        cells = cells.where(~cells.str.lower().isin(MISSING))
+        values = pd.to_numeric(cells.str.replace(",", ".") if commas else cells, errors="coerce")
+        wrong = values.isna() & cells.notna()
+        if commas and cells.str.contains(",").any():
+            wrong |= cells.str.contains(".", regex=False)
+        if wrong.any():
+            name = self.names[column.name] or column.name + 1
+            raise InputError(
+                f"{self.path}, line {numbers[wrong.argmax()]}: `{cells[wrong].iloc[0][:30]}` in "
+                f"the column {name} is not a number like the others. Correct it."
+            )
+        return values.to_numpy(dtype=float)
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    line = line.strip() if delimiter == " " else line.rstrip("\r\n")
+    try:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:
+        cells = line.split(delimiter)
+    return [cell.strip().lstrip("\ufeff") for cell in cells]
+
+
+def _numbers(cells: list[str]) -> int:
+    return sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
+
+
+def _agreement(head: list[Line], delimiter: str) -> tuple[float, bool]:
+    """The share of cells that are numbers, had the last lines this separator."""
+    rows = [_cells(line[:5000], delimiter) for _, line in head[-20:]]
+    cells = [cell for row in rows for cell in row if cell]
+    if not cells or max(map(len, rows)) < 2:
+        return 0.0, False
+    joined = any(other in cell for cell in cells for other in "\t;" if other != delimiter)
+    return round(_numbers(cells) / len(cells), 2) / (2 if joined else 1), delimiter != " "
+
+
+def _counts_columns(cells: list[str]) -> bool:
+    """Whether cells read 0, 1, 2 ... or 1, 2, 3 ..., as a program's stand-in for names does."""
+    cells = cells[1:] if cells[:1] == [""] else cells
+    counted = [str(number) for number in range(len(cells) + 1)]
+    return len(cells) > 2 and cells in (counted[:-1], counted[1:])

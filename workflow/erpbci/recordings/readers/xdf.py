@@ -1,0 +1,195 @@
+"""XDF, as LabRecorder writes it: several streams, each with its own timestamps."""
+
+import logging
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyxdf
+
+from erpbci.errors import InputError
+from erpbci.recordings import clock
+from erpbci.recordings.markers import MARKER_NAME, channel_markers, marker_text
+from erpbci.recordings.readers.table import find_marker_column
+from erpbci.recordings.source import Source
+from erpbci.recordings.stored import Stored, marker_table, settle_rate
+from erpbci.settings.dataset import MICROVOLTS_PER, Dataset, unit_named
+
+LARGEST_LOST_CHUNK = 10_000_000
+_SAMPLES, _FOOTER = 3, 6
+Stream = dict[str, Any]
+
+
+def read(source: Source, dataset: Dataset) -> Stored:
+    """Markers keep their own timestamps, and are placed among the dejittered ones of the EEG."""
+    warnings = _check_chunks(source.path)
+    logging.getLogger("pyxdf").setLevel(logging.CRITICAL)
+    loaded = pyxdf.load_xdf(source.path, dejitter_timestamps=False)[0]
+    streams = [stream for stream in loaded if len(stream["time_stamps"])]
+    eeg = _eeg_stream(streams, dataset, source.path)
+    rate_hz, gaps = _rate_and_gaps(eeg, dataset, source.path, warnings)
+    breaks = [sample for sample, _ in gaps]
+    stamps = clock.dejitter(eeg["time_stamps"], rate_hz, breaks)
+
+    described = _channel_descriptions(eeg)
+    names = [_text(entry, "label") or _text(entry, "name") for entry in described]
+    names = [name or str(row + 1) for row, name in enumerate(names)]
+    triggers = [row for row, name in enumerate(names) if MARKER_NAME.fullmatch(name)]
+    tables = []
+    if not dataset.marker_column or dataset.marker_stream:
+        for stream in _marker_streams(streams, eeg, dataset, source.path):
+            table = _stream_markers(stream)
+            tables.append(
+                table.assign(onset=clock.place(table["onset"].to_numpy(), stamps, rate_hz, breaks))
+            )
+    if dataset.marker_column or (triggers and not tables):
+        triggers.append(find_marker_column(names, dataset, source.path) or 0)
+        tables.append(channel_markers(eeg["time_series"][:, triggers[-1]], rate_hz, warnings))
+    markers = pd.concat(tables or [marker_table([], [])], ignore_index=True)
+    if lost := int(markers["onset"].isna().sum()):
+        warnings.append(f"Markers within gaps: {lost}. They are left out.")
+
+    rows = [row for row in range(len(names)) if row not in triggers]
+    signal = np.empty((len(rows), len(stamps)), dtype=np.float32)
+    stored = Stored(signal, rate_hz, [names[row] for row in rows], markers.dropna(subset="onset"))
+    stored.breaks, stored.warnings = breaks, warnings
+    for place, row in enumerate(rows):
+        signal[place] = eeg["time_series"][:, row]
+        if (unit := unit_named(_text(described[row], "unit"))) in MICROVOLTS_PER:
+            stored.units[names[row]] = unit
+        if (kind := _text(described[row], "type").lower()) not in ("", "eeg", "exg"):
+            stored.types[names[row]] = "eog" if "eog" in kind else "misc"
+    return stored
+
+
+def _check_chunks(path: Path) -> list[str]:
+    """Walk the chunks' lengths, which pyxdf trusts. A crash cuts the last chunk short."""
+    size = path.stat().st_size
+    with path.open("rb") as file:
+        if file.read(4) != b"XDF:":
+            file.seek(0)
+            if file.read(2) == b"\x1f\x8b":
+                return []
+            raise InputError(f"{path}: this is not an XDF file. Check `format` and `files`.")
+        while width := file.read(1):
+            if width[0] not in (1, 4, 8):
+                return ["The file is damaged in places; what could not be read is left out."]
+            length = int.from_bytes(file.read(width[0]), "little")
+            end = file.tell() + length
+            start = file.read(min(length, 15))
+            tag = int.from_bytes(start[:2], "little")
+            samples = int.from_bytes(start[7:][: start[6]], "little") if len(start) > 6 else 0
+            harmless = tag in range(_SAMPLES, _FOOTER + 1) and length < LARGEST_LOST_CHUNK
+            if (tag == _SAMPLES and samples > length) or (
+                end > size and len(start) > 1 and not harmless
+            ):
+                raise InputError(
+                    f"{path}: a chunk claims more data than the file holds. Restore or exclude it."
+                )
+            if end > size:
+                return ["The file is cut short; its last 1 chunk is left out."]
+            file.seek(end)
+    return []
+
+
+def _text(node: Any, key: str) -> str:
+    """The text of an XML child, as pyxdf nests it."""
+    value = node[key][0] if isinstance(node, dict) and node.get(key) else None
+    return value.strip() if isinstance(value, str) else ""
+
+
+def _channel_descriptions(stream: Stream) -> list[Any]:
+    count = stream["time_series"].shape[1]
+    try:
+        described = list(stream["info"]["desc"][0]["channels"][0]["channel"])
+    except (TypeError, KeyError, IndexError):
+        described = []
+    return described if len(described) == count else [{}] * count
+
+
+def _is_called(stream: Stream, typed: str) -> bool:
+    return typed.lower() in (_text(stream["info"], key).lower() for key in ("name", "type"))
+
+
+def _nominal_hz(stream: Stream) -> float:
+    return float(_text(stream["info"], "nominal_srate").replace(",", ".") or 0)
+
+
+def _is_text(stream: Stream) -> bool:
+    return _text(stream["info"], "channel_format") == "string"
+
+
+def _listing(streams: list[Stream]) -> str:
+    named = (f"{_text(s['info'], 'name')} (type {_text(s['info'], 'type')})" for s in streams)
+    return f"Its streams with data are: {', '.join(named) or 'none'}."
+
+
+def _eeg_stream(streams: list[Stream], dataset: Dataset, path: Path) -> Stream:
+    typed = dataset.eeg_stream or "EEG"
+    numeric = [stream for stream in streams if not _is_text(stream)]
+    found = [s for s in numeric if dataset.eeg_stream and _text(s["info"], "name") == typed]
+    found = found or [stream for stream in numeric if _is_called(stream, typed)]
+    if not found and dataset.eeg_stream is None:
+        found = [stream for stream in numeric if _nominal_hz(stream) >= 100]
+    if len(found) != 1:
+        raise InputError(
+            f"{path}: {len(found) or 'no'} streams have the name or type {typed}. "
+            f"{_listing(streams)} Name one in `eeg_stream`."
+        )
+    return found[0]
+
+
+def _marker_streams(
+    streams: list[Stream], eeg: Stream, dataset: Dataset, path: Path
+) -> list[Stream]:
+    others = [stream for stream in streams if stream is not eeg]
+    if not dataset.marker_stream:
+        return [
+            stream
+            for stream in others
+            if _is_text(stream)
+            or MARKER_NAME.search(_text(stream["info"], "type"))
+            or (_nominal_hz(stream) == 0 and stream["time_series"].shape[1] == 1)
+        ]
+    found = [s for s in others if any(_is_called(s, typed) for typed in dataset.marker_stream)]
+    if not found:
+        raise InputError(
+            f"{path}: no stream has the name or type {' or '.join(dataset.marker_stream)}. "
+            f"{_listing(streams)} Correct `marker_stream`."
+        )
+    return found
+
+
+def _stream_markers(stream: Stream) -> pd.DataFrame:
+    """Markers at the times of their own clock. Several channels are joined with /."""
+    stamps, series = stream["time_stamps"], stream["time_series"]
+    if _nominal_hz(stream) > 0 and not _is_text(stream):  # a sampled trigger line
+        table = channel_markers(series[:, 0], 1.0, [])
+        return table.assign(onset=stamps[table["onset"].to_numpy(dtype=int)])
+    table = marker_table(stamps, ["/".join(map(marker_text, sample)) for sample in series])
+    return table[table["value"] != ""]
+
+
+def _rate_and_gaps(
+    eeg: Stream, dataset: Dataset, path: Path, warnings: list[str]
+) -> tuple[float, list[tuple[int, float]]]:
+    """The nominal rate, unless the timestamps plainly contradict it."""
+    stamps, nominal_hz = eeg["time_stamps"], _nominal_hz(eeg)
+    measured_hz = clock.measured_rate(stamps) or nominal_hz
+    if nominal_hz and (abs(measured_hz / nominal_hz - 1) < 0.02 or len(stamps) < 5 * nominal_hz):
+        rate_hz = settle_rate(nominal_hz, dataset, path)
+    else:
+        rate_hz = dataset.sampling_rate or settle_rate(round(measured_hz, 2), dataset, path)
+        warnings.append(
+            f"The stream claims {nominal_hz:g} Hz, but its timestamps advance at "
+            f"{measured_hz:.2f} Hz; {rate_hz:g} Hz is used."
+        )
+    gaps = clock.find_gaps(stamps, measured_hz or rate_hz, 1.5 / rate_hz)
+    if any(lost_s < -1 for _, lost_s in gaps):
+        raise InputError(
+            f"{path}: the clock of its EEG stream was reset, and no clock offsets undo that, so "
+            "markers cannot be placed. List it under `exclude`."
+        )
+    warnings += clock.describe_gaps(gaps)
+    return rate_hz, gaps

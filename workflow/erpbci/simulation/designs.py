@@ -130,7 +130,7 @@ def _spelling(design: Speller, scale: str | None, rng: Generator) -> Iterator[Sc
                     for code, name, symbols in order:
                         schedule.show(
                             *(code, name, design.interval_ms / 1000, intended in symbols),
-                            stimulus=symbols if mode == "rsvp" else str(code),
+                            stimulus=symbols if mode == "rsvp" else f"S{code}",
                             symbols=symbols,
                             sequence=sequence,
                             selection=selection,

@@ -156,7 +156,7 @@ def test_unusable_data_are_refused(any_classifier):
     with pytest.raises(NotComputable, match="flat"):
         any_classifier.fit(np.ones_like(X), y)
     with pytest.raises(NotComputable, match="NaN"):
-        any_classifier.fit(np.where(X == X.max(), np.nan, X), y)
+        any_classifier.fit(np.where(X.max() == X, np.nan, X), y)
     with pytest.raises(NotComputable, match="nothing"):
         any_classifier.fit(X[:0], y[:0])
     with pytest.raises(ValueError, match="two classes"):

@@ -14,7 +14,7 @@ import pandas as pd
 from erpbci import __version__, outputs
 from erpbci.recordings.bids_tables import write_table
 from erpbci.recordings.channels import MONTAGE
-from erpbci.recordings.participants import read_participant_tables
+from erpbci.recordings.participants import OCCASIONS, read_participant_tables
 from erpbci.recordings.reading import read_recordings
 from erpbci.recordings.recording import Recording
 from erpbci.recordings.source import Source
@@ -161,7 +161,7 @@ def write_dataset_files(
         with outputs.whole(root / "phenotype") as partial:
             partial.mkdir()
             for key, table in tables.items():
-                _write_people(table, partial / f"{key}.tsv")
+                _write_phenotype(table, key, partial)
     else:
         outputs.remove(root / "phenotype")
     with outputs.whole(root / "code") as partial:
@@ -187,6 +187,17 @@ def write_dataset_files(
         ],
     }
     _write_json(description, root / "dataset_description.json")
+
+
+def _write_phenotype(table: pd.DataFrame, name: str, folder: Path) -> None:
+    """BIDS allows one row per participant, so each condition or session gets a file of its own."""
+    occasions = [key for key in OCCASIONS if key in table]
+    parts = [table]
+    if table["subject"].duplicated().any():
+        parts = [part for _, part in table.groupby(occasions, sort=False, dropna=False)]
+    for number, part in enumerate(parts, 1):
+        stem = name if len(parts) == 1 else f"{name}_part-{number:02}"
+        _write_people(part, folder / f"{stem}.tsv")
 
 
 def _write_people(table: pd.DataFrame, path: Path) -> None:

@@ -72,9 +72,8 @@ def participant_files(dataset: Dataset, project: Path) -> dict[str, Path]:
     return files | {key: side_file(dataset, project, name) for key, name in named.items() if name}
 
 
-def behaviour_file(dataset: Dataset, source: Source, project: Path) -> Path:
-    """The behaviour log of a recording."""
-    name = dataset.events.behaviour or ""
+def recording_table(dataset: Dataset, source: Source, project: Path, name: str) -> Path:
+    """The targets, font or behaviour log of a recording, whose path may hold placeholders."""
     for key in PLACEHOLDERS:
         name = name.replace(f"{{{key}}}", source.typed.get(key) or getattr(source, key) or "")
     return side_file(dataset, project, name)
@@ -181,8 +180,9 @@ def _matches(dataset: Dataset, project: Path, wanted: Wanted) -> list[Match]:
         parts = {p.with_suffix(".vhdr"): t for p, t in found if p.suffix in (".eeg", ".vmrk")}
         return headers or list(parts.items())
     events = dataset.events
-    tables = [dataset.participants, *dataset.questionnaires.values(), events.targets, events.font]
-    others = {root / name for name in tables if name}
+    tables = [dataset.participants, *dataset.questionnaires.values()]
+    tables += [events.targets, events.font, events.behaviour]
+    others = {path for name in tables if name for path, _ in patterns.find(root, name, wanted)}
     return [
         (path, typed)
         for path, typed in found
@@ -332,8 +332,7 @@ def _files(
         for ending in ("eeg.json", "channels.tsv", "events.tsv"):
             files += layouts.bids_sidecars(source.path, ending, listing)
     events = dataset.events
-    files += [side_file(dataset, project, name) for name in (events.targets, events.font) if name]
-    if events.behaviour:
+    for name in filter(None, (events.targets, events.font, events.behaviour)):
         with suppress(InputError):  # reading says so, and stops this participant alone
-            files.append(behaviour_file(dataset, source, project))
+            files.append(recording_table(dataset, source, project, name))
     return tuple(file for file in files if file.exists())

@@ -1,5 +1,6 @@
 """Reading BIDS for analysis: the folders that we wrote, or a user's dataset in place."""
 
+import re
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from pathlib import Path
@@ -84,13 +85,18 @@ def participant_tables(
         from erpbci.recordings.participants import read_participant_tables
 
         return read_participant_tables(dataset, list(subjects), project)
-    tables = {}
+    parts: dict[str, list[pd.DataFrame]] = {}
     for path in [root / "participants.tsv", *sorted(root.glob("phenotype/*.tsv"))]:
-        table = read_table(path).reindex(
-            columns=["participant_id", *read_json(path.with_suffix(".json"))]
-        )
-        table.insert(
-            0, "subject", table.pop("participant_id").astype("str").str.removeprefix("sub-")
-        )
-        tables[path.stem] = with_types(table[table["subject"].isin(subjects)])
+        columns = ["participant_id", *read_json(path.with_suffix(".json"))]
+        name = re.sub(r"_part-\d+$", "", path.stem)
+        parts.setdefault(name, []).append(read_table(path).reindex(columns=columns).astype("str"))
+    order = {f"sub-{subject}": place for place, subject in enumerate(subjects)}
+    tables = {}
+    for name, frames in parts.items():
+        table = pd.concat(frames, ignore_index=True)
+        table = table.loc[
+            table["participant_id"].map(order).dropna().sort_values(kind="stable").index
+        ]
+        table.insert(0, "subject", table.pop("participant_id").str.removeprefix("sub-"))
+        tables[name] = with_types(table)
     return tables

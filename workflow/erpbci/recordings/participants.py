@@ -14,6 +14,9 @@ from erpbci.recordings.side_tables import read_typed
 from erpbci.settings.dataset import Dataset
 from erpbci.settings.typed_files import legal_label, match_subject
 
+OCCASIONS = ("session", "session_id", "condition")
+"""The columns by which one participant's rows of a questionnaire may differ."""
+
 
 def read_participant_tables(
     dataset: Dataset, subjects: Sequence[str], project: Path, conditions: Iterable[str] = ()
@@ -29,9 +32,8 @@ def read_participant_tables(
         table = _read(path, dataset, subjects)
         if "condition" in table:
             folded = table["condition"].str.lower().str.replace(" ", "")
-            table["condition"] = folded.map(spelling).fillna(table["condition"])
-        keys = [key for key in ("subject", "session", "session_id", "condition") if key in table]
-        keys = keys[:1] if name == "participants" else keys
+            table["condition"] = folded.map(spelling).astype("str").fillna(table["condition"])
+        keys = ["subject", *(key for key in OCCASIONS if key in table and name != "participants")]
         table = table.drop_duplicates()
         own = name in dataset.questionnaires or name == "participants"
         if own and (twice := table.duplicated(keys)).any():

@@ -10,8 +10,7 @@ import pandas as pd
 from erpbci.errors import InputError
 from erpbci.recordings import side_tables
 from erpbci.recordings.bids_tables import with_types
-from erpbci.recordings.discovery import behaviour_file
-from erpbci.recordings.layouts import side_file
+from erpbci.recordings.discovery import recording_table
 from erpbci.recordings.markers import describe_markers, marker_text, resolve
 from erpbci.recordings.photodiode import retime
 from erpbci.recordings.recording import Recording
@@ -44,14 +43,16 @@ def trial_table(
         )
     shown &= _add_blocks(table, shown, events, warnings)
     _add_selections(table, shown, events)
-    font = side_tables.read_font(side_file(dataset, project, events.font)) if events.font else {}
     _add_sequences(table, shown, events, dataset.paradigm)
     if events.targets:
-        path = side_file(dataset, project, events.targets)
+        path = recording_table(dataset, source, project, events.targets)
         table["intended"] = side_tables.intended_symbols(table[shown], path, source, dataset)
     if events.behaviour:
-        path = behaviour_file(dataset, source, project)
+        path = recording_table(dataset, source, project, events.behaviour)
         table = table.join(side_tables.behaviour_columns(table[shown], path, source, dataset))
+    font = {}
+    if events.font:
+        font = side_tables.read_font(recording_table(dataset, source, project, events.font))
     _add_symbols(table, font)
     _classify(table, classes.where(shown), shown, warnings)
     if font and "intended" in table:

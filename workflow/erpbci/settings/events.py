@@ -129,8 +129,8 @@ class Events(Settings):
     `condition` sets the condition."""
     behaviour: str | None = None
     """A log with one row per stimulus, sequence or selection, whose columns join the trial table
-    by order. The path may hold {subject}, {session}, {run} and {condition}, or the log may have
-    such columns."""
+    by order. Like `targets` and `font`, its path may hold {subject}, {session}, {run} and
+    {condition}; or the log may have such columns."""
     photodiode: Photodiode | None = None
     """Moves each stimulus to the edge that a light sensor recorded."""
     delay_ms: float = 0

@@ -21,7 +21,7 @@ def validate(model_class: type[Model], data: Mapping[str, Any], path: Path | str
     except ValidationError as error:
         problems = error.errors(include_url=False)
     # A mistyped key also makes the right one missing, and each branch of a union complains.
-    problems.sort(key=lambda p: (p["type"] != "extra_forbidden", -len(p["loc"])))
+    problems.sort(key=lambda p: (p["type"] != "extra_forbidden", -len(p["loc"]), _is_wrong_type(p)))
     if problems[0]["type"] == "extra_forbidden":
         problems = [problem for problem in problems if problem["type"] != "missing"]
     said: dict[str, str] = {}
@@ -43,6 +43,13 @@ def suggest(typed: object, valid: Iterable[str]) -> str:
     if near := near or [word for word in words if len(text) > 2 and text in word]:
         return f"Did you mean `{words[near[0]]}`?"
     return f"Choose from: {', '.join(words.values())}." if words else "Remove it."
+
+
+def _is_wrong_type(problem: Mapping[str, Any]) -> bool:
+    """Whether it may come from a branch of a union that the user never meant."""
+    if problem["type"] == "literal_error":
+        return not isinstance(problem["input"], str)
+    return problem["type"].endswith(("_type", "_parsing"))
 
 
 def _alternatives(annotation: Any) -> list[Any]:

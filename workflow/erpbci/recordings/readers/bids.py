@@ -38,6 +38,9 @@ def read(source: Source, dataset: Dataset) -> Stored:
         stored.line_frequency = float(sidecar["PowerLineFrequency"])
     if sidecar.get("EEGReference", "n/a") != "n/a":
         stored.reference = str(sidecar["EEGReference"])
+    if ours := sidecar.get("Conversion"):  # a dataset that erpbci wrote
+        stored.breaks += ours.get("Breaks", [])
+        stored.bad_spans += [(start, stop, why) for start, stop, why in ours.get("BadSpans", [])]
     for path in bids_sidecars(source.path, "channels.tsv")[-1:]:
         _apply_channels(stored, path)
     for path in bids_sidecars(source.path, "events.tsv")[-1:]:

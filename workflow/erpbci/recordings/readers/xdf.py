@@ -1,5 +1,6 @@
 """XDF, as LabRecorder writes it: several streams, each with its own timestamps."""
 
+import io
 import logging
 from pathlib import Path
 from typing import Any
@@ -23,9 +24,10 @@ Stream = dict[str, Any]
 
 def read(source: Source, dataset: Dataset) -> Stored:
     """Markers keep their own timestamps, and are placed among the dejittered ones of the EEG."""
-    warnings = _check_chunks(source.path)
+    warnings: list[str] = []
+    content = _whole_chunks(source.path, warnings)
     logging.getLogger("pyxdf").setLevel(logging.CRITICAL)
-    loaded = pyxdf.load_xdf(source.path, dejitter_timestamps=False)[0]
+    loaded = pyxdf.load_xdf(content, dejitter_timestamps=False)[0]
     streams = [stream for stream in loaded if len(stream["time_stamps"])]
     eeg = _eeg_stream(streams, dataset, source.path)
     rate_hz, gaps = _rate_and_gaps(eeg, dataset, source.path, warnings)
@@ -63,18 +65,20 @@ def read(source: Source, dataset: Dataset) -> Stored:
     return stored
 
 
-def _check_chunks(path: Path) -> list[str]:
+def _whole_chunks(path: Path, warnings: list[str]) -> Path | io.BytesIO:
     """Walk the chunks' lengths, which pyxdf trusts. A crash cuts the last chunk short."""
     size = path.stat().st_size
     with path.open("rb") as file:
         if file.read(4) != b"XDF:":
             file.seek(0)
             if file.read(2) == b"\x1f\x8b":
-                return []
+                return path
             raise InputError(f"{path}: this is not an XDF file. Check `format` and `files`.")
         while width := file.read(1):
             if width[0] not in (1, 4, 8):
-                return ["The file is damaged in places; what could not be read is left out."]
+                warnings.append("The file is damaged in places; what cannot be read is left out.")
+                break
+            whole = file.tell() - 1
             length = int.from_bytes(file.read(width[0]), "little")
             end = file.tell() + length
             start = file.read(min(length, 15))
@@ -88,9 +92,11 @@ def _check_chunks(path: Path) -> list[str]:
                     f"{path}: a chunk claims more data than the file holds. Restore or exclude it."
                 )
             if end > size:
-                return ["The file is cut short; its last 1 chunk is left out."]
+                warnings.append("The file is cut short within its last chunk; 1 is left out.")
+                file.seek(0)
+                return io.BytesIO(file.read(whole))
             file.seek(end)
-    return []
+    return path
 
 
 def _text(node: Any, key: str) -> str:

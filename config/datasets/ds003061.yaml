@@ -1,0 +1,9 @@
+# OpenNeuro ds003061 (A. Delorme, CC0). Download it to the folder named in `root`.
+description: Auditory oddball with 70 % standards, 15 % oddballs and 15 % bursts of noise.
+format: bids
+root: data/raw/ds003061
+paradigm: oddball
+events:
+  column: value
+  target: [oddball, oddball_with_reponse]  # spelt so in the dataset
+  nontarget: [standard, standard_with_reponse]

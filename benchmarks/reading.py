@@ -1,8 +1,8 @@
 """Reading scales with a recording's length, in time and in memory.
 
 Each format is read at the usual length and at ten times that. Time is CPU time, the best of a few
-tries. Memory is the peak of allocations while reading, over the signal's size as 64-bit numbers,
-which is how MNE and pandas hold it; the ratio to our own 32-bit signal is twice that.
+tries. Memory is the peak of allocations while reading, over the signal's size: four bytes a
+value, or eight for MATLAB, whose file holds doubles.
 """
 
 import os
@@ -101,7 +101,8 @@ def main() -> int:
             bids_s = cpu_s(converting, 2)
             _, peer = write(kind, folder, 10 * USUAL_S)
             long_s, peer_s = cpu_s(reading, 2), cpu_s(peer, 1)
-            memory = peak_bytes(reading) / (10 * USUAL_S * raw.RATE * len(NAMES) * 8)
+            values = 10 * USUAL_S * raw.RATE * len(NAMES)
+            memory = peak_bytes(reading) / (values * (8 if kind == "matlab" else 4))
         print(
             f"{kind:12} {usual_s:7.2f} {long_s:6.2f} {long_s / usual_s:6.1f} "
             f"{long_s / peer_s:8.1f} {memory:14.2f} {bids_s:12.2f}"

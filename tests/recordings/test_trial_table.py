@@ -67,6 +67,12 @@ def test_rsvp_with_cues(tmp_path):
     assert list(stimuli(recording)["selection"]) == [1] * 6 + [2] * 3
 
 
+def test_letters_have_symbols_in_a_dataset_that_also_has_a_grid(tmp_path):
+    matrix = {"grid": ["AB", "CD"], "rows": [11, 12], "columns": [21, 22]}
+    events = {"stimuli": {"1..4": "ABCD"}, "intended": {102: "B"}, **matrix}
+    assert list(stimuli(mapped(tmp_path, [102, 1, 2], **events))["symbols"]) == ["A", "B"]
+
+
 def test_segments_with_a_font(tmp_path):
     raw.write(tmp_path / "font.tsv", "Letter\tSegments\nI\t9\nT\t0 9\nL\t3, 4\nE\t0 3 4 6\n")
     codes = ["block/2", "cue/T", "show/9", "show/3", "show/T", "show/E", "cue/E", "show/0"]

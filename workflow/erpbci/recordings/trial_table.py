@@ -53,7 +53,7 @@ def trial_table(
     font = {}
     if events.font:
         font = side_tables.read_font(recording_table(dataset, source, project, events.font))
-    _add_symbols(table, font)
+    _add_symbols(table, events, font)
     _classify(table, classes.where(shown), shown, warnings)
     if font and "intended" in table:
         sizes = {letter: len(segments) for letter, segments in font.items()}
@@ -187,11 +187,12 @@ def _add_sequences(table: pd.DataFrame, shown: pd.Series, events: Events, paradi
         table["sequence"] = pd.Series(numbers, index=trials.index)
 
 
-def _add_symbols(table: pd.DataFrame, font: dict[str, set[str]]) -> None:
+def _add_symbols(table: pd.DataFrame, events: Events, font: dict[str, set[str]]) -> None:
     stimuli = _column(table, "stimulus")
     if not font:
-        if "symbols" not in table:
-            table["symbols"] = stimuli.where(stimuli.str.len() == 1)
+        if events.stimuli or "symbols" not in table:
+            letters = stimuli.where(stimuli.str.len() == 1)
+            table["symbols"] = _column(table, "symbols").fillna(letters)
         return
     holders = {
         segment: "".join(letter for letter in font if segment in font[letter])

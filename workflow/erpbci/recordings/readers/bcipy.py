@@ -23,7 +23,7 @@ _STIMULI = ("target", "nontarget")
 _OTHER_TYPES = {"prompt", "fixation", "preview", "event", "system", "artifact"}
 _CLOCK_TYPES = ("offset", "calib", "offset_correction")
 _TRIGGER = re.compile(
-    r'(?P<label>.*?)(\s+|[,;]\s*)"?(?P<type>[A-Za-z_-]+)"?[\s,;]+'
+    r'(?P<label>.+?)(\s+|[,;]\s*)"?(?P<type>[A-Za-z_-]+)"?[\s,;]+'
     r'"?(?P<time>[-+]?(\d+[.,]?\d*|\.\d+)([eE][-+]?\d+)?)"?[\s,;]*'
 )
 

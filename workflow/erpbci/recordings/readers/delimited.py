@@ -5,11 +5,12 @@ import gzip
 import io
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import islice
+from operator import methodcaller
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 import numpy as np
 import pandas as pd
@@ -26,6 +27,7 @@ WIDEST_TABLE = 600
 
 _NUMBER = re.compile(r"(?i)[-+−]?((\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|nan|inf)")
 _NO_NUMBER = [*{spelt for word in MISSING for spelt in (word, word.upper())}, "NaN", "-nan"]
+_BLANK = ' \t\n,;|"\x1a\xa0\ufeff\0'
 Line = tuple[int, str]
 
 
@@ -44,7 +46,7 @@ class DelimitedFile:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._lines: Callable[[], Iterator[Line]] = self._file_lines
+        self._transposed: str | None = None
         head = self._head()
         self.delimiter = max(",\t;| ", key=lambda delimiter: _agreement(head, delimiter))
         if len(self._cells(head[-1][1])) > max(WIDEST_TABLE, len(head)):
@@ -89,22 +91,19 @@ class DelimitedFile:
         self.names = [header[0].lstrip("#% "), *header[1:]] if self.named else [""] * width
         self.preamble = rows[: start - self.named]
 
-    def _file_lines(self) -> Iterator[Line]:
+    def _open(self) -> TextIO:
+        if self._transposed is not None:
+            return io.StringIO(self._transposed)
         with self.path.open("rb") as file:
             opener: Any = gzip.open if file.read(2) == b"\x1f\x8b" else open
         with opener(self.path, "rb") as file:
             encoding = encoding_of(file.read(65_536))
-        with opener(self.path, "rt", encoding=encoding, errors="replace", newline="") as file:
-            number, last = 0, ""
-            for line in file:
-                if not (line == "\r\n" and last.endswith("\r")):  # old BciPy ends lines in CR CR LF
-                    number += 1
-                    yield number, line
-                last = line
+        return opener(self.path, "rt", encoding=encoding, errors="replace")
 
     def _head(self) -> list[Line]:
-        filled = (line for line in self._lines() if line[1].strip(' \t\r\n,;|"\x1a\xa0\ufeff'))
-        head = list(islice(filled, HEAD_LINES))
+        with self._open() as file:
+            filled = (line for line in enumerate(file, 1) if line[1].strip(_BLANK))
+            head = list(islice(filled, HEAD_LINES))
         if not head or any("\0" in line for _, line in head[:5]):
             raise InputError(f"{self.path}: this is not a table in a text file. Check `format`.")
         return head
@@ -113,13 +112,12 @@ class DelimitedFile:
         return _cells(line, self.delimiter)
 
     def _transpose(self) -> None:
-        rows = [self._cells(line) for _, line in self._lines()]
-        rows = [row for row in rows if len(row) > WIDEST_TABLE]
+        with self._open() as file:
+            rows = [row for row in map(self._cells, file) if len(row) > WIDEST_TABLE]
         if len({len(row) for row in rows}) > 1:
             raise InputError(f"{self.path}: its rows differ in length. Restore or exclude it.")
-        lines = ["\t".join(cells) + "\n" for cells in zip(*rows, strict=True)]
+        self._transposed = "".join("\t".join(cells) + "\n" for cells in zip(*rows, strict=True))
         self.delimiter = "\t"
-        self._lines = lambda: enumerate(lines, 1)
 
     def holds_numbers(self, column: int) -> bool:
         """Whether the first samples of a column are mostly numbers."""
@@ -134,9 +132,9 @@ class DelimitedFile:
         commas = any("," in row[c] for row in self.sample for c in signal if c < len(row))
         for numbers, lines in self._blocks(warnings):
             table = pd.read_csv(
-                io.StringIO(self.delimiter * (len(self.names) - 1) + "\n" + "".join(lines)),
+                io.BytesIO(lines.encode()),
                 sep=self.delimiter,
-                header=0,
+                header=None,
                 names=range(len(self.names)),
                 usecols=[*signal, *exact, *text],
                 dtype=dict.fromkeys(text, object),
@@ -157,56 +155,65 @@ class DelimitedFile:
                 others[column].append(table[column].fillna("").to_numpy())
         if not blocks:
             raise InputError(f"{self.path}: it holds no samples. Restore or exclude it.")
-        whole = {column: np.concatenate(parts) for column, parts in others.items()}
+        joined = np.concatenate(blocks, axis=1)
+        blocks.clear()
         return Columns(
-            np.concatenate(blocks, axis=1),
-            {column: whole[column] for column in exact},
-            {column: whole[column] for column in text},
+            joined,
+            {column: np.concatenate(others.pop(column)) for column in exact},
+            {column: np.concatenate(others.pop(column)) for column in text},
             warnings,
         )
 
-    def _blocks(self, warnings: list[str]) -> Iterator[tuple[list[int], list[str]]]:
-        """Lines of samples with their numbers, each with one plain cell per column."""
+    def _blocks(self, warnings: list[str]) -> Iterator[tuple[Sequence[int], str]]:
+        """The numbers and the text of lines of samples, each with one plain cell per column."""
         delimiter, width = self.delimiter, len(self.names)
         filled = [max(i for i, cell in enumerate(row) if cell) + 1 for row in self.sample]
         needed = min(int(np.median(filled or [width])), width)
-        numbers: list[int] = []
-        lines: list[str] = []
-        size = 0
         short: tuple[int, int] | None = None
-        body = (line for line in self._lines() if line[0] >= self._first_line)
-        for number, line in chain(body, [(0, "")]):
-            if size > BLOCK_CHARACTERS or (not number and lines):
-                yield numbers, lines
-                numbers, lines, size = [], [], 0
-            if not line.strip(' \t\r\n,;|"\x1a\xa0\0') or line[0] == "#":
-                continue
-            if short:
-                raise InputError(
-                    f"{self.path}, line {short[0]}: {short[1]} cells where there should be "
-                    f"{width}. Mend the line."
-                )
-            ended, line = line[-1] in "\r\n", line.rstrip("\r\n")
-            if not ended or '"' in line or delimiter == " " or line.count(delimiter) != width - 1:
-                cells = self._cells(line)
-                if len(cells) < needed or (not ended and not cells[needed - 1].strip("-+")):
-                    short = number, len(cells)
+        with self._open() as file:
+            stop = 1 + sum(1 for _ in islice(file, self._first_line - 1))
+            while lines := file.readlines(BLOCK_CHARACTERS):
+                start, stop, text = stop, stop + len(lines), "".join(lines)
+                odd = ('"', "#", f"\n{delimiter}", "\n ")
+                plain = delimiter != " " and text[-1] == "\n" and text[0] != delimiter
+                plain = plain and not short and not any(mark in text for mark in odd)
+                if plain and set(map(methodcaller("count", delimiter), lines)) == {width - 1}:
+                    yield range(start, stop), text
                     continue
-                if any(cells[width:]) and self.holds_numbers(width - 1):
-                    raise InputError(
-                        f"{self.path}, line {number}: {len(cells)} cells where there should be "
-                        f"{width}. Mend the line."
-                    )
-                inner = "." if delimiter == "," else "_"
-                cells = [cell.replace(delimiter, inner) for cell in [*cells, *[""] * width][:width]]
-                line = delimiter.join(cells)
-            numbers.append(number)
-            lines.append(line + "\n")
-            size += len(line)
+                mended = {}
+                for number, line in enumerate(lines, start):
+                    if not line.strip(_BLANK) or line[0] == "#":
+                        continue
+                    if short:
+                        raise self._wrong_width(*short)
+                    cells = self._cells(line)
+                    ended = line[-1] == "\n"
+                    if len(cells) < needed or not (ended or cells[needed - 1].strip("-+")):
+                        short = number, len(cells)
+                    else:
+                        mended[number] = self._plain_line(number, cells)
+                if mended:
+                    yield list(mended), "".join(mended.values())
         if short:
             warnings.append(f"The last line ({short[0]}) is cut short; 1 sample is left out.")
 
-    def _floats(self, column: pd.Series, numbers: list[int], commas: bool) -> NDArray[np.float64]:
+    def _plain_line(self, number: int, cells: list[str]) -> str:
+        width = len(self.names)
+        if any(cells[width:]) and self.holds_numbers(width - 1):  # else a comment with commas
+            raise self._wrong_width(number, len(cells))
+        inner = "." if self.delimiter == "," else "_"
+        cells = [cell.replace(self.delimiter, inner) for cell in cells[:width]]
+        return self.delimiter.join(cells) + self.delimiter * (width - len(cells)) + "\n"
+
+    def _wrong_width(self, number: int, count: int) -> InputError:
+        return InputError(
+            f"{self.path}, line {number}: {count} cells where there should be {len(self.names)}. "
+            "Mend the line."
+        )
+
+    def _floats(
+        self, column: pd.Series, numbers: Sequence[int], commas: bool
+    ) -> NDArray[np.float64]:
         if column.dtype.kind in "iuf":
             return column.to_numpy(dtype=float)
         cells = column.astype("str").str.strip().str.replace("−", "-")
@@ -225,7 +232,7 @@ class DelimitedFile:
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
-    line = line.strip() if delimiter == " " else line.rstrip("\r\n")
+    line = line.strip() if delimiter == " " else line.rstrip("\n")
     try:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
     except csv.Error:

@@ -30,34 +30,37 @@ def read(source: Source, dataset: Dataset) -> Stored:
     loaded = pyxdf.load_xdf(content, dejitter_timestamps=False)[0]
     streams = [stream for stream in loaded if len(stream["time_stamps"])]
     eeg = _eeg_stream(streams, dataset, source.path)
-    rate_hz, gaps = _rate_and_gaps(eeg, dataset, source.path, warnings)
-    breaks = [sample for sample, _ in gaps]
-    stamps = clock.dejitter(eeg["time_stamps"], rate_hz, breaks)
-
     described = _channel_descriptions(eeg)
     names = [_text(entry, "label") or _text(entry, "name") for entry in described]
     names = [name or str(row + 1) for row, name in enumerate(names)]
-    triggers = [row for row, name in enumerate(names) if MARKER_NAME.fullmatch(name)]
-    tables = []
+    others = []
     if not dataset.marker_column or dataset.marker_stream:
-        for stream in _marker_streams(streams, eeg, dataset, source.path):
-            table = _stream_markers(stream)
-            tables.append(
-                table.assign(onset=clock.place(table["onset"].to_numpy(), stamps, rate_hz, breaks))
-            )
-    if dataset.marker_column or (triggers and not tables):
-        triggers.append(find_marker_column(names, dataset, source.path) or 0)
-        tables.append(channel_markers(eeg["time_series"][:, triggers[-1]], rate_hz, warnings))
-    markers = pd.concat(tables or [marker_table([], [])], ignore_index=True)
+        others = _marker_streams(streams, eeg, dataset, source.path)
+    trigger = None
+    if dataset.marker_column or not others:
+        trigger = find_marker_column(names, dataset, source.path)
+    rows = [r for r, name in enumerate(names) if r != trigger and not MARKER_NAME.fullmatch(name)]
+    series = eeg.pop("time_series")
+    signal = np.empty((len(rows), len(series)), dtype=np.float32)
+    for place, row in enumerate(rows):
+        signal[place] = series[:, row]
+    codes = np.zeros(0) if trigger is None else series[:, trigger].copy()
+    del series
+
+    rate_hz, gaps = _rate_and_gaps(eeg, dataset, source.path, warnings)
+    breaks = [sample for sample, _ in gaps]
+    stamps = clock.dejitter(eeg["time_stamps"], rate_hz, breaks)
+    tables = [channel_markers(codes, rate_hz, warnings)]
+    for table in map(_stream_markers, others):
+        onsets = clock.place(table["onset"].to_numpy(), stamps, rate_hz, breaks)
+        tables.append(table.assign(onset=onsets))
+    markers = pd.concat(tables, ignore_index=True)
     if lost := int(markers["onset"].isna().sum()):
         warnings.append(f"Markers within gaps: {lost}. They are left out.")
 
-    rows = [row for row in range(len(names)) if row not in triggers]
-    signal = np.empty((len(rows), len(stamps)), dtype=np.float32)
     stored = Stored(signal, rate_hz, [names[row] for row in rows], markers.dropna(subset="onset"))
     stored.breaks, stored.warnings = breaks, warnings
-    for place, row in enumerate(rows):
-        signal[place] = eeg["time_series"][:, row]
+    for row in rows:
         if (unit := unit_named(_text(described[row], "unit"))) in MICROVOLTS_PER:
             stored.units[names[row]] = unit
         if (kind := _text(described[row], "type").lower()) not in ("", "eeg", "exg"):

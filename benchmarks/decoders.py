@@ -5,6 +5,9 @@ the same folds: within a session, up to five groups of whole runs, or five conti
 single run, less the training epochs that overlap them. A person's figure is the mean AUC of the
 folds of a session, averaged over sessions. The recordings are found through ERPBCI_SHARED.
 
+The target is on the plain mean over people. One of them has so few targets that their AUC is mostly
+noise, so the mean weighted by targets and the median stand beside it.
+
 The 8-channel recordings are then tried again with other channels; --quick leaves that out.
 """
 
@@ -91,7 +94,7 @@ def folds(session: Session) -> Iterator[tuple[np.ndarray, np.ndarray]]:
 
 
 def evaluate(session: Session) -> dict[str, float | str]:
-    row: dict[str, float | str] = {"person": session.person}
+    row: dict[str, float | str] = {"person": session.person, "targets": session.is_target.sum()}
     X, y = session.epochs, session.is_target
     for name, classifier in CLASSIFIERS.items():
         start = time.process_time()
@@ -105,14 +108,18 @@ def evaluate(session: Session) -> dict[str, float | str]:
 
 def compare(title: str, sessions: list[Session]) -> float:
     """Print each person's AUC, and return the ensemble's mean gain over MOABB's pipeline."""
-    people = pd.DataFrame(map(evaluate, sessions)).groupby("person", sort=False).mean()
-    table = people[list(CLASSIFIERS)].assign(gain=people["ensemble"] - people["moabb"])
-    gains = table["gain"].copy()
-    table.loc["mean"] = table.mean()
-    print(f"\n{title}\n{table.rename_axis(None).to_string(float_format='%.3f')}")
-    print(
-        f"Ahead for {sum(gains > 0)} of {len(gains)}; standard error of the gain {gains.sem():.3f}"
-    )
+    by_person = pd.DataFrame(map(evaluate, sessions)).groupby("person", sort=False)
+    people, targets = by_person.mean(), by_person["targets"].sum()
+    gains = people["ensemble"] - people["moabb"]
+    table = people[list(CLASSIFIERS)].assign(gain=gains)
+    summary = {
+        "mean": table.mean(),
+        "mean, weighted by targets": table.T @ targets / targets.sum(),
+        "median": table.median(),
+    }
+    table = pd.concat([table.assign(targets=targets.astype(str)), pd.DataFrame(summary).T])
+    print(f"\n{title}\n{table.to_string(float_format='%.3f', na_rep='')}")
+    print(f"Ahead for {sum(gains > 0)} of {len(gains)}; the mean gain has SE {gains.sem():.3f}")
     seconds = ", ".join(f"{name} {people[f'{name}_s'].mean():.3f}" for name in CLASSIFIERS)
     print(f"CPU seconds per fold: {seconds}", flush=True)
     return gains.mean()
@@ -156,7 +163,7 @@ def main() -> int:
     for change in () if quick else (with_a_flat_channel, with_3_channels, with_64_channels):
         changed = [session._replace(epochs=change(session.epochs)) for session in wide]
         compare(str(change.__doc__).splitlines()[0], changed)
-    print(f"\nMean gain as recorded: {gain:+.4f} AUC (target: {LEAST_GAIN})")
+    print(f"\nPlain mean gain as recorded: {gain:+.4f} AUC (target: {LEAST_GAIN})")
     return int(not gain >= LEAST_GAIN)
 
 

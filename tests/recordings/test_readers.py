@@ -247,6 +247,35 @@ def test_matlab_does_not_guess_between_matrices(tmp_path):
         read(tmp_path, "matlab", "a.mat", events=ODDBALL)
 
 
+def test_matlab_7_3(tmp_path):
+    import h5py
+
+    with h5py.File(tmp_path / "a.mat", "w", userblock_size=512) as file:
+        for name, value in {"y": raw.planted(), "trig": [raw.pulses()], "fs": [[RATE]]}.items():
+            file[name] = np.array(value, dtype=float)
+            file[name].attrs["MATLAB_class"] = np.bytes_("double")
+    with (tmp_path / "a.mat").open("r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
+    assert_planted(read(tmp_path, "matlab", "a.mat", events=ODDBALL, channels=NAMES))
+
+
+def test_edf_annotations_past_the_end_are_counted(tmp_path):
+    path = raw.edf(tmp_path / "a.edf")
+    raw.write(path, path.read_bytes().replace(b"+8.996\x14", b"+88.96\x14"))
+    recording = read(tmp_path, "mne", "a.edf", events=TONES)
+    assert samples(recording) == list(SAMPLES[:-1])
+    assert "past the end of the signal: 1." in recording.warnings[0]
+
+
+def test_edf_with_gaps_is_refused(tmp_path):
+    path = raw.edf(tmp_path / "a.edf")
+    raw.write(path, path.read_bytes().replace(b"EDF+C", b"EDF+D"))
+    assert_planted(read(tmp_path, "mne", "a.edf", events=TONES))
+    raw.write(path, path.read_bytes().replace(b"+9\x14\x14\0\0", b"+19\x14\x14\0"))
+    with pytest.raises(InputError, match="with gaps"):
+        read(tmp_path, "mne", "a.edf", events=TONES)
+
+
 def test_fif_that_starts_late(tmp_path):
     info = mne.create_info([*NAMES, "STI 014"], RATE, ["eeg"] * 4 + ["stim"])
     data = np.vstack([raw.planted() / 1e6, raw.pulses(held=2)])
@@ -317,6 +346,7 @@ def test_bids_does_not_guess_between_columns(tmp_path):
     with pytest.raises(InputError, match="both trial_type and value"):
         read(tmp_path, "bids", None, events=ODDBALL)
     assert_planted(read(tmp_path, "bids", None, events={**ODDBALL, "column": "trial_type"}))
+    assert_planted(read(tmp_path, "bids", None, events=ODDBALL, marker_column="trial_type"))
 
 
 def test_our_bids_needs_no_mapping_and_mne_bids_agrees(tmp_path):

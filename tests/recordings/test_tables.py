@@ -75,6 +75,19 @@ def test_a_jump_in_time_is_a_break(tmp_path):
     assert recording.breaks == [900]
 
 
+def test_coarse_timestamps_are_no_fault(tmp_path):
+    rows = [[row[0].partition(".")[0], *row[1:]] for row in ROWS]
+    recording = table(tmp_path, "".join(",".join(row) + "\n" for row in rows))
+    assert_planted(recording)
+    assert recording.breaks == []
+
+
+def test_an_electrode_that_starts_blank_is_kept(tmp_path):
+    rows = [[row[0], "", *row[2:]] if 0 < i <= 400 else row for i, row in enumerate(ROWS)]
+    recording = table(tmp_path, "".join(",".join(row) + "\n" for row in rows))
+    assert (recording.channels, recording.bad_spans) == (NAMES, [(0, 400, "NaN")])
+
+
 @pytest.mark.parametrize("line", ["1.0,2.0,3.0", "1,2,oops,4,5,0", "1,2,3,4,5,0,7"])
 def test_a_wrong_line_is_named(tmp_path, line):
     lines = CLEAN.splitlines()

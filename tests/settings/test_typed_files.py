@@ -99,6 +99,7 @@ def test_tables_however_saved(saved, rows, style, title, end, encoding):
     ("text", "cause"),
     [
         ("a\tb\n1\t1,234\n", "line 2.*decimals or thousands"),
+        ("a;b\n0,5;1.200\n", "line 2.*decimals or thousands"),
         ("a,b\n1,2\n3,4,5\n", "line 3"),
         ("a,A\n1,2\n", "two columns"),
         ("\n", "empty"),
@@ -108,6 +109,17 @@ def test_tables_however_saved(saved, rows, style, title, end, encoding):
 def test_an_ambiguous_table_is_refused(saved, text, cause):
     with pytest.raises(InputError, match=cause):
         read_rows(saved(text))
+
+
+def test_numbers_get_one_spelling(saved):
+    rows = read_rows(saved("a;b\n1.200,5;−3\n1\xa0200;７\n"))
+    assert rows == [{"a": "1200.5", "b": "-3"}, {"a": "1200", "b": "7"}]
+
+
+@pytest.mark.parametrize(("word", "encoding"), [("Привет", "cp1251"), ("表セジケ", "cp932")])
+def test_another_code_page_is_not_taken_for_western(saved, word, encoding):
+    with pytest.raises(InputError, match=r"line 2.*UTF-8"):
+        read_rows(saved(f"a,b\n1,{word}\n", encoding))
 
 
 def test_labels():

@@ -10,12 +10,13 @@ Seconds = NDArray[np.float64]
 
 def _spread(values: Seconds) -> float:
     """A standard deviation that ignores outliers."""
+    values = values[:: 1 + len(values) // 50_000]
     return 1.4826 * float(np.median(np.abs(values - np.median(values)))) if len(values) else 0.0
 
 
-def measured_rate(stamps: Seconds) -> float | None:
-    """Samples per unit of time, whatever jitter and a few gaps there are."""
-    lag = max(1, len(stamps) // 20)
+def measured_rate(stamps: Seconds, parts: int = 20) -> float | None:
+    """Samples per unit of time. Fewer `parts` cope with more jitter, and more with more gaps."""
+    lag = max(1, len(stamps) // parts)
     spans = stamps[lag:] - stamps[:-lag]
     span = float(np.nanmedian(spans)) if np.isfinite(spans).any() else 0.0
     return lag / span if span > 0 else None
@@ -26,6 +27,10 @@ def find_gaps(stamps: Seconds, rate_hz: float, shortest_s: float) -> list[tuple[
 
     Samples that arrive late and then catch up are no gap.
     """
+    if not (known := np.isfinite(stamps)).all():
+        if known.sum() < 2:
+            return []
+        stamps = np.interp(np.arange(len(stamps)), np.flatnonzero(known), stamps[known])
     lateness = stamps - np.arange(len(stamps)) / rate_hz
     second = max(2, round(rate_hz))
     limit = max(shortest_s, 5 * _spread(lateness[second:] - lateness[:-second]))

@@ -24,7 +24,7 @@ _EXACT = 1_000_000
 def marker_text(value: Any) -> str:
     """One spelling for each marker: `2.0` is 2, and `Stimulus/S  2` is S2."""
     text = str(value).strip() or str(value)
-    if re.fullmatch(r"[-+]?\d{1,15}([.,]0*)?|[-+]?\d\.\d+[eE][-+]\d\d", text):
+    if re.fullmatch(r"[-+]?\d{1,15}([.,]0*)?|[-+]?\d(\.\d+)?[eE][-+]\d\d?", text):
         number = float(text.replace(",", "."))
         return str(int(number)) if number.is_integer() else repr(number)
     if coded := re.fullmatch(r"(?:Stimulus/|Response/)?([SR]|[A-Z](?= )) *(\d{1,9})", text):
@@ -36,7 +36,8 @@ def channel_markers(values: NDArray[Any], rate_hz: float, warnings: list[str]) -
     """A marker wherever a channel changes to anything but zero, whether it is pulsed or held."""
     if values.dtype.kind == "f":
         values = np.round(np.nan_to_num(values.astype(float), posinf=0, neginf=0), 6)
-    codes, distinct = pd.factorize(values, use_na_sentinel=False)
+    changes = np.flatnonzero(np.append(len(values) > 0, values[1:] != values[:-1]))
+    codes, distinct = pd.factorize(values[changes], use_na_sentinel=False)
     texts = [marker_text(value).strip() for value in distinct]
     texts = ["" if text.lower() in {*MISSING, "0"} - {"na"} else text for text in texts]
     same, names = pd.factorize(np.array(texts, dtype=object))
@@ -47,7 +48,7 @@ def channel_markers(values: NDArray[Any], rate_hz: float, warnings: list[str]) -
         warnings.append(
             "The marker channel never returns to zero, so a marker that follows itself is not seen."
         )
-    return marker_table(starts / rate_hz, names[codes[starts]])
+    return marker_table(changes[starts] / rate_hz, names[codes[starts]])
 
 
 def _fit(typed: str, value: str, spellings: set[str]) -> tuple[int, str] | None:
@@ -113,4 +114,6 @@ def describe_markers(values: Iterable[str], most: int = 15) -> str:
     counts = Counter(values)
     shown = ", ".join(f"{value[:40]} ({n}×)" for value, n in counts.most_common(most))
     more = f" and {len(counts) - most} more" if len(counts) > most else ""
-    return f"Its markers are: {shown}{more}." if counts else "It has no markers."
+    if not counts:
+        return "It has no markers; if a column or channel holds them, name it in `marker_column`."
+    return f"Its markers are: {shown}{more}."

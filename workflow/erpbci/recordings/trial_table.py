@@ -98,12 +98,12 @@ def _in_order(markers: pd.DataFrame, events: Events) -> pd.DataFrame:
 def _stated_classes(table: pd.DataFrame, events: Events, warnings: list[str]) -> pd.Series:
     """Target or nontarget, where the dataset lists the marker, or else where the file says it."""
     listed = {marker: name for name in CLASSES for marker in getattr(events, name)}
-    own = _column(table, "trial_type").fillna(table["value"])
-    own = own.map(lambda text: re.sub(r"[\s_-]", "", marker_text(text).lower()), na_action="ignore")
-    own = own.where(own.isin(CLASSES)).astype("str")
+    types = _column(table, "trial_type")
     if not listed:
-        return own
+        return _class_named(types).fillna(_class_named(table["value"]))
     classes = _meanings(table, listed, events=events)
+    if not classes.count() and events.column is None:
+        classes = _meanings(table.assign(value=types), listed)
     others = _meanings(table, {m: "" for m in events.stimulus_markers() if m not in listed})
     if events.target and not events.nontarget:
         classes = classes.mask(classes.isna() & others.notna(), "nontarget")
@@ -112,6 +112,14 @@ def _stated_classes(table: pd.DataFrame, events: Events, warnings: list[str]) ->
             found = describe_markers(table["value"].dropna())
             warnings.append(f"No marker matches `events.{name}`. {found}")
     return classes
+
+
+def _class_named(labels: pd.Series) -> pd.Series:
+    """The class that labels such as `NonTarget` spell out."""
+    plain = {
+        text: re.sub(r"[\s_-]", "", marker_text(text).lower()) for text in labels.dropna().unique()
+    }
+    return labels.map({text: name for text, name in plain.items() if name in CLASSES}).astype("str")
 
 
 def _add_stimuli(table: pd.DataFrame, events: Events) -> pd.Series:
@@ -190,9 +198,11 @@ def _add_sequences(table: pd.DataFrame, shown: pd.Series, events: Events, paradi
 def _add_symbols(table: pd.DataFrame, events: Events, font: dict[str, set[str]]) -> None:
     stimuli = _column(table, "stimulus")
     if not font:
-        if events.stimuli or "symbols" not in table:
-            letters = stimuli.where(stimuli.str.len() == 1)
-            table["symbols"] = _column(table, "symbols").fillna(letters)
+        symbols = _column(table, "symbols")
+        # Codes that run past 9 are no symbols, not even the first nine.
+        letters = (stimuli[symbols.isna()].dropna().str.len() == 1).all()
+        known = letters and (events.stimuli or "symbols" not in table)
+        table["symbols"] = symbols.fillna(stimuli) if known else symbols
         return
     holders = {
         segment: "".join(letter for letter in font if segment in font[letter])

@@ -18,7 +18,7 @@ MAX_YAML_BYTES = 1_000_000
 MAX_YAML_VALUES = 200_000
 MAX_YAML_DEPTH = 40
 DELIMITERS = "\t;,|"
-MISSING = frozenset({"", "n/a", "na", "nan", "#n/a", "null"})
+MISSING = frozenset({"", "n/a", "na", "nan", "#n/a", "null", "#div/0!", "#value!", "#null!"})
 """How people write that there is no number, in lower case."""
 MODERN_CHANNEL_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
 
@@ -29,9 +29,14 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Western text has few accents in a row, and none that read as UTF-8.
+_NOT_WESTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}|[\xc2\xc3][\x80-\xbf]|([\x81-\x83].){3}")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
-_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[,.]\d{3}")
+_GROUPED = re.compile(
+    r"[-+]?[1-9]\d{0,2}((\.\d{3})+,\d+|(,\d{3})+\.\d+|([\xa0\u202f]\d{3})+(,\d+)?)"
+)
 
 
 def encoding_of(head: bytes) -> str:
@@ -56,11 +61,14 @@ def read_text(path: Path) -> str:
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
     try:
-        text = content.decode(encoding_of(content + b"\n"))
+        text = content.decode(encoding := encoding_of(content + b"\n"))
     except UnicodeDecodeError:
         text = "\0"
     if "\0" in text:
         raise InputError(f"{path}: this is not plain text. Save it as text, in UTF-8.")
+    if encoding == "cp1252" and (odd := _NOT_WESTERN.search(content)):
+        line = content.count(b"\n", 0, odd.start()) + 1
+        raise InputError(f"{path}, line {line}: neither UTF-8 nor Windows-1252. Save it in UTF-8.")
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     return unicodedata.normalize("NFC", text)
 
@@ -207,30 +215,45 @@ def read_rows(path: Path) -> list[dict[str, str]]:
                 f"{path}, line {n}: `{unnamed[0]}` stands in a column that line {first} does not "
                 "name. Name the column, or put quotes around cells that hold the separator."
             )
-    for column in range(len(names)):
-        _resolve_decimal_commas(body, column, delimiter, path)
+    _resolve_numbers(body, len(names), delimiter, path)
     return [{name: cell for name, cell in zip(names, row, strict=False) if name} for _, row in body]
 
 
-def _resolve_decimal_commas(
-    body: list[tuple[int, list[str]]], column: int, delimiter: str, path: Path
+def _ungrouped(cell: str) -> str:
+    """A number without thousands separators, wide digits or a typographer's minus."""
+    if _GROUPED.fullmatch(cell):
+        return re.sub(r"[\xa0\u202f]|[.,](?=.*[.,])", "", cell)
+    plain = unicodedata.normalize("NFKC", cell).replace("−", "-")
+    return plain if _NUMBER.fullmatch(plain) or _DECIMAL_COMMA.fullmatch(plain) else cell
+
+
+def _resolve_numbers(
+    body: list[tuple[int, list[str]]], width: int, delimiter: str, path: Path
 ) -> None:
-    cells = [(n, row) for n, row in body if row[column].lower() not in MISSING]
-    for _, row in cells:
-        if _NUMBER.fullmatch(signed := row[column].replace("−", "-")):
-            row[column] = signed
-    commas = [(n, row) for n, row in cells if _DECIMAL_COMMA.fullmatch(row[column])]
-    plain = [row[column] for _, row in cells if _NUMBER.fullmatch(row[column])]
-    if not commas or len(commas) + len(plain) < len(cells):
-        return
-    if delimiter != ";" and all(_THOUSANDS.fullmatch(row[column]) for _, row in commas):
-        n, row = commas[0]
-        raise InputError(
-            f"{path}, line {n}: the comma in {row[column]} may mark decimals or thousands. "
-            "Write it with a decimal point, or without the comma."
-        )
-    for _, row in commas:
-        row[column] = row[column].replace(",", ".")
+    """Rewrite the columns that hold only numbers with a decimal point, unless that is a guess."""
+    numbers = []
+    for column in range(width):
+        cells = [
+            (n, row, column, _ungrouped(row[column]))
+            for n, row in body
+            if row[column].lower() not in MISSING
+        ]
+        if all(_NUMBER.fullmatch(cell[3]) or _DECIMAL_COMMA.fullmatch(cell[3]) for cell in cells):
+            numbers += cells
+    sure = {
+        mark
+        for *_, text in numbers
+        for mark in ",."
+        if mark in text and not _THOUSANDS.fullmatch(text)
+    }
+    decimal = sure or ({",", "."} if delimiter == ";" else {"."})
+    for n, row, column, text in numbers:
+        if _THOUSANDS.fullmatch(text) and text[-4] not in decimal:
+            raise InputError(
+                f"{path}, line {n}: the `{text[-4]}` in {text} may mark decimals or thousands. "
+                "Write decimals with a point throughout, and no thousands separators."
+            )
+        row[column] = text.replace(",", ".")
 
 
 def legal_label(text: str) -> str:

@@ -40,8 +40,9 @@ def read(source: Source, dataset: Dataset) -> Stored:
     header = {row[0].lower(): row[1] for row in file.preamble if len(row) > 1}
     stated_hz = float(header["sample_rate"].replace(",", ".")) if "sample_rate" in header else None
     rate_hz = settle_rate(stated_hz, dataset, files["signal"])
-    names = [name.lower() for name in file.names]
+    names = [name.lower().replace(" ", "_") for name in file.names]
     signal = [column for column, name in enumerate(names) if name not in _NOT_SIGNAL]
+    signal = [column for column in signal if not file.holds_text(column)]
     times = [names.index("lsl_timestamp")] if "lsl_timestamp" in names else []
     columns = file.read(signal, times, [])
     warnings = columns.warnings

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from erpbci.errors import InputError
-from erpbci.recordings.bids_tables import numbers_in, read_table
+from erpbci.recordings.bids_tables import column_name, numbers_in, read_table
 from erpbci.recordings.layouts import bids_sidecars, read_json
 from erpbci.recordings.markers import marker_text, resolve
 from erpbci.recordings.privacy import without_identity
@@ -14,7 +14,7 @@ from erpbci.recordings.readers.mne import read_file, take_breaks_and_spans
 from erpbci.recordings.source import Source
 from erpbci.recordings.stored import Stored, marker_table
 from erpbci.settings.dataset import MICROVOLTS_PER, Dataset, unit_named
-from erpbci.settings.events import TRIAL_COLUMNS, Events
+from erpbci.settings.events import TRIAL_COLUMNS
 from erpbci.settings.typed_files import match_channel
 from erpbci.settings.validation import suggest
 
@@ -24,7 +24,10 @@ _USUAL_COLUMNS = ("value", "trial_type")
 
 def read(source: Source, dataset: Dataset) -> Stored:
     """The signal file gives the samples; its sidecars, own or inherited, overrule the rest."""
-    stored = read_file(source.path, dataset)
+    tables = bids_sidecars(source.path, "events.tsv")[-1:]
+    # With an events.tsv, `marker_column` is one of its columns, and no channel.
+    for_signal = dataset.model_copy(update={"marker_column": []}) if tables else dataset
+    stored = read_file(source.path, for_signal)
     sidecar = {}
     for path in bids_sidecars(source.path, "eeg.json"):
         sidecar.update(read_json(path))
@@ -43,7 +46,7 @@ def read(source: Source, dataset: Dataset) -> Stored:
         stored.bad_spans += [(start, stop, why) for start, stop, why in ours.get("BadSpans", [])]
     for path in bids_sidecars(source.path, "channels.tsv")[-1:]:
         _apply_channels(stored, path)
-    for path in bids_sidecars(source.path, "events.tsv")[-1:]:
+    for path in tables:
         stored.markers = read_events(path, dataset, stored.rate_hz, stored.warnings)
         for column in set(_USUAL_COLUMNS) & set(stored.markers):
             take_breaks_and_spans(stored, column)
@@ -69,7 +72,9 @@ def read_events(path: Path, dataset: Dataset, rate_hz: float, warnings: list[str
     """An events.tsv as markers, with the column that `events` speaks of as `value`."""
     table = read_table(path)
     known = {*TRIAL_COLUMNS, "sample", "value"}
-    table = table.rename(columns=lambda name: name.lower() if name.lower() in known else name)
+    table = table.rename(
+        columns=lambda name: column_name(name) if column_name(name) in known else name
+    )
     if table.empty:
         return marker_table([], [])
     if "onset" not in table:
@@ -81,7 +86,7 @@ def read_events(path: Path, dataset: Dataset, rate_hz: float, warnings: list[str
         if far := int((np.abs(samples - onsets * rate_hz) > 2).sum()):
             warnings.append(f"For {far} events `sample` disagrees with `onset`, which is used.")
     table = table.drop(columns=["onset", "duration", "sample"], errors="ignore")
-    column = _marker_column(table, dataset.events, path)
+    column = _marker_column(table, dataset, path)
     values = table[column].map(marker_text, na_action="ignore") if column else [""] * len(table)
     markers = marker_table(onsets, values, durations)
     rest = table.drop(columns=[column] if column not in (None, *TRIAL_COLUMNS) else [])
@@ -93,15 +98,14 @@ def read_events(path: Path, dataset: Dataset, rate_hz: float, warnings: list[str
     return markers[onsets.notna()]
 
 
-def _marker_column(table: pd.DataFrame, events: Events, path: Path) -> str | None:
+def _marker_column(table: pd.DataFrame, dataset: Dataset, path: Path) -> str | None:
     """The column that is named, or else the one in which most of the typed markers are found."""
-    if events.column is not None:
-        if name := match_channel(events.column, table.columns):
-            return name
-        raise InputError(
-            f"{path}: `events.column` is {events.column}, which it does not have. "
-            + suggest(events.column, table.columns)
-        )
+    events = dataset.events
+    if named := [events.column] if events.column else dataset.marker_column:
+        for text in named:
+            if name := match_channel(text, table.columns):
+                return name
+        raise InputError(f"{path}: it has no column {named[0]}. {suggest(named[0], table.columns)}")
     typed = {marker: marker for marker in events.stimulus_markers()} or {
         name: name for name in ("target", "nontarget", "non-target")
     }

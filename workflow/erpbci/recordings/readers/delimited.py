@@ -60,9 +60,7 @@ class DelimitedFile:
             (
                 i
                 for i, row in enumerate(rows)
-                if _numbers(row) > usual / 2
-                and len(row) > width / 2
-                and row[0][:1] not in ("#", "%")
+                if _numbers(row) > usual / 2 and len(row) > width / 2 and not _is_comment(row[0])
             ),
             None,
         )
@@ -74,9 +72,7 @@ class DelimitedFile:
         self.sample = rows[start:]
         """The first rows of samples, as text."""
         self.units: list[str] = []
-        if start > 1 and any(
-            unit_named(c.strip("[]()")) in MICROVOLTS_PER for c in rows[start - 1]
-        ):
+        if start > 1 and _are_units(rows[start - 1]):
             start -= 1
             self.units = [unit_named(cell.strip("[]()")) for cell in rows[start]]
         header = rows[start - 1] if start else []
@@ -123,6 +119,11 @@ class DelimitedFile:
         """Whether the first samples of a column are mostly numbers."""
         cells = [row[column] for row in self.sample if row[column : column + 1] > [""]]
         return sum(bool(_NUMBER.fullmatch(cell)) for cell in cells) > len(cells) / 2
+
+    def holds_text(self, column: int) -> bool:
+        """Whether the first samples of a column are mostly words."""
+        cells = (cell.lower() for row in self.sample for cell in row[column : column + 1])
+        return not self.holds_numbers(column) and any(cell not in MISSING for cell in cells)
 
     def read(self, signal: list[int], exact: list[int], text: list[int]) -> Columns:
         """Read some columns as float32, some as float64 and some as text."""
@@ -182,7 +183,7 @@ class DelimitedFile:
                     continue
                 mended = {}
                 for number, line in enumerate(lines, start):
-                    if not line.strip(_BLANK) or line[0] == "#":
+                    if not line.strip(_BLANK) or _is_comment(line):
                         continue
                     if short:
                         raise self._wrong_width(*short)
@@ -252,6 +253,16 @@ def _agreement(head: list[Line], delimiter: str) -> tuple[float, bool]:
         return 0.0, False
     joined = any(other in cell for cell in cells for other in "\t;" if other != delimiter)
     return round(_numbers(cells) / len(cells), 2) / (2 if joined else 1), delimiter != " "
+
+
+def _are_units(cells: list[str]) -> bool:
+    named = any(unit_named(cell.strip("[]()")) in MICROVOLTS_PER for cell in cells)
+    return named or not any(character.isalnum() for cell in cells for character in cell)
+
+
+def _is_comment(line: str) -> bool:
+    """Not a spreadsheet's #N/A, which stands for a sample."""
+    return bool(re.match(r"[#%](?!N/A|[A-Z/0]+!)", line))
 
 
 def _counts_columns(cells: list[str]) -> bool:

@@ -31,16 +31,17 @@ def read(source: Source, dataset: Dataset) -> Stored:
     for row in file.preamble:
         key, _, value = row[0].partition("=")
         name = re.sub(r"\(.*\)|[^a-z]", "", key.lower())
-        header[name] = value.strip() or "".join(row[1:2])
+        header[name] = value.strip(" ,") or "".join(row[1:2])
 
     def number(key: str) -> float | None:
         return float(header[key].replace(",", ".")) if header.get(key) else None
 
-    names = [name.lower() for name in file.names]
+    names = [name.lower().replace(" ", "_") for name in file.names]
     marker = find_marker_column(file.names, dataset, source.path) or 0
     signal = [
         c for c, name in enumerate(names) if name and name not in _BOOKKEEPING and c != marker
     ]
+    signal = [column for column in signal if not file.holds_text(column)]
     times = [names.index("time")] if "time" in names else []
     columns = file.read(signal, times, [marker])
     rate_hz = settle_rate(number("samplefrequency"), dataset, source.path)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from erpbci.errors import InputError
 from erpbci.recordings import clock
+from erpbci.recordings.channels import type_by_name
 from erpbci.recordings.markers import MARKER_NAME, channel_markers
 from erpbci.recordings.readers.delimited import DelimitedFile
 from erpbci.recordings.source import Source
@@ -35,7 +36,9 @@ def read(source: Source, dataset: Dataset) -> Stored:
         for column, name in enumerate(names)
         if column != marker
         and name.lower() not in typed
-        and (file.holds_numbers(column) or match_channel(name, asked))
+        and (
+            file.holds_numbers(column) or match_channel(name, asked) or type_by_name(name) == "eeg"
+        )
         and (file.names[column] or not file.named)
     ]
     times = [column for column in rest if TIME_NAME.fullmatch(names[column])]
@@ -101,7 +104,9 @@ def rate_and_gaps(
         stated_hz = round(measured) if abs(measured / round(measured) - 1) < 2e-3 else measured
     rate_hz = settle_rate(stated_hz, dataset, path)
     ticks_per_s = 1000.0 ** round(np.log10(rate_hz / measured) / 3)
-    if abs(measured * ticks_per_s / rate_hz - 1) > 0.02 and len(stamps) > 5 * rate_hz:
+    estimates = [clock.measured_rate(stamps, parts) or 0 for parts in (2, 20, 200)]
+    error = min(abs(estimate * ticks_per_s / rate_hz - 1) for estimate in estimates)
+    if error > 0.02 and len(stamps) > 5 * rate_hz:
         if ticks_per_s >= 1 and 0.1 < measured * ticks_per_s / rate_hz < 10:
             raise InputError(
                 f"{path}: its timestamps advance at {measured * ticks_per_s:.1f} Hz, not at "

@@ -30,6 +30,9 @@ def read(source: Source, dataset: Dataset) -> Stored:
     loaded = pyxdf.load_xdf(content, dejitter_timestamps=False)[0]
     streams = [stream for stream in loaded if len(stream["time_stamps"])]
     eeg = _eeg_stream(streams, dataset, source.path)
+    if any(_is_called(stream, typed) for stream in streams for typed in dataset.marker_column):
+        as_stream = {"marker_stream": dataset.marker_column, "marker_column": []}
+        dataset = dataset.model_copy(update=as_stream)
     described = _channel_descriptions(eeg)
     names = [_text(entry, "label") or _text(entry, "name") for entry in described]
     names = [name or str(row + 1) for row, name in enumerate(names)]

@@ -52,7 +52,8 @@ def read(source: Source, dataset: Dataset) -> Iterator[Any]:
     for session, runs in public._get_single_subject_data(subject).items():
         for number, raw in enumerate(runs.values(), 1):
             count = len(raw.ch_names)
-            stored = from_raw(raw, dataset, source.path, ["V"] * count, np.ones(count))
+            per_volt = np.full(count, 1e6 / public.unit_factor)  # not every dataset is in volts
+            stored = from_raw(raw, dataset, source.path, ["V"] * count, per_volt)
             markers = stored.markers.assign(value=stored.markers["value"].replace(names))
             places = markers.assign(onset=np.round(markers["onset"] * stored.rate_hz))
             stored.markers = markers[~places.duplicated(["onset", "value"])]

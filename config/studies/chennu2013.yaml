@@ -1,0 +1,171 @@
+title: RSVP against the matrix speller
+dataset: chennu2013
+paper:
+  name: chennu2013
+  citation: Chennu, Alsufyani, Filetti, Owen and Bowman (2013), Journal of NeuroEngineering and Rehabilitation 10, 82.
+conditions: [rsvp, matrix]
+decisions:
+  - The low-pass filter is a Butterworth of order 4, run forwards and backwards.
+  - Features at 25 Hz are means over 40 ms; the last one of a 300 ms window has 20 ms.
+  - The paper names linked mastoids as the reference but recorded the earlobes, so A1 and A2 are used.
+  - A row-by-column pair is rejected if either of its flashes is.
+  - Counting accuracy is one minus the count's absolute error over the number of repetitions.
+  - The paper's ITR divides by a block of ten repetitions, whatever their number. That is block_itr_bits_per_min; itr_bits_per_min uses the time really taken.
+  - The paper calls its t tests paired and allows for unequal variances. Both the paired and Welch's test are given.
+  - The windows in which the grand average's peaks are sought are ours.
+
+rois: {Fz: [Fz], Cz: [Cz], Pz: [Pz], P3: [P3], P4: [P4], O1: [O1], O2: [O2]}
+
+epochs:
+  erp:
+    filter: {lowpass_hz: 40}
+    resample_hz: 250
+    window_ms: [-200, 800]
+    detrend: true
+    baseline_ms: [-200, 0]
+    reject: {peak_to_peak_uv: 100, channels: eeg_and_eog, before_reference: true}
+    reference: [A1, A2]
+    channels: [Fz, Cz, Pz, P3, P4, O1, O2]
+    pair_rows_and_columns: true
+
+measures:
+  timing: {kind: timing, title: Timing of the stimuli, n_stimuli: 25}
+  counting: {kind: counting, title: Counting accuracy, column: counted}
+  erp:
+    kind: erp
+    title: N200 and P300
+    epochs: erp
+    rois: Pz
+    components:
+      N200: {window_ms: [130, 250], polarity: negative}
+      P300: {window_ms: [300, 600], polarity: positive}
+  averages: {kind: averages, epochs: erp}
+
+validation:
+  folds: 10
+  as_published: {folds: 10, shuffle: true}
+
+classifiers:
+  swlda_0_800: &swlda
+    kind: stepwise_lda
+    epochs: erp
+    reject: true
+    window_ms: [0, 800]
+    bin_ms: 40
+    p_enter: 0.10
+    p_remove: 0.15
+    max_features: 60
+    refit: false
+  swlda_0_300: {<<: *swlda, window_ms: [0, 300]}
+  swlda_300_600: {<<: *swlda, window_ms: [300, 600]}
+
+evaluations:
+  roc: {kind: roc}
+  speller:
+    kind: speller
+    title: Tables 3 and 4. Letter accuracy and ITR
+    reject: false
+    max_repetitions: 8
+    as_published: {train_fraction: 0.5, block_repetitions: 10}
+  stopping:
+    {kind: dynamic_stopping, title: Dynamic stopping, classifiers: swlda_0_800, extension: true}
+  calibration:
+    {kind: learning_curve, title: How much calibration is enough, classifiers: swlda_0_800, extension: true}
+
+statistics:
+  demographics: {kind: demographics, title: Participants, columns: [age, sex]}
+  counting_summary: {kind: describe, title: Counting accuracy over participants, table: counting, value: accuracy}
+  counting_by_mode: {kind: t_test, title: Counting accuracy by mode, table: counting, value: accuracy, compare: condition}
+  peaks:
+    kind: grand_peak
+    title: Peaks of the targets' grand average
+    table: averages
+    value: target_uv
+    where: {roi: [Fz, Pz, O1, O2]}
+    components:
+      VEP: {window_ms: [130, 250], polarity: negative}
+      P2: {window_ms: [180, 300], polarity: positive}
+      P3b: {window_ms: [300, 600], polarity: positive}
+
+  epoch_summary:
+    <<: &epoch_level {table: classification, value: [accuracy, auc]}
+    kind: describe
+    title: Epoch accuracy and AUC over participants
+  epoch_by_mode: {<<: *epoch_level, kind: t_test, title: Epoch accuracy and AUC by mode, compare: condition}
+  epoch_drops_by_mode:
+    <<: *epoch_level
+    kind: t_test
+    title: Drops between windows, and their interaction, by mode (epochs)
+    compare: condition
+    difference: &drops
+      classifier: [[swlda_0_800, swlda_0_300], [swlda_0_800, swlda_300_600], [swlda_0_300, swlda_300_600]]
+  letter_summary:
+    <<: &letter_level {table: speller, value: [accuracy, block_itr_bits_per_min], where: {repetitions: 8}}
+    kind: describe
+    title: Letter accuracy and ITR after 8 repetitions
+  letter_by_mode: {<<: *letter_level, kind: t_test, title: Letter accuracy and ITR by mode, compare: condition}
+  letter_drops_by_mode:
+    <<: *letter_level
+    kind: t_test
+    title: Drops between windows, and their interaction, by mode (letters)
+    compare: condition
+    difference: *drops
+  epoch_by_validation:
+    {<<: *epoch_level, kind: t_test, title: Epoch accuracy and AUC held out and as published, compare: validation}
+
+figures:
+  figure1_task:
+    title: Figure 1. The two modes
+    caption: The start of a letter. RSVP shows each of 25 letters; the matrix flashes five rows, then five columns.
+    panels: [{kind: timeline, table: timing_events}]
+  figure2_rsvp:
+    title: Figure 2. ERPs in RSVP mode
+    caption: Grand averages at each electrode.
+    panels:
+      - &erps
+        {kind: lines, table: averages, value: [target_uv, nontarget_uv], where: {condition: rsvp}, colour: roi, band: none, height_in: 2.2}
+  figure3_matrix:
+    title: Figure 3. ERPs in matrix mode
+    caption: Grand averages of the row-by-column pairs at each electrode.
+    panels: [{<<: *erps, where: {condition: matrix}}]
+  figure4_epochs:
+    title: Figure 4. Epoch classification
+    caption: (A) Accuracy and (B) AUC of stepwise LDA on features from 0–800, 0–300 and 300–600 ms.
+    panels:
+      - &bars {kind: bars, table: classification, value: accuracy, x: classifier, colour: condition, reference: 0.5}
+      - {<<: *bars, value: auc}
+  figure5_roc:
+    title: Figure 5. ROC curves
+    caption: ROC curves in the paper's folds, by window and mode, coloured by participant.
+    panels:
+      - kind: lines
+        table: roc
+        value: true_positive_rate
+        x: false_positive_rate
+        where: {validation: as_published}
+        colour: subject
+        rows: classifier
+        columns: condition
+        reference: null
+  figure6_letters:
+    title: Figure 6. Letter detection
+    caption: (A) Accuracy, (B) ITR over the paper's fixed block of ten repetitions, and (C) ITR over the time really used.
+    panels:
+      - &letters
+        {kind: lines, table: speller, value: accuracy, x: repetitions, colour: condition, rows: validation, columns: classifier, height_in: 1.15}
+      - {<<: *letters, value: block_itr_bits_per_min}
+      - {<<: *letters, value: itr_bits_per_min}
+  stopping:
+    title: Dynamic stopping
+    caption: (A) Accuracy and (B) ITR against the mean time for a letter, as the stopping threshold rises from 0.5 to 0.99.
+    extension: true
+    panels:
+      - &stopping
+        {kind: lines, table: stopping, value: accuracy, x: threshold, x_value: selection_s, x_label: Time for a letter (s), colour: condition, reference: null}
+      - {<<: *stopping, value: itr_bits_per_min}
+  calibration:
+    title: Learning curve
+    caption: Held-out AUC against the length of the calibration.
+    extension: true
+    panels:
+      - {kind: lines, table: calibration_points, value: auc, x: fraction, x_value: calibration_min, colour: condition, reference: 0.5}

@@ -1,0 +1,45 @@
+# A true recomputation: the statistics and figure of chennu2013, run on the per-participant values
+# in the paper's Tables 1 to 4.
+extends: chennu2013
+title: RSVP against the matrix speller, recomputed from the paper's tables
+dataset: null
+printed_tables:
+  classification: printed/chennu2013_epochs.tsv
+  speller: printed/chennu2013_letters.tsv
+# The inputs are rounded and the paper mixes two kinds of t test, so differences are findings.
+paper: {must_agree: false}
+decisions:
+  - The inputs are rounded as printed, so a statistic can differ from the paper's in its last digits.
+  - The paper calls its t tests paired and allows for unequal variances. Each printed t is set against the paired test, with Welch's beside it.
+  - Table 4 is recomputed from Table 3 twice, by the formula and times as printed, and with accuracies times 0.99 and unrounded times.
+
+statistics:
+  demographics: null
+  counting_summary: null
+  counting_by_mode: null
+  peaks: null
+  epoch_by_validation: null
+  itr_as_described: &itr
+    kind: itr
+    title: Table 4 from Table 3, by the paper's formula
+    table: speller
+    value: accuracy
+    stated: block_itr_bits_per_min
+    n_symbols: 25
+    selection_min: {rsvp: 0.69, matrix: 0.28}
+    tolerance: 0.06
+  itr_adjusted:
+    <<: *itr
+    title: Table 4 from Table 3, with accuracies times 0.99 and unrounded times
+    accuracy_factor: 0.99
+    selection_min: {rsvp: 0.691666667, matrix: 0.276666667}  # 41.5 and 16.6 s
+    tolerance: 0.062
+
+figures:
+  figure1_task: null
+  figure2_rsvp: null
+  figure3_matrix: null
+  figure5_roc: null
+  figure6_letters: null
+  stopping: null
+  calibration: null

@@ -1,0 +1,151 @@
+title: Target set size and the P3b
+dataset: damico2022
+paper:
+  name: damico2022
+  citation: D'Amico and de Sa (2022), Annual Meeting of the Cognitive Science Society 44.
+decisions:
+  - The text gives only parts of the font. The simulated one is a font that fits them; real data bring their own.
+  - The 75 µV threshold is applied to the magnitude at Pz, the only channel analysed.
+  - The onset is the first sample, walking back from the peak, at or under half its height plus 0.005 µV. A peak below zero gives none.
+  - Onset latencies are tested in one mixed model, with an intercept for each participant.
+  - Distance to the previous target enters as 1, 2 or 3. A block's first target has none, so both sides of that likelihood ratio are fitted without those trials.
+  - Coefficients come from REML fits; AIC and likelihood ratios from maximum-likelihood fits.
+
+rois: {Pz: [Pz]}
+
+epochs:
+  erp: &erp
+    reference: [M1, M2]
+    filter: {highpass_hz: 0.1, lowpass_hz: 15, order: 2}
+    window_ms: [-100, 1000]
+    baseline_ms: [-100, 0]
+    channels: [Pz]
+    reject: {magnitude_uv: 75}
+  onset: {<<: *erp, filter: {highpass_hz: 0.1, lowpass_hz: 10, order: 2}}
+  decoding:
+    {reference: [M1, M2], filter: {highpass_hz: 1, lowpass_hz: 20}, resample_hz: 100, window_ms: [0, 800]}
+
+measures:
+  timing: {kind: timing, title: Timing of the stimuli, n_stimuli: 30}
+  p3b:
+    kind: mean_amplitude
+    epochs: erp
+    window_ms: [200, 600]
+    distance_within: [selection, block]
+    max_distance: 3
+  erp:
+    kind: erp
+    title: The P3b's peak
+    epochs: erp
+    components: {P300: {window_ms: [200, 600], polarity: positive}}
+  by_complexity: {kind: averages, epochs: erp, by: [stimulus_type, complexity]}
+  by_block: {kind: averages, epochs: erp, by: [stimulus_type, block, complexity]}
+  onsets:
+    kind: onset_latency
+    title: Onset latencies
+    epochs: onset
+    by: [stimulus_type, block, complexity]
+    window_ms: [200, 600]
+    fraction: 0.5
+    tolerance_uv: 0.005
+
+classifiers:
+  shrinkage_lda: {kind: shrinkage_lda, epochs: decoding, bin_ms: 80, clip_percent: 2.5, extension: true}
+
+evaluations:
+  speller: {kind: speller, title: Spelling by segments, extension: true}
+  against_chance: {kind: permutation, title: AUC against chance, permutations: 39, extension: true}
+  unseen_participant: {kind: across_participants, title: Training on other participants, extension: true}
+
+statistics:
+  demographics: {kind: demographics, title: Participants}
+  segments:
+    kind: mixed_model
+    title: Segments
+    table: p3b
+    where: {stimulus_type: segment}
+    formula: &base amplitude_uv ~ block + frequency + complexity + is_target + (1 | subject) + (1 | stimulus)
+  segments_interaction:
+    kind: mixed_model
+    title: Segments, with frequency × complexity
+    table: p3b
+    where: {stimulus_type: segment}
+    formula: amplitude_uv ~ block + frequency * complexity + is_target + (1 | subject) + (1 | stimulus)
+    reduced: *base
+  segment_targets: &segment_targets
+    kind: mixed_model
+    title: Target segments
+    table: p3b
+    where: {stimulus_type: segment, trial_type: target}
+    formula: &one_class amplitude_uv ~ block + frequency + complexity + (1 | subject) + (1 | stimulus)
+  segment_nontargets:
+    {<<: *segment_targets, title: Non-target segments, where: {stimulus_type: segment, trial_type: nontarget}}
+  segment_distance:
+    <<: *segment_targets
+    title: Target segments, with the distance to the previous target
+    formula: amplitude_uv ~ block + frequency + complexity + target_distance + (1 | subject) + (1 | stimulus)
+    reduced: *one_class
+  characters:
+    kind: mixed_model
+    title: Characters
+    table: p3b
+    where: {stimulus_type: character}
+    formula: amplitude_uv ~ block + complexity + is_target + (1 | subject) + (1 | stimulus)
+  character_targets: &character_targets
+    kind: mixed_model
+    title: Target characters
+    table: p3b
+    where: {stimulus_type: character, trial_type: target}
+    formula: &one_character_class amplitude_uv ~ block + complexity + (1 | subject) + (1 | stimulus)
+  character_nontargets:
+    {<<: *character_targets, title: Non-target characters, where: {stimulus_type: character, trial_type: nontarget}}
+  character_distance:
+    <<: *character_targets
+    title: Target characters, with the distance to the previous target
+    formula: amplitude_uv ~ block + complexity + target_distance + (1 | subject) + (1 | stimulus)
+    reduced: *one_character_class
+  onset_model:
+    kind: mixed_model
+    title: Onset latency
+    table: onsets
+    formula: onset_ms ~ block + stimulus_type + complexity + (1 | subject)
+
+figures:
+  figure1_design:
+    title: Figure 1. The task
+    caption: One letter's three blocks of ten stimuli, with characters, segments, and both.
+    panels: [{kind: timeline, table: timing_events}]
+  figure2_font:
+    title: Figure 2. The font
+    caption: The letters that hold each segment, each segment's frequency, and each letter's complexity.
+    panels: [{kind: font, table: p3b}]
+  figure3_complexity:
+    title: Figure 3. Target segments by letter complexity
+    caption: Grand averages at Pz over blocks 2 and 3. Shading marks the P3b window.
+    panels:
+      - &waves
+        kind: lines
+        table: by_complexity
+        value: target_uv
+        where: {stimulus_type: segment}
+        colour: complexity
+        band: none
+        shade: {P3b: [200, 600]}
+        label: Amplitude (µV)
+        height_in: 2.6
+  figure_s1_blocks:
+    title: Supplementary figure 1. By block and stimulus type
+    caption: Grand averages at Pz of targets, non-targets and their difference, by letter complexity.
+    panels:
+      - <<: *waves
+        table: by_block
+        value: [target_uv, nontarget_uv, effect_uv]
+        where: {}
+        rows: [stimulus_type, block]
+        columns: measure
+        height_in: 1.4
+  diagnostics:
+    title: Diagnostics of the mixed models
+    caption: Residuals against fitted values (top) and against normal quantiles (bottom).
+    panels:
+      - {kind: residuals, table: [segments_residuals, segment_distance_residuals, characters_residuals, onset_model_residuals]}

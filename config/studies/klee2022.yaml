@@ -1,0 +1,355 @@
+title: Alpha attenuation in an RSVP calibration
+dataset: klee2022
+paper:
+  name: klee2022
+  citation: Klee, Memmott, Smedemark-Margulies, Celik, Erdogmus and Oken (2022), Frontiers in Human Neuroscience 16, 882557.
+conditions: [1hz, 4hz]
+decisions:
+  - Peaks were adjusted by eye. Here the highest local peak counts; a window without one is flagged, and overrides can correct it.
+  - Alpha peaks were reviewed by eye. Here a peak must stand 15 % above the 1/f trend, after the average is subtracted to remove steady-state lines.
+  - The IAF is found once per recording, without the labels, and serves all folds.
+  - Flagged epochs were reviewed by eye. Here every epoch that breaks a rule on any channel is rejected.
+  - The filter before PCA/RDA/KDE has order 2, and its published folds are contiguous, as in BciPy.
+  - The alpha classifiers' published folds are stratified and shuffled. Their inner folds, for tuning, are contiguous.
+  - The re-analysis with tuned windows uses those chosen on all of a recording's data, so its effects are optimistic.
+  - Accuracies are correlated with the effects of both regions, since the paper does not name one.
+
+rois:
+  pooled: [Pz, Oz, PO7, PO8]
+  Pz: [Pz]
+
+epochs:
+  erp:
+    filter: &filter {highpass_hz: 1, lowpass_hz: 45, order: 4, notch: true}
+    resample_hz: 150
+    window_ms: [-200, 800]
+    baseline_ms: [-200, 0]
+    reject: &rules
+      gradient_uv_per_ms: 50
+      range_uv: 125
+      range_window_ms: 50
+      magnitude_uv: 75
+      flat_uv: 0.5
+      flat_window_ms: 100
+  alpha: {filter: *filter, resample_hz: 150, window_ms: [-1250, 1250], reject: *rules}
+  bcipy:
+    filter: {highpass_hz: 2, lowpass_hz: 45, order: 2, notch: true}
+    resample_hz: 150
+    window_ms: [0, 500]
+
+measures:
+  timing: {kind: timing, title: Timing of the stimuli}
+  erp: &erp
+    kind: erp
+    title: N200 and P300
+    epochs: erp
+    reject: false
+    half_width_ms: 26.7  # 4 samples
+    components:
+      N200: {window_ms: [200, 350], polarity: negative}
+      P300: {window_ms: [300, 450], polarity: positive}
+  iaf:
+    kind: iaf
+    title: Individual alpha frequency
+    epochs: alpha
+    rois: pooled
+    reject: false
+    taper: 0.2
+    normalise_hz: [4, 20]
+    range_hz: [7.5, 12.5]
+    round_hz: 0.5
+    default_hz: 10
+  alpha:
+    <<: &alpha
+      kind: alpha
+      epochs: alpha
+      reject: false
+      cycles: 5
+      layers_hz: [4, 16]
+      n_layers: 48
+      spacing: log
+      baseline_ms: [-600, -100]
+      response_ms: [300, 800]
+    title: Alpha activity
+    scalograms: true
+  erp_clean: {<<: *erp, title: N200 and P300 after artefact rejection, reject: true}
+  alpha_clean: {<<: *alpha, title: Alpha activity after artefact rejection, reject: true}
+  alpha_tuned: {<<: *alpha, title: Alpha activity in tuned windows, windows_from: logistic_tuned}
+
+validation:
+  folds: 10
+  as_published: {folds: 10, shuffle: true}
+
+classifiers:
+  pca_rda_kde:
+    kind: pca_rda_kde
+    epochs: bcipy
+    window_ms: [0, 500]
+    variance: 0.9
+    as_published: {folds: 10, shuffle: false}
+  logistic: &default
+    kind: alpha_power
+    model: logistic
+    epochs: alpha
+    roi: pooled
+    wavelet: cmor1.5-1.0
+    baseline_start_ms: -600
+    response_start_ms: 300
+    length_ms: 500
+  svc: {<<: *default, model: svc}
+  tangent_space: {<<: *default, model: tangent_space}
+  uniform: &uniform {kind: uniform, epochs: alpha}
+  logistic_tuned: &tuned
+    <<: *default
+    search: {baseline_start_ms: [-1050, -600], response_start_ms: [150, 550], steps: 10}
+  svc_tuned: {<<: *tuned, model: svc}
+  tangent_space_tuned: {<<: *tuned, model: tangent_space}
+  uniform_tuned: *uniform
+  # The paper's closing question: does alpha add to the ERP?
+  erp_alone:
+    {kind: shrinkage_lda, epochs: erp, bin_ms: 40, clip_percent: 2.5, as_published: false, extension: true}
+  erp_and_alpha: {kind: fusion, members: [erp_alone, logistic], extension: true}
+
+optional_tables: [sleepiness, visit]
+
+statistics:
+  demographics:
+    kind: demographics
+    title: Table 1. Demographics
+    columns: [age, sex, race, ethnicity]
+    levels: {sex: [female, male], race: [White], ethnicity: [Hispanic or Latino, Not Hispanic or Latino]}
+
+  sleepiness_over_visit:
+    kind: wilcoxon
+    title: Sleepiness through the visit
+    table: visit
+    value: [sleepiness_start, sleepiness_middle, sleepiness_end]
+    compare: measure
+  sleepiness_by_rate:
+    {kind: wilcoxon, title: Sleepiness by rate, table: sleepiness, value: [before, after], compare: condition}
+  sleepiness_change_by_rate:
+    <<: &change {table: sleepiness, value: [before, after], difference: {measure: [[after, before]]}}
+    kind: wilcoxon
+    title: Change in sleepiness by rate
+    compare: condition
+  sleepiness_and_alpha:
+    kind: spearman
+    title: Sleepiness and alpha attenuation
+    x: {table: sleepiness, value: [before, after]}
+    y: &alpha_effect {table: alpha, value: effect_z}
+  sleepiness_change_and_alpha:
+    {kind: spearman, title: Change in sleepiness and alpha attenuation, x: *change, y: *alpha_effect}
+
+  iaf_summary: {kind: describe, title: IAF over participants, table: iaf, value: iaf_hz}
+  alpha_summary:
+    <<: &alphas {table: [alpha, alpha_clean, alpha_tuned]}
+    kind: describe
+    title: "Alpha: summary and normality"
+    value: [target_z, nontarget_z, effect_z]
+  alpha_by_class:
+    {<<: *alphas, kind: wilcoxon, title: "Alpha: targets against non-targets", value: [target_z, nontarget_z], compare: measure}
+  alpha_by_rate:
+    {<<: *alphas, kind: wilcoxon, title: Alpha attenuation by rate, value: effect_z, compare: condition}
+  alpha_by_region:
+    {<<: *alphas, kind: wilcoxon, title: Alpha attenuation by region, value: effect_z, compare: roi}
+  alpha_by_rejection:
+    kind: wilcoxon
+    title: Alpha before and after artefact rejection
+    table: [alpha, alpha_clean]
+    value: [target_z, nontarget_z, effect_z]
+    compare: table
+  alpha_within:
+    kind: mann_whitney
+    title: Alpha within each recording
+    table: [alpha_trials, alpha_clean_trials, alpha_tuned_trials]
+    value: alpha_z
+  attenuated:
+    kind: count
+    title: Participants with attenuation, by region
+    table: alpha_within
+    having: {outcome: decrease}
+    only: roi
+  attenuated_anywhere:
+    kind: count
+    title: Participants with attenuation in either region (any) or both (all)
+    table: alpha_within
+    having: {outcome: decrease}
+    over: roi
+  attenuation_trends:
+    kind: count
+    title: Participants with a trend (p from 0.05 to 0.1) towards attenuation
+    table: alpha_within
+    having: {p: {min: 0.05, max: 0.1}, z: {max: 0}}
+  rejection_shifts:
+    kind: shifts
+    title: How artefact rejection changed the tests within recordings
+    table: alpha_within
+    where: {table: [alpha_trials, alpha_clean_trials]}
+    compare: table
+    over: roi
+  tuning_shifts:
+    kind: shifts
+    title: How tuning changed the tests within recordings
+    table: alpha_within
+    where: {table: [alpha_trials, alpha_tuned_trials]}
+    compare: table
+    over: [condition, roi]
+
+  erp_summary:
+    <<: &erps {table: [erp, erp_clean]}
+    kind: describe
+    title: "ERPs: summary and normality"
+    value: [target_uv, nontarget_uv, effect_uv]
+  erp_by_class:
+    {<<: *erps, kind: wilcoxon, title: "ERPs: targets against non-targets", value: [target_uv, nontarget_uv], compare: measure}
+  erp_by_rate: {<<: *erps, kind: wilcoxon, title: ERP effects by rate, value: effect_uv, compare: condition}
+  erp_by_region: {<<: *erps, kind: wilcoxon, title: ERP effects by region, value: effect_uv, compare: roi}
+  alpha_and_erp:
+    kind: spearman
+    title: Alpha attenuation and ERP effects
+    x: {table: [alpha, alpha_tuned], value: effect_z}
+    y: &erp_effect {table: erp, value: effect_uv}
+  alpha_and_erp_clean:
+    kind: spearman
+    title: Alpha attenuation and ERP effects after artefact rejection
+    x: {table: alpha_clean, value: effect_z}
+    y: {table: erp_clean, value: effect_uv}
+
+  accuracy_summary:
+    <<: &accuracy
+      table: classification
+      value: balanced_accuracy
+      where:
+        classifier: &models
+          [pca_rda_kde, logistic, svc, tangent_space, uniform, logistic_tuned, svc_tuned, tangent_space_tuned, uniform_tuned]
+    kind: describe
+    title: Balanced accuracy over participants
+  accuracy_by_rate: {<<: *accuracy, kind: wilcoxon, title: Accuracy by rate, compare: condition}
+  accuracy_by_validation:
+    {<<: *accuracy, kind: wilcoxon, title: Accuracy held out and as published, compare: validation}
+  accuracy_against_rda:
+    {<<: *accuracy, kind: wilcoxon, title: Each model against PCA/RDA/KDE, compare: classifier, against: pca_rda_kde}
+  default_against_guessing:
+    <<: *accuracy
+    kind: wilcoxon
+    title: Default windows against guessing
+    where: {classifier: &defaults [logistic, svc, tangent_space, uniform]}
+    compare: classifier
+    against: uniform
+  tuned_against_guessing:
+    <<: *accuracy
+    kind: wilcoxon
+    title: Tuned windows against guessing
+    where: {classifier: &tuneds [logistic_tuned, svc_tuned, tangent_space_tuned, uniform_tuned]}
+    compare: classifier
+    against: uniform_tuned
+  tuned_against_default:
+    <<: *accuracy
+    kind: wilcoxon
+    title: Tuned against default windows
+    difference:
+      classifier:
+        - [logistic_tuned, logistic]
+        - [svc_tuned, svc]
+        - [tangent_space_tuned, tangent_space]
+        - [uniform_tuned, uniform]
+  default_range:
+    {<<: *accuracy, kind: describe, title: Accuracy over all default alpha models, where: {classifier: *defaults}, over: classifier}
+  tuned_range:
+    {<<: *accuracy, kind: describe, title: Accuracy over all tuned alpha models, where: {classifier: *tuneds}, over: classifier}
+  accuracy_and_erp:
+    kind: spearman
+    title: PCA/RDA/KDE accuracy and ERP effects
+    x: {<<: *accuracy, where: {classifier: pca_rda_kde}}
+    y: *erp_effect
+  accuracy_and_alpha: {kind: spearman, title: Accuracy and alpha attenuation, x: *accuracy, y: *alpha_effect}
+
+  fusion_test:
+    <<: &fusion {table: classification, value: auc, where: {classifier: [erp_and_alpha, erp_alone]}}
+    kind: wilcoxon
+    title: ERP and alpha fused, against the ERP alone
+    compare: classifier
+    extension: true
+
+figures:
+  figure1_task:
+    title: Figure 1. The task
+    caption: An inquiry at each rate, from the target prompt and the fixation cross to the ten letters.
+    panels: [{kind: timeline, table: timing_events}]
+  figure2_spectra:
+    title: Figure 2. Spectra
+    caption: Mean amplitude spectra of the pooled signal, from which the IAF is taken. Shading marks the range searched.
+    panels:
+      - kind: lines
+        table: iaf_spectra
+        value: relative_amplitude
+        x: frequency_hz
+        x_range: [2, 20]
+        colour: condition
+        examples: 3
+        shade: {alpha: [7.5, 12.5]}
+        reference: null
+  figure3_scalograms:
+    title: Figure 3. Scalograms
+    caption: Z-scored wavelet amplitude of the pooled signal.
+    panels:
+      - kind: image
+        table: alpha_scalograms
+        value: [target_z, nontarget_z]
+        y: frequency_hz
+        x_range: [-1000, 1000]
+        rows: condition
+        columns: measure
+        label: Wavelet amplitude (z)
+  figure4_alpha:
+    title: Figure 4. Alpha time courses
+    caption: Alpha activity at each participant's IAF.
+    panels:
+      - &alpha_panel
+        kind: lines
+        table: alpha_waves
+        value: [target_z, nontarget_z]
+        colour: measure
+        rows: roi
+        columns: condition
+        x_range: [-1000, 1000]
+        shade: {baseline: [-600, -100], response: [300, 800]}
+  figure5_individuals:
+    title: Figure 5. Alpha within participants
+    caption: Median alpha activity after non-targets and targets, with each recording's Mann–Whitney test.
+    panels:
+      - kind: slopes
+        table: alpha_within
+        where: {table: alpha_trials}
+        value: [nontarget_median, target_median]
+        rows: roi
+        columns: condition
+        label: Median alpha activity (z)
+  figure6_erps:
+    title: Figure 6. ERPs
+    caption: Grand averages. Shading marks where peaks were sought.
+    panels:
+      - &erp_panel
+        kind: lines
+        table: erp_waves
+        value: [target_uv, nontarget_uv]
+        colour: measure
+        rows: roi
+        columns: condition
+        shade: {N200: [200, 350], P300: [300, 450]}
+  figure7_differences:
+    title: Figure 7. Difference waves
+    caption: Target minus non-target, in (A) alpha activity and (B) the ERP.
+    panels:
+      - {<<: *alpha_panel, value: effect_z, colour: condition, rows: [], columns: roi, x_range: [-200, 800], shade: {response: [300, 800]}}
+      - {<<: *erp_panel, value: effect_uv, colour: condition, rows: [], columns: roi}
+  figure8_classifiers:
+    title: Figure 8. Classifiers
+    caption: Balanced accuracy of PCA/RDA/KDE on the ERP, and of the alpha models in default and tuned windows.
+    panels:
+      - {<<: *accuracy, kind: bars, x: classifier, colour: validation, rows: condition, reference: 0.5}
+  fusion:
+    title: Does alpha add to the ERP?
+    caption: Held-out AUC of shrinkage LDA on the ERP, alone and fused with the alpha model.
+    extension: true
+    panels: [{<<: *fusion, kind: bars, x: condition, colour: classifier, reference: 0.5}]

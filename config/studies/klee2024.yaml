@@ -1,0 +1,356 @@
+title: Jittered stimulus onsets in RSVP
+dataset: klee2024
+paper:
+  name: klee2024
+  citation: Klee, Memmott and Oken (2024), Signals 5, 18–39.
+conditions: [none, small, large, slow]
+decisions:
+  - A peak weight of 0.5 is taken to fall quadratically from 1 at the window's centre to 0.5 at its edges, with heights measured from the window's lowest sample.
+  - Alpha peaks were reviewed by eye. Here a peak must stand 15 % above the 1/f trend, after the average is subtracted to remove steady-state lines; the spectrum is padded to 0.1 Hz.
+  - The IAF is found once per recording, without the labels, and serves all folds.
+  - Flagged epochs were reviewed by eye. Here every epoch that breaks a rule on any good channel is rejected.
+  - The rule for lack of activity is read as a range, not a magnitude, under 0.5 µV.
+  - The classifiers' filter has order 2, and the published folds of PCA/RDA/KDE are contiguous, as in BciPy.
+  - The steady-state amplitude, which the paper shows only in a figure, is that of the average epoch.
+  - Copy-phrase accuracy is correct selections over all selections of a condition's two words.
+
+rois:
+  pooled: [Pz, P4, Oz, PO7, PO8]
+  Pz: [Pz]
+  P4: [P4]
+  Oz: [Oz]
+  PO7: [PO7]
+  PO8: [PO8]
+
+epochs:
+  erp:
+    filter: {highpass_hz: 0.1, lowpass_hz: 45, order: 4, notch: true}
+    resample_hz: 150
+    window_ms: [-200, 800]
+    baseline_ms: [-200, 0]
+    reject: &rules
+      gradient_uv_per_ms: 50
+      range_uv: 125
+      range_window_ms: 50
+      magnitude_uv: 75
+      flat_uv: 0.5
+      flat_window_ms: 100
+  alpha:
+    filter: {highpass_hz: 1, lowpass_hz: 45, order: 4, notch: true}
+    resample_hz: 150
+    window_ms: [-1250, 1250]
+    reject: *rules
+  bcipy: &bcipy
+    filter: {highpass_hz: 1, lowpass_hz: 20, order: 2, notch: true}
+    resample_hz: 150
+    window_ms: [0, 500]
+  bcipy_alpha: {<<: *bcipy, window_ms: [-1250, 1250]}
+
+measures:
+  timing: {kind: timing, title: Timing of the stimuli}
+  erp:
+    kind: erp
+    title: N200 and P300
+    epochs: erp
+    rois: &two [pooled, Pz]
+    half_width_ms: 26.7  # 4 samples
+    edge_weight: 0.5
+    components:
+      N200: {window_ms: [200, 350], polarity: negative}
+      P300: {window_ms: [300, 550], polarity: positive}
+  variance: {kind: variance, title: Signal variance, epochs: erp, rois: *two, window_ms: [200, 600]}
+  iaf:
+    kind: iaf
+    title: Individual alpha frequency
+    epochs: alpha
+    rois: pooled
+    taper: 0.2
+    normalise_hz: [4, 20]
+    range_hz: [7, 13]
+    default_hz: 10
+  alpha:
+    kind: alpha
+    title: Alpha activity
+    epochs: alpha
+    cycles: 5
+    layers_hz: [4, 16]
+    n_layers: 48
+    spacing: linear
+    baseline_ms: [-600, -100]
+    response_ms: [300, 800]
+  steady_state:
+    kind: steady_state
+    title: Steady-state amplitude
+    epochs: alpha
+    rois: pooled
+    harmonics: [1, 2]
+  overlap:
+    {kind: overlap, title: Overlap correction, epochs: erp, rois: pooled, extension: true}
+
+validation:
+  folds: 10
+  as_published: {folds: 10, shuffle: true}
+
+classifiers:
+  pca_rda_kde:
+    kind: pca_rda_kde
+    epochs: bcipy
+    roi: pooled
+    window_ms: [0, 500]
+    as_published: {folds: 10, shuffle: false}
+  logistic: &logistic
+    kind: alpha_power
+    epochs: bcipy_alpha
+    roi: pooled
+    baseline_start_ms: -600
+    response_start_ms: 300
+    length_ms: 500
+  logistic_tuned:
+    <<: *logistic
+    search: {baseline_start_ms: [-1050, -600], response_start_ms: [150, 550], steps: 10}
+
+optional_tables: [ratings, experience]
+
+statistics:
+  demographics:
+    kind: demographics
+    title: Table 1. Demographics
+    columns: [age, gender, race, ethnicity, education]
+    levels:
+      gender: [female, male, non-binary]
+      race: [American Indian or Alaska Native, Asian, White, Other or multiple]
+      ethnicity: [Hispanic or Latino, Not Hispanic or Latino]
+      education: [Some college, Associate degree, Bachelor's degree, Postgraduate degree]
+  sleep_summary: {kind: describe, title: Hours of sleep, table: participants, value: sleep_hours}
+  loss_by_jitter:
+    kind: t_test
+    title: Rejection rates by jitter
+    table: epoch_counts
+    value: loss
+    where: {condition: &fast [none, small, large], epochs: [erp, alpha]}
+    compare: condition
+  heavy_losses:
+    <<: &losses {kind: count, table: epoch_counts, where: {trial_type: target, epochs: [erp, alpha]}, over: condition}
+    title: Recordings that lost over a third, and up to half, of their targets
+    having: {loss: {min: 0.33334, max: 0.5}}
+  heaviest_losses: {<<: *losses, title: Recordings that lost over half of their targets, having: {loss: {min: 0.50001}}}
+
+  ratings_by_jitter:
+    kind: friedman
+    title: Ratings and rankings by jitter
+    table: ratings
+    value: [sleepiness_before, sleepiness_after, headache_before, headache_after, pain_before, pain_after, rank]
+    where: {condition: *fast}
+  rating_changes_by_jitter:
+    <<: &changes
+      table: ratings
+      value: [sleepiness_before, sleepiness_after, headache_before, headache_after, pain_before, pain_after]
+      where: {condition: *fast}
+      difference:
+        measure: [[sleepiness_after, sleepiness_before], [headache_after, headache_before], [pain_after, pain_before]]
+    kind: friedman
+    title: Changes in the ratings by jitter
+  rating_changes_and_erp:
+    kind: spearman
+    title: Changes in the ratings and ERP effects
+    x: *changes
+    y: &erp_effect {table: erp, value: effect_uv}
+  rating_changes_and_alpha:
+    kind: spearman
+    title: Changes in the ratings and alpha attenuation
+    x: *changes
+    y: &alpha_effect {table: alpha, value: effect_z, where: {roi: *two}}
+  age_and_erp:
+    kind: spearman
+    title: Age, sleep and ERP effects
+    x: &person {table: participants, value: [age, sleep_hours]}
+    y: *erp_effect
+  age_and_alpha: {kind: spearman, title: "Age, sleep and alpha attenuation", x: *person, y: *alpha_effect}
+  experience_counts:
+    kind: demographics
+    title: User experience
+    table: experience
+    levels: {noticed_difference: [yes], mentioned_pace: [yes], mentioned_unevenness: [yes], had_preference: [yes]}
+
+  erp_summary:
+    {kind: describe, title: "ERPs: summary and normality", table: erp, value: [target_uv, nontarget_uv, effect_uv]}
+  erp_by_class:
+    {kind: wilcoxon, title: "ERPs: targets against non-targets", table: erp, value: [target_uv, nontarget_uv], compare: measure}
+  erp_by_jitter: {<<: *erp_effect, kind: friedman, title: ERP effects by jitter, where: {condition: *fast}}
+  variance_by_jitter:
+    {kind: friedman, title: Variance by jitter, table: variance, value: [average_sd_uv, epoch_sd_uv], where: {condition: *fast}}
+  steady_state_by_jitter:
+    {kind: friedman, title: Steady-state amplitude by jitter, table: steady_state, value: amplitude_uv, where: {condition: *fast}}
+
+  iaf_range: {kind: describe, title: IAF over all recordings, table: iaf, value: iaf_hz, over: condition}
+  iaf_spread: {kind: describe, title: IAF within each participant, table: iaf, value: iaf_hz, over: condition, by: subject}
+  iaf_stable:
+    {kind: count, title: Participants whose IAF kept within 0.5 Hz, table: iaf_spread, having: {range: {max: 0.5}}}
+  iaf_unstable:
+    {kind: count, title: Participants whose IAF ranged over more than 1 Hz, table: iaf_spread, having: {range: {min: 1.00001}}}
+  iaf_by_jitter:
+    <<: &iaf {table: iaf, value: iaf_hz, where: {iaf_found: true, condition: *fast}}
+    kind: friedman
+    title: IAF by jitter, without defaults
+  iaf_and_alpha: {kind: spearman, title: IAF and alpha attenuation, x: *iaf, y: *alpha_effect}
+  iaf_and_age: {kind: spearman, title: IAF and age, x: *iaf, y: {table: participants, value: age}}
+
+  alpha_summary:
+    {<<: *alpha_effect, kind: describe, title: "Alpha: summary and normality", value: [target_z, nontarget_z, effect_z]}
+  alpha_by_class: &by_class
+    {<<: *alpha_effect, kind: wilcoxon, title: "Alpha: targets against non-targets", value: [target_z, nontarget_z], compare: measure}
+  alpha_by_jitter: &by_jitter
+    {<<: *alpha_effect, kind: friedman, title: Alpha attenuation by jitter, where: {roi: *two, condition: *fast}}
+  alpha_within: {kind: mann_whitney, title: Alpha within each recording, table: alpha_trials, value: alpha_z}
+  attenuated: &attenuated
+    {kind: count, title: Participants with attenuation, table: alpha_within, having: {outcome: decrease}}
+  increased: &increased
+    {kind: count, title: Participants with an increase, table: alpha_within, having: {outcome: increase}}
+  attenuation_trends:
+    {<<: *attenuated, title: Participants with a trend (p from 0.05 to 0.1) towards attenuation, having: {p: {min: 0.05, max: 0.1}, z: {max: 0}}}
+  alpha_and_erp: {kind: spearman, title: Alpha attenuation and ERP effects, x: *alpha_effect, y: *erp_effect}
+  n200_and_p300:
+    kind: spearman
+    title: N200 and P300 effects
+    x: {<<: *erp_effect, where: {component: N200}}
+    y: {<<: *erp_effect, where: {component: P300}}
+
+  accuracy_summary:
+    <<: &accuracy {table: classification, value: balanced_accuracy}
+    kind: describe
+    title: Balanced accuracy over participants
+  accuracy_by_jitter: {<<: *accuracy, kind: friedman, title: Accuracy by jitter, where: {condition: *fast}}
+  accuracy_against_slow:
+    {<<: *accuracy, kind: wilcoxon, title: Accuracy against the slow calibration, compare: condition, against: slow}
+  accuracy_by_validation:
+    {<<: *accuracy, kind: wilcoxon, title: Accuracy held out and as published, compare: validation}
+  accuracy_and_erp:
+    kind: spearman
+    title: PCA/RDA/KDE accuracy and ERP effects
+    x: &rda {<<: *accuracy, where: {classifier: pca_rda_kde}}
+    y: *erp_effect
+  accuracy_and_alpha:
+    kind: spearman
+    title: Alpha models' accuracy and alpha attenuation
+    x: {<<: *accuracy, where: {classifier: [logistic, logistic_tuned]}}
+    y: *alpha_effect
+  copy_phrase_by_jitter:
+    <<: &copying {table: copy_phrase, value: accuracy, where: {condition: *fast}}
+    kind: friedman
+    title: Copy-phrase accuracy by jitter
+  copy_phrase_and_accuracy: {kind: spearman, title: Copy-phrase and calibration accuracy, x: *copying, y: *rda}
+  copy_phrase_and_erp: {kind: spearman, title: Copy-phrase accuracy and ERP effects, x: *copying, y: *erp_effect}
+
+  erp_by_jitter_sensitivity:
+    <<: *erp_effect
+    kind: friedman
+    title: ERP effects by jitter, without recordings that lost over half their targets
+    where: {condition: *fast, target_loss: {max: 0.5}}
+  alpha_by_jitter_sensitivity:
+    <<: *by_jitter
+    title: Alpha attenuation by jitter, without recordings that lost over half their targets
+    where: {roi: *two, condition: *fast, target_loss: {max: 0.5}}
+
+  responders:
+    kind: responders
+    title: Alpha responders
+    table: alpha_within
+    where: {condition: slow, roi: [Pz, P4, Oz, PO7, PO8]}
+    having: {outcome: decrease}
+    at_least: 2
+  group_sizes:
+    kind: demographics
+    title: Sizes of the responder groups
+    table: responders
+    columns: group
+    levels: {group: [responder, non-responder]}
+  attenuated_by_group:
+    {<<: *attenuated, title: "Attenuation at P4, by group", where: {roi: P4}, join: responders, by: group}
+  increased_by_group:
+    {<<: *increased, title: "Increases at P4, by group", where: {roi: P4}, join: responders, by: group}
+  alpha_by_class_and_group:
+    {<<: *by_class, title: "Alpha: targets against non-targets, by group", join: responders, by: group}
+  alpha_by_jitter_and_group:
+    {<<: *by_jitter, title: "Alpha attenuation by jitter, by group", join: responders, by: group}
+
+figures:
+  figure1_task:
+    title: Figure 1. The task
+    caption: An inquiry of each condition. Jitter varies the time from one letter to the next.
+    panels: [{kind: timeline, table: timing_events}]
+  figure2_erps:
+    title: Figure 2. ERPs
+    caption: Grand averages by condition and region. Shading marks where peaks were sought.
+    panels:
+      - kind: lines
+        table: erp_waves
+        value: [target_uv, nontarget_uv]
+        colour: measure
+        rows: roi
+        columns: condition
+        shade: {N200: [200, 350], P300: [300, 550]}
+  figure3_topographies:
+    title: Figure 3. Topographies
+    caption: Target minus non-target in the slow calibration, for (A) the ERP components and (B) alpha activity.
+    panels:
+      - {kind: topography, table: erp_topography, value: effect_uv, where: {condition: slow}, height_in: 2}
+      - {kind: topography, table: alpha_topography, value: effect_z, where: {condition: slow}, height_in: 2}
+  figure4_alpha:
+    title: Figure 4. Alpha time courses
+    caption: Alpha activity at each recording's IAF, by condition and region.
+    panels:
+      - kind: lines
+        table: alpha_waves
+        value: [target_z, nontarget_z]
+        where: {roi: *two}
+        colour: measure
+        rows: roi
+        columns: condition
+        x_range: [-1000, 1000]
+        shade: {baseline: [-600, -100], response: [300, 800]}
+  figure5_spectra:
+    title: Figure 5. Spectra
+    caption: Amplitude spectra of the pooled signal without jitter, beside (A) the slow calibration and (B) large jitter.
+    panels:
+      - &spectra
+        kind: lines
+        table: iaf_spectra
+        value: amplitude_uv
+        x: frequency_hz
+        x_range: [2, 20]
+        colour: condition
+        where: {condition: [none, slow]}
+        reference: null
+      - {<<: *spectra, where: {condition: [none, large]}}
+  figure6_individuals:
+    title: Figure 6. Alpha within participants
+    caption: Median alpha activity at Pz after non-targets and targets, with each recording's Mann–Whitney test.
+    panels:
+      - &slopes
+        kind: slopes
+        table: alpha_within
+        value: [nontarget_median, target_median]
+        where: {roi: Pz}
+        label: Median alpha activity (z)
+        height_in: 2
+  figure7_responders:
+    title: Figure 7. Responders and non-responders
+    caption: Alpha at P4, (A) in the slow calibration and (B) as the target minus the non-target median at 5 Hz.
+    panels:
+      - {<<: *slopes, where: {roi: P4, condition: slow}, join: responders, by: group}
+      - kind: boxes
+        table: alpha_within
+        value: median_effect
+        where: {roi: P4, condition: *fast}
+        join: responders
+        by: group
+        x: condition
+        colour: group
+        reference: 0
+        label: Alpha effect (z)
+  overlap:
+    title: ERPs with and without their neighbours' responses
+    caption: Plain averages of the pooled signal, beside estimates by regression on the continuous signal.
+    extension: true
+    panels:
+      - {kind: lines, table: overlap_waves, value: [target_uv, nontarget_uv], colour: method, rows: measure, columns: condition}

@@ -1,0 +1,7 @@
+"""`python -m erpbci`."""
+
+import sys
+
+from erpbci.cli import main
+
+sys.exit(main())

@@ -1,0 +1,72 @@
+"""The command `erpbci`."""
+
+import argparse
+import os
+import sys
+from pathlib import Path
+
+from erpbci import __version__
+from erpbci.errors import InputError
+from erpbci.pipeline.running import ENVIRONMENT
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        "erpbci", description="From raw EEG to a paper's tables and figures."
+    )
+    parser.add_argument("--version", action="version", version=f"erpbci {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    commands.add_parser("init", help="start a project folder").add_argument("folder", type=Path)
+    check = commands.add_parser("check", help="validate the project, and list its recordings")
+    commands.add_parser("run", help="build the project; options go to Snakemake", add_help=False)
+    verify = commands.add_parser("verify", help="check results against their manifest")
+    verify.add_argument("studies", nargs="*", help="by default, all in config/config.yaml")
+    for command in (check, verify):
+        command.add_argument("-d", "--directory", default=".", help="the project folder")
+    return parser
+
+
+def _run(options: list[str]) -> int:
+    from snakemake.cli import main as snakemake
+
+    from erpbci.settings.project import SHIPPED
+
+    profiles = SHIPPED / "workflow" / "profiles"
+    arguments = [*options, "--snakefile", str(SHIPPED / "Snakefile")]
+    for position, option in enumerate(options[:-1]):
+        name = options[position + 1]
+        if option == "--profile" and not Path(name).exists() and (profiles / name).is_dir():
+            arguments[position + 1] = str(profiles / name)
+    if not any(option.startswith(("--profile", "--workflow-profile")) for option in options):
+        arguments += ["--workflow-profile", str(profiles / "default")]
+    return snakemake(arguments) or 0
+
+
+def _dispatch(arguments: list[str]) -> int:
+    if arguments[:1] == ["run"]:
+        return _run(arguments[1:])
+    options = _parser().parse_args(arguments)
+    if options.command == "init":
+        from erpbci.commands.init import init
+
+        return init(options.folder)
+    os.chdir(options.directory)
+    if options.command == "check":
+        from erpbci.commands.check import check
+
+        return check()
+    from erpbci.commands.verify import verify
+
+    return verify(options.studies)
+
+
+def main(arguments: list[str] | None = None) -> int:
+    os.environ.update(ENVIRONMENT)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a Windows console may lack µ or ×
+            stream.reconfigure(errors="replace")
+    try:
+        return _dispatch(sys.argv[1:] if arguments is None else arguments)
+    except (InputError, OSError) as error:
+        print(f"erpbci: {error}", file=sys.stderr)
+        return 1

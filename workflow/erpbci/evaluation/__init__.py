@@ -1,0 +1,1 @@
+"""Folds, cross-validation, spelling and information transfer."""

@@ -1,0 +1,98 @@
+"""Where a classifier's information lies, and whether there is any."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from sklearn.metrics import roc_curve
+
+from erpbci.classifiers import ShrinkageLda
+from erpbci.errors import NotComputable
+from erpbci.evaluation.decoding import Decoder
+from erpbci.evaluation.folds import choose_unit, held_out_folds, unit_numbers
+from erpbci.evaluation.tasks import EstimatorTask, interval_means
+from erpbci.settings.classifiers import OnWaveforms
+from erpbci.settings.evaluations import Pattern, Permutation, Roc, SlidingWindow
+from erpbci.tables.collecting import Results
+
+ROC_POINTS = 41
+
+
+def trace_roc(decoder: Decoder, settings: Roc, results: Results) -> None:
+    grid = np.linspace(0, 1, ROC_POINTS)
+    for name in decoder.chosen(settings):
+        for validation in decoder.validations(name):
+            with results.at(classifier=name, validation=validation) as out:
+                for number, scores, labels in decoder.scores(name, validation).two_class_folds():
+                    false, true, _ = roc_curve(labels, scores)
+                    rates = np.interp(grid, false, true)
+                    out.add(fold=number + 1, false_positive_rate=grid, true_positive_rate=rates)
+
+
+def slide_window(decoder: Decoder, settings: SlidingWindow, results: Results) -> None:
+    epochs = decoder.cell.epochs(settings.epochs, settings.reject)
+    unit = choose_unit(epochs.trials, decoder.validation.keep_together)
+    folds = held_out_folds(epochs.trials, decoder.validation.folds, unit)
+    first_ms, end_ms = settings.window_ms
+    starts = np.arange(first_ms, end_ms - settings.length_ms + 1e-6, settings.step_ms)
+    if not len(starts):
+        raise NotComputable("length_ms is longer than window_ms")
+    means = interval_means(epochs, [(start, start + settings.length_ms) for start in starts])
+    for position, start in enumerate(starts):
+        features = means[..., [position]]
+        task = EstimatorTask(
+            epochs.trials, epochs.is_target, features, epochs.channels, ShrinkageLda()
+        )
+        results.add(time_ms=start + settings.length_ms / 2, **task.cross_validate(folds).summary())
+
+
+def rotate_labels(
+    trials: pd.DataFrame, is_target: NDArray[np.bool_], rng: np.random.Generator
+) -> NDArray[np.bool_]:
+    """Labels turned by a random step within each inquiry, or else within each recording.
+
+    Unlike a free shuffle, this keeps the targets' number and spacing, which matters when
+    neighbouring epochs overlap.
+    """
+    has_inquiries = "sequence" in trials and trials["sequence"].notna().all()
+    units = unit_numbers(trials, "sequence" if has_inquiries else "recording")
+    order = np.argsort(units, kind="stable")
+    sizes = np.bincount(units)
+    first, steps = (np.cumsum(sizes) - sizes)[units[order]], rng.integers(sizes)[units[order]]
+    rotated = np.empty_like(is_target)
+    within_unit = (np.arange(len(order)) - first + steps) % sizes[units[order]]
+    rotated[order] = is_target[order[first + within_unit]]
+    return rotated
+
+
+def permute(decoder: Decoder, settings: Permutation, results: Results) -> None:
+    for name in decoder.chosen(settings):
+        with results.at(classifier=name) as out:
+            task, observed = decoder.task(name), decoder.held_out(name)
+            rng = decoder.rng(name, "permutation")
+            null = np.array(
+                [
+                    task.with_labels(rotate_labels(task.trials, task.is_target, rng))
+                    .cross_validate(observed.folds)
+                    .auc()
+                    for _ in range(settings.permutations)
+                ]
+            )
+            area = observed.auc()
+            p = (1 + (null >= area - 1e-12).sum()) / (1 + len(null))
+            out.add(auc=area, null_auc=null.mean(), p=p)
+
+
+def find_pattern(decoder: Decoder, settings: Pattern, results: Results) -> None:
+    """Haufe et al., 2014: unlike a classifier's weights, this can be read as a brain response."""
+    for name in decoder.chosen(settings):
+        with results.at(classifier=name) as out:
+            classifier = decoder.classifiers[name]
+            if not isinstance(classifier, OnWaveforms):
+                raise NotComputable("only a classifier of waveforms has a pattern")
+            scores = decoder.held_out(name)
+            standardised = [(s - s.mean()) / (s.std() or 1) for s in scores.by_fold]
+            epochs = decoder.cell.epochs(classifier.epochs, classifier.reject)
+            data_uv = epochs.data_uv[scores.rows]
+            pattern = np.tensordot(np.concatenate(standardised), data_uv, 1) / len(data_uv)
+            for channel, pattern_uv in zip(epochs.channels, pattern, strict=True):
+                out.add(channel=channel, time_ms=epochs.times_ms, pattern_uv=pattern_uv)

@@ -1,0 +1,61 @@
+"""Bars and boxes, with a point for each participant."""
+
+import numpy as np
+from matplotlib.figure import SubFigure
+from matplotlib.patches import Patch
+
+from erpbci.figures.grid import Drawing, Facets, add_legend, participants
+from erpbci.figures.style import label, level_label
+from erpbci.settings.figures import Bars
+from erpbci.tables.storage import Tables
+
+NOTES = {
+    "bars": "bars are means ± 1 standard error",
+    "boxes": "boxes show the median and quartiles, whiskers the range within 1.5 IQR",
+}
+
+
+def bars(tables: Tables, settings: Bars) -> Drawing:
+    facets = Facets(tables, settings, [settings.x, *settings.colour])
+    keys = facets.varying(settings.colour)
+    colours = facets.colours(keys)
+    levels = facets.selected.levels(settings.x)
+    ticks = [level_label(settings.x, level) for level in levels]
+    crowded = max(map(len, ticks)) * len(ticks) * facets.shape[1] > 90
+    width = 0.8 / len(colours)
+    floor = settings.reference or 0
+
+    def draw(figure: SubFigure) -> None:
+        for axes, part in facets.axes(figure):
+            for own, group in part.split([*keys, settings.x]):
+                level = own.pop(settings.x)
+                colour, values = colours[label(own)], group.per_subject()
+                x = levels.index(level) - 0.4 + width * (list(colours).index(label(own)) + 0.5)
+                if settings.kind == "bars":
+                    height = values.mean() - floor
+                    axes.bar(x, height, 0.9 * width, floor, color=colour, alpha=0.6)
+                    if len(values) > 1:
+                        axes.errorbar(x, values.mean(), values.sem(), color="k", lw=1)
+                else:
+                    axes.boxplot(
+                        [values],
+                        positions=[x],
+                        widths=0.8 * width,
+                        patch_artist=True,
+                        showfliers=False,
+                        boxprops={"facecolor": colour, "alpha": 0.5},
+                        medianprops={"color": "k"},
+                    )
+                spread = np.linspace(-0.3, 0.3, len(values) + 2)[1:-1] * width
+                axes.plot(x + spread, values, ".", color="0.25", ms=2.5)
+            if settings.reference is not None:
+                axes.axhline(settings.reference, color="0.4", lw=0.6)
+            axes.use_sticky_edges = False
+            turned = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
+            axes.set_xticks(range(len(ticks)), ticks, **turned)
+            axes.set_xlim(-0.6, len(ticks) - 0.4)
+        figure.supylabel(facets.value_label)
+        add_legend(figure, {text: Patch(color=each, alpha=0.6) for text, each in colours.items()})
+
+    note = f"{participants(facets.n)}; {NOTES[settings.kind]}; points are participants"
+    return Drawing(facets.height_in + 0.6 * crowded, draw, note)

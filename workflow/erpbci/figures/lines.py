@@ -1,0 +1,94 @@
+"""Curves: waveforms, spectra, learning curves."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import SubFigure
+from matplotlib.lines import Line2D
+
+from erpbci.figures.grid import Drawing, Facets, add_legend, participants
+from erpbci.figures.style import COLOURS, axis_label, label
+from erpbci.settings.figures import Lines
+from erpbci.tables.selecting import Selected, level_text
+from erpbci.tables.storage import Tables
+
+MARKERS = {"circle": "o", "diamond": "D"}
+BANDS = {"sem": "bands are ± 1 standard error", "sd": "bands are ± 1 SD"}
+FEW_POINTS = 16
+MAX_INDIVIDUALS = 50
+
+
+def _curve(
+    axes: Axes, part: Selected, settings: Lines, places: dict[Any, float], colour: Any
+) -> None:
+    wide = part.across(settings.x)
+    x = np.array([places[level] for level in wide])
+    if settings.x_value:
+        x = part.frame.groupby(settings.x)[settings.x_value].mean()[wide.columns].to_numpy()
+    if settings.individuals:
+        axes.plot(x, wide.to_numpy()[:MAX_INDIVIDUALS].T, color=colour, lw=0.5, alpha=0.45)
+    mean = wide.mean().to_numpy()
+    if settings.band != "none" and len(wide) > 1:
+        spread = (wide.sem() if settings.band == "sem" else wide.std()).to_numpy()
+        axes.fill_between(x, mean - spread, mean + spread, color=colour, alpha=0.2, lw=0)
+    axes.plot(x, mean, color=colour, marker="o" if len(x) <= FEW_POINTS else "", ms=2.5)
+    for column, shape in settings.marks.items():
+        marked = part.frame[part.frame[column].fillna(False).astype(bool)]
+        x_marked, size = marked[settings.x].map(places), 7 if shape == "circle" else 4
+        axes.plot(x_marked, marked["value"], MARKERS[shape], mfc="none", mec=colour, ms=size)
+
+
+def _folds(axes: Axes, part: Selected, settings: Lines, colour: Any) -> None:
+    wide = part.frame.groupby([settings.x, "subject", "fold"])["value"].mean().unstack([1, 2])
+    axes.plot(wide.index, wide.to_numpy(), color=colour, lw=0.4, alpha=0.7)
+
+
+def lines(tables: Tables, settings: Lines) -> Drawing:
+    facets = Facets(tables, settings, [settings.x, *settings.colour, *_fold_key(tables, settings)])
+    by_fold = bool(_fold_key(tables, settings))
+    keys = facets.varying(settings.colour)
+    colours = facets.colours(keys)
+    levels = facets.selected.levels(settings.x)
+    numeric = pd.api.types.is_numeric_dtype(facets.selected.frame[settings.x])
+    places = {level: level if numeric else i for i, level in enumerate(levels)}
+
+    def draw(figure: SubFigure) -> None:
+        for axes, part in facets.axes(figure):
+            if settings.x_range and numeric:
+                part.frame = part.frame[part.frame[settings.x].between(*settings.x_range)]
+            for number, (name, span) in enumerate(settings.shade.items()):
+                axes.axvspan(*span, color=COLOURS[2 + 2 * (number % 2)], alpha=0.12, lw=0)
+                blend = {"transform": axes.get_xaxis_transform(), "fontsize": 6, "color": "0.3"}
+                axes.text(
+                    np.mean(span), 0.99 - 0.07 * (number % 2), name, ha="center", va="top", **blend
+                )
+            if settings.reference is not None:
+                axes.axhline(settings.reference, color="0.6", lw=0.5)
+            if settings.x == "time_ms":
+                axes.axvline(0, color="0.6", lw=0.5)
+            for own, curve in part.split(keys):
+                if by_fold:
+                    _folds(axes, curve, settings, colours[label(own)])
+                else:
+                    _curve(axes, curve, settings, places, colours[label(own)])
+            axes.margins(x=0.03 if len(levels) <= FEW_POINTS else 0, y=0.12)
+            if not numeric and not settings.x_value:
+                turn = 90 if facets.shape[1] > 1 and len(levels) > 6 else 0
+                axes.set_xticks(list(places.values()), map(level_text, levels), rotation=turn)
+        figure.supxlabel(settings.x_label or axis_label(settings.x_value or settings.x))
+        figure.supylabel(facets.value_label)
+        add_legend(figure, {text: Line2D([], [], color=each) for text, each in colours.items()})
+
+    notes = [participants(facets.n)]
+    if by_fold:
+        notes.append("one curve per fold")
+    elif facets.n > 1 and "subject" not in settings.colour:
+        notes += ["lines are means", *([BANDS[settings.band]] if settings.band != "none" else [])]
+        notes += ["thin lines are participants"] if settings.individuals else []
+    return Drawing(facets.height_in + 0.14 * (len(colours) // 6), draw, "; ".join(notes))
+
+
+def _fold_key(tables: Tables, settings: Lines) -> list[str]:
+    return ["fold"] if "fold" in tables[settings.table[0]].keys else []

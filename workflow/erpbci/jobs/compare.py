@@ -1,0 +1,25 @@
+"""The table of published against recomputed values."""
+
+from pathlib import Path
+
+from erpbci.jobs.stored import Stored
+from erpbci.settings.published import Printed
+from erpbci.statistics.published import compare_with_paper
+from erpbci.tables.storage import write_table
+
+
+def run(
+    stored: Stored,
+    printed: list[Printed],
+    paper: str,
+    is_own: bool,
+    inputs: list[str],
+    table: Path,
+    sidecar: Path,
+) -> None:
+    obstacle = None
+    if stored.origin == "simulated":
+        obstacle = "the data are simulated"
+    elif not is_own:
+        obstacle = f"the dataset is not declared the paper's own (recordings_of: {paper})"
+    write_table(compare_with_paper(printed, stored.open(), obstacle, inputs), table, stored.origin)

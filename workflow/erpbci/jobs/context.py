@@ -1,0 +1,33 @@
+"""One participant's cells, as the analyses see them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from erpbci.preprocessing.derivatives import Cell, read_cells
+from erpbci.preprocessing.epoch_set import find_channels
+from erpbci.settings.base import Settings
+from erpbci.settings.measures import Iaf
+from erpbci.settings.overrides import Override
+
+
+class Context(Settings):
+    derivatives: Path
+    rois: dict[str, list[str] | str]
+    optional_rois: list[str]
+    iaf_settings: dict[str, Iaf]
+    overrides: list[Override]
+
+    def cells(self) -> Iterator[Cell]:
+        """One at a time, so that only one's epochs are in memory."""
+        for cell in read_cells(self.derivatives):
+            rois = {
+                name: channels
+                for name, channels in self.rois.items()
+                if name not in self.optional_rois
+                or isinstance(channels, str)
+                or find_channels(channels, cell.channels)
+            }
+            yield replace(
+                cell, rois=rois, overrides=self.overrides, iaf_settings=self.iaf_settings, loaded={}
+            )

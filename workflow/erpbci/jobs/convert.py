@@ -1,0 +1,11 @@
+"""One participant's recordings into BIDS."""
+
+from pathlib import Path
+
+from erpbci.jobs.sources import Listed, resolve
+from erpbci.recordings.conversion import convert_participant
+from erpbci.settings.dataset import Dataset
+
+
+def run(dataset: Dataset, subject: str, sources: Listed, folder: Path) -> None:
+    convert_participant(dataset, resolve(dataset, sources, subject), Path.cwd(), folder)

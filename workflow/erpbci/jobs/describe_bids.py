@@ -1,0 +1,11 @@
+"""The files of a BIDS dataset that belong to no one participant."""
+
+from pathlib import Path
+
+from erpbci.jobs.sources import Listed, resolve
+from erpbci.recordings.conversion import write_dataset_files
+from erpbci.settings.dataset import Dataset
+
+
+def run(dataset: Dataset, name: str, sources: Listed, participants: Path) -> None:
+    write_dataset_files(dataset, name, resolve(dataset, sources), Path.cwd(), participants.parent)

@@ -1,0 +1,25 @@
+"""A study's figures, with their captions in figures.json."""
+
+import json
+from pathlib import Path
+
+from erpbci.errors import NotComputable
+from erpbci.figures.drawing import draw_figure
+from erpbci.jobs.stored import Stored
+from erpbci.outputs import whole
+from erpbci.settings.figures import Figure
+
+
+def run(stored: Stored, figures: dict[str, Figure], folder: Path) -> None:
+    tables, index = stored.open(), {}
+    with whole(folder) as partial:
+        partial.mkdir()
+        for name, settings in figures.items():
+            try:
+                index[name] = {
+                    "caption": draw_figure(settings, tables, stored.origin, partial / name)
+                }
+            except NotComputable as reason:
+                index[name] = {"reason": str(reason)}
+        text = json.dumps(index, indent=2, ensure_ascii=False)
+        (partial / "figures.json").write_text(text + "\n", encoding="utf-8")

@@ -1,0 +1,51 @@
+"""One participant's epochs, averages and quality tables."""
+
+import json
+import logging
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from erpbci.checksums import checksums
+from erpbci.jobs.sources import Listed, resolve
+from erpbci.outputs import whole
+from erpbci.preprocessing.participant import preprocess_participant
+from erpbci.recordings.loading import load_participant
+from erpbci.recordings.recording import Recording
+from erpbci.settings.dataset import Dataset
+from erpbci.settings.epochs import QUALITY_TABLES, Epochs
+from erpbci.settings.overrides import Override
+
+
+def _logged(recordings: Iterable[Recording]) -> Iterator[Recording]:
+    for recording in recordings:
+        yield recording
+        for warning in recording.warnings:
+            logging.warning("%s: %s", recording.name, warning)
+
+
+def run(
+    dataset: Dataset,
+    sources: Listed,
+    bids: Path | None,
+    raw_files: list[Path],
+    epochs: dict[str, Epochs],
+    sessions: str,
+    overrides: list[Override],
+    seed: int,
+    derivatives: Path,
+    folder: Path,
+) -> None:
+    recordings = load_participant(dataset, resolve(dataset, sources or []), Path.cwd(), bids)
+    keys = (
+        ["subject", "session", "condition"] if sessions == "separate" else ["subject", "condition"]
+    )
+    with whole(derivatives) as partial:
+        results = preprocess_participant(
+            _logged(recordings), epochs, keys, overrides, seed, partial
+        )
+    with whole(folder) as partial:
+        results.write(QUALITY_TABLES, keys, partial)
+        # Taken here, so that the manifest does not read every recording again at each rerun.
+        sums = {"inputs": checksums(raw_files), "outputs": checksums([derivatives])}
+        sums["outputs"] |= checksums([bids] if bids else [])
+        (partial / "checksums.json").write_text(json.dumps(sums), encoding="utf-8")

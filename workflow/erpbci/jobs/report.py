@@ -1,0 +1,36 @@
+"""A study's report, and its text and tables for a manuscript."""
+
+import json
+from pathlib import Path
+
+from erpbci.jobs.stored import Stored
+from erpbci.outputs import write_text
+from erpbci.recordings.discovery import exclusions
+from erpbci.report.manuscript import write_manuscript
+from erpbci.report.methods import describe_methods
+from erpbci.report.pages import readable_tables, report_page, summarise
+from erpbci.settings.dataset import Dataset
+from erpbci.settings.study import Study
+
+
+def run(
+    name: str,
+    study: Study,
+    dataset: Dataset | None,
+    n_overrides: int,
+    stored: Stored,
+    page: Path,
+    manuscript: Path,
+    summary: Path,
+) -> None:
+    tables, units = stored.open(), []
+    if dataset and study.classifiers:
+        frame = tables["classification"].frame
+        units = frame.loc[frame["validation"] == "held_out", "held_out"].dropna().unique().tolist()
+    methods = describe_methods(study, units, n_overrides)
+    brief = summarise(name, study, tables, stored.origin)
+    left_out = exclusions(dataset, Path.cwd()) if dataset else []
+    description = dataset.description if dataset else ""
+    write_text(page, report_page(brief, study, tables, methods, description, left_out))
+    write_manuscript(readable_tables(study, tables), methods, stored.origin, manuscript)
+    write_text(summary, json.dumps(brief, indent=2, ensure_ascii=False) + "\n")

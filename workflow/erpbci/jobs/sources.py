@@ -1,0 +1,17 @@
+"""A job's recordings."""
+
+from pathlib import Path
+from typing import Any
+
+from erpbci.recordings.discovery import find_sources
+from erpbci.recordings.source import Source
+from erpbci.settings.dataset import Dataset
+
+Listed = list[dict[str, Any]] | None
+
+
+def resolve(dataset: Dataset, listed: Listed, subject: str | None = None) -> list[Source]:
+    """Those that the plan lists; simulated ones did not exist then, and are looked for now."""
+    if listed is None:
+        return find_sources(dataset, Path.cwd(), subject)
+    return [Source.from_json(values) for values in listed]

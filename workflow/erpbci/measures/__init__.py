@@ -1,0 +1,1 @@
+"""Measures of one participant in one condition. Each is `function(cell, settings, results)`."""

@@ -1,0 +1,42 @@
+"""What the measures of epochs have in common."""
+
+from typing import Any
+
+from numpy.typing import NDArray
+
+from erpbci.preprocessing.derivatives import Cell
+from erpbci.preprocessing.epoch_set import EpochSet
+from erpbci.settings.measures import EpochMeasure
+
+
+def regions(cell: Cell, settings: EpochMeasure) -> list[str]:
+    """The regions to measure, without optional ones that this participant lacks."""
+    return [roi for roi in settings.rois or cell.rois if roi in cell.rois]
+
+
+def region_signal(cell: Cell, settings: EpochMeasure, roi: str) -> tuple[EpochSet, NDArray]:
+    """The measure's epochs, and their mean signal over a region as (epochs, times)."""
+    epochs = cell.epochs(settings.epochs, settings.reject)
+    return epochs, epochs.region(cell.rois[roi])
+
+
+def class_means(epochs: EpochSet, values: NDArray, unit: str) -> dict[str, Any]:
+    """The columns target, nontarget and effect, from values with a row per epoch."""
+    target, nontarget = (rows.mean(axis=0, dtype=float) for rows in epochs.by_class(values))
+    return {
+        f"target_{unit}": target,
+        f"nontarget_{unit}": nontarget,
+        f"effect_{unit}": target - nontarget,
+    }
+
+
+def class_counts(cell: Cell, epochs: EpochSet) -> dict[str, float]:
+    targets = cell.stimuli[cell.stimuli["trial_type"] == "target"]
+    n_target = int(epochs.is_target.sum())
+    # A row-by-column pair stands for two flashes.
+    paired = "flash" in targets and "flash" not in epochs.trials and targets["flash"].notna().any()
+    return {
+        "n_target": n_target,
+        "n_nontarget": len(epochs.trials) - n_target,
+        "target_loss": 1 - n_target * (2 if paired else 1) / len(targets),
+    }

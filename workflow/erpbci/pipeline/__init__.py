@@ -1,0 +1,1 @@
+"""What the Snakefile uses. Importing it loads no numerical library."""

@@ -1,0 +1,1 @@
+"""From recordings to epochs: filter, correct, cut, re-reference and flag."""

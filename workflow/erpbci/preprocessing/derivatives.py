@@ -1,0 +1,120 @@
+"""Epochs and averages on disk, as BIDS derivatives that MNE opens."""
+
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import mne
+import numpy as np
+import pandas as pd
+
+from erpbci.errors import NotComputable
+from erpbci.preprocessing.epoch_set import CLASSES, EpochSet
+from erpbci.settings.measures import Iaf
+from erpbci.settings.overrides import Override
+from erpbci.tables.storage import read_table
+
+EVENT_IDS = {"nontarget": 1, "target": 2}
+INDEX = "cells.json"
+
+
+def save_epochs(epochs: EpochSet, stem: Path) -> None:
+    """Writes `_epo.fif` with every epoch that could be cut, and `_ave.fif` of the clean ones."""
+    info = mne.create_info(epochs.channels, epochs.rate_hz, "eeg")
+    info.set_montage("standard_1005", match_case=False, on_missing="ignore")
+    codes = np.where(epochs.is_target, EVENT_IDS["target"], EVENT_IDS["nontarget"])
+    # Recordings are pooled and stimuli may share a sample, so events are merely counted.
+    events = np.column_stack([np.arange(len(codes)), np.zeros_like(codes), codes])
+    tmin_s = epochs.times_ms[0] / 1000
+    mne.EpochsArray(
+        epochs.data_uv * np.float64(1e-6),
+        info,
+        events,
+        tmin_s,
+        EVENT_IDS,
+        metadata=epochs.trials,
+        on_missing="ignore",
+    ).save(f"{stem}_epo.fif")
+    averages = []
+    for name in CLASSES:
+        rows = ((epochs.trials["trial_type"] == name) & (epochs.trials["rejected"] == "")).values
+        if rows.any():
+            mean_v = epochs.data_uv[rows].mean(axis=0, dtype=float) * 1e-6
+            averages.append(mne.EvokedArray(mean_v, info, tmin_s, name, int(rows.sum())))
+    if averages:
+        mne.write_evokeds(f"{stem}_ave.fif", averages)
+
+
+def load_epochs(path: Path) -> EpochSet:
+    saved = mne.read_epochs(path)
+    rate_hz = saved.info["sfreq"]
+    return EpochSet(
+        (saved.get_data(copy=False) * 1e6).astype(np.float32),
+        np.round(saved.times * rate_hz) * 1000 / rate_hz,
+        rate_hz,
+        saved.ch_names,
+        saved.metadata.reset_index(drop=True),
+    )
+
+
+@dataclass
+class Cell:
+    """One participant in one condition (and session, if sessions are kept apart)."""
+
+    keys: dict[str, str]
+    events: pd.DataFrame
+    """Every event, whether or not it gave an epoch."""
+    stems: dict[str, Path]
+    """Where each set of epochs is saved."""
+    reasons: dict[str, str]
+    """Why the other sets are not."""
+    channels: list[str] = field(default_factory=list)
+    """All that were recorded, good or bad."""
+    rois: dict[str, list[str] | str] = field(default_factory=dict)
+    overrides: list[Override] = field(default_factory=list)
+    iaf_settings: dict[str, Iaf] = field(default_factory=dict)
+    """The study's `iaf` measures, on which other analyses draw."""
+    loaded: dict[tuple[str, bool], EpochSet] = field(default_factory=dict)
+
+    @property
+    def stimuli(self) -> pd.DataFrame:
+        return self.events[self.events["trial_type"].isin(CLASSES)]
+
+    def stem(self, name: str) -> Path:
+        if name in self.reasons:
+            raise NotComputable(self.reasons[name])
+        return self.stems[name]
+
+    def epochs(self, name: str, reject: bool) -> EpochSet:
+        if (name, reject) not in self.loaded:
+            self.loaded[name, reject] = (
+                self.epochs(name, False).clean()
+                if reject
+                else load_epochs(Path(f"{self.stem(name)}_epo.fif"))
+            )
+        if not len(self.loaded[name, reject].trials):
+            raise NotComputable("every epoch was rejected")
+        return self.loaded[name, reject]
+
+    def override(self, setting: str, **place: str) -> float | None:
+        """The last manual value for a setting here, if there is one."""
+        values = [
+            float(override.value)
+            for override in self.overrides
+            if override.setting == setting
+            and override.applies(condition=self.keys["condition"], **place)
+        ]
+        return values[-1] if values else None
+
+
+def read_cells(folder: Path) -> list[Cell]:
+    """The cells saved in a participant's derivatives."""
+    events = read_table(folder / "events.tsv").frame
+    cells = []
+    for entry in json.loads((folder / INDEX).read_text(encoding="utf-8")):
+        keys = entry["keys"]
+        own = (events[list(keys)].fillna("n/a") == pd.Series(keys)).all(axis=1)
+        stems = {name: folder / stem for name, stem in entry["stems"].items()}
+        rows = events[own].reset_index(drop=True)
+        cells.append(Cell(keys, rows, stems, entry["reasons"], entry["channels"]))
+    return cells

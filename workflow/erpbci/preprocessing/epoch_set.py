@@ -1,0 +1,76 @@
+"""Epochs in memory: an array, its axes, and the trial table."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from erpbci.errors import NotComputable
+from erpbci.settings.typed_files import match_channel
+
+CLASSES = ("target", "nontarget")
+BOOKKEEPING = ["start_s", "end_s", "rejected"]
+
+
+def within(
+    axis: NDArray[np.float64], bounds: tuple[float, float], include_end: bool = True
+) -> NDArray[np.bool_]:
+    """The points of an axis within bounds, whatever rounding did to those on a bound."""
+    inside = (axis >= bounds[0] - 1e-6) & (axis <= bounds[1] + (1e-6 if include_end else -1e-6))
+    if not inside.any():
+        raise NotComputable(f"no sample lies between {bounds[0]:g} and {bounds[1]:g}")
+    return inside
+
+
+def find_channels(wanted: list[str], names: list[str]) -> list[int]:
+    """Positions of those wanted channels that are there."""
+    found = (match_channel(name, names) for name in wanted)
+    return list(dict.fromkeys(names.index(name) for name in found if name is not None))
+
+
+@dataclass
+class EpochSet:
+    data_uv: NDArray[np.float32]
+    """(epochs, channels, times), in the order recorded."""
+    times_ms: NDArray[np.float64]
+    rate_hz: float
+    channels: list[str]
+    trials: pd.DataFrame
+    """The trial table, with `trial`, `recording`, the span `start_s` to `end_s`, and `rejected`:
+    the rule that flagged the epoch, or an empty text."""
+
+    @property
+    def is_target(self) -> NDArray[np.bool_]:
+        return self.trials["is_target"].to_numpy(bool)
+
+    @property
+    def trial_columns(self) -> pd.DataFrame:
+        return self.trials.drop(columns=BOOKKEEPING)
+
+    def subset(self, rows: NDArray) -> Self:
+        trials = self.trials.iloc[rows].reset_index(drop=True)
+        return replace(self, data_uv=self.data_uv[rows], trials=trials)
+
+    def clean(self) -> Self:
+        return self.subset((self.trials["rejected"] == "").to_numpy())
+
+    def picks(self, channels: list[str] | str) -> list[int]:
+        """Positions of a region's good channels; the text `all` means every one."""
+        if isinstance(channels, str):
+            return list(range(len(self.channels)))
+        if not (picks := find_channels(channels, self.channels)):
+            raise NotComputable(f"{', '.join(channels)}: bad or not recorded")
+        return picks
+
+    def region(self, channels: list[str] | str) -> NDArray[np.float64]:
+        """The mean signal of a region, as (epochs, times)."""
+        return self.data_uv[:, self.picks(channels)].mean(axis=1, dtype=float)
+
+    def by_class(self, values: NDArray) -> tuple[NDArray, NDArray]:
+        """The targets' and the non-targets' rows of an array."""
+        for name, rows in zip(CLASSES, (self.is_target, ~self.is_target), strict=True):
+            if not rows.any():
+                raise NotComputable(f"no {name} epoch is left")
+        return values[self.is_target], values[~self.is_target]

@@ -1,0 +1,60 @@
+"""Zero-phase filtering, one unbroken stretch at a time."""
+
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.signal import butter, iirnotch, sosfiltfilt, tf2sos
+
+from erpbci.errors import InputError
+from erpbci.settings.epochs import Filter
+
+NOTCH_QUALITY = 30
+PAD_PERIODS = 2
+"""Each end is mirrored over this many periods of the lowest cut-off."""
+
+
+def design(
+    settings: Filter, rate_hz: float, line_hz: float | None, new_rate_hz: float
+) -> NDArray[np.float64]:
+    """Second-order sections, with a guard against aliasing where resampling needs one."""
+    nyquist_hz = rate_hz / 2
+    sections = [np.empty((0, 6))]
+    low_hz, high_hz = settings.highpass_hz, settings.lowpass_hz
+    if high_hz and high_hz >= nyquist_hz:
+        high_hz = None
+    if low_hz and low_hz >= nyquist_hz:
+        raise InputError(f"`highpass_hz: {low_hz}` leaves nothing at {rate_hz:g} Hz. Lower it.")
+    if low_hz and high_hz:
+        band = [low_hz, high_hz]
+        sections.append(butter(settings.order, band, "bandpass", fs=rate_hz, output="sos"))
+    elif low_hz or high_hz:
+        kind = "highpass" if low_hz else "lowpass"
+        sections.append(butter(settings.order, low_hz or high_hz, kind, fs=rate_hz, output="sos"))
+    if settings.notch and line_hz and line_hz < nyquist_hz:
+        sections.append(tf2sos(*iirnotch(line_hz, NOTCH_QUALITY, fs=rate_hz)))
+    if new_rate_hz < rate_hz and (high_hz or nyquist_hz) > 0.4 * new_rate_hz:
+        sections.append(butter(8, 0.4 * new_rate_hz, fs=rate_hz, output="sos"))
+    return np.vstack(sections)
+
+
+def filter_signal(
+    signal_uv: NDArray[np.float32],
+    rate_hz: float,
+    breaks: list[int],
+    settings: Filter,
+    line_hz: float | None = None,
+    new_rate_hz: float | None = None,
+) -> NDArray[np.float32]:
+    """Filter (channels, samples) in place, channel by channel so as to need little memory."""
+    sections = design(settings, rate_hz, line_hz, new_rate_hz or rate_hz)
+    if not len(sections):
+        return signal_uv
+    pad = round(PAD_PERIODS * rate_hz / min(settings.highpass_hz or 2, 2))
+    for start, stop in pairwise(sorted({0, *breaks, signal_uv.shape[1]})):
+        for channel in signal_uv[:, start:stop]:
+            # Mirroring, unlike scipy's default, does not turn a wild first sample into a step.
+            channel[:] = sosfiltfilt(
+                sections, channel.astype(float), padtype="even", padlen=min(pad, stop - start - 1)
+            )
+    return signal_uv

@@ -1,0 +1,67 @@
+"""Tables as text for people to read: the same cells go into HTML and LaTeX."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from erpbci.tables.glossary import describe_column, split_unit
+from erpbci.tables.storage import ORIGIN
+
+PROBABILITIES = ("p", "p_adjusted", "welch_p", "shapiro_p")
+
+
+@dataclass
+class Column:
+    heading: str
+    description: str
+    is_number: bool
+
+
+@dataclass
+class Shown:
+    columns: list[Column]
+    rows: list[list[str]]
+    n_rows: int
+    """In the whole table, of which `rows` may be the first."""
+
+
+def _decimals(values: pd.Series) -> int:
+    """Three significant digits for the column's typical value, none for whole numbers."""
+    sizes = values.dropna().abs()
+    if (sizes == sizes.round()).all():
+        return 0
+    return 3 if sizes.median() < 1 else 2 if sizes.median() < 100 else 1
+
+
+def _cells(name: str, values: pd.Series) -> list[str]:
+    def text(value: Any) -> str:
+        if isinstance(value, bool | np.bool_):
+            return "yes" if value else "no"
+        if decimals is None:
+            return str(value)
+        if name in PROBABILITIES:
+            return "< 0.001" if value < 0.001 else f"{value:.3f}"
+        return f"{round(value, decimals) + 0:.{decimals}f}".replace("-", "−")
+
+    decimals = _decimals(values) if _is_number(values) else None
+    blank = "" if name in ("reason", "left_out", "warnings", "alternative") else "n/a"
+    return [blank if pd.isna(value) else text(value) for value in values]
+
+
+def _is_number(values: pd.Series) -> bool:
+    return pd.api.types.is_numeric_dtype(values) and not pd.api.types.is_bool_dtype(values)
+
+
+def show(frame: pd.DataFrame, max_rows: int | None = None) -> Shown:
+    """Without the columns that are empty throughout."""
+    frame = frame.drop(columns=ORIGIN, errors="ignore").dropna(axis=1, how="all")
+    columns = []
+    for name in frame:
+        stem, unit = split_unit(name)
+        heading = stem.replace("_", " ") + (f" ({unit})" if unit else "")
+        description = describe_column(name)["Description"]
+        columns.append(Column(heading, description, _is_number(frame[name])))
+    cells = [_cells(name, frame[name].iloc[:max_rows]) for name in frame]
+    return Shown(columns, [list(row) for row in zip(*cells, strict=True)], len(frame))

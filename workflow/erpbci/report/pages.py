@@ -1,0 +1,149 @@
+"""The HTML pages. Each is one file that needs no network, and users' text is always escaped."""
+
+import base64
+import json
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from erpbci.report.formatting import show
+from erpbci.report.provenance import code_revision, package_versions
+from erpbci.report.quality import recording_cards
+from erpbci.report.summary import classifier_means, facts, headline_tables, things_to_check
+from erpbci.settings.epochs import QUALITY_TABLES
+from erpbci.settings.study import Study
+from erpbci.tables.storage import ORIGIN_NOTES, Table, Tables, read_sidecar
+
+MAX_ROWS = 250
+
+
+def render(template: str, **values: Any) -> str:
+    environment = Environment(
+        loader=PackageLoader("erpbci.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template(template).render(origin_notes=ORIGIN_NOTES, **values)
+
+
+def _owners(study: Study) -> dict[str, tuple[str, Any]]:
+    analyses = {**study.measures, **study.evaluations, **study.statistics}
+    return {table: (name, each) for name, each in analyses.items() for table in each.tables(name)}
+
+
+def readable_tables(study: Study, tables: Tables) -> dict[str, tuple[str, Table]]:
+    """Title and content of the tables that are for reading, and not of trials or curves."""
+    owners, readable = _owners(study), {}
+    for name in tables.names:
+        if read_sidecar(tables.folder / f"{name}.tsv")["Detail"]:
+            continue
+        title = tables[name].description.rstrip(".")
+        if name in owners and owners[name][1].title:
+            owner, settings = owners[name]
+            title = settings.title if name == owner else f"{settings.title}: {title}"
+        readable[name] = (title, tables[name])
+    return readable
+
+
+def _table_entry(name: str, title: str, frame: pd.DataFrame) -> dict[str, Any]:
+    reasons = frame["reason"].dropna().unique() if "reason" in frame else []
+    shown = show(frame, MAX_ROWS)
+    not_run = None
+    if frame.empty:
+        not_run = "not run: the data give it no rows"
+    elif (
+        len(reasons) == 1
+        and frame["reason"].notna().all()
+        and not any(c.is_number for c in shown.columns)
+    ):
+        not_run = reasons[0]
+    return {"name": name, "title": title, "shown": shown, "not_run": not_run}
+
+
+def _sections(
+    study: Study, readable: dict[str, tuple[str, Table]], folder: Path
+) -> dict[bool, dict[str, list]]:
+    """Figures and tables of the study proper (False) and of its extensions (True)."""
+    sections: dict[bool, dict[str, list]] = {
+        key: {"figures": [], "tables": []} for key in (False, True)
+    }
+    drawn = json.loads((folder / "figures.json").read_text(encoding="utf-8"))
+    for name, figure in study.figures.items():
+        png = folder / f"{name}.png"
+        image = base64.b64encode(png.read_bytes()).decode() if png.exists() else None
+        entry = {"name": name, "title": figure.title or name, "image": image, **drawn[name]}
+        sections[figure.extension]["figures"].append(entry)
+    owners = _owners(study)
+    beyond = [name for name, each in study.classifiers.items() if each.extension]
+    for name, (title, table) in readable.items():
+        frame = table.frame
+        if name in QUALITY_TABLES or name == "published":
+            continue
+        if name == "classification" and beyond:
+            own = frame["classifier"].isin(beyond)
+            sections[True]["tables"].append(
+                _table_entry(name, title, frame[own]) | {"anchor": "-beyond"}
+            )
+            frame = frame[~own]
+        extension = name in owners and owners[name][1].extension
+        sections[extension]["tables"].append(_table_entry(name, title, frame))
+    return sections
+
+
+def summarise(name: str, study: Study, tables: Tables, origin: str) -> dict[str, Any]:
+    """What the index page says of a study."""
+    statuses = {}
+    if "published" in tables.names:
+        statuses = tables["published"].frame["status"].value_counts().to_dict()
+    return {
+        "name": name,
+        "title": study.title,
+        "origin": origin,
+        "facts": facts(tables),
+        "published": dict(sorted(statuses.items())),
+    }
+
+
+def report_page(
+    summary: dict[str, Any],
+    study: Study,
+    tables: Tables,
+    methods: list[str],
+    description: str,
+    exclusions: list[dict[str, str]],
+) -> str:
+    readable = readable_tables(study, tables)
+    sections = _sections(study, readable, tables.folder.with_name("figures"))
+    beyond = [name for name, each in study.classifiers.items() if each.extension]
+    has_recordings = "recordings" in tables.names
+    published = None
+    if "published" in tables.names:
+        frame = tables["published"].frame
+        published = {
+            place: show(rows.drop(columns="place"))
+            for place, rows in frame.groupby("place", sort=False)
+        }
+    return render(
+        "report.html.j2",
+        summary=summary,
+        study=study,
+        description=description,
+        headlines={title: show(frame) for title, frame in headline_tables(study, tables).items()},
+        remarks=things_to_check({name: table.frame for name, (_, table) in readable.items()}),
+        main=sections[False],
+        beyond=sections[True],
+        beyond_means=show(classifier_means(tables, beyond)) if beyond and has_recordings else None,
+        published=published,
+        cards=recording_cards(tables) if has_recordings else [],
+        counts=_table_entry("epoch_counts", "Epochs kept and lost", tables["epoch_counts"].frame)
+        if has_recordings
+        else None,
+        exclusions=show(pd.DataFrame(exclusions)) if exclusions else None,
+        methods=methods[:-1] if study.decisions else methods,
+        versions=package_versions(),
+        revision=code_revision(),
+    )

@@ -1,0 +1,131 @@
+"""From the continuous signal to epochs."""
+
+from typing import Literal, Self
+
+from pydantic import Field, PositiveFloat, model_validator
+
+from erpbci.settings.analysis import Layout, Span
+from erpbci.settings.base import Settings
+
+
+class Filter(Settings):
+    """A Butterworth filter, run forwards and backwards and never across a break."""
+
+    highpass_hz: PositiveFloat | None = None
+    """Lower cut-off."""
+    lowpass_hz: PositiveFloat | None = None
+    """Upper cut-off. Skipped for a recording whose rate cannot hold it."""
+    order: int = Field(default=4, ge=1, le=10)
+    """Order of one pass: 4 gives 48 dB per octave in all."""
+    notch: bool = False
+    """Also remove the dataset's line frequency (quality factor 30)."""
+
+    @model_validator(mode="after")
+    def _passes_something(self) -> Self:
+        if self.highpass_hz and self.lowpass_hz and self.highpass_hz >= self.lowpass_hz:
+            raise ValueError("highpass_hz must be below lowpass_hz")
+        return self
+
+
+class Rejection(Settings):
+    """Rules that flag an epoch. Each analysis says, with `reject`, whether it leaves those out."""
+
+    peak_to_peak_uv: PositiveFloat | None = None
+    """Largest range over the whole epoch."""
+    magnitude_uv: PositiveFloat | None = None
+    """Largest absolute value."""
+    gradient_uv_per_ms: PositiveFloat | None = None
+    """Largest slope between two samples."""
+    range_uv: PositiveFloat | None = None
+    """Largest range within any `range_window_ms`."""
+    range_window_ms: PositiveFloat = 50
+    """The window of `range_uv`."""
+    flat_uv: PositiveFloat | None = None
+    """Smallest range within any `flat_window_ms`."""
+    flat_window_ms: PositiveFloat = 100
+    """The window of `flat_uv`."""
+    outlier_sd: PositiveFloat | None = None
+    """Largest range, in robust SDs above that channel's median range: adapts to the headset."""
+    outlier_floor_uv: PositiveFloat = 75
+    """A range under this is never an outlier, so a clean recording keeps its large responses."""
+    channels: Literal["eeg", "eeg_and_eog"] | list[str] = "eeg"
+    """The channels to look at."""
+    before_reference: bool = False
+    """Judge the signal as recorded, and re-reference afterwards."""
+
+
+class Ocular(Settings):
+    """Correction of blinks and eye movements, fitted per recording and blind to the classes."""
+
+    method: Literal["regression", "ica"]
+    """MNE's EOG regression, or removal of the independent components that follow the EOG."""
+    channels: list[str] | None = None
+    """Channels that see the eyes; by default, those of type eog. They are not corrected."""
+    min_correlation: float = Field(default=0.7, gt=0, lt=1)
+    """For ica: how closely a component must follow one of those channels."""
+
+
+class Epochs(Settings):
+    """One way to cut epochs. A study can have several, each under its own name."""
+
+    window_ms: Span
+    """Start and end, from stimulus onset."""
+    baseline_ms: Span | None = None
+    """The mean of this window is subtracted."""
+    filter: Filter = Filter()
+    """Applied to the continuous signal."""
+    resample_hz: PositiveFloat | None = None
+    """Rate of the epochs. Each is timed from its own event, so no precision is lost."""
+    reference: Literal["average"] | list[str] | None = None
+    """New reference: the average, or the mean of some channels, which are then dropped."""
+    channels: list[str] | None = None
+    """Channels to keep; by default, all EEG."""
+    detrend: bool = False
+    """Remove each epoch's linear trend, before the baseline."""
+    noisy_channel_ratio: float | None = Field(default=None, gt=1)
+    """Mark a channel bad if its robust SD is this many times the median channel's."""
+    ocular: Ocular | None = None
+    """Optional ocular correction."""
+    reject: Rejection = Rejection()
+    """Artefact rules."""
+    pair_rows_and_columns: bool = False
+    """In a matrix speller, average each row with each column of a repetition: one epoch a symbol."""
+    keep_continuous: bool = False
+    """Also save the filtered continuous signal. An `overlap` measure turns this on."""
+
+    @model_validator(mode="after")
+    def _baseline_inside(self) -> Self:
+        if self.baseline_ms and not self.covers(self.baseline_ms):
+            raise ValueError("baseline_ms must lie within window_ms")
+        return self
+
+    def covers(self, window_ms: tuple[float, float]) -> bool:
+        return self.window_ms[0] <= window_ms[0] and window_ms[1] <= self.window_ms[1]
+
+    def channels_needed(self) -> list[str]:
+        named = [self.reference, self.channels, self.reject.channels]
+        named.append(self.ocular.channels if self.ocular else None)
+        return [name for names in named if isinstance(names, list) for name in names]
+
+
+QUALITY_TABLES = {
+    "recordings": Layout(
+        "Each recording: its size, bad channels and warnings.",
+        "recording",
+        "rate_hz duration_s n_channels n_target n_nontarget bad_channels warnings",
+    ),
+    "recording_spectra": Layout(
+        "Power spectrum of each recording before filtering, over its good EEG channels.",
+        "recording frequency_hz",
+        "median_db lowest_db highest_db",
+        detail=True,
+    ),
+    "epoch_counts": Layout(
+        "Epochs kept and lost, by class.", "epochs trial_type", "n_stimuli n_kept loss"
+    ),
+    "epoch_losses": Layout(
+        "Why epochs were lost: each counts under the first rule that it broke.",
+        "epochs recording trial_type cause",
+        "n_lost",
+    ),
+}

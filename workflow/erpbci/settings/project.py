@@ -1,0 +1,148 @@
+"""A project folder's settings: its own files, laid over the shipped ones."""
+
+from dataclasses import dataclass
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+from erpbci.errors import InputError
+from erpbci.settings.dataset import Dataset
+from erpbci.settings.measures import Overlap
+from erpbci.settings.references import check_references
+from erpbci.settings.study import Config, Paper, Study
+from erpbci.settings.typed_files import read_yaml
+from erpbci.settings.validation import suggest, validate
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+SHIPPED = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parents[1]
+"""The folder with the Snakefile and the shipped config: in the wheel, or the checkout."""
+NAMED = ("rois", "epochs", "measures", "classifiers", "evaluations", "statistics", "figures")
+
+
+def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    merged = dict(base)
+    for key, value in changes.items():
+        old = base.get(key)
+        merged[key] = value
+        if isinstance(old, dict) and isinstance(value, dict):
+            other_kind = value.get("kind", old.get("kind")) != old.get("kind")
+            merged[key] = value if other_kind else _merged(old, value)
+    return merged
+
+
+def _candidates(folder: Path, kind: str, name: str) -> list[Path]:
+    roots = dict.fromkeys([folder.resolve(), SHIPPED])
+    paths = [root / "config" / kind / f"{name}{end}" for root in roots for end in (".yaml", ".yml")]
+    return [path for path in paths if path.is_file()]
+
+
+def _shown(path: Path, folder: Path) -> Path:
+    return path.relative_to(folder.resolve()) if path.is_relative_to(folder.resolve()) else path
+
+
+def _read_extended(
+    folder: Path, kind: str, name: object, asked_by: Path, chain: tuple[Path, ...] = ()
+) -> tuple[dict[str, Any], Path]:
+    """A file's keys over those of what it extends. It may extend the shipped file of its name."""
+    known = {
+        path.stem: None
+        for root in (folder, SHIPPED)
+        for path in sorted((root / "config" / kind).glob("*.y*ml"))
+    }
+    if not isinstance(name, str) or name not in known:
+        raise InputError(
+            f"{asked_by}: there is no config/{kind}/{name}.yaml. {suggest(name, known)}"
+        )
+    unread = [path for path in _candidates(folder, kind, name) if path not in chain]
+    if not unread:
+        raise InputError(f"{asked_by}: `extends: {name}` goes round in a circle. Remove it.")
+    path = _shown(unread[0], folder)
+    data = read_yaml(unread[0])
+    if "extends" in data:
+        base, _ = _read_extended(folder, kind, data.pop("extends"), path, (*chain, unread[0]))
+        data = _merged(base, data)
+    elif near := get_close_matches("extends", map(str, data), cutoff=0.8):
+        raise InputError(f"{path}: `{near[0]}` is not a setting. Did you mean `extends`?")
+    return data, path
+
+
+def _without_removed(data: dict[str, Any]) -> dict[str, Any]:
+    def kept(entries: Any) -> Any:
+        if not isinstance(entries, dict):
+            return {} if entries is None else entries
+        return {name: entry for name, entry in entries.items() if entry is not None}
+
+    data = {key: kept(value) if key in NAMED else value for key, value in data.items()}
+    for measure in data["measures"].values() if isinstance(data.get("measures"), dict) else []:
+        if isinstance(measure, dict) and "components" in measure:
+            measure["components"] = kept(measure["components"])
+    return data
+
+
+def dataset_tables(dataset: Dataset | None) -> list[str]:
+    return ["participants", "copy_phrase", *dataset.questionnaires] if dataset else []
+
+
+@dataclass(frozen=True)
+class Project:
+    folder: Path
+    studies: dict[str, Study]
+    datasets: dict[str, Dataset]
+
+    def config_file(self, relative: str) -> Path | None:
+        """A file under the project's config folder, or else under the shipped one."""
+        paths = (root / "config" / relative for root in (self.folder.resolve(), SHIPPED))
+        return next((_shown(path, self.folder) for path in paths if path.is_file()), None)
+
+    def origin(self, name: str) -> str:
+        dataset = self.studies[name].dataset
+        if dataset is None:
+            return "printed"
+        return "simulated" if self.datasets[dataset].is_simulated else "recorded"
+
+
+def _completed(study: Study, name: str, folder: Path) -> Study:
+    """With what follows from other settings filled in."""
+    continuous = {m.epochs for m in study.measures.values() if isinstance(m, Overlap)}
+    epochs = {
+        key: each.model_copy(update={"keep_continuous": True}) if key in continuous else each
+        for key, each in study.epochs.items()
+    }
+    paper = study.paper
+    if (folder / "config" / "published" / f"{name}.tsv").is_file() and (
+        not paper or paper.name != name
+    ):
+        paper = Paper(name=name)
+    return study.model_copy(update={"epochs": epochs, "paper": paper, "title": study.title or name})
+
+
+def load_project(folder: Path, command_line: dict[str, Any] | None = None) -> Project:
+    """Read and check config/. `command_line` holds keys given with Snakemake's --config."""
+    config_path = Path("config", "config.yaml")
+    if not (folder / config_path).is_file():
+        raise InputError(
+            f"{folder.resolve()} has no {config_path.as_posix()}. "
+            "Go to a project folder, or start one with `erpbci init DIR`."
+        )
+    config = validate(Config, read_yaml(folder / config_path) | (command_line or {}), config_path)
+    project = Project(folder, {}, {})
+    for name in config.studies:
+        data, path = _read_extended(folder, "studies", name, config_path)
+        study = validate(Study, _without_removed(data), path)
+        if study.dataset and study.dataset not in project.datasets:
+            data, dataset_path = _read_extended(folder, "datasets", study.dataset, path)
+            dataset = validate(Dataset, data, dataset_path)
+            if dataset.simulation and not dataset.scale:
+                dataset = dataset.model_copy(update={"scale": config.scale})
+            project.datasets[study.dataset] = dataset
+        study = project.studies[name] = _completed(study, name, folder)
+        files = [*study.printed_tables.values()]
+        files += [f"published/{study.paper.name}.tsv"] if study.paper else []
+        try:
+            check_references(study, dataset_tables(project.datasets.get(study.dataset or "")))
+            for file in files:
+                if project.config_file(file) is None:
+                    raise InputError(f"there is no file config/{file}. Add it.")
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+    return project

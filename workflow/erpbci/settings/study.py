@@ -1,0 +1,105 @@
+"""A study: what to compute on one dataset."""
+
+from typing import Annotated, Literal, get_args
+
+from pydantic import Field, StringConstraints
+
+from erpbci.settings.analysis import Analysis, Layout, Name, Texts
+from erpbci.settings.base import Settings
+from erpbci.settings.classifiers import CLASSIFIER_TABLES, Classifier, Validation
+from erpbci.settings.epochs import QUALITY_TABLES, Epochs
+from erpbci.settings.evaluations import AcrossParticipants, Evaluation
+from erpbci.settings.figures import Figure
+from erpbci.settings.measures import Alpha, Measure
+from erpbci.settings.statistics import Statistic
+
+FileStem = Annotated[str, StringConstraints(pattern=r"^\w[\w.-]*$", max_length=80)]
+Stage = Literal["preprocess", "measure", "classify", "transfer", "statistics"]
+STAGES: tuple[Stage, ...] = get_args(Stage)
+
+
+class Config(Settings):
+    """config/config.yaml."""
+
+    studies: list[FileStem] = Field(min_length=1)
+    """The studies to build: files in config/studies, or shipped ones."""
+    scale: Literal["demo", "paper"] = "demo"
+    """Size of simulated cohorts, unless a dataset sets its own."""
+
+
+class Paper(Settings):
+    """The paper whose printed values stand beside the recomputed ones."""
+
+    name: FileStem
+    """Its values are in `config/published/<name>.tsv`, and its own dataset says
+    `recordings_of: <name>`."""
+    citation: str = ""
+    """How the report cites it."""
+    must_agree: bool = True
+    """Whether `erpbci verify` fails on a difference."""
+
+
+class Study(Settings):
+    """`config/studies/<name>.yaml`. With `extends: <study>`, its keys are laid over that study's:
+    mappings merge, lists replace, and `null` removes a named entry."""
+
+    title: str = ""
+    """Heading of the report."""
+    dataset: FileStem | None = None
+    """A file in config/datasets, or a shipped one."""
+    printed_tables: dict[Name, str] = {}
+    """In place of a dataset: results tables typed from a paper, as files under config/."""
+    paper: Paper | None = None
+    """The paper that it follows. `config/published/<study>.tsv` is found without this."""
+    decisions: list[str] = []
+    """Choices made where the paper is silent, for the report."""
+    seed: int = Field(default=0, ge=0, lt=2**32)
+    """Seeds every shuffle, resample and simulation of the analysis."""
+    conditions: Texts = []
+    """Order of the conditions in tables and figures; others follow."""
+    sessions: Literal["pooled", "separate"] = "pooled"
+    """With separate, each session is analysed on its own, and tables gain a key `session`."""
+    rois: dict[str, Literal["all"] | Annotated[list[str], Field(min_length=1)]] = {"all": "all"}
+    """Regions: each is the mean signal of its good channels."""
+    optional_rois: Texts = []
+    """Regions to skip, in place of refusing the dataset, if it lacks their channels."""
+    overrides: str | None = None
+    """A TSV of manual corrections, relative to the project folder."""
+    epochs: dict[Name, Epochs] = {}
+    """Ways to cut epochs, by name."""
+    measures: dict[Name, Measure] = {}
+    """Measures, each named for the table that it writes."""
+    validation: Validation = Validation()
+    """How classifiers are cross-validated."""
+    classifiers: dict[Name, Classifier] = {}
+    """Classifiers, by their name in classification.tsv."""
+    evaluations: dict[Name, Evaluation] = {}
+    """Further uses of the classifiers, each named for its table."""
+    optional_tables: Texts = []
+    """Questionnaires that the statistics use if the dataset has them, and else report as not run."""
+    statistics: dict[Name, Statistic] = {}
+    """Statistics, each named for its table. One may read the tables of those above it."""
+    figures: dict[Name, Figure] = {}
+    """Figures, each named for its files."""
+
+    def analyses(self, stage: Stage) -> dict[str, Analysis]:
+        """The analyses that run in one stage of the workflow."""
+        every = {**self.measures, **self.evaluations, **self.statistics}
+        return {name: each for name, each in every.items() if self._stage(name) == stage}
+
+    def _stage(self, name: str) -> Stage:
+        if measure := self.measures.get(name):
+            tuned = isinstance(measure, Alpha) and measure.windows_from
+            return "classify" if tuned else "measure"
+        if evaluation := self.evaluations.get(name):
+            return "transfer" if isinstance(evaluation, AcrossParticipants) else "classify"
+        return "statistics"
+
+    def tables(self, stage: Stage) -> dict[str, Layout]:
+        """The tables that one stage writes."""
+        tables = dict(QUALITY_TABLES) if stage == "preprocess" else {}
+        if stage == "classify" and self.classifiers:
+            tables |= CLASSIFIER_TABLES
+        for name, analysis in self.analyses(stage).items():
+            tables |= analysis.tables(name)
+        return tables if self.dataset or stage == "statistics" else {}

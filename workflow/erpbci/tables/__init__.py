@@ -1,0 +1,1 @@
+"""Tidy tables: how they are collected, saved with their sidecars, and read again."""

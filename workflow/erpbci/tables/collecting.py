@@ -1,0 +1,64 @@
+"""Analyses add rows to a collector, and a result that cannot be had becomes a row with a reason."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from erpbci.errors import NotComputable
+from erpbci.settings.analysis import Layout
+from erpbci.tables.storage import Table, write_table
+
+
+@dataclass
+class Results:
+    """Collects rows for the table `name` and its companions, under the keys set by `at`."""
+
+    name: str = ""
+    keys: dict[str, Any] = field(default_factory=dict)
+    pieces: dict[str, list[dict[str, Any] | pd.DataFrame]] = field(
+        default_factory=lambda: defaultdict(list)
+    )
+    seen_keys: dict[str, dict[str, None]] = field(default_factory=lambda: defaultdict(dict))
+
+    @contextmanager
+    def at(self, table: str | None = None, /, **keys: Any) -> Iterator["Results"]:
+        """Narrow to one cell. If the body raises NotComputable, that cell alone becomes n/a."""
+        narrowed = replace(self, name=table or self.name, keys={**self.keys, **keys})
+        try:
+            yield narrowed
+        except NotComputable as reason:
+            narrowed.add(reason=str(reason))
+
+    def add(self, suffix: str = "", rows: pd.DataFrame | None = None, /, **columns: Any) -> None:
+        """Add one row of scalars; or several, from arrays and from the columns of `rows`."""
+        values = {**self.keys, **columns}
+        piece: dict[str, Any] | pd.DataFrame = values
+        if rows is not None:
+            piece = rows.assign(**values)
+        elif any(np.ndim(value) for value in columns.values()):
+            piece = pd.DataFrame(values)
+        self.pieces[self.name + suffix].append(piece)
+        self.seen_keys[self.name + suffix].update(dict.fromkeys(self.keys))
+
+    def table(self, name: str, layout: Layout, leading: list[str]) -> Table:
+        """The rows so far, with every column of the layout whether or not any row has it."""
+        pieces = self.pieces[name]
+        frames = [pd.DataFrame([piece]) if isinstance(piece, dict) else piece for piece in pieces]
+        if all(isinstance(piece, dict) for piece in pieces):
+            frames = [pd.DataFrame(pieces)]
+        frame = pd.concat(frames, ignore_index=True)
+        found = list(self.seen_keys[name]) if layout.open_ended else []
+        keys = list(dict.fromkeys([*leading, *found, *layout.keys.split()]))
+        further = list(frame.columns.drop("reason", errors="ignore")) if layout.open_ended else []
+        columns = dict.fromkeys([*keys, *layout.values.split(), *further, "reason"])
+        return Table(frame.reindex(columns=list(columns)), keys, layout.description, layout.detail)
+
+    def write(self, layouts: dict[str, Layout], leading: list[str], folder: Path) -> None:
+        for name, layout in layouts.items():
+            write_table(self.table(name, layout, leading), folder / f"{name}.tsv")

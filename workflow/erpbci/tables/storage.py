@@ -1,0 +1,128 @@
+"""A table on disk is a TSV and a JSON sidecar that describes its columns."""
+
+import csv
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from erpbci.errors import NotComputable
+from erpbci.outputs import whole, write_text
+from erpbci.tables.glossary import describe_column
+
+MISSING = "n/a"
+ORIGIN = "data_origin"
+ORIGIN_NOTES = {
+    "simulated": "Simulated data: these are not any paper's results, nor a reproduction of them.",
+    "recorded": "Recorded data.",
+    "printed": "Computed from the per-participant values that the paper prints.",
+}
+
+
+@dataclass
+class Table:
+    frame: pd.DataFrame
+    keys: list[str]
+    """The columns that together identify a row."""
+    description: str = ""
+    detail: bool = False
+
+
+def _format(column: pd.Series) -> str | None:
+    inferred = pd.api.types.infer_dtype(column.dropna(), skipna=True)
+    if inferred == "empty" or column.isna().all():
+        return None
+    if inferred == "boolean":
+        return "boolean"
+    return "number" if inferred in ("integer", "floating", "mixed-integer-float") else "string"
+
+
+def _write_sidecar(path: Path, head: dict[str, Any], formats: dict[str, str | None]) -> None:
+    columns = {name: {**describe_column(name), "Format": kind} for name, kind in formats.items()}
+    write_text(
+        path.with_suffix(".json"),
+        json.dumps({**head, **columns}, indent=2, ensure_ascii=False) + "\n",
+    )
+
+
+def read_sidecar(path: Path) -> dict[str, Any]:
+    return json.loads(path.with_suffix(".json").read_text(encoding="utf-8"))
+
+
+def _formats(sidecar: dict[str, Any]) -> dict[str, str | None]:
+    return {name: entry["Format"] for name, entry in sidecar.items() if isinstance(entry, dict)}
+
+
+def write_table(table: Table, path: Path, origin: str | None = None) -> None:
+    """With `origin`, every row says where its data come from."""
+    frame = table.frame.assign(**{ORIGIN: origin}) if origin else table.frame.copy()
+    formats = {str(name): _format(frame[name]) for name in frame}
+    for name, kind in formats.items():
+        if kind == "boolean":
+            frame[name] = frame[name].map({True: "true", False: "false"})
+        elif kind == "number" and frame[name].dtype == object:
+            frame[name] = frame[name].astype(float)
+    head = {"Description": table.description, "Keys": table.keys, "Detail": table.detail}
+    _write_sidecar(path, head | ({"Origin": ORIGIN_NOTES[origin]} if origin else {}), formats)
+    with whole(path) as partial:
+        frame.to_csv(
+            partial, sep="\t", index=False, na_rep=MISSING, float_format="%.9g", lineterminator="\n"
+        )
+
+
+def read_table(path: Path) -> Table:
+    sidecar = read_sidecar(path)
+    formats = _formats(sidecar)
+    frame = pd.read_csv(
+        path,
+        sep="\t",
+        dtype={name: str for name, kind in formats.items() if kind in ("string", "boolean")},
+        na_values=[MISSING],
+        keep_default_na=False,
+    )
+    for name, kind in formats.items():
+        if kind == "boolean":
+            frame[name] = frame[name].map({"true": True, "false": False}).astype("boolean")
+    return Table(frame, sidecar["Keys"], sidecar["Description"], sidecar["Detail"])
+
+
+def concatenate(parts: list[Path], path: Path, origin: str) -> None:
+    """Join the participants' tables line by line, so that memory does not grow with the cohort."""
+    formats: dict[str, str | None] = {}
+    for part in parts:
+        sidecar = read_sidecar(part)
+        for name, kind in _formats(sidecar).items():
+            known = formats.get(name)
+            formats[name] = "string" if known and kind and known != kind else known or kind
+    formats[ORIGIN] = "string"
+    head = {key: sidecar[key] for key in ("Description", "Keys", "Detail")}
+    _write_sidecar(path, head | {"Origin": ORIGIN_NOTES[origin]}, formats)
+    with whole(path) as partial, partial.open("w", encoding="utf-8", newline="") as joined:
+        writer = csv.writer(joined, delimiter="\t", lineterminator="\n")
+        writer.writerow(formats)
+        for part in parts:
+            with part.open(encoding="utf-8", newline="") as lines:
+                rows = csv.reader(lines, delimiter="\t")
+                header = next(rows)
+                places = [header.index(name) if name in header else -1 for name in formats][:-1]
+                for row in rows:
+                    row.append(MISSING)
+                    writer.writerow([*(row[place] for place in places), origin])
+
+
+class Tables(dict[str, Table]):
+    """The tables of a folder, each read when it is first asked for."""
+
+    def __init__(self, folder: Path, names: list[str], conditions: list[str]) -> None:
+        super().__init__()
+        self.folder, self.names = folder, names
+        self.conditions = conditions
+        """The order in which the study wants them."""
+
+    def __missing__(self, name: str) -> Table:
+        if name not in self.names:
+            raise NotComputable(f"not run: the dataset has no table {name}")
+        self[name] = read_table(self.folder / f"{name}.tsv")
+        return self[name]

@@ -1,11 +1,9 @@
-"""erpbci: raw EEG, to BIDS, to a paper's tables and figures.
-
-What to build is in config/config.yaml; docs/architecture.md explains the stages.
-"""
+# erpbci: raw EEG, to BIDS, to a paper's tables and figures.
+# What to build is in config/config.yaml; docs/architecture.md explains the stages.
 
 from erpbci.pipeline.workflow import Pipeline
 
-pipeline = Pipeline(config)
+pipeline = Pipeline(config, workflow.is_main_process)
 
 
 report: "workflow/captions/workflow.rst"

@@ -3,6 +3,7 @@ from pathlib import Path
 
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
+os.environ.setdefault("MNE_LOGGING_LEVEL", "ERROR")
 
 import pytest  # noqa: E402
 from hypothesis import settings  # noqa: E402

@@ -113,6 +113,8 @@ statistics:
   epoch_by_validation:
     {<<: *epoch_level, kind: t_test, title: Epoch accuracy and AUC held out and as published, compare: validation}
 
+labels: {rsvp: RSVP, swlda_0_800: 0–800 ms, swlda_0_300: 0–300 ms, swlda_300_600: 300–600 ms}
+
 figures:
   figure1_task:
     title: Figure 1. The two modes

@@ -9,7 +9,7 @@ printed_tables:
 # The inputs are rounded and the paper mixes two kinds of t test, so differences are findings.
 paper: {must_agree: false}
 decisions:
-  - The inputs are rounded as printed, so a statistic can differ from the paper's in its last digits.
+  - The inputs are rounded as printed, so a mean or SD agrees if that rounding can explain its difference. A t or p gets no such allowance, and can differ in its last digits for that reason alone.
   - The paper calls its t tests paired and allows for unequal variances. Each printed t is set against the paired test, with Welch's beside it.
   - Table 4 is recomputed from Table 3 twice, by the formula and times as printed, and with accuracies times 0.99 and unrounded times.
 

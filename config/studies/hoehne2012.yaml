@@ -85,7 +85,7 @@ figures:
         examples: 3
   figure2_discrimination:
     title: Figure 2. Class discrimination
-    caption: (A) Signed AUC at Fz, (B) balanced accuracy from a sliding 50 ms mean of all channels, and (C) the same at three neighbouring SOAs.
+    caption: (A) Signed AUC at Fz, (B) balanced accuracy from a sliding 50 ms mean of all channels, and (C) the same at SOAs of 75, 87 and 100 ms.
     panels:
       - {<<: *map, table: signed_auc, value: signed_auc, rows: [], x_range: [0, 600]}
       - {<<: *map, table: sliding, value: balanced_accuracy, rows: [], centre: 0.5}

@@ -6,7 +6,7 @@ paper:
 conditions: [1hz, 4hz]
 decisions:
   - Peaks were adjusted by eye. Here the highest local peak counts; a window without one is flagged, and overrides can correct it.
-  - Alpha peaks were reviewed by eye. Here a peak must stand 15 % above the 1/f trend, after the average is subtracted to remove steady-state lines.
+  - Alpha peaks were reviewed by eye. Here a peak must stand 15 % above the 1/f trend, after the evoked response is subtracted to remove steady-state lines.
   - The IAF is found once per recording, without the labels, and serves all folds.
   - Flagged epochs were reviewed by eye. Here every epoch that breaks a rule on any channel is rejected.
   - The filter before PCA/RDA/KDE has order 2, and its published folds are contiguous, as in BciPy.
@@ -270,6 +270,8 @@ statistics:
     title: ERP and alpha fused, against the ERP alone
     compare: classifier
     extension: true
+
+labels: {1hz: 1 Hz, 4hz: 4 Hz, pca_rda_kde: PCA/RDA/KDE, svc: SVC, svc_tuned: SVC tuned, erp_alone: ERP alone, erp_and_alpha: ERP and alpha}
 
 figures:
   figure1_task:

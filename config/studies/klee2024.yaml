@@ -6,7 +6,7 @@ paper:
 conditions: [none, small, large, slow]
 decisions:
   - A peak weight of 0.5 is taken to fall quadratically from 1 at the window's centre to 0.5 at its edges, with heights measured from the window's lowest sample.
-  - Alpha peaks were reviewed by eye. Here a peak must stand 15 % above the 1/f trend, after the average is subtracted to remove steady-state lines; the spectrum is padded to 0.1 Hz.
+  - Alpha peaks were reviewed by eye. Here a peak must stand 15 % above the 1/f trend, after the evoked response is subtracted to remove steady-state lines; the spectrum is padded to 0.1 Hz.
   - The IAF is found once per recording, without the labels, and serves all folds.
   - Flagged epochs were reviewed by eye. Here every epoch that breaks a rule on any good channel is rejected.
   - The rule for lack of activity is read as a range, not a magnitude, under 0.5 µV.
@@ -272,6 +272,8 @@ statistics:
     {<<: *by_class, title: "Alpha: targets against non-targets, by group", join: responders, by: group}
   alpha_by_jitter_and_group:
     {<<: *by_jitter, title: "Alpha attenuation by jitter, by group", join: responders, by: group}
+
+labels: {none: no jitter, small: small jitter, large: large jitter}
 
 figures:
   figure1_task:

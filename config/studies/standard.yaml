@@ -49,6 +49,8 @@ statistics:
   condition_tests:
     {kind: t_test, title: Conditions compared, table: classification, value: auc, compare: condition}
 
+labels: {shrinkage_lda: shrinkage LDA, erp_ensemble: ERP ensemble}
+
 figures:
   erp:
     title: Average waveforms

@@ -3,7 +3,13 @@ rule figures:
     input:
         pipeline.files("figures"),
     output:
-        folder=report(directory("results/{study}/figures"), patterns=["{name}.png"], caption="../captions/figure.rst", category="{study}", labels={"figure": "{name}"}),
+        folder=report(
+            directory("results/{study}/figures"),
+            patterns=["{name}.png"],
+            caption="../captions/figure.rst",
+            category="{study}",
+            labels={"figure": "{name}"},
+        ),
     log:
         "logs/{study}/figures.log",
     threads: 1
@@ -21,7 +27,12 @@ rule report:
     input:
         pipeline.files("report"),
     output:
-        page=report("results/{study}/report.html", caption="../captions/report.rst", category="{study}", labels={"figure": "whole report"}),
+        page=report(
+            "results/{study}/report.html",
+            caption="../captions/report.rst",
+            category="{study}",
+            labels={"figure": "whole report"},
+        ),
         manuscript=directory("results/{study}/manuscript"),
         summary="results/{study}/summary.json",
     log:

@@ -62,7 +62,8 @@ def _differences_from_paper(name: str) -> list[str]:
     with path.open(encoding="utf-8", newline="") as lines:
         return [
             f"differs from the paper: {row.get('place')}, {row.get('quantity')}: "
-            f"printed {row.get('published')}, recomputed {row.get('recomputed')} ({row.get('cell')})"
+            f"printed {row.get('published')}, recomputed {row.get('recomputed')} "
+            f"({row.get('cell')})"
             for row in csv.DictReader(lines, delimiter="\t")
             if row.get("status") == "differs"
         ]

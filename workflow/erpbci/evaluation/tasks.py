@@ -49,7 +49,7 @@ class Task:
         return replace(self, is_target=is_target)
 
     def tuned_on_all(self) -> Self:
-        """With whatever the papers learnt from all of the data fixed: the leak of `as_published`."""
+        """With what the papers learnt from all of the data fixed: the leak of `as_published`."""
         return self
 
     def cross_validate(self, folds: list[Fold]) -> Scores:

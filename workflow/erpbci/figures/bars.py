@@ -51,8 +51,9 @@ def bars(tables: Tables, settings: Bars) -> Drawing:
             if settings.reference is not None:
                 axes.axhline(settings.reference, color="0.4", lw=0.6)
             axes.use_sticky_edges = False
-            turned = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
-            axes.set_xticks(range(len(ticks)), ticks, **turned)
+            axes.set_xticks(range(len(ticks)), ticks)
+            if crowded:
+                axes.tick_params("x", labelrotation=35, labelrotation_mode="xtick")
             axes.set_xlim(-0.6, len(ticks) - 0.4)
         figure.supylabel(facets.value_label)
         add_legend(figure, {text: Patch(color=each, alpha=0.6) for text, each in colours.items()})

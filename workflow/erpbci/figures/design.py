@@ -1,6 +1,7 @@
 """The experiment itself, drawn from the trial table."""
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import SubFigure
 from matplotlib.patches import Patch
 
@@ -13,44 +14,52 @@ from erpbci.tables.selecting import level_text, select_rows
 from erpbci.tables.storage import Tables
 
 
+def _excerpt(events: pd.DataFrame) -> pd.DataFrame:
+    """The first participant's events, each with its kind, its length and the text to show."""
+    events = events[events["subject"] == events["subject"].iloc[0]]
+    is_stimulus = events["trial_type"].isin(CLASS_COLOURS)
+    named = is_stimulus | events["trial_type"].str.isalpha()
+    symbols = events["symbols"].where(events["symbols"].astype(str).str.len() <= 6)
+    is_letter = events["stimulus"].astype(str).str.len() == 1
+    text = events["stimulus"].where(is_letter).fillna(symbols).fillna(events["value"])
+    steps = events["time_s"].diff().shift(-1)
+    usual = steps[is_stimulus].median()
+    steps = steps.mask(is_stimulus & (steps > 2 * usual)).fillna(usual)
+    kind = events["trial_type"].where(named, "other marker")
+    return events.assign(kind=kind, length_s=steps, text=text.fillna("").map(level_text))
+
+
 def timeline(tables: Tables, settings: Timeline) -> Drawing:
-    selected = select_rows(tables, Rows(table=[settings.table]))
-    rows = list(selected.split(["condition"]))
+    rows = list(select_rows(tables, Rows(table=[settings.table])).split(["condition"]))
     rows = rows[:: -(-len(rows) // settings.max_conditions)]
-    excerpts = [
-        (keys["condition"], part.frame[part.frame["subject"] == part.frame["subject"].iloc[0]])
-        for keys, part in rows
-    ]
-    others = [name for name in selected.levels("trial_type") if name not in CLASS_COLOURS]
+    excerpts = {keys["condition"]: _excerpt(part.frame) for keys, part in rows}
     colours = {name: CLASS_COLOURS[name] for name in ("target", "nontarget")}
-    colours |= {name: COLOURS[2 + i % 6] for i, name in enumerate(others)}
+    for kind in pd.concat(excerpts.values())["kind"]:
+        colours.setdefault(kind, COLOURS[len(colours) % len(COLOURS)])
 
     def draw(figure: SubFigure) -> None:
         grid = figure.subplots(len(excerpts), 1, squeeze=False)[:, 0]
-        for axes, (condition, events) in zip(grid, excerpts, strict=True):
-            times = events["time_s"].to_numpy()
-            steps = np.diff(times)
-            lengths = np.append(steps, steps[-1] if len(steps) else 1)
-            filled = events["trial_type"].map(colours)
-            axes.barh(0, lengths, left=times, color=filled, alpha=0.65, edgecolor="w", lw=0.8)
-            for middle, length, shown in zip(
-                times + lengths / 2, lengths, events["stimulus"].fillna(""), strict=True
-            ):
-                text = level_text(shown)
-                narrow = len(text) * 0.011 > length / (times[-1] + lengths[-1])
-                axes.text(middle, 0, text, ha="center", va="center", size=7, rotation=90 * narrow)
+        for axes, (condition, events) in zip(grid, excerpts.items(), strict=True):
+            start_s, length_s = events["time_s"], events["length_s"]
+            filled = events["kind"].map(colours)
+            axes.barh(0, length_s, left=start_s, color=filled, alpha=0.65, edgecolor="w", lw=0.8)
+            for event in events.itertuples():
+                narrow = len(event.text) * 0.011 > event.length_s / (start_s + length_s).max()
+                where = {"ha": "center", "va": "center", "rotation": 90 * narrow}
+                axes.text(event.time_s + event.length_s / 2, 0, event.text, size=6.5, **where)
             if events["block"].nunique() > 1:
                 for block, start in events.groupby("block")["time_s"].min().items():
                     axes.text(start, 0.45, f"block {level_text(block)}", size=7, va="bottom")
-            axes.set_yticks([0], [level_text(condition)] if len(excerpts) > 1 else [""])
+            name = tables.labels.get(condition, level_text(condition))
+            axes.set_yticks([0], [name if len(excerpts) > 1 else ""])
             axes.spines["left"].set_visible(False)
             axes.tick_params(axis="y", length=0)
             axes.margins(x=0)
         figure.supxlabel("Time (s)")
         add_legend(figure, {words(k): Patch(color=v, alpha=0.65) for k, v in colours.items()})
 
-    note = "the events of the first participant, each drawn up to the next; time scales differ"
-    return Drawing(0.62 * len(excerpts) + 0.65, draw, note)
+    note = "the first participant's events, each drawn up to the next"
+    return Drawing(0.7 * len(excerpts) + 0.65, draw, note)
 
 
 def font(tables: Tables, settings: Font) -> Drawing:
@@ -79,6 +88,7 @@ def font(tables: Tables, settings: Font) -> Drawing:
         sizes.bar(range(len(letters)), holds.sum(axis=0), color="0.6")
         sizes.set_xticks(range(len(letters)), letters)
         sizes.set(xlabel="Letter", ylabel="Complexity\n(segments)")
+        sizes.locator_params("y", integer=True)
         spare.set_axis_off()
 
     return Drawing(3.2, draw, f"{len(holders)} segments and {len(letters)} letters")

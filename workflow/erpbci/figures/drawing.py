@@ -44,7 +44,8 @@ def draw_figure(settings: Figure, tables: Tables, origin: str, stem: Path) -> st
     heights_in = [drawing.height_in for drawing in drawings.values()]
     with rc_context(RC):
         canvas = Canvas((WIDTH_IN, sum(heights_in) + STAMP_IN), layout="constrained")
-        *parts, foot = canvas.subfigures(len(drawings) + 1, height_ratios=[*heights_in, STAMP_IN])
+        rows = canvas.add_gridspec(len(drawings) + 1, height_ratios=[*heights_in, STAMP_IN])
+        *parts, foot = (canvas.add_subfigure(rows[row]) for row in range(rows.nrows))
         for part, (letter, drawing) in zip(parts, drawings.items(), strict=True):
             drawing.draw(part)
             if len(settings.panels) > 1:

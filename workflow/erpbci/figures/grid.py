@@ -38,7 +38,7 @@ class Facets:
     def __init__(self, tables: Tables, settings: Grid, inside: list[str]) -> None:
         """`inside` names the keys that vary within one axes."""
         selected = select_values(tables, settings)
-        selected = replace(selected, frame=selected.frame.dropna(subset="value"))
+        selected = _relabelled(selected, tables.labels)
         self.settings, self.n = settings, selected.frame["subject"].nunique()
         if missing := [key for key in inside if key not in selected.frame]:
             raise NotComputable(f"{settings.table[0]} has no column {missing[0]}")
@@ -92,7 +92,10 @@ class Facets:
             if not self.wrapped and column == self.shape[1] - 1:
                 where = {"xy": (1.03, 0.5), "xycoords": "axes fraction", "va": "center"}
                 axes.annotate(label(self.row_levels[row]), rotation=-90, **where)
-            axes.locator_params(nbins=4)
+            axes.locator_params("y", nbins=4)
+            axes.locator_params("x", nbins=8 // self.shape[1] + 2)
+            if self.shape[1] > 2:  # or neighbours' outer labels would touch
+                axes.locator_params("x", prune="lower")
         return [(grid.flat[place], part) for place, part in self.parts.items()]
 
     def colours(self, keys: list[str]) -> dict[str, Any]:
@@ -109,6 +112,17 @@ class Facets:
         return {label(levels): palette[i] for i, levels in enumerate(combinations)}
 
 
+def _relabelled(selected: Selected, labels: dict[str, str]) -> Selected:
+    """The rows that have a value, with levels under the study's labels and in their old order."""
+    selected = replace(selected, frame=selected.frame.dropna(subset="value"))
+    for key in selected.other_keys("measure"):
+        levels = selected.levels(key)
+        if any(level in labels for level in levels):
+            selected.orders = selected.orders | {key: [labels.get(each, each) for each in levels]}
+            selected.frame[key] = selected.frame[key].replace(labels)
+    return selected
+
+
 def _with_examples(selected: Selected, count: int) -> Selected:
     frame = selected.frame
     shown = frame["subject"].unique()[:count].tolist()
@@ -120,7 +134,7 @@ def _with_examples(selected: Selected, count: int) -> Selected:
 def add_legend(figure: SubFigure, handles: dict[str, Any]) -> None:
     if handles := {text: handle for text, handle in handles.items() if text}:
         longest = max(map(len, handles))
-        n_columns = min(len(handles), max(1, 110 // (longest + 8)))
+        n_columns = min(len(handles), max(1, 135 // (longest + 8)))
         figure.legend(handles.values(), handles, loc="outside upper center", ncols=n_columns)
 
 

@@ -45,6 +45,21 @@ def _folds(axes: Axes, part: Selected, settings: Lines, colour: Any) -> None:
     axes.plot(wide.index, wide.to_numpy(), color=colour, lw=0.4, alpha=0.7)
 
 
+def _shade(axes: Axes, spans: dict[str, tuple[float, float]]) -> None:
+    for number, (name, (start, end)) in enumerate(spans.items()):
+        axes.axvspan(start, end, color=COLOURS[2 + 2 * (number % 2)], alpha=0.12, lw=0)
+        place = ((start + end) / 2, 0.99 - 0.07 * (number % 2))
+        axes.annotate(
+            name,
+            place,
+            xycoords=("data", "axes fraction"),
+            ha="center",
+            va="top",
+            size=6,
+            color="0.3",
+        )
+
+
 def lines(tables: Tables, settings: Lines) -> Drawing:
     facets = Facets(tables, settings, [settings.x, *settings.colour, *_fold_key(tables, settings)])
     by_fold = bool(_fold_key(tables, settings))
@@ -58,12 +73,7 @@ def lines(tables: Tables, settings: Lines) -> Drawing:
         for axes, part in facets.axes(figure):
             if settings.x_range and numeric:
                 part.frame = part.frame[part.frame[settings.x].between(*settings.x_range)]
-            for number, (name, span) in enumerate(settings.shade.items()):
-                axes.axvspan(*span, color=COLOURS[2 + 2 * (number % 2)], alpha=0.12, lw=0)
-                blend = {"transform": axes.get_xaxis_transform(), "fontsize": 6, "color": "0.3"}
-                axes.text(
-                    np.mean(span), 0.99 - 0.07 * (number % 2), name, ha="center", va="top", **blend
-                )
+            _shade(axes, settings.shade)
             if settings.reference is not None:
                 axes.axhline(settings.reference, color="0.6", lw=0.5)
             if settings.x == "time_ms":

@@ -16,7 +16,7 @@ def topography(tables: Tables, settings: Topography) -> Drawing:
     import mne
 
     facets = Facets(tables, settings, ["channel"])
-    montage = mne.channels.make_standard_montage("standard_1005")
+    montage = mne.channels.make_standard_montage("colin27_1005")
     placed = [name for name in facets.selected.levels("channel") if name in montage.ch_names]
     means = [
         part.frame.groupby("channel")["value"].mean().reindex(placed).dropna()
@@ -36,10 +36,13 @@ def topography(tables: Tables, settings: Topography) -> Drawing:
                 cmap=DIVERGING,
                 vlim=(-reach, reach),
                 names=names if len(names) <= MAX_NAMED else None,
+                sensors=len(names) > MAX_NAMED,
                 contours=0,
                 show=False,
             )
-        figure.colorbar(colours, ax=figure.axes, label=facets.value_label, shrink=0.8)
+        figure.colorbar(
+            colours, ax=figure.axes, label=facets.value_label, shrink=0.8, panchor=False
+        )
 
     note = f"means of {participants(facets.n)}, interpolated between {len(placed)} electrodes"
     return Drawing(facets.height_in - 0.3, draw, note)

@@ -10,8 +10,9 @@ from erpbci.outputs import whole
 from erpbci.settings.figures import Figure
 
 
-def run(stored: Stored, figures: dict[str, Figure], folder: Path) -> None:
+def run(stored: Stored, figures: dict[str, Figure], labels: dict[str, str], folder: Path) -> None:
     tables, index = stored.open(), {}
+    tables.labels = labels
     with whole(folder) as partial:
         partial.mkdir()
         for name, settings in figures.items():

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import find_peaks
@@ -20,9 +21,7 @@ RESOLUTION_HZ = 0.1
 SMOOTHING_HZ = 0.3
 
 
-def amplitude_spectrum(
-    signal_uv: NDArray, rate_hz: float, taper: float
-) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def amplitude_spectrum(signal_uv: NDArray, rate_hz: float, taper: float) -> tuple[NDArray, NDArray]:
     """Frequencies, and the mean over epochs of the amplitude: a sine of 1 µV reads 1."""
     window = tukey(signal_uv.shape[-1], taper, sym=False)
     length = max(round(rate_hz / RESOLUTION_HZ), len(window))
@@ -31,13 +30,23 @@ def amplitude_spectrum(
     return np.fft.rfftfreq(length, 1 / rate_hz), amplitude
 
 
-def alpha_peak(signal_uv: NDArray, rate_hz: float, settings: Iaf) -> float | None:
-    """The frequency that stands highest above the 1/f trend, if any stands out.
+def without_evoked(signal_uv: NDArray, trials: pd.DataFrame, stimuli: pd.DataFrame) -> NDArray:
+    """Each epoch less the average of those that hold as many stimuli before and after their own.
 
-    The epochs' average is subtracted first. That removes the steady-state lines, which keep their
-    phase to the stimuli, and leaves alpha even where it lies right on a harmonic.
+    That removes the steady-state lines, which keep their phase to the stimuli, and leaves alpha
+    even where it lies right on a harmonic. One average of all would miss the trains' ends.
     """
-    induced_uv = signal_uv - signal_uv.mean(axis=0)
+    neighbours = np.zeros((len(trials), 2), int)
+    for recording, rows in trials.groupby("recording").indices.items():
+        onsets = stimuli.loc[stimuli["recording"] == recording, "onset"].to_numpy()
+        bounds = trials[["start_s", "onset", "end_s"]].to_numpy()[rows]
+        neighbours[rows] = np.diff(np.searchsorted(onsets, bounds))
+    averages = pd.DataFrame(signal_uv).groupby(list(neighbours.T)).transform("mean")
+    return signal_uv - averages.to_numpy()
+
+
+def alpha_peak(induced_uv: NDArray, rate_hz: float, settings: Iaf) -> float | None:
+    """The frequency that stands highest above the 1/f trend, if any stands out."""
     frequency_hz, amplitude = amplitude_spectrum(induced_uv, rate_hz, settings.taper)
     amplitude = gaussian_filter1d(amplitude, SMOOTHING_HZ / frequency_hz[1])
     band = within(frequency_hz, settings.normalise_hz) & (frequency_hz > 0)
@@ -63,7 +72,8 @@ def individual_alpha(cell: Cell, settings: Iaf) -> AlphaFrequency:
     if manual_hz := cell.override("iaf_hz"):
         return AlphaFrequency(manual_hz, "override")
     epochs, signal_uv = region_signal(cell, settings, _first_region(cell, settings))
-    peak_hz = alpha_peak(signal_uv, epochs.rate_hz, settings)
+    induced_uv = without_evoked(signal_uv, epochs.trials, cell.stimuli)
+    peak_hz = alpha_peak(induced_uv, epochs.rate_hz, settings)
     if peak_hz is None:
         return AlphaFrequency(settings.default_hz, "default")
     step_hz = settings.round_hz

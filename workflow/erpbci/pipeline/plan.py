@@ -199,11 +199,9 @@ class Plan:
         )
 
     def figures(self, study: str) -> Step:
-        read = self._tables_read(study, "figures")
-        figures = self.studies[study].figures
-        return _step(
-            self.table_files(study, read), stored=self._stored(study, read), figures=figures
-        )
+        own, read = self.studies[study], self._tables_read(study, "figures")
+        files, stored = self.table_files(study, read), self._stored(study, read)
+        return _step(files, stored=stored, figures=own.figures, labels=own.labels)
 
     def compare(self, study: str) -> Step:
         own, names = self.studies[study], self.table_names(study)

@@ -41,6 +41,11 @@ def _peak_memory() -> str:
     return f", {peak / (2**20 if sys.platform == 'darwin' else 2**10):.0f} MB at most"
 
 
+def _append(log: Path, line: str) -> None:
+    with log.open("a", encoding="utf-8") as lines:
+        lines.write(line + "\n")
+
+
 def execute(request: dict[str, Any]) -> int:
     """Do the job in this process. Failures go to its log, from which the workflow shows them."""
     import logging
@@ -63,8 +68,8 @@ def execute(request: dict[str, Any]) -> int:
     except Exception as error:
         logging.exception("The job stopped")
         last_line = f"{FAILED}{error!r}. This is a fault in erpbci; the details are in {log}."
-    handler.stream.write(last_line + "\n")
     handler.close()
+    _append(log, last_line)
     return status
 
 
@@ -80,6 +85,5 @@ def run_job(job: str, arguments: dict[str, Any], outputs: dict[str, Any], log: s
         worker.sendall(json.dumps(request).encode() + b"\n")
         status = worker.recv(1)
     if not status:
-        with Path(log).open("a", encoding="utf-8") as lines:
-            lines.write(f"{FAILED}The job of {log} was killed, perhaps for want of memory.\n")
+        _append(Path(log), f"{FAILED}The job of {log} was killed, perhaps for want of memory.")
     sys.exit(status[0] if status else 1)

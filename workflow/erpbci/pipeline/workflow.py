@@ -10,9 +10,11 @@ from typing import Any
 
 from erpbci.errors import InputError
 from erpbci.pipeline.code import code_hash
+from erpbci.pipeline.locks import clear_stale_lock, keep_lock
 from erpbci.pipeline.plan import Plan
 from erpbci.pipeline.preflight import check_needs
 from erpbci.pipeline.running import FAILED
+from erpbci.pipeline.terminal import show_progress_only
 from erpbci.pipeline.worker import start_worker
 from erpbci.settings.study import Stage
 
@@ -41,9 +43,11 @@ def _size_mb(path: Path) -> float:
 
 
 class Pipeline:
-    def __init__(self, config: dict[str, Any]) -> None:
+    def __init__(self, config: dict[str, Any], is_main_process: bool) -> None:
         with refusing():
             self.plan = Plan(Path(), config)
+        if is_main_process:
+            clear_stale_lock()
         cohorts = self.plan.cohorts.values()
         self.studies = list(self.plan.studies)
         self.study_names = _one_of(self.studies)
@@ -93,10 +97,13 @@ class Pipeline:
         return amount
 
     def start(self, local: bool) -> None:
-        if local:
-            start_worker(WARMED)
         with refusing():
             check_needs(self.plan)
+        if local:
+            show_progress_only()
+            start_worker(WARMED)
+        else:
+            keep_lock()
 
     def finish(self) -> None:
         reports = [Path("results", study, "report.html") for study in self.studies]

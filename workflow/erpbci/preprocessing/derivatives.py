@@ -21,7 +21,7 @@ INDEX = "cells.json"
 def save_epochs(epochs: EpochSet, stem: Path) -> None:
     """Writes `_epo.fif` with every epoch that could be cut, and `_ave.fif` of the clean ones."""
     info = mne.create_info(epochs.channels, epochs.rate_hz, "eeg")
-    info.set_montage("standard_1005", match_case=False, on_missing="ignore")
+    info.set_montage("colin27_1005", match_case=False, on_missing="ignore")
     codes = np.where(epochs.is_target, EVENT_IDS["target"], EVENT_IDS["nontarget"])
     # Recordings are pooled and stimuli may share a sample, so events are merely counted.
     events = np.column_stack([np.arange(len(codes)), np.zeros_like(codes), codes])

@@ -100,7 +100,7 @@ def preprocess_participant(
         tables.append(_trial_table(recording, n_trials))
         stimuli = tables[-1][tables[-1]["trial"].notna()].astype({"trial": int})
         n_trials += len(stimuli)
-        found_bad = {}
+        found_bad: dict[str, str] = {}
         for name, settings in epoch_sets.items():
             ready = prepare(recording, settings, seed)
             found_bad |= {key: f"{why} in {name}" for key, why in ready.bad_channels.items()}

@@ -48,8 +48,7 @@ def _epochs(name: str, each: Epochs) -> str:
         "the average" if each.reference == "average" else _listed(each.reference)
     )
     steps = [
-        band
-        and f"filtered ({band}; Butterworth of order {each.filter.order}, forwards and backwards)",
+        band and f"filtered ({band}; Butterworth of order {each.filter.order}, run both ways)",
         each.filter.notch and "notch-filtered at the line frequency",
         each.ocular and f"corrected for ocular activity ({each.ocular.method})",
         f"cut from {_span(each.window_ms)}",
@@ -63,7 +62,7 @@ def _epochs(name: str, each: Epochs) -> str:
     if each.noisy_channel_ratio:
         text += f" Channels over {each.noisy_channel_ratio:g} times the median SD were left out."
     if each.pair_rows_and_columns:
-        text += " In a matrix, each row's epoch was averaged with each column's of that repetition."
+        text += " In a matrix, each row's epoch was averaged with each column's."
     return text
 
 
@@ -82,8 +81,8 @@ def _alpha(m: Any) -> str:
     if m.windows_from:
         windows = f"z-scored and averaged in the windows that {m.windows_from} chose on all data"
     return (
-        f"Alpha activity was the magnitude of the Morlet layer nearest the IAF ({m.cycles:g} cycles; "
-        f"{m.n_layers} {m.spacing}-spaced layers, {_span(m.layers_hz, 'Hz')}), {windows}"
+        f"Alpha activity was the magnitude of the Morlet layer nearest the IAF ({m.cycles:g} "
+        f"cycles; {m.n_layers} {m.spacing}-spaced layers, {_span(m.layers_hz, 'Hz')}), {windows}"
     )
 
 
@@ -91,8 +90,9 @@ SENTENCES: dict[str, Callable[[Any], str]] = {
     "erp": _erp,
     "alpha": _alpha,
     "iaf": lambda m: (
-        f"The individual alpha frequency (IAF) was the peak in {_span(m.range_hz, 'Hz')} that stood "
-        f"at least {100 * m.min_prominence:g} % above the 1/f trend, or else {m.default_hz:g} Hz"
+        f"The individual alpha frequency (IAF) was the peak in {_span(m.range_hz, 'Hz')} that "
+        f"stood at least {100 * m.min_prominence:g} % above the 1/f trend, "
+        f"or else {m.default_hz:g} Hz"
     ),
     "variance": lambda m: (
         "Variance was the SD of the average over time, and the SD across epochs averaged over "
@@ -117,9 +117,9 @@ SENTENCES: dict[str, Callable[[Any], str]] = {
         "calibrated within the training fold"
     ),
     "itr_simulation": lambda e: (
-        f"{e.sessions} sessions of {e.minutes:g} minutes with {e.n_classes} classes were simulated, "
-        f"stopping at a posterior of {e.threshold:g} or after {e.max_rounds} rounds, with "
-        f"{e.pause_s:g} s between selections"
+        f"{e.sessions} sessions of {e.minutes:g} minutes with {e.n_classes} classes were "
+        f"simulated, stopping at a posterior of {e.threshold:g} or after {e.max_rounds} rounds, "
+        f"with {e.pause_s:g} s between selections"
     ),
     "sliding_window": lambda e: (
         f"Shrinkage LDA was also run on {e.length_ms:g} ms means, sliding over {_span(e.window_ms)}"
@@ -198,11 +198,13 @@ def _folds(folds: PublishedFolds) -> str:
 
 
 def _decoding(study: Study, units: list[str]) -> list[str]:
+    classifiers = _listed(_classifier(*each) for each in study.classifiers.items())
+    held = " or ".join(f"{unit}s" for unit in units) or "units"
     sentences = [
-        f"Targets were detected by {_listed(_classifier(*each) for each in study.classifiers.items())}.",
-        f"Held-out validation used up to {study.validation.folds} folds, each of whole "
-        f"{' or '.join(f'{unit}s' for unit in units) or 'units'}; training epochs that overlapped a "
-        "test epoch were dropped, and all that a classifier learns was learnt in the training fold.",
+        f"Targets were detected by {classifiers}.",
+        f"Held-out validation used up to {study.validation.folds} folds, each of whole {held}; "
+        "training epochs that overlapped a test epoch were dropped, and all that a classifier "
+        "learns was learnt in the training fold.",
     ]
     if folds := study.validation.as_published:
         sentences.append(

@@ -166,7 +166,7 @@ class AlphaPower(OnEpochs):
 
 
 class Fusion(Scored):
-    """Logistic regression on other classifiers' scores, learnt from folds within the training fold."""
+    """Logistic regression on other classifiers' scores, learnt within the training fold."""
 
     kind: Literal["fusion"]
     members: list[Name] = Field(min_length=2)

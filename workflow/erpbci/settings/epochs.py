@@ -89,7 +89,7 @@ class Epochs(Settings):
     reject: Rejection = Rejection()
     """Artefact rules."""
     pair_rows_and_columns: bool = False
-    """In a matrix speller, average each row with each column of a repetition: one epoch a symbol."""
+    """In a matrix speller, average each row with each column of the same repetition."""
     keep_continuous: bool = False
     """Also save the filtered continuous signal. An `overlap` measure turns this on."""
 

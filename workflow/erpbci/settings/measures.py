@@ -311,7 +311,10 @@ class Timing(Analysis):
     layouts: ClassVar = {
         "": Layout("Intervals between stimuli.", "", "soa_ms shortest_soa_ms longest_soa_ms"),
         "_events": Layout(
-            "The first events.", "event", "time_s trial_type stimulus block", detail=True
+            "The first events.",
+            "event",
+            "time_s trial_type stimulus symbols value block",
+            detail=True,
         ),
     }
 

@@ -76,9 +76,11 @@ class Study(Settings):
     evaluations: dict[Name, Evaluation] = {}
     """Further uses of the classifiers, each named for its table."""
     optional_tables: Texts = []
-    """Questionnaires that the statistics use if the dataset has them, and else report as not run."""
+    """Questionnaires that statistics may name. If the dataset lacks one, those are not run."""
     statistics: dict[Name, Statistic] = {}
     """Statistics, each named for its table. One may read the tables of those above it."""
+    labels: dict[str, str] = {}
+    """How figures show a condition, classifier or other level, such as `1hz: 1 Hz`."""
     figures: dict[Name, Figure] = {}
     """Figures, each named for its files."""
 

@@ -1,6 +1,6 @@
 """Rank tests, t tests, correlations, cluster tests and mixed models.
 
-Importing the package loads nothing heavy, so that settings can check a formula.
+mixedlm and formulaic are imported only when a model is fitted.
 """
 
 from typing import TYPE_CHECKING, Any

@@ -1,5 +1,6 @@
 """Each value that a paper prints, beside the cell of our tables that corresponds."""
 
+import numpy as np
 import pandas as pd
 
 from erpbci.errors import NotComputable
@@ -37,15 +38,30 @@ def _as_printed(printed: Printed, row: pd.Series, column: str) -> float:
     return {"plain": value, "unsigned": abs(value), "percent": 100 * value}[printed.form]
 
 
-def agrees(printed: Printed, value: float) -> bool:
+def agrees(printed: Printed, value: float, slack: float = 0) -> bool:
     """Whether our value could have been printed so."""
     bound = float(printed.value.lstrip("<>"))
     if printed.value[0] in "<>":
         return value < bound if printed.value[0] == "<" else value > bound
-    return abs(value - bound) <= 0.5 * 10**-printed.precision + 1e-9
+    return abs(value - bound) <= 0.5 * 10**-printed.precision + slack + 1e-9
 
 
-def _compare(printed: Printed, tables: Tables, obstacle: str | None) -> dict[str, object]:
+def _rounding_slack(printed: Printed, row: pd.Series, inputs: list[pd.DataFrame]) -> float:
+    """The most by which the rounding of printed inputs can move their mean or SD."""
+    columns = [frame[row["measure"]].dropna() for frame in inputs if row.get("measure") in frame]
+    if printed.column not in ("mean", "sd") or not columns:
+        return 0
+    values = pd.concat(columns)
+    decimals = next(
+        d for d in range(13) if np.allclose(values, values.round(d), rtol=0, atol=1e-12)
+    )
+    slack = 0.5 * 10**-decimals * (100 if printed.form == "percent" else 1)
+    return slack * np.sqrt(row["n"] / (row["n"] - 1)) if printed.column == "sd" else slack
+
+
+def _compare(
+    printed: Printed, tables: Tables, obstacle: str | None, inputs: list[str]
+) -> dict[str, object]:
     try:
         row = find_row(printed, tables)
         value = _as_printed(printed, row, printed.column)
@@ -58,14 +74,14 @@ def _compare(printed: Printed, tables: Tables, obstacle: str | None) -> dict[str
     result = {"recomputed": value, "status": AGREES if agrees(printed, value) else DIFFERS}
     if printed.value[0] not in "<>":
         result["difference"] = round(value - float(printed.value), printed.precision + 3)
+    slack = _rounding_slack(printed, row, [tables[name].frame for name in inputs])
+    if result["status"] == DIFFERS and agrees(printed, value, slack):
+        result |= {"status": AGREES, "reason": "within the rounding of the printed inputs"}
     if printed.alternative and pd.notna(row.get(printed.alternative)):
         other = _as_printed(printed, row, printed.alternative)
         result["alternative"] = f"{printed.alternative} = {other:.{printed.precision + 1}f}"
         if result["status"] == DIFFERS and agrees(printed, other):
             result["reason"] = f"the printed value agrees with {printed.alternative}"
-        elif result["status"] == DIFFERS and "difference" in result:
-            if abs(other - float(printed.value)) < abs(value - float(printed.value)):
-                result["reason"] = f"the printed value is nearer to {printed.alternative}"
     return result
 
 
@@ -90,7 +106,7 @@ def compare_with_paper(
                 "quantity": printed.quantity,
                 "published": f"{bound}{float(printed.value.lstrip('<>')):.{printed.precision}f}",
                 "cell": f"{printed.table}[{printed.where}].{printed.column}",
-                **_compare(printed, tables, own),
+                **_compare(printed, tables, own, inputs),
             }
         )
     frame = pd.DataFrame(rows).reindex(columns=COLUMNS.split())

@@ -120,6 +120,8 @@ class Tables(dict[str, Table]):
         self.folder, self.names = folder, names
         self.conditions = conditions
         """The order in which the study wants them."""
+        self.labels: dict[str, str] = {}
+        """How figures show levels."""
 
     def __missing__(self, name: str) -> Table:
         if name not in self.names:

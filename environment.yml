@@ -1,0 +1,10 @@
+# The conda route: conda env create, then conda activate erpbci. The versions are the lock's.
+name: erpbci
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - pip
+  - pip:
+      - --requirement requirements.lock
+      - --editable .

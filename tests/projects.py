@@ -1,0 +1,56 @@
+"""Project folders, and the command `erpbci` run in them."""
+
+import os
+import re
+import subprocess
+import sys
+
+import pandas as pd
+import yaml
+
+
+def write_project(folder, studies, datasets=None, **config):
+    files = {"config.yaml": {"studies": list(studies), **config}}
+    files |= {f"studies/{name}.yaml": study for name, study in studies.items() if study}
+    files |= {f"datasets/{name}.yaml": dataset for name, dataset in (datasets or {}).items()}
+    for name, content in files.items():
+        path = folder / "config" / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(yaml.safe_dump(content, sort_keys=False), encoding="utf-8")
+    return folder
+
+
+def command(*arguments):
+    return [sys.executable, "-m", "erpbci", *map(str, arguments)]
+
+
+def erpbci(folder, *arguments, status=0, **environment):
+    """What it printed. Whatever the status, there must be no traceback."""
+    done = subprocess.run(
+        command(*arguments),
+        cwd=folder,
+        env=os.environ | environment,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding="utf-8",
+    )
+    assert done.returncode == status, done.stdout
+    assert "Traceback" not in done.stdout, done.stdout
+    return done.stdout
+
+
+def pending_jobs(folder, **environment):
+    """How often each rule would run."""
+    text = erpbci(folder, "run", "--dry-run", **environment)
+    jobs = {name: int(count) for name, count in re.findall(r"(?m)^(\S+) +(\d+)$", text)}
+    return {name: count for name, count in jobs.items() if name not in ("all", "total")}
+
+
+def table(folder, study, name):
+    path = folder / "results" / study / "tables" / f"{name}.tsv"
+    text = {"subject": str, "condition": str, "session": str}
+    return pd.read_csv(path, sep="\t", dtype=text, na_values="n/a", keep_default_na=False)
+
+
+def table_bytes(folder, study):
+    return {p.name: p.read_bytes() for p in (folder / "results" / study / "tables").iterdir()}

@@ -1,0 +1,91 @@
+import pytest
+
+from erpbci.errors import InputError
+from erpbci.pipeline.plan import Plan
+from erpbci.settings.project import load_project
+from projects import write_project
+
+
+def load(folder, **changes):
+    return load_project(write_project(folder, {"mine": {"extends": "standard", **changes}}))
+
+
+def test_a_study_is_laid_over_the_one_that_it_extends(tmp_path):
+    study = load(
+        tmp_path,
+        epochs={"erp": {"filter": {"lowpass_hz": 20}}},
+        measures={"erp": {"components": {"N200": None}}},
+        classifiers={
+            "erp_ensemble": None,
+            "shrinkage_lda": {"kind": "stepwise_lda", "epochs": "erp"},
+        },
+    ).studies["mine"]
+    assert (study.epochs["erp"].filter.highpass_hz, study.epochs["erp"].filter.lowpass_hz) == (
+        0.2,
+        20,
+    )
+    assert list(study.measures["erp"].components) == ["P300"]
+    assert [(each.kind, each.bin_ms) for each in study.classifiers.values()] == [
+        ("stepwise_lda", None)
+    ]
+
+
+def test_a_file_may_extend_the_shipped_one_of_its_name(tmp_path):
+    studies = {"standard": {"extends": "standard", "seed": 5}}
+    datasets = {"example": {"extends": "example", "line_frequency": 50}}
+    project = load_project(write_project(tmp_path, studies, datasets, scale="paper"))
+    assert project.studies["standard"].seed == 5
+    assert (project.datasets["example"].line_frequency, project.datasets["example"].scale) == (
+        50,
+        "paper",
+    )
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        (
+            {"epochs": {"erp": {"filter": {"lowpas_hz": 20}}}},
+            "epochs.erp.filter.lowpas_hz.*lowpass_hz",
+        ),
+        ({"measures": {"a": {"kind": "alfa"}}}, "measures.a.kind.*alpha"),
+        ({"extends": "standrad"}, "standard"),
+        ({"extends": "mine"}, "circle"),
+        ({"dataset": "../../x"}, "dataset"),
+        ({"measures": {"../x": {"kind": "timing"}}}, r"\.\./x"),
+        ({"measures": {"erp": {"epochs": "erps"}}}, "no set of epochs `erps`.*erp"),
+        ({"measures": {"erp": {"rois": ["Cz"]}}}, "no region `Cz`"),
+        ({"classifiers": {"erp_ensemble": {"window_ms": [0, 900]}}}, "0 to 900 ms"),
+        ({"statistics": {"auc_tests": {"value": "acu"}}}, "no column `acu`.*auc"),
+        ({"statistics": {"auc_tests": {"table": "clasification"}}}, "classification"),
+        ({"statistics": {"erp_waves": {"kind": "demographics"}}}, "two tables"),
+        (
+            {
+                "statistics": {
+                    "m": {"kind": "mixed_model", "table": "erp", "formula": "y ~ open(x)"}
+                }
+            },
+            "open",
+        ),
+        ({"paper": {"name": "nobody2030"}}, "published/nobody2030.tsv"),
+    ],
+)
+def test_mistakes_are_refused_with_their_place(tmp_path, changes, message):
+    with pytest.raises(InputError, match=message) as refusal:
+        load(tmp_path, **changes)
+    assert "mine.yaml" in str(refusal.value)
+
+
+def test_a_mistyped_extends_is_named(tmp_path):
+    with pytest.raises(InputError, match="Did you mean `extends`"):
+        load_project(write_project(tmp_path, {"mine": {"extend": "standard"}}))
+
+
+@pytest.mark.parametrize(
+    "file", ["data/raw/example/sub-01/real.eeg", "data/bids/example/dataset_description.json"]
+)
+def test_no_output_folder_may_hold_someone_elses_files(tmp_path, file):
+    (tmp_path / file).parent.mkdir(parents=True)
+    (tmp_path / file).write_text("{}")
+    with pytest.raises(InputError, match="must not change"):
+        Plan(write_project(tmp_path, {"standard": None}))

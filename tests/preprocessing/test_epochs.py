@@ -135,7 +135,8 @@ def test_ocular_correction_removes_blinks_and_keeps_the_brain(tmp_path, rng, met
 
 def test_overrides_mark_channels_and_trials(tmp_path, rng):
     path = tmp_path / "overrides.csv"
-    text = "Subject;Setting;Value;Note\r\n1;bad_channel;OZ;loose\r\nsub-01;reject_trial;4;\r\n01;iaf_hz;9,5;\r\n"
+    text = "Subject;Setting;Value;Note\r\n1;bad_channel;OZ;loose\r\n"
+    text += "sub-01;reject_trial;4;\r\n01;iaf_hz;9,5;\r\n"
     path.write_bytes(text.encode("utf-16"))
     overrides = read_overrides(path, ["01", "02"])
     cell, _ = preprocess(

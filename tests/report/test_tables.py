@@ -87,7 +87,8 @@ def test_other_data_are_never_said_to_agree():
 
 def test_a_published_file_from_a_spreadsheet(tmp_path):
     path = tmp_path / "paper.tsv"
-    text = 'Place;Value;Table;Where;Column\r\nRésults;-2,30;t;"roi=Pz; a=b";t\r\n;;;;\r\nR;<0,001;t;;p\r\n'
+    text = 'Place;Value;Table;Where;Column\r\nRésults;-2,30;t;"roi=Pz; a=b";t\r\n'
+    text += ";;;;\r\nR;<0,001;t;;p\r\n"
     path.write_bytes(text.encode("cp1252"))
     first, second = read_published(path)
     assert (first.place, first.value, first.precision) == ("Résults", "-2.30", 2)

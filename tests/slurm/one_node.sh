@@ -6,18 +6,20 @@
 # and munge, and `pip install snakemake-executor-plugin-slurm` in .venv. It is not part of
 # `make test`.
 set -euo pipefail
-export PATH="${ERPBCI_BIN:-$(cd "$(dirname "$0")/../.." && pwd)/.venv/bin}:$PATH"
+export PATH="$(cd "$(dirname "$0")/../.." && pwd)/.venv/bin:$PATH"
+# The executor hides SLURM_CONF from its jobs, so the file must be where Slurm looks by itself.
+conf=/etc/slurm/slurm.conf
+[ ! -e "$conf" ] || { echo "$conf exists: this machine has a cluster already." >&2; exit 1; }
 scratch="$(mktemp -d)"
 chmod 755 "$scratch"
-export SLURM_CONF="$scratch/slurm.conf"
-trap 'kill $(jobs -p) 2>/dev/null; wait; rm -rf "$scratch"' EXIT
+trap 'kill $(jobs -p) 2>/dev/null; wait; rm -rf "$scratch" "$conf"' EXIT
 cd "$scratch"
 
 mkdir state spool
 mungekey --create --keyfile munge.key
 munged --foreground --force --key-file="$scratch/munge.key" --socket="$scratch/munge.socket" \
   --pid-file="$scratch/munge.pid" --seed-file="$scratch/munge.seed" >munge.log 2>&1 &
-cat >slurm.conf <<CONF
+cat >"$conf" <<CONF
 ClusterName=local
 SlurmctldHost=$(hostname -s)(127.0.0.1)
 CommunicationParameters=NoCtldInAddrAny,NoInAddrAny

@@ -9,6 +9,7 @@ import pandas as pd
 from erpbci.tables.glossary import describe_column, split_unit
 from erpbci.tables.storage import ORIGIN
 
+ACRONYMS = ("aic", "apa", "auc", "ci", "iaf", "itr", "roi", "sd", "se", "sem", "sme", "soa")
 PROBABILITIES = ("p", "p_adjusted", "welch_p", "shapiro_p")
 
 
@@ -60,7 +61,8 @@ def show(frame: pd.DataFrame, max_rows: int | None = None) -> Shown:
     columns = []
     for name in frame:
         stem, unit = split_unit(name)
-        heading = stem.replace("_", " ") + (f" ({unit})" if unit else "")
+        heading = " ".join(word.upper() if word in ACRONYMS else word for word in stem.split("_"))
+        heading += f" ({unit})" if unit else ""
         description = describe_column(name)["Description"]
         columns.append(Column(heading, description, _is_number(frame[name])))
     cells = [_cells(name, frame[name].iloc[:max_rows]) for name in frame]

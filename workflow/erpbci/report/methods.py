@@ -1,5 +1,6 @@
 """The Methods, put into words from the settings that ran."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -128,6 +129,11 @@ SENTENCES: dict[str, Callable[[Any], str]] = {
 }
 """Kinds that have no settings worth stating are left out."""
 
+ALPHA_MODELS = {
+    "logistic": "logistic regression",
+    "svc": "SVC",
+    "tangent_space": "tangent-space logistic regression",
+}
 CLASSIFIERS: dict[str, Callable[[Any], str]] = {
     "shrinkage_lda": lambda c: (
         "LDA with Ledoit–Wolf shrinkage"
@@ -144,7 +150,7 @@ CLASSIFIERS: dict[str, Callable[[Any], str]] = {
     "xdawn_tangent_svm": lambda _: "xDAWN covariances, tangent space and SVC",
     "uniform": lambda _: "uniform guessing",
     "alpha_power": lambda c: (
-        f"{c.model.replace('_', '-')} model of {c.wavelet} power at the IAF, "
+        f"{ALPHA_MODELS[c.model]} on {c.wavelet} power at the IAF, "
         + (
             f"{c.length_ms:g} ms windows tuned on a {c.search.steps} × {c.search.steps} grid"
             if c.search
@@ -167,13 +173,14 @@ TESTS = {
 
 
 def _sentences(analyses: dict[str, Any]) -> list[str]:
-    sentences = []
+    """One for each method, naming the tables that it gave."""
+    uses = defaultdict(list)
     for name, each in analyses.items():
         if each.kind in SENTENCES:
-            notes = [name, *([f"epochs “{each.epochs}”"] if hasattr(each, "epochs") else [])]
-            notes += ["flagged ones left out"] if getattr(each, "reject", False) else []
-            sentences.append(f"{SENTENCES[each.kind](each)} ({', '.join(notes)}).")
-    return sentences
+            source = f" from the epochs “{each.epochs}”" if hasattr(each, "epochs") else ""
+            clean = ", without those flagged" if getattr(each, "reject", False) else ""
+            uses[SENTENCES[each.kind](each)].append(f"table {name}{source}{clean}")
+    return [f"{sentence} ({'; '.join(tables)})." for sentence, tables in uses.items()]
 
 
 def _classifier(name: str, each: Any) -> str:

@@ -94,6 +94,22 @@ def _sections(
     return sections
 
 
+def _published(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    """By place in the paper, with our numbers to one decimal more than the paper's."""
+    decimals = frame["published"].str.partition(".")[2].str.len() + 1
+    for column in ("recomputed", "difference"):
+        texts = [f"{value:.{n}f}" for value, n in zip(frame[column], decimals, strict=True)]
+        frame = frame.assign(**{column: pd.Series(texts, frame.index).where(frame[column].notna())})
+    return [
+        {
+            "place": place,
+            "shown": show(rows.drop(columns="place")),
+            "statuses": rows["status"].value_counts().sort_index().to_dict(),
+        }
+        for place, rows in frame.groupby("place", sort=False)
+    ]
+
+
 def summarise(name: str, study: Study, tables: Tables, origin: str) -> dict[str, Any]:
     """What the index page says of a study."""
     statuses = {}
@@ -120,13 +136,7 @@ def report_page(
     sections = _sections(study, readable, tables.folder.with_name("figures"))
     beyond = [name for name, each in study.classifiers.items() if each.extension]
     has_recordings = "recordings" in tables.names
-    published = None
-    if "published" in tables.names:
-        frame = tables["published"].frame
-        published = {
-            place: show(rows.drop(columns="place"))
-            for place, rows in frame.groupby("place", sort=False)
-        }
+    published = _published(tables["published"].frame) if "published" in tables.names else None
     return render(
         "report.html.j2",
         summary=summary,
@@ -138,6 +148,7 @@ def report_page(
         beyond=sections[True],
         beyond_means=show(classifier_means(tables, beyond)) if beyond and has_recordings else None,
         published=published,
+        linkable=[name for name in readable if name not in QUALITY_TABLES],
         cards=recording_cards(tables) if has_recordings else [],
         counts=_table_entry("epoch_counts", "Epochs kept and lost", tables["epoch_counts"].frame)
         if has_recordings

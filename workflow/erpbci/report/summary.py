@@ -8,7 +8,7 @@ from erpbci.settings.study import Study
 from erpbci.tables.selecting import select_rows
 from erpbci.tables.storage import Tables
 
-MAX_ROWS = 20
+MAX_CONDITIONS = 10
 
 
 def _means(
@@ -19,8 +19,8 @@ def _means(
     except NotComputable:
         return pd.DataFrame()
     keys = [key for key in keys if key in selected.frame]
-    if selected.frame["condition"].nunique() > MAX_ROWS / 2:
-        keys.remove("condition")
+    if (n_conditions := selected.frame["condition"].nunique()) > MAX_CONDITIONS:
+        selected.frame = selected.frame.assign(condition=f"mean of {n_conditions}")
     rows = [
         {**levels, "n": part.frame.dropna(subset=values[0])["subject"].nunique()}
         | part.frame.reindex(columns=values).mean().to_dict()
@@ -40,7 +40,6 @@ def classifier_means(tables: Tables, names: list[str]) -> pd.DataFrame:
         return held
     held = held[held["classifier"].isin(names)]
     if not leaky.empty:
-        keys = [key for key in keys if key in held]
         leaky = held[keys].merge(leaky, how="left", on=keys).set_axis(held.index)
         for value in values:
             held[f"{value}_as_published"] = leaky[value]
@@ -64,7 +63,7 @@ def headline_tables(study: Study, tables: Tables) -> dict[str, pd.DataFrame]:
     spelt = _means(tables, "speller", keys, values, validation="held_out")
     if len(spelt):
         spelt = spelt[spelt["classifier"].isin(own)]
-        last = spelt.groupby([key for key in keys[:2] if key in spelt], sort=False).tail(1)
+        last = spelt.groupby(keys[:2], sort=False).tail(1)
         found["Spelling, held out"] = last
     return {title: frame for title, frame in found.items() if len(frame)}
 

@@ -67,7 +67,10 @@ def _compare(
         value = _as_printed(printed, row, printed.column)
     except NotComputable as reason:
         if obstacle:
-            return {"status": NOT_COMPARABLE, "reason": f"{obstacle}; {reason}"}
+            return {
+                "status": NOT_COMPARABLE,
+                "reason": obstacle if inputs else f"{obstacle}; {reason}",
+            }
         return {"status": DIFFERS, "reason": str(reason)}
     if obstacle:
         return {"recomputed": value, "status": NOT_COMPARABLE, "reason": obstacle}

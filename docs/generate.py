@@ -1,0 +1,143 @@
+"""Writes the parts of the manual that follow from the code: `python docs/generate.py`."""
+
+import inspect
+import json
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+
+from pydantic import BaseModel
+from pydantic_core import to_jsonable_python
+
+from erpbci.settings.classifiers import Classifier
+from erpbci.settings.dataset import Dataset
+from erpbci.settings.evaluations import Evaluation
+from erpbci.settings.figures import Panel
+from erpbci.settings.measures import Measure
+from erpbci.settings.overrides import Override
+from erpbci.settings.project import SHIPPED, load_project
+from erpbci.settings.published import Printed
+from erpbci.settings.statistics import Statistic
+from erpbci.settings.study import Config, Study
+
+DOCS = Path(__file__).parent
+KINDS = {
+    "Measures": Measure,
+    "Classifiers": Classifier,
+    "Evaluations": Evaluation,
+    "Statistics": Statistic,
+    "Panels": Panel,
+}
+PLAIN = {str: "text", int: "whole number", float: "number", bool: "true or false"}
+DECISIONS = "## Decisions where the paper is silent\n"
+
+
+def models_in(annotation: Any) -> list[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return [annotation]
+    return [model for part in get_args(annotation) for model in models_in(part)]
+
+
+def heading(model: type[BaseModel]) -> str:
+    if "kind" in model.model_fields:
+        return " or ".join(get_args(model.model_fields["kind"].annotation))
+    return model.__name__
+
+
+def type_name(annotation: Any) -> str:
+    origin, parts = get_origin(annotation), get_args(annotation)
+    for title, kinds in KINDS.items():
+        if models_in(annotation) == models_in(kinds) and origin in (Annotated, Union, UnionType):
+            return f"[{title.lower()}](#{title.lower()})"
+    if origin is Annotated:
+        return type_name(parts[0])
+    if origin is Literal:
+        return ", ".join(f"`{part}`" for part in parts)
+    if origin in (Union, UnionType):
+        return " or ".join(dict.fromkeys(type_name(part) for part in parts if part is not NoneType))
+    if origin is tuple:
+        return f"[{', '.join(map(type_name, parts))}]"
+    if origin in (list, dict):
+        return f"{'list' if origin is list else 'mapping'} of {type_name(parts[-1])}"
+    return PLAIN.get(annotation) or f"[{heading(annotation)}](#{heading(annotation).lower()})"
+
+
+def one_line(text: str | None) -> str:
+    return " ".join((text or "").split()).replace("|", r"\|")
+
+
+def key_rows(model: type[BaseModel], names: list[str]) -> Iterator[str]:
+    yield "| Key | Type | Default | Meaning |\n|---|---|---|---|"
+    for name in names:
+        field = model.model_fields[name]
+        default = "required"
+        if not field.is_required():
+            value = field.get_default(call_default_factory=True)
+            text = json.dumps(to_jsonable_python(value), ensure_ascii=False).replace('"', "")
+            unset = value in (None, "", [], {}) or isinstance(value, BaseModel) or len(text) > 60
+            default = "" if unset else f"`{text}`"
+        cells = (f"`{name}`", type_name(field.annotation), default, one_line(field.description))
+        yield f"| {' | '.join(cells)} |"
+
+
+def section(model: type[BaseModel], shared: list[str]) -> str:
+    names = [name for name in model.model_fields if name not in ("kind", *shared)]
+    lines = [f"### {heading(model)}", one_line(inspect.getdoc(model))]
+    if layouts := getattr(model, "layouts", None):
+        lines.append("Tables: " + ", ".join(f"`<name>{suffix}`" for suffix in layouts) + ".")
+    return "\n\n".join(lines + (["\n".join(key_rows(model, names))] if names else []))
+
+
+def all_models() -> dict[str, list[type[BaseModel]]]:
+    """Every settings model, under the chapter in which it first comes up."""
+    roots = {"Project and study": [Config, Study]}
+    roots |= {title: models_in(kinds) for title, kinds in KINDS.items()}
+    roots |= {"Dataset": [Dataset], "Rows of typed tables": [Override, Printed]}
+    seen = {model for models in roots.values() for model in models}
+    for models in roots.values():
+        for model in models:  # grows as it goes
+            for field in model.model_fields.values():
+                models += [each for each in models_in(field.annotation) if each not in seen]
+                seen.update(models)
+    return {title: list(dict.fromkeys(models)) for title, models in roots.items()}
+
+
+def settings_reference() -> str:
+    chapters = all_models()
+    parts = [
+        "# Settings reference",
+        "Written from the settings models by `python docs/generate.py`. "
+        "[config/README.md](../config/README.md) shows how the keys work together.",
+        " · ".join(f"[{title}](#{title.lower().replace(' ', '-')})" for title in chapters),
+    ]
+    for title, models in chapters.items():
+        parts.append(f"## {title}")
+        kinds = models_in(KINDS.get(title))
+        common = [
+            n for n in (kinds[0].model_fields if kinds else []) if n in ("title", "extension")
+        ]
+        if kinds:
+            parts.append("Each entry has a `kind`, one of the lower-case headings below.")
+        if common:
+            parts.append("\n".join(key_rows(kinds[0], common)))
+        parts += [section(model, common if model in kinds else []) for model in models]
+    return "\n\n".join(parts) + "\n"
+
+
+def pages() -> dict[Path, str]:
+    texts = {DOCS / "settings.md": settings_reference()}
+    for name, study in load_project(SHIPPED).studies.items():
+        path = DOCS / "studies" / f"{name}.md"
+        written = path.read_text(encoding="utf-8").partition(DECISIONS)[0]
+        decisions = re.sub(
+            r"\w+_\w+", r"`\g<0>`", "".join(f"- {each}\n" for each in study.decisions)
+        )
+        texts[path] = f"{written}{DECISIONS}\n{decisions}"
+    return texts
+
+
+if __name__ == "__main__":
+    for page, content in pages().items():
+        page.write_text(content, encoding="utf-8", newline="\n")

@@ -1,0 +1,51 @@
+import re
+import runpy
+from pathlib import Path
+
+import pytest
+import yaml
+
+from erpbci.settings.project import load_project
+from projects import write_project
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", ROOT / "config/README.md", *ROOT.glob("docs/**/*.md")]
+
+
+@pytest.fixture(scope="module")
+def generator():
+    return runpy.run_path(str(ROOT / "docs/generate.py"))
+
+
+def test_generated_pages_are_up_to_date(generator):
+    for path, text in generator["pages"]().items():
+        assert path.read_text(encoding="utf-8") == text, "run python docs/generate.py"
+
+
+def test_every_setting_is_described_and_used(generator):
+    source = "".join(
+        path.read_text(encoding="utf-8") for path in ROOT.glob("workflow/**/*.[pj][y2]")
+    )
+    for model in (each for models in generator["all_models"]().values() for each in models):
+        for name, field in model.model_fields.items():
+            assert field.description or name == "kind", f"{model.__name__}.{name}"
+            assert re.search(rf'\.{name}\b|"{name}"', source), f"{model.__name__}.{name}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", path.read_text("utf-8"))
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_the_examples_of_studies_load(tmp_path):
+    examples = re.findall(r"(?s)```yaml\n(.*?)```", (ROOT / "config/README.md").read_text("utf-8"))
+    assert len(examples) > 3
+    for example in examples:
+        study = {"extends": "standard"} | yaml.safe_load(example) | {"dataset": "example"}
+        study.pop("studies", None)
+        assert load_project(write_project(tmp_path, {"mine": study})).studies["mine"].epochs

@@ -10,6 +10,7 @@ from erpbci.errors import InputError
 from erpbci.recordings.bids_tables import read_table, with_types, write_table
 from erpbci.recordings.markers import resolve
 from erpbci.recordings.photodiode import retime
+from erpbci.recordings.trial_table import _classify
 from erpbci.settings.events import Photodiode
 from recordings import raw_files as raw
 from recordings.trips import (
@@ -55,6 +56,13 @@ def test_conditions_and_sequences_from_markers(tmp_path):
     assert list(stimuli(recording)["condition"]) == ["87"] * 3 + ["1000"] * 2
     assert list(stimuli(recording)["sequence"]) == [1, 1, 2, 3, 3]
     assert "1 stimuli come before the first condition" in recording.warnings[0]
+
+
+def test_a_flash_code_is_not_taken_for_a_digit_in_the_grid(tmp_path):
+    rows = pd.DataFrame({"stimulus": ["1", "2", "3", "4"], "symbols": ["AB", "C3", "AC", "B3"]})
+    rows = rows.assign(intended="3", value=rows["stimulus"])
+    _classify(rows, pd.Series(index=rows.index, dtype="str"), rows["value"].notna(), [])
+    assert list(rows["trial_type"]) == ["nontarget", "target", "nontarget", "target"]
 
 
 def test_rsvp_with_cues(tmp_path):

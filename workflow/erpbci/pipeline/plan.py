@@ -41,7 +41,14 @@ class Plan:
         }
         protect_recordings(list(self.cohorts.values()), list(self.studies), folder)
         self.overrides = {
-            name: read_overrides(folder / study.overrides, self.cohort(name).subjects)
+            name: read_overrides(
+                folder / study.overrides,
+                self.cohort(name).subjects,
+                roi=[*study.rois],
+                component=[
+                    c for m in study.measures.values() for c in getattr(m, "components", [])
+                ],
+            )
             for name, study in self.studies.items()
             if study.overrides and study.dataset
         }

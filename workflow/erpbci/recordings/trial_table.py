@@ -235,7 +235,8 @@ def _classify(
     aimed = table[shown & table["intended"].notna()]
     hits = [
         (len(intended) == 1 and intended in symbols)
-        or (intended == stimulus)
+        # The flash code 3 is not the grid's symbol 3.
+        or (intended == stimulus and (len(intended) > 1 or not symbols))
         or (not symbols and _same_marker(intended, stimulus))
         or (len(intended) > 1 and _same_marker(intended, value))
         for intended, symbols, stimulus, value in zip(

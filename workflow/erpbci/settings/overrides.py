@@ -7,8 +7,8 @@ from pydantic import model_validator
 
 from erpbci.errors import InputError
 from erpbci.settings.base import Settings
-from erpbci.settings.typed_files import match_subject, read_rows
-from erpbci.settings.validation import validate
+from erpbci.settings.typed_files import match_subject
+from erpbci.settings.validation import filled_rows, suggest, validate
 
 ON_EPOCHS = ("bad_channel", "reject_trial", "keep_trial")
 
@@ -44,21 +44,22 @@ class Override(Settings):
         )
 
 
-def read_overrides(path: Path, subjects: list[str]) -> list[Override]:
-    """The file's rows, with each participant under their BIDS label."""
+def read_overrides(path: Path, subjects: list[str], **names: list[str]) -> list[Override]:
+    """The file's rows, with each participant under their BIDS label.
+
+    `names` lists what may stand in the columns roi and component.
+    """
     overrides = []
-    for number, row in enumerate(read_rows(path), 1):
-        given = {
-            key: cell
-            for key, cell in row.items()
-            if cell.lower() not in ("", "n/a") and key not in ("reason", "note", "comment")
-        }
+    for place, given in filled_rows(path):
         if "setting" in given:
             given["setting"] = given["setting"].lower()
         if "value" in given and given.get("setting") != "bad_channel":
             given["value"] = _decimal_point(given["value"])
-        place = f"{path}, row {number}"
         override = validate(Override, given, place)
+        for column, valid in names.items():
+            if column in given and given[column].lower() not in map(str.lower, valid):
+                hint = suggest(given[column], valid)
+                raise InputError(f"{place}: the study has no {column} `{given[column]}`. {hint}")
         subject = match_subject(override.subject, subjects)
         if subject is None:
             raise InputError(

@@ -6,9 +6,9 @@ from typing import Literal
 
 from pydantic import Field, field_validator
 
+from erpbci.errors import InputError
 from erpbci.settings.base import Settings
-from erpbci.settings.typed_files import read_rows
-from erpbci.settings.validation import validate
+from erpbci.settings.validation import filled_rows, validate
 
 
 class Printed(Settings):
@@ -43,6 +43,11 @@ class Printed(Settings):
             raise ValueError(f"`{value}` is not a plain number")
         return value
 
+    @field_validator("form", mode="before")
+    @classmethod
+    def _in_any_case(cls, form: str) -> str:
+        return form.lower()
+
     @field_validator("where")
     @classmethod
     def _is_criteria(cls, where: str) -> str:
@@ -61,11 +66,7 @@ class Printed(Settings):
 
 
 def read_published(path: Path) -> list[Printed]:
-    return [
-        validate(
-            Printed,
-            {key: cell for key, cell in row.items() if cell.lower() not in ("", "n/a")},
-            f"{path}, row {number}",
-        )
-        for number, row in enumerate(read_rows(path), 1)
-    ]
+    values = [validate(Printed, given, place) for place, given in filled_rows(path)]
+    if not values:
+        raise InputError(f"{path}: it lists no value. Add one, or remove the file.")
+    return values

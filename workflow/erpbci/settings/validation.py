@@ -2,14 +2,16 @@
 
 import difflib
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
 from erpbci.errors import InputError
+from erpbci.settings.typed_files import read_rows
 
+REMARKS = ("note", "reason", "comment", "remark")
 Model = TypeVar("Model", bound=BaseModel)
 MOST_PROBLEMS = 4
 
@@ -33,6 +35,17 @@ def validate(model_class: type[Model], data: Mapping[str, Any], path: Path | str
     if len(lines) > MOST_PROBLEMS:
         lines[MOST_PROBLEMS:] = [f"... and {len(lines) - MOST_PROBLEMS} more."]
     raise InputError("\n".join(lines))
+
+
+def filled_rows(path: Path) -> Iterator[tuple[str, dict[str, str]]]:
+    """The place and the filled cells of each row of a typed table, its writer's remarks aside."""
+    for number, row in enumerate(read_rows(path), 1):
+        given = {
+            key: cell
+            for key, cell in row.items()
+            if cell.lower() not in ("", "n/a") and key.rstrip("s") not in REMARKS
+        }
+        yield f"{path}, row {number}", given
 
 
 def suggest(typed: object, valid: Iterable[str]) -> str:

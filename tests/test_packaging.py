@@ -41,7 +41,7 @@ def test_conda_takes_its_versions_from_the_lock_alone():
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     assert conda == [f"python{project['requires-python']}", "pip"]
-    assert pip == {"pip": ["--requirement requirements.lock", "--editable ."]}
+    assert pip == {"pip": ["-r requirements.lock", "-e ."]}
 
 
 def test_the_snakefile_imports_no_numerical_library():

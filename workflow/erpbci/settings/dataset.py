@@ -239,7 +239,7 @@ class Dataset(Settings):
     @property
     def is_simulated(self) -> bool:
         """Whether no person gave these data."""
-        return self.simulated or self.simulation is not None
+        return self.simulated or self.simulation is not None or self.moabb == "FakeDataset"
 
     def as_recorded(self, root: str) -> Self:
         """A simulated dataset as its reader sees it, once it has been written to `root`."""

@@ -83,10 +83,13 @@ def lines(tables: Tables, settings: Lines) -> Drawing:
                     _folds(axes, curve, settings, colours[label(own)])
                 else:
                     _curve(axes, curve, settings, places, colours[label(own)])
-            axes.margins(x=0.03 if len(levels) <= FEW_POINTS else 0, y=0.12)
+            axes.margins(x=0.03 if len(levels) <= FEW_POINTS else 0, y=0.08)
             if not numeric and not settings.x_value:
                 turn = 90 if facets.shape[1] > 1 and len(levels) > 6 else 0
                 axes.set_xticks(list(places.values()), map(level_text, levels), rotation=turn)
+        if settings.shade:  # room for the names; the axes share their limits
+            low, high = axes.get_ylim()
+            axes.set_ylim(low, high + 0.15 * (high - low))
         figure.supxlabel(settings.x_label or axis_label(settings.x_value or settings.x))
         figure.supylabel(facets.value_label)
         add_legend(figure, {text: Line2D([], [], color=each) for text, each in colours.items()})

@@ -36,7 +36,7 @@ def topography(tables: Tables, settings: Topography) -> Drawing:
                 cmap=DIVERGING,
                 vlim=(-reach, reach),
                 names=names if len(names) <= MAX_NAMED else None,
-                sensors=len(names) > MAX_NAMED,
+                sensors=True if len(names) > MAX_NAMED else "k,",
                 contours=0,
                 show=False,
             )

@@ -7,6 +7,7 @@ from scipy.signal import lfilter
 
 from cells import array_cell, bump, decoder, evaluate, rsvp_events
 from erpbci.evaluation.insight import rotate_labels
+from erpbci.evaluation.tasks import ESTIMATORS
 from erpbci.evaluation.transfer import across_participants
 from erpbci.settings.evaluations import AcrossParticipants
 from erpbci.settings.measures import Alpha, Iaf
@@ -57,6 +58,14 @@ def test_pattern_and_sliding_window_find_the_planted_response():
     assert accuracy.loc[:200].mean() == pytest.approx(0.5, abs=0.04)
     roc = evaluate(each, kind="roc")[""].groupby("false_positive_rate")["true_positive_rate"].mean()
     assert np.trapezoid(roc, roc.index) == pytest.approx(each.held_out("lda").auc(), abs=0.01)
+
+
+@pytest.mark.parametrize("kind", ESTIMATORS)
+def test_every_kind_of_classifier_runs_from_its_settings(kind):
+    rng = np.random.default_rng(7)
+    cell = responding(rng, rsvp_events(rng, 30), size=3)
+    area = decoder(cell, {"folds": 2}, own={"kind": kind, "epochs": "e"}).held_out("own").auc()
+    assert area == pytest.approx(0.5, abs=0.15) if kind == "uniform" else area > 0.95
 
 
 def test_a_weak_response_needs_more_calibration():

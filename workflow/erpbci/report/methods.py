@@ -183,6 +183,12 @@ def _sentences(analyses: dict[str, Any]) -> list[str]:
     return [f"{sentence} ({'; '.join(tables)})." for sentence, tables in uses.items()]
 
 
+def _region(name: str, channels: list[str] | str) -> str:
+    if channels == [name]:
+        return name
+    return f"{name} ({'all good channels' if channels == 'all' else ', '.join(channels)})"
+
+
 def _classifier(name: str, each: Any) -> str:
     parts = [CLASSIFIERS.get(each.kind, lambda _: each.kind)(each)]
     if isinstance(each, OnWaveforms) and each.kind != "uniform":
@@ -201,7 +207,7 @@ def _classifier(name: str, each: Any) -> str:
 
 def _folds(folds: PublishedFolds) -> str:
     repeats = f", {folds.repeats} times" if folds.repeats > 1 else ""
-    return f"{folds.folds} {'shuffled' if folds.shuffle else 'contiguous'} folds{repeats}"
+    return f"{folds.folds} {'shuffled' if folds.shuffle else 'contiguous'} folds of epochs{repeats}"
 
 
 def _decoding(study: Study, units: list[str]) -> list[str]:
@@ -215,8 +221,8 @@ def _decoding(study: Study, units: list[str]) -> list[str]:
     ]
     if folds := study.validation.as_published:
         sentences.append(
-            f"The validation as published used {_folds(folds)} of single epochs, with tuning and "
-            "scaling done on all of the data."
+            f"The validation as published used {_folds(folds)}, with any tuning and scaling "
+            "done on all of the data."
         )
     return sentences
 
@@ -225,10 +231,7 @@ def describe_methods(study: Study, units: list[str], n_overrides: int) -> list[s
     """Paragraphs. `units` are what the held-out folds really kept whole."""
     paragraphs = []
     if study.dataset:
-        regions = _listed(
-            f"{name} ({'all good channels' if channels == 'all' else ', '.join(channels)})"
-            for name, channels in study.rois.items()
-        )
+        regions = _listed(_region(*each) for each in study.rois.items())
         preparation = [_epochs(*each) for each in study.epochs.items()]
         preparation += [f"Manual overrides applied: {n_overrides}."] if n_overrides else []
         paragraphs += [preparation, [f"Regions were {regions}.", *_sentences(study.measures)]]

@@ -18,7 +18,8 @@ def _means(
         selected = select_rows(tables, Rows(table=[name], where=dict(where)))
     except NotComputable:
         return pd.DataFrame()
-    keys = [key for key in keys if key in selected.frame]
+    if not {*keys, values[0]} <= set(selected.frame):  # another kind of table, by that name
+        return pd.DataFrame()
     if (n_conditions := selected.frame["condition"].nunique()) > MAX_CONDITIONS:
         selected.frame = selected.frame.assign(condition=f"mean of {n_conditions}")
     rows = [
@@ -104,6 +105,6 @@ def things_to_check(shown: dict[str, pd.DataFrame]) -> list[tuple[str, str]]:
             remarks.append(
                 (name, f"{count} of {len(frame)} classes lost over half of their epochs")
             )
-        if name == "classification" and (count := frame["auc"].isna().sum()):
+        if name == "classification" and "auc" in frame and (count := frame["auc"].isna().sum()):
             remarks.append((name, f"{count} of {len(frame)} cells could not be cross-validated"))
     return remarks

@@ -18,12 +18,8 @@ def find_row(printed: Printed, tables: Tables) -> pd.Series:
     frame = tables[printed.table].frame
     if printed.column not in frame:
         raise NotComputable(f"{printed.table} has no column {printed.column}")
-    if (
-        len(frame) == 1
-        and pd.notna(frame["reason"].iloc[0])
-        and pd.isna(frame[printed.column].iloc[0])
-    ):
-        raise NotComputable(frame["reason"].iloc[0])
+    if "reason" in frame and len(frame) == 1 and pd.isna(frame[printed.column].iloc[0]):
+        return frame.iloc[0]  # the analysis did not run, and this row says why
     rows = frame[matches(frame, printed.criteria)]
     if len(rows) != 1:
         raise NotComputable(f"{printed.table} has {len(rows) or 'no'} such rows")

@@ -1,5 +1,6 @@
 """Outputs appear whole or not at all."""
 
+import json
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -33,3 +34,7 @@ def write_text(path: Path, text: str) -> None:
     """Write UTF-8 with Unix line ends on every platform."""
     with whole(path) as partial:
         partial.write_text(text, encoding="utf-8", newline="\n")
+
+
+def write_json(path: Path, content: object) -> None:
+    write_text(path, json.dumps(content, indent=2, ensure_ascii=False) + "\n")

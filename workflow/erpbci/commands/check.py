@@ -8,6 +8,7 @@ from erpbci.pipeline.cohorts import Cohort
 from erpbci.pipeline.plan import Plan
 from erpbci.pipeline.preflight import check_needs
 from erpbci.recordings.reading import describe_source
+from erpbci.recordings.source import short_path
 
 MAX_MARKERS = 60
 
@@ -40,7 +41,7 @@ def _list_recordings(cohort: Cohort) -> list[str]:
     """Returns the problems found."""
     problems = []
     for source in (each for sources in cohort.sources.values() for each in sources):
-        place = source.to_json(cohort.folder)["path"]
+        place = short_path(source.path, cohort.folder)
         try:
             found = describe_source(cohort.dataset, source, cohort.folder)
         except InputError as error:

@@ -26,6 +26,11 @@ def unit_numbers(trials: pd.DataFrame, unit: str) -> Rows:
     return trials.groupby(columns, sort=False, dropna=False).ngroup().to_numpy()
 
 
+def has_inquiries(trials: pd.DataFrame) -> bool:
+    """Whether every trial is in a sequence."""
+    return "sequence" in trials and trials["sequence"].notna().all()
+
+
 def choose_unit(trials: pd.DataFrame, wanted: str = "auto") -> str:
     """The unit to hold out: the one wanted, or the first of which the data have two."""
     if wanted == "block":

@@ -8,7 +8,7 @@ from sklearn.metrics import roc_curve
 from erpbci.classifiers import ShrinkageLda
 from erpbci.errors import NotComputable
 from erpbci.evaluation.decoding import Decoder
-from erpbci.evaluation.folds import choose_unit, held_out_folds, unit_numbers
+from erpbci.evaluation.folds import choose_unit, has_inquiries, held_out_folds, unit_numbers
 from erpbci.evaluation.tasks import EstimatorTask, interval_means
 from erpbci.settings.classifiers import OnWaveforms
 from erpbci.settings.evaluations import Pattern, Permutation, Roc, SlidingWindow
@@ -53,8 +53,7 @@ def rotate_labels(
     Unlike a free shuffle, this keeps the targets' number and spacing, which matters when
     neighbouring epochs overlap.
     """
-    has_inquiries = "sequence" in trials and trials["sequence"].notna().all()
-    units = unit_numbers(trials, "sequence" if has_inquiries else "recording")
+    units = unit_numbers(trials, "sequence" if has_inquiries(trials) else "recording")
     order = np.argsort(units, kind="stable")
     sizes = np.bincount(units)
     first, steps = (np.cumsum(sizes) - sizes)[units[order]], rng.integers(sizes)[units[order]]

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from erpbci.errors import NotComputable
-from erpbci.evaluation.folds import Fold, unit_numbers
+from erpbci.evaluation.folds import Fold, has_inquiries, unit_numbers
 from erpbci.measures.discriminability import auc
 
 BLOCK_STIMULI = 10
@@ -58,9 +58,8 @@ class Scores:
 
     def auc_interval(self, resamples: int, rng: np.random.Generator) -> tuple[float, float]:
         """The 95 % percentile interval, resampling whole inquiries within each fold."""
-        has_inquiries = "sequence" in self.trials and self.trials["sequence"].notna().all()
         units = np.arange(len(self.trials)) // BLOCK_STIMULI
-        if has_inquiries:
+        if has_inquiries(self.trials):
             units = unit_numbers(self.trials, "sequence")
         areas, spread = [], []
         for number, scores, is_target in self.two_class_folds():

@@ -1,10 +1,9 @@
 """What makes a study's epochs and averages a BIDS derivative dataset."""
 
-import json
 from pathlib import Path
 
 from erpbci import __version__
-from erpbci.outputs import write_text
+from erpbci.outputs import write_json
 
 
 def run(study: str, origin: str, description: Path) -> None:
@@ -14,4 +13,4 @@ def run(study: str, origin: str, description: Path) -> None:
         "DatasetType": "derivative",
         "GeneratedBy": [{"Name": "erpbci", "Version": __version__}],
     }
-    write_text(description, json.dumps(content, indent=2) + "\n")
+    write_json(description, content)

@@ -1,12 +1,11 @@
 """A study's figures, with their captions in figures.json."""
 
-import json
 from pathlib import Path
 
 from erpbci.errors import NotComputable
 from erpbci.figures.drawing import draw_figure
 from erpbci.jobs.stored import Stored
-from erpbci.outputs import whole
+from erpbci.outputs import whole, write_json
 from erpbci.settings.figures import Figure
 
 
@@ -22,5 +21,4 @@ def run(stored: Stored, figures: dict[str, Figure], labels: dict[str, str], fold
                 }
             except NotComputable as reason:
                 index[name] = {"reason": str(reason)}
-        text = json.dumps(index, indent=2, ensure_ascii=False)
-        (partial / "figures.json").write_text(text + "\n", encoding="utf-8")
+        write_json(partial / "figures.json", index)

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from erpbci.checksums import checksums
-from erpbci.outputs import remove, write_text
+from erpbci.outputs import remove, write_json
 from erpbci.pipeline.code import file_hashes, source_files
 from erpbci.report.provenance import code_revision, package_versions
 
@@ -55,4 +55,4 @@ def run(
         "code": file_hashes(source_files()),
         **sums,
     }
-    write_text(manifest, json.dumps(content, indent=2, ensure_ascii=False) + "\n")
+    write_json(manifest, content)

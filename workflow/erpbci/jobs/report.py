@@ -1,10 +1,9 @@
 """A study's report, and its text and tables for a manuscript."""
 
-import json
 from pathlib import Path
 
 from erpbci.jobs.stored import Stored
-from erpbci.outputs import write_text
+from erpbci.outputs import write_json, write_text
 from erpbci.recordings.discovery import exclusions
 from erpbci.report.manuscript import write_manuscript
 from erpbci.report.methods import describe_methods
@@ -33,4 +32,4 @@ def run(
     description = dataset.description if dataset else ""
     write_text(page, report_page(brief, study, tables, methods, description, left_out))
     write_manuscript(readable_tables(study, tables), methods, stored.origin, manuscript)
-    write_text(summary, json.dumps(brief, indent=2, ensure_ascii=False) + "\n")
+    write_json(summary, brief)

@@ -10,7 +10,8 @@ from erpbci.errors import InputError, NotComputable
 from erpbci.measures.peaks import find_peak, fractional_onset
 from erpbci.measures.regions import class_counts, class_means, region_signal, regions
 from erpbci.preprocessing.derivatives import Cell
-from erpbci.preprocessing.epoch_set import CLASSES, EpochSet, within
+from erpbci.preprocessing.epoch_set import EpochSet, within
+from erpbci.recordings.recording import CLASSES
 from erpbci.settings.measures import Averages, Erp, GroupedMeasure, OnsetLatency, Variance
 from erpbci.tables.collecting import Results
 

@@ -10,7 +10,8 @@ from scipy import linalg, sparse
 from erpbci.errors import NotComputable
 from erpbci.measures.regions import class_means, regions
 from erpbci.preprocessing.derivatives import Cell
-from erpbci.preprocessing.epoch_set import CLASSES, find_channels
+from erpbci.preprocessing.epoch_set import find_channels
+from erpbci.recordings.recording import CLASSES
 from erpbci.settings.measures import Overlap
 from erpbci.tables.collecting import Results
 

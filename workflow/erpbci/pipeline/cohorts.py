@@ -7,7 +7,7 @@ from pathlib import Path
 
 from erpbci.errors import InputError
 from erpbci.recordings.discovery import dataset_files, find_sources
-from erpbci.recordings.source import Source
+from erpbci.recordings.source import Source, short_path
 from erpbci.settings.dataset import Dataset
 from erpbci.settings.typed_files import match_subject
 
@@ -44,18 +44,16 @@ class Cohort:
     def raw_files(self, subject: str) -> list[str]:
         if self.dataset.simulation:
             return [f"{self.raw_root}/sub-{subject}"]
-        return list(
-            dict.fromkeys(f for s in self.sources_json([subject]) or [] for f in s["files"])
-        )
+        files = (file for source in self.sources[subject] for file in source.files)
+        return list(dict.fromkeys(short_path(file, self.folder) for file in files))
 
     def table_files(self) -> list[str]:
         """What the participants table and the questionnaires are read from."""
         if simulation := self.dataset.simulation:
             people = [f"sub-{subject}" for subject in simulation.subjects(self.dataset.scale)]
             return [f"{self.raw_root}/{name}" for name in ("tables", *people)]
-        base = self.folder.absolute()
-        files = [path.absolute() for path in dataset_files(self.dataset, self.folder)]
-        return [(f.relative_to(base) if f.is_relative_to(base) else f).as_posix() for f in files]
+        files = dataset_files(self.dataset, self.folder)
+        return [short_path(file.absolute(), self.folder) for file in files]
 
 
 def _simulated_subjects(dataset: Dataset) -> list[str]:

@@ -109,8 +109,12 @@ class Plan:
         whole = self.cohorts[dataset].dataset
         assert whole.simulation
         simulation = whole.simulation.for_participant(subject, whole.scale)
-        own = whole.model_construct(format="simulated", simulation=simulation, scale=whole.scale)
-        own = own.model_copy(update={"line_frequency": whole.line_frequency})
+        own = whole.model_construct(
+            format="simulated",
+            simulation=simulation,
+            scale=whole.scale,
+            line_frequency=whole.line_frequency,
+        )
         return _step([], dataset=own, subject=subject)
 
     def simulate_tables(self, dataset: str) -> Step:
@@ -214,7 +218,8 @@ class Plan:
         own, names = self.studies[study], self.table_names(study)
         assert own.paper
         declared = self.cohort(study).dataset.recordings_of if own.dataset else own.paper.name
-        read = [name for name in names if name in {row.table for row in self.printed[study]}]
+        cited = {row.table for row in self.printed[study]}
+        read = [name for name in names if name in cited]
         return _step(
             self.table_files(study, read),
             stored=self._stored(study, read),

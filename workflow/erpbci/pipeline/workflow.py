@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from erpbci.checksums import files_in
 from erpbci.errors import InputError
 from erpbci.pipeline.code import code_hash
 from erpbci.pipeline.locks import clear_stale_lock, keep_lock
@@ -35,11 +36,6 @@ def refusing() -> Iterator[None]:
 
 def _one_of(names: Iterable[str]) -> str:
     return "|".join(map(re.escape, names)) or "(?!)"
-
-
-def _size_mb(path: Path) -> float:
-    files = path.rglob("*") if path.is_dir() else [path]
-    return sum(file.stat().st_size for file in files if file.is_file()) / 1e6
 
 
 class Pipeline:
@@ -80,7 +76,8 @@ class Pipeline:
         cohort = self.plan.cohorts[dataset or ""]
         if cohort.dataset.simulation:
             return SIMULATED_MB[cohort.dataset.scale or "demo"]
-        return sum(_size_mb(Path(file)) for file in cohort.raw_files(wildcards.subject))
+        files = files_in(map(Path, cohort.raw_files(wildcards.subject)))
+        return sum(file.stat().st_size for file in files) / 1e6
 
     def resource(self, base: float, rate: float, study: str | None = None) -> Callable[..., int]:
         """Grows by `rate` per MB of a participant's recordings, or per participant of a study.

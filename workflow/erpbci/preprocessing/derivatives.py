@@ -9,7 +9,9 @@ import numpy as np
 import pandas as pd
 
 from erpbci.errors import NotComputable
-from erpbci.preprocessing.epoch_set import CLASSES, EpochSet
+from erpbci.preprocessing.epoch_set import EpochSet
+from erpbci.recordings.channels import MONTAGE
+from erpbci.recordings.recording import CLASSES
 from erpbci.settings.measures import Iaf
 from erpbci.settings.overrides import Override
 from erpbci.tables.storage import read_table
@@ -21,7 +23,7 @@ INDEX = "cells.json"
 def save_epochs(epochs: EpochSet, stem: Path) -> None:
     """Writes `_epo.fif` with every epoch that could be cut, and `_ave.fif` of the clean ones."""
     info = mne.create_info(epochs.channels, epochs.rate_hz, "eeg")
-    info.set_montage("colin27_1005", match_case=False, on_missing="ignore")
+    info.set_montage(MONTAGE, match_case=False, on_missing="ignore")
     codes = np.where(epochs.is_target, EVENT_IDS["target"], EVENT_IDS["nontarget"])
     # Recordings are pooled and stimuli may share a sample, so events are merely counted.
     events = np.column_stack([np.arange(len(codes)), np.zeros_like(codes), codes])

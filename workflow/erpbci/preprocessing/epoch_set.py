@@ -8,9 +8,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from erpbci.errors import NotComputable
+from erpbci.recordings.recording import CLASSES
 from erpbci.settings.typed_files import match_channel
 
-CLASSES = ("target", "nontarget")
 BOOKKEEPING = ["start_s", "end_s", "rejected"]
 
 

@@ -11,11 +11,10 @@ import pandas as pd
 from erpbci.errors import InputError, NotComputable
 from erpbci.preprocessing.continuous import join_recordings
 from erpbci.preprocessing.derivatives import INDEX, save_epochs
-from erpbci.preprocessing.epoch_set import CLASSES
 from erpbci.preprocessing.epoching import Piece, cut_piece, finish, prepare, set_aside_poor
 from erpbci.preprocessing.pairing import pair_rows_and_columns
 from erpbci.preprocessing.quality import add_losses, add_recording
-from erpbci.recordings.recording import Recording
+from erpbci.recordings.recording import CLASSES, Recording
 from erpbci.settings.epochs import Epochs
 from erpbci.settings.overrides import Override
 from erpbci.settings.typed_files import legal_label, match_channel

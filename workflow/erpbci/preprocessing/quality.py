@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from erpbci.preprocessing.epoch_set import CLASSES
-from erpbci.recordings.recording import Recording
+from erpbci.recordings.recording import CLASSES, Recording
 from erpbci.tables.collecting import Results
 
 SPECTRUM_SECONDS = 120

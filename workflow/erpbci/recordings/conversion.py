@@ -111,7 +111,7 @@ def _write_recording(recording: Recording, dataset: Dataset, source: Source, roo
             "Equipment": list(recording.sidecar),
         },
     }
-    _write_json(described, sidecar("eeg.json"))
+    outputs.write_json(sidecar("eeg.json"), described)
     channels = pd.DataFrame({"name": recording.channels, "type": recording.types})
     reasons = channels["name"].map(recording.bad_channels).astype("str")
     channels["type"] = channels["type"].str.upper()
@@ -122,7 +122,7 @@ def _write_recording(recording: Recording, dataset: Dataset, source: Source, roo
     further = "From block markers, a behaviour log or the raw file."
     meanings = {name: {"Description": _COLUMNS.get(name, further)} for name in recording.events}
     del meanings["onset"], meanings["duration"]
-    _write_json(meanings, sidecar("events.json"))
+    outputs.write_json(sidecar("events.json"), meanings)
     return header
 
 
@@ -139,10 +139,6 @@ def _write_signal(recording: Recording, header: Path) -> None:
     with header.with_suffix(".vmrk").open("a", encoding="utf-8", newline="\n") as file:
         for number, sample in enumerate([0, *recording.breaks], 1):
             file.write(f"Mk{number}=New Segment,,{sample + 1},1,0\n")
-
-
-def _write_json(content: dict[str, Any], path: Path) -> None:
-    outputs.write_text(path, json.dumps(content, indent=2, ensure_ascii=False) + "\n")
 
 
 def write_dataset_files(
@@ -186,7 +182,7 @@ def write_dataset_files(
             {"Name": "MNE-BIDS", "Version": version("mne-bids")},
         ],
     }
-    _write_json(description, root / "dataset_description.json")
+    outputs.write_json(root / "dataset_description.json", description)
 
 
 def _write_phenotype(table: pd.DataFrame, name: str, folder: Path) -> None:
@@ -203,7 +199,7 @@ def _write_phenotype(table: pd.DataFrame, name: str, folder: Path) -> None:
 def _write_people(table: pd.DataFrame, path: Path) -> None:
     people = table.drop(columns="subject")
     meanings = {name: {"Description": f"The column {name} of the source table."} for name in people}
-    _write_json(meanings, path.with_suffix(".json"))
+    outputs.write_json(path.with_suffix(".json"), meanings)
     people.insert(0, "participant_id", "sub-" + table["subject"])
     with outputs.whole(path) as partial:
         write_table(people, partial)

@@ -11,10 +11,10 @@ from erpbci.errors import InputError
 from erpbci.recordings.channels import choose_channels
 from erpbci.recordings.quality import check_signal
 from erpbci.recordings.readers import read_stored
-from erpbci.recordings.recording import Recording
+from erpbci.recordings.recording import CLASSES, Recording
 from erpbci.recordings.source import Source
 from erpbci.recordings.stored import Stored
-from erpbci.recordings.trial_table import CLASSES, trial_table
+from erpbci.recordings.trial_table import trial_table
 from erpbci.settings.dataset import MICROVOLTS_PER, Dataset
 
 

@@ -7,6 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+CLASSES = ("target", "nontarget")
+"""The trial types of stimuli."""
+
 
 @dataclass
 class Recording:

@@ -5,6 +5,12 @@ from pathlib import Path
 from typing import Any, Self
 
 
+def short_path(path: Path, project: Path) -> str:
+    """Relative to the project, if it lies inside."""
+    whole, base = path.absolute(), project.absolute()
+    return (whole.relative_to(base) if whole.is_relative_to(base) else path).as_posix()
+
+
 @dataclass(frozen=True)
 class Source:
     """Labels are legal in BIDS."""
@@ -21,13 +27,8 @@ class Source:
 
     def to_json(self, project: Path | None = None) -> dict[str, Any]:
         """Plain values, with paths relative to the project (by default, the current folder)."""
-        base = (project or Path()).absolute()
-
-        def short(path: Path) -> str:
-            inside = path.absolute().is_relative_to(base)
-            return (path.absolute().relative_to(base) if inside else path).as_posix()
-
-        return {**asdict(self), "path": short(self.path), "files": [short(f) for f in self.files]}
+        path, *files = (short_path(each, project or Path()) for each in (self.path, *self.files))
+        return {**asdict(self), "path": path, "files": files}
 
     @classmethod
     def from_json(cls, values: dict[str, Any], project: Path | None = None) -> Self:

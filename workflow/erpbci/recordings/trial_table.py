@@ -13,14 +13,12 @@ from erpbci.recordings.bids_tables import with_types
 from erpbci.recordings.discovery import recording_table
 from erpbci.recordings.markers import describe_markers, marker_text, resolve
 from erpbci.recordings.photodiode import retime
-from erpbci.recordings.recording import Recording
+from erpbci.recordings.recording import CLASSES, Recording
 from erpbci.recordings.source import Source
 from erpbci.recordings.stored import Stored
 from erpbci.settings.dataset import Dataset
 from erpbci.settings.events import TRIAL_COLUMNS, Events
 from erpbci.settings.typed_files import match_channel
-
-CLASSES = ("target", "nontarget")
 
 
 def trial_table(

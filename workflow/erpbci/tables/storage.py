@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from erpbci.errors import NotComputable
-from erpbci.outputs import whole, write_text
+from erpbci.outputs import whole, write_json
 from erpbci.tables.glossary import describe_column
 
 MISSING = "n/a"
@@ -41,10 +41,7 @@ def _format(column: pd.Series) -> str | None:
 
 def _write_sidecar(path: Path, head: dict[str, Any], formats: dict[str, str | None]) -> None:
     columns = {name: {**describe_column(name), "Format": kind} for name, kind in formats.items()}
-    write_text(
-        path.with_suffix(".json"),
-        json.dumps({**head, **columns}, indent=2, ensure_ascii=False) + "\n",
-    )
+    write_json(path.with_suffix(".json"), {**head, **columns})
 
 
 def read_sidecar(path: Path) -> dict[str, Any]:

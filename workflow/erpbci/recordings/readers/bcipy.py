@@ -12,6 +12,7 @@ from erpbci.recordings import clock
 from erpbci.recordings.copy_phrase import read_series
 from erpbci.recordings.layouts import bcipy_files, read_json
 from erpbci.recordings.readers.delimited import DelimitedFile
+from erpbci.recordings.recording import CLASSES
 from erpbci.recordings.source import Source
 from erpbci.recordings.stored import Stored, marker_table, settle_rate
 from erpbci.settings.dataset import MICROVOLTS_PER, Dataset, unit_named
@@ -19,7 +20,6 @@ from erpbci.settings.typed_files import read_text
 
 SHORTEST_GAP_S = 0.25
 _NOT_SIGNAL = {"timestamp", "lsl_timestamp", "trg", ""}
-_STIMULI = ("target", "nontarget")
 _OTHER_TYPES = {"prompt", "fixation", "preview", "event", "system", "artifact"}
 _CLOCK_TYPES = ("offset", "calib", "offset_correction")
 _TRIGGER = re.compile(
@@ -76,7 +76,7 @@ def _parse_triggers(path: Path, warnings: list[str]) -> list[Trigger]:
         kind = match["type"].lower().replace("non-target", "nontarget") if match else ""
         time = float(match["time"].replace(",", ".")) if match else np.nan
         # A time that has lost its last digits still parses, but is not later than the one before.
-        shortened = bool(triggers) and kind in _STIMULI and time <= triggers[-1][2]
+        shortened = bool(triggers) and kind in CLASSES and time <= triggers[-1][2]
         if number == len(lines) and (not match or shortened):
             warnings.append(
                 f"The last line ({number}) of triggers.txt is cut short; 1 is left out."
@@ -118,10 +118,10 @@ def read_triggers(path: Path, warnings: list[str]) -> pd.DataFrame:
     events = sorted((t for t in triggers if t[1] not in _CLOCK_TYPES), key=lambda t: t[2])
     table = marker_table([time + offset_s for _, _, time in events], [t[0] for t in events])
     kinds = table["trial_type"] = pd.Series([kind for _, kind, _ in events], dtype="str")
-    if strange := sorted(set(kinds) - {*_STIMULI, *_OTHER_TYPES}):
+    if strange := sorted(set(kinds) - {*CLASSES, *_OTHER_TYPES}):
         count = kinds.isin(strange).sum()
         warnings.append(f"{count} triggers of unknown type are not stimuli: {', '.join(strange)}.")
-    shown = kinds.isin(_STIMULI)
+    shown = kinds.isin(CLASSES)
     table["stimulus"] = table["value"].where(shown)
     table["sequence"] = (
         kinds.isin(["fixation", "prompt"]).cumsum().where(shown).rank(method="dense")

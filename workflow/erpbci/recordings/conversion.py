@@ -41,9 +41,8 @@ _COLUMNS = {
 
 def convert_participant(
     dataset: Dataset, sources: Sequence[Source], project: Path, folder: Path
-) -> list[str]:
-    """Write one participant's BIDS folder, and nothing beside it. Gives the warnings, for a log."""
-    said = []
+) -> None:
+    """Write one participant's BIDS folder, and nothing beside it. Warnings go into its sidecars."""
     with outputs.whole(folder) as partial:
         # The hidden parent is this job's own BIDS root: what mne-bids puts there is discarded.
         scans: dict[str | None, list[dict[str, Any]]] = {}
@@ -53,12 +52,10 @@ def convert_participant(
                 started = recording.started and recording.started.isoformat(timespec="seconds")
                 scan = {"filename": f"eeg/{header.name}", "acq_time": started}
                 scans.setdefault(recording.session, []).append(scan)
-                said += [f"{recording.name}: {warning}" for warning in recording.warnings]
                 del recording
         for session, rows in scans.items():
             [path] = (partial / f"ses-{session}" if session else partial).glob("*_scans.tsv")
             write_table(pd.DataFrame(rows), path)
-    return said
 
 
 def _write_recording(recording: Recording, dataset: Dataset, source: Source, root: Path) -> Path:

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from erpbci.errors import InputError
-from erpbci.settings.simulation import Segments
+from erpbci.settings.simulated_designs import Segments
 from erpbci.simulation.designs import schedules
 from simulation.cohorts import shipped
 

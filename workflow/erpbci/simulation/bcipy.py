@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from erpbci.settings.simulation import Calibration, Pace
+from erpbci.settings.simulated_designs import Calibration, Pace
 from erpbci.simulation.designs import FIXATION_S, INQUIRY_LENGTH, PROMPT_S
 from erpbci.simulation.people import Person
 from erpbci.simulation.run import Run

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 from erpbci.errors import InputError
 from erpbci.outputs import whole
-from erpbci.settings.simulation import Calibration, Segments, Simulation
+from erpbci.settings.simulated_designs import Calibration, Segments
+from erpbci.settings.simulation import Simulation
 from erpbci.simulation.amplifier import planted, record
 from erpbci.simulation.bcipy import write_calibration, write_copy_phrases
 from erpbci.simulation.brainvision import write_brainvision

@@ -7,14 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from erpbci.settings.simulation import (
-    ALPHABET,
-    Calibration,
-    Oddball,
-    Segments,
-    Simulation,
-    Speller,
-)
+from erpbci.settings.simulated_designs import ALPHABET, Calibration, Oddball, Segments, Speller
+from erpbci.settings.simulation import Simulation
 from erpbci.simulation.seeds import stream
 
 MARGIN_S = 3.0

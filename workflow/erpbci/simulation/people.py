@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from erpbci.settings.simulation import Component, Simulation
+from erpbci.settings.simulated_sources import Component
+from erpbci.settings.simulation import Simulation
 from erpbci.simulation.seeds import stream
 
 GOLDEN_RATIO = (1 + 5**0.5) / 2

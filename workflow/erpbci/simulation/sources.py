@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike, NDArray
 
-from erpbci.settings.simulation import Component, Factors
+from erpbci.settings.simulated_sources import Component, Factors
 
 Course = NDArray[np.floating[Any]]
 AMPLIFIER_CUTOFF_HZ = 100

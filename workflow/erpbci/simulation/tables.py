@@ -8,7 +8,8 @@ from numpy.random import Generator
 
 from erpbci.errors import InputError
 from erpbci.outputs import whole
-from erpbci.settings.simulation import Column, Simulation, Table
+from erpbci.settings.simulated_tables import Column, Table
+from erpbci.settings.simulation import Simulation
 from erpbci.simulation.seeds import stream
 
 if TYPE_CHECKING:

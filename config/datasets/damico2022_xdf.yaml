@@ -58,6 +58,13 @@ simulation:
       recovery_ms: 600     # the effect of the distance between targets
       complexity_uv: -1.8  # the effect of set size
       factors: {stimulus_type: {character: 0.65}}
+    early_segments:  # the effect of block, on targets and non-targets alike
+      latency_ms: 350
+      width_ms: 60
+      target_uv: 2.4
+      nontarget_uv: 2.4
+      site: Pz
+      nontarget_factors: {block: {1: 0, 3: 0}}
   noisy_channels: {"04": [Oz]}
   tables:
     participants:

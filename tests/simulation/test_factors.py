@@ -31,3 +31,10 @@ def test_a_factor_scales_what_a_target_adds_in_its_condition(condition, target_u
 def test_a_factor_for_no_condition_of_the_design_is_refused():
     with pytest.raises(ValueError, match="condition c, but the design has a, b"):
         signal("a", alpha={"factors": {"condition": {"c": 2}}})
+
+
+def test_a_nontarget_factor_scales_the_part_that_all_stimuli_share():
+    wave = {"latency_ms": 300, "target_uv": 9, "nontarget_uv": 4}
+    scaled = signal("b", components={"P": wave | {"nontarget_factors": HALF["factors"]}})
+    plain = signal("b", components={"P": wave | {"target_uv": 7, "nontarget_uv": 2}})
+    np.testing.assert_allclose(scaled, plain, atol=1e-5)

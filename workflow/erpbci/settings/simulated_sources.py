@@ -50,6 +50,8 @@ class Component(Settings):
     """The conditions in which it occurs. By default, all."""
     factors: Factors = Field(default_factory=dict)
     """Scales what a target adds, by condition, block or stimulus_type: `{block: {3: 0.5}}`."""
+    nontarget_factors: Factors = Field(default_factory=dict)
+    """Scales `nontarget_uv` likewise, which is the part that targets and non-targets share."""
 
 
 class Alpha(Settings):

@@ -89,8 +89,10 @@ class Simulation(Settings):
 
     @model_validator(mode="after")
     def _factors_apply(self) -> Self:
-        sources: list[Component | Alpha] = [*self.components.values(), self.alpha]
-        for column, factors in (each for source in sources for each in source.factors.items()):
+        given = [self.alpha.factors]
+        for component in self.components.values():
+            given += [component.factors, component.nontarget_factors]
+        for column, factors in (each for one in given for each in one.items()):
             levels = self.design.levels().get(column, [])
             if unknown := set(factors) - set(levels):
                 raise ValueError(

@@ -27,12 +27,12 @@ class Timeline:
         """For each stimulus."""
         return np.array([trial["trial_type"] == "target" for trial in self.trials])
 
-    def target_factors(self, factors: Factors) -> Course:
-        """For each target, the product of the factors that its trial's levels have."""
+    def scales(self, factors: Factors) -> Course:
+        """For each stimulus, the product of the factors that its trial's levels have."""
         product = np.ones(len(self.trials))
         for column, by_level in factors.items():
             product *= [by_level.get(str(trial[column]), 1) for trial in self.trials]
-        return product[self.is_target]
+        return product
 
 
 def bumps(timeline: Timeline, times_s: Course, heights: ArrayLike, width_s: float) -> Course:
@@ -69,9 +69,10 @@ def response(timeline: Timeline, component: Component, rng: Generator) -> Course
         return -np.expm1(-1000 * np.diff(onsets_s, prepend=-np.inf) / component.recovery_ms)
 
     onsets_s, is_target = timeline.onsets_s, timeline.is_target
-    heights = np.full(len(onsets_s), component.nontarget_uv) * recovered(onsets_s)
+    heights = component.nontarget_uv * timeline.scales(component.nontarget_factors)
+    heights *= recovered(onsets_s)
     effect_uv = component.target_uv - component.nontarget_uv
-    factors = timeline.target_factors(component.factors)
+    factors = timeline.scales(component.factors)[is_target]
     heights[is_target] += effect_uv * factors * recovered(onsets_s[is_target])
     for index, trial in enumerate(timeline.trials):
         if is_target[index] and trial.get("stimulus_type") == "segment":
@@ -99,7 +100,7 @@ def after_targets(timeline: Timeline, factors: Factors) -> Course:
     window = np.interp(times_s, [0.2, 0.3, 0.8, 0.9], [0, 1, 1, 0])
     course = np.zeros(timeline.samples)
     onsets_s = timeline.onsets_s[timeline.is_target]
-    for onset_s, factor in zip(onsets_s, timeline.target_factors(factors), strict=True):
+    for onset_s, factor in zip(onsets_s, timeline.scales(factors)[timeline.is_target], strict=True):
         stretch = course[round(onset_s * timeline.rate) :][: len(window)]
         np.maximum(stretch, factor * window, out=stretch)
     return course

@@ -42,11 +42,12 @@ simulation:
     P100: {latency_ms: 100, width_ms: 18, target_uv: 2, nontarget_uv: 2, site: Oz}
     N170: {latency_ms: 170, width_ms: 25, target_uv: -2, nontarget_uv: -2, site: Oz}
     # Inputs, chosen to resemble what the paper reports. Finding them again is no evidence.
+    # Their sizes give about the paper's six mean AUCs, by mode and window, at its scale.
     # In the matrix, only a target flashes where the eyes rest.
-    VEP: {latency_ms: 170, width_ms: 25, target_uv: -9, site: Oz, jitter_ms: 10, conditions: [matrix]}
-    P2: {latency_ms: 252, width_ms: 25, target_uv: 4.5, site: Fz, jitter_ms: 10, conditions: [rsvp]}
-    P300: {latency_ms: 428, width_ms: 60, target_uv: 7.2, site: Pz, jitter_ms: 30, conditions: [rsvp]}
-    P300_matrix: {latency_ms: 352, width_ms: 45, target_uv: 6.5, site: Pz, jitter_ms: 20, conditions: [matrix]}
+    VEP: {latency_ms: 170, width_ms: 25, target_uv: -7.1, site: Oz, jitter_ms: 10, conditions: [matrix]}
+    P2: {latency_ms: 252, width_ms: 25, target_uv: 3.2, site: Fz, jitter_ms: 10, conditions: [rsvp]}
+    P300: {latency_ms: 428, width_ms: 60, target_uv: 6.2, site: Pz, jitter_ms: 30, conditions: [rsvp]}
+    P300_matrix: {latency_ms: 352, width_ms: 45, target_uv: 5.3, site: Pz, jitter_ms: 20, conditions: [matrix]}
   tables:
     participants:
       columns:

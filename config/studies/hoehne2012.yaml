@@ -10,7 +10,7 @@ decisions:
   - The sliding window moves by 25 ms, and its accuracy is held out.
   - In the simulation, scores are unit Gaussians 2·Φ⁻¹(accuracy) apart, and a trial stops after a round once one class has a posterior of 0.95.
   - Twenty sessions are simulated for each participant and SOA, which gives the Monte Carlo error.
-  - The best SOA is the highest of fourteen noisy estimates, so the losses against it are overstated, as in the paper.
+  - The best SOA is the highest of fourteen noisy estimates, so the losses against it are overstated, as in the paper. The claim of a gain is therefore tested by choosing on one half of the epochs and scoring on the other. That is what a choice from so few data gains, which is less than the truly best SOA would.
   - The paper has no statistical tests. Those behind its claims are ours, and take the mean of a component's window, since a picked peak shows an effect even in noise.
   - A claim about a classifier must hold in both validations. The margins within which a claim of no difference is supported are ours, since the paper gives none.
 
@@ -59,6 +59,7 @@ evaluations:
     threshold: 0.95
     pause_s: 7
     minutes: 60
+    halves: true
 
 selections:
   accuracy: {table: classification, value: balanced_accuracy}
@@ -83,6 +84,9 @@ statistics:
   itr_summary: {kind: describe, title: ITR by SOA, table: itr, value: itr_bits_per_min}
   best_soa:
     {kind: best_condition, title: The SOA with the highest ITR, table: itr, value: itr_bits_per_min, preferred: preferred_soa}
+  own_soa:
+    {kind: held_out_choice, title: "ITR at each person's own SOA and at the common one, held out", table: itr_halves, value: itr_bits_per_min, across: half}
+  own_soa_gain: {kind: t_test, title: "ITR gained by an SOA of one's own, held out", table: own_soa, value: gain}
   itr_loss: {kind: describe, title: ITR lost at each common SOA, table: best_soa_losses, value: shortfall}
   best_in_mid_range:
     {kind: count, title: Participants whose best SOA is from 87 to 200 ms, table: best_soa, having: {best_condition: {min: 87, max: 200}}}
@@ -102,10 +106,11 @@ statistics:
 key_figure: figure3_performance
 claims:
   own_soa_raises_itr:
-    text: Choosing the SOA for each person gains at least 1.6 bits/min over the best common SOA.
+    text: An SOA that is chosen for each person, from their own data, transfers more bits a minute than the best common one.
     place: Abstract; III Results
-    untestable: A person's best SOA is the highest of fourteen noisy estimates, so a gain appears even if all share one best SOA. The table best_soa_common gives that biased gain; a test needs a second session.
-    published: 1.6 bits/min against 175 ms
+    test: own_soa_gain
+    expect: positive
+    published: at least 1.6 bits/min against 175 ms, chosen and scored on the same data
   speed_trades_against_accuracy:
     text: A middling SOA transfers more bits a minute than the slowest, most accurate one.
     place: Abstract; Figure 3b

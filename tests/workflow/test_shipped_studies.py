@@ -149,7 +149,7 @@ def test_every_claim_that_names_a_test_is_tested(built, paper):
     tested = claims[claims["test"].notna()]
     assert tested.loc[tested["verdict"] == "not tested", "reason"].tolist() == []
     assert tested["published"].notna().all()
-    assert len(tested) == len(claims) - 1
+    assert len(tested) == len(claims) - (paper != "hoehne2012")
 
 
 @pytest.mark.parametrize("paper", PAPERS)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 
 from pydantic import Field
 
+from erpbci.errors import NotComputable
 from erpbci.settings.analysis import Layout
 from erpbci.settings.evaluations import OfClassifiers, Pause, Probability
 from erpbci.settings.wording import Labels
@@ -33,6 +34,9 @@ class ItrSimulation(OfClassifiers):
     """Length of a session."""
     sessions: int = Field(default=20, ge=2, le=1000)
     """Sessions simulated; their spread gives the Monte Carlo error."""
+    halves: bool = False
+    """Add the table `_halves`: the same for the earlier and the later half of the epochs, each
+    cross-validated by itself. A `held_out_choice` can choose on one and score on the other."""
 
     layouts: ClassVar = {
         "": Layout(
@@ -40,9 +44,22 @@ class ItrSimulation(OfClassifiers):
             "classifier validation",
             "soa_ms balanced_accuracy accuracy mean_repetitions itr_bits_per_min "
             "itr_error_bits_per_min selection_s n_symbols",
-        )
+        ),
+        "_halves": Layout(
+            "Simulated information transfer rate, from each half of the epochs alone.",
+            "classifier half",
+            "balanced_accuracy itr_bits_per_min itr_error_bits_per_min",
+            detail=True,
+        ),
     }
-    glossary: ClassVar = {"itr_error_bits_per_min": "Monte Carlo standard error of the ITR."}
+    glossary: ClassVar = {
+        "itr_error_bits_per_min": "Monte Carlo standard error of the ITR.",
+        "half": "1 for the earlier half of the epochs, and 2 for the later.",
+    }
+
+    def tables(self, name: str) -> dict[str, Layout]:
+        tables = super().tables(name)
+        return tables if self.halves else {name: tables[name]}
 
     def sentence(self, labels: Labels) -> str:
         return (
@@ -51,6 +68,9 @@ class ItrSimulation(OfClassifiers):
             f"{self.max_rounds} rounds, with {self.pause_s:g} s between selections. Scores were "
             "unit Gaussians as far apart as the balanced accuracy implied, and the ITR followed "
             "Wolpaw"
+        ) + self.halves * (
+            ". This was repeated for the earlier and the later half of the epochs, each "
+            "cross-validated in held-out folds of its own"
         )
 
     def run(self, cv: CrossValidation, results: Results) -> None:
@@ -63,6 +83,31 @@ class ItrSimulation(OfClassifiers):
                     soa_s = intervals_s(cv.cell.stimuli).mean()
                     use = simulate_sessions(accuracy, soa_s, self, cv.rng(name, "itr"))
                     out.add(soa_ms=1000 * soa_s, balanced_accuracy=accuracy, **use)
+            for half in (1, 2) if self.halves else ():
+                with results.at(f"{results.name}_halves", classifier=name, half=half) as out:
+                    accuracy = _accuracy_in_half(cv, name, half)
+                    soa_s = intervals_s(cv.cell.stimuli).mean()
+                    use = simulate_sessions(accuracy, soa_s, self, cv.rng(name, f"itr {half}"))
+                    out.add(balanced_accuracy=accuracy, **use)
+
+
+def _accuracy_in_half(cv: CrossValidation, name: str, half: int) -> float:
+    """Folds over all epochs would not do: each half would train the other's classifiers, and
+    the two would share their luck."""
+    import numpy as np
+
+    from erpbci.evaluation.folds import choose_unit, held_out_folds, session_numbers
+
+    whole = cv.detector(name)
+    cut = held_out_folds(whole.trials, 2, choose_unit(whole.trials))
+    halves = sorted({tuple(fold.train) for fold in cut})
+    if len(halves) < 2 or not all(map(len, halves)):
+        raise NotComputable("the epochs cannot be cut in two")
+    own = whole.subset(np.array(halves[half - 1]))
+    unit = choose_unit(own.trials)
+    folds = held_out_folds(own.trials, cv.validation.folds, unit)
+    folds = own.without_unlike_sessions(folds, session_numbers(own.trials, unit))
+    return own.cross_validate(folds).summary()["balanced_accuracy"]
 
 
 def simulate_sessions(

@@ -40,6 +40,7 @@ def run(
     statistics: dict[str, AnyStatistic],
     printed: dict[str, Path],
     stacked: dict[str, dict[str, Path]],
+    titles: dict[str, str],
     people: People | None,
     tables: list[Path],
     sidecars: list[Path],
@@ -48,6 +49,8 @@ def run(
     known.update({name: _printed_table(path) for name, path in printed.items()})
     for name, paths in stacked.items():
         known[name] = stack({dataset: read_table(path) for dataset, path in paths.items()})
+        if name in titles:  # the study across the datasets has not the analyses that bear them
+            known[name] = replace(known[name], description=f"{titles[name].rstrip('.')}.")
     if people:
         known.update(people.tables())
     compute(statistics, known)

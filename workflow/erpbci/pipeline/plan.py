@@ -325,6 +325,12 @@ class Plan:
             statistics=own.statistics,
             printed=printed,
             stacked=self.stacked(study),
+            titles={
+                table: title
+                for dataset in reversed(own.datasets)
+                for table, title in self.studies[member_name(study, dataset)].table_titles().items()
+                if table in own.stacked_tables
+            },
             people=self._people(study),
         )
 

@@ -132,6 +132,16 @@ class Study(Settings):
             tables |= analysis.tables(name)
         return tables if self.dataset or stage == "statistics" else {}
 
+    def table_titles(self) -> dict[str, str]:
+        """Of the tables whose analyses have a title."""
+        every = {**self.measures, **self.evaluations, **self.statistics}
+        return {
+            table: each.title if table == name else f"{each.title}: {own.description.rstrip('.')}"
+            for name, each in every.items()
+            for table, own in each.tables(name).items()
+            if each.title
+        }
+
     def table_names(self, *stages: Stage) -> list[str]:
         """Those that these stages write, or all of them. Given ones count as statistics'."""
         given = [*self.printed_tables, *self.stacked_tables]

@@ -1,6 +1,6 @@
 """Whether a study can run on the recordings as they were read."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from math import inf
@@ -13,6 +13,7 @@ from erpbci.pipeline.plan import Plan
 from erpbci.pipeline.preflight import check_study, lacking, missing_class
 from erpbci.preprocessing.channel_rule import reference_sites
 from erpbci.recordings.recording import CLASSES
+from erpbci.settings.range_texts import range_texts
 from erpbci.settings.study import Study
 
 
@@ -38,7 +39,11 @@ def judge(plan: Plan, name: str, inspection: Inspection) -> Readiness:
         readiness.refuse(*short)
     elif inspection.problems:
         return readiness
-    elif misfits := [*_unfit_overrides(plan, name, inspection), *_unfit_filters(study, inspection)]:
+    elif misfits := [
+        *_unfit_overrides(plan, name, inspection),
+        *_unfit_filters(study, inspection),
+        *_unfit_ranges(plan, name),
+    ]:
         readiness.refuse(*misfits)
     elif inspection.recordings and (missing := missing_class(inspection.descriptions)):
         readiness.refuse(Finding(missing))
@@ -80,6 +85,29 @@ def _unfit_filters(study: Study, inspection: Inspection) -> Iterator[Finding]:
     for name, epochs in study.epochs.items():
         if (epochs.filter.highpass_hz or 0) >= rate_hz / 2:
             yield Finding(f"The high-pass of `epochs.{name}` leaves nothing at {rate_hz:g} Hz.")
+
+
+def _unfit_ranges(plan: Plan, name: str) -> Iterator[Finding]:
+    """Such as `age: ">60"`, unless that is an answer in the dataset's tables."""
+    study = plan.studies[name]
+    if not study.dataset or not (typed := list(range_texts(study))):
+        return
+    cohort, answers = plan.cohort(name), defaultdict[str, set[str]](set)
+    if simulation := cohort.dataset.simulation:
+        for table in simulation.tables.values():
+            for key, column in table.columns.items():
+                answers[key] |= {*column.one_of, *column.fixed.values()}
+    else:
+        from erpbci.recordings.bids.loading import participant_tables
+
+        for frame in participant_tables(
+            cohort.dataset, cohort.subjects, cohort.folder, None
+        ).values():
+            for key in frame:
+                answers[key] |= set(map(str, frame[key]))
+    for found in typed:
+        if found.column in answers and found.text not in answers[found.column]:
+            yield Finding(str(found))
 
 
 def _count_classes(study: Study, inspection: Inspection, readiness: Readiness) -> None:

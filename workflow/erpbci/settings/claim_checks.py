@@ -75,6 +75,9 @@ def _levels(study: Study, statistic: Statistic, key: str) -> list[str] | None:
 
 
 def _check_level(study: Study, statistic: Statistic, key: str, level: object, place: str) -> None:
+    terms = statistic.terms() if key == "term" else []
+    if terms and not str(level).casefold().startswith(tuple(map(str.casefold, terms))):
+        raise Unknown(place, key, level, terms)
     known = _levels(study, statistic, key)
     if known is not None and str(level).casefold() not in map(str.casefold, known):
         raise Unknown(place, key, level, known)

@@ -6,6 +6,7 @@ from erpbci.errors import InputError
 from erpbci.settings.analysis import Layout
 from erpbci.settings.classifiers import CLASSIFIER_TABLES
 from erpbci.settings.epochs import QUALITY_TABLES
+from erpbci.settings.range_texts import refuse_range_texts
 from erpbci.settings.study import STAGES, Study
 from erpbci.settings.validation import suggest
 
@@ -77,3 +78,4 @@ def check_references(study: Study, dataset_tables: list[str]) -> None:
             raise InputError("there are no `epochs`. Define some, or add `extends: standard`.")
         _check_names(study)
     _check_tables(study, dataset_tables)
+    refuse_range_texts(study)

@@ -117,6 +117,10 @@ class Statistic(Analysis):
     def stage(self) -> Stage:
         return "statistics"
 
+    def terms(self) -> list[str]:
+        """If its tables have a key `term`: the names with which that key's levels begin."""
+        return []
+
     def trial_columns_needed(self, study: Study) -> list[str]:
         """Columns that the trial table must have, since they reach it through a table of trials."""
         return []

@@ -1,5 +1,6 @@
 """Picking rows and values out of the results tables, for statistics and figures alike."""
 
+import logging
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -18,7 +19,9 @@ from erpbci.tables.storage import MISSING, Table, Tables
 MINUS = " − "
 ORIGIN = " origin"
 SESSION = " session"
-"""Working columns of a join, named as no table's can be."""
+ROWS = " rows"
+"""Working columns, named as no table's can be: two of a join, and how many of the table's rows
+stand behind a difference."""
 
 
 def level_text(level: Any) -> str:
@@ -74,12 +77,20 @@ def matches(frame: pd.DataFrame, criteria: Mapping[str, Any]) -> pd.Series:
             levels = wanted if isinstance(wanted, list) else [wanted]
             found = _meant(levels, frame[column].dropna().unique())
             if is_numeric_dtype(frame[column]) and str(wanted).startswith(("<", ">", "≤", "≥")):
-                raise NotComputable(
+                fault = (
                     f"not run: {column} holds numbers, and `{wanted}` is text. Write a range as "
                     "{above: 5}, or with min, max or below"
                 )
+                logging.warning("%s", fault)
+                raise NotComputable(fault)
             keep &= frame[column].isin(found).astype(bool)
     return keep
+
+
+def _rows_by_subject(frame: pd.DataFrame) -> Counter[str]:
+    if ROWS not in frame:
+        return Counter(frame["subject"].tolist())
+    return Counter(frame[ROWS].fillna(1).astype(int).groupby(frame["subject"]).sum().to_dict())
 
 
 @dataclass
@@ -183,7 +194,7 @@ class Selected:
 
     def left_out(self, used: Collection[str] | None = None) -> str | None:
         """Who is not among `used` (by default, those with rows), and who is but lost some rows."""
-        kept, lost = (Counter(rows["subject"].tolist()) for rows in (self.frame, self.lost))
+        kept, lost = _rows_by_subject(self.frame), _rows_by_subject(self.lost)
         present = set(kept if used is None else used)
         listed = [
             f"{subject} ({lost[subject]} of {lost[subject] + kept[subject]} rows)"
@@ -340,7 +351,10 @@ def with_differences(selected: Selected, key: str, pairs: list[tuple[str, str]])
         first, second = (each.groupby(index, sort=False)["value"].mean() for each in rows)
         either = first.index.append(second.index).unique()
         change = first.reindex(either) - second.reindex(either)
-        differences.append(change.reset_index().assign(**name))
+        both = pd.concat(rows)
+        behind = both["value"].notna() * both.get(ROWS, 1)  # those without one are lost already
+        counts = both.assign(**{ROWS: behind}).groupby(index)[ROWS].sum().reindex(either)
+        differences.append(change.reset_index().assign(**name, **{ROWS: counts.to_numpy()}))
         before = selected.lost[matches(selected.lost, {key: [a, b]}) | selected.lost[key].isna()]
         unused = (each[each["value"].isna()] for each in rows)
         lost.append(pd.concat([before, *unused]).assign(**name))

@@ -87,6 +87,9 @@ class Anova(Grouped):
             raise ValueError("the factors must differ, and none can be subject, trial or value")
         return self
 
+    def terms(self) -> list[str]:
+        return self.factors
+
     def columns_named(self) -> list[str | None]:
         return [*super().columns_named(), *self.within]
 
@@ -120,7 +123,8 @@ class Anova(Grouped):
 
         levels = []
         for key in self.within:
-            found = part.levels(key, empty=True)
+            # A session without labels gives nobody a value, and is no level.
+            found = part.levels(key, empty=key != "session")
             levels.append([level for level in found if key != "session" or level != MISSING])
             if not 2 <= len(levels[-1]) <= MOST_LEVELS:
                 raise NotComputable(

@@ -79,6 +79,10 @@ class MixedModel(Rows, Statistic):
     def columns_named(self) -> list[str | None]:
         return [*super().columns_named(), *self.pool]
 
+    def terms(self) -> list[str]:
+        fixed = parse_formula(self.formula).fixed
+        return ["(Intercept)", *dict.fromkeys(str(each) for term in fixed for each in term)]
+
     def trial_columns_needed(self, study: Study) -> list[str]:
         if self.join or self.table[0] not in study.measures_of_kind("mean_amplitude"):
             return []

@@ -12,7 +12,7 @@ decisions:
   - The rule for lack of activity is read as a range, not a magnitude, under 0.5 µV.
   - The classifiers' filter has order 2, as in BciPy. λ and γ come from a grid, where BciPy runs an optimiser.
   - The published folds are stratified and not shuffled, as in the authors' program. Inner folds, for tuning, are contiguous.
-  - Single trials are tested for normality by Shapiro–Wilk alone; the paper adds Kolmogorov–Smirnov.
+  - The Kolmogorov–Smirnov test of single trials has Lilliefors's correction, as SPSS gives it beside Shapiro–Wilk.
   - The steady-state amplitude, which the paper shows only in a figure, is that of the average epoch.
   - Copy-phrase accuracy is correct selections over all selections of a condition's two words.
   - A peak that is picked in the target average shows an effect even in noise, so claims that an N200 or P300 effect exists are tested on the mean of its window.

@@ -172,3 +172,47 @@ def test_removing_what_an_inherited_claim_names_is_no_fault(tmp_path):
     row = judge_claims(study.claims, Tables(None, [], []), "recorded")["claims"].frame.iloc[0]
     assert (row["verdict"], study.key_figure) == ("not tested", None)
     assert "no statistic erp_tests" in row["reason"]
+
+
+@pytest.mark.parametrize(("n", "verdict"), [(5, "inconclusive"), (6, "supported")])
+@pytest.mark.parametrize("test", ["ranks", "omnibus_pairs"])
+def test_a_verdict_does_not_rest_on_an_asymptotic_p(test, n, verdict):
+    steps = np.arange(n) / 10
+    erp = cohort({"low": -1 - steps, "same": steps / 9, "high": 1 + steps})
+    tables = computed({name: STATISTICS[name] for name in ("ranks", "omnibus")}, erp=erp)
+    row = judged(tables, test, "high > low")
+    assert row["p"] < 0.05 and row["verdict"] == verdict
+    assert ("exact test gives 0.0625" in str(row["reason"])) == (n == 5)
+    assert judged(tables, test, "high = low", within=9)["verdict"] == verdict
+
+
+@pytest.mark.parametrize(
+    ("test", "expect", "more", "verdict"),
+    [
+        ("t", "hihg > low", {}, "not tested"),
+        ("zero", "positive", at("hihg"), "not tested"),
+        ("zero", "positive", at("hihg", "low") | {"rows": "any"}, "inconclusive"),
+        ("wave", "positive", at("hihg"), "not tested"),
+    ],
+)
+def test_a_level_that_the_data_lack_is_warned_of(tables, caplog, test, expect, more, verdict):
+    row = judged(tables, test, expect, **more)
+    assert row["verdict"] == verdict and "`hihg`. Did you mean `high`?" in row["warnings"]
+    assert caplog.messages == [f"claim c: {row['warnings']}"]
+
+
+def test_a_test_that_did_not_run_is_warned_of_but_too_few_people_are_not(tables, caplog):
+    few = computed({"t": STATISTICS["t"]}, erp=cohort({"low": [0, 1], "high": [3, 5]}))
+    assert judged(few, "t", "high > low")["verdict"] == "not tested" and not caplog.messages
+    judged(tables, "absent", "high > low")
+    assert "claim c: not tested (not run: erp has no column latency_ms)" in caplog.text
+
+
+def test_a_term_that_no_formula_has_is_refused(tmp_path):
+    def load(term):
+        mine = {"extends": "damico2022", "claims": {"later_block_lowers_p3b": {"where": term}}}
+        return load_project(write_project(tmp_path, {"mine": mine}))
+
+    load({"term": ["is_targetTRUE", "(Intercept)"]})
+    with pytest.raises(InputError, match=r"no term `blok`. Did you mean `block`"):
+        load({"term": "blok"})

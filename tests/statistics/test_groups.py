@@ -44,9 +44,11 @@ def test_the_shifts_in_the_interval_are_those_that_the_test_keeps():
     a, b = np.split(np.random.default_rng(0).normal(size=16), [7])
     row = rank_sum(a, b)[0]
     for end, outward in ((row["ci_low"], -1e-9), (row["ci_high"], 1e-9)):
-        assert (
-            rank_sum(a - end - outward, b)[0]["p"] < 0.05 < rank_sum(a - end + outward, b)[0]["p"]
+        outside, inside = (
+            stats.mannwhitneyu(a - end - step, b, method="exact").pvalue
+            for step in (outward, -outward)
         )
+        assert outside < 0.05 < inside
 
 
 def test_whoever_has_no_group_or_no_value_is_listed():

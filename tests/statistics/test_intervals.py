@@ -20,20 +20,20 @@ def test_the_shift_of_hollander_and_wolfes_depression_scores():
     assert paired_shift(before, after) == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("n", [5, 6, 12, 24, 41])
+@pytest.mark.parametrize("n", [6, 12, 24, 41])
 def test_the_interval_ends_where_the_test_begins_to_reject(n):
     change = np.random.default_rng(n).normal(size=n)
     found = paired_shift(change, np.zeros(n))
     for end, outward in ((found["ci_low"], -1e-9), (found["ci_high"], 1e-9)):
         outside, inside = (
-            stats.wilcoxon(change - end - step, correction=False, method="asymptotic").pvalue
+            stats.wilcoxon(change - end - step, method="exact").pvalue
             for step in (outward, -outward)
         )
         assert outside < 0.05 < inside
 
 
 def test_too_few_pairs_give_no_interval():
-    assert np.isnan(paired_shift([1, 2, 3, 4], [0] * 4)["ci_low"])
+    assert np.isnan(paired_shift([1, 2, 3, 4, 5], [0] * 5)["ci_low"])
     assert np.isnan([*rho_interval(0.5, 3), *rho_interval(1.0, 12)]).all()
 
 

@@ -11,7 +11,7 @@ from erpbci.report.labels import heading, level_label
 from erpbci.tables.glossary import describe_column
 from erpbci.tables.storage import ORIGIN
 
-PROBABILITIES = ("p", "p_adjusted", "welch_p", "shapiro_p")
+PROBABILITIES = ("p", "p_adjusted", "p_exact", "p_uncorrected")
 
 
 @dataclass
@@ -63,7 +63,7 @@ def _cells(name: str, values: pd.Series, labels: Mapping[str, str]) -> list[str]
             return "yes" if value else "no"
         if decimals is None:
             return level_label(name, str(value), labels)
-        if name in PROBABILITIES:
+        if name in PROBABILITIES or name.endswith("_p"):
             return "< 0.001" if value < 0.001 else f"{value:.3f}"
         return f"{round(value, decimals) + 0:.{decimals}f}".replace("-", "−")
 

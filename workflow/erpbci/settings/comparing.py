@@ -29,16 +29,6 @@ WELCH = Layout(
         "cohen_d": "Cohen's d, with the pooled SD.",
     },
 )
-RANK_SUM = Layout(
-    "Mann–Whitney tests between groups of participants.",
-    values="n n_a n_b median_a median_b estimate ci_low ci_high u z p effect_r left_out apa",
-    open_ended=True,
-    glossary={**SIZES, "u": "The smaller Mann–Whitney U.", "z": "Positive if group a is higher."},
-)
-RANK_SUM_WORDS = (
-    "two-sided, asymptotic Mann–Whitney tests without continuity correction; the size of a "
-    "difference is the Hodges–Lehmann estimate, with the 95 % interval of the same test"
-)
 CORRECTIONS = {"holm": "Holm's method", "fdr": "Benjamini and Hochberg's false discovery rate"}
 
 

@@ -1,5 +1,7 @@
 """The verdict on each claim, from the rows of the test that it names."""
 
+import logging
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,6 +11,7 @@ import pandas as pd
 from erpbci.errors import NotComputable
 from erpbci.settings.claim_checks import ESTIMATES
 from erpbci.settings.claims import Claim
+from erpbci.statistics.claim_names import misnamed
 from erpbci.statistics.intervals import share_interval
 from erpbci.tables.selecting import MINUS, level_text, matches
 from erpbci.tables.storage import Table, Tables
@@ -18,7 +21,9 @@ INCONCLUSIVE, NOT_TESTED = "inconclusive", "not tested"
 VERDICTS = (SUPPORTED, CONTRADICTED, INCONCLUSIVE, NOT_TESTED)
 ALPHA = 0.05
 NUMBERS = "verdict estimate interval ci_low ci_high p n estimate_of"
-COLUMNS = f"claim place text expected {NUMBERS} published test row n_tests demonstration reason"
+COLUMNS = (
+    f"claim place text expected {NUMBERS} published test row n_tests demonstration warnings reason"
+)
 GLOSSARY = {
     "claim": "The claim's name in the study.",
     "place": "Where the claim is made.",
@@ -59,6 +64,12 @@ class Evidence:
     n: float = np.nan
     sign: float = 0
     reason: str | None = None
+    p_exact: float = np.nan
+    """Of a rank test, whose own p is asymptotic, and too small with few participants."""
+
+    @property
+    def exact_test_dissents(self) -> bool:
+        return self.p < ALPHA <= self.p_exact
 
     def reversed(self) -> "Evidence":
         flipped = {"ci_low": -self.ci_high, "ci_high": -self.ci_low, "sign": -self.sign}
@@ -101,9 +112,8 @@ def _evidence(claim: Claim, table: Table, row: pd.Series, is_reversed: bool) -> 
     # A rank test's direction is that of its ranks, even where ties make the estimate zero.
     sign = _number(row, "effect_r", "z") if column == "estimate" else np.nan
     sign = np.sign(estimate if np.isnan(sign) else sign)
-    found = Evidence(
-        place, meaning, estimate, *ends, _number(row, "p_adjusted", "p"), n, sign, reason
-    )
+    p, p_exact = _number(row, "p_adjusted", "p"), _number(row, "p_exact")
+    found = Evidence(place, meaning, estimate, *ends, p, n, sign, reason, p_exact)
     return found.reversed() if is_reversed else found
 
 
@@ -157,7 +167,7 @@ def _against(bounds: tuple[float, float], found: Evidence) -> str:
 
 def verdict(claim: Claim, found: Evidence) -> str:
     """On one row. A test that is not significant supports nothing."""
-    expected, is_significant = claim.expectation, found.p < ALPHA
+    expected, is_significant = claim.expectation, found.p < ALPHA and not found.exact_test_dissents
     if np.isnan(found.estimate) and np.isnan(found.p):
         return NOT_TESTED
     if expected.relation == "in":
@@ -207,6 +217,8 @@ def _decide(claim: Claim, rows: list[Evidence], n_tests: int) -> tuple[str, Evid
 
 def _remark(claim: Claim, decided: str, found: Evidence) -> str | None:
     remarks = [found.reason]
+    if decided == INCONCLUSIVE and found.exact_test_dissents:
+        remarks.append(f"p is asymptotic, and the exact test gives {found.p_exact:.3g}")
     if decided == INCONCLUSIVE and verdict(claim, found) != INCONCLUSIVE:
         remarks.append("it does not survive correction for the number of rows")
     elif decided == INCONCLUSIVE and claim.expectation.relation == "=" and not claim.within:
@@ -219,7 +231,7 @@ def _remark(claim: Claim, decided: str, found: Evidence) -> str | None:
 
 
 def _columns(found: Evidence) -> dict[str, Any]:
-    columns = {key: value for key, value in vars(found).items() if key != "sign"}
+    columns = {key: value for key, value in vars(found).items() if key not in ("sign", "p_exact")}
     is_bounded = np.isfinite(found.ends).all()
     interval = "[{:.4g}, {:.4g}]".format(*(end + 0.0 for end in found.ends)) if is_bounded else None
     return columns | {"interval": interval, "row": found.row or None}
@@ -230,6 +242,37 @@ def _tests_in(rows: list[Evidence], table: Table) -> int:
     if "mass" in table.frame:
         return len({row.row.partition("start_ms=")[0].rstrip("; ") for row in rows})
     return len(rows)
+
+
+def _judged(claim: Claim, tables: Tables) -> tuple[dict[str, Any], list[Evidence]]:
+    """The verdict's columns, and the rows behind it."""
+    warnings = None
+    try:
+        if claim.untestable or not claim.test:
+            raise NotComputable(claim.untestable)
+        table = tables[claim.test]
+        if (warnings := misnamed(claim, table)) and claim.rows == "all":
+            raise NotComputable(warnings)
+        if not (rows := _rows(claim, table)):
+            raise NotComputable(f"{claim.test} has no such row")
+    except NotComputable as reason:
+        return {"verdict": NOT_TESTED, "reason": str(reason), "warnings": warnings}, []
+    decided, found = _decide(claim, rows, _tests_in(rows, table))
+    own = {"verdict": decided, "reason": _remark(claim, decided, found), "warnings": warnings}
+    return _columns(found) | own | {"n_tests": len(rows)}, rows
+
+
+def _warn(verdicts: list[dict[str, Any]]) -> None:
+    """Of what a change of the settings may mend; too few participants are no such thing."""
+    concerned = defaultdict(list)
+    for row in verdicts:
+        reason = row["reason"] if row["verdict"] == NOT_TESTED and row["test"] else ""
+        if row["warnings"]:
+            concerned[row["warnings"]].append(row["claim"])
+        elif reason and reason.startswith(("not run", f"{row['test']} has no")):
+            concerned[f"not tested ({reason})"].append(row["claim"])
+    for text, names in concerned.items():
+        logging.warning("claim%s %s: %s", "s" * (len(names) > 1), ", ".join(names), text)
 
 
 def judge_claims(claims: dict[str, Claim], tables: Tables, origin: str) -> dict[str, Table]:
@@ -246,19 +289,10 @@ def judge_claims(claims: dict[str, Claim], tables: Tables, origin: str) -> dict[
             "test": claim.test,
             "demonstration": origin == "simulated",
         }
-        try:
-            if claim.untestable or not claim.test:
-                raise NotComputable(claim.untestable)
-            rows = _rows(claim, tables[claim.test])
-            if not rows:
-                raise NotComputable(f"{claim.test} has no such row")
-        except NotComputable as reason:
-            verdicts.append(row | {"verdict": NOT_TESTED, "reason": str(reason)})
-            continue
-        decided, found = _decide(claim, rows, _tests_in(rows, tables[claim.test]))
-        row |= _columns(found) | {"verdict": decided, "reason": _remark(claim, decided, found)}
-        verdicts.append(row | {"n_tests": len(rows)})
+        judged, rows = _judged(claim, tables)
+        verdicts.append(row | judged)
         tests += [{"claim": name, "verdict": verdict(claim, r), **_columns(r)} for r in rows]
+    _warn(verdicts)
     return {
         "claims": Table(
             pd.DataFrame(verdicts, columns=COLUMNS.split()),

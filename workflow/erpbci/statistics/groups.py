@@ -15,7 +15,8 @@ from erpbci.statistics import apa, parametric, ranks
 from erpbci.statistics.cells import cells
 from erpbci.statistics.comparisons import MIN_PARTICIPANTS, measures_in
 from erpbci.statistics.effect_sizes import d_interval
-from erpbci.statistics.intervals import Z, as_columns
+from erpbci.statistics.exact import critical_value, rank_sum_p
+from erpbci.statistics.intervals import as_columns
 from erpbci.statistics.samples import Floats, require_signal
 from erpbci.tables.collecting import Results
 from erpbci.tables.selecting import Selected, level_text, select_values
@@ -65,10 +66,10 @@ def welch(a: Floats, b: Floats) -> tuple[dict[str, Any], float]:
 
 
 def rank_sum(a: Floats, b: Floats) -> tuple[dict[str, Any], float]:
-    """With Hodges and Lehmann's estimate, and the shifts that the test would not reject."""
-    row = ranks.mann_whitney(a, b)
+    """With Hodges and Lehmann's estimate, and the shifts that the exact test would not reject."""
+    row = ranks.mann_whitney(a, b) | {"p_exact": rank_sum_p(a, b)}
     gaps = np.sort(np.subtract.outer(a, b), axis=None)
-    cut = int(np.floor(len(gaps) / 2 - Z * np.sqrt(len(gaps) * (len(a) + len(b) + 1) / 12)))
+    cut = critical_value(len(a), len(b))
     row |= {"median_a": np.median(a), "median_b": np.median(b), "estimate": np.median(gaps)}
     row |= as_columns((gaps[cut], gaps[-1 - cut]) if cut >= 0 else (np.nan, np.nan))
     wording = apa.z_test(row["z"], row["p"])

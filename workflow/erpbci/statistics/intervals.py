@@ -22,14 +22,16 @@ def as_columns(ends: tuple[float, float]) -> dict[str, float]:
 
 
 def paired_shift(a: ArrayLike, b: ArrayLike) -> dict[str, float]:
-    """Hodges and Lehmann's estimate of a − b, and the shifts that Wilcoxon's asymptotic test
-    would not reject. With four pairs or fewer it rejects none."""
+    """Hodges and Lehmann's estimate of a − b, and the shifts that Wilcoxon's exact test would
+    not reject. With five pairs or fewer it rejects none."""
+    from erpbci.statistics.exact import critical_value
+
     change = np.asarray(a, dtype=float) - np.asarray(b, dtype=float)
     n = len(change)
     if n > MOST_FOR_SHIFT:
         return {"estimate": np.nan, **as_columns((np.nan, np.nan))}
     averages = np.sort(np.add.outer(change, change)[np.triu_indices(n)]) / 2
-    cut = int(np.floor(len(averages) / 2 - Z * np.sqrt(n * (n + 1) * (2 * n + 1) / 24)))
+    cut = critical_value(n)
     ends = (averages[cut], averages[-1 - cut]) if cut >= 0 else (np.nan, np.nan)
     return {"estimate": float(np.median(averages)), **as_columns(ends)}
 

@@ -1,11 +1,23 @@
-"""The screening that precedes a rank test: a box plot's outliers."""
+"""The screening that precedes a rank test: normality, and a box plot's outliers."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from erpbci.statistics.samples import sample
+from erpbci.errors import NotComputable
+from erpbci.statistics.samples import is_constant, sample
 
 WHISKER = 1.5
+
+
+def lilliefors_p(x: ArrayLike) -> float:
+    """Of Kolmogorov and Smirnov's test against a normal distribution with the sample's mean and
+    SD. Under 0.1 it is Dallal and Wilkinson's, as in SPSS; above, from a simulated table."""
+    from statsmodels.stats.diagnostic import lilliefors
+
+    values = sample(x, at_least=5)
+    if is_constant(values):
+        raise NotComputable("all values are the same")
+    return float(lilliefors(values, pvalmethod="approx")[1])
 
 
 def count_outliers(x: ArrayLike) -> int:

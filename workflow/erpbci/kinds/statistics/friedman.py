@@ -25,13 +25,15 @@ class Friedman(Values, Statistic):
         **open_table("Friedman tests.", "n chi2 df p kendall_w ci_low ci_high left_out apa"),
         "_pairs": Layout(
             "Dunn's pairwise tests.",
-            values="n median_a median_b estimate ci_low ci_high z p p_adjusted left_out apa",
+            values="n median_a median_b estimate ci_low ci_high z p p_adjusted p_exact "
+            "left_out apa",
             open_ended=True,
         ),
     }
     glossary: ClassVar = {
         "kendall_w": "Kendall's W, the effect size of Friedman's test.",
         "p_adjusted": "p with Bonferroni's correction.",
+        "p_exact": "Uncorrected p of Wilcoxon's exact test of the pair; n/a over 50 participants.",
     }
 
     def columns_named(self) -> list[str | None]:
@@ -50,6 +52,7 @@ class Friedman(Values, Statistic):
         from erpbci.statistics import apa, ranks
         from erpbci.statistics.cells import cells
         from erpbci.statistics.comparisons import complete_cases, measures_in
+        from erpbci.statistics.exact import signed_rank_p
         from erpbci.statistics.intervals import as_columns, concordance_interval, paired_shift
         from erpbci.statistics.samples import is_constant, require_signal
         from erpbci.tables.selecting import level_text, select_values
@@ -57,9 +60,10 @@ class Friedman(Values, Statistic):
         selected = select_values(tables, self)
         for keys, part in cells(selected, selected.other_keys(self.compare), results):
             with results.at(**keys) as out:
-                wide = complete_cases(
-                    part.across(self.compare).rename(columns=level_text), out, part
-                )
+                wide = part.across(self.compare)
+                if self.compare == "session":  # one without labels gives nobody a value
+                    wide = wide.dropna(axis=1, how="all")
+                wide = complete_cases(wide.rename(columns=level_text), out, part)
                 if wide.shape[1] < 2:
                     raise NotComputable(f"not run: there is only one level of {self.compare}")
                 require_signal(np.ptp(wide.to_numpy(), axis=1), measures_in(part))
@@ -89,6 +93,7 @@ class Friedman(Values, Statistic):
                             median_b=wide[b].median(),
                             **paired_shift(wide[a], wide[b]),
                             **pair,
+                            p_exact=signed_rank_p(wide[a].to_numpy(), wide[b].to_numpy()),
                             **out.noted,
                             apa=f"{wording} ({apa.direction(a, b, pair['z'])})",
                         )

@@ -9,10 +9,8 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 from pydantic import Field
 
 from erpbci.errors import NotComputable
-from erpbci.settings.analysis import Layout
-from erpbci.settings.comparing import RANK_SUM, RANK_SUM_WORDS, Grouped
+from erpbci.kinds.statistics._rank_test import RankTest
 from erpbci.settings.statistics import open_table
-from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -21,7 +19,7 @@ if TYPE_CHECKING:
     from erpbci.tables.storage import Tables
 
 
-class MannWhitney(Grouped):
+class MannWhitney(RankTest):
     """Targets against non-targets within each participant, from a table of trials; or with
     `between`, groups of participants, from any table."""
 
@@ -32,7 +30,8 @@ class MannWhitney(Grouped):
     layouts: ClassVar = open_table(
         "Mann–Whitney tests within participants.",
         "n_target n_nontarget target_median nontarget_median median_effect u z p effect_r outcome "
-        "target_shapiro_p nontarget_shapiro_p target_outliers nontarget_outliers warnings left_out",
+        "target_shapiro_p nontarget_shapiro_p target_ks_p nontarget_ks_p "
+        "target_outliers nontarget_outliers warnings left_out",
     )
     glossary: ClassVar = {
         "target_median": "Median of the target trials.",
@@ -40,6 +39,10 @@ class MannWhitney(Grouped):
         "median_effect": "Target median minus non-target median.",
         "target_shapiro_p": "Shapiro–Wilk p of the target trials; n/a under 3 or over 5000.",
         "nontarget_shapiro_p": "The same of the non-target trials.",
+        "target_ks_p": (
+            "Kolmogorov–Smirnov p of the target trials, with Lilliefors's correction; n/a under 5."
+        ),
+        "nontarget_ks_p": "The same of the non-target trials.",
         "target_outliers": "Target trials over 1.5 box lengths beyond the box of a box plot.",
         "nontarget_outliers": "The same of the non-target trials.",
         "u": "Mann–Whitney U.",
@@ -48,34 +51,21 @@ class MannWhitney(Grouped):
         ),
     }
 
-    def other_layout(self) -> Layout | None:
-        return RANK_SUM if self.between else None
-
-    def sentence(self, labels: Labels) -> str:
-        if self.between:
-            groups = f"Groups ({labels[self.between]}) were compared by"
-            return f"{groups} {RANK_SUM_WORDS}{self.correction_words()}"
+    def words_within(self) -> str:
         return (
             "Within each participant, targets and non-targets were compared by two-sided, "
             f"asymptotic Mann–Whitney tests, at p < {self.alpha:g}; each class was also tested "
-            "for normality (Shapiro–Wilk) and its box-plot outliers were counted, but kept"
-            f"{self.correction_words()}"
+            "for normality (Shapiro–Wilk, and Kolmogorov–Smirnov with Lilliefors's correction) "
+            "and its box-plot outliers were counted, but kept"
         )
 
     def run(self, tables: Tables, results: Results) -> None:
-        from erpbci.statistics.corrections import correct_table
-        from erpbci.statistics.groups import compare_groups, rank_sum
-
-        if self.between:
-            compare_groups(tables, self, results, rank_sum)
-        else:
-            self._within_participants(tables, results)
-        correct_table(results, self.correction)
+        super().run(tables, results)
         for row in results.pieces[results.name]:
             if "outcome" in row and row.get("p_adjusted", 0) >= self.alpha:
                 row["outcome"] = "none"
 
-    def _within_participants(self, tables: Tables, results: Results) -> None:
+    def run_within(self, tables: Tables, results: Results) -> None:
         import numpy as np
 
         from erpbci.measures.places import place_warning
@@ -115,9 +105,11 @@ class MannWhitney(Grouped):
 
 def _screened(name: str, values: NDArray) -> dict[str, float]:
     from erpbci.statistics.ranks import shapiro
-    from erpbci.statistics.screening import count_outliers
+    from erpbci.statistics.screening import count_outliers, lilliefors_p
 
     row: dict[str, float] = {f"{name}_outliers": count_outliers(values)}
     with suppress(NotComputable):
         row[f"{name}_shapiro_p"] = shapiro(values)["p"]
+    with suppress(NotComputable):
+        row[f"{name}_ks_p"] = lilliefors_p(values)
     return row

@@ -1,6 +1,6 @@
 """The coverage of every interval and the false-positive rate of every test, on seeded datasets.
 
-    python benchmarks/calibration.py [groups] [measures] [decoding]
+    python benchmarks/calibration.py [groups] [measures] [decoding] [anova]
 
 Exits with 1 if any rate misses its target. docs/calibration.md has the method and the figures.
 """
@@ -11,7 +11,7 @@ from importlib import import_module
 
 from calibration_rates import report
 
-PARTS = ("groups", "measures", "decoding")
+PARTS = ("groups", "measures", "decoding", "anova")
 
 
 def main() -> int:

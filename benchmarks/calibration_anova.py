@@ -1,16 +1,19 @@
-"""False positives of the tests between groups, the analyses of variance and channel clusters.
-
-python benchmarks/calibration_anova.py [DATASETS]
-"""
+"""Calibration of the tests between groups, ANOVA, channel clusters and the held-out choice."""
 
 import sys
+from collections.abc import Iterator
+from functools import partial
 
+import numpy as np
 import pandas as pd
 from numpy.random import Generator
+from scipy import stats
 
 from calibration_groups import Outcomes, measure, rejects
+from calibration_rates import Rate, report
 from erpbci.statistics.anova import anova
 from erpbci.statistics.channel_clusters import channel_clusters, neighbours
+from erpbci.statistics.choices import held_out_choices
 from erpbci.statistics.groups import rank_sum, welch
 
 LEVELS = pd.MultiIndex.from_product([list("abcd")], names=["condition"])
@@ -20,7 +23,12 @@ ADJACENT = neighbours(["Fz", "Cz", "Pz", "P3", "P4"])
 
 def groups(rng: Generator) -> Outcomes:
     a, b = rng.normal(size=8), rng.normal(size=12)
-    return {"Welch": rejects(welch(3 * a, b)[0]), "Mann–Whitney": rejects(rank_sum(a, b)[0])}
+    ranked = rank_sum(a, b)[0]
+    return {
+        "Welch, SDs 3:1": rejects(welch(3 * a, b)[0]),
+        "Mann–Whitney": rejects(ranked),
+        "Mann–Whitney's interval": ranked["ci_low"] < 0 < ranked["ci_high"],
+    }
 
 
 def variances(rng: Generator) -> Outcomes:
@@ -35,7 +43,20 @@ def clusters(rng: Generator) -> Outcomes:
     return {"channel clusters": any(map(rejects, channel_clusters(waves, ADJACENT, 200, 0)))}
 
 
+def choice(depth: float, rng: Generator) -> Outcomes:
+    """Eleven people, two halves and 14 conditions, whose ends lie `depth` SDs below the middle."""
+    found = held_out_choices(rng.normal(size=(11, 2, 14)) - depth * np.linspace(-1, 1, 14) ** 2)
+    test = stats.ttest_1samp(found.own_value - found.common_value, 0)
+    return {"a gain from one's own condition": test.pvalue < 0.05 and test.statistic > 0}
+
+
+def rates() -> Iterator[Rate]:
+    yield from measure("groups of 8 and 12", groups, 2000)
+    yield from measure("8 and 12, by four levels", variances, 500)
+    yield from measure("8 participants, 5 channels", clusters, 500)
+    yield from measure("all conditions alike", partial(choice, 0), 2000)
+    yield from measure("one best condition for all", partial(choice, 4), 2000)
+
+
 if __name__ == "__main__":
-    for trial in (groups, variances, clusters):
-        for rate in measure(trial.__name__, trial, int(sys.argv[1]) if sys.argv[1:] else 2000):
-            print(rate)
+    sys.exit(report(rates()))

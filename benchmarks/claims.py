@@ -1,14 +1,18 @@
 """Do the cohorts support the claims whose effects they plant, and only with those effects?
 
-Usage: claims.py [STUDY ...] [on|off]. Exits with 1 on a miss.
+    python benchmarks/claims.py [STUDY ...] [--effects on|off] [--keep FOLDER] [--cores N]
+
+Exits with 1 on a miss. With --keep, a second run redoes only what has changed.
 
 People and trials are those of the papers. All that these claims do not read is trimmed: three
 held-out folds and no published ones, and the rates, channels, models and SOAs that are set below.
 """
 
+import argparse
 import csv
 import sys
 import tempfile
+from itertools import product
 from pathlib import Path
 
 from erpbci.settings.project import SHIPPED, load_project
@@ -16,7 +20,8 @@ from runs import run_erpbci, write_config
 
 PLANTED = {
     "damico2022": "complexity_lowers_p3b complexity_survives_distance segment_targets_evoke_p3b "
-    "character_targets_evoke_p3b distance_raises_segment_p3b distance_raises_character_p3b",
+    "character_targets_evoke_p3b distance_raises_segment_p3b distance_raises_character_p3b "
+    "later_block_lowers_p3b",
     "hoehne2012": "speed_trades_against_accuracy slower_is_more_accurate n150_effect p200_effect "
     "n150_grows_with_soa p200_grows_with_soa",
     "klee2022": "alpha_attenuates_1hz alpha_attenuates_4hz attenuation_weaker_at_4hz "
@@ -37,7 +42,7 @@ KEPT = {
 }
 """The epochs, measures, classifiers and evaluations that stay."""
 STUDY_CHANGES = {
-    "hoehne2012": {"evaluations": {"itr": {"sessions": 4}}},
+    "hoehne2012": {"evaluations": {"itr": {"sessions": 4, "halves": False}}},
     "klee2022": {
         "measures": {"alpha": {"scalograms": False}},
         "selections": {
@@ -99,16 +104,17 @@ def cohort(name: str, has_effects: bool) -> dict:
     return dataset
 
 
-def misses(name: str, has_effects: bool) -> int:
+def misses(name: str, has_effects: bool, root: Path, cores: str) -> int:
     files = {
         "config": {"studies": [name]},
         f"studies/{name}": trimmed_study(name),
         f"datasets/{name}": cohort(name, has_effects),
     }
-    with tempfile.TemporaryDirectory() as scratch:
-        cost = run_erpbci(write_config(Path(scratch), files), "--until", "claims")
-        text = Path(scratch, "results", name, "tables", "claims.tsv").read_text(encoding="utf-8")
-    print(f"{name}, effects {'on' if has_effects else 'off'}: {cost.cpu_s:.0f} s of CPU")
+    switch = "on" if has_effects else "off"
+    folder = write_config(root / f"{name}_{switch}", files)
+    cost = run_erpbci(folder, "--cores", cores, "--until", "claims")
+    text = (folder / "results" / name / "tables" / "claims.tsv").read_text(encoding="utf-8")
+    print(f"{name}, effects {switch}: {cost.cpu_s:.0f} s of CPU")
     expected = ("supported",) if has_effects else ("inconclusive", "contradicted")
     rows = list(csv.DictReader(text.splitlines(), delimiter="\t"))
     for row in rows:
@@ -117,13 +123,22 @@ def misses(name: str, has_effects: bool) -> int:
     return sum(row["verdict"] not in expected for row in rows)
 
 
-def main(arguments: list[str]) -> int:
-    if set(arguments) - {*PLANTED, "on", "off"}:
-        sys.exit(__doc__)
-    names = [name for name in PLANTED if name in arguments] or PLANTED
-    switches = [word for word in ("on", "off") if word in arguments] or ("on", "off")
-    return int(sum(misses(name, word == "on") for name in names for word in switches) > 0)
+def main() -> int:
+    parser = argparse.ArgumentParser(description="Claims with and without their planted effects.")
+    parser.add_argument("studies", nargs="*", metavar="STUDY", help=f"any of {', '.join(PLANTED)}")
+    parser.add_argument("--effects", choices=("on", "off"), help="by default, both")
+    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="build the projects here")
+    parser.add_argument("--cores", default="all")
+    asked = parser.parse_args()
+    if unknown := [name for name in asked.studies if name not in PLANTED]:
+        parser.error(f"there is no study {unknown[0]}")
+    n_missed = 0
+    for name, switch in product(asked.studies or PLANTED, ("on", "off")):
+        if asked.effects in (None, switch):
+            with tempfile.TemporaryDirectory() as scratch:
+                n_missed += misses(name, switch == "on", asked.keep or Path(scratch), asked.cores)
+    return int(n_missed > 0)
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    sys.exit(main())

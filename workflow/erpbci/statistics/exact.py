@@ -65,6 +65,6 @@ def critical_value(*sizes: int) -> int:
     if n > MOST:
         largest = n * (n + 1) / 2 if is_paired else m * (n - m)
         variance = largest * (2 * n + 1 if is_paired else n + 1) / 12
-        return int(np.floor((largest - 1) / 2 - stats.norm.isf(0.025) * np.sqrt(variance)))
+        return int(np.floor(largest / 2 - stats.norm.isf(0.025) * np.sqrt(variance)))
     chances = _signed_sums(ranks) if is_paired else _sample_sums(ranks, m)[m * (m + 1) // 2 :]
     return int(np.sum(chances.cumsum() < 0.025 - 1e-12)) - 1

@@ -27,11 +27,32 @@ rule figures:
         Path(output.gallery).mkdir()
 
 
+rule quality:
+    """Draw each participant's quality page, and the overview."""
+    input:
+        pipeline.tables_read("quality", "results/{study}/tables/{table}.tsv"),
+        lambda wildcards: expand(
+            "results/{study}/participants/sub-{subject}/preprocess/.checksums",
+            study=wildcards.study,
+            subject=pipeline.subjects(wildcards.study),
+        ),
+    output:
+        "results/{study}/quality/.checksums",
+    log:
+        "logs/{study}/quality.log",
+    localrule: True
+    params:
+        job="quality {study}",
+    run:
+        pipeline.run(params.job, input, output, log[0])
+
+
 rule report:
     """Write the HTML report, and the tables and text for a manuscript."""
     input:
         pipeline.tables_read("report", "results/{study}/tables/{table}.tsv"),
         "results/{study}/figures/.checksums",
+        pipeline.when("any", "results/{study}/quality/.checksums"),
         pipeline.when("converted", "data/bids/{dataset}/.checksums"),
         pipeline.outside("report"),
     output:

@@ -4,8 +4,8 @@ import json
 from pathlib import Path
 
 from erpbci.outputs import write_text
-from erpbci.report.pages import render
 from erpbci.report.rule_graph import Needs, lay_out
+from erpbci.report.templating import render
 
 
 def run(summaries: list[Path], needs: Needs, per_participant: list[str], page: Path) -> None:

@@ -5,8 +5,10 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from erpbci.jobs.sources import Listed, resolve
-from erpbci.outputs import whole
+from erpbci.outputs import whole, write_text
 from erpbci.preprocessing.participant import preprocess_participant
+from erpbci.preprocessing.sketch import FILE
+from erpbci.preprocessing.sketching import Sketcher
 from erpbci.recordings.bids.loading import load_participant
 from erpbci.recordings.recording import Recording
 from erpbci.settings.dataset import Dataset
@@ -37,9 +39,12 @@ def run(
     keys = (
         ["subject", "session", "condition"] if sessions == "separate" else ["subject", "condition"]
     )
+    sketcher = Sketcher(epochs)
+    recordings = sketcher.watching(_logged(recordings))
     with whole(derivatives) as partial:
         results = preprocess_participant(
-            _logged(recordings), epochs, keys, overrides, seed, partial
+            recordings, epochs, keys, overrides, seed, partial, sketcher.add_epochs
         )
     with whole(folder) as partial:
         results.write(preprocessing_tables(epochs.values()), keys, partial)
+        write_text(partial / FILE, sketcher.sketch.model_dump_json())

@@ -15,6 +15,7 @@ from pydantic_core import to_jsonable_python
 from erpbci.checksums import LISTING
 from erpbci.pipeline.code import Import, imports_of, plugin_packages, runs_plugins
 from erpbci.pipeline.cohorts import Cohort, find_cohort
+from erpbci.pipeline.edited_files import edited_files
 from erpbci.pipeline.records import FOLDER
 from erpbci.settings.across_datasets import member_name, printed_of
 from erpbci.settings.analysis import Stage
@@ -135,6 +136,7 @@ class Plan:
         )
         yield from [("compare", study)] if study in self.printed else []
         yield from [("claims", study)] if self.studies[study].claims else []
+        yield from [("quality", study)] if self.studies[study].dataset else []
         yield from (("figures", study), ("report", study))
 
     def _config_file(self, relative: str) -> str:
@@ -345,6 +347,24 @@ class Plan:
         )
         step.anchors = [f"{step.root}/{FOLDER}/gallery"]
         return step
+
+    def quality(self, study: str) -> Step:
+        own, root = self.studies[study], f"results/{study}"
+        averaged = [
+            each.epochs_used() for each in own.measures.values() if getattr(each, "reject", False)
+        ]
+        return _step(
+            root,
+            {"folder": "quality/"},
+            title=own.title,
+            labels=own.labels,
+            epochs=own.epochs,
+            averaged=[name for name in own.epochs if name in averaged],
+            dataset=self.cohort(study).as_recorded(),
+            files=edited_files(self.project, study),
+            parts={s: f"{root}/participants/sub-{s}/preprocess" for s in self.subjects(study)},
+            stored=self._stored(study, self.table_names(study, "preprocess")),
+        )
 
     def compare(self, study: str) -> Step:
         own, names = self.studies[study], self.table_names(study)

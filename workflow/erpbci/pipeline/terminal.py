@@ -23,6 +23,7 @@ STAGES = {
     "transfer": ("Training on other participants", 5.0),
     "gather": ("Joining tables", 0.1),
     "statistics": ("Running statistics", 1.0),
+    "quality": ("Drawing quality pages", 0.5),
     "figures": ("Drawing figures", 3.0),
     "report": ("Writing the report", 0.5),
 }

@@ -8,6 +8,7 @@ import pandas as pd
 from erpbci.errors import NotComputable
 from erpbci.preprocessing.channel_rule import Montage
 from erpbci.preprocessing.derivatives import save_epochs
+from erpbci.preprocessing.epoch_set import EpochSet
 from erpbci.preprocessing.epoching import RunEpochs, finish
 from erpbci.recordings.recording import NAMED_CLASS
 from erpbci.settings.epochs import Epochs
@@ -20,10 +21,11 @@ def named_stimuli(events: pd.DataFrame) -> pd.DataFrame:
 
 def save_named(
     runs: list[RunEpochs], montage: Montage, settings: Epochs, overrides: list[Override], stem: Path
-) -> None:
+) -> EpochSet:
     """On the channels of the cell's targets and non-targets, and by the same rules."""
     if not (used := [run for run in runs if len(run.epochs.trials)]):
         raise NotComputable("no epoch of a named class could be cut")
     epochs = finish(used, montage, settings, overrides)
     trials = epochs.trials.assign(trial_type=epochs.trials[NAMED_CLASS])
-    save_epochs(replace(epochs, trials=trials), stem)
+    save_epochs(epochs := replace(epochs, trials=trials), stem)
+    return epochs

@@ -3,7 +3,7 @@
 import json
 import logging
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
@@ -17,6 +17,7 @@ from erpbci.preprocessing.channel_rule import Electrodes, Montage, agree, refere
 from erpbci.preprocessing.cleaning_record import add_cleaning
 from erpbci.preprocessing.continuous import join_recordings
 from erpbci.preprocessing.derivatives import INDEX, NAMED_SUFFIX, save_epochs
+from erpbci.preprocessing.epoch_set import EpochSet
 from erpbci.preprocessing.epoching import RunEpochs, cut_run, finish, prepare
 from erpbci.preprocessing.named_classes import named_stimuli, save_named
 from erpbci.preprocessing.pairing import pair_rows_and_columns
@@ -99,8 +100,12 @@ def preprocess_participant(
     overrides: list[Override],
     seed: int,
     folder: Path,
+    look: Callable[[dict[str, str], str, EpochSet], None] = lambda *_: None,
 ) -> Results:
-    """Write a participant's derivatives to `folder`, and return the quality tables' rows."""
+    """Write a participant's derivatives to `folder`, and return the quality tables' rows.
+
+    `look` is shown each cell's keys, and the name and content of each of its sets of epochs.
+    """
     results = Results()
     runs: dict[str, dict[tuple, list[RunEpochs]]] = {name: defaultdict(list) for name in epoch_sets}
     tables, n_trials, rates = [], 0, {name: each.resample_hz for name, each in epoch_sets.items()}
@@ -164,7 +169,12 @@ def preprocess_participant(
             own, stem = runs[name].pop(cell, []), _free_stem(keys, name, taken)
             with results.at(**keys, epochs=name) as out:
                 try:
-                    _save_cell(own, in_use, said[cell], settings, overrides, folder / stem, out)
+                    path = folder / stem
+                    look(
+                        keys,
+                        name,
+                        _save_cell(own, in_use, said[cell], settings, overrides, path, out),
+                    )
                     entry["stems"][name] = stem.as_posix()
                 except NotComputable as reason:
                     entry["reasons"][name] = str(reason)
@@ -176,7 +186,11 @@ def preprocess_participant(
                     _montage(own, in_use, settings),
                 )
                 try:
-                    save_named(further, montage, settings, overrides, folder / stem)
+                    look(
+                        keys,
+                        name + NAMED_SUFFIX,
+                        save_named(further, montage, settings, overrides, folder / stem),
+                    )
                     entry["stems"][name + NAMED_SUFFIX] = stem.as_posix()
                 except NotComputable as reason:
                     entry["reasons"][name + NAMED_SUFFIX] = str(reason)
@@ -227,7 +241,7 @@ def _save_cell(
     overrides: list[Override],
     stem: Path,
     out: Results,
-) -> None:
+) -> EpochSet:
     """`warnings` gains those about the cell's channels."""
     if not runs:
         for trial_type in CLASSES:
@@ -249,3 +263,4 @@ def _save_cell(
     if settings.keep_continuous:
         join_recordings(used, epochs, montage).save(f"{stem}_eeg.fif")
     save_epochs(pair_rows_and_columns(epochs) if settings.pair_rows_and_columns else epochs, stem)
+    return epochs

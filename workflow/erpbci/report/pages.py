@@ -1,20 +1,20 @@
 """The HTML pages. Each is one file that needs no network, and users' text is always escaped."""
 
 import base64
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from erpbci.report.background import Background
 from erpbci.report.findings import claim_entries, plain_findings, verdict_counts
 from erpbci.report.formatting import Shown, show
 from erpbci.report.labels import Readable
 from erpbci.report.notices import Notice, table_notices
-from erpbci.report.quality import recording_cards
+from erpbci.report.quality.cards import recording_cards
 from erpbci.report.summary import (
     classifier_means,
     facts,
@@ -22,23 +22,13 @@ from erpbci.report.summary import (
     incomplete_tables,
     things_to_check,
 )
+from erpbci.report.templating import render
 from erpbci.settings.epochs import QUALITY_TABLES
 from erpbci.settings.study import Study
-from erpbci.tables.storage import ORIGIN_NOTES, Table, Tables, read_sidecar
+from erpbci.tables.storage import Table, Tables, read_sidecar
 
 MAX_ROWS = 250
 DESIGN_PANELS = ("timeline", "font")
-
-
-def render(template: str, **values: Any) -> str:
-    environment = Environment(
-        loader=PackageLoader("erpbci.report"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    return environment.get_template(template).render(origin_notes=ORIGIN_NOTES, **values)
 
 
 def _owners(study: Study) -> dict[str, tuple[str, Any]]:
@@ -144,6 +134,12 @@ def _departures(frame: pd.DataFrame) -> list[str]:
     return first["reason"].dropna().tolist()
 
 
+def _flags(folder: Path) -> dict[str, list[str]]:
+    """Each participant's, the worst first. A bundle has no quality pages, since they hold EEG."""
+    path = folder / "flags.json"
+    return json.loads(path.read_bytes()) if path.is_file() else {}
+
+
 def summarise(name: str, study: Study, tables: Tables, origin: str) -> dict[str, Any]:
     """What the index page says of a study."""
     statuses = {}
@@ -201,6 +197,7 @@ def report_page(
         departures=_departures(tables["published"].frame) if study.paper else [],
         linkable={name: title for name, (title, _) in readable.items()},
         cards=recording_cards(tables) if has_recordings else [],
+        flags=_flags(tables.folder.with_name("quality")) if has_recordings else {},
         counts=_table_entry(
             "epoch_counts", "Epochs kept and lost", tables["epoch_counts"], study.labels
         )

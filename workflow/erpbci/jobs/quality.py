@@ -1,0 +1,50 @@
+"""A study's quality pages, from the sketches that preprocessing left."""
+
+from pathlib import Path
+
+from erpbci.jobs.table_folder import TableFolder
+from erpbci.outputs import whole, write_json, write_text
+from erpbci.preprocessing.sketch import FILE, Sketch
+from erpbci.report.quality.flags import Judge
+from erpbci.report.quality.pages import (
+    Heading,
+    overview_page,
+    participant_page,
+    standing,
+    worst_first,
+)
+from erpbci.report.quality.participant import Participant, rows_by_subject
+from erpbci.report.quality.remedies import EditedFiles, Remedies
+from erpbci.settings.dataset import Dataset
+from erpbci.settings.epochs import Epochs
+
+
+def run(
+    title: str,
+    labels: dict[str, str],
+    epochs: dict[str, Epochs],
+    averaged: list[str],
+    dataset: Dataset,
+    files: EditedFiles,
+    parts: dict[str, Path],
+    stored: TableFolder,
+    folder: Path,
+) -> None:
+    rows, study = rows_by_subject(stored.open()), Heading(title, stored.origin, [*epochs], labels)
+
+    def read(subject: str) -> Participant:
+        """Twice, so that only one sketch is ever in memory."""
+        sketch = Sketch.model_validate_json((parts[subject] / FILE).read_bytes())
+        return Participant(subject, sketch, rows[subject])
+
+    typical_uv = {subject: read(subject).typical_uv(study.epochs[0]) for subject in parts}
+    judge = Judge(epochs, averaged, labels, Remedies(files, dataset, Path.cwd()), typical_uv)
+    standings = []
+    with whole(folder) as partial:
+        for person in map(read, parts):
+            standings.append(standing(person, judge.flags(person), study.epochs[0]))
+            page = participant_page(person, standings[-1], study)
+            write_text(partial / f"sub-{person.subject}.html", page)
+        write_text(partial / "index.html", overview_page(standings, study))
+        flags = {own.subject: [flag.title for flag in own.flags] for own in worst_first(standings)}
+        write_json(partial / "flags.json", flags)

@@ -1,0 +1,160 @@
+"""Taking a participant's sketch, while the job has the signal and the epochs in hand."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from erpbci.preprocessing.channel_rule import found
+from erpbci.preprocessing.derivatives import NAMED_SUFFIX
+from erpbci.preprocessing.epoch_set import EpochSet
+from erpbci.preprocessing.rejection import flag
+from erpbci.preprocessing.sketch import ClassSketch, EpochsSketch, RecordingSketch, Sketch, coded
+from erpbci.recordings.recording import NAMED_CLASS, STIMULI, Recording
+from erpbci.settings.epochs import Epochs
+
+WINDOW_S = 0.5
+MOST_STRETCHES, MOST_TIMES, MOST_ROWS, MOST_CHANNELS = 600, 110, 80, 8
+CENTRAL = ["Pz", "CPz", "Cz", "POz"]
+TELLING = [*CENTRAL[::2], "Fz", "Oz", "PO7", "PO8", "P3", "P4"]
+MEAN = "mean of the channels"
+MANY_FLAGGED = 0.1
+WILD_UV, WILD_RATIO = 500, 10
+
+
+def _starts(count: int, most: int) -> NDArray[np.int_]:
+    """Of at most so many groups, which are as equal as they can be."""
+    return np.arange(min(count, most)) * count // max(min(count, most), 1)
+
+
+def _ranges(trace_uv: NDArray, rate_hz: float) -> NDArray:
+    windows = _starts(len(trace_uv), max(1, int(len(trace_uv) / max(WINDOW_S * rate_hz, 10))))
+    range_uv = np.maximum.reduceat(trace_uv, windows) - np.minimum.reduceat(trace_uv, windows)
+    starts = _starts(len(windows), MOST_STRETCHES)
+    return np.maximum.reduceat(range_uv, starts) * (np.minimum.reduceat(range_uv, starts) > 0)
+
+
+def sketch_recording(recording: Recording) -> RecordingSketch:
+    rate_hz, events = recording.rate_hz, recording.events
+    rows = [row for row, kind in enumerate(recording.types) if kind != "misc"]
+    onsets_s, kinds = events["onset"].to_numpy(np.float32), events["trial_type"].to_numpy(object)
+    classes = {name: kinds == name for name in STIMULI}
+    if NAMED_CLASS in events:
+        named = events[NAMED_CLASS].to_numpy(object, na_value="")
+        classes |= {str(name): named == name for name in sorted(set(named) - {""})}
+    return RecordingSketch(
+        name=recording.name,
+        rate_hz=rate_hz,
+        duration_s=recording.signal_uv.shape[1] / rate_hz,
+        channels=[recording.channels[row] for row in rows],
+        eeg=[recording.channels[row] for row in rows if recording.types[row] == "eeg"],
+        ranges=coded(np.array([_ranges(recording.signal_uv[row], rate_hz) for row in rows])),
+        breaks_s=[sample / rate_hz for sample in recording.breaks],
+        bad_spans_s=[(a / rate_hz, b / rate_hz, why) for a, b, why in recording.bad_spans],
+        onsets_s={name: onsets_s[own] for name, own in classes.items() if own.any()},
+        positions=recording.positions,
+    )
+
+
+def _means(values: NDArray, most: int) -> NDArray:
+    """Of successive rows."""
+    starts = _starts(len(values), most)
+    counts = np.diff(starts, append=len(values)).astype(np.float32)
+    return np.add.reduceat(values, starts) / counts[:, None]
+
+
+def _shown_channels(channels: list[str]) -> list[str]:
+    """The usual sites of ERPs, and others from all over the list."""
+    spread = [channels[row] for row in _starts(len(channels), MOST_CHANNELS)]
+    chosen = list(
+        dict.fromkeys([*found(CENTRAL, channels)[:1], *found(TELLING, channels), *spread])
+    )
+    return [name for name in channels if name in chosen[:MOST_CHANNELS]]
+
+
+def _lost_alone(epochs: EpochSet, settings: Epochs, is_kept: NDArray) -> dict[str, int]:
+    rules = settings.reject
+    as_judged = rules.channels == "eeg" and not (rules.before_reference and settings.reference)
+    if not as_judged or (~is_kept).mean() < MANY_FLAGGED:
+        return {}
+    rows = range(len(epochs.channels))
+    breaks = np.array([flag(epochs.data_uv, [row], epochs.rate_hz, rules) != "" for row in rows])
+    alone = breaks[:, (breaks.sum(axis=0) == 1) & ~is_kept].sum(axis=1)
+    return dict(zip(epochs.channels, alone.tolist(), strict=True))
+
+
+def _class_sketch(traces_uv: list[NDArray], is_cut: NDArray, is_kept: NDArray) -> ClassSketch:
+    rows = is_cut & is_kept if (is_cut & is_kept).any() else is_cut
+    own = [trace_uv[rows] for trace_uv in traces_uv]
+    image_uv = _means(own[0], MOST_ROWS)
+    return ClassSketch(
+        n_cut=is_cut.sum(),
+        n_kept=(is_cut & is_kept).sum(),
+        mean_uv=np.array([each.mean(axis=0, dtype=float) for each in own], np.float32),
+        sem_uv=np.array([each.std(axis=0) / max(len(each) - 1, 1) ** 0.5 for each in own]),
+        image_uv=(image_uv - np.median(image_uv)).clip(-60_000, 60_000).astype(np.float16),
+    )
+
+
+def sketch_epochs(
+    keys: dict[str, str], name: str, epochs: EpochSet, settings: Epochs
+) -> EpochsSketch:
+    """One channel at a time, so as to need little memory."""
+    trials, channels = epochs.trials, epochs.channels
+    is_kept = (trials["rejected"] == "").to_numpy()
+    shown, central = _shown_channels(channels), found(CENTRAL, channels)
+    # Against their own average, the channels add up to nothing.
+    first = central[0] if central else MEAN
+    if not central and (settings.reference == "average" or len(channels) == 1):
+        first = shown[-1]
+    traces_uv, ranges_uv = {first: np.float32(0)}, []
+    for row, channel in enumerate(channels):
+        by_time_uv = np.ascontiguousarray(epochs.data_uv[:, row].T)
+        ranges_uv.append(np.ptp(by_time_uv, axis=0))
+        if channel in shown:
+            traces_uv[channel] = _means(by_time_uv, MOST_TIMES).T
+        if first == MEAN:
+            traces_uv[MEAN] = traces_uv[MEAN] + _means(by_time_uv, MOST_TIMES).T / len(channels)
+    largest_uv = np.max(ranges_uv, axis=0)
+    is_wild = is_kept & (largest_uv > max(WILD_UV, WILD_RATIO * np.median(largest_uv)))
+    is_named = name.endswith(NAMED_SUFFIX)
+    kinds, recordings = (trials[column].to_numpy(str) for column in ("trial_type", "recording"))
+    onsets_s = trials["onset"].to_numpy(np.float32)
+    return EpochsSketch(
+        keys=keys,
+        name=name.removesuffix(NAMED_SUFFIX),
+        is_named=is_named,
+        times_ms=_means(epochs.times_ms[:, None], MOST_TIMES)[:, 0],
+        traces=list(traces_uv),
+        classes={
+            kind: _class_sketch(list(traces_uv.values()), kinds == kind, is_kept)
+            for kind in sorted(set(kinds), key=lambda kind: (kind != "target", kind))
+        },
+        kept_s={each: onsets_s[is_kept & (recordings == each)] for each in np.unique(recordings)},
+        range_uv=dict(zip(channels, np.median(ranges_uv, axis=1).tolist(), strict=True)),
+        lost_alone={} if is_named else _lost_alone(epochs, settings, is_kept),
+        wild_uv={}
+        if is_named
+        else dict(zip(trials["trial"][is_wild], largest_uv[is_wild].tolist(), strict=True)),
+    )
+
+
+@dataclass
+class Sketcher:
+    settings: dict[str, Epochs]
+    sketch: Sketch = field(default_factory=Sketch)
+
+    def watching(self, recordings: Iterable[Recording]) -> Iterator[Recording]:
+        """Takes each signal before it is handed on, and afterwards what was found in it."""
+        for recording in recordings:
+            own = sketch_recording(recording)
+            yield recording
+            own.bad_channels = dict(recording.bad_channels)
+            own.warnings = list(dict.fromkeys(recording.warnings))
+            self.sketch.recordings.append(own)
+            del recording  # before the next is read
+
+    def add_epochs(self, keys: dict[str, str], name: str, epochs: EpochSet) -> None:
+        settings = self.settings[name.removesuffix(NAMED_SUFFIX)]
+        self.sketch.epochs.append(sketch_epochs(keys, name, epochs, settings))

@@ -1,0 +1,79 @@
+"""Where electrodes lie on a round head, as unit vectors: x to the right, y to the nose, z up."""
+
+from collections.abc import Iterable
+from functools import cache
+from itertools import permutations, product
+
+import numpy as np
+from numpy.typing import NDArray
+
+from erpbci.recordings.channels.positions import MONTAGE, Positions, placed_channels
+
+Directions = dict[str, NDArray[np.float64]]
+FEWEST_FOR_SPHERE = 5
+FLATTEST = 0.05
+ALIKE = 0.9
+"""The mean cosine at which electrodes lie where their names say."""
+
+
+def _unit(vectors: NDArray) -> NDArray:
+    return vectors / np.linalg.norm(vectors, axis=1, keepdims=True).clip(1e-12)
+
+
+@cache
+def _template() -> Directions:
+    """By lower-case name. Cz is up, and Fpz, T8, Oz and T7 lie on the equator."""
+    from mne.channels import make_standard_montage
+
+    at = make_standard_montage(MONTAGE).get_positions()["ch_pos"]
+    centre = np.mean([at[name] for name in ("Fpz", "T8", "Oz", "T7")], axis=0)
+    frame = [(at["T8"] - at["T7"]) / 2, (at["Fpz"] - at["Oz"]) / 2, at["Cz"] - centre]
+    vectors = (np.array(list(at.values())) - centre) @ np.linalg.inv(frame)
+    return dict(zip(map(str.lower, at), _unit(vectors), strict=True))
+
+
+def standard_directions(eeg_names: Iterable[str]) -> Directions:
+    return {name: _template()[name.lower()] for name in placed_channels(eeg_names)}
+
+
+def _centre(points: NDArray) -> NDArray:
+    """Of the sphere that fits best; or the origin, if the points outline none."""
+    mean = points.mean(axis=0)
+    spread = np.linalg.svd(points - mean, compute_uv=False)
+    if len(points) < FEWEST_FOR_SPHERE or spread[-1] <= FLATTEST * spread[0]:
+        return np.zeros(3)
+    terms = np.column_stack([2 * (points - mean), np.ones(len(points))])
+    return mean + np.linalg.lstsq(terms, ((points - mean) ** 2).sum(axis=1))[0][:3]
+
+
+def _axes(measured: Directions) -> NDArray:
+    """What turns a file's axes into ours, where three or more names show that they differ."""
+    named = standard_directions(measured)
+    if len(named) < 3:
+        return np.eye(3)
+    fit = np.mean([np.outer(measured[name], named[name]) for name in named], axis=0)
+    turns = [
+        np.eye(3)[list(order)] * signs
+        for order in permutations(range(3))
+        for signs in product((1, -1), repeat=3)
+    ]
+    # Names on the midline cannot tell a head from its mirror image.
+    best = max(turns, key=lambda turn: (fit * turn).sum() + 0.01 * np.linalg.det(turn))
+    return best if np.trace(fit) < ALIKE < (fit * best).sum() else np.eye(3)
+
+
+def measured_directions(positions: Positions) -> Directions:
+    """From positions in any unit. There are none from a flat drawing of the cap."""
+    points = np.array(list(positions.values()), float)
+    if not len(points) or (len(points) > 2 and not np.ptp(points[:, 2])):
+        return {}
+    measured = dict(zip(positions, _unit(points - _centre(points)), strict=True))
+    turn = _axes(measured)
+    return {name: direction @ turn for name, direction in measured.items()}
+
+
+def from_above(directions: Iterable[NDArray]) -> NDArray[np.float64]:
+    """(electrodes, 2), with the nose up. The distance from the vertex is 1 at the equator."""
+    x, y, z = np.array(list(directions)).T
+    radius, angle = np.arccos(z.clip(-1, 1)) / (np.pi / 2), np.arctan2(y, x)
+    return np.column_stack([radius * np.cos(angle), radius * np.sin(angle)])

@@ -1,0 +1,1 @@
+"""The quality pages, and the cards of the recordings in the report."""

@@ -127,7 +127,10 @@ def test_the_report_is_one_offline_file_in_which_labels_stay_text(built):
     page = Page(built / "results/mine/report.html")
     assert sum(address.startswith("data:image/png") for address in page.addresses) == 3
     for address in page.addresses:
-        assert address.startswith("data:") or address.removeprefix("#") in page.ids
+        if address.startswith("quality/"):
+            assert (built / "results/mine" / address).is_file()
+        else:
+            assert address.startswith("data:") or address.removeprefix("#") in page.ids
     assert "filtered from 0.2 to 30 Hz" in page.text
     assert "imulated" not in page.text
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from erpbci.recordings.channels.head import measured_directions
 from erpbci.recordings.recording import CLASSES, STIMULI, Recording
 from erpbci.tables.collecting import Results
 
@@ -40,6 +41,10 @@ def add_recording(recording: Recording, results: Results) -> None:
         )
     with results.at("recording_spectra", recording=recording.name) as out:
         _add_spectrum(recording, out)
+    with results.at("electrode_directions", recording=recording.name) as out:
+        for name, direction in measured_directions(recording.positions).items():
+            right, front, up = direction.round(4) + 0
+            out.add(channel=name, right=right, front=front, up=up)
 
 
 def _add_spectrum(recording: Recording, out: Results) -> None:

@@ -156,6 +156,17 @@ QUALITY_TABLES = {
         "median_db lowest_db highest_db",
         detail=True,
     ),
+    "electrode_directions": Layout(
+        "Where the dataset's `positions` put the EEG channels, as seen from the head's centre.",
+        "recording channel",
+        "right front up",
+        detail=True,
+        glossary={
+            "right": "The part of the unit vector that points to the right ear.",
+            "front": "The part of the unit vector that points to the nose.",
+            "up": "The part of the unit vector that points to the vertex.",
+        },
+    ),
     "epoch_counts": Layout(
         "Epochs kept and lost, by class.",
         "epochs trial_type",

@@ -25,6 +25,8 @@ def _parser() -> argparse.ArgumentParser:
         metavar="FOLDER",
         help="draft the dataset from the recordings in this folder, which is only read",
     )
+    practice = commands.add_parser("practice", help="write simulated recordings to practise on")
+    practice.add_argument("folder", type=Path, metavar="FOLDER")
     check = commands.add_parser("check", help="validate the project, and list its recordings")
     check.add_argument("--all", action="store_true", help="a row per recording, and no list cut")
     commands.add_parser("run", help="build the project; options go to Snakemake", add_help=False)
@@ -56,6 +58,10 @@ def _dispatch(arguments: list[str]) -> int:
         from erpbci.commands.init import init
 
         return init(options.folder, options.recordings)
+    if options.command == "practice":
+        from erpbci.commands.practice import practice
+
+        return practice(options.folder)
     if options.command == "reproduce":
         from erpbci.commands.reproduce import reproduce
 

@@ -16,7 +16,7 @@ ORDER = (
     *("format", "root", "files", "tasks", "condition_entity", "signal_variable", "eeg_stream"),
     *("sampling_rate", "unit", "gain", "line_frequency", "channels", "channel_names"),
     *("marker_column", "marker_stream", "paradigm", "events", "participants"),
-    *("rename_subjects", "exclude"),
+    *("simulated", "rename_subjects", "exclude"),
 )
 HEADING = """\
 # Drafted by `erpbci init --from`. Above each guess stands its evidence; ASK marks what the
@@ -104,6 +104,8 @@ def _yaml(value: Any) -> str:
         return f"[{', '.join(map(_yaml, value))}]"
     if isinstance(value, dict):
         return "{" + ", ".join(f"{_yaml(k)}: {_yaml(v)}" for k, v in value.items()) + "}"
+    if isinstance(value, bool):
+        return str(value).lower()
     if not isinstance(value, str):
         return f"{value:.10g}"
     word = re.fullmatch(r"[A-Za-z]\w*|0|-?[1-9]\d{0,8}(\.\.\d+)?", value, re.ASCII)

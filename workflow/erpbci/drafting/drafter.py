@@ -60,6 +60,7 @@ class _Drafter:
             scaling.draft_line_frequency(draft, looks)
             draft_meanings(draft, draft_tasks(draft, looks))
         self._participants()
+        self._origin()
         self._strays()
         self._copies()
         sources = self._sources()
@@ -221,6 +222,13 @@ class _Drafter:
                 )
                 for place in copies:
                     self.draft.exclude(f"it is a copy of {first}", file=place)
+
+    def _origin(self) -> None:
+        """What the simulator wrote must not pass for recordings of people."""
+        folders = {path.parent for path in self.found.files if path.name == "planted.json"}
+        if any(folders.intersection(path.parents) for path in self.found.recordings):
+            evidence = "The simulator left its planted.json here. Every output will say so."
+            self.draft.guess("simulated", True, evidence)
 
     def _participants(self) -> None:
         root = self.found.root

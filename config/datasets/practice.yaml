@@ -1,0 +1,30 @@
+# The simulated recordings of docs/tutorial.md, which `erpbci practice FOLDER` writes.
+description: A simulated visual oddball task with letters, easy or hard.
+format: simulated
+files: "sub-{subject}/{condition}_{run}.vhdr"
+events: {target: [1], nontarget: [2]}
+line_frequency: 50
+participants: tables/participants.tsv
+
+simulation:
+  written_as: brainvision
+  seed: 1
+  participants: 6
+  sampling_rate: 200
+  channels: [Fz, Cz, Pz, P3, P4, Oz]
+  design:
+    kind: calibration
+    inquiries: 30
+    conditions: {easy: {interval_ms: 400}, hard: {interval_ms: 400}}
+  components:
+    P100: {latency_ms: 100, width_ms: 18, target_uv: 3, nontarget_uv: 3, site: Oz}
+    N200: {latency_ms: 240, width_ms: 30, target_uv: -6, site: Oz, jitter_ms: 15}
+    P300:
+      {latency_ms: 400, width_ms: 70, target_uv: 12, site: Pz, jitter_ms: 30, factors: {condition: {hard: 0.5}}}
+  noisy_channels: {"04": [Fz, Cz, Pz, P3, P4, Oz]}  # a loose cap
+  flat_channels: {"02": [P3]}
+  tables:
+    participants:
+      columns:
+        age: {between: [19, 35]}
+        sex: {one_of: [female, male]}

@@ -1,0 +1,27 @@
+"""`erpbci practice`: a small folder of simulated recordings, for someone who has none at hand."""
+
+from pathlib import Path
+
+from erpbci.errors import InputError
+from erpbci.outputs import whole
+from erpbci.parsing.yaml_files import read_yaml
+from erpbci.settings.dataset import Dataset
+from erpbci.settings.project import SHIPPED
+from erpbci.settings.validation import validate
+from erpbci.simulation import simulate_participant, simulate_tables
+from erpbci.simulation.tables import simulation_of
+
+COHORT = SHIPPED / "config" / "datasets" / "practice.yaml"
+
+
+def practice(folder: Path) -> int:
+    if folder.exists() or folder.is_symlink():
+        raise InputError(f"{folder} exists already. Name a folder that is yet to be made.")
+    dataset = validate(Dataset, read_yaml(COHORT), COHORT)
+    subjects = simulation_of(dataset).subjects()
+    with whole(folder) as partial:
+        simulate_tables(dataset, partial)
+        for subject in subjects:
+            simulate_participant(dataset, subject, partial / f"sub-{subject}")
+    print(f"Simulated {len(subjects)} participants in {folder}. No person was recorded.")
+    return 0

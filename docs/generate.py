@@ -11,6 +11,8 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
+from erpbci.parsing.yaml_files import read_yaml
+from erpbci.settings import simulation
 from erpbci.settings.analysis import Name, Span, Texts
 from erpbci.settings.classifiers import Classifier
 from erpbci.settings.dataset import Dataset
@@ -33,6 +35,25 @@ KINDS = {
     "Panels": Panel,
 }
 PLAIN = {str: "text", int: "whole number", float: "number", bool: "true or false", Any: "any"}
+NAMESAKES = (simulation.Speller, simulation.Component)
+"""A study's settings have these headings too."""
+EXAMPLES = read_yaml(DOCS / "examples.yaml")
+OPENING = """\
+Every key of the YAML files, for looking up. [Write a study](../config/README.md) explains YAML
+and how the keys work together. `python docs/generate.py` writes this page.
+
+A key without a default may be left out, unless it is `required`. A *list* is written `[Pz, Oz]`,
+and a *mapping* gives names with their values: `{easy: 1, hard: 2}`. A key's ending is its unit:
+`_ms`, `_s`, `_hz`, `_uv` for µV and `_in` for inches. In the names of tables, `<name>` is the name
+that you gave the entry."""
+IN_STUDY = "Each example can be added to a study that extends `standard`."
+WHERE_EXAMPLES_GO = {
+    "Project and study": "After the first two, " + IN_STUDY.lower(),
+    **dict.fromkeys(KINDS, IN_STUDY),
+    "Dataset": "The examples of `Dataset` and `Simulation` are whole files in `config/datasets/`. "
+    "The others are added to one of those.",
+    "Rows of typed tables": "These are not YAML, but tables that you save from a spreadsheet.",
+}
 DECISIONS = "## Decisions where the paper is silent\n"
 SINGLE_LIMITS = "## Single settings\n"
 
@@ -44,27 +65,31 @@ def models_in(annotation: Any) -> list[type[BaseModel]]:
 
 
 def heading(model: type[BaseModel]) -> str:
-    if "kind" in model.model_fields:
-        return " or ".join(get_args(model.model_fields["kind"].annotation))
-    return model.__name__
+    kinds = get_args(model.model_fields["kind"].annotation) if "kind" in model.model_fields else ()
+    return (" or ".join(kinds) or model.__name__) + " (simulated)" * (model in NAMESAKES)
+
+
+def link(title: str) -> str:
+    return f"[{title}](#{re.sub(r'[()]', '', title.lower()).replace(' ', '-')})"
 
 
 def type_name(annotation: Any) -> str:
     origin, parts = get_origin(annotation), get_args(annotation)
     for title, kinds in KINDS.items():
         if annotation is kinds:
-            return f"[{title.lower()}](#{title.lower()})"
+            return link(title.lower())
     if origin is Annotated:
         return type_name(parts[0])
     if origin is Literal:
         return ", ".join(f"`{part}`" for part in parts)
     if origin in (Union, UnionType):
-        return " or ".join(dict.fromkeys(type_name(part) for part in parts if part is not NoneType))
+        names = " or ".join(dict.fromkeys(type_name(p) for p in parts if p is not NoneType))
+        return names.replace("true or false or number or text", "value")
     if origin is tuple:
         return f"[{', '.join(map(type_name, parts))}]"
     if origin in (list, dict):
         return f"{'list' if origin is list else 'mapping'} of {type_name(parts[-1])}"
-    return PLAIN.get(annotation) or f"[{heading(annotation)}](#{heading(annotation).lower()})"
+    return PLAIN.get(annotation) or link(heading(annotation))
 
 
 def one_line(text: str | None) -> str:
@@ -90,9 +115,11 @@ def key_rows(model: type[BaseModel], names: list[str]) -> Iterator[str]:
         yield f"| {' | '.join(cells)} |"
 
 
-def section(model: type[BaseModel], shared: list[str]) -> str:
+def section(model: type[BaseModel], shared: list[str], example: str | None) -> str:
     names = [name for name in model.model_fields if name not in ("kind", *shared)]
     lines = [f"### {heading(model)}", one_line(inspect.getdoc(model))]
+    if example:
+        lines.append(example.strip() if example.startswith("|") else f"```yaml\n{example}```")
     if layouts := getattr(model, "layouts", None):
         lines.append("Tables: " + ", ".join(f"`<name>{suffix}`" for suffix in layouts) + ".")
     return "\n\n".join(lines + (["\n".join(key_rows(model, names))] if names else []))
@@ -116,21 +143,23 @@ def settings_reference() -> str:
     chapters = all_models()
     parts = [
         "# Settings reference",
-        "Written from the settings models by `python docs/generate.py`. "
-        "[config/README.md](../config/README.md) shows how the keys work together.",
-        " · ".join(f"[{title}](#{title.lower().replace(' ', '-')})" for title in chapters),
+        OPENING,
+        " · ".join(map(link, chapters)),
     ]
     for title, models in chapters.items():
-        parts.append(f"## {title}")
+        parts += [f"## {title}", WHERE_EXAMPLES_GO[title]]
         kinds = models_in(KINDS.get(title))
         common = [
             n for n in (kinds[0].model_fields if kinds else []) if n in ("title", "extension")
         ]
         if kinds:
-            parts.append("Each entry has a `kind`, one of the lower-case headings below.")
+            names = ", ".join(link(heading(kind)) for kind in kinds)
+            parts.append(f"Each entry has a `kind`: {names}.")
         if common:
             parts.append("\n".join(key_rows(kinds[0], common)))
-        parts += [section(model, common if model in kinds else []) for model in models]
+        for model in models:
+            example = EXAMPLES[title].get(heading(model))
+            parts.append(section(model, common if model in kinds else [], example))
     return "\n\n".join(parts) + "\n"
 
 

@@ -5,29 +5,12 @@ from types import SimpleNamespace
 
 import pytest
 import yaml
-from jsonschema import Draft7Validator, ValidationError, validators
+from jsonschema import Draft7Validator
 
 from erpbci.commands.init import init
 from erpbci.parsing.yaml_files import read_yaml
 from erpbci.settings.project import SHIPPED
-from erpbci.settings.schema import schema_text
-
-
-def any_of(validator, branches, instance, _):
-    """Leaves a branch at its first fault, which takes far less time than listing all."""
-    if all(next(validator.descend(instance, branch), None) for branch in branches):
-        yield ValidationError("fits no alternative")
-
-
-Validator = validators.extend(Draft7Validator, {"anyOf": any_of})
-
-
-def faults(name, data):
-    schema = json.loads(schema_text(name))
-    del schema["$schema"]
-    validator = Validator(schema)
-    errors = validator.iter_errors(json.loads(json.dumps(data)))
-    return [(error.json_path, error.message) for error in errors]
+from schemas import faults
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from erpbci.classifiers.base import EpochClassifier
+from erpbci.classifiers.shortcuts import quickened
 from erpbci.classifiers.tuning import auc, roc_threshold
 from erpbci.errors import NotComputable
 
@@ -63,7 +64,8 @@ def _tangent_vectors() -> Any:
     from pyriemann.tangentspace import TangentSpace
     from sklearn.pipeline import make_pipeline
 
-    return make_pipeline(XdawnCovariances(estimator="oas", xdawn_estimator="scm"), TangentSpace())
+    covariances = XdawnCovariances(estimator="oas", xdawn_estimator="scm")
+    return make_pipeline(quickened(covariances), quickened(TangentSpace()))
 
 
 def _independent_mixtures(epochs: np.ndarray) -> np.ndarray:

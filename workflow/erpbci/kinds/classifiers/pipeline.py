@@ -24,8 +24,6 @@ if TYPE_CHECKING:
     from sklearn.base import BaseEstimator
 
 MOST_CANDIDATES = 1000
-EPOCH_COVARIANCES = ("Covariances", "ERPCovariances", "XdawnCovariances")
-"""With OAS, these would spend most of a study's time in scikit-learn's checks of each epoch."""
 REHEARSED = ((60, 8, 64), (90, 12, 80))
 """Shapes of noise. What fails alike on both would fail on any data."""
 
@@ -101,13 +99,9 @@ class Pipeline(WaveformClassifier):
     def estimator(self, seed: int) -> BaseEstimator:
         from sklearn.pipeline import make_pipeline
 
-        from erpbci.classifiers.oas import oas
+        from erpbci.classifiers.shortcuts import quickened
 
-        steps = [step.estimator(seed) for step in self.steps]
-        for step, made in zip(self.steps, steps, strict=True):
-            if step.module.startswith("pyriemann") and step.name in EPOCH_COVARIANCES:
-                made.estimator = oas if made.estimator == "oas" else made.estimator
-        return make_pipeline(*steps)
+        return make_pipeline(*(quickened(step.estimator(seed)) for step in self.steps))
 
     def grid(self) -> dict[str, list[Any]]:
         known = {k: v for k, v in self.estimator(0).get_params().items() if "__" in k}

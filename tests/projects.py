@@ -8,6 +8,8 @@ import sys
 import pandas as pd
 import yaml
 
+from warm_commands import run_warm
+
 
 def write_project(folder, studies, datasets=None, **config):
     files = {"config.yaml": {"studies": list(studies), **config}}
@@ -24,8 +26,7 @@ def command(*arguments):
     return [sys.executable, "-m", "erpbci", *map(str, arguments)]
 
 
-def erpbci(folder, *arguments, status=0, **environment):
-    """What it printed. Whatever the status, there must be no traceback."""
+def _run_cold(folder, arguments, environment):
     done = subprocess.run(
         command(*arguments),
         cwd=folder,
@@ -34,9 +35,21 @@ def erpbci(folder, *arguments, status=0, **environment):
         stderr=subprocess.STDOUT,
         encoding="utf-8",
     )
-    assert done.returncode == status, done.stdout
-    assert "Traceback" not in done.stdout, done.stdout
-    return done.stdout
+    return done.returncode, done.stdout
+
+
+def erpbci(folder, *arguments, status=0, cold=False, **environment):
+    """What it printed. Whatever the status, there must be no traceback.
+
+    If `cold`, or with an environment of its own, it starts from nothing, as a user's command does.
+    """
+    if cold or environment or sys.platform != "linux":
+        ended, printed = _run_cold(folder, arguments, environment)
+    else:
+        ended, printed = run_warm(folder, [*map(str, arguments)])
+    assert ended == status, printed
+    assert "Traceback" not in printed, printed
+    return printed
 
 
 def pending_jobs(folder, **environment):

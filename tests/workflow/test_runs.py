@@ -74,7 +74,7 @@ def new_project(folder, study=STUDY, dataset=DATASET):
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
     folder = new_project(tmp_path_factory.mktemp("built") / "my project")
-    printed = erpbci(folder, "run", "--cores", "2")
+    printed = erpbci(folder, "run", "--cores", "2", cold=True)
     assert "100%" in printed
     assert str(Path("results", "mine", "report.html")) in printed
     return folder

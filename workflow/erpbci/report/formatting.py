@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -51,13 +52,16 @@ class Shown:
 
 def _decimals(values: pd.Series) -> int:
     """Three significant digits for the column's typical value, none for whole numbers."""
-    sizes = values.dropna().abs()
+    sizes = np.abs(values.to_numpy(float, na_value=np.nan))
+    sizes = sizes[~np.isnan(sizes)]
     if (sizes == sizes.round()).all():
         return 0
-    return 3 if sizes.median() < 1 else 2 if sizes.median() < 100 else 1
+    typical = np.median(sizes)
+    return 3 if typical < 1 else 2 if typical < 100 else 1
 
 
 def _cells(name: str, values: pd.Series, labels: Mapping[str, str]) -> list[str]:
+    @lru_cache(maxsize=None, typed=True)
     def text(value: Any) -> str:
         if isinstance(value, bool | np.bool_):
             return "yes" if value else "no"
@@ -70,7 +74,8 @@ def _cells(name: str, values: pd.Series, labels: Mapping[str, str]) -> list[str]
     decimals = _decimals(values) if _is_number(values) else None
     is_remark = name in ("reason", "warnings", "alternative") or name.startswith("left_out")
     blank = "" if is_remark else "n/a"
-    return [blank if pd.isna(value) else text(value) for value in values]
+    cells = zip(values.tolist(), values.array.isna(), strict=True)
+    return [blank if is_missing else text(value) for value, is_missing in cells]
 
 
 def _is_number(values: pd.Series) -> bool:
@@ -84,10 +89,10 @@ def show(
     labels: Mapping[str, str] | None = None,
 ) -> Shown:
     """Without the columns that are empty throughout."""
-    frame = frame.drop(columns=ORIGIN, errors="ignore").dropna(axis=1, how="all")
-    columns = []
-    for name in frame:
-        description = describe_column(name, glossary or {})["Description"]
-        columns.append(Column(heading(name), description, _is_number(frame[name])))
-    cells = [_cells(name, frame[name].iloc[:max_rows], labels or {}) for name in frame]
+    columns, cells = [], []
+    for name, values in frame.items():
+        if name != ORIGIN and not values.array.isna().all():
+            description = describe_column(name, glossary or {})["Description"]
+            columns.append(Column(heading(name), description, _is_number(values)))
+            cells.append(_cells(name, values.iloc[:max_rows], labels or {}))
     return Shown(columns, [list(row) for row in zip(*cells, strict=True)], len(frame))

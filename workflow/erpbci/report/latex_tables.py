@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 from erpbci.report.formatting import Shown, show
 from erpbci.report.labels import heading
@@ -14,12 +15,13 @@ GAP_EM = 0.8
 LONGEST_WORD = 18
 """A longer one may be broken."""
 WIDEST_EM = 16
+_EM = {**dict.fromkeys(" .,:;'()[]ijlft", 0.4), **dict.fromkeys("mwMW%−<>=+±×@&", 1.0)}
 
 
+@lru_cache(maxsize=4096)
 def _em(text: str) -> float:
     """A little more than its width in Computer Modern."""
-    widths = {**dict.fromkeys(" .,:;'()[]ijlft", 0.4), **dict.fromkeys("mwMW%−<>=+±×@&", 1.0)}
-    return sum(widths.get(c, 0.8 if c.isupper() else 0.56 if c.isascii() else 1.0) for c in text)
+    return sum(_EM.get(c, 0.8 if c.isupper() else 0.56 if c.isascii() else 1.0) for c in text)
 
 
 def _pieces(word: str) -> list[str]:
@@ -28,6 +30,7 @@ def _pieces(word: str) -> list[str]:
     return [word[start : start + 6] for start in range(0, len(word), 6)]
 
 
+@lru_cache(maxsize=4096)
 def _cell(text: str) -> str:
     return " ".join(r"\allowbreak{}".join(map(escaped, _pieces(word))) for word in text.split(" "))
 

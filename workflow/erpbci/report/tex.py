@@ -1,6 +1,7 @@
 """Any text as ASCII that pdfLaTeX sets with its default fonts and no package."""
 
 import unicodedata
+from functools import cache
 
 UNICODE_MACRO = (
     r"\providecommand{\unicodechar}[1]"
@@ -43,6 +44,7 @@ _ACCENTS = dict(
 )
 
 
+@cache
 def _spelt(character: str) -> str | None:
     if character in _SPELLINGS:
         return _SPELLINGS[character]

@@ -69,10 +69,11 @@ class Results:
     def table(self, name: str, layout: Layout, leading: list[str]) -> Table:
         """The rows so far, with every column of the layout whether or not any row has it."""
         pieces = self.pieces[name]
-        frames = [pd.DataFrame([piece]) if isinstance(piece, dict) else piece for piece in pieces]
         if all(isinstance(piece, dict) for piece in pieces):
-            frames = [pd.DataFrame(pieces)]
-        frame = pd.concat(frames, ignore_index=True)
+            frame = pd.DataFrame(pieces)
+        else:
+            frames = [pd.DataFrame([each]) if isinstance(each, dict) else each for each in pieces]
+            frame = pd.concat(frames, ignore_index=True)
         found = list(self.seen_keys[name]) if layout.open_ended else []
         keys = list(dict.fromkeys([*leading, *found, *layout.keys.split()]))
         further = list(frame.columns.drop("reason", errors="ignore")) if layout.open_ended else []

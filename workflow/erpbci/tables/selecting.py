@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from pandas.api.types import is_numeric_dtype
 
 from erpbci.errors import NotComputable
@@ -50,6 +51,12 @@ def _meant(wanted: Iterable[Any], present: Iterable[Any]) -> list[Any]:
     return found
 
 
+def _factorized(column: pd.Series) -> tuple[NDArray, list[Any]]:
+    """Each row's place among the levels, or -1 for none; and the levels as they first come."""
+    codes, levels = column.array.factorize()
+    return codes, levels.tolist()
+
+
 def _as_stored(number: float) -> float:
     return float(f"{number:.9g}")
 
@@ -67,24 +74,25 @@ def _within(column: pd.Series, bounds: Bounds) -> pd.Series:
 
 def matches(frame: pd.DataFrame, criteria: Mapping[str, Any]) -> pd.Series:
     """The rows that meet every criterion."""
-    keep = pd.Series(True, index=frame.index)
-    for column, wanted in criteria.items():
-        if column not in frame:
-            raise NotComputable(f"not run: there is no column {column}")
+    keep = np.ones(len(frame), bool)
+    for name, wanted in criteria.items():
+        if name not in frame:
+            raise NotComputable(f"not run: there is no column {name}")
+        column = frame[name]
         if isinstance(wanted, Bounds):
-            keep &= _within(frame[column], wanted)
-        else:
-            levels = wanted if isinstance(wanted, list) else [wanted]
-            found = _meant(levels, frame[column].dropna().unique())
-            if is_numeric_dtype(frame[column]) and str(wanted).startswith(("<", ">", "≤", "≥")):
-                fault = (
-                    f"not run: {column} holds numbers, and `{wanted}` is text. Write a range as "
-                    "{above: 5}, or with min, max or below"
-                )
-                logging.warning("%s", fault)
-                raise NotComputable(fault)
-            keep &= frame[column].isin(found).astype(bool)
-    return keep
+            keep &= _within(column, wanted).to_numpy()
+            continue
+        if is_numeric_dtype(column) and str(wanted).startswith(("<", ">", "≤", "≥")):
+            fault = (
+                f"not run: {name} holds numbers, and `{wanted}` is text. Write a range as "
+                "{above: 5}, or with min, max or below"
+            )
+            logging.warning("%s", fault)
+            raise NotComputable(fault)
+        codes, present = _factorized(column)
+        found = _meant(wanted if isinstance(wanted, list) else [wanted], present)
+        keep &= np.array([*(level in found for level in present), False])[codes]
+    return pd.Series(keep, index=frame.index)
 
 
 def _rows_by_subject(frame: pd.DataFrame) -> Counter[str]:
@@ -129,7 +137,7 @@ class Selected:
         column = self.frame[key]
         if empty and len(self.lost):
             column = pd.concat([column, self.lost[key]]).sort_index(kind="stable")
-        return self.in_order(key, column.dropna().unique().tolist())
+        return self.in_order(key, _factorized(column)[1])
 
     def split(
         self, keys: list[str], empty: bool = False
@@ -139,9 +147,11 @@ class Selected:
         if not keys or (empty and not levels):
             yield {}, self
             return
-        frames = dict(list(self.frame.groupby(keys[0], sort=False)))
+        codes, present = _factorized(self.frame[keys[0]])
+        places = {level: place for place, level in enumerate(present)}
         for level in levels:
-            frame = frames[level] if level in frames else self.frame[:0]
+            rows = np.flatnonzero(codes == places.get(level, -2))
+            frame = self.frame if len(rows) == len(codes) else self.frame.take(rows)
             for rest, part in self._narrowed(keys[0], [level], frame).split(keys[1:], empty):
                 yield {keys[0]: level, **rest}, part
 
@@ -165,7 +175,11 @@ class Selected:
         columns = list(dict.fromkeys(columns))
         if missing := [name for name in columns if name not in self.frame]:
             raise NotComputable(f"not run: there is no column {missing[0]}")
-        lacking = self.frame[columns].isna().any(axis=1)
+        lacking = np.zeros(len(self.frame), bool)
+        for name in columns:
+            lacking |= self.frame[name].array.isna()
+        if not lacking.any() and self.lost.columns.equals(self.frame.columns):
+            return self
         lost = pd.concat([self.lost, self.frame[lacking]])
         return replace(self, frame=self.frame[~lacking], lost=lost)
 
@@ -180,7 +194,7 @@ class Selected:
         return [key for key in self.keys if key not in (*used, "trial")]
 
     def per_subject(self, column: str = "value") -> pd.Series:
-        return self.frame.groupby("subject", sort=False)[column].mean().dropna()
+        return self.frame[column].groupby(self.frame["subject"], sort=False).mean().dropna()
 
     def across(self, key: str, column: str = "value") -> pd.DataFrame:
         """Participants by levels: what pairs values by participant, and never by row order."""

@@ -4,9 +4,11 @@ import csv
 import json
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from erpbci.errors import NotComputable
@@ -16,6 +18,7 @@ from erpbci.parsing.rows import written_rows
 from erpbci.tables.glossary import describe_column
 
 MISSING = "n/a"
+ROWS_AT_ONCE = 20_000
 GUARD = "Apostrophes"
 GUARD_NOTE = "A ' is put before text that would be a formula, and before a condition called n/a."
 ORIGIN = "data_origin"
@@ -38,9 +41,11 @@ class Table:
 
 
 def _format(column: pd.Series) -> str | None:
-    inferred = pd.api.types.infer_dtype(column.dropna(), skipna=True)
-    if inferred == "empty" or column.isna().all():
+    if column.isna().to_numpy().all():
         return None
+    if column.dtype.kind in "fiub":
+        return "boolean" if column.dtype.kind == "b" else "number"
+    inferred = pd.api.types.infer_dtype(column.dropna(), skipna=True)
     if inferred == "boolean":
         return "boolean"
     return "number" if inferred in ("integer", "floating", "mixed-integer-float") else "string"
@@ -53,7 +58,7 @@ def _stored(text: str, is_condition: bool) -> str:
 
 def _recoded(column: pd.Series, code: Callable[[str, bool], str]) -> pd.Series:
     """With its text guarded, or unguarded."""
-    texts = [cell for cell in column.dropna().unique() if isinstance(cell, str)]
+    texts = [cell for cell in column.unique().tolist() if isinstance(cell, str)]
     conditions = str(column.name).endswith("condition") or column.name in ("a", "b")
     changes = {text: new for text in texts if (new := code(text, conditions)) != text}
     return column.map(lambda cell: changes.get(cell, cell)) if changes else column
@@ -93,32 +98,41 @@ def _glossary(sidecar: dict[str, Any]) -> dict[str, str]:
     }
 
 
+def _cells(column: pd.Series, kind: str | None, exact: bool) -> list[Any]:
+    """As `csv` is to write them, which takes a third of the time of pandas' own writer."""
+    if kind == "boolean":
+        cells = ["true" if cell else "false" for cell in column.to_numpy(bool, na_value=False)]
+    elif kind == "number" and column.dtype.kind in "fO":
+        numbers = column.to_numpy(float if column.dtype == object else None, na_value=np.nan)
+        cells = [*map(str, numbers)] if exact else [f"{each:.9g}" for each in numbers.tolist()]
+    else:
+        cells = (_recoded(column, _stored) if kind == "string" else column).tolist()
+    for row in np.flatnonzero(column.isna().to_numpy()).tolist():
+        cells[row] = MISSING
+    return cells
+
+
 def write_table(table: Table, path: Path, origin: str | None = None, exact: bool = False) -> None:
     """With `origin`, every row says where its data come from. Unless `exact`, nine digits stay."""
-    frame = table.frame.assign(**{ORIGIN: origin}) if origin else table.frame.copy()
-    for name in frame.columns[frame.dtypes == "object"].difference(table.keys):
-        frame[name] = _with_gaps(frame[name])
-    formats = {str(name): _format(frame[name]) for name in frame}
-    for name, kind in formats.items():
-        if kind == "boolean":
-            frame[name] = frame[name].map({True: "true", False: "false"})
-        elif kind == "number" and frame[name].dtype == object:
-            frame[name] = frame[name].astype(float)
-        elif kind == "string":
-            frame[name] = _recoded(frame[name], _stored)
+    frame = table.frame.assign(**{ORIGIN: origin}) if origin else table.frame
+    columns = {
+        str(name): _with_gaps(each) if each.dtype == object and name not in table.keys else each
+        for name, each in frame.items()
+    }
+    formats = {name: _format(each) for name, each in columns.items()}
     head = {"Description": table.description, "Keys": table.keys, "Detail": table.detail}
     _write_sidecar(
         path, head | ({"Origin": ORIGIN_NOTES[origin]} if origin else {}), formats, table.glossary
     )
-    with whole(path) as partial:
-        frame.rename(columns=lambda name: guarded(str(name))).to_csv(
-            partial,
-            sep="\t",
-            index=False,
-            na_rep=MISSING,
-            float_format=None if exact else "%.9g",
-            lineterminator="\n",
-        )
+    with whole(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, delimiter="\t", lineterminator="\n")
+        writer.writerow(map(guarded, columns))
+        for start in range(0, len(frame), ROWS_AT_ONCE):
+            cells = (
+                _cells(each.iloc[start : start + ROWS_AT_ONCE], formats[name], exact)
+                for name, each in columns.items()
+            )
+            writer.writerows(zip(*cells, strict=True))
 
 
 def read_table(path: Path) -> Table:
@@ -133,12 +147,13 @@ def read_table(path: Path) -> Table:
         na_values=[MISSING],
         keep_default_na=False,
     )
-    if is_guarded:
+    has_guards = is_guarded and b"'" in path.read_bytes()
+    if has_guards:
         frame = frame.rename(columns=unguarded)
     for name, kind in formats.items():
         if kind == "boolean":
             frame[name] = frame[name].map({"true": True, "false": False}).astype("boolean")
-        elif kind == "string" and is_guarded:
+        elif kind == "string" and has_guards:
             frame[name] = _recoded(frame[name], unguarded)
     return Table(
         frame, sidecar["Keys"], sidecar["Description"], sidecar["Detail"], _glossary(sidecar)
@@ -185,9 +200,8 @@ def concatenate(parts: list[Path], path: Path, origin: str) -> None:
             rows = _rows(part)
             header = next(rows)
             places = [header.index(guarded(n)) if kinds.get(n) else -1 for n in formats][:-1]
-            for row in rows:
-                row.append(MISSING)
-                writer.writerow([*(row[place] for place in places), origin])
+            pick = itemgetter(*places, -2)
+            writer.writerows(pick([*row, origin, MISSING]) for row in rows)
 
 
 class Tables(dict[str, Table]):

@@ -16,6 +16,7 @@ from erpbci.settings import simulation
 from erpbci.settings.analysis import Name, Span, Texts
 from erpbci.settings.classifiers import Classifier
 from erpbci.settings.dataset import Dataset
+from erpbci.settings.descriptions import description
 from erpbci.settings.evaluations import Evaluation
 from erpbci.settings.figures import Panel
 from erpbci.settings.kinds import all_kinds
@@ -110,7 +111,7 @@ def key_rows(model: type[BaseModel], names: list[str]) -> Iterator[str]:
             f"`{field.alias or name}`",
             type_name(field.annotation),
             default,
-            one_line(field.description),
+            one_line(description(model, name)),
         )
         yield f"| {' | '.join(cells)} |"
 

@@ -6,6 +6,7 @@ import pytest
 import yaml
 from pydantic import BaseModel
 
+from erpbci.settings.descriptions import description
 from erpbci.settings.project import load_project
 from projects import write_project
 from setting_reads import unread
@@ -29,8 +30,8 @@ def test_generated_pages_are_up_to_date(generator):
 def test_every_setting_is_described_and_used(generator):
     models = [each for models in generator["all_models"]().values() for each in models]
     for model in models:
-        for name, field in model.model_fields.items():
-            assert field.description or name == "kind", f"{model.__name__}.{name}"
+        for name in model.model_fields:
+            assert description(model, name) or name == "kind", f"{model.__name__}.{name}"
     source = [path.read_text("utf-8") for path in ROOT.glob("workflow/erpbci/**/*.py")]
     templates = "".join(path.read_text("utf-8") for path in ROOT.glob("workflow/**/*.j2"))
     source += [f"def page(study: Study): {each}" for each in re.findall(r"study[\w.]+", templates)]

@@ -11,6 +11,7 @@ from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema
 
 from erpbci.settings.dataset import Dataset
+from erpbci.settings.descriptions import description
 from erpbci.settings.project import NAMED
 from erpbci.settings.study import Config, Study
 
@@ -53,7 +54,11 @@ class _AsTyped(GenerateJsonSchema):
         return super().str_schema(schema) | TEXT
 
     def model_schema(self, schema: Any) -> Schema:
-        made = super().model_schema(schema)
+        made, model = super().model_schema(schema), schema["cls"]
+        keys = made.get("anyOf", [made])[0].get("properties", {})
+        for name, field in model.model_fields.items():
+            if (key := field.alias or name) in keys and (text := description(model, name)):
+                keys[key]["description"] = text
         if "anyOf" in made:  # with shorthands, beside which the keys are not listed
             made["anyOf"][0]["additionalProperties"] = made.pop("additionalProperties", False)
         return made

@@ -1,11 +1,14 @@
 """`erpbci run`: Snakemake, with the shipped workflow and profiles."""
 
+import gc
 import re
 import sys
+import threading
 from itertools import pairwise
 from pathlib import Path
 
 from erpbci.checksums import LISTING, Checksums
+from erpbci.pipeline.fork_server import ForkServer
 from erpbci.pipeline.plan import Plan
 from erpbci.pipeline.protection import check_outputs
 from erpbci.pipeline.survey import CACHE, Survey
@@ -59,6 +62,9 @@ def _is_up_to_date() -> bool:
 
 
 def run(options: list[str]) -> int:
+    if threading.active_count() == 1 and "numpy" not in sys.modules:  # not within another program
+        ForkServer.start(as_copy=True)
+    gc.set_threshold(200_000)  # this process imports much, and leaves little garbage
     try:
         if re.fullmatch(r"((--cores[ =]|-c ?)(\d+|all))?", " ".join(options)) and _is_up_to_date():
             return 0
@@ -69,3 +75,5 @@ def run(options: list[str]) -> int:
     except KeyboardInterrupt:
         print("erpbci: interrupted.", file=sys.stderr)
         return 130
+    finally:
+        gc.freeze()  # which spares a last collection at the exit

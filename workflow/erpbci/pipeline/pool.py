@@ -2,22 +2,15 @@
 
 import atexit
 import json
-import os
-import shutil
 import socket
 import subprocess
-import sys
-import tempfile
 from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
 from typing import IO, Any
 
 import psutil
 
-from erpbci.pipeline.running import ENVIRONMENT
-
-NO_FORKING = "ERPBCI_NO_WORKER"
+from erpbci.pipeline.fork_server import ForkServer, spawn
 
 
 @dataclass
@@ -43,35 +36,15 @@ class Pool:
         self.workers: list[_Worker] = []
         self.children: list[subprocess.Popen] = []
         self.address: str | None = None
+        self.server: psutil.Process | None = None
         self.is_stopped = False
         atexit.register(self.close)
 
-    def _start(self, *arguments: str, **options: Any) -> subprocess.Popen:
-        child = subprocess.Popen(
-            [sys.executable, "-P", "-m", "erpbci.pipeline.worker", str(os.getpid()), *arguments],
-            stdin=subprocess.PIPE,
-            env=os.environ | ENVIRONMENT,
-            **options,
-        )
-        self.children.append(child)
-        return child
-
     def warm_up(self, jobs: list[str], modules: list[str]) -> None:
-        """Start the process that imports what these jobs need, and of which workers are forks."""
-        if sys.platform != "linux" or os.environ.get(NO_FORKING):
-            return
-        folder = tempfile.mkdtemp(prefix="erpbci-")  # only this user can enter it
-        atexit.register(shutil.rmtree, folder, ignore_errors=True)
-        with socket.socket(socket.AF_UNIX) as listener:
-            try:
-                listener.bind(address := str(Path(folder, "worker")))
-            except OSError:  # a path too long for a socket, or a file system without them
-                return
-            listener.listen(socket.SOMAXCONN)
-            self._start(
-                str(listener.fileno()), ",".join(jobs), *modules, pass_fds=[listener.fileno()]
-            )
-        self.address = address
+        """From here on, workers are forks of a process that has imported what these jobs need."""
+        if server := ForkServer.start():
+            server.warm_up(jobs, modules)
+            self.address, self.server = server.address, psutil.Process(server.pid)
 
     def _new_worker(self) -> _Worker:
         if address := self.address:
@@ -79,7 +52,7 @@ class Pool:
                 connection.connect(address)
                 worker = _Worker(connection.makefile("wb"), connection.makefile("rb"))
         else:
-            child = self._start(stdout=subprocess.PIPE)
+            self.children.append(child := spawn(stdout=subprocess.PIPE))
             assert child.stdin and child.stdout
             worker = _Worker(child.stdin, child.stdout)
         self.workers.append(worker)
@@ -111,7 +84,7 @@ class Pool:
     def stop(self) -> None:
         """End every job now."""
         self.is_stopped = True
-        for process in [*(worker.process for worker in self.workers), *self.children]:
+        for process in [*(worker.process for worker in self.workers), *self.children, self.server]:
             with suppress(psutil.Error, OSError):
                 if process:
                     process.kill()
@@ -120,7 +93,4 @@ class Pool:
         for worker in self.workers:
             worker.dismiss()
         for child in self.children:
-            assert child.stdin
-            with suppress(OSError):
-                child.stdin.close()
             child.wait()

@@ -25,9 +25,6 @@ ENVIRONMENT = {
     "OPENBLAS_NUM_THREADS": "1",
     "MKL_NUM_THREADS": "1",
     "VECLIB_MAXIMUM_THREADS": "1",
-    # glibc then reuses the memory of temporary arrays, which it would get afresh from the kernel.
-    "MALLOC_MMAP_THRESHOLD_": str(16 << 20),
-    "MALLOC_TRIM_THRESHOLD_": str(32 << 20),
 }
 
 
@@ -87,6 +84,10 @@ def _fault(error: Exception, log: Path) -> str:
     return f"{error!r}. This is a fault in erpbci; the details are in {log}."
 
 
+def flattened(outputs: dict[str, str | list[str]]) -> list[str]:
+    return [n for each in outputs.values() for n in ([each] if isinstance(each, str) else each)]
+
+
 def _do(request: dict[str, Any], is_wanted: Callable[[], bool]) -> None:
     if "record" not in request:  # it writes nothing
         job_function(request["job"])(**request["arguments"])
@@ -101,8 +102,7 @@ def _do(request: dict[str, Any], is_wanted: Callable[[], bool]) -> None:
         return path.parent if path.name == LISTING else path
 
     outputs = request["outputs"]
-    names = [n for each in outputs.values() for n in ([each] if isinstance(each, str) else each)]
-    with publication.of(request["inputs"], names) as record:
+    with publication.of(request["inputs"], flattened(outputs)) as record:
         logging.getLogger().addHandler(_Collector(record.warnings))
         job_function(request["job"])(
             **request["arguments"], **{key: staged(value) for key, value in outputs.items()}

@@ -4,6 +4,7 @@ Importing the libraries costs more than most jobs do. On Linux one warm process 
 the workers are forks of it. Where forking is not safe, each worker imports for itself, once.
 """
 
+import ctypes
 import gc
 import json
 import os
@@ -28,6 +29,7 @@ LAZY_IMPORTS = {
     "figures": ("matplotlib.backends.backend_agg", "matplotlib.backends.backend_pdf"),
 }
 """What libraries would otherwise import in every worker, on first use."""
+M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3
 
 
 def _lives(run: psutil.Process) -> bool:
@@ -39,6 +41,10 @@ def _lives(run: psutil.Process) -> bool:
 
 def _die_with(run: psutil.Process) -> None:
     def watch() -> None:
+        if sys.platform == "linux":
+            with suppress(AttributeError, OSError):  # an older kernel
+                select.select([os.pidfd_open(run.pid)], [], [])
+                os._exit(1)
         while _lives(run):
             time.sleep(0.1)
         os._exit(1)
@@ -56,12 +62,15 @@ def work(run: psutil.Process, requests: BinaryIO, replies: BinaryIO) -> None:
 
     with suppress(OSError):
         reply(os.getpid())
-        for line in requests:
-            reply(execute(json.loads(line), lambda: _lives(run)))
+        for request in map(json.loads, requests):
+            if f"erpbci.jobs.{request['job']}" not in sys.modules:
+                _warm_up([request["job"]], ())
+            reply(execute(request, lambda: _lives(run)))
 
 
 def _warm_up(jobs: list[str], modules: Iterable[str]) -> None:
-    """`modules` are what the run's kinds import once they work."""
+    """`modules` are what the run's kinds import once they work. None of it is ever garbage."""
+    gc.collect()
     gc.disable()
     with suppress(Exception):  # the job that needs it will fail, and say why in its log
         for job in jobs:
@@ -89,17 +98,30 @@ def fork_workers(run: psutil.Process, listener: socket.socket) -> None:
             os.wait()
 
 
-def main(run_pid: str, listener: str = "", jobs: str = "", *modules: str) -> None:
+def _reuse_memory() -> None:
+    """glibc then keeps the memory of temporary arrays, and does not get it afresh each time."""
+    if sys.platform == "linux":
+        with suppress(AttributeError, OSError):
+            mallopt = ctypes.CDLL(None).mallopt
+            mallopt(M_MMAP_THRESHOLD, 16 << 20)
+            mallopt(M_TRIM_THRESHOLD, 32 << 20)
+
+
+def main(run_pid: str, listener: str = "") -> None:
+    """With the number of a listening socket, this is the warm process."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the run hears Ctrl-C, and ends its workers
+    _reuse_memory()
     with suppress(psutil.NoSuchProcess):
         run = psutil.Process(int(run_pid))
-        if listener:
-            _warm_up(jobs.split(","), modules)
-            fork_workers(run, socket.socket(fileno=int(listener)))
-        else:
+        if not listener:
             replies = os.fdopen(os.dup(1), "wb")
             os.dup2(2, 1)  # what a library prints is no reply
             work(run, sys.stdin.buffer, replies)
+        elif orders := sys.stdin.readline():
+            folder, jobs, modules = json.loads(orders)
+            os.chdir(folder)
+            _warm_up(jobs, modules)
+            fork_workers(run, socket.socket(fileno=int(listener)))
     os._exit(0)
 
 

@@ -71,7 +71,8 @@ def out_of_date(name: str, manifest: dict[str, Any], checksums: Checksums) -> li
 
 def _strangers(name: str, manifest: dict[str, Any]) -> list[str]:
     """Files that could be taken for results."""
-    found = files_in(Path("results", name, each) for each in ("tables", "figures", "manuscript"))
+    folders = ("tables", "figures", "manuscript", "quality")
+    found = files_in(Path("results", name, each) for each in folders)
     return [
         f"not erpbci's: {f.as_posix()}" for f in found if f.as_posix() not in manifest["outputs"]
     ]

@@ -38,10 +38,10 @@ def read_typed_rows(path: Path) -> list[dict[str, str]]:
 
 def row_lines(path: Path) -> list[int]:
     """The line on which each row of a table ends."""
-    return [n for n, _ in _header_and_body(path)[2]]
+    return [n for n, _ in header_and_body(path)[2]]
 
 
-def _header_and_body(path: Path) -> tuple[str, Row, list[Row]]:
+def header_and_body(path: Path) -> tuple[str, Row, list[Row]]:
     """The delimiter, and the numbered lines without titles, comments and repeated headers."""
     text = read_table_text(path)
     if declared := re.match(r'"?sep=(.)"?\n', text):
@@ -63,7 +63,7 @@ def _header_and_body(path: Path) -> tuple[str, Row, list[Row]]:
 
 def numbered_rows(path: Path) -> dict[int, dict[str, str]]:
     """As `read_typed_rows`, by line."""
-    delimiter, (first, header), body = _header_and_body(path)
+    delimiter, (first, header), body = header_and_body(path)
     check_cells(len(header) * len(body), path)
     names = [name.lower() for name in header]
     if twice := [name for name, count in Counter(names).items() if name and count > 1]:

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from erpbci.parsing.typed_tables import _header_and_body
+from erpbci.parsing.typed_tables import header_and_body
 from erpbci.recordings.finding.source import short_path
 from erpbci.settings.across_datasets import member_name
 from erpbci.settings.project import Project
@@ -25,7 +25,7 @@ def edited_files(project: Project, name: str) -> dict[str, Any]:
     whole = name if has_file else name.removesuffix(member_name("", study.dataset))
     overrides: dict[str, Any] = {"path": f"config/{name}_overrides.tsv"}
     if study.overrides:
-        delimiter, (_, columns), _ = _header_and_body(folder / study.overrides)
+        delimiter, (_, columns), _ = header_and_body(folder / study.overrides)
         path = Path(short_path(folder / study.overrides, folder))
         shown = path.name if path.is_absolute() else path.as_posix()
         overrides = {"path": shown, "delimiter": delimiter, "columns": columns}

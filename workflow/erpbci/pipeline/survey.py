@@ -13,7 +13,8 @@ from pathlib import Path
 
 from erpbci.checksums import Checksums, files_in
 from erpbci.pipeline.code import code_hash, packages_hash
-from erpbci.pipeline.plan import Job, Plan
+from erpbci.pipeline.outline import Job
+from erpbci.pipeline.plan import Plan
 from erpbci.pipeline.publishing import clear_staging
 from erpbci.pipeline.records import ADAPTABLE, FOLDER, Record, read_record, remove_unchanged
 

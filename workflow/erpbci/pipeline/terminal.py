@@ -12,7 +12,7 @@ import time
 from collections import Counter, defaultdict
 from pathlib import Path
 
-from erpbci.pipeline.plan import Job
+from erpbci.pipeline.outline import Job
 
 STAGES = {
     "simulate": ("Simulating", 1.0),

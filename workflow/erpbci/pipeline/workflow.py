@@ -18,7 +18,8 @@ from erpbci.errors import InputError
 from erpbci.pipeline.adoption import move_aside
 from erpbci.pipeline.code import modules_used, runs_plugins
 from erpbci.pipeline.locks import clear_stale_lock, keep_lock
-from erpbci.pipeline.plan import Job, Plan
+from erpbci.pipeline.outline import Job
+from erpbci.pipeline.plan import Plan
 from erpbci.pipeline.pool import Pool
 from erpbci.pipeline.protection import check_outputs, check_twins
 from erpbci.pipeline.records import read_record, remove_empty_folders

@@ -38,6 +38,9 @@ evaluations:
   free_spelling: {kind: free_spelling, title: Text of the unlabelled runs}
   pattern: {kind: pattern, classifiers: shrinkage_lda}
 
+# A study that removes the measure `erp` merely goes without its scalp maps.
+optional_tables: [erp_topography]
+
 statistics:
   # Picking a peak would find an effect in noise, so the test is of the whole window's mean.
   erp_tests: {kind: t_test, title: ERP effects against zero, table: erp, value: window_effect_uv}
@@ -65,6 +68,11 @@ figures:
         height_in: 2
         shade: {N200: [150, 350], P300: [250, 600]}
         tests: erp_clusters
+  scalp:
+    title: Where the effects lie
+    caption: Target minus non-target about each participant's own peak. Picking a peak inflates an effect, so the maps show where it lies, and not that it is there.
+    panels:
+      - {kind: topography, table: erp_topography, value: effect_uv, rows: condition, columns: component, height_in: 2}
   classification:
     title: Target detection
     caption: Held-out area under the ROC curve.

@@ -1,6 +1,6 @@
 """Scalp maps that have colour only between neighbouring electrodes."""
 
-from functools import cache
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,41 +10,33 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.tri import Triangulation
 from numpy.typing import NDArray
 
-from erpbci.recordings.channels.positions import MONTAGE
+from erpbci.recordings.channels.head import Directions, from_above
 
 NEIGHBOURS_DEGREES = 65
 """Just over the diagonals of the 10-20 system, so that its 19 electrodes leave no hole."""
+SAME_PLACE_DEGREES = 20
 HEAD_RADIUS = 1.2
 MAX_NAMED = 12
 
 
-@cache
-def _directions() -> dict[str, NDArray]:
-    """Unit vectors, by lower-case name: Cz is up, and Fpz, T8, Oz and T7 lie on the equator."""
-    from mne.channels import make_standard_montage
-
-    at = make_standard_montage(MONTAGE).get_positions()["ch_pos"]
-    centre = np.mean([at[name] for name in ("Fpz", "T8", "Oz", "T7")], axis=0)
-    frame = [(at["T8"] - at["T7"]) / 2, (at["Fpz"] - at["Oz"]) / 2, at["Cz"] - centre]
-    vectors = (np.array(list(at.values())) - centre) @ np.linalg.inv(frame)
-    vectors /= np.linalg.norm(vectors, axis=1, keepdims=True)
-    return dict(zip(map(str.lower, at), vectors, strict=True))
+def mean_directions(rows: pd.DataFrame) -> Directions:
+    """Over recordings. A channel that lay at quite different places has none."""
+    found = {}
+    for name, own in rows.dropna(subset="channel").groupby("channel", sort=False):
+        vectors = own[["right", "front", "up"]].to_numpy(float)
+        mean = vectors.mean(axis=0) / (np.linalg.norm(vectors.mean(axis=0)) or 1)
+        if (vectors @ mean).min() > np.cos(np.radians(SAME_PLACE_DEGREES)):
+            found[str(name)] = mean
+    return found
 
 
-def projected(names: list[str]) -> NDArray:
-    """Seen from above with the nose up; the distance from Cz is 1 at the equator."""
-    x, y, z = np.array([_directions()[name.lower()] for name in names]).T
-    radius, angle = np.arccos(z.clip(-1, 1)) / (np.pi / 2), np.arctan2(y, x)
-    return np.column_stack([radius * np.cos(angle), radius * np.sin(angle)])
-
-
-def neighbourhoods(names: list[str]) -> Triangulation | None:
+def neighbourhoods(directions: Sequence[NDArray]) -> Triangulation | None:
     """The triangles whose corners are all neighbours, if there are any."""
-    points = projected(names)
-    if len(np.unique(points.round(3), axis=0)) < 3:
+    points = from_above(directions)
+    if np.linalg.matrix_rank(points - points[0], 1e-3) < 2:
         return None
     mesh = Triangulation(*points.T)
-    corners = np.array([_directions()[name.lower()] for name in names])[mesh.triangles]
+    corners = np.array(directions)[mesh.triangles]
     cosines = (corners * np.roll(corners, 1, axis=1)).sum(axis=2)
     (ax, ay), (bx, by) = (points[mesh.triangles[:, 1:]] - points[mesh.triangles[:, :1]]).transpose(
         1, 2, 0
@@ -55,12 +47,13 @@ def neighbourhoods(names: list[str]) -> Triangulation | None:
     return None if unfit.all() else mesh
 
 
-def draw_map(axes: Axes, values: pd.Series, colours: ScalarMappable) -> None:
+def draw_map(axes: Axes, values: pd.Series, places: Directions, colours: ScalarMappable) -> None:
     """Linear between electrodes, so no extreme arises where nothing was measured."""
     names = values.index.tolist()
-    points = projected(names)
+    directions = [places[name] for name in names]
+    points = from_above(directions)
     look: dict[str, Any] = {"cmap": colours.cmap, "norm": colours.norm}
-    if mesh := neighbourhoods(names):
+    if mesh := neighbourhoods(directions):
         steps = np.linspace(*colours.get_clim(), 42)
         field = axes.tricontourf(mesh, values.to_numpy(), steps, extend="both", **look)
         field.set_edgecolor("face")

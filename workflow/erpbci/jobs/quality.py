@@ -5,7 +5,7 @@ from pathlib import Path
 from erpbci.jobs.table_folder import TableFolder
 from erpbci.outputs import whole, write_json, write_text
 from erpbci.preprocessing.sketch import FILE, Sketch
-from erpbci.report.quality.flags import Judge
+from erpbci.report.quality.flags import Judge, Profile
 from erpbci.report.quality.pages import (
     Heading,
     overview_page,
@@ -37,8 +37,8 @@ def run(
         sketch = Sketch.model_validate_json((parts[subject] / FILE).read_bytes())
         return Participant(subject, sketch, rows[subject])
 
-    typical_uv = {subject: read(subject).typical_uv(study.epochs[0]) for subject in parts}
-    judge = Judge(epochs, averaged, labels, Remedies(files, dataset, Path.cwd()), typical_uv)
+    cohort = {subject: Profile.of(read(subject), study.epochs[0]) for subject in parts}
+    judge = Judge(epochs, averaged, labels, Remedies(files, dataset, Path.cwd()), cohort)
     standings = []
     with whole(folder) as partial:
         for person in map(read, parts):

@@ -19,7 +19,7 @@ MOST_STRETCHES, MOST_TIMES, MOST_ROWS, MOST_CHANNELS = 600, 110, 80, 8
 CENTRAL = ["Pz", "CPz", "Cz", "POz"]
 TELLING = [*CENTRAL[::2], "Fz", "Oz", "PO7", "PO8", "P3", "P4"]
 MEAN = "mean of the channels"
-MANY_FLAGGED = 0.1
+MANY_FLAGGED = 0.2
 WILD_UV, WILD_RATIO = 500, 10
 
 

@@ -23,7 +23,9 @@ MANY_LOST, MOST_LOST = 0.25, 0.5
 FEWEST_LOST = 5
 LOST_ALONE = 0.1
 NOISY_RATIO, WEAK_RATIO, COHORT_RATIO = 5, 0.1, 3
+MAINS_HZ, BELOW_MAINS_HZ = (50, 60), 30
 MAINS_DB, STRONG_MAINS_DB = 10, 30
+FEWEST_TARGETS, FEW_TARGETS = 10, 30
 MOST_TRIALS, MOST_NAMED = 10, 6
 DECIDED = ("override", "declared bad")
 """Reasons that a person gave, which are no news to them."""
@@ -47,6 +49,10 @@ class Flag:
     recordings: list[str] = field(default_factory=list)
 
 
+def _percent(share: float) -> str:
+    return f"{100 * share:.0f}\N{NO-BREAK SPACE}%"
+
+
 def _some(names: list[str]) -> str:
     more = [f"{len(names) - MOST_NAMED + 1} more"]
     return listed(names[: MOST_NAMED - 1] + more if names[MOST_NAMED:] else names)
@@ -67,27 +73,49 @@ def _mains_db(person: Participant, hz: float) -> float:
 
 
 @dataclass
+class Profile:
+    """That in which a participant is set against the others. It is of the first set of epochs."""
+
+    typical_uv: float | None
+    n_targets: int
+    mains_db: dict[int, float]
+
+    @classmethod
+    def of(cls, person: Participant, epochs: str) -> "Profile":
+        mains_db = {hz: _mains_db(person, hz) for hz in MAINS_HZ}
+        return cls(person.typical_uv(epochs), person.counts(epochs, "target")[0], mains_db)
+
+
+@dataclass
 class Judge:
     epochs: dict[str, Epochs]
     averaged: list[str]
     """The sets of epochs of which a measure takes the unflagged ones."""
     labels: dict[str, str]
     remedies: Remedies
-    typical_uv: dict[str, float | None]
-    """Every participant's, in the first set of epochs."""
+    cohort: dict[str, Profile]
 
     def flags(self, person: Participant) -> list[Flag]:
         """The worst first."""
         checks = (
-            *(self._losses, self._poor_recordings, self._bad_channels, self._odd_channels),
+            *(
+                self._losses,
+                self._few_targets,
+                self._poor_recordings,
+                self._bad_channels,
+                self._odd_channels,
+            ),
             *(self._costly_channels, self._wild_epochs, self._noise, self._mains),
         )
         every = (flag for check in checks for flag in check(person))
         return sorted(every, key=lambda flag: -flag.severity)
 
+    def _others(self, person: Participant) -> list[Profile]:
+        return [each for subject, each in self.cohort.items() if subject != person.subject]
+
     def _without(self, person: Participant, reason: str) -> tuple[str, list[Edit]]:
         entry = Exclusion(subject=person.subject, reason=reason)
-        edits = self.remedies.excluding([entry]) if len(self.typical_uv) > 1 else []
+        edits = self.remedies.excluding([entry]) if len(self.cohort) > 1 else []
         return "To leave this participant out", edits
 
     def _without_recordings(self, person: Participant, names: list[str], why: str) -> list[Edit]:
@@ -131,7 +159,7 @@ class Judge:
         name, kind = cell["epochs"], cell["trial_type"].replace("nont", "non-t")
         place = cell_name(cell, self.labels)
         title = (
-            f"{share:.0%} of the {kind} epochs are lost"
+            f"{_percent(share)} of the {kind} epochs are lost"
             if share < 1
             else f"No {kind} epoch is left"
         )
@@ -143,6 +171,18 @@ class Judge:
             options.append(("To do without that rule, for everyone", edits))
         severity = MINOR + (share > MOST_LOST) + (share == 1)
         yield Flag(severity, title, detail, _offered(*options))
+
+    def _few_targets(self, person: Participant) -> Iterator[Flag]:
+        own, others = self.cohort[person.subject].n_targets, self._others(person)
+        usual = np.median([each.n_targets for each in others]) if others else 0
+        if 0 < own < max(FEWEST_TARGETS, min(FEW_TARGETS, usual / 4)):
+            yield Flag(
+                MINOR,
+                f"Only {own} target {'epochs are' if own > 1 else 'epoch is'} kept",
+                "An average of so few is mostly noise."
+                + f" The median of the others is {usual:.0f}." * bool(others),
+                _offered(self._without(person, "too few targets")),
+            )
 
     def _poor_recordings(self, person: Participant) -> Iterator[Flag]:
         sizes = {
@@ -158,11 +198,12 @@ class Judge:
         if not 0 < len(shares) < sum(map(bool, sizes.values())):
             return
         names = [name for name in sizes if name in shares]
+        losses = [f"{_percent(shares[name])} in {person.short(name)}" for name in names]
         edits = self._without_recordings(person, names, "most epochs lost")
         yield Flag(
             MINOR,
             f"Most epochs are lost in {len(names)} of {len(sizes)} recordings",
-            f"Lost: {_some([f'{shares[name]:.0%} in {person.short(name)}' for name in names])}.",
+            f"Lost: {_some(losses)}.",
             _offered(
                 (f"To leave {'them' if names[1:] else 'it'} out", edits)
                 if edits
@@ -227,7 +268,11 @@ class Judge:
         if is_serious or not _offered(*options):
             options.append(self._without(person, "bad channels"))
         title = f"{_some(names)} {'are' if names[1:] else 'is'} bad"
-        detail = f"Left out: {_some(reasons)}. Regions and classifiers go without {them}."
+        detail = f"Found bad: {_some(reasons)}."
+        if without := [
+            f"`{each}`" for each in self.epochs if set(names) - set(person.ranges_uv(each))
+        ]:
+            detail += f" The epochs {listed(without)} go without {them}."
         yield Flag(MINOR + is_serious, title, detail, _offered(*options), names, where)
 
     def _unlike(self, person: Participant) -> dict[str, float]:
@@ -264,7 +309,7 @@ class Judge:
                     LOST_ALONE * shown, (shown - kept) / 2, FEWEST_LOST
                 ):
                     said.add(name)
-                    title = f"{name} alone costs {n / shown:.0%} of the epochs"
+                    title = f"{name} alone costs {_percent(n / shown)} of the epochs"
                     detail = f"Of the epochs `{epochs}`, {n} break the rules in no other channel."
                     remedies = self._dropping(person, [name], "artefacts in one channel")
                     yield Flag(MINOR, title, detail, remedies, [name])
@@ -294,8 +339,8 @@ class Judge:
             return
 
     def _noise(self, person: Participant) -> Iterator[Flag]:
-        own_uv = self.typical_uv[person.subject]
-        others = [uv for name, uv in self.typical_uv.items() if uv and name != person.subject]
+        own_uv = self.cohort[person.subject].typical_uv
+        others = [each.typical_uv for each in self._others(person) if each.typical_uv]
         if own_uv and len(others) >= 3 and own_uv > COHORT_RATIO * (usual_uv := np.median(others)):
             yield Flag(
                 SERIOUS,
@@ -306,28 +351,31 @@ class Judge:
             )
 
     def _mains(self, person: Participant) -> Iterator[Flag]:
-        peaks_db = {hz: _mains_db(person, hz) for hz in (50, 60)}
-        hz, stated = (
-            max(peaks_db, key=lambda hz: peaks_db[hz]),
-            self.remedies.dataset.line_frequency,
+        own_db, stated = self.cohort[person.subject].mains_db, self.remedies.dataset.line_frequency
+        hz = max(own_db, key=lambda hz: own_db[hz])
+        detail = f"The spectrum stands {own_db[hz]:.0f} dB above its surroundings at {hz} Hz"
+        # A cohort that was recorded in two countries has no right `line_frequency`.
+        is_shared = all(
+            each.mains_db[sum(MAINS_HZ) - hz] < MAINS_DB / 2 for each in self.cohort.values()
         )
-        if peaks_db[hz] < MAINS_DB:
-            return
-        detail = f"The spectrum stands {peaks_db[hz]:.0f} dB above its surroundings at {hz} Hz"
-        if stated and abs(stated - hz) > 1 and _mains_db(person, stated) < MAINS_DB / 2:
+        if own_db[hz] >= MAINS_DB and stated in MAINS_HZ and stated != hz and is_shared:
             edits = self.remedies.in_dataset("line_frequency", hz)
             title = f"The mains seems to be at {hz} Hz, not {stated:g} Hz"
             yield Flag(MINOR, title, f"{detail}.", [Remedy("To correct that", edits)])
             return
-        for name, settings in self.epochs.items() if peaks_db[hz] >= STRONG_MAINS_DB else ():
+        for name, settings in self.epochs.items() if own_db[hz] >= STRONG_MAINS_DB else ():
             passed_hz = min(settings.filter.lowpass_hz or hz, 0.4 * (settings.resample_hz or 1000))
-            if passed_hz >= hz and not (settings.filter.notch and stated):
-                edits = [] if stated else self.remedies.in_dataset("line_frequency", hz)
-                if not settings.filter.notch:
-                    edits += self.remedies.in_study(["epochs", name, "filter", "notch"], True)
-                title, detail = (
+            if passed_hz >= hz and not (settings.filter.notch and stated == hz):
+                key, value = ("notch", True) if stated == hz else ("lowpass_hz", BELOW_MAINS_HZ)
+                yield Flag(
+                    MINOR,
                     "Strong mains reaches the epochs",
-                    f"{detail}, which `{name}` lets pass.",
+                    f"{detail}, which the filter of `{name}` lets pass.",
+                    [
+                        Remedy(
+                            "To filter it out, for everyone",
+                            self.remedies.in_study(["epochs", name, "filter", key], value),
+                        )
+                    ],
                 )
-                yield Flag(MINOR, title, detail, [Remedy("To filter it out, for everyone", edits)])
                 return

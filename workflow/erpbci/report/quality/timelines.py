@@ -10,7 +10,7 @@ from erpbci.recordings.channels.stretches import runs_of
 from erpbci.recordings.recording import CLASSES
 from erpbci.report.quality.colours import FLAT, OVER, SHADES, TRACE, UNUSED, WHITE, class_colours
 from erpbci.report.quality.participant import Participant
-from erpbci.report.quality.plots import HEIGHT, WIDTH, Plot, Shape, png, round_up
+from erpbci.report.quality.plots import HEIGHT, WIDTH, Plot, Shape, png
 
 MOST_LANES = 20
 LANE_PX, ROW_PX, EVENT_PX = 21, 4, 14
@@ -101,7 +101,7 @@ def timelines(person: Participant, epochs: str) -> Timelines:
     columns = max(MOST_POINTS[has_lanes] // max(n_rows, 1), FEWEST_COLUMNS)
     codes = [_coarser(each.ranges, columns) for each in recordings]
     live = np.concatenate([own[own > 0] for own in codes])
-    full_uv = round_up(3 * float(decoded(np.median(live, keepdims=True))[0])) if len(live) else 100
+    full_uv = float(f"{4 * decoded(np.median(live)):.1g}") if len(live) else 100
     colours = class_colours(person) | {f" {LOST}": "#000000"}
     drawn = []
     for recording, own in zip(recordings, codes, strict=True):

@@ -5,7 +5,8 @@ from pathlib import Path
 from erpbci.jobs.table_folder import TableFolder
 from erpbci.outputs import whole, write_json, write_text
 from erpbci.preprocessing.sketch import FILE, Sketch
-from erpbci.report.quality.flags import Judge, Profile
+from erpbci.report.quality.case import Case
+from erpbci.report.quality.flags import flags_of
 from erpbci.report.quality.pages import (
     Heading,
     overview_page,
@@ -13,7 +14,7 @@ from erpbci.report.quality.pages import (
     standing,
     worst_first,
 )
-from erpbci.report.quality.participant import Participant, rows_by_subject
+from erpbci.report.quality.participant import Participant, profile, rows_by_subject
 from erpbci.report.quality.remedies import EditedFiles, Remedies
 from erpbci.settings.dataset import Dataset
 from erpbci.settings.epochs import Epochs
@@ -37,12 +38,12 @@ def run(
         sketch = Sketch.model_validate_json((parts[subject] / FILE).read_bytes())
         return Participant(subject, sketch, rows[subject])
 
-    cohort = {subject: Profile.of(read(subject), study.epochs[0]) for subject in parts}
-    judge = Judge(epochs, averaged, labels, Remedies(files, dataset, Path.cwd()), cohort)
-    standings = []
+    cohort = {subject: profile(read(subject), study.epochs[0]) for subject in parts}
+    remedies, standings = Remedies(files, dataset, Path.cwd()), []
     with whole(folder) as partial:
         for person in map(read, parts):
-            standings.append(standing(person, judge.flags(person), study.epochs[0]))
+            case = Case(person, cohort, epochs, averaged, labels, remedies)
+            standings.append(standing(person, flags_of(case), study.epochs[0]))
             page = participant_page(person, standings[-1], study)
             write_text(partial / f"sub-{person.subject}.html", page)
         write_text(partial / "index.html", overview_page(standings, study))

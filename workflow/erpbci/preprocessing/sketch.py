@@ -1,8 +1,6 @@
 """The little that a quality page needs of a participant's signal, as one small file."""
 
 import base64
-import io
-import zlib
 from typing import Annotated, Any
 
 import numpy as np
@@ -13,17 +11,35 @@ FILE = "sketch.json"
 LOWEST_UV, STEPS_PER_OCTAVE = 0.25, 8
 
 
-def _packed(array: NDArray) -> str:
-    np.save(file := io.BytesIO(), array)
-    return base64.b64encode(zlib.compress(file.getvalue(), 1)).decode()
+def _packed(array: NDArray) -> dict[str, Any]:
+    content = base64.b64encode(array.tobytes()).decode()
+    return {"type": array.dtype.str, "shape": array.shape, "base64": content}
 
 
 def _unpacked(value: Any) -> NDArray:
-    is_packed = isinstance(value, str)
-    return np.load(io.BytesIO(zlib.decompress(base64.b64decode(value)))) if is_packed else value
+    if not isinstance(value, dict):
+        return value
+    return np.frombuffer(base64.b64decode(value["base64"]), value["type"]).reshape(value["shape"])
 
 
 Array = Annotated[NDArray, PlainValidator(_unpacked), PlainSerializer(_packed)]
+
+
+def group_starts(count: int, most: int) -> NDArray[np.int_]:
+    """Of at most so many groups, which are as equal as they can be."""
+    return np.arange(min(count, most)) * count // max(min(count, most), 1)
+
+
+def row_means(values: NDArray, most: int) -> NDArray:
+    """Of successive rows."""
+    starts = group_starts(len(values), most)
+    return np.add.reduceat(values, starts) / np.diff(starts, append=len(values))[:, None]
+
+
+def largest_unless_flat(ranges: NDArray, most: int) -> NDArray:
+    """Of successive columns: their largest range, or 0 if any of them is 0."""
+    starts = group_starts(ranges.shape[-1], most)
+    return np.maximum.reduceat(ranges, starts, -1) * (np.minimum.reduceat(ranges, starts, -1) > 0)
 
 
 def coded(range_uv: NDArray) -> NDArray[np.uint8]:
@@ -73,7 +89,9 @@ class EpochsSketch(BaseModel):
     is_named: bool
     """Whether its classes are named ones."""
     times_ms: Array
+    """At most some hundred of the samples."""
     traces: list[str]
+    """One that stands for the channels; in the study's first set of epochs, a few more."""
     classes: dict[str, ClassSketch]
     kept_s: dict[str, Array]
     """By recording, the onsets of the kept epochs."""

@@ -10,7 +10,16 @@ from erpbci.preprocessing.channel_rule import found
 from erpbci.preprocessing.derivatives import NAMED_SUFFIX
 from erpbci.preprocessing.epoch_set import EpochSet
 from erpbci.preprocessing.rejection import flag
-from erpbci.preprocessing.sketch import ClassSketch, EpochsSketch, RecordingSketch, Sketch, coded
+from erpbci.preprocessing.sketch import (
+    ClassSketch,
+    EpochsSketch,
+    RecordingSketch,
+    Sketch,
+    coded,
+    group_starts,
+    largest_unless_flat,
+    row_means,
+)
 from erpbci.recordings.recording import NAMED_CLASS, STIMULI, Recording
 from erpbci.settings.epochs import Epochs
 
@@ -23,16 +32,10 @@ MANY_FLAGGED = 0.2
 WILD_UV, WILD_RATIO = 500, 10
 
 
-def _starts(count: int, most: int) -> NDArray[np.int_]:
-    """Of at most so many groups, which are as equal as they can be."""
-    return np.arange(min(count, most)) * count // max(min(count, most), 1)
-
-
 def _ranges(trace_uv: NDArray, rate_hz: float) -> NDArray:
-    windows = _starts(len(trace_uv), max(1, int(len(trace_uv) / max(WINDOW_S * rate_hz, 10))))
+    windows = group_starts(len(trace_uv), max(1, int(len(trace_uv) / max(WINDOW_S * rate_hz, 10))))
     range_uv = np.maximum.reduceat(trace_uv, windows) - np.minimum.reduceat(trace_uv, windows)
-    starts = _starts(len(windows), MOST_STRETCHES)
-    return np.maximum.reduceat(range_uv, starts) * (np.minimum.reduceat(range_uv, starts) > 0)
+    return largest_unless_flat(range_uv, MOST_STRETCHES)
 
 
 def sketch_recording(recording: Recording) -> RecordingSketch:
@@ -57,16 +60,9 @@ def sketch_recording(recording: Recording) -> RecordingSketch:
     )
 
 
-def _means(values: NDArray, most: int) -> NDArray:
-    """Of successive rows."""
-    starts = _starts(len(values), most)
-    counts = np.diff(starts, append=len(values)).astype(np.float32)
-    return np.add.reduceat(values, starts) / counts[:, None]
-
-
 def _shown_channels(channels: list[str]) -> list[str]:
     """The usual sites of ERPs, and others from all over the list."""
-    spread = [channels[row] for row in _starts(len(channels), MOST_CHANNELS)]
+    spread = [channels[row] for row in group_starts(len(channels), MOST_CHANNELS)]
     chosen = list(
         dict.fromkeys([*found(CENTRAL, channels)[:1], *found(TELLING, channels), *spread])
     )
@@ -87,7 +83,7 @@ def _lost_alone(epochs: EpochSet, settings: Epochs, is_kept: NDArray) -> dict[st
 def _class_sketch(traces_uv: list[NDArray], is_cut: NDArray, is_kept: NDArray) -> ClassSketch:
     rows = is_cut & is_kept if (is_cut & is_kept).any() else is_cut
     own = [trace_uv[rows] for trace_uv in traces_uv]
-    image_uv = _means(own[0], MOST_ROWS)
+    image_uv = row_means(own[0], MOST_ROWS)
     return ClassSketch(
         n_cut=is_cut.sum(),
         n_kept=(is_cut & is_kept).sum(),
@@ -98,40 +94,43 @@ def _class_sketch(traces_uv: list[NDArray], is_cut: NDArray, is_kept: NDArray) -
 
 
 def sketch_epochs(
-    keys: dict[str, str], name: str, epochs: EpochSet, settings: Epochs
+    keys: dict[str, str], name: str, epochs: EpochSet, settings: Epochs, is_first: bool
 ) -> EpochsSketch:
     """One channel at a time, so as to need little memory."""
     trials, channels = epochs.trials, epochs.channels
     is_kept = (trials["rejected"] == "").to_numpy()
     shown, central = _shown_channels(channels), found(CENTRAL, channels)
-    # Against their own average, the channels add up to nothing.
     first = central[0] if central else MEAN
+    # Against their own average, the channels add up to nothing.
     if not central and (settings.reference == "average" or len(channels) == 1):
         first = shown[-1]
-    traces_uv, ranges_uv = {first: np.float32(0)}, []
+    some = slice(None, None, -(-len(epochs.times_ms) // MOST_TIMES))
+    traces_uv, ranges_uv = {first: np.zeros((), np.float32)}, []
     for row, channel in enumerate(channels):
-        by_time_uv = np.ascontiguousarray(epochs.data_uv[:, row].T)
-        ranges_uv.append(np.ptp(by_time_uv, axis=0))
-        if channel in shown:
-            traces_uv[channel] = _means(by_time_uv, MOST_TIMES).T
+        own_uv = epochs.data_uv[:, row]
+        ranges_uv.append(np.ptp(own_uv, axis=1))
+        if channel == first or (is_first and channel in shown):
+            traces_uv[channel] = own_uv[:, some]
         if first == MEAN:
-            traces_uv[MEAN] = traces_uv[MEAN] + _means(by_time_uv, MOST_TIMES).T / len(channels)
+            traces_uv[MEAN] = traces_uv[MEAN] + own_uv[:, some] / len(channels)
     largest_uv = np.max(ranges_uv, axis=0)
     is_wild = is_kept & (largest_uv > max(WILD_UV, WILD_RATIO * np.median(largest_uv)))
     is_named = name.endswith(NAMED_SUFFIX)
-    kinds, recordings = (trials[column].to_numpy(str) for column in ("trial_type", "recording"))
+    (kinds, classes), (places, recordings) = (
+        trials[column].factorize() for column in ("trial_type", "recording")
+    )
     onsets_s = trials["onset"].to_numpy(np.float32)
     return EpochsSketch(
         keys=keys,
         name=name.removesuffix(NAMED_SUFFIX),
         is_named=is_named,
-        times_ms=_means(epochs.times_ms[:, None], MOST_TIMES)[:, 0],
+        times_ms=epochs.times_ms[some],
         traces=list(traces_uv),
         classes={
-            kind: _class_sketch(list(traces_uv.values()), kinds == kind, is_kept)
-            for kind in sorted(set(kinds), key=lambda kind: (kind != "target", kind))
+            kind: _class_sketch(list(traces_uv.values()), kinds == classes.get_loc(kind), is_kept)
+            for kind in sorted(classes, key=lambda kind: (kind != "target", kind))
         },
-        kept_s={each: onsets_s[is_kept & (recordings == each)] for each in np.unique(recordings)},
+        kept_s={each: onsets_s[is_kept & (places == n)] for n, each in enumerate(recordings)},
         range_uv=dict(zip(channels, np.median(ranges_uv, axis=1).tolist(), strict=True)),
         lost_alone={} if is_named else _lost_alone(epochs, settings, is_kept),
         wild_uv={}
@@ -156,5 +155,6 @@ class Sketcher:
             del recording  # before the next is read
 
     def add_epochs(self, keys: dict[str, str], name: str, epochs: EpochSet) -> None:
-        settings = self.settings[name.removesuffix(NAMED_SUFFIX)]
-        self.sketch.epochs.append(sketch_epochs(keys, name, epochs, settings))
+        own = name.removesuffix(NAMED_SUFFIX)
+        is_first = own == next(iter(self.settings))
+        self.sketch.epochs.append(sketch_epochs(keys, name, epochs, self.settings[own], is_first))

@@ -1,5 +1,6 @@
 """Manual corrections, read from a TSV."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal, Self
 
@@ -44,10 +45,12 @@ class Override(Settings):
         )
 
 
-def read_overrides(path: Path, subjects: list[str], **names: list[str]) -> list[Override]:
+def read_overrides(
+    path: Path, subjects: list[str], excluded: Sequence[str] = (), /, **names: list[str]
+) -> list[Override]:
     """The file's rows, with each participant under their BIDS label.
 
-    `names` lists what may stand in the columns roi and component.
+    Rows of the `excluded` are passed over. `names` lists what may stand under roi and component.
     """
     overrides = []
     for place, given in filled_rows(path):
@@ -61,6 +64,8 @@ def read_overrides(path: Path, subjects: list[str], **names: list[str]) -> list[
                 hint = suggest(given[column], valid)
                 raise InputError(f"{place}: the study has no {column} `{given[column]}`. {hint}")
         subject = match_subject(override.subject, subjects)
+        if subject is None and any(match_subject(override.subject, [each]) for each in excluded):
+            continue
         if subject is None:
             raise InputError(
                 f"{place}: there is no participant `{override.subject}`. "

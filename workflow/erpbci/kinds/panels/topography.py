@@ -53,7 +53,7 @@ class Topography(Grid):
         from matplotlib.colors import Normalize
 
         from erpbci.figures.grid import Drawing, Facets
-        from erpbci.figures.scalp import draw_map, neighbourhoods
+        from erpbci.figures.scalp import colour_steps, draw_map, neighbourhoods
         from erpbci.figures.style import DIVERGING, ticks
 
         facets = Facets(tables, self, ["channel"])
@@ -66,14 +66,16 @@ class Topography(Grid):
         }
         if any(mean.empty for mean in means.values()):
             raise NotComputable("a scalp map needs channels with standard names, or `positions`")
-        reach = max(mean.abs().max() for mean in means.values()) or 1
+        reach = 1.001 * max(mean.abs().max() for mean in means.values()) or 1
 
         def draw(figure: SubFigure) -> None:
             colours, grid = ScalarMappable(Normalize(-reach, reach), DIVERGING), facets.axes(figure)
+            said: set[str] = set()
             for place, axes in grid.items():
-                draw_map(axes, means[place], known, colours)
+                draw_map(axes, means[place], known, colours, said)
             scale: dict[str, Any] = {
                 "label": facets.value_label,
+                "boundaries": colour_steps(colours),
                 "ticks": ticks(self.height_in, 0.35),
             }
             figure.colorbar(colours, ax=[*grid.values()], shrink=0.8, panchor=False, **scale)

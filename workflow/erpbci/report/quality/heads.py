@@ -54,13 +54,12 @@ def _head(directions: Directions, colours: dict[str, str], named: list[str]) -> 
 
 
 def channels(person: Participant, flagged: set[str]) -> list[Channel]:
-    found, n_recordings = [], len(person.sketch.recordings)
+    found = []
     for name in dict.fromkeys([*person.eeg, *person.bad_channels]):
         state, note = "flagged" if name in flagged else "good", ""
-        if places := person.bad_channels.get(name):
+        if name in person.bad_channels:
             state = "interpolated" if name in person.interpolated else "bad"
-            note = ", ".join(dict.fromkeys(places.values()))
-            note += f"; {len(places)} of {n_recordings} recordings" * (len(places) < n_recordings)
+            note = person.why_bad(name)
         found.append(Channel(name, state, note))
     return found
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from erpbci.recordings.recording import CLASSES
 from erpbci.report.quality import colours, heads
-from erpbci.report.quality.flags import Flag
+from erpbci.report.quality.case import Flag
 from erpbci.report.quality.participant import Participant
 from erpbci.report.quality.plots import Plot
 from erpbci.report.quality.responses import responses

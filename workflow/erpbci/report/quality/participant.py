@@ -1,5 +1,6 @@
 """What is known of one participant's data: their sketch, and their rows of the quality tables."""
 
+import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,9 +10,10 @@ import numpy as np
 
 from erpbci.preprocessing.sketch import Sketch
 from erpbci.recordings.channels.head import Directions, measured_directions, standard_directions
-from erpbci.recordings.recording import IS_REFERENCE
+from erpbci.recordings.recording import CLASSES, IS_REFERENCE
 from erpbci.tables.storage import Tables
 
+MAINS_HZ = (50, 60)
 Row = dict[str, Any]
 Rows = dict[str, list[Row]]
 """By table."""
@@ -26,6 +28,10 @@ def rows_by_subject(tables: Tables) -> dict[str, Rows]:
             row = dict(zip(frame.columns.tolist(), cells, strict=True))
             found[row["subject"]][name].append(row)
     return found
+
+
+def class_name(trial_type: str) -> str:
+    return "non-target" if trial_type == "nontarget" else trial_type
 
 
 def cell_name(keys: Row, labels: dict[str, str]) -> str:
@@ -60,6 +66,19 @@ class Participant:
                 if why != IS_REFERENCE and name in each.channels:
                     found[name][each.name] = why
         return dict(found)
+
+    def why_bad(self, channel: str) -> str:
+        places, count = self.bad_channels[channel], len(self.sketch.recordings)
+        where = f"; {len(places)} of {count} recordings" if len(places) < count else ""
+        return ", ".join(dict.fromkeys(places.values())) + where
+
+    @cached_property
+    def n_stimuli(self) -> dict[str, int]:
+        """The targets and non-targets of each recording."""
+        return {
+            each.name: sum(len(each.onsets_s.get(kind, ())) for kind in CLASSES)
+            for each in self.sketch.recordings
+        }
 
     @cached_property
     def interpolated(self) -> set[str]:
@@ -113,13 +132,40 @@ class Participant:
         return {name: np.array(own, float).T for name, own in found.items()}
 
     @cached_property
-    def warnings(self) -> dict[str, list[str]]:
-        """Each with the recordings that it concerns; or with none, if it concerns the epochs."""
+    def warnings(self) -> list[dict[str, list[str]]]:
+        """Each with its recordings, if any. Those that differ only in numbers go together."""
         found: dict[str, list[str]] = defaultdict(list)
         for each in self.sketch.recordings:
             for text in each.warnings:
                 found[text].append(self.short(each.name))
         for row in self.rows["epoch_counts"]:
             if row["warnings"]:
-                found.setdefault(f"Epochs {row['epochs']}: {row['warnings']}", [])
-        return dict(found)
+                found.setdefault(f"Epochs `{row['epochs']}`: {row['warnings']}", [])
+        alike: dict[str, dict[str, list[str]]] = defaultdict(dict)
+        for text, names in found.items():
+            alike[re.sub(r"\b\d[\d.]*", "0", text)][text] = names
+        return list(alike.values())
+
+
+@dataclass
+class Profile:
+    """That in which a participant is set against the others."""
+
+    typical_uv: float | None
+    n_targets: int
+    mains_db: dict[int, float]
+
+
+def _peak_db(person: Participant, hz: float) -> float:
+    """How far the spectrum there stands above its surroundings, in the median recording."""
+    peaks = []
+    for frequency_hz, power_db, *_ in person.spectra.values():
+        apart_hz = np.abs(frequency_hz - hz)
+        if (apart_hz < 0.6).any() and (beside := (apart_hz > 2.5) & (apart_hz < 6.5)).any():
+            peaks.append(power_db[apart_hz < 0.6].max() - np.median(power_db[beside]))
+    return float(np.median(peaks)) if peaks else 0.0
+
+
+def profile(person: Participant, epochs: str) -> Profile:
+    mains_db = {hz: _peak_db(person, hz) for hz in MAINS_HZ}
+    return Profile(person.typical_uv(epochs), person.counts(epochs, "target")[0], mains_db)

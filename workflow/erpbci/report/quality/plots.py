@@ -8,11 +8,13 @@ import struct
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 WIDTH, HEIGHT = 1000, 200
+Numbers = TypeVar("Numbers", float, NDArray)
 Tick = tuple[float, str]
 """Its place in per cent, from the left or from the top, and its label."""
 
@@ -39,11 +41,13 @@ class Plot:
     """Each fills the width: its address, and its top and height on the grid."""
     shapes: list[Shape] = field(default_factory=list)
 
-    def x(self, values: ArrayLike) -> NDArray:
-        return (np.asarray(values) - self.x_range[0]) / (np.diff(self.x_range)[0] or 1) * WIDTH
+    def x(self, values: Numbers) -> Numbers:
+        left, right = self.x_range
+        return (values - left) * (WIDTH / (right - left or 1))
 
-    def y(self, values: ArrayLike) -> NDArray:
-        return (self.y_range[1] - np.asarray(values)) / (np.diff(self.y_range)[0] or 1) * HEIGHT
+    def y(self, values: Numbers) -> Numbers:
+        bottom, top = self.y_range
+        return (values - top) * (HEIGHT / (bottom - top or 1))
 
     def tick_x(self, most: int) -> None:
         self.x_ticks = [
@@ -60,17 +64,18 @@ class Plot:
     def label_y(self, labels: dict[float, str]) -> None:
         self.y_ticks = [(round(100 * float(self.y(at)) / HEIGHT, 1), labels[at]) for at in labels]
 
-    def line(self, x: ArrayLike, y: ArrayLike, colour: str, style: str = "line") -> None:
+    def line(self, x: NDArray, y: NDArray, colour: str, style: str = "line") -> None:
         points = np.column_stack([self.x(x), self.y(y)]).round().astype(int)
-        steps = " ".join(map(str, np.diff(points, axis=0).ravel().tolist())).replace(" -", "-")
+        steps = str((points[1:] - points[:-1]).ravel().tolist())[1:-1]
+        steps = steps.replace(",", "").replace(" -", "-")
         self.shapes.append(Shape(f"M{points[0, 0]} {points[0, 1]}l{steps or '0 0'}", style, colour))
 
     def band(self, x: NDArray, low: NDArray, high: NDArray, colour: str) -> None:
-        self.line(np.r_[x, x[::-1]], np.r_[low, high[::-1]], colour, "band")
+        self.line(np.concatenate([x, x[::-1]]), np.concatenate([low, high[::-1]]), colour, "band")
 
-    def uprights(self, x: ArrayLike, style: str) -> None:
-        places = np.unique(self.x(x).round())
-        if path := "".join(f"M{at:.0f} 0V{HEIGHT}" for at in places if 0 <= at <= WIDTH):
+    def uprights(self, x: list[float], style: str) -> None:
+        places = sorted({round(self.x(at)) for at in x})
+        if path := "".join(f"M{at} 0V{HEIGHT}" for at in places if 0 <= at <= WIDTH):
             self.shapes.append(Shape(path, style))
 
 

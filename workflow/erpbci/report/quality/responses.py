@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from erpbci.preprocessing.sketch import EpochsSketch
+from erpbci.preprocessing.sketch import EpochsSketch, row_means
 from erpbci.report.quality.colours import DIVERGING, class_colours, diverging
-from erpbci.report.quality.participant import Participant, cell_name
+from erpbci.report.quality.participant import Participant, cell_name, class_name
 from erpbci.report.quality.plots import HEIGHT, Plot, png, round_up
 
 MOST_CURVES, MOST_ROWS = 80, 2000
@@ -26,27 +26,26 @@ class Responses:
     legend: dict[str, str]
 
 
-def _named(kind: str) -> str:
-    return "non-target" if kind == "nontarget" else kind
-
-
 def _over_time(sketch: EpochsSketch, y_range: tuple[float, float], px: int, title: str) -> Plot:
-    plot = Plot((sketch.times_ms[0], sketch.times_ms[-1]), y_range, px, title, "Time (ms)")
+    plot = Plot(
+        (float(sketch.times_ms[0]), float(sketch.times_ms[-1])), y_range, px, title, "Time (ms)"
+    )
     plot.tick_x(5)
-    plot.uprights([0] if sketch.times_ms[0] < 0 else [], "onset")
+    if sketch.times_ms[0] < 0:
+        plot.uprights([0], "onset")
     return plot
 
 
 def _images(sketch: EpochsSketch, most_rows: int) -> tuple[list[Plot], float]:
-    images_uv = {}
-    for kind, each in sketch.classes.items():
-        groups = np.array_split(each.image_uv.astype(float), min(most_rows, len(each.image_uv)))
-        images_uv[kind] = np.array([group.sum(axis=0) / len(group) for group in groups])
+    images_uv = {
+        kind: row_means(each.image_uv.astype(np.float32), most_rows)
+        for kind, each in sketch.classes.items()
+    }
     reach_uv = round_up(max(float(np.quantile(np.abs(own), 0.95)) for own in images_uv.values()))
     plots = []
     for kind, each in sketch.classes.items():
         count = each.n_kept or each.n_cut
-        title = f"{_named(kind)}: {count} {'kept' if each.n_kept else 'flagged, none kept'}"
+        title = f"{class_name(kind)}: {count} {'kept' if each.n_kept else 'flagged, none kept'}"
         if (per_row := count / len(images_uv[kind])) >= 1.5:
             title += f", about {per_row:.0f} a row"
         plot = _over_time(sketch, (count, 0), 150, title)
@@ -80,19 +79,20 @@ def _averages(sketch: EpochsSketch, colours: dict[str, str], n_traces: int) -> l
 
 
 def responses(person: Participant, labels: dict[str, str]) -> dict[str, list[Responses]]:
-    """By set of epochs. Only the first has an average for each of several channels."""
+    """By set of epochs."""
     sketches, colours = person.sketch.epochs, class_colours(person)
     found: dict[str, list[Responses]] = {}
     n_classes = sum(len(each.classes) for each in sketches)
-    curves = sum(len(s.classes) * len(s.traces) for s in sketches if s.name == sketches[0].name)
+    curves = sum(len(s.classes) * len(s.traces) for s in sketches)
     for each in sketches:
-        is_detailed = each.name == sketches[0].name and curves <= MOST_CURVES
         images, reach_uv = _images(each, max(MOST_ROWS // n_classes, FEWEST_ROWS))
         title = ", ".join(
             filter(None, [cell_name(each.keys, labels), "named classes" * each.is_named])
         )
-        averages = _averages(each, colours, len(each.traces) if is_detailed else 1)
-        legend = {_named(kind): colours[kind] for kind, own in each.classes.items() if own.n_kept}
+        averages = _averages(each, colours, len(each.traces) if curves <= MOST_CURVES else 1)
+        legend = {
+            class_name(kind): colours[kind] for kind, own in each.classes.items() if own.n_kept
+        }
         own = Responses(title, each.traces[0], reach_uv, images, averages, legend)
         found.setdefault(each.name, []).append(own)
     return found

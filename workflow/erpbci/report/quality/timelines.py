@@ -5,11 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from erpbci.preprocessing.sketch import STEPS_PER_OCTAVE, RecordingSketch, coded, decoded
+from erpbci.preprocessing.sketch import (
+    STEPS_PER_OCTAVE,
+    RecordingSketch,
+    coded,
+    decoded,
+    largest_unless_flat,
+)
 from erpbci.recordings.channels.stretches import runs_of
 from erpbci.recordings.recording import CLASSES
 from erpbci.report.quality.colours import FLAT, OVER, SHADES, TRACE, UNUSED, WHITE, class_colours
-from erpbci.report.quality.participant import Participant
+from erpbci.report.quality.participant import Participant, class_name
 from erpbci.report.quality.plots import HEIGHT, WIDTH, Plot, Shape, png
 
 MOST_LANES = 20
@@ -18,7 +24,8 @@ MOST_POINTS = {True: 30_000, False: 120_000}
 """Of a page, with lanes and with rows of shades: many recordings are drawn more coarsely."""
 FEWEST_COLUMNS, EVENT_COLUMNS = 24, 880
 PALETTE = [WHITE, TRACE, OVER, FLAT, UNUSED, *SHADES]
-LOST = "lost"
+LOST = " lost"
+"""No class has a space in its name."""
 
 
 @dataclass
@@ -35,13 +42,6 @@ class Timelines:
     has_lanes: bool
     full_uv: float
     """The range that fills a lane, or that has the darkest shade."""
-
-
-def _coarser(codes: NDArray, most: int) -> NDArray:
-    if codes.shape[1] <= most:
-        return codes
-    starts = np.arange(most) * codes.shape[1] // most
-    return np.maximum.reduceat(codes, starts, 1) * (np.minimum.reduceat(codes, starts, 1) > 0)
 
 
 def _lanes(codes: NDArray, is_bad: NDArray, full_uv: float) -> NDArray:
@@ -78,7 +78,7 @@ def _events(person: Participant, recording: RecordingSketch, epochs: str) -> dic
         if each.name == epochs and not each.is_named and recording.name in each.kept_s
     ]
     lost = np.setdiff1d(np.concatenate([[], *stimuli]), np.concatenate([[], *kept]))
-    return recording.onsets_s | ({f" {LOST}": lost} if len(lost) else {})
+    return recording.onsets_s | ({LOST: lost} if len(lost) else {})
 
 
 def _mark_faults(plot: Plot, recording: RecordingSketch) -> None:
@@ -99,10 +99,10 @@ def timelines(person: Participant, epochs: str) -> Timelines:
     has_lanes = max(len(each.channels) for each in recordings) <= MOST_LANES
     n_rows = sum(len(each.channels) for each in recordings)
     columns = max(MOST_POINTS[has_lanes] // max(n_rows, 1), FEWEST_COLUMNS)
-    codes = [_coarser(each.ranges, columns) for each in recordings]
+    codes = [largest_unless_flat(each.ranges, columns) for each in recordings]
     live = np.concatenate([own[own > 0] for own in codes])
     full_uv = float(f"{4 * decoded(np.median(live)):.1g}") if len(live) else 100
-    colours = class_colours(person) | {f" {LOST}": "#000000"}
+    colours = class_colours(person) | {LOST: "#000000"}
     drawn = []
     for recording, own in zip(recordings, codes, strict=True):
         names, events = recording.channels, _events(person, recording, epochs)
@@ -117,10 +117,10 @@ def timelines(person: Participant, epochs: str) -> Timelines:
         labels = {(row + 0.5) * row_px: names[row] for row in range(0, len(names), step)}
         for row, (kind, onsets_s) in enumerate(events.items()):
             top_px = signal_px + 4 + EVENT_PX * row
-            top, height = plot.y([top_px + 2, EVENT_PX - 4]).round(1).tolist()
+            top, height = plot.y(np.array([top_px + 2, EVENT_PX - 4])).round(1).tolist()
             image = _event_row(onsets_s, recording.duration_s, colours[kind])
             plot.images.append((image, top, height))
-            labels[top_px + EVENT_PX / 2] = kind.strip().replace("nontarget", "non-target")
+            labels[top_px + EVENT_PX / 2] = class_name(kind).strip()
         plot.label_y(labels)
         plot.tick_x(8)
         _mark_faults(plot, recording)

@@ -6,20 +6,9 @@ from typing import Any
 
 from erpbci.tables.glossary import split_unit
 from erpbci.tables.selecting import MINUS, level_text
+from erpbci.tables.words import KEY_WORDS, words
 
-WORDS = {
-    "nontarget": "non-target",
-    "effect": "target − non-target",
-    "auc": "AUC",
-    "itr": "ITR",
-    "block_itr": "ITR per fixed block",
-    "soa": "SOA",
-    "iaf": "IAF",
-    "erp": "ERP",
-    "lda": "LDA",
-    "roi": "region",
-    "subject": "participant",
-}
+WORDS = KEY_WORDS | {"effect": "target − non-target", "block_itr": "ITR per fixed block"}
 ALL = {"roi": "all channels", "condition": "all trials"}
 NAMED_LEVELS = ("subject", "session", "block", "fold")
 """Keys whose levels mean little without the key's name, even if they are not numbers."""
@@ -27,7 +16,7 @@ _NUMBER = re.compile(r"-?\d+(\.\d+)?")
 
 
 def _plain(name: str) -> str:
-    return WORDS.get(name) or " ".join(WORDS.get(word, word) for word in name.split("_"))
+    return WORDS.get(name) or " ".join(WORDS.get(word) or words(word) for word in name.split("_"))
 
 
 @dataclass

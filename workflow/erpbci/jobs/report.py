@@ -29,12 +29,15 @@ def background_of(people: People | None, n_overrides: int, plugins: dict[str, st
     if not dataset.is_simulated:
         warnings = skipped(dataset, project)
         warnings += participant_table_warnings(dataset, people.subjects, project)
-    table = people.tables()["participants"].frame.reindex(columns=["age", "sex"])
-    sexes = table["sex"].dropna()
+    table = people.tables()["participants"].frame.reindex(columns=["age", "sex", "gender"])
+    sexes = table["sex" if table["sex"].count() else "gender"].dropna()
     return known.model_copy(
         update={
             "description": dataset.description,
+            "format": dataset.format,
             "line_frequency": dataset.line_frequency,
+            "has_photodiode": dataset.events.photodiode is not None,
+            "delay_ms": dataset.events.delay_ms,
             "exclusions": exclusions(dataset, project),
             "warnings": warnings,
             "ages": pd.to_numeric(table["age"], errors="coerce").dropna().astype(float).tolist(),

@@ -7,7 +7,10 @@ from erpbci.settings.base import Settings
 
 class Background(Settings):
     description: str = ""
+    format: str | None = None
     line_frequency: float | None = None
+    has_photodiode: bool = False
+    delay_ms: float = 0
     exclusions: list[dict[str, str]] = Field(default=[])
     """Who or what is left out: `subject`, `what` and `reason`."""
     warnings: list[str] = Field(default=[])

@@ -6,24 +6,11 @@ from collections.abc import Mapping
 from erpbci.settings.wording import Labels
 from erpbci.tables.glossary import split_unit
 from erpbci.tables.selecting import MINUS
+from erpbci.tables.words import KEY_WORDS, words
 
-ACRONYMS = (
-    *("aic", "apa", "auc", "ci", "eeg", "erp", "iaf", "itr", "kde", "lda", "mdm", "pca", "rda"),
-    *("roc", "roi", "sd", "se", "sem", "sme", "soa", "svc", "svd", "svm", "swlda"),
-)
-SPELLINGS = {
-    **{word: word.upper() for word in ACRONYMS},
-    **{"nontarget": "non-target", "xdawn": "xDAWN", "bcipy": "BciPy", "chi2": "χ²"},
-    **{"cohen": "Cohen's", "kendall": "Kendall's", "welch": "Welch's", "shapiro": "Shapiro–Wilk"},
-    "w": "W",
-}
 OUR_NAMES = ("classifier", "validation", "epochs", "table", "measure", "trial_type", "roi", "cause")
 """Columns whose levels are identifiers. Those of the others are shown as they were typed."""
 THEIR_NAMES = ("condition", "best_condition", "preferred_condition", "component", "group", "level")
-
-
-def words(name: str) -> str:
-    return " ".join(SPELLINGS.get(word, word) for word in name.split("_"))
 
 
 def heading(column: str) -> str:
@@ -39,6 +26,10 @@ class Readable(Labels):
             return MINUS.join(self[part] for part in name.split(MINUS))
         is_column = re.fullmatch(r"[a-z_]+_(uv|z|ms|hz|bits_per_min)", name)
         return words(split_unit(name)[0] if is_column else name)
+
+    def of_keys(self) -> "Readable":
+        """For a sentence, in which `subject` is the participant."""
+        return Readable(KEY_WORDS | self)
 
 
 def level_label(column: str, text: str, labels: Mapping[str, str]) -> str:

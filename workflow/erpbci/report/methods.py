@@ -1,51 +1,46 @@
 """The Methods, put into words from the settings and from what ran."""
 
+import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import pandas as pd
 
 from erpbci.report import methods_signal as signal
 from erpbci.report.background import Background
-from erpbci.report.labels import Readable
+from erpbci.report.labels import Readable, within_text
+from erpbci.report.methods_decoding import Decoding
+from erpbci.report.methods_software import software
 from erpbci.settings.analysis import Analysis
-from erpbci.settings.classifiers import Classifier, PublishedFolds
+from erpbci.settings.comparing import CORRECTIONS
+from erpbci.settings.criteria import criteria_words
 from erpbci.settings.evaluations import Spells
-from erpbci.settings.statistics import Bounds, Rows
+from erpbci.settings.kinds import Kind
+from erpbci.settings.statistics import Bounds
 from erpbci.settings.study import Study
-from erpbci.settings.wording import listed
-from erpbci.tables.selecting import level_text
+from erpbci.settings.wording import listed, quoted
 from erpbci.tables.storage import ORIGIN, Tables
 
-UNITS = {
-    "selection": "whole selections",
-    "sequence": "whole inquiries or repetitions",
-    "recording": "whole recordings",
-    "block": "contiguous stretches of time",
-}
-SOFTWARE = {
-    **{"mne": "MNE-Python", "numpy": "NumPy", "scipy": "SciPy", "pandas": "pandas"},
-    **{"scikit-learn": "scikit-learn", "pyriemann": "pyRiemann", "pywavelets": "PyWavelets"},
-    **{"mixedlm": "mixedlm", "matplotlib": "Matplotlib", "snakemake": "Snakemake"},
-}
 NO_RESULTS = ("reason", "warnings", "left_out", "channels", ORIGIN)
-
-
-def _stop(sentence: str) -> str:
-    return f"{sentence.rstrip('. ')}."
-
-
-def _distinct(sentences: list[str]) -> list[str]:
-    """Without those with which another begins."""
-    own = list(dict.fromkeys(sentences))
-    longer = [each.replace(";", ",") for each in own]
-    return [each for each in own if not any(other.startswith(f"{each[:-1]}, ") for other in longer)]
+COPY_PHRASE = (
+    "Copy-phrase accuracy was the share of correct selections among all that BciPy's session "
+    "files record for a condition; a backspace was correct when it was the target."
+)
+CLAIMS = (
+    "A claim was supported if its test was significant in the expected direction (two-sided "
+    "p < 0.05) or, where it set bounds, if the 95 % interval lay within them. It was contradicted "
+    "by a significant opposite result, or by an interval that ruled it out, and was otherwise "
+    "inconclusive. Where one of a claim's several tests could settle it alone, that test had to "
+    "survive Bonferroni's correction for their number; none was made across claims."
+)
 
 
 class Methods:
     def __init__(self, study: Study, tables: Tables, background: Background, origin: str) -> None:
         self.study, self.tables, self.background, self.origin = study, tables, background, origin
-        self.labels = Readable(study.labels)
+        self.labels = Readable(study.labels).of_keys()
+        self.said: set[str] = set()
 
     def has_run(self, name: str) -> bool:
         """Whether the table of this name holds any result."""
@@ -55,33 +50,18 @@ class Methods:
         values = table.frame.drop(columns=[*table.keys, *NO_RESULTS], errors="ignore")
         return bool(values.notna().any(axis=None))
 
-    def epochs_name(self, name: str) -> str:
-        only = len(self.study.epochs) == 1
-        return "the epochs" if only else f"the {self.labels[name]} epochs"
-
-    def flagged(self, each: object, epochs: list[str | None]) -> str:
-        """`left out` or `kept`; empty where no rule could flag an epoch."""
-        if not any(name and signal.flags_epochs(self.study.epochs[name]) for name in epochs):
-            return ""
-        return {True: "left out", False: "kept", None: ""}[getattr(each, "reject", None)]
-
-    def preprocessing(self) -> list[str]:
-        recordings, counts = (self.tables[name].frame for name in ("recordings", "epoch_counts"))
-        sentences: list[str] = []
-        earlier = None
-        for name, each in self.study.epochs.items():
-            own, called = counts[counts["epochs"] == name], self.epochs_name(name)
-            sentences += signal.epochs(called, each, self.background, recordings, own, earlier)
-            earlier = each
-        if number := self.background.n_overrides:
-            sentences.append(f"The analysis applied {signal.counted(number, 'manual correction')}.")
-        return sentences
+    def that_ran(self, entries: Mapping[str, Any], extension: bool | None = None) -> dict[str, Any]:
+        return {
+            name: each
+            for name, each in entries.items()
+            if extension in (None, each.extension) and self.has_run(name)
+        }
 
     def regions(self) -> list[str]:
         measured = {
             roi
-            for name in self.study.measures
-            if self.has_run(name) and "roi" in self.tables[name].frame
+            for name in self.that_ran(self.study.measures)
+            if "roi" in self.tables[name].frame
             for roi in self.tables[name].frame["roi"].unique()
         }
         regions = []
@@ -89,188 +69,143 @@ class Methods:
             if name in measured and channels == [name]:
                 regions.append(name)
             elif name in measured:
-                signals = "all good channels" if channels == "all" else listed(channels)
+                signals = "all channels in use" if channels == "all" else listed(channels)
                 mean = "the mean of " * (channels == "all" or len(channels) > 1)
                 regions.append(f"{mean}{signals} (“{self.labels[name]}”)")
-        if not regions:
-            return []
         noun = "regions measured were" if regions[1:] else "region measured was"
-        sentences = [f"The {noun} {listed(regions)}."]
-        if self.tables["recordings"].frame["subject"].duplicated().any():
-            sentences.append(
-                "A participant was measured throughout on the channels that were good in every "
-                "one of their recordings that was used."
-            )
-        return sentences
+        return [f"The {noun} {listed(regions)}."] if regions else []
 
-    def source(self, each: Analysis) -> tuple[str, str]:
+    def source(self, each: Kind) -> tuple[str, str]:
         """What a measure or an evaluation reads, and what becomes of flagged epochs."""
-        if each.part == "statistics":
+        if each.part not in ("measures", "evaluations"):
             return "", ""
         if name := each.epochs_used():
-            rois = listed(self.labels[roi] for roi in getattr(each, "rois", None) or [])
+            rois = listed(
+                roi if self.study.rois.get(roi) == [roi] else f"“{self.labels[roi]}”"
+                for roi in getattr(each, "rois", None) or []
+            )
             epochs = f"{self.labels[name]} epochs" * (len(self.study.epochs) > 1)
-            return ", ".join(filter(None, [epochs, rois])), self.flagged(each, [name])
+            text = " ".join(filter(None, [epochs, rois and f"at {rois}"]))
+            return text, signal.flagged(self.study, each, [name])
         named = getattr(each, "classifiers", None) or []
         chosen = [self.study.classifiers[one] for one in named or self.study.classifiers]
-        flagged = self.flagged(each, [one.epochs_used() for one in chosen])
-        return listed(self.labels[one] for one in named), flagged
+        flagged = signal.flagged(self.study, each, [one.epochs_used() for one in chosen])
+        return f"with {quoted(self.labels[one] for one in named)}" * bool(named), flagged
 
-    def as_applied(self, each: Analysis) -> Analysis:
-        """Without an ERP ensemble, the rule `auto` is the sum."""
-        if isinstance(each, Spells) and each.rule == "auto":
-            classifiers = self.study.classifiers
-            chosen = [classifiers[name] for name in each.classifiers or classifiers]
-            if not any(one.spells_by_sequence() for one in chosen):
-                return each.model_copy(update={"rule": "sum"})
-        return each
+    def as_applied(self, name: str, each: Analysis) -> Analysis:
+        """A speller's `rule: auto` may have come to the sum, and its recorded pause to none."""
+        if not isinstance(each, Spells):
+            return each
+        own = [self.tables[table].frame for table in each.tables(name)]
+        rules, pauses = (
+            {cell for frame in own if key in frame for cell in frame[key].dropna()}
+            for key in ("rule", "pause_s")
+        )
+        update: dict[str, Any] = {}
+        if not rules - {"sum"}:
+            update["rule"] = "sum"
+        if pauses == {0}:
+            update["pause_s"] = 0
+        return each.model_copy(update=update)
+
+    def merged(self, kinds: Iterable[Kind]) -> list[str]:
+        """Each method once. Its first sentence tells its uses apart, in brackets; a later one is
+        left out if it has been said."""
+        uses: dict[str, dict[tuple[str, str], dict[str, None]]] = {}
+        for each in kinds:
+            source, flagged = self.source(each)
+            own = uses.setdefault(each.sentence(self.labels).rstrip(". "), defaultdict(dict))
+            own[each.particulars(self.labels), source][flagged] = None
+        notes: dict[str, dict[str, None]] = defaultdict(dict)
+        later: dict[str, list[str]] = defaultdict(list)
+        for text, own in uses.items():
+            first, *rest = text.split(". ")
+            for use, ways in own.items():
+                flagged = f"flagged epochs {', and then '.join(ways)}" * any(ways)
+                notes[first][", ".join(filter(None, [*use, flagged]))] = None
+            later[first] += [f"{each}." for each in rest if each not in self.said]
+            self.said.update(rest)
+        sentences = []
+        for first, own_notes in notes.items():
+            text = first
+            if note := "; ".join(filter(None, own_notes)):
+                note = f"also {note}" if "" in own_notes else note
+                text = f"{first[:-1]}; {note})" if first.endswith(")") else f"{first} ({note})"
+            sentences += [f"{text}.", *later[first]]
+        return sentences
 
     def analyses(self, entries: Mapping[str, Analysis], extension: bool) -> list[str]:
-        """A sentence for each method, however often it is used."""
-        uses: dict[str, dict[str, dict[str, None]]] = defaultdict(lambda: defaultdict(dict))
-        for name, each in entries.items():
-            if each.extension == extension and self.has_run(name):
-                source, flagged = self.source(each)
-                sentence = self.as_applied(each).sentence(self.labels)
-                uses[sentence.rstrip(". ")][source][flagged] = None
-        sentences = []
-        for sentence, sources in uses.items():
-            notes = (
-                [source, f"flagged epochs {', and then '.join(ways)}" * any(ways)]
-                for source, ways in sources.items()
-            )
-            note = "; and ".join("; ".join(filter(None, each)) for each in notes)
-            first, stop, rest = sentence.partition(". ")
-            if note:
-                first = f"{first[:-1]}; {note})" if first.endswith(")") else f"{first} ({note})"
-            sentences.append(f"{first}{stop}{rest}.")
+        ran = {name: self.as_applied(name, each) for name, each in self.that_ran(entries).items()}
+        own = [each for each in ran.values() if each.extension == extension]
+        if len({each.choosing() for each in ran.values() if isinstance(each, Spells)}) < 2:
+            return self.merged(own)
+        sentences = []  # they choose symbols by different rules, so each says its own
+        for each in own:
+            self.said.clear()
+            sentences += self.merged([each])
         return sentences
 
-    def given(self, each: Classifier, rows: pd.DataFrame) -> str:
-        if not (epochs := each.epochs_used()) or each.kind == "uniform":
-            return ""
-        text = " of ".join([*each.details(), self.epochs_name(epochs)])
-        if channels := signal.channel_list(rows["channels"]) if "channels" in rows else "":
-            text += f" at {channels}"
-        flagged = self.flagged(each, [epochs])
-        return text + f", with flagged epochs {flagged}" * bool(flagged)
+    def title(self, name: str) -> str:
+        return self.study.statistics[name].title or self.labels[name]
 
-    def classifiers(self, extension: bool) -> list[str]:
-        """Those that are given the same stand together."""
-        frame = self.tables["classification"].frame.dropna(subset="auc")
-        groups: dict[str, list[str]] = defaultdict(list)
-        for name, each in self.study.classifiers.items():
-            rows = frame[frame["classifier"] == name]
-            if each.extension == extension and len(rows):
-                sentence = _stop(each.sentence(self.labels))
-                groups[self.given(each, rows)].append(f"“{self.labels[name]}” was {sentence}")
-        sentences = []
-        for given, own in groups.items():
-            who = f"These {len(own)} were" if own[1:] else "It was"
-            sentences += [*own, f"{who} given {given}."] if given else own
-        if not sentences or extension:
-            return sentences
-        cell = "participant, condition and session"
-        cell = cell if self.study.sessions == "separate" else "participant and condition"
-        return [f"Classifiers told targets from non-targets within each {cell}.", *sentences]
+    def formula(self, formula: str) -> str:
+        own = self.study.labels
+        text = re.sub(r"\bis_(\w+)", lambda found: own.get(found[0], found[1]), formula)
+        return within_text(text, self.labels)
 
-    def held_out(self, rows: pd.DataFrame) -> list[str]:
-        units = " or ".join(UNITS.get(unit, unit) for unit in rows["held_out"].dropna().unique())
-        sentences = [
-            f"Held-out performance came from cross-validation in up to "
-            f"{self.study.validation.folds} folds of {units}. Training epochs that overlapped a "
-            "test epoch were dropped, and whatever a classifier learns or tunes came from the "
-            "training fold alone. The AUC is the mean over folds, weighted by their pairs of a "
-            "target and a non-target."
-        ]
-        if any(each.kind == "alpha_power" for each in self.study.classifiers.values()):
-            sentences.append("The IAF alone was found beforehand, in all of the data.")
-        recordings = self.tables["recordings"].frame
-        if self.study.sessions == "pooled" and recordings["recording"].str.contains("_ses-").any():
-            sentences.append(
-                "Where a participant had several sessions, each fold held out a part of every one, "
-                "and did not train on sessions whose target-minus-non-target average disagreed "
-                "with its own, judged on training epochs."
-            )
-        classifiers = self.study.classifiers.values()
-        if self.study.validation.bootstrap and not all(c.why_no_interval() for c in classifiers):
-            sentences.append(
-                "A participant's AUC has a 95 % score interval that allows for dependence within "
-                "inquiries and for training on the same data."
-            )
-        return sentences
-
-    def as_published(self, names: list[str]) -> list[str]:
-        users: dict[str, list[str]] = defaultdict(list)
-        for name in names:
-            own = self.study.classifiers[name].as_published
-            folds = own if isinstance(own, PublishedFolds) else self.study.validation.as_published
-            users[folds.wording() if folds else ""].append(self.labels[name])
-        if not users:
-            return []
-        ways = [way + f" for {listed(own)}" * (len(users) > 1) for way, own in users.items()]
-        sentences = [
-            f"A second validation, as published, used {', and '.join(ways)}; these folds take no "
-            "account of epochs that overlap."
-        ]
-        if any(self.study.classifiers[name].kind == "alpha_power" for name in names):
-            sentences.append(
-                "In it, the alpha classifiers' scaling and any tuned windows came from all of the "
-                "data, test folds included."
-            )
-        return sentences
-
-    def validation(self) -> list[str]:
-        frame = self.tables["classification"].frame.dropna(subset="auc")
-        held, published = (frame[frame["validation"] == v] for v in ("held_out", "as_published"))
-        sentences = self.held_out(held) if len(held) else []
-        return sentences + self.as_published(published["classifier"].unique().tolist())
-
-    def rows_of(self, each: Rows) -> str:
-        kept = [
-            f"{self.labels[key]} {' or '.join(self.labels[level_text(one)] for one in levels)}"
-            for key, wanted in each.where.items()
-            if not isinstance(wanted, Bounds)
-            for levels in [wanted if isinstance(wanted, list) else [wanted]]
-        ]
-        return f" ({listed(kept)})" if kept else ""
+    def model(self, name: str, each: Any) -> str:
+        rows = criteria_words(each.where, self.labels)
+        text = f"The model “{self.title(name)}”{f' (where {rows})' * bool(rows)}"
+        against = f", tested against {self.formula(each.reduced)}" if each.reduced else ""
+        return f"{text} was {self.formula(each.formula)}{against}."
 
     def statistics(self, extension: bool) -> list[str]:
-        sentences = _distinct(self.analyses(self.study.statistics, extension))
-        for name, each in self.study.statistics.items():
-            formula, reduced = (getattr(each, key, None) for key in ("formula", "reduced"))
-            if formula and each.extension == extension and self.has_run(name):
-                rows = self.rows_of(each) if isinstance(each, Rows) and not each.title else ""
-                against = f", tested against {reduced}" if reduced else ""
-                title = each.title or self.labels[name]
-                sentences.append(f"The model “{title}”{rows} was {formula}{against}.")
+        """An extension's method is described with the others, if they use it too."""
+        ran = self.that_ran(self.study.statistics)
+        plain = {name: _uncorrected(each) for name, each in ran.items()}
+        firsts = {name: each.sentence(self.labels).split(". ")[0] for name, each in plain.items()}
+        main = {first for name, first in firsts.items() if not ran[name].extension}
+        sentences = self.merged(
+            each for name, each in plain.items() if (firsts[name] not in main) == extension
+        )
+        limited, corrected = defaultdict(list), defaultdict(list)
+        for name, each in self.that_ran(ran, extension).items():
+            where = getattr(each, "where", {})
+            if each.kind == "mixed_model":
+                sentences.append(self.model(name, each))
+            elif bounds := {key: own for key, own in where.items() if isinstance(own, Bounds)}:
+                limited[criteria_words(bounds, self.labels)].append(self.title(name))
+            if correction := getattr(each, "correction", None):
+                corrected[CORRECTIONS[correction]].append(self.title(name))
+        for rows, titles in limited.items():
+            sentences.append(f"In {quoted(titles)}, results were used only where {rows}.")
+        for method, titles in corrected.items():
+            within = "each of " * (len(titles) > 1) + quoted(titles)
+            sentences.append(f"Within {within}, p values were adjusted by {method}.")
+        if not extension and any("p" in self.tables[name].frame for name in ran):
+            sentences.append("Where no correction for multiple tests is named, none was made.")
         return sentences
 
-    def claims(self) -> list[str]:
-        if not any(not claim.untestable for claim in self.study.claims.values()):
-            return []
-        return [
-            "A claim counted as supported if its test was significant in the expected direction "
-            "(two-sided p < 0.05), or if the 95 % interval lay within the bounds that it set; a "
-            "test that was not significant counted as inconclusive. No correction was made across "
-            "claims."
-        ]
+    def measures(self) -> list[str]:
+        read = (each.inputs() for each in self.that_ran(self.study.statistics).values())
+        is_read = any("copy_phrase" in each.tables for inputs in read for each in inputs)
+        own = self.analyses(self.study.measures, False)
+        return self.regions() + own + [COPY_PHRASE] * is_read
 
-    def figures(self, drawn: list[str]) -> list[str]:
-        panels = (panel for name in drawn for panel in self.study.figures[name].panels)
-        return _distinct([_stop(panel.sentence(self.labels)) for panel in panels])
-
-    def software(self) -> list[str]:
-        versions, plugins = self.background.versions, list(self.background.plugins)
-        found = [
-            f"{shown} {versions[name]}" for name, shown in SOFTWARE.items() if name in versions
-        ]
-        own = f", and with the project's own code in {listed(plugins)}" if plugins else ""
-        return [
-            f"The analysis ran in erpbci {versions.get('erpbci')} on Python "
-            f"{versions.get('python')}, with {listed(found)}{own}.",
-            f"Random numbers were seeded with {self.study.seed}.",
-        ]
+    def data(self) -> str:
+        """For a study without recordings of its own."""
+        given = [*self.study.printed_tables, *self.study.stacked_tables]
+        frames = (self.tables[name].frame for name in given if name in self.tables.names)
+        people = {one for frame in frames for one in frame.get("subject", pd.Series()).dropna()}
+        simulated = "simulated " * (self.origin == "simulated")
+        who = signal.counted(len(people), f"{simulated}participant")
+        if not self.study.datasets:
+            return f"The data were the values that the paper prints for {who}."
+        where = listed(self.study.labels.get(name, name) for name in self.study.datasets)
+        return (
+            f"The data were the results for {who} in {where}. Each dataset was analysed on its "
+            "own, as its own Methods describe."
+        )
 
     def paragraphs(self, drawn: list[str]) -> dict[str, list[str]]:
         study, parts, further = self.study, {}, []
@@ -278,36 +213,39 @@ class Methods:
             recordings = self.tables["recordings"].frame
             parts = {
                 "Participants": signal.participants(recordings, self.background, self.origin),
-                "Recording": signal.recording(recordings, study, self.labels),
-                "Preprocessing": self.preprocessing(),
-                "Measures": self.regions() + self.analyses(study.measures, False),
+                "Recording": signal.recording(recordings, study, self.background),
+                "Preprocessing": signal.preprocessing(study, self.tables, self.background),
+                "Measures": self.measures(),
             }
             further = self.analyses(study.measures, True)
         else:
-            n = self.tables[self.tables.names[0]].frame["subject"].nunique()
-            who = signal.counted(n, "participant")
-            parts["Data"] = [f"The data were the values that the paper prints for {who}."]
-            if study.datasets:
-                parts["Data"] = [
-                    f"The data were the results for {who} in {listed(study.datasets)}. Each "
-                    "dataset was analysed on its own, as its own report describes."
-                ]
+            parts["Data"] = [self.data()]
         if study.dataset and study.classifiers:
-            parts["Classifiers"] = self.classifiers(False)
-            validation = self.validation() + self.analyses(study.evaluations, False)
-            further += self.classifiers(True)
-            if parts["Classifiers"]:
-                parts["Validation"] = validation
+            decoding = Decoding(study, self.tables)
+            main, extra = decoding.classifiers(False), decoding.classifiers(True)
+            validation = decoding.validation() + self.analyses(study.evaluations, False)
+            if main:
+                parts |= {"Classifiers": [decoding.task(), *main], "Validation": validation}
+                further += extra
             else:
-                further += validation
+                further += [decoding.task()] * bool(extra) + extra + validation
             further += self.analyses(study.evaluations, True)
-        parts["Statistics"] = self.statistics(False) + self.claims()
-        further += [each for each in self.statistics(True) if each not in parts["Statistics"]]
+        has_claims = any(not claim.untestable for claim in study.claims.values())
+        panels = [panel for name in drawn for panel in study.figures[name].panels]
+        used = [*panels, *study.classifiers.values()]
+        for entries in (study.measures, study.evaluations, study.statistics):
+            used += self.that_ran(entries).values()
         return parts | {
-            "Further analyses": further,
-            "Figures": self.figures(drawn),
-            "Software": self.software(),
+            "Statistics": self.statistics(False) + [CLAIMS] * has_claims,
+            "Further analyses": further + self.statistics(True),
+            "Figures": self.merged(panels),
+            "Software": software(study, used, self.background),
         }
+
+
+def _uncorrected(each: Analysis) -> Analysis:
+    is_corrected = getattr(each, "correction", None)
+    return each.model_copy(update={"correction": None}) if is_corrected else each
 
 
 def describe_methods(

@@ -1,23 +1,30 @@
 """The Methods up to the epochs: who was recorded, how, and what was done to the signal."""
 
+import re
+from collections import Counter
 from statistics import mean, stdev
 
 import pandas as pd
 
+from erpbci.recordings.recording import IS_REFERENCE
 from erpbci.report.background import Background
+from erpbci.report.labels import Readable
 from erpbci.settings.epochs import Epochs, Rejection
 from erpbci.settings.study import Study
-from erpbci.settings.wording import Labels, listed, span
+from erpbci.settings.wording import listed, span
+from erpbci.tables.storage import Tables
 
 MOST_NAMED = 32
 FIR = (
     "zero-phase FIR with a Hamming window; the frequencies are passband edges, with MNE-Python's "
     "default transition bands and length"
 )
-OCULAR = {
-    "regression": "regression on",
-    "ica": "removing the independent components that followed",
-}
+FAULTS = (
+    "A channel was bad if it was marked so, was dead, or was flat, saturated or missing for over a "
+    "fifth of the time about the stimuli. Shorter faults counted as breaks; no filter ran across a "
+    "break, and no epoch was cut across one."
+)
+NOT_CORRECTED = "no ocular correction"
 
 
 def counted(number: int, noun: str) -> str:
@@ -38,6 +45,8 @@ def participants(recordings: pd.DataFrame, background: Background, origin: str) 
         known = f", known for {len(ages)}" * (len(ages) < n)
         spread = f"M = {mean(ages):.1f}, SD = {stdev(ages):.1f}"
         about.append(f"age {min(ages):g} to {max(ages):g}, {spread}{known}")
+    elif ages and n == 1:
+        about.append(f"age {ages[0]:g}")
     who = counted(n, "simulated participant" if origin == "simulated" else "participant")
     details = f" ({'; '.join(about)})" if about else ""
     sentences = [f"The analysis included {who}{details}."]
@@ -63,40 +72,67 @@ def channel_list(cells: pd.Series) -> str:
     )
 
 
-def recording(recordings: pd.DataFrame, study: Study, labels: Labels) -> list[str]:
+def sessions_of(recordings: pd.DataFrame) -> pd.Series:
+    """How many each participant had."""
+    sessions = recordings["recording"].astype(str).str.extract(r"_ses-([^_]+)")[0].fillna("")
+    return sessions.groupby(recordings["subject"]).nunique()
+
+
+def _conditions(rows: pd.DataFrame, study: Study) -> list[str]:
+    cells = rows["condition"].dropna().astype(str).unique()
+    found = list(dict.fromkeys(name for cell in cells for name in cell.split(", ")))
+    if len(found) < 2:
+        return []
+    ordered = [name for name in study.conditions if name in found]
+    others = [name for name in found if name not in ordered]
+    are_numbers = all(name.replace(".", "", 1).isdecimal() for name in others)
+    ordered += sorted(others, key=float) if are_numbers else others
+    by = f", by {study.labels['condition']}," if "condition" in study.labels else ""
+    return [f"The conditions{by} were {listed(study.labels.get(name, name) for name in ordered)}."]
+
+
+def _amounts(rows: pd.DataFrame, study: Study) -> list[str]:
+    own = rows.groupby("subject")[["n_target", "n_nontarget", "n_unlabelled"]].sum()
+    given = _spread(rows.groupby("subject").size(), "recording")
+    if (sessions := sessions_of(rows)).max() > 1:
+        way = "analysed apart" if study.sessions == "separate" else "pooled"
+        given += f" in {_spread(sessions, 'session')}, which were {way}"
+    sentences = [
+        f"{'Each' if len(own) > 1 else 'The'} participant gave {given}, with "
+        f"{_spread(own['n_target'], 'target')} and {_spread(own['n_nontarget'], 'non-target')} "
+        "in all."
+    ]
+    if unlabelled := int(own["n_unlabelled"].sum()):
+        sentences.append(f"Further stimuli, {unlabelled:,} in all, were not labelled as either.")
+    return sentences
+
+
+def _onsets(background: Background) -> list[str]:
+    steps = ["moved to the edges that a light sensor recorded"] * background.has_photodiode
+    if delay_ms := background.delay_ms:
+        steps.append(f"moved {abs(delay_ms):g} ms {'later' if delay_ms > 0 else 'earlier'}")
+    return [f"Stimulus onsets were {listed(steps)}."] if steps else []
+
+
+def recording(recordings: pd.DataFrame, study: Study, background: Background) -> list[str]:
     rows = recordings.dropna(subset="rate_hz")
     if rows.empty:
         return []
-    rows = rows.reindex(columns=[*{*rows, "recorded_channels", "reference"}])
+    rows = rows.reindex(columns=[*{*rows, "recorded_channels", "reference", "n_unlabelled"}])
     sets = (cell.split(", ") for cell in rows["recorded_channels"].dropna().unique())
     names = list(dict.fromkeys(name for each in sets for name in each))
-    named = f" ({', '.join(names)})" * (0 < len(names) <= MOST_NAMED)
+    among = "among " * bool(len(names) > rows["n_channels"].min())
+    named = f" ({among}{', '.join(names)})" * (0 < len(names) <= MOST_NAMED)
     rates = " or ".join(f"{rate:g}" for rate in sorted(rows["rate_hz"].unique()))
-    references = " or ".join(rows["reference"].dropna().unique())
-    sentences = [
-        f"The EEG had {_spread(rows['n_channels'], 'channel')}"
-        f"{named}, sampled at {rates} Hz{f' against {references}' * bool(references)}."
-    ]
-    cells = rows["condition"].dropna().astype(str).unique()
-    found = list(dict.fromkeys(name for cell in cells for name in cell.split(", ")))
-    if len(found) > 1:
-        ordered = [name for name in study.conditions if name in found]
-        others = [name for name in found if name not in ordered]
-        are_numbers = all(name.replace(".", "", 1).isdecimal() for name in others)
-        ordered += sorted(others, key=float) if are_numbers else others
-        shown = listed(labels.get(name, name) for name in ordered)
-        sentences.append(f"The conditions were {shown}.")
-    own = rows.groupby("subject").agg(
-        n=("recording", "size"), target=("n_target", "sum"), other=("n_nontarget", "sum")
+    references = " or ".join(
+        "the " * bool(re.match(r"(?!the )[a-z]{3,}( |$)", text)) + text
+        for text in rows["reference"].dropna().unique()
     )
-    who = "Each" if len(own) > 1 else "The"
-    sentences.append(
-        f"{who} participant gave {_spread(own['n'], 'recording')}, with "
-        f"{_spread(own['target'], 'target')} and {_spread(own['other'], 'non-target')} in all."
+    eeg = (
+        f"The EEG had {_spread(rows['n_channels'], 'channel')}{named}, sampled at {rates} Hz"
+        f"{f' and referenced to {references}' * bool(references)}."
     )
-    if bad := rows["bad_channels"].notna().sum():
-        sentences.append(f"Bad channels were found in {bad} of the {len(rows)} recordings.")
-    return sentences
+    return [eeg, *_conditions(rows, study), *_amounts(rows, study), *_onsets(background)]
 
 
 def _rules(rules: Rejection) -> list[str]:
@@ -110,8 +146,8 @@ def _rules(rules: Rejection) -> list[str]:
             (rules.peak_to_peak_uv, "over {0:g} µV peak to peak"),
             (
                 rules.outlier_sd,
-                "a range both over {1.outlier_floor_uv:g} µV and over {0:g} robust SDs above the "
-                "channel's median",
+                "a range both over {1.outlier_floor_uv:g} µV and over {0:g} robust SDs above that "
+                "channel's median range",
             ),
         )
         if value
@@ -122,10 +158,22 @@ def flags_epochs(each: Epochs) -> bool:
     return bool(_rules(each.reject))
 
 
+def flagged(study: Study, each: object, epochs: list[str | None]) -> str:
+    """What a kind does with them: `left out` or `kept`; empty where no rule could flag one."""
+    if not any(name and flags_epochs(study.epochs[name]) for name in epochs):
+        return ""
+    return {True: "left out", False: "kept", None: ""}[getattr(each, "reject", None)]
+
+
+def epochs_name(study: Study, name: str) -> str:
+    only = len(study.epochs) == 1
+    return "the epochs" if only else f"the {Readable(study.labels)[name]} epochs"
+
+
 def _rejection(each: Epochs, counts: pd.DataFrame, earlier: Epochs | None) -> list[str]:
     rules = each.reject
     if not flags_epochs(each):
-        return []
+        return ["No artefact rule was applied to them."]
     if isinstance(rules.channels, list):
         where = " or ".join(rules.channels)
     else:
@@ -134,7 +182,8 @@ def _rejection(each: Epochs, counts: pd.DataFrame, earlier: Epochs | None) -> li
         where += " or any eye channel" * (rules.channels == "eeg_and_eog")
     when = ", before re-referencing" * bool(rules.before_reference and each.reference)
     text = f"An epoch was flagged for {listed(_rules(rules), 'or')}, at {where}{when}"
-    if earlier and (earlier.reject, earlier.channels) == (rules, each.channels):
+    same = ("reject", "channels", "reference")
+    if earlier and all(getattr(earlier, key) == getattr(each, key) for key in same):
         text = "They were flagged by the same rules"
     if total := counts["n_stimuli"].sum():
         share = 100 * (1 - counts["n_kept"].sum() / total)
@@ -155,16 +204,45 @@ def _filtering(each: Epochs, background: Background, rates_hz: pd.Series) -> lis
         design = f"Butterworth of order {each.filter.order}, forwards and backwards"
         steps.append(f"{band} ({FIR if each.filter.method == 'fir' else design}{partly})")
     if each.filter.notch and (mains_hz := background.line_frequency):
-        steps += [f"notch-filtered at {mains_hz:g} Hz"] * bool((rates_hz / 2 > mains_hz).any())
+        notch = f"notch-filtered at {mains_hz:g} Hz (Q = 30)"
+        steps += [notch] * bool((rates_hz / 2 > mains_hz).any())
     elif each.filter.notch:
         steps.append("notch-filtered where its files gave the line frequency")
     guard_hz = 0.4 * (each.resample_hz or 0)
     if guard_hz and (rates_hz > each.resample_hz).any() and (high_hz or float("inf")) > guard_hz:
         steps.append(f"low-pass filtered at {guard_hz:g} Hz against aliasing")
-    if ocular := each.ocular:
-        eyes = listed(ocular.channels) if ocular.channels else "the EOG"
-        steps.append(f"corrected for eye activity by {OCULAR[ocular.method]} {eyes}")
     return steps
+
+
+def _ocular(each: Epochs, recordings: pd.DataFrame) -> list[str]:
+    if not (ocular := each.ocular):
+        return []
+    eyes = (
+        listed(ocular.channels, "or" if ocular.method == "ica" else "and")
+        if ocular.channels
+        else "the EOG"
+    )
+    how = f"by regression on {eyes}"
+    if ocular.method == "ica":
+        how = (
+            "by FastICA (up to 20 components, fitted above 1 Hz), removing those that "
+            f"correlated with {eyes} at |r| > {ocular.min_correlation:g}"
+        )
+    warnings = recordings.reindex(columns=["warnings"])["warnings"].astype(str)
+    failed = int(warnings.str.contains(NOT_CORRECTED).sum())
+    if failed == len(recordings):
+        return [f"Eye activity was to be corrected {how}, but no recording allowed it."]
+    but = f", except in {counted(failed, 'recording')} that did not allow it" * bool(failed)
+    gone = (
+        f"; the EEG was then analysed without {listed(ocular.channels)}" if ocular.channels else ""
+    )
+    return [f"Eye activity was corrected in each recording {how}{but}{gone}."]
+
+
+def _rate(each: Epochs, rates_hz: pd.Series) -> str:
+    if each.resample_hz or rates_hz.nunique() == 1:
+        return f" at {each.resample_hz or rates_hz.iloc[0]:g} Hz"
+    return " at the rate of each participant's first recording" * (len(rates_hz) > 0)
 
 
 def epochs(
@@ -177,38 +255,37 @@ def epochs(
 ) -> list[str]:
     """`name` is what the text calls them, and `counts` are their rows of `epoch_counts`.
     `earlier` are those that it has just described."""
-    continuous = _filtering(each, background, recordings["rate_hz"].dropna())
+    rates_hz = recordings["rate_hz"].dropna()
+    filters = _filtering(each, background, rates_hz)
+    if filters and earlier and filters == _filtering(earlier, background, rates_hz):
+        filters = ["filtered in the same way"]
+    opening = "The" if name == "the epochs" else f"For {name}, the"
+    sentences = [f"{opening} continuous signal was {listed(filters) or 'not filtered'}."]
+    if each.noisy_channel_ratio:
+        sentences.append(
+            f"A channel then counted as bad if its robust SD was over {each.noisy_channel_ratio:g} "
+            "times the median channel's."
+        )
+    sentences += _ocular(each, recordings)
     reference = each.reference and (
         "the average"
         if each.reference == "average"
         else "the mean of " * (len(each.reference) > 1) + listed(each.reference)
     )
+    if each.interpolate_bad:
+        sentences.append(
+            "Bad channels were interpolated by spherical splines in each recording"
+            + ", before re-referencing" * bool(reference)
+            + "."
+        )
     steps = [
-        f"cut from {span(each.window_ms)}"
-        + (f" at {each.resample_hz:g} Hz" if each.resample_hz else ""),
+        f"cut from {span(each.window_ms)}{_rate(each, rates_hz)}",
         each.detrend and "detrended",
         each.baseline_ms and f"baseline-corrected ({span(each.baseline_ms)})",
         reference and f"re-referenced to {reference}",
         each.channels and f"reduced to {listed(each.channels)}",
     ]
-    sentences = [f"{name[:1].upper()}{name[1:]} were {listed(filter(None, steps))}."]
-    if continuous:
-        opening = "The" if name == "the epochs" else f"For {name}, the"
-        sentences = [
-            f"{opening} continuous signal was {listed(continuous)}.",
-            f"Epochs were {listed(filter(None, steps))}.",
-        ]
-    if each.noisy_channel_ratio:
-        sentences.append(
-            f"A channel counted as bad if its robust SD was over {each.noisy_channel_ratio:g} "
-            "times the median channel's."
-        )
-    if each.interpolate_bad:
-        sentences.append(
-            "Bad channels were interpolated by spherical splines in each recording"
-            + ", before re-referencing" * bool(reference)
-            + "; any that could not be were left out."
-        )
+    sentences.append(f"Epochs were {listed(filter(None, steps))}.")
     sentences += _rejection(each, counts, earlier)
     if each.pair_rows_and_columns:
         sentences.append(
@@ -216,4 +293,39 @@ def epochs(
             "column's of the same repetition"
             + ("; a pair was flagged if either epoch was." if flags_epochs(each) else ".")
         )
+    return sentences
+
+
+def _bad_channels(recordings: pd.DataFrame, study: Study) -> list[str]:
+    found = [
+        [name for name, why in re.findall(r"(.+?) \((.*?)\)(?:; |$)", cell) if why != IS_REFERENCE]
+        for cell in recordings["bad_channels"].dropna()
+    ]
+    counts = Counter(name for names in found for name in names)
+    if not counts:
+        return ["No channel was bad."]
+    which = listed(counts) if len(counts) <= MOST_NAMED // 4 else counted(len(counts), "channel")
+    where = f"{sum(map(bool, found))} of the {len(recordings)} recordings"
+    where = where if len(recordings) > 1 else "the recording"
+    subject = "Those that were not interpolated"
+    if not any(each.interpolate_bad for each in study.epochs.values()):
+        subject = "They"
+    several = recordings["subject"].duplicated().any()
+    return [
+        f"There were bad channels in {where} ({which}). {subject} were left out"
+        + " of all of that participant's recordings" * bool(several)
+        + "."
+    ]
+
+
+def preprocessing(study: Study, tables: Tables, background: Background) -> list[str]:
+    recordings, counts = (tables[name].frame for name in ("recordings", "epoch_counts"))
+    sentences, earlier = [FAULTS], None
+    for name, each in study.epochs.items():
+        own = counts[counts["epochs"] == name]
+        sentences += epochs(epochs_name(study, name), each, background, recordings, own, earlier)
+        earlier = each
+    sentences += _bad_channels(recordings, study)
+    if number := background.n_overrides:
+        sentences.append(f"The analysis applied {counted(number, 'manual correction')}.")
     return sentences

@@ -36,7 +36,8 @@ class PublishedFolds(Settings):
         """For Methods."""
         if self.shuffle:
             repeats = f", {self.repeats} times" if self.repeats > 1 else ""
-            return f"{self.folds} stratified, shuffled folds of epochs{repeats}"
+            seed = f" (seed {self.seed})" if self.seed is not None else ""
+            return f"{self.folds} stratified, shuffled folds of epochs{seed}{repeats}"
         order = "stratified, unshuffled" if self.stratified else "contiguous"
         return f"{self.folds} {order} folds of epochs"
 

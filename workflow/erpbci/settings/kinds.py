@@ -56,6 +56,10 @@ class Kind(Settings):
     def sentence(self, labels: Labels) -> str:
         """What Methods says of it, without the last full stop."""
 
+    def particulars(self, labels: Labels) -> str:
+        """What tells this use from others with the same sentence. Methods gives all in brackets."""
+        return ""
+
     def completed(self, folder: Path) -> Self:
         """With the content of any file that its settings name in the project folder."""
         return self

@@ -15,5 +15,9 @@ def listed(items: Iterable[object], last_word: str = "and") -> str:
     return f"{', '.join(first)} {last_word} {last}" if first else last
 
 
+def quoted(names: Iterable[object]) -> str:
+    return listed(f"“{name}”" for name in names)
+
+
 def span(bounds: tuple[float, float], unit: str = "ms") -> str:
     return f"{bounds[0]:g} to {bounds[1]:g} {unit}".replace("-", "−")

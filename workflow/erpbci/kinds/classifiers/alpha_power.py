@@ -19,9 +19,9 @@ if TYPE_CHECKING:
     from erpbci.settings.study import Study
 
 MODELS = {
-    "logistic": "logistic regression",
-    "svc": "SVC",
-    "tangent_space": "tangent-space logistic regression",
+    "logistic": "L2 logistic regression",
+    "svc": "support vector classification with an RBF kernel",
+    "tangent_space": "logistic regression in the tangent space of covariances",
 }
 
 
@@ -103,17 +103,23 @@ class AlphaPower(OnEpochs):
         channels = [epochs.channels[pick] for pick in picks]
         return EstimatorDetector(epochs.trials, epochs.is_target, features, channels, estimator)
 
-    def sentence(self, labels: Labels) -> str:
+    def details(self) -> list[str]:
         baseline, response = (
             span((start, start + self.length_ms))
             for start in (self.baseline_start_ms, self.response_start_ms)
         )
-        windows = f"from {response}, z-scored by the training epochs' {baseline}"
+        scaling, window = baseline, f"from {response}"
         if search := self.search:
-            windows = (
-                f"in a {self.length_ms:g} ms window starting at {span(search.response_start_ms)}, "
-                f"z-scored by one starting at {span(search.baseline_start_ms)} (both chosen on a "
+            length = f"a {self.length_ms:g} ms window that starts at"
+            scaling = f"{length} {span(search.baseline_start_ms)}"
+            window = (
+                f"in {length} {span(search.response_start_ms)} (both starts chosen on a "
                 f"{search.steps} × {search.steps} grid by logistic regression in five inner folds)"
             )
-        model = f"class-balanced {MODELS[self.model]}"
-        return f"{model} on Morlet power ({self.wavelet}) at the IAF {windows}"
+        return [
+            f"Morlet power at the IAF ({self.wavelet}; z-scored by the training epochs' power in "
+            f"{scaling}, clipped to its 5th and 95th percentiles) {window}"
+        ]
+
+    def sentence(self, labels: Labels) -> str:
+        return f"{MODELS[self.model]}, class-balanced, with C = 1"

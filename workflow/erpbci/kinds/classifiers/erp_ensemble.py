@@ -17,7 +17,10 @@ class ErpEnsembleKind(OnWaveforms):
     kind: Literal["erp_ensemble"]
 
     def sentence(self, labels: Labels) -> str:
-        return "block-Toeplitz LDA, shrinkage LDA and xDAWN tangent-space regression, summed"
+        return (
+            "the mean of the standardised scores of shrinkage LDA, block-Toeplitz LDA and logistic "
+            "regression in the tangent space of xDAWN covariances, each on clipped interval means"
+        )
 
     def spells_by_sequence(self) -> bool:
         return True

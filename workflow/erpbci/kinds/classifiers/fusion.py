@@ -10,7 +10,7 @@ from pydantic import Field
 from erpbci.settings.analysis import Name
 from erpbci.settings.classifiers import Classifier, PublishedFolds
 from erpbci.settings.kinds import Reference
-from erpbci.settings.wording import Labels, listed
+from erpbci.settings.wording import Labels, quoted
 
 if TYPE_CHECKING:
     from erpbci.evaluation.decoding import CrossValidation
@@ -38,6 +38,5 @@ class Fusion(Classifier):
         return fuse([cv.estimator_detector(member, reject) for member in self.members])
 
     def sentence(self, labels: Labels) -> str:
-        return (
-            f"logistic regression on the scores of {listed(labels[each] for each in self.members)}"
-        )
+        members = quoted(labels[each] for each in self.members)
+        return f"class-balanced logistic regression on the out-of-fold scores of {members}"

@@ -21,8 +21,9 @@ class ShrinkageLdaKind(OnWaveforms):
     """Clip each feature to this percentile of the training fold, at both ends."""
 
     def sentence(self, labels: Labels) -> str:
-        clipped = f", features clipped by {self.clip_percent:g} % at each end"
-        return "LDA with Ledoit–Wolf shrinkage" + clipped * bool(self.clip_percent)
+        central = f"the training fold's central {100 - 2 * self.clip_percent:g} %"
+        clipped = f", on features clipped to {central}" * bool(self.clip_percent)
+        return f"LDA with Ledoit–Wolf shrinkage{clipped}"
 
     def estimator(self, seed: int) -> BaseEstimator:
         from erpbci.classifiers import ShrinkageLda

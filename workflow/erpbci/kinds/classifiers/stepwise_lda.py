@@ -33,9 +33,11 @@ class StepwiseLdaKind(OnWaveforms):
         return self
 
     def sentence(self, labels: Labels) -> str:
+        weights = "refitted" if self.refit else "kept with their weights"
         return (
-            f"stepwise LDA, in at p < {self.p_enter:g}, out at p > {self.p_remove:g}, at most "
-            f"{self.max_features} features"
+            f"stepwise LDA: features entered at p < {self.p_enter:g} and left at p > "
+            f"{self.p_remove:g}, up to {self.max_features} with the lowest p were {weights}, and "
+            "the threshold maximised the true minus the false positive rate in training"
         )
 
     def why_no_interval(self) -> str | None:

@@ -49,8 +49,8 @@ class AcrossParticipants(Spells):
     def sentence(self, labels: Labels) -> str:
         return (
             "Each participant was also tested by classifiers trained on other participants, on the "
-            "channels that all of them had; each lent an equal, random share of about "
-            f"{self.max_training_epochs:,} epochs, or all that they had{self.choosing()}"
+            f"channels that all of them had; of about {self.max_training_epochs:,} training epochs "
+            f"in all, each lent an equal, random share, or all that they had{self.choosing()}"
         )
 
     def run(self, cv: Cohort, results: Results) -> None:

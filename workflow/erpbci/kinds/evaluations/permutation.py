@@ -32,9 +32,9 @@ class Permutation(OfClassifiers):
 
     def sentence(self, labels: Labels) -> str:
         return (
-            f"AUCs were tested against {self.permutations} relabellings, in which inquiries of "
-            "equal length swapped their patterns of labels (or, failing those, long trains rotated "
-            "theirs) and every fold was refitted"
+            f"Held-out AUCs were tested against {self.permutations} relabellings, in which "
+            "inquiries of equal length swapped their patterns of labels (or, failing those, long "
+            "trains rotated theirs) and every fold was refitted"
         )
 
     def run(self, cv: CrossValidation, results: Results) -> None:

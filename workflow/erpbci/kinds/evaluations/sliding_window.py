@@ -40,8 +40,10 @@ class SlidingWindow(Evaluation):
         return [self.window_ms]
 
     def sentence(self, labels: Labels) -> str:
-        return f"Shrinkage LDA was also run on {self.length_ms:g} ms means, sliding over " + span(
-            self.window_ms
+        return (
+            f"The time course of held-out accuracy came from shrinkage LDA on all channels' "
+            f"{self.length_ms:g} ms means, sliding over {span(self.window_ms)} in steps of "
+            f"{self.step_ms:g} ms"
         )
 
     def run(self, cv: CrossValidation, results: Results) -> None:

@@ -50,17 +50,26 @@ class Speller(Spelling):
     glossary: ClassVar = SPELLER_GLOSSARY
 
     def sentence(self, labels: Labels) -> str:
+        most = f", from up to {self.max_repetitions} repetitions" if self.max_repetitions else ""
         text = (
             "The symbol chosen was the one whose showings correlated best with the scores (with "
-            "equal counts, the highest sum), with whole selections held out; the chance level came "
-            f"from scores shuffled within each repetition{self.choosing()}. "
+            f"equal counts, the highest sum){most}, with whole selections held out. The chance "
+            f"level came from scores shuffled within each repetition{self.choosing()}. "
         )
         if paper := self.as_published:
             text += (
                 f"As published, the first {100 * paper.train_fraction:g} % of the selections "
-                "trained the classifier and the rest tested it. "
+                "trained the classifier and the rest tested it"
+                + ", by that plain choice alone" * bool(self.choosing())
+                + ". "
             )
-        return f"{text}The information transfer rate (ITR) followed Wolpaw, with {self.pause()}"
+        text += f"The information transfer rate (ITR) followed Wolpaw, with {self.pause()}"
+        if paper and paper.block_repetitions:
+            text += (
+                f". A second ITR took every selection to last {paper.block_repetitions} "
+                "repetitions, without a pause"
+            )
+        return text
 
     def run(self, cv: CrossValidation, results: Results) -> None:
         from erpbci.evaluation.decoding import AS_PUBLISHED, HELD_OUT

@@ -117,14 +117,20 @@ class Alpha(EpochMeasure):
         )
 
     def sentence(self, labels: Labels) -> str:
-        windows = f"z-scored by {span(self.baseline_ms)} and averaged over {span(self.response_ms)}"
+        windows = (
+            f"Alpha activity was z-scored by each epoch's own {span(self.baseline_ms)} and "
+            f"averaged over {span(self.response_ms)}"
+        )
         if self.windows_from:
-            chooser = labels[self.windows_from]
-            windows = f"z-scored and averaged in the windows that {chooser} chose on all data"
+            windows = (
+                "Alpha activity was also z-scored and averaged in the windows that the classifier "
+                f"“{labels[self.windows_from]}” chose on all of the data"
+            )
+        spacing = "logarithmically" if self.spacing == "log" else "linearly"
         return (
-            f"Alpha activity was the magnitude of the Morlet layer nearest the IAF "
-            f"({self.cycles:g} cycles; {self.n_layers} {self.spacing}-spaced layers, "
-            f"{span(self.layers_hz, 'Hz')}), {windows}"
+            f"{windows}. That activity was the magnitude of the Morlet layer nearest the IAF "
+            f"({self.cycles:g} cycles; {self.n_layers} layers, spaced {spacing} from "
+            f"{span(self.layers_hz, 'Hz')})"
         )
 
     def run(self, cell: Cell, results: Results) -> None:

@@ -21,8 +21,10 @@ class Averages(GroupedMeasure):
     layouts: ClassVar = {"": Layout("Average waveforms.", "roi time_ms", WAVES, detail=True)}
 
     def sentence(self, labels: Labels) -> str:
-        apart = f", for each {listed(labels[each] for each in self.by)}" if self.by else ""
-        return f"Targets and non-targets were averaged separately{apart}"
+        return "Targets and non-targets were averaged separately"
+
+    def particulars(self, labels: Labels) -> str:
+        return f"for each {listed(labels[each] for each in self.by)}" if self.by else ""
 
     def run(self, cell: Cell, results: Results) -> None:
         import numpy as np

@@ -25,8 +25,8 @@ class Counting(Measure):
 
     def sentence(self, labels: Labels) -> str:
         return (
-            "Counting accuracy was one minus the relative error of the reported number of "
-            "repetitions, averaged over selections"
+            "Counting accuracy was one minus the reported count's absolute error over the true "
+            "number of repetitions, averaged over selections"
         )
 
     def run(self, cell: Cell, results: Results) -> None:

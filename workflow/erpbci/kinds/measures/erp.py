@@ -91,14 +91,17 @@ class Erp(EpochMeasure):
         return {name: each.window_ms for name, each in self.components.items()}
 
     def sentence(self, labels: Labels) -> str:
-        windows = listed(f"{name} in {span(c.window_ms)}" for name, c in self.components.items())
+        windows = listed(
+            f"{c.polarity} in {span(c.window_ms)} for {name}" for name, c in self.components.items()
+        )
         wave = "target average" if self.peak_in == "target" else "difference wave"
         weight = f", weighted down to {self.edge_weight:g} at the edges" * (self.edge_weight < 1)
         return (
-            f"Peaks were found in the {wave} ({windows}{weight}), and amplitudes were means over "
-            f"± {self.half_width_ms:g} ms about them. Standardised measurement errors were "
-            "cluster-robust over blocks of overlapping epochs, and at a peak were widened for its "
-            "picking; the 95 % interval of a window's mean used Student's t with Bell and "
+            f"The largest local peaks were found in the {wave} ({windows}{weight}), and amplitudes "
+            f"were means over ± {self.half_width_ms:g} ms about them. The effect, target minus "
+            "non-target, was also averaged over each whole window. Standardised measurement errors "
+            "were cluster-robust over blocks of overlapping epochs, and at a peak were widened for "
+            "its picking; the 95 % interval of a window's mean used Student's t with Bell and "
             "McCaffrey's degrees of freedom"
         )
 

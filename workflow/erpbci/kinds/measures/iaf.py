@@ -61,12 +61,15 @@ class Iaf(SpectralMeasure):
 
     def sentence(self, labels: Labels) -> str:
         rounded = f", rounded to {self.round_hz:g} Hz" if self.round_hz else ""
+        region = " of the first region" * (len(self.rois or []) != 1)
         return (
-            "The individual alpha frequency (IAF) was found in the mean amplitude spectrum, after "
-            f"the evoked response was removed. It was the peak in {span(self.range_hz, 'Hz')} "
-            f"that stood at least {100 * self.min_prominence:g} % above the 1/f trend, at a step "
-            f"of about {self.resolution_hz:g} Hz{rounded}; without one, it was "
-            f"{self.default_hz:g} Hz"
+            "The individual alpha frequency (IAF) of each participant and condition was found in "
+            f"the mean amplitude spectrum{region}, after the evoked response was removed. The "
+            f"spectrum had a {100 * self.taper:g} % cosine taper and a step of about "
+            f"{self.resolution_hz:g} Hz, and was smoothed by a Gaussian with an SD of "
+            f"{SMOOTHING_HZ:g} Hz. The IAF was the peak in {span(self.range_hz, 'Hz')} that stood "
+            f"highest, and over {100 * self.min_prominence:g} %, above the 1/f trend of "
+            f"{span(self.normalise_hz, 'Hz')}{rounded}; without one, it was {self.default_hz:g} Hz"
         )
 
     def find(self, cell: Cell) -> AlphaFrequency:

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from erpbci.settings.analysis import Layout, Span, Texts
 from erpbci.settings.measures import WHERE, EpochMeasure
-from erpbci.settings.wording import Labels, span
+from erpbci.settings.wording import Labels, listed, span
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,7 +50,14 @@ class MeanAmplitude(EpochMeasure):
         return [self.window_ms]
 
     def sentence(self, labels: Labels) -> str:
-        return f"Single-trial amplitudes were means over {span(self.window_ms)}"
+        text = f"Single-trial amplitudes were means over {span(self.window_ms)}"
+        if self.distance_within:
+            text += (
+                ". A trial's target distance was the number of stimuli since the previous target "
+                f"of its {listed(labels[each] for each in self.distance_within)}, counted up to "
+                f"{self.max_distance}"
+            )
+        return text
 
     def run(self, cell: Cell, results: Results) -> None:
         from erpbci.measures.regions import measured_on, region_signal, regions

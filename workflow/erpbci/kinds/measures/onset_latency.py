@@ -8,7 +8,7 @@ from pydantic import Field, NonNegativeFloat
 
 from erpbci.settings.analysis import Layout, Span
 from erpbci.settings.measures import WHERE, GroupedMeasure
-from erpbci.settings.wording import Labels, listed
+from erpbci.settings.wording import Labels, listed, span
 
 if TYPE_CHECKING:
     from erpbci.preprocessing.derivatives import Cell
@@ -36,10 +36,11 @@ class OnsetLatency(GroupedMeasure):
 
     def sentence(self, labels: Labels) -> str:
         apart = f", for each {listed(labels[each] for each in self.by)}" if self.by else ""
+        slack = f" plus {self.tolerance_uv:g} µV" * bool(self.tolerance_uv)
         return (
-            "Onset latency was the last time at which the difference wave lay at or under "
-            f"{100 * self.fraction:g} % of the positive peak nearest "
-            f"{sum(self.window_ms) / 2:g} ms, before that peak{apart}"
+            f"Onset latency was found in the difference wave{apart}. From the positive local peak "
+            f"nearest the middle of {span(self.window_ms)}, it was the first sample backwards that "
+            f"lay at or under {100 * self.fraction:g} % of the peak's height{slack}"
         )
 
     def run(self, cell: Cell, results: Results) -> None:

@@ -10,7 +10,7 @@ from pydantic import Field
 from erpbci.errors import NotComputable
 from erpbci.settings.analysis import Layout, Texts
 from erpbci.settings.measures import WAVES, EpochMeasure
-from erpbci.settings.wording import Labels
+from erpbci.settings.wording import Labels, listed
 
 if TYPE_CHECKING:
     from erpbci.preprocessing.derivatives import Cell
@@ -50,9 +50,12 @@ class Overlap(EpochMeasure):
         return [self.epochs]
 
     def sentence(self, labels: Labels) -> str:
+        events = listed(["targets", "non-targets", *(labels[each] for each in self.other_events)])
         return (
-            "Overlap was corrected by regression on the continuous signal, with offset and drift "
-            "modelled as a linear spline in each unbroken stretch"
+            f"Overlapping responses to {events} were separated by regression on the continuous "
+            "signal, with offset and drift modelled as a linear spline in each unbroken stretch. "
+            f"A response was left out if the timing inflated its variance over "
+            f"{self.max_inflation:g} times"
         )
 
     def run(self, cell: Cell, results: Results) -> None:

@@ -36,8 +36,8 @@ class Variance(EpochMeasure):
 
     def sentence(self, labels: Labels) -> str:
         return (
-            "Variance was the SD of the average over time, and the SD across epochs averaged over "
-            + span(self.window_ms)
+            "Each class's variability was taken as the SD of its average over the whole epoch, and "
+            f"as the SD across epochs averaged over {span(self.window_ms)}"
         )
 
     def run(self, cell: Cell, results: Results) -> None:

@@ -38,7 +38,10 @@ class Image(Grid):
         return [*super().columns_named(), self.x, self.y]
 
     def sentence(self, labels: Labels) -> str:
-        return "Colour maps show means over participants, clipped at the 99.5th percentile of size"
+        return (
+            "Colour maps over several participants are means, and their scale ends at the 99.5th "
+            "percentile of the distance from its centre"
+        )
 
     def draw(self, tables: Tables) -> Drawing:
         import numpy as np

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Literal
 
-from erpbci.settings.figures import BANDS, Curves
+from erpbci.settings.figures import Curves
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ class Lines(Curves):
     kind: Literal["lines"]
 
     def sentence(self, labels: Labels) -> str:
-        band = f", and any {BANDS[self.band]}" if self.band != "none" else ""
+        band = ". The captions say what their bands are" * (self.band != "none")
         return f"Curves over several participants are means unless drawn by fold or person{band}"
 
     def draw(self, tables: Tables) -> Drawing:

@@ -20,7 +20,10 @@ class Slopes(TestedGrid):
     kind: Literal["slopes"]
 
     def sentence(self, labels: Labels) -> str:
-        return "Each participant's values are joined by a line, solid for a significant change"
+        return (
+            "Lines join each participant's values; where their change was tested, solid ones are "
+            "significant"
+        )
 
     def draw(self, tables: Tables) -> Drawing:
         from matplotlib.lines import Line2D

@@ -46,7 +46,7 @@ class ChannelClusters(Values, Statistic):
             f"Waves were tested against zero from {span(self.window_ms)} by two-sided "
             "cluster-permutation tests over time and neighbouring electrodes (the Gabriel graph "
             "of their standard positions; clusters of samples with p < 0.05, summed t, up to "
-            f"{self.permutations:,} sign flips)"
+            f"{self.permutations:,} sign flips, seed {self.seed})"
         )
 
     def run(self, tables: Tables, results: Results) -> None:

@@ -37,7 +37,7 @@ class ClusterTest(Values, Statistic):
         return (
             f"Waves were tested against zero from {span(self.window_ms)} by two-sided "
             "cluster-permutation tests (clusters of samples with p < 0.05, summed t, up to "
-            f"{self.permutations:,} sign flips)"
+            f"{self.permutations:,} sign flips, seed {self.seed})"
         )
 
     def run(self, tables: Tables, results: Results) -> None:

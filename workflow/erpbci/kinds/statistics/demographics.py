@@ -34,7 +34,7 @@ class Demographics(Statistic):
     }
 
     def sentence(self, labels: Labels) -> str:
-        return "Participants were described by the mean, SD and range of numbers, and by counts"
+        return "Participants' characteristics were given as mean, SD and range, or as counts"
 
     def run(self, tables: Tables, results: Results) -> None:
         import pandas as pd

@@ -41,8 +41,9 @@ class Describe(Values, Statistic):
 
     def sentence(self, labels: Labels) -> str:
         return (
-            "Values were described over participants, with the Shapiro–Wilk test of normality "
-            "and a count of box-plot outliers, which were kept"
+            "Results were summarised by their mean with its 95 % interval, SD, median and range, "
+            "with the Shapiro–Wilk test of normality and a count of box-plot outliers, which were "
+            "kept"
         )
 
     def run(self, tables: Tables, results: Results) -> None:

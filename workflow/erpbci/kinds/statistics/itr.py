@@ -8,7 +8,7 @@ from pydantic import Field, PositiveFloat
 
 from erpbci.settings.analysis import Layout
 from erpbci.settings.statistics import Statistic, Values
-from erpbci.settings.wording import Labels
+from erpbci.settings.wording import Labels, listed
 
 if TYPE_CHECKING:
     from erpbci.tables.collecting import Results
@@ -51,11 +51,15 @@ class Itr(Values, Statistic):
         return [*super().columns_named(), self.stated]
 
     def sentence(self, labels: Labels) -> str:
-        factor = f" × {self.accuracy_factor:g}" * (self.accuracy_factor != 1)
-        return (
-            f"Wolpaw's ITR was computed from accuracy{factor} with {self.n_symbols} symbols, and "
-            f"agreed with the stated one if within {self.tolerance:g} bits/min"
+        return f"Wolpaw's ITR for {self.n_symbols} symbols was recomputed from letter accuracy"
+
+    def particulars(self, labels: Labels) -> str:
+        factor = f"accuracy × {self.accuracy_factor:g} and " * (self.accuracy_factor != 1)
+        times = listed(
+            f"{own:.4g} min for {labels[key]}" for key, own in self.selection_min.items()
         )
+        agreeing = f"agreeing with the stated ITR if within {self.tolerance:g} bits/min"
+        return f"with {factor}{times}, {agreeing}"
 
     def run(self, tables: Tables, results: Results) -> None:
         import pandas as pd

@@ -90,10 +90,10 @@ class MixedModel(Rows, Statistic):
         return [column for column in named if column not in ADDED_COLUMNS.split()]
 
     def sentence(self, labels: Labels) -> str:
-        test = "; nested ones were compared by the likelihood ratio of maximum-likelihood fits"
+        test = ". Nested models were compared by the likelihood ratio of maximum-likelihood fits"
         return (
-            "Linear mixed models were fitted by REML, with Satterthwaite's degrees of freedom"
-            + test * bool(self.reduced)
+            "Linear mixed models were fitted by REML, with Satterthwaite's degrees of freedom; "
+            "numeric predictors were slopes unless made factors" + test * bool(self.reduced)
         )
 
     def run(self, tables: Tables, results: Results) -> None:

@@ -8,8 +8,9 @@ from pydantic import Field
 
 from erpbci.errors import NotComputable
 from erpbci.settings.analysis import Layout
+from erpbci.settings.criteria import criteria_words
 from erpbci.settings.statistics import Criterion, Rows, Statistic
-from erpbci.settings.wording import Labels
+from erpbci.settings.wording import Labels, quoted
 
 if TYPE_CHECKING:
     from erpbci.tables.collecting import Results
@@ -31,8 +32,11 @@ class Responders(Rows, Statistic):
         return [*super().columns_named(), *self.having]
 
     def sentence(self, labels: Labels) -> str:
+        among = f" where {criteria_words(self.where, labels)}" if self.where else ""
         return (
-            f"Responders were those who met the criterion in at least {self.at_least} of their rows"
+            f"Responders were the participants for whom {criteria_words(self.having, labels)} in "
+            f"at least {self.at_least} of their {quoted(labels[each] for each in self.table)} "
+            f"results{among}"
         )
 
     def run(self, tables: Tables, results: Results) -> None:

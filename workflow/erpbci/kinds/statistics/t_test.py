@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 from erpbci.settings.analysis import Layout
 from erpbci.settings.comparing import D_INTERVAL, WELCH, Grouped
 from erpbci.settings.statistics import Comparison, open_table
-from erpbci.settings.wording import Labels
+from erpbci.settings.wording import Labels, listed
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -45,16 +45,22 @@ class TTest(Grouped, Comparison):
         return replace(self.layouts[""], values=values, glossary=self.glossary | D_INTERVAL)
 
     def sentence(self, labels: Labels) -> str:
-        interval = "; the 95 % interval of Cohen's d is from the noncentral t distribution"
+        interval = ". The 95 % interval of Cohen's d was from the noncentral t distribution"
         has_interval = bool(self.between) or self.effect_interval
-        return self._test_words(labels) + interval * has_interval + self.correction_words()
+        return self._test_words() + interval * has_interval + self.correction_words()
 
-    def _test_words(self, labels: Labels) -> str:
+    def particulars(self, labels: Labels) -> str:
+        values = listed(labels[name] for name in self.value)
+        if key := self.between or self.compare:
+            return f"{values} by {labels[key]}"
+        return f"{values} against {self.null_value:g}"
+
+    def _test_words(self) -> str:
         if self.between:
-            return f"Groups ({labels[self.between]}) were compared by two-sided Welch's t tests"
+            return "Groups were compared by two-sided Welch's t tests"
         if self.compare is None:
-            return f"Means were tested against {self.null_value:g} by two-sided one-sample t tests"
-        return "Levels were compared by two-sided paired t tests, with Welch's test beside them"
+            return "Means were tested by two-sided one-sample t tests"
+        return "Comparisons used two-sided paired t tests, with Welch's unpaired test beside them"
 
     def run(self, tables: Tables, results: Results) -> None:
         from erpbci.statistics import apa, parametric

@@ -279,11 +279,11 @@ figures:
         reference: chance
   figure6_letters:
     title: Figure 6. Letter detection
-    caption: (A) Accuracy, (B) ITR over the paper's fixed block of ten repetitions, and (C) ITR over the time really used.
+    caption: (A) Accuracy, (B) ITR over the paper's fixed block of ten repetitions, and (C) ITR over the time really used. Any test is between the modes, after the repetitions over which it stands.
     panels:
       - {kind: lines, table: speller, value: accuracy, x: repetitions, reference: chance, tests: letter_by_mode,
          colour: condition, rows: validation, columns: classifier, height_in: 1.15}
-      - {kind: lines, table: speller, value: block_itr_bits_per_min, x: repetitions, tests: letter_by_mode, label: ITR (bits/min),
+      - {kind: lines, table: speller, value: block_itr_bits_per_min, x: repetitions, tests: letter_by_mode,
          colour: condition, rows: validation, columns: classifier, height_in: 1.15}
       - {kind: lines, table: speller, value: itr_bits_per_min, x: repetitions,
          colour: condition, rows: validation, columns: classifier, height_in: 1.15}

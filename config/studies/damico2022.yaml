@@ -225,6 +225,8 @@ claims:
 
 labels:
   shrinkage_lda: shrinkage LDA
+  segment_distance: target segments
+  onset_model: onset latency
 
 figures:
   figure1_design:
@@ -291,6 +293,6 @@ figures:
         height_in: 1.4
   diagnostics:
     title: Diagnostics of the mixed models
-    caption: Residuals against fitted values (top) and against normal quantiles (bottom).
+    caption: Residuals against fitted values (top; in µV, but ms for onset latency) and against normal quantiles (bottom).
     panels:
       - {kind: residuals, table: [segments_residuals, segment_distance_residuals, characters_residuals, onset_model_residuals]}

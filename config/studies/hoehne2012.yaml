@@ -207,7 +207,7 @@ figures:
       - {kind: lines, table: sliding, value: balanced_accuracy, where: {condition: [75, 87, 100]}, colour: condition, examples: 3, reference: chance}
   figure3_performance:
     title: Figure 3. Accuracy, ITR and loss
-    caption: (A) Balanced accuracy. (B) Simulated ITR. (C) ITR lost against the participant's own best.
+    caption: (A) Balanced accuracy. (B) Simulated ITR. (C) ITR lost against the participant's own best. The SOAs are evenly spaced, and not to scale.
     panels:
       - kind: lines
         table: classification

@@ -510,7 +510,7 @@ figures:
     panels: [{kind: timeline, table: timing_events}]
   figure2_spectra:
     title: Figure 2. Spectra
-    caption: Amplitude spectra of the pooled signal, from which the IAF is taken.
+    caption: Amplitude spectra of the pooled signal, relative to their mean over 4 to 20 Hz. The IAF is sought after the evoked response, with its steady-state lines, is removed from them.
     panels:
       - kind: lines
         table: iaf_spectra
@@ -535,7 +535,7 @@ figures:
         label: Wavelet amplitude (z)
   figure4_alpha:
     title: Figure 4. Alpha time courses
-    caption: Alpha activity at each participant's IAF. Any test is of its mean in the response window.
+    caption: Alpha activity at each recording's IAF. Any test is of its mean in the response window.
     panels:
       - kind: lines
         table: alpha_waves
@@ -572,7 +572,7 @@ figures:
         tests: {table: erp_by_class, where: {table: erp}}
   figure7_differences:
     title: Figure 7. Difference waves
-    caption: Target minus non-target, in (A) alpha activity and (B) the ERP. Any test is between the rates.
+    caption: Target minus non-target, in (A) alpha activity and (B) the ERP. Any test is between the rates, of the mean in the response window or of the peak in its window.
     panels:
       - kind: lines
         table: alpha_waves
@@ -591,7 +591,7 @@ figures:
         tests: {table: erp_by_rate, where: {table: erp}}
   figure8_classifiers:
     title: Figure 8. Classifiers
-    caption: Balanced accuracy of PCA/RDA/KDE on the ERP, and of the alpha models in default and tuned windows.
+    caption: Balanced accuracy of PCA/RDA/KDE on the ERP, and of the alpha models in default and tuned windows. Any test is of an alpha model against the guesser of its windows.
     panels:
       - {kind: bars, select: [accuracy, every_model], x: classifier, colour: validation, rows: condition,
          reference: chance, tests: [default_against_guessing, tuned_against_guessing]}

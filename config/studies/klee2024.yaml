@@ -539,7 +539,7 @@ figures:
         tests: erp_by_class
   figure3_topographies:
     title: Figure 3. Topographies
-    caption: Target minus non-target in the slow calibration, for (A) the ERP components and (B) alpha activity.
+    caption: Target minus non-target in the slow calibration, for (A) the ERP components, at the pooled signal's peaks, and (B) alpha activity from 300 to 800 ms.
     panels:
       - {kind: topography, table: erp_topography, value: effect_uv, where: {condition: slow}, height_in: 2.3}
       - {kind: topography, table: alpha_topography, value: effect_z, where: {condition: slow}, height_in: 2.3}
@@ -554,7 +554,7 @@ figures:
         colour: measure
         rows: roi
         columns: condition
-        x_range: [-1000, 1000]
+        x_range: [-900, 900]
         shade: {baseline: [-600, -100], response: [300, 800]}
         tests: alpha_by_class
         label: Alpha activity (z)
@@ -590,7 +590,7 @@ figures:
         height_in: 2
   figure7_responders:
     title: Figure 7. Responders and non-responders
-    caption: Alpha at P4, (A) in the slow calibration and (B) as the target minus the non-target median at 5 Hz.
+    caption: Alpha at P4, (A) in the slow calibration and (B) as the target minus the non-target median at 5 Hz. Responders had significant attenuation at two or more of the five sites in the slow calibration.
     panels:
       - kind: slopes
         table: alpha_within

@@ -1,5 +1,6 @@
 """The curves of a `lines` panel: their numbers, how each is drawn, and their tests' marks."""
 
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +17,7 @@ from erpbci.figures.style import Style
 from erpbci.tables.selecting import level_text
 
 FEW_POINTS = 16
+CORNER_LINE_IN = 0.11
 
 
 @dataclass
@@ -52,6 +54,20 @@ def spread_of(values: Any, band: str) -> Any:
     return values.sem() if band == "sem" else values.std()
 
 
+def _window(outcome: Outcome, titles: dict[str, str]) -> str | None:
+    return next((cell for cell in map(level_text, outcome.row.values()) if cell in titles), None)
+
+
+def corner_height_in(outcomes: list[Outcome], x_key: str, titles: dict[str, str]) -> float:
+    """What the tests in the corner take in the axes that has most, so that they hide no data."""
+    places = Counter(
+        each.spots[0].place
+        for each in outcomes
+        if not ({"start_ms", x_key} & set(each.row) or _window(each, titles))
+    )
+    return CORNER_LINE_IN * max(places.values(), default=0)
+
+
 def draw_tests(
     axes: Axes, outcomes: list[Outcome], curves: list[Curve], x_key: str, titles: dict[str, str]
 ) -> dict[str, str]:
@@ -66,7 +82,7 @@ def draw_tests(
         text = outcome.stars
         if len(outcome.spots) < len(curves):
             text = f"{' vs '.join(spot.name for spot in outcome.spots)} {text}"
-        window = next((cell for cell in map(level_text, row.values()) if cell in titles), None)
+        window = _window(outcome, titles)
         if "start_ms" in row:
             if outcome.p < ALPHA:
                 colour = first.colour if len(outcome.spots) == 1 else "k"

@@ -50,11 +50,16 @@ class Facets:
         """For the caption: how many participants there are, and who is missing."""
         self.room_in = 0.0
         """Height to keep free above the data of each axes, for marks."""
+        self.foot_in = 0.0
+        """The same below the data."""
         if missing := [key for key in inside if key not in selected.frame]:
             raise NotComputable(f"{settings.table[0]} has no column {missing[0]}")
         rows, columns = list(settings.rows), list(settings.columns)
         if settings.examples and len(self.people) > 1:
-            selected = _with_examples(selected, self.people[: settings.examples])
+            singles = self.people[: settings.examples]
+            selected = _with_examples(selected, singles)
+            first = f"{len(singles)} are" if singles[1:] else "is"
+            self.who += f", of whom the first {first} also shown singly"
             columns += [] if "subject" in (*rows, *columns) else ["subject"]
             rows, columns = (
                 [EXAMPLE if key == "subject" else key for key in keys] for keys in (rows, columns)
@@ -91,7 +96,7 @@ class Facets:
 
     @property
     def height_in(self) -> float:
-        return self.shape[0] * (self.settings.height_in + self.room_in) + 0.65
+        return self.shape[0] * (self.settings.height_in + self.room_in + self.foot_in) + 0.65
 
     @property
     def width_in(self) -> float:
@@ -133,12 +138,13 @@ class Facets:
         return made
 
     def align(self, grid: dict[int, Axes], x_limits: tuple[float, float]) -> None:
-        """One scale for all, with `room_in` above the data."""
+        """One scale for all, with `room_in` above the data and `foot_in` below."""
         low, high = Bbox.union([axes.dataLim for axes in grid.values()]).intervaly
         margin = 0.06 * (high - low) or 0.05 * abs(high) or 1
-        room = (high - low + 2 * margin) * self.room_in / max(self.settings.height_in - 0.2, 0.3)
+        an_inch = (high - low + 2 * margin) / max(self.settings.height_in - 0.2, 0.3)
+        y_limits = (low - margin - self.foot_in * an_inch, high + margin + self.room_in * an_inch)
         for axes in grid.values():
-            axes.set(xlim=x_limits, ylim=(low - margin, high + margin + room))
+            axes.set(xlim=x_limits, ylim=y_limits)
 
     def styles(self, keys: list[str], dashes: bool = True) -> dict[tuple[Any, ...], Style]:
         """For each combination of these keys' levels. A condition or person keeps its own."""

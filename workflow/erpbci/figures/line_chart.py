@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 
 from erpbci.errors import NotComputable
 from erpbci.figures.chance import ReferenceLine
-from erpbci.figures.curves import FEW_POINTS, Curve, draw_tests, spread_of
+from erpbci.figures.curves import FEW_POINTS, Curve, corner_height_in, draw_tests, spread_of
 from erpbci.figures.grid import Facets, add_legend, legend_height_in
 from erpbci.figures.significance import STOREY_IN, Spot, tests_of
 from erpbci.figures.style import MAX_TOLD_APART, Style, ticks
@@ -71,6 +71,7 @@ class LineChart:
         self.tested = tests_of(tables, settings, spots, [settings.x, *self.titles])
         starred = any(settings.x in outcome.row for outcome in self.tested.outcomes)
         facets.room_in = max(self.windows.height_in, STOREY_IN * starred)
+        facets.foot_in = corner_height_in(self.tested.outcomes, settings.x, self.titles)
         self.legend = self._legend()
         self.height_in = facets.height_in + legend_height_in(self.legend)
 
@@ -171,7 +172,8 @@ class LineChart:
         else:
             texts = {at: names.tick(x, level) for at, level in enumerate(self.levels)}
         turn = 0.06 * sum(len(text) + 1 for text in texts.values()) > self.facets.width_in
-        texts |= {at: self._flag_name(column) for column, at in self.beside.items()}
+        for column, at in self.beside.items():
+            texts[at] = self._flag_name(column).replace(" ", "\n", 1)
         axes.set_xticks(list(texts), texts.values(), rotation=90 * turn)
 
     def notes(self) -> list[str]:

@@ -33,8 +33,9 @@ class Names:
         """A column's name, without its unit."""
         return self._with_unit(column)[0]
 
-    def axis(self, column: str) -> str:
+    def axis(self, column: str, before: str = "") -> str:
         text, unit = self._with_unit(column)
+        text = before + text
         return text[:1].upper() + text[1:] + (f" ({unit})" if unit else "")
 
     def tick(self, key: str, level: Any) -> str:

@@ -15,6 +15,7 @@ from erpbci.errors import NotComputable
 from erpbci.figures.grid import EVERYONE, EXAMPLE
 from erpbci.figures.names import Names
 from erpbci.settings.figures import TestedGrid
+from erpbci.settings.wording import listed
 from erpbci.tables.selecting import Selected, level_text, matches
 from erpbci.tables.storage import Tables
 
@@ -121,6 +122,7 @@ def tests_of(
     described = [(spot, _levels(spot)) for spot in spots]
     described = [each for each in described if each[1].get(EXAMPLE, EVERYONE) == EVERYONE]
     own = {key for _, levels in described for key in levels}
+    opponents: dict[str, list[str]] = {}
     for name in settings.tests.table:
         try:
             rows, keys = _rows(tables, name, settings, own, placed)
@@ -131,7 +133,12 @@ def tests_of(
             tested.notes.append(f"tests are not marked: {str(reason).replace('; ', ', as ')}")
             continue
         tested.outcomes += outcomes
-        tested.notes.append(_note(outcomes, tables[name].description, Names(tables.labels)))
+        note, against = _note(outcomes, tables[name].description, Names(tables.labels))
+        opponents.setdefault(note, []).extend(against)
+    for note, against in opponents.items():
+        tested.notes.append(
+            note + f" against {listed(dict.fromkeys(against), 'or')}" * bool(against)
+        )
     if any("start_ms" not in outcome.row for outcome in tested.outcomes):
         tested.notes.append(LEGEND)
     return tested
@@ -151,19 +158,20 @@ def _outcomes(
     return outcomes
 
 
-def _note(outcomes: list[Outcome], description: str, names: Names) -> str:
+def _note(outcomes: list[Outcome], description: str, names: Names) -> tuple[str, list[str]]:
+    """What the marks are, and what each test was against if that is one thing for all."""
     first = outcomes[0]
     if "start_ms" in first.row:
         if not any(each.p < ALPHA for each in outcomes):
-            return "no cluster has p < .05"
-        return (
-            "bars along the foot mark clusters with p < .05, whose edges are not themselves tested"
-        )
+            return "no cluster has p < .05", []
+        edges = "whose edges are not themselves tested"
+        return f"bars along the foot mark clusters with p < .05, {edges}", []
     tests = description.rstrip(".")
-    if first.against_one or len(first.spots) == 1:
-        tests += f" against {names.tick('', first.row['b'])}"
+    if tests == "t tests":
+        tests = f"{'one-sample' if first.row.get('a') == 'value' else 'paired'} {tests}"
     corrected = "corrected" if "p_adjusted" in first.row else "uncorrected"
-    return f"marks are from {corrected} {tests}"
+    against = [names.tick("", first.row["b"])] if first.against_one or not first.spots[1:] else []
+    return f"marks are from {corrected} {tests}", against
 
 
 class Brackets:

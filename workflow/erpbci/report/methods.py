@@ -232,7 +232,7 @@ class Methods:
             further += self.analyses(study.evaluations, True)
         has_claims = any(not claim.untestable for claim in study.claims.values())
         panels = [panel for name in drawn for panel in study.figures[name].panels]
-        used = [*panels, *study.classifiers.values()]
+        used = [*panels, *(study.classifiers.values() if study.dataset else [])]
         for entries in (study.measures, study.evaluations, study.statistics):
             used += self.that_ran(entries).values()
         return parts | {

@@ -76,7 +76,7 @@ class Decoding:
             f"Held-out performance came from cross-validation in up to "
             f"{self.study.validation.folds} folds of {units}. Training epochs that overlapped a "
             "test epoch were dropped, and whatever a classifier learns or tunes came from the "
-            f"training fold alone; preprocessing{iaf} used all of the data, but no labels."
+            f"training fold alone; preprocessing{iaf} came from all of the data."
         ]
         if self.study.sessions == "pooled" and self.has_sessions:
             sentences.append(

@@ -6,6 +6,7 @@ from statistics import mean, stdev
 
 import pandas as pd
 
+from erpbci.preprocessing.channel_rule import zero_channels
 from erpbci.recordings.recording import IS_REFERENCE
 from erpbci.report.background import Background
 from erpbci.report.labels import Readable
@@ -21,8 +22,8 @@ FIR = (
 )
 FAULTS = (
     "A channel was bad if it was marked so, was dead, or was flat, saturated or missing for over a "
-    "fifth of the time about the stimuli. Shorter faults counted as breaks; no filter ran across a "
-    "break, and no epoch was cut across one."
+    "fifth of the time about the stimuli. Other such faults counted as breaks; no filter ran "
+    "across a break, and no epoch was cut across one."
 )
 NOT_CORRECTED = "no ocular correction"
 
@@ -318,6 +319,18 @@ def _bad_channels(recordings: pd.DataFrame, study: Study) -> list[str]:
     ]
 
 
+def _restored(recordings: pd.DataFrame, study: Study) -> list[str]:
+    rows = recordings.reindex(columns=["recorded_channels", "reference"]).dropna().drop_duplicates()
+    sites = dict.fromkeys(
+        site
+        for channels, reference in rows.to_numpy()
+        for each in study.epochs.values()
+        for site in zero_channels(channels.split(", "), [], reference, each)
+    )
+    text = f"In re-referencing, the recording's own reference ({listed(sites)}) counted as zeros."
+    return [text] if sites else []
+
+
 def preprocessing(study: Study, tables: Tables, background: Background) -> list[str]:
     recordings, counts = (tables[name].frame for name in ("recordings", "epoch_counts"))
     sentences, earlier = [FAULTS], None
@@ -326,6 +339,7 @@ def preprocessing(study: Study, tables: Tables, background: Background) -> list[
         sentences += epochs(epochs_name(study, name), each, background, recordings, own, earlier)
         earlier = each
     sentences += _bad_channels(recordings, study)
+    sentences += _restored(recordings, study)
     if number := background.n_overrides:
         sentences.append(f"The analysis applied {counted(number, 'manual correction')}.")
     return sentences

@@ -106,8 +106,8 @@ class Spells(OfClassifiers):
             where = f"For the ERP ensemble with stimuli under {FAST_MS} ms apart, and given"
             text += (
                 f". {where if self.rule == 'auto' else 'Given'} enough training data, the choice "
-                "allowed for a target's effect on the scores of five stimuli on either side and "
-                "for correlated noise, both learnt from out-of-fold scores of the training data"
+                "of symbol allowed for a target's effect on the scores of five stimuli on either "
+                "side and for correlated noise, both learnt from out-of-fold training scores"
             )
         if self.language_model:
             text += (

@@ -100,11 +100,16 @@ class Bars(TestedGrid):
                 if crowded:
                     axes.tick_params("x", labelrotation=35, labelrotation_mode="xtick")
             facets.align(grid, (-0.6, len(ticks) - 0.4))
+            if self.kind == "bars" and floor == 0 and all(own.min() >= 0 for _, own in bars):
+                for axes in grid.values():
+                    axes.set_ylim(bottom=0)
             figure.supylabel(facets.value_label)
             add_legend(figure, legend)
 
         several = any(len(values) > 1 for _, values in bars)
         notes = [facets.who, *[NOTES[self.kind], "points are participants"] * several]
+        if self.kind == "bars" and floor:
+            notes.append(f"bars start from {floor:.2g}")
         note = "; ".join([*notes, *line.notes(), *brackets.notes])
         return Drawing(facets.height_in + 0.6 * crowded + legend_height_in(legend), draw, note)
 
@@ -128,5 +133,7 @@ def _boxes(axes: Axes, boxes: list[tuple[Spot, pd.Series]], width: float) -> Non
         manage_ticks=False,
         medianprops={"color": "k"},
     )
-    for box, (spot, _) in zip(drawn["boxes"], boxes, strict=True):
+    for box, median, (spot, values) in zip(drawn["boxes"], drawn["medians"], boxes, strict=True):
         box.set(facecolor=spot.colour, alpha=0.5)
+        if values.quantile(0.25) == values.quantile(0.75):  # no face to show its colour
+            median.set(color=spot.colour, lw=2.5)

@@ -72,7 +72,10 @@ class Font(Panel):
             grid.set_ylabel("Segment")
             grid.invert_yaxis()
             grid.grid(color="0.9", lw=0.5)
-            frequency.bar_label(frequency.barh(range(len(holders)), holds.sum(axis=1), color="0.6"))
+            counts = frequency.barh(range(len(holders)), holds.sum(axis=1), color="0.6")
+            frequency.bar_label(counts, padding=2, size=7)
+            frequency.set_xticks([])
+            frequency.spines["bottom"].set_visible(False)
             frequency.set_title("Frequency (letters)")
             sizes.bar(range(len(letters)), holds.sum(axis=0), color="0.6")
             sizes.set_xticks(range(len(letters)), letters)
@@ -86,6 +89,7 @@ class Font(Panel):
 
         notes = [
             f"{len(holders)} segments and {len(letters)} letters",
+            "each n counts the letters of one complexity",
             *[glyphs.NOTE] * bool(shapes),
         ]
         return Drawing(3.2 + bool(shapes), draw, "; ".join(notes))

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
 
     from erpbci.figures.grid import Drawing
+    from erpbci.figures.names import Names
     from erpbci.tables.storage import Tables
 
 MOST_COLUMNS = 3
@@ -36,6 +37,15 @@ def _draw_one(axes: Axes, rows: pd.DataFrame, pooled: pd.Series) -> None:
         axes.fill(ends.to_numpy(float), [last, last - 0.3, last, last + 0.3], color="k", lw=0)
     else:
         axes.text(0.02, last, "n/a", va="center", transform=axes.get_yaxis_transform())
+
+
+def _axis_label(measures: list[str], is_difference: bool, names: Names) -> str:
+    """Several measures are named in the titles."""
+    from erpbci.tables.selecting import MINUS
+
+    if measures[1:] or MINUS in measures[0]:
+        return "Difference" if is_difference else "Mean"
+    return names.axis(measures[0], "difference in " * is_difference)
 
 
 class Forest(Panel):
@@ -73,9 +83,10 @@ class Forest(Panel):
         if not 0 < len(pooled) <= MOST_AXES:
             raise NotComputable(f"it would take {len(pooled)} axes; change `where`")
         varying = [key for key in whole.keys if pooled[key].nunique() > 1]
-        # A contrast is always named, since the axis does not say that it shows a difference.
-        named = varying or ["classifier", "component"]
-        titled = [key for key in whole.keys if key in named or MINUS in str(pooled[key].iloc[0])]
+        contrasts = [key for key in whole.keys if MINUS in str(pooled[key].iloc[0])]
+        named = [*(varying or ["classifier", "component"]), *contrasts]
+        titled = [key for key in whole.keys if key in named]
+        label = _axis_label(pooled["measure"].unique().tolist(), bool(contrasts), names)
         datasets = rows[DATASET].unique().tolist()
         n_rows = ceil(len(pooled) / MOST_COLUMNS)
         n_columns = ceil(len(pooled) / n_rows)
@@ -96,7 +107,7 @@ class Forest(Panel):
                 axes.remove()
             grid[0, 0].set_yticks([*range(len(shown)), len(shown) + 0.3], [*shown, "Pooled"])
             grid[0, 0].set_ylim(len(shown) + 1, -0.7)
-            figure.supxlabel(self.label or names.axis(pooled["measure"].iloc[0]))
+            figure.supxlabel(self.label or label)
 
         counts = rows.groupby(DATASET)["n"].max()
         notes = [

@@ -67,6 +67,8 @@ class Image(Grid):
             raise NotComputable(f"no {self.x} lies within x_range")
         every = np.concatenate([mean.to_numpy().ravel() for mean in means.values()])
         reach = np.nanpercentile(np.abs(every - self.centre), 99.5) or 1
+        below, above = (every < self.centre - reach).any(), (every > self.centre + reach).any()
+        pointed = ("neither", "min", "max", "both")[int(below) + 2 * int(above)]
         named = range(0, len(levels), -(-len(levels) // max(int(self.height_in / TICK_IN), 3)))
 
         def draw(figure: SubFigure) -> None:
@@ -94,6 +96,7 @@ class Image(Grid):
                 axes.set_xlim(min(ends), max(ends))
             scale: dict[str, Any] = {
                 "label": facets.value_label,
+                "extend": pointed,
                 "ticks": ticks(self.height_in, 0.3),
             }
             figure.colorbar(mesh, ax=[*grid.values()], shrink=0.8, aspect=30, pad=0.02, **scale)
@@ -101,4 +104,6 @@ class Image(Grid):
             figure.supylabel(self.y_label or facets.names.axis(self.y))
 
         notes = [facets.who, *["colours are means"] * (len(facets.people) > 1)]
-        return Drawing(facets.height_in, draw, "; ".join([*notes, f"white is {self.centre:g}"]))
+        notes.append(f"white is {self.centre:g}")
+        notes += ["values lie beyond a pointed end of the scale"] * (pointed != "neither")
+        return Drawing(facets.height_in, draw, "; ".join(notes))

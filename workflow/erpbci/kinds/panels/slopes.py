@@ -80,4 +80,6 @@ class Slopes(TestedGrid):
         notes = [facets.who, "each line is a participant"]
         if outcomes.isin(["decrease", "increase"]).any():
             notes.append("solid lines are changes that are significant within that participant")
+        elif (outcomes == "none").any():
+            notes.append("no change is significant within a participant")
         return Drawing(facets.height_in, draw, "; ".join([*notes, *brackets.notes]))

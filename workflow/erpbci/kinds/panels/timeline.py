@@ -81,6 +81,5 @@ class Timeline(Panel):
             add_legend(figure, legend)
 
         row_in = 0.8 if events["text"].str.len().max() > 3 else 0.4
-        return Drawing(
-            row_in * len(rows) + 0.7, draw, f"{note}; each event is drawn up to the next"
-        )
+        lengths = "each event is drawn up to the next or, before a pause, for the usual interval"
+        return Drawing(row_in * len(rows) + 0.7, draw, f"{note}; {lengths}")

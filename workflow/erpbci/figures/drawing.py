@@ -5,11 +5,14 @@ import warnings
 from pathlib import Path
 from string import ascii_uppercase
 
+import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure as Canvas
 from matplotlib.patheffects import Normal
 from matplotlib.text import Text
+from PIL import Image
 
 from erpbci.errors import NotComputable
 from erpbci.figures.captions import joined_notes
@@ -22,6 +25,8 @@ from erpbci.tables.storage import Tables
 STAMPS = {"simulated": "Simulated data", "printed": "From the paper's printed values"}
 STAMP_IN = 0.16
 MAX_HEIGHT_IN = 200
+PNG_EFFORT = 3
+"""zlib's level. Without an alpha channel, files are no larger than with one at the usual 6."""
 
 
 def _canvas(drawings: dict[str, Drawing], lettered: bool, origin: str) -> Canvas:
@@ -78,6 +83,16 @@ def _set_fonts(canvas: Canvas, name: str) -> str:
     return warning
 
 
+def _save(canvas: Canvas, stem: Path) -> None:
+    """Laid out once for both files, by the PNG's own renderer, which so measures each text once."""
+    pixels = FigureCanvasAgg(canvas)
+    pixels.draw()
+    canvas.set_layout_engine(None)
+    image = Image.fromarray(np.asarray(pixels.buffer_rgba())).convert("RGB")
+    image.save(stem.with_suffix(".png"), dpi=(canvas.dpi, canvas.dpi), compress_level=PNG_EFFORT)
+    canvas.savefig(stem.with_suffix(".pdf"), metadata={"CreationDate": None})
+
+
 def draw_figure(settings: Figure, tables: Tables, origin: str, stem: Path) -> str:
     """Save the panels that the data allow, and return the caption."""
     drawings, reasons = {}, {}
@@ -93,11 +108,7 @@ def draw_figure(settings: Figure, tables: Tables, origin: str, stem: Path) -> st
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
         canvas = _canvas(drawings, len(settings.panels) > 1, origin)
         warning = _set_fonts(canvas, stem.name)
-        # Laying out is most of the cost, so it is done once for both files.
-        canvas.get_layout_engine().execute(canvas)  # type: ignore[union-attr]
-        canvas.set_layout_engine(None)
-        canvas.savefig(stem.with_suffix(".png"), metadata={"Software": None})
-        canvas.savefig(stem.with_suffix(".pdf"), metadata={"CreationDate": None})
+        _save(canvas, stem)
 
     note = joined_notes({letter: each.note for letter, each in drawings.items()}, reasons)
     stamp = f"{STAMPS[origin]}." if origin in STAMPS else ""

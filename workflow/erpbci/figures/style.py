@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 WIDTH_IN = 7.2
@@ -28,7 +29,8 @@ RC: dict[Any, Any] = {
     "axes.spines.right": False,
     "axes.linewidth": 0.6,
     "lines.linewidth": 1.2,
-    "savefig.dpi": 170,
+    "figure.dpi": 170,
+    "savefig.dpi": "figure",
     "pdf.fonttype": 42,
     "text.parse_math": False,
 }
@@ -45,7 +47,17 @@ def one_of_many(number: int) -> Style:
     return Style(_OWN_COLOURS[colour], _DASHES[turn % len(_DASHES)])
 
 
+class _Inside(MaxNLocator):
+    """Without the ticks beyond the axis's ends, which would be built and never drawn."""
+
+    def tick_values(self, vmin: float, vmax: float) -> Any:
+        every = np.asarray(super().tick_values(vmin, vmax))
+        low, high = sorted([vmin, vmax])
+        slack = 1e-9 * (high - low)
+        return every[(low - slack <= every) & (every <= high + slack)]
+
+
 def ticks(length_in: float, inches_apart: float, integer: bool = False) -> MaxNLocator:
     """Round numbers, at least three of them."""
     bins = min(max(round(length_in / inches_apart), 3), 10)
-    return MaxNLocator(bins, steps=[1, 2, 5, 10], min_n_ticks=3, integer=integer)
+    return _Inside(bins, steps=[1, 2, 5, 10], min_n_ticks=3, integer=integer)

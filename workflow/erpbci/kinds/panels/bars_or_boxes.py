@@ -91,7 +91,7 @@ class Bars(TestedGrid):
                     _boxes(axes, own, width)
                 x = [s.x + np.linspace(-0.3, 0.3, len(v) + 2)[1:-1] * width for s, v in own]
                 y = [values for _, values in own]
-                axes.plot(np.concatenate(x), np.concatenate(y), ".", color="0.25", ms=2.5)
+                axes.plot(np.concatenate(x), np.concatenate(y), ".", color="0.25", ms=2.5, zorder=3)
                 ends = np.array([-0.5, 0.5]) * width
                 chance = [(s.x + ends, [line.at(s.rows.frame).mean()] * 2, "0.3") for s, _ in own]
                 line.draw(axes, chance)

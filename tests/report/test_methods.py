@@ -1,0 +1,186 @@
+"""The Methods of studies unlike the shipped ones, from small tables of what ran."""
+
+import re
+
+import pandas as pd
+import pytest
+
+from erpbci.preprocessing import filtering, ocular
+from erpbci.recordings.channels import quality
+from erpbci.report.background import Background
+from erpbci.report.methods import describe_methods
+from erpbci.settings.study import Study
+from erpbci.tables.storage import Table, Tables
+
+RECORDING = {
+    **{"subject": "01", "condition": "all", "recording": "sub-01_task-x", "rate_hz": 250},
+    **{"n_channels": 3, "recorded_channels": "Fp1, Pz, M1", "reference": "Cz"},
+    **{"n_target": 30, "n_nontarget": 90, "n_unlabelled": 0},
+    **{"bad_channels": None, "warnings": None},
+}
+AUC = {"validation": "held_out", "auc": 0.8, "held_out": "block", "channels": "Pz"}
+CLASSIFIERS = {
+    "lda": {"kind": "shrinkage_lda", "epochs": "cut"},
+    "best": {"kind": "erp_ensemble", "epochs": "cut"},
+}
+T_TEST = {"kind": "t_test", "table": "classification", "value": "auc"}
+PACKAGES = ("mne", "scikit-learn", "pyriemann", "pywavelets", "mixedlm", "pingouin", "moabb")
+
+
+def methods(recordings=({},), cut=(), results=(), background=(), **keys):
+    """`results` are the rows of some tables; any other has a p."""
+    epochs = {"cut": {"window_ms": [0, 800], **dict(cut)}}
+    study = Study.model_validate({"dataset": "lab", "epochs": epochs, **keys})
+    rows = {
+        "recordings": [RECORDING | each for each in recordings],
+        "epoch_counts": [{"epochs": "cut", "n_stimuli": 200, "n_kept": 150}],
+        "classification": [AUC | {"classifier": name} for name in study.classifiers],
+        **dict(results),
+    }
+    tables = Tables(None, study.table_names(), [])
+    tables.update({n: Table(pd.DataFrame(rows.get(n, [{"p": 0.5}])), []) for n in tables.names})
+    known = Background(versions=dict.fromkeys(PACKAGES, "1"), **dict(background))
+    return " ".join(describe_methods(study, tables, known, "recorded", []).values())
+
+
+def repeated(text):
+    sentences = re.split(r"(?<=\.) ", text)
+    return {each for each in sentences if sentences.count(each) > 1}
+
+
+@pytest.mark.parametrize(("rule", "times"), [("sum", 0), ("sequence", 1), ("mixed", 1)])
+def test_the_sequence_rule_is_described_once_if_it_was_used(rule, times):
+    kinds = {"letters": "speller", "free": "free_spelling", "stops": "dynamic_stopping"}
+    text = methods(
+        classifiers=CLASSIFIERS,
+        evaluations={name: {"kind": kind} for name, kind in kinds.items()},
+        results=dict.fromkeys(kinds, [{"rule": rule, "pause_s": 2}]),
+    )
+    assert text.count("five stimuli on either side") == times
+    assert not repeated(text)
+
+
+def test_a_rule_that_only_some_spellers_used_follows_each_of_those():
+    kinds = {"letters": "speller", "stops": "dynamic_stopping", "free": "free_spelling"}
+    rules = {"letters": "sequence", "stops": "sum", "free": "sequence"}
+    text = methods(
+        classifiers=CLASSIFIERS,
+        evaluations={name: {"kind": kind} for name, kind in kinds.items()},
+        results={name: [{"rule": rule, "pause_s": 0}] for name, rule in rules.items()},
+    )
+    parts = re.split("Dynamic stopping|Runs without labels", text)
+    assert ["five stimuli" in part for part in parts] == [True, False, True]
+    assert "0 s between selections" in text
+    assert "recorded pause" not in text
+
+
+def test_t_tests_stand_once_and_a_correction_is_claimed_only_where_it_was_made():
+    text = methods(
+        classifiers=CLASSIFIERS,
+        statistics={
+            "chance": T_TEST | {"null_value": 0.5, "correction": "holm", "title": "Against chance"},
+            "floor": T_TEST | {"null_value": 0.7, "extension": True},
+            "few": T_TEST | {"compare": "classifier", "where": {"n_target": {"min": 20}}},
+        },
+    )
+    assert text.count("one-sample t tests") == text.count("Holm") == 1
+    assert "(AUC against 0.5; AUC against 0.7)" in text
+    assert "Within “Against chance”, p values were adjusted by Holm's method." in text
+    assert "In “few”, results were used only where the n target was at least 20." in text
+
+
+@pytest.mark.parametrize(
+    ("failed", "words"),
+    [
+        (0, "was corrected in each recording by FastICA"),
+        (1, "except in 1 recording that did not allow it"),
+        (2, "but no recording allowed it"),
+    ],
+)
+def test_eye_correction_is_claimed_only_where_it_was_made(failed, words):
+    recordings = [{"warnings": "no ocular correction: none"}] * failed + [{}] * (2 - failed)
+    text = methods(recordings, cut={"ocular": {"method": "ica", "channels": ["Fp1"]}})
+    assert words in text
+    assert "with Fp1 at |r| > 0.7" in text
+
+
+def test_the_numbers_in_the_text_are_those_of_the_code():
+    cut = {"filter": {"notch": True}, "ocular": {"method": "ica"}}
+    text = methods(cut=cut, background={"line_frequency": 50})
+    assert f"(Q = {filtering.NOTCH_QUALITY})" in text
+    assert f"up to {ocular.MAX_COMPONENTS} components" in text
+    assert ("over a fifth" in text) == (quality.BAD_CHANNEL_SHARE == 1 / 5)
+
+
+def test_the_reference_is_no_bad_channel_and_interpolated_ones_are_not_left_out():
+    reference = {"bad_channels": "Cz (recording reference)"}
+    assert "No channel was bad." in methods([reference])
+    recordings = [reference, {"bad_channels": "Cz (recording reference); Pz (flat)"}]
+    text = methods(recordings)
+    assert "in 1 of the 2 recordings (Pz). They were left out of all of that" in text
+    text = methods(recordings, cut={"interpolate_bad": True, "reference": "average"})
+    assert "Those that were not interpolated were left out" in text
+    assert "own reference (Cz) counted as zeros" in text
+
+
+@pytest.mark.parametrize(
+    ("sessions", "way"), [("pooled", "pooled"), ("separate", "analysed apart")]
+)
+def test_one_participant_in_two_sessions(sessions, way):
+    recordings = [
+        {"recording": "sub-01_ses-a_task-x"},
+        {"recording": "sub-01_ses-b_task-x", "rate_hz": 500, "n_unlabelled": 7},
+    ]
+    known = {"ages": [31], "delay_ms": 18}
+    text = methods(recordings, background=known, classifiers=CLASSIFIERS, sessions=sessions)
+    for words in (
+        "1 participant (age 31).",
+        f"The participant gave 2 recordings in 2 sessions, which were {way}, with 60 targets",
+        "7 in all, were not labelled",
+        "moved 18 ms later",
+        "at the rate of each participant's first recording",
+        "was not filtered",
+        "No artefact rule",
+    ):
+        assert words in text
+    assert ("held out a part of every one" in text) == (sessions == "pooled")
+    assert "flagged" not in text
+
+
+def test_sessions_go_unsaid_where_each_participant_had_one():
+    text = methods([{"recording": "sub-01_ses-a_task-x"}], classifiers=CLASSIFIERS)
+    assert "session" not in text
+
+
+def test_an_interval_is_claimed_only_for_the_classifiers_that_have_one():
+    assert "score interval" not in methods(classifiers=CLASSIFIERS)
+    rows = [AUC | {"classifier": "lda", "auc_low": 0.7}, AUC | {"classifier": "best"}]
+    text = methods(classifiers=CLASSIFIERS, results={"classification": rows})
+    assert "the same data (not for “best”)." in text
+
+
+def test_a_model_has_its_rows_and_a_formula_in_words():
+    model = {
+        "kind": "mixed_model",
+        "title": "Model 1",
+        "table": "amplitudes",
+        "where": {"roi": ["Pz", "Oz"]},
+        "formula": "amplitude_uv ~ is_target * log(rt_ms) + (1 | subject)",
+    }
+    assert (
+        "The model “Model 1” (where the region was Pz or Oz) was "
+        "amplitude ~ target * log(rt) + (1 | participant)."
+    ) in methods(statistics={"first": model})
+
+
+def test_only_the_packages_in_use_are_named():
+    def named(**keys):
+        return set(re.findall(r"([\w-]+) 1\b", methods(**keys).split("The analysis ran in")[1]))
+
+    assert named() == {"MNE-Python"}
+    steps = [{"name": "MDM", "from": "pyriemann.classification"}]
+    assert named(
+        classifiers={"mdm": {"kind": "pipeline", "epochs": "cut", "steps": steps}},
+        statistics={"all": T_TEST | {"kind": "anova", "within": "condition"}},
+        background={"format": "moabb"},
+    ) == {"MNE-Python", "scikit-learn", "pyRiemann", "Pingouin", "MOABB"}

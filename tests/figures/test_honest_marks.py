@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from drawn import drawn, tables_of
 
 from erpbci.figures.names import Names
 from erpbci.figures.style import ticks
 from erpbci.report.labels import heading
+from figures.drawn import drawn, tables_of
 
 
 def test_a_test_in_the_corner_lies_below_the_data():

@@ -54,7 +54,7 @@ def test_the_sequence_rule_is_described_once_if_it_was_used(rule, times):
     text = methods(
         classifiers=CLASSIFIERS,
         evaluations={name: {"kind": kind} for name, kind in kinds.items()},
-        results=dict.fromkeys(kinds, [{"rule": rule, "pause_s": 2}]),
+        results={key: [{"rule": rule, "pause_s": 2}] for key in kinds},
     )
     assert text.count("five stimuli on either side") == times
     assert not repeated(text)

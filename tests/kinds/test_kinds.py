@@ -69,7 +69,7 @@ def test_methods_say_all_that_a_shipped_study_does():
             describe_methods(study, tables, Background(), "recorded", [*study.figures]).values()
         )
         for kind in kinds_in(study if study.dataset else [study.statistics, study.figures]):
-            sentence = kind.sentence(Readable(study.labels))
+            sentence = kind.sentence(Readable(study.labels).of_keys())
             assert len(sentence) > 10
             assert all(part in text for part in sentence.split(". "))
         tables.update(dict.fromkeys(study.statistics, Table(pd.DataFrame({"reason": ["few"]}), [])))

@@ -93,8 +93,8 @@ def test_t_tests_stand_once_and_a_correction_is_claimed_only_where_it_was_made()
     ("failed", "words"),
     [
         (0, "was corrected in each recording by FastICA"),
-        (1, "except in 1 recording that did not allow it"),
-        (2, "but no recording allowed it"),
+        (1, "from 1 recording, nothing could be removed"),
+        (2, "but nothing could be removed"),
     ],
 )
 def test_eye_correction_is_claimed_only_where_it_was_made(failed, words):
@@ -102,6 +102,7 @@ def test_eye_correction_is_claimed_only_where_it_was_made(failed, words):
     text = methods(recordings, cut={"ocular": {"method": "ica", "channels": ["Fp1"]}})
     assert words in text
     assert "with Fp1 at |r| > 0.7" in text
+    assert "analysed without Fp1" in text
 
 
 def test_the_numbers_in_the_text_are_those_of_the_code():

@@ -29,10 +29,11 @@ COPY_PHRASE = (
 )
 CLAIMS = (
     "A claim was supported if its test was significant in the expected direction (two-sided "
-    "p < 0.05) or, where it set bounds, if the 95 % interval lay within them. It was contradicted "
-    "by a significant opposite result, or by an interval that ruled it out, and was otherwise "
-    "inconclusive. Where one of a claim's several tests could settle it alone, that test had to "
-    "survive Bonferroni's correction for their number; none was made across claims."
+    "p < 0.05, also in any exact test that stands beside it) or, where it set bounds, if the 95 % "
+    "interval lay within them. It was contradicted by a significant opposite result, or by an "
+    "interval that ruled it out, and was otherwise inconclusive. Where one of a claim's several "
+    "tests could settle it alone, that test had to survive Bonferroni's correction for their "
+    "number; none was made across claims."
 )
 
 
@@ -162,11 +163,10 @@ class Methods:
     def statistics(self, extension: bool) -> list[str]:
         """An extension's method is described with the others, if they use it too."""
         ran = self.that_ran(self.study.statistics)
-        plain = {name: _uncorrected(each) for name, each in ran.items()}
-        firsts = {name: each.sentence(self.labels).split(". ")[0] for name, each in plain.items()}
+        firsts = {name: each.sentence(self.labels).split(". ")[0] for name, each in ran.items()}
         main = {first for name, first in firsts.items() if not ran[name].extension}
         sentences = self.merged(
-            each for name, each in plain.items() if (firsts[name] not in main) == extension
+            each for name, each in ran.items() if (firsts[name] not in main) == extension
         )
         limited, corrected = defaultdict(list), defaultdict(list)
         for name, each in self.that_ran(ran, extension).items():
@@ -241,11 +241,6 @@ class Methods:
             "Figures": self.merged(panels),
             "Software": software(study, used, self.background),
         }
-
-
-def _uncorrected(each: Analysis) -> Analysis:
-    is_corrected = getattr(each, "correction", None)
-    return each.model_copy(update={"correction": None}) if is_corrected else each
 
 
 def describe_methods(

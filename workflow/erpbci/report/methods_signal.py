@@ -42,11 +42,11 @@ def participants(recordings: pd.DataFrame, background: Background, origin: str) 
     about = []
     if background.sexes:
         about.append(listed(f"{count} {sex}" for sex, count in background.sexes.items()))
-    if len(ages) > 1:
+    if len(set(ages)) > 1:
         known = f", known for {len(ages)}" * (len(ages) < n)
         spread = f"M = {mean(ages):.1f}, SD = {stdev(ages):.1f}"
         about.append(f"age {min(ages):g} to {max(ages):g}, {spread}{known}")
-    elif ages and n == 1:
+    elif ages and len(ages) == n:
         about.append(f"age {ages[0]:g}")
     who = counted(n, "simulated participant" if origin == "simulated" else "participant")
     details = f" ({'; '.join(about)})" if about else ""
@@ -231,13 +231,11 @@ def _ocular(each: Epochs, recordings: pd.DataFrame) -> list[str]:
         )
     warnings = recordings.reindex(columns=["warnings"])["warnings"].astype(str)
     failed = int(warnings.str.contains(NOT_CORRECTED).sum())
+    gone = [f"The EEG was analysed without {listed(ocular.channels)}."] if ocular.channels else []
     if failed == len(recordings):
-        return [f"Eye activity was to be corrected {how}, but no recording allowed it."]
-    but = f", except in {counted(failed, 'recording')} that did not allow it" * bool(failed)
-    gone = (
-        f"; the EEG was then analysed without {listed(ocular.channels)}" if ocular.channels else ""
-    )
-    return [f"Eye activity was corrected in each recording {how}{but}{gone}."]
+        return [f"Eye activity was to be corrected {how}, but nothing could be removed.", *gone]
+    but = f"; from {counted(failed, 'recording')}, nothing could be removed" * bool(failed)
+    return [f"Eye activity was corrected in each recording {how}{but}.", *gone]
 
 
 def _rate(each: Epochs, rates_hz: pd.Series) -> str:

@@ -55,12 +55,6 @@ class Corrected(Statistic):
             )
         return tables | {name: layout}
 
-    def correction_words(self) -> str:
-        """The end of its sentence."""
-        if not self.correction:
-            return ""
-        return f"; p values were adjusted over each table by {CORRECTIONS[self.correction]}"
-
 
 class Grouped(Values, Corrected):
     """A test that can compare groups of participants."""

@@ -63,11 +63,11 @@ class ItrSimulation(OfClassifiers):
 
     def sentence(self, labels: Labels) -> str:
         return (
-            f"{self.sessions} sessions of {self.minutes:g} minutes with {self.n_classes} classes "
-            f"were simulated, stopping at a posterior of {self.threshold:g} or after "
-            f"{self.max_rounds} rounds, with {self.pause_s:g} s between selections. Scores were "
-            "unit Gaussians as far apart as the balanced accuracy implied, and the ITR followed "
-            "Wolpaw"
+            f"Use with {self.n_classes} classes was simulated at the recorded pace, in "
+            f"{self.sessions} sessions of {self.minutes:g} minutes. A selection stopped "
+            f"at a posterior of {self.threshold:g} or after {self.max_rounds} rounds, with "
+            f"{self.pause_s:g} s until the next. Scores were unit Gaussians as far apart as the "
+            "balanced accuracy implied, and the information transfer rate (ITR) followed Wolpaw"
         ) + self.halves * (
             ". This was repeated for the earlier and the later half of the epochs, each "
             "cross-validated in held-out folds of its own"

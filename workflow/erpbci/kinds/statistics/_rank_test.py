@@ -48,10 +48,10 @@ class RankTest(Grouped):
 
     def sentence(self, labels: Labels) -> str:
         if not self.between:
-            return self.words_within() + self.correction_words()
+            return self.words_within()
         return (
             f"Groups ({labels[self.between]}) were compared by two-sided, asymptotic Mann–Whitney "
-            f"tests without continuity correction; {SHIFT_WORDS}{self.correction_words()}"
+            f"tests without continuity correction; {SHIFT_WORDS}"
         )
 
     def run(self, tables: Tables, results: Results) -> None:

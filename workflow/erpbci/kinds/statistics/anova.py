@@ -96,10 +96,10 @@ class Anova(Grouped):
     def sentence(self, labels: Labels) -> str:
         groups = f" and {labels[self.between]} between them (type II)" if self.between else ""
         return (
-            f"Analyses of variance (pingouin) had {listed(labels[key] for key in self.within)} "
+            f"Analyses of variance had {listed(labels[key] for key in self.within)} "
             f"within participants{groups}, with Greenhouse and Geisser's correction throughout "
             "and partial η² with its 95 % interval; post-hoc t tests were two-sided, with Holm's "
-            f"correction within each term{self.correction_words()}"
+            "correction within each term"
         )
 
     def run(self, tables: Tables, results: Results) -> None:

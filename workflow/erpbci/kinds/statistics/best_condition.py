@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 from erpbci.errors import NotComputable
 from erpbci.settings.analysis import Layout
 from erpbci.settings.statistics import Statistic, Values, open_table
-from erpbci.settings.wording import Labels
+from erpbci.settings.wording import Labels, listed
 
 if TYPE_CHECKING:
     from erpbci.tables.collecting import Results
@@ -54,6 +54,9 @@ class BestCondition(Values, Statistic):
             "Each participant's best condition was that with the highest value, and other "
             "conditions' losses were taken from it"
         )
+
+    def particulars(self, labels: Labels) -> str:
+        return f"for {listed(labels[name] for name in self.value)}"
 
     def run(self, tables: Tables, results: Results) -> None:
         import pandas as pd

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 from erpbci.settings.analysis import Layout
 from erpbci.settings.statistics import Statistic, Values
-from erpbci.settings.wording import Labels
+from erpbci.settings.wording import Labels, listed
 
 if TYPE_CHECKING:
     from erpbci.tables.collecting import Results
@@ -76,6 +76,10 @@ class MetaAnalysis(Values, Statistic):
             "pooled by a random-effects model, fitted by REML, with Knapp and Hartung's interval "
             "and their variance factor held at 1 or more"
         )
+
+    def particulars(self, labels: Labels) -> str:
+        values = listed(labels[name] for name in self.value)
+        return f"for {'differences in ' * bool(self.difference)}{values}"
 
     def run(self, tables: Tables, results: Results) -> None:
         from dataclasses import replace

@@ -37,7 +37,7 @@ class Spearman(Corrected):
     def sentence(self, labels: Labels) -> str:
         return (
             "Correlations were Spearman's, with two-sided p (exact for up to five participants) "
-            f"and Bonett and Wright's 95 % interval{self.correction_words()}"
+            "and Bonett and Wright's 95 % interval"
         )
 
     def run(self, tables: Tables, results: Results) -> None:

@@ -47,10 +47,12 @@ class TTest(Grouped, Comparison):
     def sentence(self, labels: Labels) -> str:
         interval = ". The 95 % interval of Cohen's d was from the noncentral t distribution"
         has_interval = bool(self.between) or self.effect_interval
-        return self._test_words() + interval * has_interval + self.correction_words()
+        return self._test_words() + interval * has_interval
 
     def particulars(self, labels: Labels) -> str:
-        values = listed(labels[name] for name in self.value)
+        values = listed(labels[name] for name in self.value) + " differences" * bool(
+            self.difference
+        )
         if key := self.between or self.compare:
             return f"{values} by {labels[key]}"
         return f"{values} against {self.null_value:g}"

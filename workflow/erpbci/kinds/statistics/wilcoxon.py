@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 from erpbci.kinds.statistics._rank_test import EXACT, SHIFT_WORDS, RankTest
 from erpbci.settings.statistics import Comparison, open_table
+from erpbci.settings.wording import Labels, listed
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -28,9 +29,16 @@ class Wilcoxon(RankTest, Comparison):
 
     def words_within(self) -> str:
         return (
-            "Wilcoxon signed-rank tests were two-sided and asymptotic, without continuity "
-            f"correction; in the text, Z is positive when the first level is higher; {SHIFT_WORDS}"
+            "Wilcoxon signed-rank tests were two-sided and asymptotic, without zero differences or "
+            "continuity correction. Their Z is given as positive when the first level is higher; "
+            f"{SHIFT_WORDS}"
         )
+
+    def particulars(self, labels: Labels) -> str:
+        if self.between or self.compare:
+            return ""
+        values = listed(labels[name] for name in self.value)
+        return f"{values}{' differences' * bool(self.difference)} against {self.null_value:g}"
 
     def run_within(self, tables: Tables, results: Results) -> None:
         import numpy as np

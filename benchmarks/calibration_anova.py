@@ -53,7 +53,7 @@ def choice(depth: float, rng: Generator) -> Outcomes:
 def rates() -> Iterator[Rate]:
     yield from measure("groups of 8 and 12", groups, 2000)
     yield from measure("8 and 12, by four levels", variances, 500)
-    yield from measure("8 participants, 5 channels", clusters, 500)
+    yield from measure("8 participants, 5 channels", clusters, 400)
     yield from measure("all conditions alike", partial(choice, 0), 2000)
     yield from measure("one best condition for all", partial(choice, 4), 2000)
 

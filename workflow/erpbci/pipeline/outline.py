@@ -31,6 +31,7 @@ class Outline:
             name: read_overrides(
                 folder / study.overrides,
                 self.cohort(name).subjects,
+                [each.subject for each in self.cohort(name).dataset.exclude if each.subject],
                 roi=[*study.rois],
                 component=[c for m in study.measures.values() for c in m.component_windows()],
             )

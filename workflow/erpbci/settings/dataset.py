@@ -122,9 +122,10 @@ class Dataset(Settings):
     bad_channels: Names = Field(default_factory=list)
     """Channels that are bad for everyone."""
     positions: str | None = Field(default=None, min_length=1)
-    """Where the electrodes lay, for `interpolate_bad`: `file` (BIDS electrodes.tsv, BrainVision,
-    FIF or EEGLAB), one of MNE's montages, such as biosemi64, or a .tsv or .csv table of name, x, y
-    and z, whose path may hold {subject} and {session}. By default, a template of 10-05 names."""
+    """Where the electrodes lay, for scalp maps and `interpolate_bad`: `file` (BIDS electrodes.tsv,
+    BrainVision, FIF or EEGLAB), one of MNE's montages, such as biosemi64, or a .tsv or .csv table
+    of name, x (right), y (front) and z (up), whose path may hold {subject} and {session}. By
+    default, a template of 10-05 names."""
     per_participant: dict[str, ChannelChanges] = Field(default_factory=dict)
     """Participant: further `rename_channels`, `channel_types` and `bad_channels`."""
 

@@ -11,12 +11,15 @@ from erpbci.errors import InputError
 from erpbci.parsing.names import match_channel
 from erpbci.parsing.typed_tables import numbered_rows
 from erpbci.recordings.channels.positions import Positions, montage_positions
-from erpbci.recordings.finding.recording_files import positions_file
+from erpbci.recordings.finding.layouts import read_json
+from erpbci.recordings.finding.recording_files import axes_files, positions_file
 from erpbci.recordings.finding.source import Source
 from erpbci.settings.dataset import Dataset
 from erpbci.settings.validation import suggest
 
 WITH_POSITIONS = (".vhdr", ".fif", ".fif.gz", ".set")
+X_TO_NOSE = ("CTF", "4DBti", "KitYokogawa", "EEGLAB", "EEGLAB-HJ")
+"""BIDS coordinate systems whose y points left. Ours has x to the right, and y to the nose."""
 
 
 def read_positions(
@@ -26,6 +29,10 @@ def read_positions(
     typed = dataset.positions or ""
     if table := positions_file(dataset, source, project):
         known = read_position_table(table)
+        if any(
+            read_json(path).get("EEGCoordinateSystem") in X_TO_NOSE for path in axes_files(table)
+        ):
+            known = {name: [-left, front, up] for name, (front, left, up) in known.items()}
     elif typed == "file":
         known = _in_recording(source.path)
     else:

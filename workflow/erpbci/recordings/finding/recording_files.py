@@ -84,6 +84,13 @@ def positions_file(dataset: Dataset, source: Source, project: Path) -> Path | No
     return max(fitting)[1] if fitting else None
 
 
+def axes_files(table: Path) -> list[Path]:
+    """The coordsystem.json beside a BIDS table of electrodes, if there is one."""
+    stem = table.name.removesuffix("_electrodes.tsv")
+    path = table.with_name(f"{stem}_coordsystem.json")
+    return [path] if stem != table.name and path.is_file() else []
+
+
 def files_of(
     dataset: Dataset, source: Source, project: Path, listing: Callable[[Path], list[str]]
 ) -> tuple[Path, ...]:
@@ -100,7 +107,8 @@ def files_of(
             files.append(recording_table(dataset, source, project, name))
     if dataset.positions:
         with suppress(InputError):
-            files += filter(None, [positions_file(dataset, source, project)])
+            if table := positions_file(dataset, source, project):
+                files += [table, *axes_files(table)]
     return tuple(file for file in files if file.exists())
 
 

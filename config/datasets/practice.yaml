@@ -9,18 +9,22 @@ participants: tables/participants.tsv
 simulation:
   written_as: brainvision
   seed: 1
-  participants: 6
+  participants: 5
   sampling_rate: 200
   channels: [Fz, Cz, Pz, P3, P4, Oz]
   design:
     kind: calibration
-    inquiries: 30
+    inquiries: 20
     conditions: {easy: {interval_ms: 400}, hard: {interval_ms: 400}}
   components:
     P100: {latency_ms: 100, width_ms: 18, target_uv: 3, nontarget_uv: 3, site: Oz}
     N200: {latency_ms: 240, width_ms: 30, target_uv: -6, site: Oz, jitter_ms: 15}
     P300:
-      {latency_ms: 400, width_ms: 70, target_uv: 12, site: Pz, jitter_ms: 30, factors: {condition: {hard: 0.5}}}
+      {latency_ms: 400, width_ms: 70, target_uv: 14, site: Pz, jitter_ms: 30, factors: {condition: {hard: 0.5}}}
+  # Cleaner and more alike than people are, so that four of them show the effect in a short run.
+  noise_uv: 3
+  alpha: {amplitude_uv: 3}
+  individual_differences: 0.5
   noisy_channels: {"04": [Fz, Cz, Pz, P3, P4, Oz]}  # a loose cap
   flat_channels: {"02": [P3]}
   tables:

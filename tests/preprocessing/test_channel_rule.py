@@ -80,7 +80,9 @@ def test_what_is_compared_has_the_same_channels(tmp_path, rng, reference, expect
         assert rows.loc["it", "effect_uv"] == pytest.approx(expected_uv, abs=0.05)
         assert rows.loc["it", "channels"] == ("Cz" if reference else "Fz, Cz")
         assert "Pz (flat in sub-01_run-2)" in rows.loc["Pz", "reason"]
-    assert quality(results, "epoch_counts")["warnings"].str.contains("no recording uses Pz").all()
+    assert (
+        quality(results, "epoch_counts")["warnings"].str.contains("interpolate Pz .* it out").all()
+    )
 
 
 def test_conditions_from_different_headsets_keep_their_own_channels(tmp_path, rng):

@@ -19,17 +19,15 @@ SETS = {
 }
 
 
-def test_a_signal_filtered_in_place_gives_the_same_epochs_and_is_put_back(tmp_path, monkeypatch):
+def test_a_signal_filtered_in_place_gives_the_same_epochs(tmp_path, monkeypatch):
     rng = np.random.default_rng(0)
     recording = make_recording(rng, rsvp_events(rng, inquiries=4))
     recording.bad_channels = {recording.channels[0]: "declared bad"}
-    signal_uv = recording.signal_uv.copy()
     small, _ = preprocess(tmp_path / "small", [recording], **SETS)
     monkeypatch.setattr(shelving, "LARGE_BYTES", 1)
     monkeypatch.setattr(shelving, "BLOCK_BYTES", 3000)
     large, _ = preprocess(tmp_path / "large", [recording], **SETS)
-    np.testing.assert_array_equal(recording.signal_uv, signal_uv)
-    for name in SETS:
+    for name in SETS:  # the second is right only if the signal was put back after the first
         expected = small.epochs(name, False).data_uv
         assert expected.std() > 1
         np.testing.assert_array_equal(large.epochs(name, False).data_uv, expected)

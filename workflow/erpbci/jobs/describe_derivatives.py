@@ -8,7 +8,8 @@ from erpbci.outputs import write_json, write_text
 NOT_IN_BIDS = {
     "*_epo.fif": "every epoch that could be cut, with the trial table as its metadata",
     "*_ave.fif": "the same averages as in the BrainVision files",
-    "*_eeg.fif": "the filtered continuous signal, where the study keeps it",
+    "*_eeg.fif": "the filtered continuous signal, where the study keeps it; or compact epochs",
+    "*_compact.json": "in place of _epo.fif: how to cut the epochs from _compact_eeg.fif",
     "sub-*/events.*": "all of a participant's events, across recordings",
     "sub-*/cells.json": "which file holds which condition and set of epochs",
 }

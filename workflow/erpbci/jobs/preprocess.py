@@ -32,6 +32,7 @@ def run(
     sessions: str,
     overrides: list[Override],
     seed: int,
+    compact: bool,
     derivatives: Path,
     folder: Path,
 ) -> None:
@@ -43,7 +44,7 @@ def run(
     recordings = sketcher.watching(_logged(recordings))
     with whole(derivatives) as partial:
         results = preprocess_participant(
-            recordings, epochs, keys, overrides, seed, partial, sketcher.add_epochs
+            recordings, epochs, keys, overrides, seed, partial, sketcher.add_epochs, compact
         )
     with whole(folder) as partial:
         results.write(preprocessing_tables(epochs.values()), keys, partial)

@@ -118,7 +118,8 @@ class Plan(Outline):
             epochs=own.epochs,
             sessions=own.sessions,
             overrides=self._own_overrides(study, subject, on_epochs=True),
-            seed=own.seed if any(each.ocular for each in own.epochs.values()) else 0,
+            seed=own.seed if any(e.ocular or e.autoreject for e in own.epochs.values()) else 0,
+            compact=self.project.is_compact(cohort.dataset),
         )
 
     def describe_derivatives(self, study: str) -> Step:

@@ -23,6 +23,8 @@ IN_WORDS = {
 EYE = "an eye channel"
 INTERPOLATED = "interpolated"
 TOO_POOR = "too many bad channels"
+FEWEST_PLACED = 5
+"""It takes so many good channels with a position to make another from them."""
 
 
 def found(wanted: Iterable[str], names: list[str]) -> list[str]:
@@ -91,6 +93,8 @@ class Electrodes:
     """Name: reason."""
     interpolated: list[str] = field(default_factory=list)
     removed: list[Removed] = field(default_factory=list)
+    positions: dict[str, list[float]] = field(default_factory=dict)
+    """Of the EEG channels, if autoreject is to have them."""
 
     @property
     def n_good(self) -> int:
@@ -116,6 +120,11 @@ class Montage:
     left_out: dict[str, str]
     """Why each of the other channels is not kept; and of a kept one, that it was interpolated."""
     warnings: list[str] = field(default_factory=list)
+
+    @property
+    def pooled(self) -> list[str]:
+        """All that it takes to finish the epochs."""
+        return [*self.eeg, *self.others]
 
 
 def unfit(
@@ -186,7 +195,10 @@ def _warnings(
     somewhere = list(dict.fromkeys(name for run in runs for name in run.eeg))
     used = somewhere if settings.reference == "average" else _kept(somewhere, settings)
     if lost := [f"{name} ({left_out[name]})" for name in used if name not in shared]:
-        said.append(f"so that all are measured alike, no recording uses {', '.join(lost)}")
+        said.append(
+            "so that all recordings are measured alike, epochs that do not interpolate "
+            f"{', '.join(lost)} leave {'them' if lost[1:] else 'it'} out"
+        )
     judged = settings.reject.channels
     if judged == "eeg_and_eog":
         judged = list(dict.fromkeys(name for run in runs for name in run.others))

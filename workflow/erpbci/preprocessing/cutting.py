@@ -47,7 +47,8 @@ def cut(
     index = np.clip(samples[:, None] + offsets, edges[stretch], edges[stretch + 1] - 1)
     epochs = np.empty((len(samples), len(signal_uv), len(times_ms)), np.float32)
     for number, channel in enumerate(signal_uv):
-        epochs[:, number] = channel[index] if weights is None else channel[index] @ weights
+        taken = channel.take(index)
+        epochs[:, number] = taken if weights is None else taken @ weights
     return epochs
 
 

@@ -1,7 +1,6 @@
 """Epochs and averages on disk, as BIDS derivatives that MNE opens."""
 
 import json
-import re
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,9 +12,10 @@ import pandas as pd
 
 from erpbci.errors import NotComputable
 from erpbci.preprocessing.bids_averages import write_averages
+from erpbci.preprocessing.compact import SIDECAR, Overlaid, load_compact, save_compact
 from erpbci.preprocessing.epoch_set import EpochSet
+from erpbci.preprocessing.fif_channels import fif_channels, fif_info
 from erpbci.preprocessing.fif_epochs import MOST_BYTES, fill_in, read_samples
-from erpbci.recordings.channels.positions import MONTAGE, placed_channels
 from erpbci.recordings.recording import CLASSES
 from erpbci.settings.overrides import Override
 from erpbci.tables.storage import read_table
@@ -27,54 +27,55 @@ NAMED_SUFFIX = " Classes"
 T = TypeVar("T")
 
 
-def fif_info(channels: list[str], rate_hz: float) -> mne.Info:
-    """EEG channels for a FIF file, whose names can hold only ASCII: `µ` becomes `&#181;`."""
-    names = [re.sub(r"[^ -~]|&(?=#)", lambda found: f"&#{ord(found[0])};", n) for n in channels]
-    info = mne.create_info(names, rate_hz, "eeg")
-    if placed_channels(channels):
-        info.set_montage(MONTAGE, match_case=False, on_missing="ignore")
-    return info
+def save_epochs(epochs: EpochSet, stem: Path, overlaid: Overlaid | None = None) -> None:
+    """Writes every epoch that could be cut, and the averages of the clean ones.
 
-
-def fif_channels(info: mne.Info) -> list[str]:
-    """The names that `fif_info` was given."""
-    return [re.sub(r"&#(\d+);", lambda found: chr(int(found[1])), n) for n in info["ch_names"]]
-
-
-def save_epochs(epochs: EpochSet, stem: Path) -> None:
-    """Writes `_epo.fif` with every epoch that could be cut, and `_ave.fif` of the clean ones."""
+    The epochs go into `_epo.fif`, unless they are given `overlaid` too and that is smaller.
+    """
     info = fif_info(epochs.channels, epochs.rate_hz)
     info["description"] = json.dumps(epochs.left_out)  # why the other channels are not here
-    further = sorted(set(epochs.trials["trial_type"]) - set(CLASSES))
-    ids = {name: code for code, name in enumerate(further, 3)} or EVENT_IDS
-    codes = epochs.trials["trial_type"].map(ids).to_numpy(int)
+    kinds = epochs.trials["trial_type"].to_numpy(object)
+    further = sorted(set(kinds) - set(CLASSES))
+    if overlaid and overlaid.is_smaller(epochs):
+        save_compact(epochs, overlaid, stem)
+    else:
+        ids = {name: code for code, name in enumerate(further, 3)} or EVENT_IDS
+        _save_in_full(epochs, info, ids, Path(f"{stem}_epo.fif"))
+    is_clean, averages = epochs.trials["rejected"].to_numpy(object) == "", []
+    for name in [*CLASSES, *(each for each in further if each != "unlabelled")]:
+        if len(rows := np.flatnonzero((kinds == name) & is_clean)):
+            total_uv = np.zeros(epochs.data_uv.shape[1:])
+            for row in rows:
+                total_uv += epochs.data_uv[row]
+            mean_v = total_uv / len(rows) * 1e-6
+            tmin_s = epochs.times_ms[0] / 1000
+            averages.append(mne.EvokedArray(mean_v, info, tmin_s, name, len(rows)))
+    if averages:
+        mne.write_evokeds(f"{stem}_ave.fif", averages)
+        write_averages(averages, epochs.channels, stem)
+
+
+def _save_in_full(epochs: EpochSet, info: mne.Info, ids: dict[str, int], path: Path) -> None:
+    codes = np.array([ids[kind] for kind in epochs.trials["trial_type"].to_numpy(object)], int)
     # Recordings are pooled and stimuli may share a sample, so events are merely counted.
     events = np.column_stack([np.arange(len(codes)), np.zeros_like(codes), codes])
-    tmin_s = epochs.times_ms[0] / 1000
-    path, is_one_file = Path(f"{stem}_epo.fif"), epochs.data_uv.nbytes < MOST_BYTES
+    is_one_file = epochs.data_uv.nbytes < MOST_BYTES
     mne.EpochsArray(
         epochs.data_uv[..., : 1 if is_one_file else None] * np.float64(1e-6),
         info,
         events,
-        tmin_s,
+        epochs.times_ms[0] / 1000,
         ids,
         metadata=epochs.trials,
         on_missing="ignore",
     ).save(path)
     if is_one_file:
         fill_in(path, epochs.data_uv)
-    averages = []
-    for name in [*CLASSES, *(each for each in further if each != "unlabelled")]:
-        rows = ((epochs.trials["trial_type"] == name) & (epochs.trials["rejected"] == "")).values
-        if rows.any():
-            total_uv = np.zeros(epochs.data_uv.shape[1:])
-            for row in np.flatnonzero(rows):
-                total_uv += epochs.data_uv[row]
-            mean_v = total_uv / rows.sum() * 1e-6
-            averages.append(mne.EvokedArray(mean_v, info, tmin_s, name, int(rows.sum())))
-    if averages:
-        mne.write_evokeds(f"{stem}_ave.fif", averages)
-        write_averages(averages, epochs.channels, stem)
+
+
+def _load(stem: Path) -> EpochSet:
+    is_compact = Path(f"{stem}{SIDECAR}").exists()
+    return load_compact(stem) if is_compact else load_epochs(Path(f"{stem}_epo.fif"))
 
 
 def load_epochs(path: Path) -> EpochSet:
@@ -132,9 +133,7 @@ class Cell:
     def epochs(self, name: str, reject: bool) -> EpochSet:
         if (name, reject) not in self.loaded:
             self.loaded[name, reject] = (
-                self.epochs(name, False).clean()
-                if reject
-                else load_epochs(Path(f"{self.stem(name)}_epo.fif"))
+                self.epochs(name, False).clean() if reject else _load(self.stem(name))
             )
         if not len(self.loaded[name, reject].trials):
             raise NotComputable("every epoch was rejected")

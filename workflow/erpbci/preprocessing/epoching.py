@@ -2,11 +2,11 @@
 condition."""
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.signal import detrend
 
 from erpbci.preprocessing.channel_rule import (
     Electrodes,
@@ -16,14 +16,18 @@ from erpbci.preprocessing.channel_rule import (
     zero_channels,
 )
 from erpbci.preprocessing.cutting import cut, epoch_times_ms, obstacles, reach
-from erpbci.preprocessing.epoch_set import EpochSet, find_channels, within
+from erpbci.preprocessing.epoch_set import EpochSet, find_channels
 from erpbci.preprocessing.filtering import filter_signal
+from erpbci.preprocessing.finishing import Finishing
 from erpbci.preprocessing.rejection import flag, noisy_channels
 from erpbci.preprocessing.shelving import blocks, shelved
 from erpbci.recordings.channels.quality import around_stimuli
 from erpbci.recordings.recording import IS_REFERENCE, Recording
 from erpbci.settings.epochs import Epochs
 from erpbci.settings.overrides import Override
+
+if TYPE_CHECKING:
+    from erpbci.preprocessing.repairing import Repairer
 
 JUDGED_SAMPLES = 20_000
 
@@ -130,9 +134,14 @@ def prepare(
         interpolated = interpolate_bad(ready, recording, bad, settings)
     scalp = [ready.channels[row] for row in _rows(ready, "eeg")]
     others = [name for name in ready.channels if name not in scalp]
-    return ready, Electrodes(
+    electrodes = Electrodes(
         recording.name, recording.reference, scalp, others, zeros, bad, interpolated, removed
     )
+    if settings.autoreject:
+        from erpbci.preprocessing.interpolation import positions_of
+
+        electrodes.positions.update(positions_of(recording, scalp))
+    return ready, electrodes
 
 
 def cut_run(
@@ -161,8 +170,9 @@ def _pool(sets: list[EpochSet], channels: list[str]) -> EpochSet:
     data_uv = np.empty((ends[-1], len(channels), len(sets[0].times_ms)), np.float32)
     for each, part in zip(sets, np.split(data_uv, ends[:-1]), strict=True):
         picks = each.picks(channels)
+        rows = slice(len(picks)) if picks == list(range(len(picks))) else picks
         for block in blocks(part):
-            part[block] = each.data_uv[block, picks]
+            part[block] = each.data_uv[block, rows]
     return replace(
         sets[0],
         data_uv=data_uv,
@@ -171,52 +181,49 @@ def _pool(sets: list[EpochSet], channels: list[str]) -> EpochSet:
     )
 
 
-def finish(
-    runs: list[RunEpochs], montage: Montage, settings: Epochs, overrides: list[Override]
-) -> EpochSet:
-    """Pool runs that hold epochs, then detrend, baseline, re-reference and flag."""
-    epochs = _pool([run.epochs for run in runs], [*montage.eeg, *montage.others])
-    data_uv, channels = epochs.data_uv, epochs.channels
-    if settings.detrend:
-        for row in range(len(channels)):
-            data_uv[:, row] = detrend(data_uv[:, row])
-    if settings.baseline_ms:
-        baseline = within(epochs.times_ms, settings.baseline_ms)
-        for block in blocks(data_uv):
-            data_uv[block] -= data_uv[block][..., baseline].mean(-1)[..., None]
+def repairer_for(runs: list[RunEpochs], settings: Epochs, seed: int) -> "Repairer | None":
+    if not (settings.autoreject and runs):
+        return None
+    from erpbci.preprocessing.repairing import Repairer
 
-    eeg, reference, kept = (
-        find_channels(names, channels) for names in (montage.eeg, montage.reference, montage.kept)
-    )
+    return Repairer(runs[0].electrodes.positions, seed)
+
+
+def finish(
+    runs: list[RunEpochs],
+    montage: Montage,
+    settings: Epochs,
+    overrides: list[Override],
+    repairer: "Repairer | None" = None,
+) -> EpochSet:
+    """Pool runs that hold epochs, then detrend, baseline, re-reference, repair and flag."""
+    epochs = _pool([run.epochs for run in runs], montage.pooled)
+    data_uv, channels = epochs.data_uv, epochs.channels
+    finishing = Finishing.of(montage, settings, epochs.times_ms)
+    finishing.level(data_uv)
+
     rules = settings.reject
-    judged = eeg if rules.before_reference else kept
+    judged = finishing.eeg if rules.before_reference else finishing.kept
     if isinstance(rules.channels, list):
         judged = find_channels(rules.channels, channels)
     elif rules.channels == "eeg_and_eog":
         judged = judged + find_channels(montage.others, channels)
     if rules.before_reference:
         judged = [row for row in judged if channels[row] not in montage.zeros]
+        causes = flag(data_uv, judged, epochs.rate_hz, rules)
+    finishing.subtract_reference(data_uv)
+    beyond_repair = repairer.repair(epochs, montage, settings) if repairer else []
     if not rules.before_reference:
-        _subtract_reference(data_uv, eeg, reference)
-    causes = flag(data_uv, judged, epochs.rate_hz, rules)
-    if rules.before_reference:
-        _subtract_reference(data_uv, eeg, reference)
+        causes = flag(data_uv, judged, epochs.rate_hz, rules)
+    causes[beyond_repair] = "autoreject"
     for override in overrides:
         if override.setting in ("reject_trial", "keep_trial"):
             chosen = epochs.trials["trial"] == float(override.value)
             causes[chosen] = "override" if override.setting == "reject_trial" else ""
-    if kept != list(range(len(kept))):
-        for block in blocks(data_uv):
-            data_uv[block, : len(kept)] = data_uv[block, kept]
     return replace(
         epochs,
-        data_uv=data_uv[:, : len(kept)],
+        data_uv=finishing.reduced(data_uv),
         channels=montage.kept,
         trials=epochs.trials.assign(rejected=causes),
         left_out=montage.left_out,
     )
-
-
-def _subtract_reference(data_uv: NDArray, eeg: list[int], reference: list[int]) -> None:
-    for block in blocks(data_uv) if reference else ():
-        data_uv[block, eeg] -= data_uv[block, reference].mean(axis=1, keepdims=True)

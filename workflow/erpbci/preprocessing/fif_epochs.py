@@ -29,6 +29,20 @@ def _tags(file: BinaryIO) -> Iterator[tuple[int, int, int, int]]:
         file.seek(end)
 
 
+def _scaled(values: NDArray, factor: float, out: NDArray | None = None) -> NDArray[np.float32]:
+    """Multiplied in double precision, as MNE would."""
+    out = np.empty(values.shape, np.float32) if out is None else out
+    return np.multiply(values, np.float64(factor), out=out)
+
+
+def round_as_stored(data_uv: NDArray[np.float32]) -> NDArray[np.float32]:
+    """The values that come back from a file, which holds volts. `data_uv` may be overwritten."""
+    rounded_uv = data_uv if data_uv.flags.c_contiguous else np.empty(data_uv.shape, np.float32)
+    for block in blocks(data_uv):
+        _scaled(_scaled(data_uv[block], 1e-6), 1e6, rounded_uv[block])
+    return rounded_uv
+
+
 def fill_in(path: Path, data_uv: NDArray[np.float32]) -> None:
     """Replace the epochs of one sample, which MNE wrote to `path`, by `data_uv`."""
     with path.open("rb") as file:
@@ -39,7 +53,7 @@ def fill_in(path: Path, data_uv: NDArray[np.float32]) -> None:
                 shape = struct.pack(">4i", *data_uv.shape[::-1], data_uv.ndim)
                 file.write(HEADER.pack(kind, form, 4 * data_uv.size + len(shape), following))
                 for block in blocks(data_uv):
-                    file.write((data_uv[block] * np.float64(1e-6)).astype(">f4").tobytes())
+                    file.write(_scaled(data_uv[block], 1e-6).astype(">f4").data)
                 file.write(shape)
             elif kind == LAST_SAMPLE:
                 last = struct.unpack(">i", content)[0] + data_uv.shape[2] - 1
@@ -57,6 +71,6 @@ def read_samples(path: Path, shape: tuple[int, int, int]) -> NDArray[np.float32]
                 for block in blocks(data_uv):
                     part = data_uv[block]
                     volts = np.frombuffer(file.read(part.nbytes), ">f4").reshape(part.shape)
-                    part[:] = volts * np.float64(1e6)
+                    _scaled(volts, 1e6, part)
                 return data_uv
     return None

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from erpbci.errors import NotComputable
 from erpbci.parsing.names import match_channel
-from erpbci.preprocessing.channel_rule import found
+from erpbci.preprocessing.channel_rule import FEWEST_PLACED, found
 from erpbci.recordings.channels.positions import (
     MONTAGE,
     Positions,
@@ -16,30 +16,34 @@ from erpbci.recordings.channels.positions import (
 from erpbci.recordings.recording import IS_REFERENCE, Recording
 from erpbci.settings.epochs import Epochs
 
-FEWEST_GOOD = 5
 GOOD_PER_BAD = 2
 FLATTEST = 0.05
 """Electrodes whose least spread is under this part of their greatest outline no head."""
 HEAD_RADIUS_M = 0.095
 
 
-def spline_weights(positions: Positions, good: list[str], bad: list[str]) -> NDArray[np.float64]:
-    """(bad, good): what MNE's `interpolate_bads` makes of a unit signal at each good channel."""
-    if len(good) < FEWEST_GOOD:
-        raise NotComputable(f"under {FEWEST_GOOD} good channels have a position")
-    if len(good) < GOOD_PER_BAD * len(bad):
-        raise NotComputable("over a third of the channels that have a position are bad")
-    names = [*good, *bad]
-    points = np.array([positions[name] for name in names])
+def placed_info(positions: Positions, names: list[str], rate_hz: float) -> mne.Info:
+    """EEG channels at these positions, for MNE's splines."""
+    points = np.array([positions[name] for name in names], float)
     centred = points - points.mean(axis=0)
     spread = np.linalg.svd(centred, compute_uv=False)
     if spread[-1] <= FLATTEST * spread[0]:
         raise NotComputable("the positions lie in one plane")
     # Splines depend only on directions from the head's centre, so any unit will do.
     points *= HEAD_RADIUS_M / np.linalg.norm(centred, axis=1).max()
-    info = mne.create_info(names, 1.0, "eeg")
+    info = mne.create_info(names, rate_hz, "eeg")
     at = dict(zip(names, points, strict=True))
-    info.set_montage(mne.channels.make_dig_montage(at, coord_frame="head"), verbose="error")
+    return info.set_montage(mne.channels.make_dig_montage(at, coord_frame="head"), verbose="error")
+
+
+def spline_weights(positions: Positions, good: list[str], bad: list[str]) -> NDArray[np.float64]:
+    """(bad, good): what MNE's `interpolate_bads` makes of a unit signal at each good channel."""
+    if len(good) < FEWEST_PLACED:
+        raise NotComputable(f"under {FEWEST_PLACED} good channels have a position")
+    if len(good) < GOOD_PER_BAD * len(bad):
+        raise NotComputable("over a third of the channels that have a position are bad")
+    names = [*good, *bad]
+    info = placed_info(positions, names, 1.0)
     info["bads"] = list(bad)
     units = mne.EvokedArray(np.eye(len(names), len(good)), info, verbose="error")
     try:
@@ -48,7 +52,7 @@ def spline_weights(positions: Positions, good: list[str], bad: list[str]) -> NDA
         raise NotComputable("no sphere fits the positions") from error
 
 
-def _positions(recording: Recording, eeg: list[str]) -> Positions:
+def positions_of(recording: Recording, eeg: list[str]) -> Positions:
     """The dataset's, or else the template's. The two are never mixed: their axes may differ."""
     if recording.positions:
         return recording.positions
@@ -70,7 +74,7 @@ def interpolate_bad(
     if not wanted:
         return []
     scalp = [n for n, kind in zip(ready.channels, ready.types, strict=True) if kind == "eeg"]
-    positions = _positions(recorded, list(dict.fromkeys([*eeg, *scalp])))
+    positions = positions_of(recorded, list(dict.fromkeys([*eeg, *scalp])))
     refused = {n: "it has no position: see `positions`" for n in wanted if n not in positions}
     if isinstance(settings.reference, list):
         refused |= dict.fromkeys(

@@ -7,22 +7,25 @@ from collections.abc import Callable, Iterable
 from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from erpbci.errors import InputError, NotComputable
 from erpbci.parsing.names import legal_label, match_channel
 from erpbci.preprocessing.channel_rule import Electrodes, Montage, agree, reference_sites, unfit
-from erpbci.preprocessing.cleaning_record import add_cleaning
+from erpbci.preprocessing.cleaning_record import add_cleaning, add_repairs
+from erpbci.preprocessing.compact import Overlaid, overlaid
 from erpbci.preprocessing.continuous import join_recordings
 from erpbci.preprocessing.derivatives import INDEX, NAMED_SUFFIX, save_epochs
 from erpbci.preprocessing.epoch_set import EpochSet
-from erpbci.preprocessing.epoching import RunEpochs, cut_run, finish, prepare
+from erpbci.preprocessing.epoching import RunEpochs, cut_run, finish, prepare, repairer_for
+from erpbci.preprocessing.finishing import Finishing
 from erpbci.preprocessing.named_classes import named_stimuli, save_named
-from erpbci.preprocessing.pairing import pair_rows_and_columns
-from erpbci.preprocessing.quality import NO_LABELS, add_losses, add_recording
+from erpbci.preprocessing.pairing import find_pairs, pair_rows_and_columns
+from erpbci.preprocessing.quality import NO_LABELS, add_losses, add_recording, spectra
 from erpbci.preprocessing.shelving import lent
+from erpbci.preprocessing.unlabelled import decodable
 from erpbci.preprocessing.unlabelled_epochs import UnlabelledRuns
 from erpbci.recordings.recording import CLASSES, NAMED_CLASS, STIMULI, Recording
 from erpbci.settings.epochs import Epochs
@@ -30,6 +33,11 @@ from erpbci.settings.overrides import Override
 from erpbci.tables.collecting import Results
 from erpbci.tables.storage import Table, write_table
 
+if TYPE_CHECKING:
+    from erpbci.preprocessing.repairing import Repairer
+
+BUFFER_S = 30
+"""MNE writes and reads a continuous signal in pieces, by default of one second."""
 log = logging.getLogger(__name__)
 
 
@@ -101,10 +109,12 @@ def preprocess_participant(
     seed: int,
     folder: Path,
     look: Callable[[dict[str, str], str, EpochSet], None] = lambda *_: None,
+    compact: bool = False,
 ) -> Results:
     """Write a participant's derivatives to `folder`, and return the quality tables' rows.
 
     `look` is shown each cell's keys, and the name and content of each of its sets of epochs.
+    A large recording's signal is used up.
     """
     results = Results()
     runs: dict[str, dict[tuple, list[RunEpochs]]] = {name: defaultdict(list) for name in epoch_sets}
@@ -121,20 +131,22 @@ def preprocess_participant(
             stimuli = stimuli.drop(columns=NAMED_CLASS)
         n_trials += len(stimuli)
         found_bad: dict[str, str] = {}
+        power_db, to_decode = spectra(recording), decodable(tables[-1])
+        of_classes = named_stimuli(tables[-1])
         for name, settings in epoch_sets.items() if len(stimuli) else ():
             rate_hz = rates[name] = rates[name] or recording.rate_hz
             signal_uv = recording.signal_uv
             with (
                 nullcontext(signal_uv.copy())
                 if settings.keep_continuous
-                else lent(signal_uv) as own_uv
+                else lent(signal_uv, name != [*epoch_sets][-1] or not to_decode.empty) as own_uv
             ):
                 ready, electrodes = prepare(
                     replace(recording, signal_uv=own_uv), settings, rate_hz, seed
                 )
                 for cell, trials in stimuli.groupby(key_columns, sort=False):
                     runs[name][cell].append(cut_run(ready, electrodes, trials, settings, rate_hz))
-                for cell, trials in named_stimuli(tables[-1]).groupby(key_columns, sort=False):
+                for cell, trials in of_classes.groupby(key_columns, sort=False):
                     named[name, cell].append(cut_run(ready, electrodes, trials, settings, rate_hz))
             recorded |= dict.fromkeys(electrodes.zeros)
             found_bad |= {key: f"{why} in {name}" for key, why in ready.bad_channels.items()}
@@ -145,10 +157,10 @@ def preprocess_participant(
                     f"recording's {rate_hz:g} Hz: set `resample_hz` to choose the rate"
                 )
             del ready, signal_uv, own_uv
-        unlabelled.cut(recording, tables[-1])
+        unlabelled.cut(recording, to_decode)
         recording.bad_channels |= found_bad
         with results.at(subject=recording.subject, session=recording.session) as out:
-            add_recording(recording, out)
+            add_recording(recording, power_db, out)
         del recording  # before the next is read
 
     events = pd.concat(tables, ignore_index=True)
@@ -167,29 +179,27 @@ def preprocess_participant(
             keys = entry["keys"]
             cell = tuple(keys.values())
             own, stem = runs[name].pop(cell, []), _free_stem(keys, name, taken)
+            repairer = repairer_for(_in_use(own), settings, seed)
             with results.at(**keys, epochs=name) as out:
                 try:
-                    path = folder / stem
-                    look(
-                        keys,
-                        name,
-                        _save_cell(own, in_use, said[cell], settings, overrides, path, out),
+                    epochs, montage = _finish_cell(
+                        own, in_use, said[cell], settings, overrides, repairer, out
                     )
+                    _save_cell(epochs, _in_use(own), montage, settings, compact, folder / stem)
+                    look(keys, name, epochs)
+                    del epochs  # before the next are pooled
                     entry["stems"][name] = stem.as_posix()
                 except NotComputable as reason:
                     entry["reasons"][name] = str(reason)
                     continue
             used = [run.electrodes for run in _in_use(own)]
             if further := [run for run in named.pop((name, cell), []) if run.electrodes in used]:
-                stem, montage = (
-                    _free_stem(keys, name + NAMED_SUFFIX, taken),
-                    _montage(own, in_use, settings),
-                )
+                stem = _free_stem(keys, name + NAMED_SUFFIX, taken)
                 try:
                     look(
                         keys,
                         name + NAMED_SUFFIX,
-                        save_named(further, montage, settings, overrides, folder / stem),
+                        save_named(further, montage, settings, overrides, repairer, folder / stem),
                     )
                     entry["stems"][name + NAMED_SUFFIX] = stem.as_posix()
                 except NotComputable as reason:
@@ -233,15 +243,15 @@ def _montage(runs: list[RunEpochs], in_use: list[Electrodes], settings: Epochs) 
         return own
 
 
-def _save_cell(
+def _finish_cell(
     runs: list[RunEpochs],
     in_use: list[Electrodes],
     warnings: list[str],
     settings: Epochs,
     overrides: list[Override],
-    stem: Path,
+    repairer: "Repairer | None",
     out: Results,
-) -> EpochSet:
+) -> tuple[EpochSet, Montage]:
     """`warnings` gains those about the cell's channels."""
     if not runs:
         for trial_type in CLASSES:
@@ -252,15 +262,34 @@ def _save_cell(
     try:
         montage = _montage(runs, in_use, settings)
         warnings += montage.warnings
-        epochs = finish(used, montage, settings, overrides)
+        if repairer and (unplaced := repairer.unplaced(montage)):
+            warnings.append(f"autoreject does without {', '.join(unplaced)}: see `positions`")
+        epochs = finish(used, montage, settings, overrides, repairer)
     except NotComputable as reason:
         unused = [run.epochs.trials.assign(rejected=str(reason)) for run in used]
-        add_losses(pd.concat([*unused, *lost]), warnings, out)
+        add_losses([*unused, *lost], warnings, out)
         raise
-    add_losses(pd.concat([epochs.trials, *lost]), warnings, out)
+    n_repaired = add_repairs(repairer, epochs.trials, out) if repairer else None
+    add_losses([epochs.trials, *lost], warnings, out, n_repaired)
     add_cleaning([run.electrodes for run in used], out)
+    return epochs, montage
+
+
+def _save_cell(
+    epochs: EpochSet,
+    runs: list[RunEpochs],
+    montage: Montage,
+    settings: Epochs,
+    compact: bool,
+    stem: Path,
+) -> None:
     stem.parent.mkdir(parents=True, exist_ok=True)
     if settings.keep_continuous:
-        join_recordings(used, epochs, montage).save(f"{stem}_eeg.fif")
-    save_epochs(pair_rows_and_columns(epochs) if settings.pair_rows_and_columns else epochs, stem)
-    return epochs
+        join_recordings(runs, epochs, montage).save(f"{stem}_eeg.fif", buffer_size_sec=BUFFER_S)
+    pairs = find_pairs(epochs.trials) if settings.pair_rows_and_columns else []
+    source = None
+    if compact and not settings.autoreject:  # a repaired epoch is no stretch of the signal
+        signal_uv, starts = overlaid([run.epochs for run in runs], montage.pooled)
+        finishing = Finishing.of(montage, settings, epochs.times_ms)
+        source = Overlaid(signal_uv, montage.pooled, starts, finishing, pairs)
+    save_epochs(pair_rows_and_columns(epochs, pairs), stem, source)

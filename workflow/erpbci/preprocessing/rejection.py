@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from erpbci.settings.epochs import Rejection
 
@@ -18,10 +17,14 @@ def robust_sd(values: NDArray, axis: int | None = None) -> NDArray:
 
 def _moving_range(epochs_uv: NDArray, window_ms: float, rate_hz: float) -> NDArray:
     """The range within each whole window; a window of n intervals holds n + 1 samples."""
-    n_times = epochs_uv.shape[-1]
-    size = min(int(window_ms * rate_hz / 1000 + 1e-6) + 1, n_times)
-    spread = maximum_filter1d(epochs_uv, size) - minimum_filter1d(epochs_uv, size)
-    return spread[:, size // 2 : n_times - (size - 1) // 2]
+    size = min(int(window_ms * rate_hz / 1000 + 1e-6) + 1, epochs_uv.shape[-1])
+    highest = lowest = np.ascontiguousarray(epochs_uv.T)
+    covered = 1
+    while shift := min(covered, size - covered):  # two windows make one of up to twice the size
+        highest = np.maximum(highest[shift:], highest[:-shift])
+        lowest = np.minimum(lowest[shift:], lowest[:-shift])
+        covered += shift
+    return (highest - lowest).T
 
 
 def _broken_rules(

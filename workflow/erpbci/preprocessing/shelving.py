@@ -28,10 +28,13 @@ def shelved(array: NDArray) -> NDArray:
 
 
 @contextmanager
-def lent(signal: NDArray) -> Iterator[NDArray]:
-    """An array to overwrite: a copy, or a large signal itself, which is then put back as it was."""
+def lent(signal: NDArray, wanted_back: bool = True) -> Iterator[NDArray]:
+    """An array to overwrite: a copy, or a large signal itself, put back as it was if wanted."""
     if signal.nbytes < LARGE_BYTES:
         yield signal.copy()
+        return
+    if not wanted_back:
+        yield signal
         return
     with TemporaryFile() as file:
         for row in signal:

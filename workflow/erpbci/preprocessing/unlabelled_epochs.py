@@ -13,9 +13,9 @@ from erpbci.errors import NotComputable
 from erpbci.preprocessing.channel_rule import Electrodes, agree, unfit
 from erpbci.preprocessing.derivatives import save_epochs
 from erpbci.preprocessing.epoch_set import EpochSet
-from erpbci.preprocessing.epoching import RunEpochs, cut_run, finish, prepare
+from erpbci.preprocessing.epoching import RunEpochs, cut_run, finish, prepare, repairer_for
 from erpbci.preprocessing.pairing import pair_rows_and_columns
-from erpbci.preprocessing.unlabelled import SUFFIX, decodable
+from erpbci.preprocessing.unlabelled import SUFFIX
 from erpbci.recordings.recording import Recording
 from erpbci.settings.epochs import Epochs
 
@@ -33,8 +33,8 @@ class UnlabelledRuns:
     labelled: dict[str, list[Electrodes]] = field(default_factory=dict)
     """The labelled recordings that each set uses."""
 
-    def cut(self, recording: Recording, events: pd.DataFrame) -> None:
-        if (stimuli := decodable(events)).empty:
+    def cut(self, recording: Recording, stimuli: pd.DataFrame) -> None:
+        if stimuli.empty:
             return
         for name, settings in self.epoch_sets.items():
             settings = settings.model_copy(update={"keep_continuous": False})
@@ -78,7 +78,7 @@ class UnlabelledRuns:
             causes = pd.concat([run.lost["rejected"] for run in runs]).unique()
             raise NotComputable(f"no epoch could be cut ({', '.join(causes)})")
         montage = agree([*labelled, *(run.electrodes for run in used)], settings)
-        epochs = finish(used, montage, settings, [])
+        epochs = finish(used, montage, settings, [], repairer_for(used, settings, self.seed))
         # Counted backwards, since the numbers from 1 belong to the labelled stimuli.
         epochs.trials["trial"] = -1 - epochs.trials.index
         if settings.pair_rows_and_columns:

@@ -80,5 +80,6 @@ def _described(
         "classes": labelled.groupby(["condition", "trial_type"]).size().to_dict(),
         "selections": events["selection"].nunique() if "selection" in events else 0,
         "timing": audit_timing(events),
+        "placed": list(recording.positions),
         "warnings": recording.warnings,
     }

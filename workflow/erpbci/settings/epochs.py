@@ -1,6 +1,7 @@
 """From the continuous signal to epochs."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Literal, Self
 
 from pydantic import Field, PositiveFloat, model_validator
@@ -104,6 +105,8 @@ class Epochs(Settings):
     """Interpolate bad channels by spherical splines, before re-referencing, and so keep them."""
     ocular: Ocular | None = None
     """Optional ocular correction."""
+    autoreject: bool = False
+    """Repair or flag epochs by thresholds that autoreject learns. Needs `erpbci[autoreject]`."""
     reject: Rejection = Rejection()
     """Artefact rules."""
     pair_rows_and_columns: bool = False
@@ -205,6 +208,21 @@ ICA_TABLES = {
         },
     ),
 }
+_REPAIRED = {"n_repaired": "Unflagged epochs that autoreject repaired by interpolation."}
+_COUNTS = QUALITY_TABLES["epoch_counts"]
+AUTOREJECT_TABLES = {
+    "epoch_counts": replace(
+        _COUNTS, values=_COUNTS.values.replace("n_kept", "n_kept n_repaired"), glossary=_REPAIRED
+    ),
+    "repaired_channels": Layout(
+        "What autoreject learnt of each channel, and how often it repaired it.",
+        "epochs channel",
+        "threshold_uv n_repaired",
+        detail=True,
+        glossary={"threshold_uv": "The range above which the channel is bad in an epoch."}
+        | _REPAIRED,
+    ),
+}
 
 
 def preprocessing_tables(epoch_sets: Collection[Epochs]) -> dict[str, Layout]:
@@ -214,4 +232,6 @@ def preprocessing_tables(epoch_sets: Collection[Epochs]) -> dict[str, Layout]:
         tables |= INTERPOLATION_TABLES
     if any(each.ocular and each.ocular.method == "ica" for each in epoch_sets):
         tables |= ICA_TABLES
+    if any(each.autoreject for each in epoch_sets):
+        tables |= AUTOREJECT_TABLES
     return tables

@@ -44,6 +44,10 @@ class Measure(Analysis):
         """The sets of epochs whose continuous signal it reads."""
         return []
 
+    def classes_needed(self) -> dict[str, str]:
+        """The classes of stimuli that it names, each with the setting that does."""
+        return {}
+
     def component_windows(self) -> dict[str, tuple[float, float]]:
         """The components whose peaks it picks, and which overrides may name."""
         return {}

@@ -122,6 +122,11 @@ class Project:
     studies: dict[str, Study]
     datasets: dict[str, Dataset]
     plugins: list[Plugin] = field(default_factory=list)
+    compact_epochs: bool | None = None
+
+    def is_compact(self, dataset: Dataset) -> bool:
+        by_default = bool(dataset.simulation) and dataset.scale == "paper"
+        return by_default if self.compact_epochs is None else self.compact_epochs
 
     def config_file(self, relative: str) -> Path | None:
         """A file under the project's config folder, or else under the shipped one."""
@@ -188,6 +193,21 @@ def _add_dataset(project: Project, name: str, config: Config, asked_by: Path) ->
     return project.datasets[name]
 
 
+def _check_classes(study: Study, dataset: Dataset) -> None:
+    each = (dataset, *map(dataset.for_participant, dataset.per_participant))
+    named = [name for own in each for name in own.events.classes]
+    if dataset.format == "bids" and not named:  # its events.tsv may name them
+        return
+    known = ["target", "nontarget", *named]
+    for key, measure in study.measures.items():
+        for name, place in measure.classes_needed().items():
+            if name not in known:
+                raise InputError(
+                    f"`measures.{key}.{place}`: the dataset {study.dataset} has no class `{name}`. "
+                    f"{suggest(name, known)} A dataset names further ones in `events.classes`."
+                )
+
+
 def _study(project: Project, name: str, data: dict[str, Any], path: Path) -> Study:
     """One study on one dataset, or on printed tables, with all checks done."""
     folder = project.folder
@@ -198,6 +218,8 @@ def _study(project: Project, name: str, data: dict[str, Any], path: Path) -> Stu
         files = [*study.printed_tables.values()]
         files += [f"published/{study.paper.name}.tsv"] if study.paper else []
         check_references(study, dataset_tables(project.datasets.get(study.dataset or "")))
+        if dataset := project.datasets.get(study.dataset or ""):
+            _check_classes(study, dataset)
         study = with_findings_checked(study, read_yaml(folder.resolve() / path))
         for file in files:
             if project.config_file(file) is None:
@@ -251,7 +273,7 @@ def load_project(folder: Path, command_line: dict[str, Any] | None = None) -> Pr
             "Go to a project folder, or start one with `erpbci init DIR`."
         )
     config = validate(Config, read_yaml(folder / config_path) | (command_line or {}), config_path)
-    project = Project(folder, {}, {}, load_plugins(folder, config.plugins))
+    project = Project(folder, {}, {}, load_plugins(folder, config.plugins), config.compact_epochs)
     for name in config.studies:
         _add_studies(project, name, config, config_path)
     return project

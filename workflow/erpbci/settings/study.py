@@ -30,6 +30,9 @@ class Config(Settings):
     """The studies to build: files in config/studies, or shipped ones."""
     scale: Literal["demo", "paper"] = "demo"
     """Size of simulated cohorts, unless a dataset sets its own."""
+    compact_epochs: bool | None = None
+    """Store overlapping epochs as one signal, in place of `_epo.fif`. The results are the same. By
+    default, only simulated cohorts at `scale: paper` do."""
     plugins: Texts = []
     """Python files in the project folder that add kinds or estimators. Their code runs."""
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from functools import cache
+from typing import Any
 
 MONTAGE = "colin27_1005"
 Positions = dict[str, list[float]]
@@ -15,17 +16,23 @@ def montage_positions(montage: str) -> Positions:
     import mne
 
     with mne.use_log_level("error"):
-        template = mne.channels.make_standard_montage(montage)
-        info = mne.create_info(template.ch_names, 1.0, "eeg").set_montage(template)
+        cap = template() if montage == MONTAGE else mne.channels.make_standard_montage(montage)
+        info = mne.create_info(cap.ch_names, 1.0, "eeg").set_montage(cap)
     return {each["ch_name"]: each["loc"][:3].tolist() for each in info["chs"]}
+
+
+@cache
+def template() -> Any:
+    """MNE's montage `MONTAGE`, which is slow to read. It is not to be changed."""
+    from mne.channels import make_standard_montage
+
+    return make_standard_montage(MONTAGE)
 
 
 @cache
 def standard_spelling() -> dict[str, str]:
     """Each electrode of the 10-05 system, by its name in lower case."""
-    from mne.channels import make_standard_montage
-
-    return {name.lower(): name for name in [*make_standard_montage(MONTAGE).ch_names, "Nz"]}
+    return {name.lower(): name for name in [*template().ch_names, "Nz"]}
 
 
 def placed_channels(eeg_names: Iterable[str]) -> list[str]:

@@ -42,7 +42,7 @@ def write_brainvision(run: Run, header: Path) -> None:
     with data.open("wb") as file:
         for start in range(0, run.signal_uv.shape[1], CHUNK_SAMPLES):
             steps = np.rint(run.signal_uv[:, start : start + CHUNK_SAMPLES] / RESOLUTION_UV)
-            file.write(steps.clip(-32768, 32767).astype("<i2").T.tobytes())
+            file.write(np.ascontiguousarray(steps.clip(-32768, 32767).astype("<i2").T).data)
 
 
 def _write_lines(path: Path, *lines: str) -> None:

@@ -27,7 +27,7 @@ def write_signal(signal: NDArray[np.float32], header: Path) -> None:
     if not (in_steps := resolutions and _write_steps(signal, np.array(resolutions), data)):
         with data.open("wb") as file:
             for block in _blocks(signal):
-                file.write(block.T.astype("<f4").tobytes())
+                file.write(np.ascontiguousarray(block.T, "<f4").data)
     texts = iter(map(repr, resolutions) if in_steps else "1" * len(signal))
     text = _FORMAT.sub(f"BinaryFormat={STEPS if in_steps else FLOATS}", header.read_text("utf-8"))
     text = _RESOLUTION.sub(lambda found: f"{found[1]},{next(texts)},", text)
@@ -47,7 +47,9 @@ def read_signal(header: Path, shape: tuple[int, int]) -> NDArray[np.float32]:
         for block in _blocks(signal):
             values = np.frombuffer(file.read(stored.itemsize * block.size), stored)
             values = values.reshape(-1, len(signal)).T
-            block[:] = values * resolutions if in_steps else values
+            block[:] = values
+            if in_steps:
+                np.multiply(block, resolutions, out=block)
     return signal
 
 
@@ -58,8 +60,9 @@ def _blocks(signal: NDArray[np.float32]) -> list[NDArray[np.float32]]:
 
 def _steps(values: NDArray[np.float32], resolution: NDArray | float) -> NDArray[np.int16] | None:
     """The steps that give exactly these values, if there are any."""
-    steps = np.rint(values / np.float64(resolution)).clip(-32768, 32767).astype("<i2")
-    back = (steps * np.float64(resolution)).astype(np.float32)
+    guess = values / np.float32(resolution)
+    steps = np.rint(guess, out=guess).clip(-32768, 32767, out=guess).astype("<i2")
+    back = np.multiply(steps, np.float64(resolution), out=guess)
     return steps if np.array_equal(back.view(np.int32), values.view(np.int32)) else None
 
 
@@ -85,5 +88,5 @@ def _write_steps(signal: NDArray[np.float32], resolutions: NDArray, data: Path) 
         for block in _blocks(signal):
             if (steps := _steps(block, resolutions[:, np.newaxis])) is None:
                 return False
-            file.write(steps.T.tobytes())
+            file.write(np.ascontiguousarray(steps.T).data)
     return True

@@ -116,12 +116,12 @@ def _candidates(recording: Recording) -> list[_Traits]:
 
 
 def _shape(values: NDArray[np.float32], changing: float) -> str | None:
-    values = values[np.isfinite(values)]
-    steps = np.diff(values)
-    moves = steps != 0
-    if not moves.any():
+    if not (finite := np.isfinite(values)).all():
+        values = values[finite]
+    visited = values[1:][values[1:] != values[:-1]]
+    if not len(visited):
         return "is constant"
-    steps = steps[moves][:MOST_VALUES]
+    steps = np.diff(visited[:MOST_VALUES], prepend=values[0])
     # A counter or a clock moves one way, except to start again. Drifting EEG also takes small
     # steps the other way.
     onward = steps * np.sign(np.median(np.sign(steps)))
@@ -129,7 +129,6 @@ def _shape(values: NDArray[np.float32], changing: float) -> str | None:
         small_back = (onward < 0) & (onward > -5 * np.median(onward[onward > 0]))
         if small_back.mean() < 0.001:
             return "counts up or down"
-    visited = values[1:][moves]
     levels = np.unique(visited[:: 1 + len(visited) // MOST_VALUES])
     if len(levels) > FEW_LEVELS or (len(levels) > 8 and changing > 0.5):
         return None

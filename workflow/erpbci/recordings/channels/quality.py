@@ -60,7 +60,7 @@ def check_signal(recording: Recording) -> float:
             continue
         amplitude = amplitude_uv(trace, rate_hz, around)
         found = find_faults(trace, rate_hz, around)
-        if _mask(found, len(trace))[around].mean() > 0.9:
+        if _count(found, around) / np.count_nonzero(around) > 0.9:
             bad[name] = _commonest(found, around)
         elif kind == "eeg":
             faults[name], amplitudes[name], traces[name] = found, amplitude, trace
@@ -76,7 +76,7 @@ def check_signal(recording: Recording) -> float:
     for name, found in faults.items():
         if amplitudes.get(name, np.inf) < min(typical_uv / 100, PLAUSIBLE_UV[0]):
             bad[name] = "flat"
-        elif _mask(found, len(around))[ordinary].sum() > BAD_CHANNEL_SHARE * ordinary.sum():
+        elif _count(found, ordinary) > BAD_CHANNEL_SHARE * np.count_nonzero(ordinary):
             bad[name] = _commonest(found, around)
     if bad.get(recording.reference or "") == "flat":
         bad[recording.reference or ""] = IS_REFERENCE
@@ -89,6 +89,10 @@ def check_signal(recording: Recording) -> float:
 
 def _mask(faults: Faults, samples: int) -> NDArray[np.bool_]:
     return mask_of(np.vstack(list(faults.values())), samples)
+
+
+def _count(faults: Faults, among: NDArray[np.bool_]) -> int:
+    return int(np.count_nonzero(_mask(faults, len(among)) & among))
 
 
 def _commonest(faults: Faults, around: NDArray[np.bool_]) -> str:

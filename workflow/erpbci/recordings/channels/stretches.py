@@ -18,7 +18,10 @@ Runs = NDArray[np.int64]
 
 
 def runs_of(mask: NDArray[np.bool_]) -> Runs:
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+    if not mask.any():
+        return np.empty((0, 2), np.int64)
+    padded = np.concatenate([[False], mask, [False]])
+    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
 
 
 def joined(runs: Runs, within: int) -> Runs:
@@ -58,7 +61,7 @@ def find_faults(
     extremes = [f.reduce(part) for part in (trace, judged) for f in (np.fmin, np.fmax)]
     at_rail = np.isin(trace, [x for x in set(extremes) if abs(x) >= LOWEST_RAIL_UV])
     clipped = runs_of(at_rail)
-    often = len(judged) > 1000 and at_rail[around].mean() > 0.05
+    often = len(judged) > 1000 and np.count_nonzero(at_rail & around) / len(judged) > 0.05
     faults["saturated"] = clipped if often else clipped[clipped[:, 1] - clipped[:, 0] >= 3]
     if len(faults["saturated"]) and not at_rail.all():
         faults["flat"] = faults["flat"][~at_rail[faults["flat"][:, 0]]]

@@ -38,7 +38,8 @@ def from_raw(
     step = max(BLOCK_VALUES // len(names), 5000)
     for start in range(0, raw.n_times, step):
         block = raw.get_data(start=start, stop=min(start + step, raw.n_times), verbose="error")
-        signal[:, start : start + step] = block[rows] / factors[rows, None]
+        values = block if list(rows) == list(range(len(names))) else block[rows]
+        np.divide(values, factors[rows, None], out=signal[:, start : start + step])
         codes[:, start : start + step] = block[used]
 
     known = {"eog": "eog", "eeg": None}  # MNE calls EEG whatever it does not know

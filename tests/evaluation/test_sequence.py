@@ -46,6 +46,27 @@ def test_planted_effects_and_noise_are_found():
     )
 
 
+@pytest.mark.parametrize("depth", [0, 0.8])
+def test_the_loss_of_a_target_soon_after_another_is_found_and_expected(depth):
+    events = fast(1000)[0].assign(recording="a")
+    at = np.flatnonzero(events["trial_type"] == "target")
+    sizes = np.zeros(len(events))
+    sizes[at] = 1 - depth * np.exp(-np.diff(at, prepend=-1000) * 0.08 / 0.3)
+    clean = np.convolve(sizes, EFFECTS, "same")
+    noise = np.random.default_rng(0).normal(0, 0.5, len(events))
+    assert sequence_model(as_scores(events, clean + noise), 0.08).depth == pytest.approx(depth)
+
+    # Without noise, the scores are just those that the intended symbol leads one to expect.
+    first = events[:20]
+    clean = np.convolve(sizes[:20], EFFECTS, "same")
+    (selection,) = gather_selections(first, first.assign(score=clean))
+    model = ScoreModel(EFFECTS, np.eye(11)[0], 0.08, depth)
+    match = model.match(selection, first, first["onset"].to_numpy())
+    aim = selection.symbols.index(selection.intended)
+    assert match.energy[-1, aim] == pytest.approx(20 * clean.var(), rel=1e-9)
+    assert match.agreement[0, -1, aim] == pytest.approx(20 * clean.var(), rel=1e-9)
+
+
 def test_a_rhythm_in_the_noise_leaves_its_covariance_positive():
     events, values = fast(50)
     model = sequence_model(as_scores(events, values + 6 * np.sin(np.arange(1000))), 0.08)

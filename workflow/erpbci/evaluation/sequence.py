@@ -19,6 +19,11 @@ MOST_STIMULI = 1000
 """In a selection, whose covariance matrix is as large."""
 LEAST_POWER = 0.05
 """Of the noise at any frequency, as a part of its variance: none may seem free of it."""
+RECOVERY_S = 0.3
+"""A target that comes soon after another has a smaller response, which recovers at this pace."""
+DEPTHS = np.linspace(0, 1, 6)
+LEAST_EVIDENCE = 4
+"""For any such loss: the fall in the residuals' sum of squares, in units of their variance."""
 
 
 @dataclass
@@ -30,6 +35,8 @@ class ScoreModel:
     autocovariance: NDArray[np.float64]
     """Of the noise, from lag 0."""
     interval_s: float
+    depth: float = 0.0
+    """The part of its effects that a target would lose with no time since the one before."""
 
     @property
     def is_sequence(self) -> bool:
@@ -47,11 +54,12 @@ class ScoreModel:
         holds = np.array(
             [[symbol in text for symbol in selection.symbols] for text in stimuli["symbols"]], float
         )
-        lags = np.subtract.outer(onsets_s, stimuli["onset"].to_numpy()) / self.interval_s
+        shown_s = stimuli["onset"].to_numpy()
+        lags = np.subtract.outer(onsets_s, shown_s) / self.interval_s
         effects = np.interp(
             lags, np.arange(-NEIGHBOURS - 1, NEIGHBOURS + 2), np.pad(self.effects, 1)
         )
-        all_expected = effects @ holds
+        all_expected = effects @ (holds - self.depth * _unrecovered(holds, shown_s))
         apart = np.abs(np.subtract.outer(onsets_s, onsets_s)) / self.interval_s
         noise = np.interp(apart, np.arange(NOISE_LAGS + 2), np.pad(self.autocovariance, (0, 1)))
 
@@ -69,6 +77,13 @@ class ScoreModel:
             agreement[:, last] = selection.scores[:, rows] @ weights
             energy[last] = np.sum(expected * weights, axis=0)
         return Match(agreement, energy)
+
+
+def _unrecovered(is_target: NDArray, onsets_s: NDArray) -> NDArray[np.float64]:
+    """For each target in (stimuli, aims), from 1 straight after another to 0 long after it."""
+    latest_s = np.maximum.accumulate(np.where(is_target, onsets_s[:, None], -np.inf))
+    waited_s = onsets_s[1:, None] - latest_s[:-1]
+    return is_target * np.pad(np.exp(-waited_s / RECOVERY_S), ((1, 0), (0, 0)))
 
 
 def usual_interval_s(stimuli: pd.DataFrame) -> float:
@@ -104,9 +119,16 @@ def sequence_model(known: Scores, interval_s: float) -> ScoreModel | None:
     labels, residuals = np.zeros((2, places[-1] + gap))
     labels[places] = trials["is_target"]
     lags = np.arange(-NEIGHBOURS, NEIGHBOURS + 1)
-    design = np.column_stack([labels[places[:, None] - lags], np.ones(len(places))])
-    fitted, _, rank, _ = np.linalg.lstsq(design, trials["score"].to_numpy())
-    residuals[places] = trials["score"] - design @ fitted
+    unrecovered = _unrecovered(labels[:, None], np.arange(len(labels)) * own_s)[:, 0]
+    scores, fits = trials["score"].to_numpy(), []
+    for depth in DEPTHS:
+        sizes = (labels - depth * unrecovered)[places[:, None] - lags]
+        design = np.column_stack([sizes, np.ones(len(places))])
+        fitted, _, rank, _ = np.linalg.lstsq(design, scores)
+        errors = scores - design @ fitted
+        cost = np.mean(errors**2) * (len(scores) + LEAST_EVIDENCE * (depth > 0))
+        fits.append((cost, depth, fitted, rank, errors))
+    _, depth, fitted, rank, residuals[places] = min(fits, key=lambda fit: fit[0])
     products = [residuals[lag:] @ residuals[: len(residuals) - lag] for lag in range(gap)]
     autocovariance = np.array(products) / len(places) * np.cos(np.pi / 2 * np.arange(gap) / gap)
     effects = fitted[:-1]
@@ -121,4 +143,4 @@ def sequence_model(known: Scores, interval_s: float) -> ScoreModel | None:
     ideal = effects[NEIGHBOURS] * autocovariance[np.abs(lags)] / autocovariance[0]
     by_noise = 2 * NEIGHBOURS * autocovariance[0] / n_targets
     trust = 1 - by_noise / max(np.sum((effects - ideal) ** 2), by_noise)
-    return ScoreModel(ideal + trust * (effects - ideal), autocovariance, own_s)
+    return ScoreModel(ideal + trust * (effects - ideal), autocovariance, own_s, float(depth))

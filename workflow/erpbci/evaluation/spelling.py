@@ -23,6 +23,7 @@ from erpbci.evaluation.sequence import (
     sequence_model,
     usual_interval_s,
 )
+from erpbci.evaluation.split_letters import find_splits
 from erpbci.settings.evaluations import FAST_MS, SPELLER_COLUMNS, Spelling, Spells
 
 CHANCE_SELECTIONS = 10_000
@@ -111,6 +112,11 @@ def replay_scores(
     fold = np.repeat(np.arange(len(scores.folds)), [len(each.test) for each in scores.folds])
     scored = scores.trials.iloc[scores.rows].assign(score=scores.values, fold=fold)
     scored = scored.dropna(subset=[c for c in SPELLER_COLUMNS if is_labelled or c != "intended"])
+    each_s = repetition_s(stimuli)
+    pause_s = recorded_pause_s(stimuli, each_s) if settings.pause_s is None else settings.pause_s
+    trials, splits = scores.trials, find_splits(stimuli)
+    for split in splits:
+        stimuli, trials, scored = map(split.joined, (stimuli, trials, scored))
     selections = gather_selections(stimuli, scored, is_labelled)
     rng, evidence = cv.rng("chance"), []
     for each in selections:
@@ -124,16 +130,16 @@ def replay_scores(
 
     lengths = [len(each.n_shown) for each in selections]
     usual = int(np.median(lengths)) if is_labelled else max(lengths)
-    each_s = repetition_s(stimuli)
-    pause_s = recorded_pause_s(stimuli, each_s) if settings.pause_s is None else settings.pause_s
     shown, cut, tested = (
-        set(each.groupby(SELECTION).indices) for each in (stimuli, scores.trials, scored)
+        set(each.groupby(SELECTION).indices) for each in (stimuli, trials, scored)
     )
     n_left_out = len(shown - (cut - tested)) - len(selections)
     language = _language(cv, settings)
     warnings = [NO_PAUSE] * (is_labelled and pause_s is None)
     if settings.rule == "sequence" and not all(each.is_sequence for each in evidence):
         warnings.append(SUMMED)
+    if splits:
+        warnings.append(f"letters that go on in the next file, and count once: {len(splits)}")
     if n_left_out and not is_labelled:
         warnings.append(f"the text lacks {n_left_out} selections that gave no epoch or no choice")
     if language and language.coverage < 0.5:

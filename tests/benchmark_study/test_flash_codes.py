@@ -6,7 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.io import savemat
 
+from erpbci.errors import InputError
 from erpbci.recordings.reading.flash_codes import speller_columns
+from erpbci.recordings.reading.formats.moabb import IN_MICROVOLTS, NO_LETTERS
 from erpbci.settings.project import load_project
 from projects import write_project
 from recordings.trips import samples, stimuli, through_bids
@@ -37,6 +39,8 @@ def run_matrix(planted, held, rng):
 
 @pytest.fixture
 def read(tmp_path, monkeypatch):
+    for variable in ("_MNE_FAKE_HOME_DIR", "MNE_DATA"):
+        monkeypatch.setenv(variable, str(tmp_path))
     loader = pytest.importorskip("moabb.datasets.bnci.bnci_2015")
     monkeypatch.setattr(loader, "data_path", lambda *_: [tmp_path / "s1.mat"])
 
@@ -79,9 +83,61 @@ def test_codes_that_spell_nothing_are_kept_without_letters(read):
     rng = np.random.default_rng(0)
     planted = flashes("CAB", 12, 5, rng, apart=41)
     planted[2] = rng.permutation(planted[2])
-    trials = stimuli(read(*[run_matrix(planted, 4, rng)] * 2)[0])
+    recording = read(*[run_matrix(planted, 4, rng)] * 2)[0]
+    trials = stimuli(recording)
+    assert recording.warnings == [NO_LETTERS]
     assert list(trials["stimulus"].astype(int)) == list(planted[1])
     assert not {"symbols", "intended"} & set(trials)
+
+
+def test_microvolts_that_a_loader_calls_volts_are_read_as_microvolts(read):
+    rng = np.random.default_rng(0)
+    run = run_matrix(flashes("CAB", 12, 3, rng), 4, rng)
+    unscaled = run.copy()
+    unscaled[1:9] *= 1e6
+    right, mended = read(run, unscaled)
+    np.testing.assert_allclose(mended.signal_uv, run[1:9], atol=0.01)
+    assert (right.warnings, mended.warnings) == ([], [IN_MICROVOLTS])
+
+
+def test_a_run_without_stimuli_is_left_out(read, caplog):
+    rng = np.random.default_rng(0)
+    run = run_matrix(flashes("CAB", 12, 3, rng), 4, rng)
+    rest = run * (np.arange(11) < 9)[:, None]
+    assert [each.run for each in read(rest, run)] == ["2"]
+    assert "run 1 has no stimuli" in caplog.text
+
+
+@pytest.mark.parametrize("mirrored", [True, False])
+def test_a_server_that_is_down_leads_to_the_mirror(read, tmp_path, monkeypatch, mirrored):
+    from moabb.datasets import BNCI2015_003
+    from requests import ConnectionError
+
+    asked = []
+
+    def data_path(*_):
+        if not (asked and mirrored):
+            raise ConnectionError
+        return [tmp_path / "s1.mat"]
+
+    monkeypatch.setattr("moabb.datasets.bnci.bnci_2015.data_path", data_path)
+    monkeypatch.setattr(BNCI2015_003, "_prefetch_nemar_sourcedata", lambda _, n: asked.append(n))
+    rng = np.random.default_rng(0)
+    run = run_matrix(flashes("CAB", 12, 3, rng), 4, rng)
+    if mirrored:
+        assert len(read(run, run)) == 2
+    else:
+        with pytest.raises(InputError, match=r"could not download participant 1.*MNE_DATA"):
+            read(run, run)
+
+
+@pytest.mark.parametrize("n_codes", [12, 36])
+def test_a_lost_label_or_a_cut_off_end_costs_no_other_letter(n_codes):
+    at, codes, is_target = flashes("WATER", n_codes, 5, np.random.default_rng(0), 500)
+    is_target[np.flatnonzero(is_target)[2]] = 0
+    kept = np.arange(20 * n_codes + 3)
+    found = speller_columns(at[kept] / 256, codes[kept], is_target[kept] > 0)
+    assert list(found["selection"][:-3]) == list(kept[:-3] // (5 * n_codes) + 1)
 
 
 @given(

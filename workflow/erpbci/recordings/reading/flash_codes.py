@@ -14,6 +14,8 @@ LINES = [
 ]
 """What the codes 1 to 12 flash in the usual matrix: its columns, and then its rows."""
 PAUSE_INTERVALS = 3
+CLEAR_SHARE = 0.8
+"""Of the sequences. The rest may lack a flash or a label, or be cut short by the run's end."""
 
 
 def speller_columns(
@@ -22,7 +24,7 @@ def speller_columns(
     """`symbols`, `sequence` and `selection` of each flash, where the codes count from 1.
 
     They are taken for the lines of a 6 × 6 matrix, or for single symbols. A reading holds only if
-    in every selection just one symbol is in all the targets and in none of the others.
+    in nearly every selection just one symbol is in all the targets and in none of the others.
     The symbols' names are those of the usual matrix, whatever the screen showed.
     """
     if len(codes) < 2 or codes.min() < 1 or codes.max() > len(SYMBOLS):
@@ -57,14 +59,15 @@ def _selections(fits: NDArray[np.bool_], sequences: NDArray[np.int_]) -> NDArray
     """From 1. `fits` is (flashes, symbols): whether the flash's class agrees with that aim."""
     aims: list[NDArray[np.bool_]] = []
     lengths: list[int] = []
-    for aim in np.logical_and.reduceat(fits, np.flatnonzero(np.diff(sequences, prepend=0))):
+    each = np.logical_and.reduceat(fits, np.flatnonzero(np.diff(sequences, prepend=0)))
+    if (each.sum(axis=1) == 1).mean() < CLEAR_SHARE:
+        return None
+    for aim in each | ~each.any(axis=1, keepdims=True):  # one that fits no aim tells nothing
         if aims and (aims[-1] & aim).any():
             aims[-1], lengths[-1] = aims[-1] & aim, lengths[-1] + 1
         else:
             aims.append(aim)
             lengths.append(1)
-    if any(aim.sum() != 1 for aim in aims):
-        return None
     # A doubled letter shows only by taking twice the usual number of sequences.
     usual = int(np.bincount(lengths).argmax())
     if usual > 1 and not any(length % usual for length in lengths[1:-1]):

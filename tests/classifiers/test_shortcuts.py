@@ -8,18 +8,38 @@ from classifiers.plain_classifiers import erp_epochs
 from erpbci.classifiers import svc
 from erpbci.classifiers.mahalanobis import shrunk_distances
 from erpbci.classifiers.tangent import riemannian_mean
+from erpbci.classifiers.tridiagonal import Tridiagonal
 
 
 @pytest.mark.parametrize(("size", "rank"), [(1, 1), (2, 2), (40, 40), (40, 7)])
 @pytest.mark.parametrize("shrinkages", [[0.2], [0.001, 0.3, 1]])
 def test_shrunk_distances_are_those_of_the_inverse(size, rank, shrinkages):
     rng = np.random.default_rng(size + rank)
-    offsets, root = rng.normal(size=(9, size)), rng.normal(size=(size, rank))
-    covariance = root @ root.T
-    sphere = np.trace(covariance) / size * np.eye(size)
-    inverses = [np.linalg.inv((1 - each) * covariance + each * sphere) for each in shrinkages]
-    expected = np.einsum("ri,sij,rj->sr", offsets, inverses, offsets)
-    np.testing.assert_allclose(shrunk_distances(offsets, covariance, shrinkages), expected)
+    points, roots = rng.normal(size=(9 + rank, size)), rng.normal(size=(2, size, rank))
+    gaussians = [(root @ root.T, rng.normal(size=(n, size))) for n, root in enumerate(roots, 1)]
+    expected = []
+    for covariance, means in gaussians:
+        sphere = np.trace(covariance) / size * np.eye(size)
+        inverses = [np.linalg.inv((1 - each) * covariance + each * sphere) for each in shrinkages]
+        offsets = points - means[:, np.newaxis]
+        expected.extend(np.einsum("mri,sij,mrj->msr", offsets, inverses, offsets))
+    np.testing.assert_allclose(shrunk_distances(points, gaussians, shrinkages), expected)
+
+
+@pytest.mark.parametrize("unit", [1e-30, 1, 1e30])
+@pytest.mark.parametrize("rotate", [False, True])
+@pytest.mark.parametrize(
+    "values", [[3], [1, 2], [0, 0, 0, 0, 5], [1, 4, 4, 4, 4, 4], np.geomspace(1e-9, 1, 120)]
+)
+def test_the_leading_eigenvectors_are_eigenvectors_even_of_equal_values(values, rotate, unit):
+    values, size = np.multiply(values, unit), len(values)
+    axes = np.linalg.qr(np.random.default_rng(0).normal(size=(size, size)))[0]
+    matrix = axes * values @ axes.T if rotate else np.diag(values)
+    form, count = Tridiagonal(matrix), size // 2 + 1
+    np.testing.assert_allclose(form.eigenvalues(), values, atol=1e-13 * unit)
+    vectors = form.eigenvectors(form.eigenvalues()[-count:])
+    np.testing.assert_allclose(vectors.T @ vectors, np.eye(count), atol=1e-9)
+    np.testing.assert_allclose(matrix @ vectors, vectors * values[-count:], atol=1e-12 * unit)
 
 
 @pytest.mark.parametrize(("size", "spread"), [(1, 1), (4, 0.1), (4, 2), (12, 1)])

@@ -27,8 +27,8 @@ class DensityRatio:
         )
         posterior = isotonic_regression(target / (target + nontarget)).x
         posterior = np.clip(posterior, 1 - SUREST_POSTERIOR, SUREST_POSTERIOR).round(12)
-        levels, pool = np.unique(posterior, return_inverse=True)
-        self.knots = np.array([np.median(points[pool == each]) for each in range(len(levels))])
+        levels, first, size = np.unique(posterior, return_index=True, return_counts=True)
+        self.knots = (points[first + (size - 1) // 2] + points[first + size // 2]) / 2
         if len(levels) > 1:
             self.log_ratios = logit(levels)
             self.end_slope = np.ptp(self.log_ratios) / np.ptp(self.knots)

@@ -5,8 +5,6 @@ It minimises what scikit-learn's `LogisticRegression(class_weight="balanced")` d
 needs.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dpotrs
 
@@ -46,9 +44,10 @@ def fold_weights(
     `training` is a mask of shape (folds, epochs). An intercept is a column of ones in `design`
     with a penalty of 0. A fold's problems share one Hessian, full for the first `strong` features
     (by default, all) and diagonal for the rest. That and `start` decide how many steps it takes,
-    not where they end. Scores have the precision of `design`, so a float32 one is quicker.
+    not where they end. All but the Hessians have the precision of `design`: float32 is quicker.
     """
     precision = design.dtype
+    penalties = penalties.astype(precision)
     # With the sign of its class in each row, a score is a margin: above 0 where it is right.
     signed = design * np.where(is_target, 1, -1).astype(precision)[:, np.newaxis]
     shares = training / training.sum(axis=1, keepdims=True)
@@ -57,14 +56,15 @@ def fold_weights(
     importance, shares = importance.astype(precision), shares.astype(precision)
 
     def margins_of(weights: np.ndarray) -> np.ndarray:
-        rows = weights.reshape(-1, design.shape[1]).astype(precision)
+        rows = weights.reshape(-1, design.shape[1])
         return (rows @ signed.T).reshape(*weights.shape[:2], -1)
 
     def loss(margins: np.ndarray, weights: np.ndarray) -> np.ndarray:
         softplus = np.log(1 + np.exp(-np.abs(margins))) - np.minimum(margins, 0)
         return np.matvec(softplus, importance) + np.vecdot(penalties * weights, weights) / 2
 
-    weights = np.broadcast_to(start, penalties.shape)
+    inverse_hessians = _InverseHessians(design, penalties, strong)
+    weights = np.broadcast_to(np.asarray(start, precision), penalties.shape)
     margins, moved, current = margins_of(weights), np.inf, None
     for count in range(MOST_STEPS):
         if count == MOST_ROUGH_STEPS and (penalties.shape[1] > 1 or precision != np.float64):
@@ -86,21 +86,20 @@ def fold_weights(
         misses = wrong * importance[:, np.newaxis]
         curvature = misses * (1 - wrong)
         if moved > STALE_HESSIAN or count % FRESH_EVERY == 0:
-            shared = curvature.sum(axis=1).astype(float) / penalties.shape[1]
-            newton = _inverse_hessians(design, shared, penalties, strong)
+            inverse_hessians.update(curvature.sum(axis=1) / penalties.shape[1])
         pull = (misses.reshape(-1, len(design)) @ signed).reshape(penalties.shape)
         descent = pull - penalties * weights
-        step = newton(descent)
+        step = inverse_hessians.times(descent)
         change = margins_of(step)
         squares = change**2
         last, moved = moved, np.sqrt(np.matvec(squares, shares).max())
         # The shared Hessian gives the direction, and each problem's own curvature the length.
         bend = np.vecdot(squares, curvature) + np.vecdot(penalties * step, step)
-        length = np.minimum(np.vecdot(descent, step) / (bend + 1e-300), 1)[..., np.newaxis]
+        length = np.minimum(np.vecdot(descent, step) / (bend + 1e-30), 1)[..., np.newaxis]
         step *= length
         if moved < tolerance:
             return weights + step
-        change *= length.astype(precision)
+        change *= length
         if moved < min(STALE_HESSIAN, last):  # too small for the curvature to change on the way
             current = None
         else:
@@ -113,26 +112,34 @@ def fold_weights(
     return weights
 
 
-def _inverse_hessians(
-    design: np.ndarray, curvature: np.ndarray, penalties: np.ndarray, strong: int | None
-) -> Callable[[np.ndarray], np.ndarray]:
+class _InverseHessians:
     """From gradients to steps. Each problem has its own diagonal, and its fold's correlations."""
-    weighted = design[:, :strong] * np.sqrt(curvature)[..., np.newaxis]
-    blocks = weighted.mT @ weighted
-    count = blocks.shape[1]
-    diagonals = blocks.reshape(len(blocks), -1)[:, :: count + 1]
-    own = np.hstack([diagonals, curvature.astype(design.dtype) @ design[:, count:] ** 2])
-    scale = np.sqrt(own[:, np.newaxis] + penalties + 1e-12)
-    diagonals += penalties[..., :count].mean(axis=1) + 1e-12 * (1 + diagonals)
-    shared_scale = np.sqrt(diagonals)[:, np.newaxis]
-    roots = [dpotrf(block.T, overwrite_a=True) for block in blocks / shared_scale / shared_scale.mT]
-    if any(failure for _, failure in roots):
-        raise NotComputable("the logistic regression's features are too badly scaled to be solved")
 
-    def solve(gradients: np.ndarray) -> np.ndarray:
-        steps = gradients / scale
-        for step, (root, _) in zip(steps, roots, strict=True):
-            step[:, :count] = dpotrs(root, step[:, :count].T)[0].T
-        return steps / scale
+    def __init__(self, design: np.ndarray, penalties: np.ndarray, strong: int | None) -> None:
+        self._strong = np.array(design[:, :strong].T, float, order="C")
+        self._squares = design**2
+        self._penalties = penalties + 1e-12
+        self._typical = penalties[..., :strong].mean(axis=1)
 
-    return solve
+    def update(self, curvature: np.ndarray) -> None:
+        """`curvature` is that of each epoch's loss, of shape (folds, epochs)."""
+        weighted = self._strong * np.sqrt(curvature, dtype=float)[:, np.newaxis]
+        blocks = weighted @ weighted.mT
+        diagonals = blocks.reshape(len(blocks), -1)[:, :: len(self._strong) + 1]
+        diagonals += self._typical + 1e-12 * (1 + diagonals)
+        self._scale = np.sqrt((curvature @ self._squares)[:, np.newaxis] + self._penalties)
+        self._shared_scale = np.sqrt(diagonals)[:, np.newaxis]
+        self._roots = [dpotrf(block.T, lower=1, clean=0, overwrite_a=1) for block in blocks]
+        if any(failure for _, failure in self._roots):
+            raise NotComputable(
+                "the logistic regression's features are too badly scaled to be solved"
+            )
+
+    def times(self, gradients: np.ndarray) -> np.ndarray:
+        steps, count = gradients / self._scale, len(self._strong)
+        strong = steps[..., :count] * self._shared_scale
+        for own, (root, _) in zip(strong, self._roots, strict=True):
+            own[:] = dpotrs(root, own.T, lower=1)[0].T
+        steps[..., :count] = strong * self._shared_scale
+        steps /= self._scale
+        return steps

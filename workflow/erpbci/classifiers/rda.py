@@ -10,7 +10,8 @@ from sklearn.base import clone
 from erpbci.classifiers.base import LogOddsClassifier
 from erpbci.classifiers.density import DensityRatio
 from erpbci.classifiers.features import centre, reciprocal
-from erpbci.classifiers.mahalanobis import shrunk_distances
+from erpbci.classifiers.mahalanobis import Gaussians, shrunk_distances
+from erpbci.classifiers.tridiagonal import Tridiagonal
 from erpbci.classifiers.tuning import auc, inner_folds
 
 # Without the determinant, a λ far from 1 lets the rare class's small sample decide the score.
@@ -106,12 +107,16 @@ def _scatter_without(scatter: np.ndarray, channels: np.ndarray, out: np.ndarray)
 
 def _principal_axes(scatter: np.ndarray, variance: float) -> list[np.ndarray]:
     """Per channel, the fewest axes that hold more than `variance`; none for a flat channel."""
-    values, vectors = np.linalg.eigh(scatter)
+    forms = [Tridiagonal(each) for each in scatter]
+    values = np.array([form.eigenvalues() for form in forms])
     held = np.cumsum(np.maximum(values[:, ::-1], 0), axis=1)
     counts = np.sum(held <= min(variance, 1 - 1e-12) * held[:, -1:], axis=1) + 1
     if held.any():
         counts[reciprocal(np.sqrt(held[:, -1])) == 0] = 0
-    return [axes[:, ::-1][:, :count].copy() for axes, count in zip(vectors, counts, strict=True)]
+    return [
+        form.eigenvectors(own[max(len(own) - count, 0) :])
+        for form, own, count in zip(forms, values, counts, strict=True)
+    ]
 
 
 def _project(channels: np.ndarray, bases: list[np.ndarray]) -> np.ndarray:
@@ -134,18 +139,15 @@ def _rda_scores(
 ) -> np.ndarray:
     """Scores of shape (lams, gams, epochs)."""
     nontarget, target = classes
-    offsets = [features - each.mean for each in classes]
 
-    def covariance(own: _Class, other: _Class, lam: float) -> np.ndarray:
-        return (own.scatter + lam * other.scatter) / (own.size + lam * other.size)
+    def gaussians() -> Gaussians:
+        for lam in lams:
+            for own, other in (classes, classes[::-1]):
+                covariance = (own.scatter + lam * other.scatter) / (own.size + lam * other.size)
+                if lam == 1:  # the classes share their covariance
+                    yield covariance, [own.mean, other.mean]
+                    break
+                yield covariance, [own.mean]
 
-    def difference(lam: float) -> np.ndarray:
-        of_nontargets = covariance(nontarget, target, lam)
-        if lam == 1:  # the classes share their covariance
-            return np.subtract(
-                *np.hsplit(shrunk_distances(np.vstack(offsets), of_nontargets, gams), 2)
-            )
-        from_targets = shrunk_distances(offsets[1], covariance(target, nontarget, lam), gams)
-        return shrunk_distances(offsets[0], of_nontargets, gams) - from_targets
-
-    return np.array([difference(lam) for lam in lams]) / 2 + np.log(target.size / nontarget.size)
+    distances = shrunk_distances(features, gaussians(), gams)
+    return (distances[::2] - distances[1::2]) / 2 + np.log(target.size / nontarget.size)

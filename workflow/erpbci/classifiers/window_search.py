@@ -36,7 +36,7 @@ def baseline_scalings(
     """
     span = power[..., min(starts) : max(starts) + length]
     limits = percentiles(span.reshape(-1, span.shape[-1]), CLIP_PERCENTS)
-    clipped, means = centre(np.clip(span, *limits))
+    clipped, means = centre(np.clip(span, *limits.astype(span.dtype)))
     variances = np.einsum("ect,ect->ct", clipped, clipped) / len(span)
     is_live = reciprocal(np.ptp(span, axis=0).max(axis=1)) > 0
     windows = np.subtract(starts, min(starts))[:, np.newaxis] + np.arange(length)
@@ -73,7 +73,7 @@ class WindowComponents:
         return (z_scores.reshape(-1, len(self._axes)) @ self._axes).reshape(len(z_scores), -1)
 
     def _with_ones(self, centred: np.ndarray) -> np.ndarray:
-        return np.column_stack([np.ones(len(centred)), centred[:, self._kept]])
+        return np.column_stack([np.ones(len(centred), centred.dtype), centred[:, self._kept]])
 
 
 class WindowLogistic:
@@ -101,27 +101,24 @@ def window_accuracies(
     Starts and length are in samples. Scaling and weights are learnt within each fold.
     """
     held_out = np.array(inner_folds(is_target, FOLDS))
-    span = slice(min(baseline_starts), max(baseline_starts) + length)
-    within_span = [start - span.start for start in baseline_starts]
-    gains = np.array(
-        [baseline_scalings(power[~each, :, span], within_span, length)[1] for each in held_out]
-    )
+    gains = _fold_gains(power, held_out, baseline_starts, length)
     largest_gain = gains.max(axis=(0, 1))
     votes = sum(
         members / members.sum(axis=1, keepdims=True)
         for members in (held_out & is_target, held_out & ~is_target)
     )
+    first = min(response_starts)
+    z_scores = power[..., first : max(response_starts) + length] * largest_gain[:, np.newaxis]
+    z_scores = z_scores.astype(np.float32)
+    windows = [z_scores[..., start - first :][..., :length] for start in response_starts]
 
-    def z_scores(start: int) -> np.ndarray:
-        return power[..., start : start + length] * largest_gain[:, np.newaxis]
-
-    axes = window_axes(z_scores(response_starts[len(response_starts) // 2]))
+    axes = window_axes(windows[len(windows) // 2].astype(float)).astype(np.float32)
     accuracies = np.empty((len(baseline_starts), len(response_starts)))
-    for column, start in enumerate(response_starts):
-        components = WindowComponents(z_scores(start), axes)
-        design, strong = components.training.astype(np.float32), components.strong
+    for column, window in enumerate(windows):
+        components = WindowComponents(window, axes)
+        design, strong = components.training, components.strong
         relative = gains[..., components.channel] / largest_gain[components.channel]
-        penalties = np.zeros((*gains.shape[:2], design.shape[1]))
+        penalties = np.zeros((*gains.shape[:2], design.shape[1]), np.float32)
         penalties[..., 1:] = np.maximum(relative, 1e-9) ** -2
         # The rough weights are only a start. The optimum is unique, and depends neither on that
         # nor on the rotation, so nothing of the held-out epochs leaks into it.
@@ -134,3 +131,14 @@ def window_accuracies(
         is_right = (weights @ design.T > 0) == is_target
         accuracies[:, column] = np.matvec(is_right, votes).sum(axis=0)
     return accuracies / (2 * len(held_out))
+
+
+def _fold_gains(
+    power: np.ndarray, held_out: np.ndarray, starts: Sequence[int], length: int
+) -> np.ndarray:
+    """1 / SD, of shape (folds, starts, channels)."""
+    span = power[..., min(starts) : max(starts) + length]
+    unit = np.abs(span[..., 0]).mean() or 1.0  # whatever it is, single precision then holds it
+    span, within_span = (span / unit).astype(np.float32), [start - min(starts) for start in starts]
+    gains = [baseline_scalings(span[~each], within_span, length)[1] for each in held_out]
+    return np.array(gains, float) / unit

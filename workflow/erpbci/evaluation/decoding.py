@@ -33,8 +33,6 @@ class CrossValidation:
     classifiers: dict[str, Classifier]
     validation: Validation
     study_seed: int = 0
-    memory: str | None = None
-    """A scratch folder in which classifiers share their window searches."""
     participant: Callable[[], Iterable[Cell]] = tuple
     """All of the participant's cells, of which no epochs are loaded yet."""
     _detectors: dict[tuple[str, bool], Detector] = field(default_factory=dict)
@@ -45,7 +43,7 @@ class CrossValidation:
     def of(self, cell: Cell) -> "CrossValidation":
         """The same classifiers in another cell."""
         return CrossValidation(
-            cell, self.classifiers, self.validation, self.study_seed, self.memory, self.participant
+            cell, self.classifiers, self.validation, self.study_seed, self.participant
         )
 
     def others(self, **keys: str) -> list["CrossValidation"]:
@@ -114,9 +112,16 @@ class CrossValidation:
         key = (name, self.classifiers[name].reject, AS_PUBLISHED)
         if key not in self._scores:
             folds = published_folds(self.detector(name).trials, settings, self.seed("folds"))
-            scores = self.tuned_on_all(name).cross_validate(folds)
+            scores = self.tuned_on_all(name).cross_validate(folds, known=self._known(name))
             self._scores[key] = replace(scores, by_pairs=False)
         return self._scores[key]
+
+    def _known(self, name: str) -> list[Scores]:
+        """Scores that the published folds may repeat, if nothing was tuned on all epochs."""
+        if self.tuned_on_all(name) is not self.detector(name):
+            return []
+        own = name, self.classifiers[name].reject
+        return [scores for key, scores in self._scores.items() if key[:2] == own]
 
 
 @dataclass

@@ -62,12 +62,24 @@ class Detector:
         """With what the papers learnt from all of the data fixed: the leak of `as_published`."""
         return self
 
-    def cross_validate(self, folds: list[Fold], rescore: bool = False) -> Scores:
-        """Folds with the same training rows share a fit. `rescore` also finds the training AUC."""
-        sharing = defaultdict(list)
+    def cross_validate(
+        self, folds: list[Fold], rescore: bool = False, known: Sequence[Scores] = ()
+    ) -> Scores:
+        """Folds with the same training rows share a fit. `rescore` also finds the training AUC.
+
+        A fold that is also one of this detector's `known` scores is not computed again.
+        """
+        scored = {
+            (fold.train.tobytes(), fold.test.tobytes()): own
+            for each in known
+            for fold, own in zip(each.folds, each.by_fold, strict=True)
+        }
+        sharing, values, training_areas = defaultdict(list), {}, []
         for number, fold in enumerate(folds):
-            sharing[fold.train.tobytes()].append(number)
-        values, training_areas = {}, []
+            if (key := (fold.train.tobytes(), fold.test.tobytes())) in scored:
+                values[number] = scored[key]
+            else:
+                sharing[fold.train.tobytes()].append(number)
         for numbers in sharing.values():
             train = folds[numbers[0]].train
             model = self.fit(train)

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from sklearn.model_selection import KFold, RepeatedStratifiedKFold, StratifiedKFold
 
 from erpbci.errors import NotComputable
 from erpbci.settings.classifiers import PublishedFolds
@@ -67,12 +66,16 @@ def session_numbers(trials: pd.DataFrame, unit: str = "block") -> Rows:
     return np.where(enough[sessions], sessions, SHORT_SESSIONS)
 
 
-def purge(trials: pd.DataFrame, train: Rows, test: Rows) -> Rows:
-    """The training rows whose epochs share no sample with any test epoch."""
-    recording = pd.factorize(trials["recording"])[0]
-    start_s, end_s = trials["start_s"].to_numpy(), trials["end_s"].to_numpy()
-    shift_s = recording * (end_s.max() - start_s.min() + 1)  # recordings, laid end to end
-    start_s, end_s = start_s + shift_s, end_s + shift_s
+def _spans_s(trials: pd.DataFrame) -> NDArray[np.float64]:
+    """The epochs' starts and ends, with the recordings laid end to end."""
+    spans_s = np.array([trials["start_s"].to_numpy(), trials["end_s"].to_numpy()])
+    return spans_s + pd.factorize(trials["recording"])[0] * (np.ptp(spans_s) + 1)
+
+
+def _purged(spans_s: NDArray[np.float64], is_test: NDArray[np.bool_]) -> Rows:
+    """The rows whose epochs share no sample with any test epoch."""
+    start_s, end_s = spans_s
+    train, test = np.flatnonzero(~is_test), np.flatnonzero(is_test)
     order = test[np.argsort(start_s[test])]
     latest_end_s = np.maximum.accumulate(end_s[order])
     begun = np.searchsorted(start_s[order], end_s[train] + 1e-7)
@@ -80,8 +83,7 @@ def purge(trials: pd.DataFrame, train: Rows, test: Rows) -> Rows:
 
 
 def holding_out(trials: pd.DataFrame, is_test: NDArray[np.bool_]) -> Fold:
-    test = np.flatnonzero(is_test)
-    return Fold(purge(trials, np.flatnonzero(~is_test), test), test)
+    return Fold(_purged(_spans_s(trials), is_test), np.flatnonzero(is_test))
 
 
 def _require_both_classes(trials: pd.DataFrame, n_folds: int) -> None:
@@ -123,13 +125,16 @@ def held_out_folds(trials: pd.DataFrame, n_folds: int, unit: str) -> list[Fold]:
         fold[rows] = n_made + part
         turn[rows] = (n_made + part * min(n_folds, n_parts) // n_parts) % n_folds
         n_made += n_parts
-    trains = {number: holding_out(trials, turn == number).train for number in np.unique(turn)}
+    spans_s = _spans_s(trials)
+    trains = {number: _purged(spans_s, turn == number) for number in np.unique(turn)}
     tests = (np.flatnonzero(fold == number) for number in range(n_made))
     return [Fold(trains[turn[test[0]]], test) for test in tests]
 
 
 def published_folds(trials: pd.DataFrame, settings: PublishedFolds, seed: int) -> list[Fold]:
     """Folds over single epochs, blind to their overlap."""
+    from sklearn.model_selection import KFold, RepeatedStratifiedKFold, StratifiedKFold
+
     _require_both_classes(trials, settings.folds)
     seed = seed if settings.seed is None else settings.seed
     splitter = (

@@ -1,6 +1,5 @@
 """One participant's classifiers, and all that follows from their scores."""
 
-import tempfile
 from pathlib import Path
 
 from erpbci.evaluation.decoding import CrossValidation, classify
@@ -23,8 +22,8 @@ def run(
 ) -> None:
     results = Results()
     for cell in context.cells():
-        with tempfile.TemporaryDirectory() as memory, results.at(**cell.keys) as of_cell:
-            cv = CrossValidation(cell, classifiers, validation, seed, memory, context.cells)
+        with results.at(**cell.keys) as of_cell:
+            cv = CrossValidation(cell, classifiers, validation, seed, context.cells)
             classify(cv, of_cell)
             for name, measure in measures.items():
                 with of_cell.at(name) as out:

@@ -82,6 +82,7 @@ class AlphaPower(OnEpochs):
     def detector(self, cv: CrossValidation, reject: bool, seed: int) -> Detector:
         from erpbci.classifiers import AlphaClassifier, wavelet_power
         from erpbci.evaluation.detectors import EstimatorDetector
+        from erpbci.evaluation.remembering import Memory
 
         epochs, picks = self.picked(cv.cell, reject)
         cell = cv.cell
@@ -98,7 +99,7 @@ class AlphaPower(OnEpochs):
             response_start_ms=self.response_start_ms,
             window_ms=self.length_ms,
             search=self.search.starts_ms() if self.search else None,
-            memory=cv.memory,
+            memory=cell.once("window searches", Memory),
         )
         channels = [epochs.channels[pick] for pick in picks]
         return EstimatorDetector(epochs.trials, epochs.is_target, features, channels, estimator)

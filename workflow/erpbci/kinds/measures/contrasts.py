@@ -67,6 +67,9 @@ class Contrasts(EpochMeasure):
                 raise ValueError(f"the contrast {name} has {first} twice. Name two classes")
         return self
 
+    def classes_needed(self) -> dict[str, str]:
+        return {each: f"contrasts.{name}" for name, pair in self.contrasts.items() for each in pair}
+
     def windows_needed(self) -> list[tuple[float, float]]:
         return [component.window_ms for component in self.components.values()]
 

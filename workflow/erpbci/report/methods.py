@@ -97,7 +97,7 @@ class Methods:
         """A speller's `rule: auto` may have come to the sum, and its recorded pause to none."""
         if not isinstance(each, Spells):
             return each
-        own = [self.tables[table].frame for table in each.tables(name)]
+        own = [self.tables[one].frame for one in each.tables(name) if one in self.tables.names]
         rules, pauses = (
             {cell for frame in own if key in frame for cell in frame[key].dropna()}
             for key in ("rule", "pause_s")

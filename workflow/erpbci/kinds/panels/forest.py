@@ -32,6 +32,7 @@ def _draw_one(axes: Axes, rows: pd.DataFrame, pooled: pd.Series) -> None:
     axes.hlines(places, rows["ci_low"], rows["ci_high"], color=COLOURS[0], lw=1)
     sizes = (rows["weight"] / rows["weight"].max()).fillna(0.4) * 28
     axes.scatter(rows["estimate"], places, sizes, COLOURS[0], marker="s", linewidths=0, zorder=3)
+    axes.plot(rows["estimate"], places, "|", color=COLOURS[0], ms=4)  # a square may be too small
     ends = pooled[["ci_low", "estimate", "ci_high", "estimate"]]
     if ends.notna().all():
         axes.fill(ends.to_numpy(float), [last, last - 0.3, last, last + 0.3], color="k", lw=0)
@@ -113,7 +114,7 @@ class Forest(Panel):
         notes = [
             f"n = {counts.sum():g} participant{'s' * int(counts.sum() != 1)} in {len(counts)} "
             f"dataset{'s' * (len(counts) > 1)}",
-            "squares are means with 95 % intervals, and their area is their weight",
+            "strokes are means with 95 % intervals, and the area of a square is its weight",
             "diamonds span the pooled mean's interval" * bool(pooled["estimate"].notna().any()),
             *(f"n/a: {reason}" for reason in pooled["reason"].dropna().unique()),
         ]

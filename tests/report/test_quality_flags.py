@@ -33,9 +33,26 @@ def test_the_worst_come_first_and_an_exclusion_keeps_the_earlier_ones(tmp_path):
     assert lab.build() == {"2": []} and not lab.path().exists()
 
 
+@pytest.mark.parametrize(
+    ("n_lost", "flags"),
+    [(6, []), (12, ["60\xa0% of the non-target epochs are lost in condition b"])],
+)
+def test_one_condition_of_several_must_lose_over_half(n_lost, flags, tmp_path):
+    def spoil(_):
+        own = clean(0, n_stimuli=120)
+        own.events["condition"] = np.repeat(list("abcd"), 30)
+        own.bad_spans = [
+            ((32 + n) * RATE_HZ, (32 + n) * RATE_HZ + 9, "noted")
+            for n in [n for n in range(30) if n % 3][:n_lost]
+        ]
+        return own
+
+    assert Lab(tmp_path, spoil, runs=[1]).build() == {"1": flags}
+
+
 def test_a_rule_that_leaves_nothing_can_be_lifted(tmp_path):
     lab = Lab(tmp_path, runs=[1], study={"epochs": {"erp": {"reject": {"magnitude_uv": 1}}}})
-    assert lab.build() == {"1": ["No non-target epoch is left"]}
+    assert lab.build() == {"1": ["No epoch is left"]}
     assert "flagged, none kept" in lab.page() and "To leave this" not in lab.page()
     lab.follow("To do without that rule")
     assert lab.build() == {"1": []} and kept(lab) == 60

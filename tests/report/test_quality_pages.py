@@ -149,9 +149,7 @@ def test_an_odd_participant_gets_a_small_page_without_false_alarms(name, odd_lab
     own, flags = odd_labs[name]
     assert ODD_ONES[name][-1] in own.page() and own.path().stat().st_size < 300_000
     assert not re.search(r"\b(nan|inf|None)\b", re.sub(r'"data:.*?"|None:', "", own.page()))
-    assert flags[:1] == {"dead": ["No non-target epoch is left"], "dense": ["B9 is bad"]}.get(
-        name, []
-    )
+    assert flags[:1] == {"dead": ["No epoch is left"], "dense": ["B9 is bad"]}.get(name, [])
 
 
 @needs_browser

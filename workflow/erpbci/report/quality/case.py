@@ -68,7 +68,7 @@ class Case:
         person, edits = self.person, []
         if any(size for name, size in person.n_stimuli.items() if name not in names):
             edits = self.remedies.excluding_recordings(person.subject, names, reason)
-        if person.losses("cause")["override"]:
+        if person.losses("cause", decided=True)["override"]:
             purpose += " (which renumbers the trials that your overrides name)"
         return Remedy(purpose, edits)
 

@@ -1,18 +1,20 @@
 """Flags on epochs that are lost, and on some that are kept."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 
 from erpbci.recordings.recording import CLASSES
 from erpbci.report.quality.case import FEWEST_LOST, MINOR, UNUSABLE, Case, Flag, percent, some
-from erpbci.report.quality.participant import cell_name, class_name
+from erpbci.report.quality.participant import Participant, Row, cell_name, class_name
 from erpbci.report.quality.remedies import Remedy
 
 MANY_LOST, MOST_LOST = 0.25, 0.5
 FEWEST_TARGETS, FEW_TARGETS = 10, 30
 MOST_TRIALS = 10
-CELL = ("epochs", "session", "condition", "trial_type")
+CLASS = ("epochs", "trial_type")
+CELL = (*CLASS, "session", "condition")
 RULES = {
     "gradient": "gradient_uv_per_ms",
     "range": "range_uv",
@@ -23,29 +25,42 @@ RULES = {
 }
 
 
+def _poor_classes(person: Participant) -> Iterator[tuple[float, Row]]:
+    """The share lost, and where. One cell of many must lose more, since chance has more say."""
+    for keys, limit in ((CLASS, MANY_LOST), (CELL, MOST_LOST)):
+        kept: Counter[tuple] = Counter()
+        for row in person.rows["epoch_counts"]:
+            kept[tuple(map(row.get, keys))] += int(row["n_kept"] or 0)
+        for levels, n_kept in kept.items():
+            where = dict(zip(keys, levels, strict=True))
+            lost = person.losses("cause", **where).total()
+            if lost >= (FEWEST_LOST if n_kept else 1) and lost / (lost + n_kept) > limit:
+                yield lost / (lost + n_kept), where
+
+
 def losses(case: Case) -> Iterator[Flag]:
-    """For the class, cell and set of epochs that is worst off. Overrides count as no loss."""
+    """For the class that is worst off, in any set of epochs."""
     person = case.person
     if lacking := [kind for kind in CLASSES if not person.counts(case.first_epochs, kind)[1]]:
         title = f"No stimulus is marked as {' or '.join(map(class_name, lacking))}"
         detail = "If there were some, the dataset's `events` do not name their markers."
         yield Flag(UNUSABLE, title, detail, [case.leaving_out(title.lower())])
         return
-    cells = []
-    for row in (row for row in person.rows["epoch_counts"] if row["loss"]):
-        causes = person.losses("cause", **{key: row.get(key) for key in CELL})
-        del causes["override"]
-        if (lost := causes.total()) >= (FEWEST_LOST if row["n_kept"] else 1):
-            cells.append((lost / (lost + row["n_kept"]), lost, causes, row))
-    if not (poor := [each for each in cells if each[0] > MANY_LOST]):
+    if not (poor := list(_poor_classes(person))):
         return
-    share, lost, causes, row = max(poor, key=lambda each: each[:2])
-    [(cause, n)], name, kind = causes.most_common(1), row["epochs"], class_name(row["trial_type"])
+    share, where = max(poor, key=lambda each: each[0])
+    name, kind, causes = (
+        where["epochs"],
+        class_name(where["trial_type"]),
+        person.losses("cause", **where),
+    )
+    [(cause, n)], lost = causes.most_common(1), causes.total()
     title = f"{percent(share)} of the {kind} epochs are lost"
-    title = title if share < 1 else f"No {kind} epoch is left"
-    if place := cell_name(row, case.labels):
+    if share == 1:
+        title = f"No {kind} epoch is left" if person.counts(name)[0] else "No epoch is left"
+    if "condition" in where and (place := cell_name(where, case.labels)):
         title += f" in {place}"
-    detail = f"The epochs `{name}` lose {lost} of {row['n_stimuli']:.0f}. "
+    detail = f"The epochs `{name}` lose {lost} of {lost / share:.0f} {kind}s. "
     detail += f"The cause of {n if n < lost else 'all'} is “{cause}”."
     remedies = [case.leaving_out("too many epochs lost")]
     if cause in RULES and getattr(case.epochs[name].reject, RULES[cause]):
@@ -69,8 +84,7 @@ def poor_recordings(case: Case) -> Iterator[Flag]:
     person, sizes = case.person, case.person.n_stimuli
     shares: dict[str, float] = {}
     for epochs in case.epochs:
-        decided = person.losses("recording", epochs=epochs, cause="override")
-        for name, lost in (person.losses("recording", epochs=epochs) - decided).items():
+        for name, lost in person.losses("recording", epochs=epochs).items():
             if lost >= FEWEST_LOST and lost > MOST_LOST * sizes[name]:
                 shares[name] = max(shares.get(name, 0), lost / sizes[name])
     if not 0 < len(shares) < sum(map(bool, sizes.values())):

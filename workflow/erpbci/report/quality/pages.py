@@ -83,7 +83,9 @@ def _spectrum(person: Participant) -> Plot | None:
 
 
 def _losses(person: Participant, epochs: str) -> dict[str, Any]:
-    lost = [person.losses("cause", epochs=epochs, trial_type=kind) for kind in CLASSES]
+    lost = [
+        person.losses("cause", decided=True, epochs=epochs, trial_type=kind) for kind in CLASSES
+    ]
     counts = [person.counts(epochs, kind) for kind in CLASSES]
     causes = [cause for cause, _ in sum(lost, Counter()).most_common()]
     return {

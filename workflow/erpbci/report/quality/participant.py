@@ -102,11 +102,13 @@ class Participant:
         kept, shown = (sum(row[key] or 0 for row in rows) for key in ("n_kept", "n_stimuli"))
         return int(kept), int(shown)
 
-    def losses(self, by: str, **where: str | None) -> Counter[str]:
-        """The epochs lost, by `cause` or `recording`."""
+    def losses(self, by: str, decided: bool = False, **where: Any) -> Counter[str]:
+        """The epochs lost, by `cause` or `recording`; with `decided`, also to overrides."""
         found: Counter[str] = Counter()
         for row in self.rows["epoch_losses"]:
-            if all(row.get(key) == level for key, level in where.items()):
+            if all(row.get(key) == level for key, level in where.items()) and (
+                decided or row["cause"] != "override"
+            ):
                 found[row[by]] += int(row["n_lost"])
         return found
 

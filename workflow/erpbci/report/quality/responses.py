@@ -9,8 +9,8 @@ from erpbci.report.quality.colours import DIVERGING, class_colours, diverging
 from erpbci.report.quality.participant import Participant, cell_name, class_name
 from erpbci.report.quality.plots import HEIGHT, Plot, png, round_up
 
-MOST_CURVES, MOST_ROWS = 80, 2000
-"""Of a page: with many cells, the averages are of one trace alone, and the images are coarser."""
+MOST_CURVES, MOST_ROWS, MOST_CELLS = 80, 1000, 24
+"""Of a page. With many cells, images are coarser, and averages are of one trace at fewer times."""
 FEWEST_ROWS = 8
 
 
@@ -55,23 +55,24 @@ def _images(sketch: EpochsSketch, most_rows: int) -> tuple[list[Plot], float]:
     return plots, reach_uv
 
 
-def _averages(sketch: EpochsSketch, colours: dict[str, str], n_traces: int) -> list[Plot]:
+def _averages(sketch: EpochsSketch, colours: dict[str, str], is_brief: bool) -> list[Plot]:
     """On one scale, unless offsets that no filter or baseline took away would flatten them."""
     kept = {kind: each for kind, each in sketch.classes.items() if each.n_kept}
     if not kept:
         return []
     lows = np.min([(each.mean_uv - each.sem_uv).min(axis=1) for each in kept.values()], axis=0)
     highs = np.max([(each.mean_uv + each.sem_uv).max(axis=1) for each in kept.values()], axis=0)
-    lows, highs = lows[:n_traces].astype(float), highs[:n_traces].astype(float)
+    traces, times = slice(1 if is_brief else None), slice(None, None, 2 if is_brief else 1)
+    lows, highs = lows[traces].astype(float), highs[traces].astype(float)
     if highs.max() - lows.min() < 4 * (highs - lows).max():
         lows[:], highs[:] = lows.min(), highs.max()
-    plots, times_ms = [], sketch.times_ms
+    plots, times_ms = [], sketch.times_ms[times]
     for row, (low, high) in enumerate(zip(lows, highs, strict=True)):
         margin = 0.03 * (high - low) or 1
         plot = _over_time(sketch, (low - margin, high + margin), 110, f"{sketch.traces[row]} (µV)")
         plot.tick_y(5)
         for kind, each in reversed(kept.items()):
-            mean_uv, sem_uv = each.mean_uv[row], each.sem_uv[row]
+            mean_uv, sem_uv = each.mean_uv[row, times], each.sem_uv[row, times]
             plot.band(times_ms, mean_uv - sem_uv, mean_uv + sem_uv, colours[kind])
             plot.line(times_ms, mean_uv, colours[kind])
         plots.append(plot)
@@ -80,7 +81,7 @@ def _averages(sketch: EpochsSketch, colours: dict[str, str], n_traces: int) -> l
 
 def responses(person: Participant, labels: dict[str, str]) -> dict[str, list[Responses]]:
     """By set of epochs."""
-    sketches, colours = person.sketch.epochs, class_colours(person)
+    sketches, colours = person.sketch.epochs[:MOST_CELLS], class_colours(person)
     found: dict[str, list[Responses]] = {}
     n_classes = sum(len(each.classes) for each in sketches)
     curves = sum(len(s.classes) * len(s.traces) for s in sketches)
@@ -89,7 +90,7 @@ def responses(person: Participant, labels: dict[str, str]) -> dict[str, list[Res
         title = ", ".join(
             filter(None, [cell_name(each.keys, labels), "named classes" * each.is_named])
         )
-        averages = _averages(each, colours, len(each.traces) if curves <= MOST_CURVES else 1)
+        averages = _averages(each, colours, curves > MOST_CURVES)
         legend = {
             class_name(kind): colours[kind] for kind, own in each.classes.items() if own.n_kept
         }

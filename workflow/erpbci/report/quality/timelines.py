@@ -34,6 +34,7 @@ class Timeline:
     plot: Plot
     spans: list[str]
     """The reasons for its bad stretches."""
+    n_lost: int
 
 
 @dataclass
@@ -125,5 +126,5 @@ def timelines(person: Participant, epochs: str) -> Timelines:
         plot.tick_x(8)
         _mark_faults(plot, recording)
         spans = list(dict.fromkeys(why for *_, why in recording.bad_spans_s))
-        drawn.append(Timeline(recording, plot, spans))
+        drawn.append(Timeline(recording, plot, spans, len(events.get(LOST, ()))))
     return Timelines(drawn, has_lanes, full_uv)

@@ -42,6 +42,7 @@ KEPT = {
 }
 """The epochs, measures, classifiers and evaluations that stay."""
 STUDY_CHANGES = {
+    "chennu2013": {"epochs": {"erp": {"resample_hz": 125}}},
     "hoehne2012": {"evaluations": {"itr": {"sessions": 4, "halves": False}}},
     "klee2022": {
         "measures": {"alpha": {"scalograms": False}},
@@ -74,7 +75,7 @@ DATASET_CHANGES = {
         },
     },
     "klee2022": AS_BRAINVISION,
-    "chennu2013": {"simulation": {"sampling_rate": 250}},
+    "chennu2013": {"simulation": {"sampling_rate": 125}},
     "klee2024": AS_BRAINVISION,
 }
 

@@ -10,7 +10,10 @@ from erpbci import __version__
 LIBRARIES = {
     **{name: name for name in ("numpy", "scipy", "pandas", "mne", "pybv", "pyxdf", "pymatreader")},
     **{name: name for name in ("pyriemann", "mixedlm", "formulaic", "matplotlib", "jinja2")},
-    **{name: name for name in ("moabb", "pingouin", "statsmodels", "pydantic", "snakemake")},
+    **{
+        name: name
+        for name in ("autoreject", "moabb", "pingouin", "statsmodels", "pydantic", "snakemake")
+    },
     "mne-bids": "mne_bids",
     "scikit-learn": "sklearn",
     "pywavelets": "pywt",

@@ -105,7 +105,8 @@ def sketch_epochs(
     if not central and (settings.reference == "average" or len(channels) == 1):
         first = shown[-1]
     some = slice(None, None, -(-len(epochs.times_ms) // MOST_TIMES))
-    traces_uv, ranges_uv = {first: np.zeros((), np.float32)}, []
+    traces_uv: dict[str, NDArray] = {first: np.zeros((), np.float32)}
+    ranges_uv = []
     for row, channel in enumerate(channels):
         own_uv = epochs.data_uv[:, row]
         ranges_uv.append(np.ptp(own_uv, axis=1))

@@ -9,6 +9,7 @@ from erpbci.errors import InputError
 from erpbci.pipeline.cohorts import Cohort
 from erpbci.pipeline.plan import Plan
 from erpbci.preprocessing.channel_rule import is_available
+from erpbci.preprocessing.repair_needs import unmet_needs
 from erpbci.settings.study import Study
 
 PARTICIPANTS_TRIED = 3
@@ -49,6 +50,7 @@ def _simulated_description(cohort: Cohort, with_columns: bool) -> dict[str, Any]
     assert dataset.simulation
     channels = dataset.simulation.channels_at(dataset.scale)
     description = {"channels": channels, "reference": dataset.reference, "columns": []}
+    description["placed"] = channels  # they all bear electrodes' names
     if with_columns:
         from erpbci.recordings.description import describe_source
         from erpbci.recordings.finding.discovery import find_sources
@@ -121,7 +123,7 @@ def lacking(study: Study, description: dict[str, Any]) -> str | None:
         missing = {name: at for name, at in columns_needed(study).items() if name not in columns}
         what, has, hint = "trial column", columns, ""
     if not missing:
-        return None
+        return unmet_needs(study.epochs, description)
     asks = ", ".join(f"{name} (`{at}`)" for name, at in missing.items())
     return (
         f"The study needs the {what}{'s' * (len(missing) > 1)} {asks}, but the dataset "

@@ -105,7 +105,9 @@ def _check_nodes(top: yaml.Node, path: Path, typed: list[str]) -> None:
                 ):
                     raise InputError(f"{place}: a key must be plain text. Put it in quotes.")
                 if key.value in seen:
-                    raise InputError(f"{place}: `{key.value}` is given twice. Keep one.")
+                    is_block = isinstance(value, yaml.CollectionNode)
+                    remedy = ", and move the lines under the other to it" * is_block
+                    raise InputError(f"{place}: `{key.value}` is given twice. Keep one{remedy}.")
                 seen.add(key.value)
                 if not re.fullmatch(r"<<|0|-?[1-9][0-9]*", key.value):
                     key.tag = "tag:yaml.org,2002:str"

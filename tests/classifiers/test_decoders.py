@@ -36,8 +36,9 @@ def test_xdawn_tangent_svm_is_moabbs_grid_search():
     assert np.ptp(ours.decision_function(X[150:]) - expected.decision_function(X[150:])) < 1e-6
 
 
-def test_tangent_vectors_are_pyriemanns():
-    X, _ = erp_epochs(1, count=20)
+@pytest.mark.parametrize("channels", [4, 12])
+def test_tangent_vectors_are_pyriemanns(channels):
+    X, _ = erp_epochs(1, count=20, channels=channels)
     covariances = X @ X.mT
     expected = TangentSpace().fit(covariances)
     np.testing.assert_allclose(
@@ -72,7 +73,7 @@ def test_toeplitz_part_is_the_tapered_autocovariance():
     expected = SAMPLE_SHARE * sample + (1 - SAMPLE_SHARE) * stationary
     covariance = sample.reshape(10, 10).copy()
     _pull_to_toeplitz(covariance, times=5)
-    np.testing.assert_allclose(covariance, expected.reshape(10, 10))
+    np.testing.assert_allclose(np.triu(covariance), np.triu(expected.reshape(10, 10)))
 
 
 def test_ensemble_shrugs_off_blinks_and_a_loud_channel():
@@ -89,6 +90,16 @@ def test_ensembles_threshold_treats_new_epochs_of_both_classes_alike():
     X, y = erp_epochs(5, count=3300, channels=8, amplitude=0.7)
     is_right = ErpEnsemble().fit(X[:300], y[:300]).predict(X[300:]) == y[300:]
     assert is_right[y[300:] == 1].mean() == pytest.approx(is_right[y[300:] == 0].mean(), abs=0.15)
+
+
+def test_ensembles_training_scores_are_its_scores_and_single_precision_is_only_storage():
+    X, y = erp_epochs(7, count=400)  # several blocks
+    X = X.astype(np.float32)
+    single, double = ErpEnsemble().fit(X, y), ErpEnsemble().fit(X.astype(float), y)
+    np.testing.assert_allclose(single.training_scores_, double.decision_function(X), atol=1e-10)
+    np.testing.assert_allclose(
+        single.decision_function(X[::-1])[::-1], double.training_scores_, atol=1e-10
+    )
 
 
 def test_guesses_are_uniform_and_differ_by_seed_and_fold():

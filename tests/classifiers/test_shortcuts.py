@@ -6,6 +6,7 @@ from sklearn.svm import SVC
 
 from classifiers.plain_classifiers import erp_epochs
 from erpbci.classifiers import svc
+from erpbci.classifiers.logarithm import logarithms
 from erpbci.classifiers.mahalanobis import shrunk_distances
 from erpbci.classifiers.tangent import riemannian_mean
 from erpbci.classifiers.tridiagonal import Tridiagonal
@@ -64,3 +65,14 @@ def test_the_svc_is_scikit_learns_with_and_without_a_stored_kernel(monkeypatch, 
     np.testing.assert_allclose(
         ours.decision_function(epochs + 5), plain.decision_function(rows), atol=1e-6
     )
+
+
+@pytest.mark.parametrize("size", [1, 8, 16, 120])
+@pytest.mark.parametrize("unit", [1e-12, 1])
+def test_logarithms_are_those_of_the_eigenvalues_within_the_series_reach_and_beyond(size, unit):
+    rng, count = np.random.default_rng(size), 3000 // size
+    axes = np.linalg.qr(rng.normal(size=(count, size, size)))[0]
+    widths = np.linspace(0, 4, count)[:, np.newaxis, np.newaxis]
+    logs = np.log(unit) + widths * rng.uniform(-1, 1, (count, 1, size))
+    found = logarithms(axes * np.exp(logs) @ axes.mT)
+    np.testing.assert_allclose(found, axes * logs @ axes.mT, rtol=0, atol=1e-11)

@@ -1,7 +1,7 @@
 """What every classifier takes and gives."""
 
 from abc import ABC, abstractmethod
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,6 +23,9 @@ class EpochClassifier(ClassifierMixin, BaseEstimator, ABC):
     channel. Of the two labels in `y`, the greater is the target.
     """
 
+    _takes_single: ClassVar[bool] = False
+    """Whether `_fit` and `_score` take float32 as it is, which spares a copy of twice the size."""
+
     @abstractmethod
     def _fit(self, epochs: np.ndarray, is_target: np.ndarray) -> None:
         """Learn from finite 3-D float64 epochs, without changing them."""
@@ -33,7 +36,7 @@ class EpochClassifier(ClassifierMixin, BaseEstimator, ABC):
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Learn from labelled epochs. Raises NotComputable if they cannot give a classifier."""
-        epochs, labels = _as_epochs(X), np.asarray(y)
+        epochs, labels = _as_epochs(X, self._takes_single), np.asarray(y)
         if labels.shape != (len(epochs),):
             raise ValueError(f"{len(epochs)} epochs need as many labels, not shape {labels.shape}")
         classes, counts = np.unique(labels, return_counts=True)
@@ -66,7 +69,7 @@ class EpochClassifier(ClassifierMixin, BaseEstimator, ABC):
 
     def _like_training(self, X: ArrayLike) -> np.ndarray:
         self._require_fitted()
-        epochs = _as_epochs(X)
+        epochs = _as_epochs(X, self._takes_single)
         if epochs.shape[1:] != self._epoch_shape:
             raise ValueError(
                 f"fitted on (channels, times) {self._epoch_shape}, but given {epochs.shape[1:]}"
@@ -89,8 +92,10 @@ class LogOddsClassifier(EpochClassifier):
         return expit(np.column_stack([-log_odds, log_odds]))
 
 
-def _as_epochs(X: ArrayLike) -> np.ndarray:
-    epochs = np.asarray(X, dtype=np.float64)
+def _as_epochs(X: ArrayLike, keep_single: bool) -> np.ndarray:
+    epochs = np.asarray(X)
+    if not keep_single or epochs.dtype != np.float32:
+        epochs = epochs.astype(np.float64, copy=False)
     if epochs.ndim not in (2, 3):
         raise ValueError(f"X must have shape (epochs, channels, times), not {epochs.shape}")
     if epochs.size == 0:

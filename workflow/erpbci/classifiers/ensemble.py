@@ -6,13 +6,13 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from erpbci.classifiers.base import EpochClassifier
-from erpbci.classifiers.features import interval_means, percentiles, reciprocal
+from erpbci.classifiers.features import averaging, percentiles, reciprocal
 from erpbci.classifiers.lda import ShrinkageLda
 from erpbci.classifiers.tangent import XdawnTangentLogistic, spatial_covariance
 from erpbci.classifiers.toeplitz import ToeplitzLda
 from erpbci.errors import NotComputable
 
-BLOCK_VALUES = 200_000  # tamed at a time, which spares copies of all epochs
+BLOCK_VALUES = 40_000  # reduced at a time: they stay in the cache, and no copy is made of all
 CLIP_DEVIATIONS = 4.0
 COARSE_BINS, FINE_BINS = 20, 40
 MOST_FINE_FEATURES = 1024  # with many channels, the fine bins grow towards the coarse ones
@@ -29,7 +29,14 @@ class ErpEnsemble(EpochClassifier):
     For the last two, each channel is scaled by its training quartiles and clipped; an epoch's
     channel is turned down if it is louder than usual; and each time counts as much as the classes
     differ there. It is made for band-passed epochs of about 0 to 800 ms, at any rate.
+
+    Attributes
+    ----------
+    training_scores_
+        `decision_function` of the training epochs.
     """
+
+    _takes_single = True
 
     def _fit(self, epochs: np.ndarray, is_target: np.ndarray) -> None:
         _, channels, times = epochs.shape
@@ -42,36 +49,49 @@ class ErpEnsemble(EpochClassifier):
             raise NotComputable("every channel is flat for most of the time")
         fine_bins = min(max(MOST_FINE_FEATURES // channels, COARSE_BINS), FINE_BINS)
         self._fine_intervals = _equal_intervals(times, fine_bins)
+        self._coarse_intervals = _equal_intervals(times, COARSE_BINS)
 
-        self._lda = ShrinkageLda(_equal_intervals(times, COARSE_BINS), clip_percent=2.5)
-        self._lda.fit(epochs, is_target)
-        tamed = self._tamed(epochs)
+        coarse, tamed = self._reduced(epochs)
+        self._lda = ShrinkageLda(clip_percent=2.5).fit(coarse, is_target)
+        scores = [self._lda.decision_function(coarse)]
+        del coarse
         f_ratios = _f_ratios(tamed, is_target)
         self._toeplitz = ToeplitzLda(tamed, is_target, _relevance(f_ratios, 1 / 56))
+        scores.append(self._toeplitz.decision_function(tamed))
         self._relevance = _relevance(f_ratios, 1 / 16)
-        self._tangent = XdawnTangentLogistic(tamed * self._relevance, is_target)
+        tamed *= self._relevance
+        self._tangent = XdawnTangentLogistic(tamed, is_target)
+        scores.append(self._tangent.training_scores)
 
-        scores = [*self._linear_scores(epochs, tamed), self._tangent.training_scores]
         self._weights = np.array([1 / (each.std() or np.inf) for each in scores]) / len(scores)
         self._threshold = _threshold(self._weights @ scores, is_target, self._toeplitz.optimism)
+        self.training_scores_ = self._weights @ scores - self._threshold
 
     def _score(self, epochs: np.ndarray) -> np.ndarray:
-        tamed = self._tamed(epochs)
-        tangent = self._tangent.decision_function(tamed * self._relevance)
-        return self._weights @ [*self._linear_scores(epochs, tamed), tangent] - self._threshold
+        coarse, tamed = self._reduced(epochs)
+        scores = [
+            self._lda.decision_function(coarse),
+            self._toeplitz.decision_function(tamed),
+            self._tangent.decision_function(tamed * self._relevance),
+        ]
+        return self._weights @ scores - self._threshold
 
-    def _linear_scores(self, epochs: np.ndarray, tamed: np.ndarray) -> list[np.ndarray]:
-        return [self._lda.decision_function(epochs), self._toeplitz.decision_function(tamed)]
-
-    def _tamed(self, epochs: np.ndarray) -> np.ndarray:
-        """Fine interval means, in which blinks and loose electrodes have little say."""
-        if len(epochs) > 1 and epochs.size > BLOCK_VALUES:
-            return np.concatenate([self._tamed(half) for half in np.array_split(epochs, 2)])
-        scaled = (epochs - self._median) * self._gain
-        np.clip(scaled, -CLIP_DEVIATIONS, CLIP_DEVIATIONS, out=scaled)
-        power = np.einsum("ect,ect->ec", scaled, scaled) / scaled.shape[2]
-        loudness = np.sqrt((1 + power) / 2)
-        return interval_means(scaled, self._fine_intervals) / loudness[..., np.newaxis]
+    def _reduced(self, epochs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Coarse interval means, and fine ones in which blinks and bad contacts count little."""
+        count, channels, times = epochs.shape
+        to_coarse = averaging(times, self._coarse_intervals)
+        to_fine = averaging(times, self._fine_intervals)
+        coarse, tamed = (np.empty((count, channels, m.shape[1])) for m in (to_coarse, to_fine))
+        size = max(1, BLOCK_VALUES // epochs[0].size)
+        for rows in (slice(start, start + size) for start in range(0, count, size)):
+            block = np.array(epochs[rows], float, order="C")
+            np.matmul(block, to_coarse, out=coarse[rows])
+            block -= self._median
+            block *= self._gain
+            np.clip(block, -CLIP_DEVIATIONS, CLIP_DEVIATIONS, out=block)
+            loudness = np.sqrt((1 + np.vecdot(block, block) / times) / 2)
+            np.divide(block @ to_fine, loudness[..., np.newaxis], out=tamed[rows])
+        return coarse, tamed
 
 
 def _equal_intervals(times: int, count: int) -> list[tuple[int, int]]:

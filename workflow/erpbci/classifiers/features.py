@@ -13,14 +13,20 @@ def interval_means(
     `single` works epoch by epoch in single precision, which spares a copy of a large array.
     """
     times = epochs.shape[-1]
-    averaging = np.zeros((times, len(intervals)))
+    weights = averaging(times, intervals)
+    if single:
+        return epochs @ np.asfortranarray(weights, np.float32)
+    return (epochs.reshape(-1, times) @ weights).reshape(*epochs.shape[:-1], -1)
+
+
+def averaging(times: int, intervals: Sequence[Sequence[int]]) -> np.ndarray:
+    """The matrix of shape (times, intervals) that gives those means."""
+    weights = np.zeros((times, len(intervals)))
     for column, (start, stop) in enumerate(intervals):
         if not 0 <= start < stop <= times:
             raise ValueError(f"interval ({start}, {stop}) is empty or outside the {times} samples")
-        averaging[start:stop, column] = 1 / (stop - start)
-    if single:
-        return epochs @ np.asfortranarray(averaging, np.float32)
-    return (epochs.reshape(-1, times) @ averaging).reshape(*epochs.shape[:-1], -1)
+        weights[start:stop, column] = 1 / (stop - start)
+    return weights
 
 
 def percentiles(table: np.ndarray, percents: Sequence[float]) -> np.ndarray:
@@ -32,7 +38,7 @@ def percentiles(table: np.ndarray, percents: Sequence[float]) -> np.ndarray:
         ordered.T[np.floor(position).astype(int)],
         ordered.T[np.ceil(position).astype(int)],
     )
-    return below + (position % 1)[:, np.newaxis] * (above - below)
+    return below + (position % 1)[:, np.newaxis] * np.subtract(above, below, dtype=float)
 
 
 def centre(table: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

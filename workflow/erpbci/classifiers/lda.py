@@ -1,12 +1,14 @@
 """Linear discriminant analysis with analytic shrinkage."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg
+from scipy.linalg.blas import dsyrk
 
 from erpbci.classifiers.base import LogOddsClassifier
-from erpbci.classifiers.features import centre, interval_means, percentiles, reciprocal, spread
+from erpbci.classifiers.features import centre, interval_means, percentiles, reciprocal
 
 
 class ShrinkageLda(LogOddsClassifier):
@@ -50,7 +52,10 @@ class ShrinkageLda(LogOddsClassifier):
         features = self._features(epochs)
         percents = [self.clip_percent, 100 - self.clip_percent]
         self._limits = percentiles(features, percents) if self.clip_percent else None
-        weights, intercept = _discriminant(self._clipped(features), is_target)
+        features = self._clipped(features)
+        weights, intercept = discriminant(
+            *(Scatter.of(features[c]) for c in (~is_target, is_target))
+        )
         self.coef_, self.intercept_ = weights[np.newaxis], np.array([intercept])
 
     def _score(self, epochs: np.ndarray) -> np.ndarray:
@@ -59,39 +64,68 @@ class ShrinkageLda(LogOddsClassifier):
 
 def shrinkage_intensity(centred: np.ndarray, covariance: np.ndarray) -> float:
     """Ledoit and Wolf's (2004) weight for the scaled identity, given rows and their covariance."""
-    squared_norm = np.vdot(covariance, covariance)
-    distance = squared_norm - np.trace(covariance) ** 2 / len(covariance)
     lengths = np.einsum("ij,ij->i", centred, centred)
-    error = (np.mean(lengths**2) - squared_norm) / len(centred)
-    return float(np.clip(error / distance, 0, 1)) if distance > 0 else 0.0
+    return _intensity(lengths, np.vdot(covariance, covariance), len(covariance))
 
 
-def _discriminant(features: np.ndarray, is_target: np.ndarray) -> tuple[np.ndarray, float]:
-    nontargets, nontarget_mean = centre(features[~is_target])
-    targets, target_mean = centre(features[is_target])
-    scatter = _shrunk_scatter(nontargets)
-    scatter += _shrunk_scatter(targets)
-    difference = target_mean - nontarget_mean
+def _intensity(lengths: np.ndarray, squared_norm: float, size: int) -> float:
+    """From the rows' squared lengths, and the sum of their covariance's squared elements."""
+    distance = squared_norm - lengths.mean() ** 2 / size
+    error = (lengths @ lengths / len(lengths) - squared_norm) / len(lengths)
+    return float(min(max(error / distance, 0), 1)) if distance > 0 else 0.0
+
+
+class Scatter(NamedTuple):
+    """One class's features."""
+
+    mean: np.ndarray
+    centred: np.ndarray
+    matrix: np.ndarray
+    """The lower triangle of the centred features' cross products; zeros above it."""
+
+    @classmethod
+    def of(cls, features: np.ndarray) -> "Scatter":
+        centred, mean = centre(np.asarray(features, float))
+        return cls(mean, centred, dsyrk(1, centred.T, lower=1))
+
+    def only(self, stays: np.ndarray) -> "Scatter":
+        """Of the rows in a mask, by taking away the others."""
+        leaving, centred = self.centred[~stays], self.centred[stays]
+        shift = -leaving.sum(axis=0) / len(centred)
+        centred -= shift
+        leaving = np.vstack([leaving, np.sqrt(len(centred)) * shift])
+        return Scatter(self.mean + shift, centred, dsyrk(-1, leaving.T, 1, self.matrix, lower=1))
+
+    def shrink(self) -> np.ndarray:
+        """The matrix, shrunk as that of z-scores and scaled back. It overwrites both arrays."""
+        (count, size), sums = self.centred.shape, self.matrix.diagonal().copy()
+        weights = reciprocal(np.sqrt(sums)) ** 2
+        live = np.count_nonzero(weights)
+        squared_norm = (
+            2 * np.einsum("ij,ij,i->j", self.matrix, self.matrix, weights) @ weights - live
+        )
+        lengths = np.square(self.centred, out=self.centred) @ (count * weights)
+        intensity = _intensity(lengths, squared_norm, size)
+        matrix = np.multiply(self.matrix, 1 - intensity, out=self.matrix)
+        np.fill_diagonal(matrix, (1 - intensity + intensity * live / size) * sums)
+        return matrix
+
+
+def discriminant(nontargets: Scatter, targets: Scatter) -> tuple[np.ndarray, float]:
+    """Weights and intercept. It uses up its arguments."""
+    count, difference = (
+        len(nontargets.centred) + len(targets.centred),
+        targets.mean - nontargets.mean,
+    )
+    scatter = nontargets.shrink()
+    scatter += targets.shrink()
 
     # A ridge at the level of rounding error copes with exact collinearity. A flat feature gets
     # the largest variance instead, and so no weight.
-    total = np.diag(scatter) + len(features) * difference**2
+    total = scatter.diagonal() + count * difference**2
     is_flat = reciprocal(np.sqrt(total)) == 0
-    scatter.flat[:: len(scatter) + 1] += np.where(is_flat, total.max() or 1.0, 1e-12 * total)
-    factor = linalg.cho_factor(scatter.T, lower=True, overwrite_a=True, check_finite=False)
-    weights = len(features) * linalg.cho_solve(factor, difference, check_finite=False)
-    return weights, -weights @ (target_mean + nontarget_mean) / 2
-
-
-def _shrunk_scatter(centred: np.ndarray) -> np.ndarray:
-    """One class's scatter matrix, shrunk as z-scores and scaled back. Overwrites its argument."""
-    scale = spread(centred)
-    centred *= reciprocal(scale)
-    correlation = centred.T @ centred
-    correlation /= len(centred)
-    intensity = shrinkage_intensity(centred, correlation)
-    mean_variance = np.trace(correlation) / len(scale)
-    correlation *= (len(centred) * (1 - intensity) * scale)[:, np.newaxis]
-    correlation *= scale
-    correlation.flat[:: len(scale) + 1] += len(centred) * intensity * mean_variance * scale**2
-    return correlation
+    ridge = np.where(is_flat, total.max() or 1.0, 1e-12 * total)
+    np.fill_diagonal(scatter, scatter.diagonal() + ridge)
+    factor = linalg.cho_factor(scatter, lower=True, overwrite_a=True, check_finite=False)
+    weights = count * linalg.cho_solve(factor, difference, check_finite=False)
+    return weights, -weights @ (targets.mean + nontargets.mean) / 2

@@ -1,7 +1,7 @@
 """Logistic regression on covariances in their tangent space.
 
 pyriemann offers the same steps, at several times the cost. xDAWN covariances take the arithmetic
-mean as the point of tangency, and so need one eigendecomposition per epoch where the iterated
+mean as the point of tangency, and so need one logarithm per epoch where the iterated
 Riemannian mean needs many.
 """
 
@@ -10,6 +10,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import linalg
 
+from erpbci.classifiers.logarithm import logarithms
 from erpbci.classifiers.logistic import logistic_weights
 
 FILTERS_PER_CLASS = 4
@@ -17,6 +18,7 @@ SPATIAL_RIDGE = 1e-3
 COVARIANCE_RIDGE = 5e-3
 Z_SCORE_RIDGE = 1e-8  # leaves the covariances of flat or collinear channels invertible
 PENALTY = 30.0  # 1 / C
+SERIES_FROM = 8  # rows; a smaller matrix is decomposed as quickly
 FIRST_STEP, MOST_STEPS, MEAN_TOLERANCE = 0.7, 100, 1e-6
 
 
@@ -46,7 +48,7 @@ class XdawnTangentLogistic:
         prototypes = np.broadcast_to(self._prototypes, (len(epochs), *self._prototypes.shape))
         stacked = np.concatenate([prototypes, self._filters @ epochs], axis=1)
         stacked -= stacked.mean(axis=2, keepdims=True)
-        return _with_ridge(stacked @ stacked.mT / stacked.shape[2], COVARIANCE_RIDGE)
+        return _with_ridge(stacked @ (stacked.mT / stacked.shape[2]), COVARIANCE_RIDGE)
 
 
 class TangentLogistic:
@@ -81,9 +83,12 @@ def spatial_covariance(epochs: np.ndarray) -> np.ndarray:
 def tangent_vectors(covariances: np.ndarray, reference: np.ndarray) -> np.ndarray:
     """Vectors whose lengths are the matrices' affine-invariant distances from `reference`."""
     whitening = _of_eigenvalues(reference, lambda values: values**-0.5)
-    logarithms = _of_eigenvalues(whitening @ covariances @ whitening, np.log)
+    whitened = whitening @ covariances @ whitening
+    logs = (
+        logarithms(whitened) if len(reference) >= SERIES_FROM else _of_eigenvalues(whitened, np.log)
+    )
     rows, columns = np.triu_indices(len(reference))
-    return logarithms[:, rows, columns] * np.where(rows == columns, 1, np.sqrt(2))
+    return logs[:, rows, columns] * np.where(rows == columns, 1, np.sqrt(2))
 
 
 def riemannian_mean(covariances: np.ndarray) -> np.ndarray:
@@ -108,8 +113,10 @@ def riemannian_mean(covariances: np.ndarray) -> np.ndarray:
 
 
 def _with_ridge(matrices: np.ndarray, share: float) -> np.ndarray:
-    mean_variance = np.trace(matrices, axis1=-2, axis2=-1) / matrices.shape[-1] + 1e-12
-    return matrices + np.multiply.outer(share * mean_variance, np.eye(matrices.shape[-1]))
+    """In place."""
+    variances = np.einsum("...ii->...i", matrices)
+    variances += share * (variances.mean(axis=-1, keepdims=True) + 1e-12)
+    return matrices
 
 
 def _of_eigenvalues(

@@ -24,7 +24,8 @@ class ToeplitzLda:
 
     def __init__(self, epochs: np.ndarray, is_target: np.ndarray, relevance: np.ndarray) -> None:
         means = np.array([epochs[~is_target].mean(axis=0), epochs[is_target].mean(axis=0)])
-        residuals = (epochs - means[is_target.astype(int)]).mT.reshape(len(epochs), -1)
+        residuals = np.array(means.mT, order="C")[is_target.astype(int)]
+        residuals = np.subtract(epochs.mT, residuals, out=residuals).reshape(len(epochs), -1)
         covariance = residuals.T @ residuals / len(epochs)
         shrinkage = np.clip(SHRINKAGE_FACTOR * shrinkage_intensity(residuals, covariance), 1e-9, 1)
         mean_variance = np.trace(covariance) / len(covariance) or 1.0
@@ -54,11 +55,11 @@ class ToeplitzLda:
 def _pull_to_toeplitz(covariance: np.ndarray, times: int) -> None:
     """Blend each block of channels × channels with the mean of all blocks at its lag, in place.
 
+    That is done from the diagonal blocks up, since Cholesky's method reads no more.
     Dividing every lag's sum by `times` tapers the long lags, and keeps the matrix positive.
     """
     channels = len(covariance) // times
     blocks = covariance.reshape(times, channels, times, channels)
-    for lag in range(1 - times, times):
-        rows = np.arange(max(0, -lag), min(times, times - lag))
-        own = blocks[rows, :, rows + lag]
-        blocks[rows, :, rows + lag] = SAMPLE_SHARE * own + (1 - SAMPLE_SHARE) * own.sum(0) / times
+    for lag in range(times):
+        own = np.einsum("tatb->tab", blocks[: times - lag, :, lag:])
+        own[:] = SAMPLE_SHARE * own + (1 - SAMPLE_SHARE) / times * own.sum(axis=0)

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from sklearn.base import clone
 
 from erpbci.classifiers.alpha import AlphaClassifier
+from erpbci.classifiers.ensemble import ErpEnsemble
 from erpbci.classifiers.guess import UniformGuess
 from erpbci.classifiers.tuning import auc
 from erpbci.errors import NotComputable
@@ -145,7 +146,15 @@ class EstimatorDetector(Detector):
         if min(labels.sum(), (~labels).sum()) < 2:
             raise NotComputable("a training fold has too few targets or non-targets")
         fitted = clone(self.estimator).fit(self.features[train], labels)
-        return lambda rows: np.asarray(fitted.decision_function(self.features[rows]), float)
+        known = np.full(len(self.is_target), np.nan)
+        known[train] = fitted.training_scores_ if isinstance(fitted, ErpEnsemble) else np.nan
+
+        def scores(rows: Rows) -> NDArray[np.float64]:
+            if len(rows) and not np.isnan(known[rows]).any():
+                return known[rows]
+            return np.asarray(fitted.decision_function(self.features[rows]), float)
+
+        return scores
 
     def outlines(self) -> NDArray[np.float64]:
         return outline(self.features)

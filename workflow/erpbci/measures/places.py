@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy import stats
+from scipy.special import stdtrit
 
 FEWEST_TRAINS = 6
 LEVEL = 0.001
@@ -51,11 +51,11 @@ def place_warning(trials: pd.DataFrame, values: NDArray) -> str | None:
         return FIXED_PLACE
 
     # Each non-target's share in the mean rank at the targets' places, less the mean at its own.
-    ranks, own = stats.rankdata(values) / len(values), ~is_target
+    ranks, own = pd.Series(values).rank().to_numpy() / len(values), ~is_target
     weights = (targets / targets.sum() / np.maximum(others, 1) - 1 / others.sum())[place[own]]
     shares = np.bincount(train[own], weights * (ranks[own] - ranks[own].mean()))
     error = shares.std(ddof=1) * np.sqrt(len(shares)) if len(shares) > 1 else np.inf
     shift, found = abs(shares.sum()), abs(ranks[is_target].mean() - ranks[own].mean())
     by_chance = np.sqrt((1 / targets.sum() + 1 / others.sum()) / 12)
-    is_sure = shift > stats.t.isf(LEVEL / 2, len(shares) - 1) * error
+    is_sure = shift > -stdtrit(len(shares) - 1, LEVEL / 2) * error
     return BY_PLACE if is_sure and shift > max(by_chance / 2, found / 3) else None

@@ -51,7 +51,7 @@ def class_means(epochs: EpochSet, values: NDArray, unit: str) -> dict[str, Any]:
 
 
 def class_counts(cell: Cell, epochs: EpochSet) -> dict[str, float]:
-    targets = cell.stimuli[cell.stimuli["trial_type"] == "target"]
+    targets = cell.once("targets", lambda: cell.events[cell.events["trial_type"] == "target"])
     n_target = int(epochs.is_target.sum())
     # A row-by-column pair stands for two flashes.
     paired = "flash" in targets and "flash" not in epochs.trials and targets["flash"].notna().any()

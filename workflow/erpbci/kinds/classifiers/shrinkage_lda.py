@@ -12,6 +12,9 @@ from erpbci.settings.wording import Labels
 if TYPE_CHECKING:
     from sklearn.base import BaseEstimator
 
+    from erpbci.evaluation.decoding import CrossValidation
+    from erpbci.evaluation.detectors import EstimatorDetector
+
 
 class ShrinkageLdaKind(OnWaveforms):
     """Linear discriminant analysis with Ledoit–Wolf shrinkage."""
@@ -29,3 +32,9 @@ class ShrinkageLdaKind(OnWaveforms):
         from erpbci.classifiers import ShrinkageLda
 
         return ShrinkageLda(clip_percent=self.clip_percent)
+
+    def detector(self, cv: CrossValidation, reject: bool, seed: int) -> EstimatorDetector:
+        from erpbci.evaluation.lda_folds import LdaDetector
+
+        plain = super().detector(cv, reject, seed)
+        return plain if self.clip_percent else LdaDetector(**vars(plain))

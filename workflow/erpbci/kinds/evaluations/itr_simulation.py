@@ -124,11 +124,13 @@ def simulate_sessions(
     most_selections = int(session_s / (round_s + settings.pause_s)) + 1
     sessions = []
     for _ in range(settings.sessions):
-        scores = rng.standard_normal((settings.n_classes, settings.max_rounds, most_selections))
-        scores[0] += distance
-        sums = scores.cumsum(axis=1)
-        posterior = 1 / np.exp(distance * (sums - sums.max(axis=0))).sum(axis=0)
-        stops = posterior >= settings.threshold
+        sums = rng.standard_normal((settings.n_classes, settings.max_rounds, most_selections))
+        sums[0] += distance
+        for number in range(1, settings.max_rounds):  # far quicker than cumsum along this axis
+            sums[:, number] += sums[:, number - 1]
+        odds = sums - sums.max(axis=0)
+        odds *= distance
+        stops = 1 / np.exp(odds, out=odds).sum(axis=0) >= settings.threshold
         stops[-1] = True
         rounds = stops.argmax(axis=0) + 1
         right = sums[:, rounds - 1, np.arange(most_selections)].argmax(axis=0) == 0

@@ -43,7 +43,7 @@ class Pattern(OfClassifiers):
                 scores = cv.held_out(name)
                 standardised = [(s - s.mean()) / (s.std() or 1) for s in scores.by_fold]
                 epochs = cv.cell.epochs(classifier.epochs, classifier.reject)
-                data_uv = epochs.data_uv[scores.rows]
-                pattern = np.tensordot(np.concatenate(standardised), data_uv, 1) / len(data_uv)
-                for channel, pattern_uv in zip(epochs.channels, pattern, strict=True):
+                rows, weights = scores.rows, np.concatenate(standardised)
+                for place, channel in enumerate(epochs.channels):
+                    pattern_uv = weights @ epochs.data_uv[rows, place] / len(rows)
                     out.add(channel=channel, time_ms=epochs.times_ms, pattern_uv=pattern_uv)

@@ -50,9 +50,9 @@ class SlidingWindow(Evaluation):
         import numpy as np
 
         from erpbci.classifiers import ShrinkageLda
-        from erpbci.evaluation.detectors import EstimatorDetector
         from erpbci.evaluation.features import window_means
         from erpbci.evaluation.folds import choose_unit, held_out_folds, session_numbers
+        from erpbci.evaluation.lda_folds import LdaDetector
 
         epochs = cv.cell.epochs(self.epochs, self.reject)
         unit = choose_unit(epochs.trials, cv.validation.keep_together)
@@ -62,9 +62,7 @@ class SlidingWindow(Evaluation):
         if not len(starts):
             raise NotComputable("length_ms is longer than window_ms")
         means = window_means(epochs, [(start, start + self.length_ms) for start in starts])
-        whole = EstimatorDetector(
-            epochs.trials, epochs.is_target, means, epochs.channels, ShrinkageLda()
-        )
+        whole = LdaDetector(epochs.trials, epochs.is_target, means, epochs.channels, ShrinkageLda())
         folds = whole.without_unlike_sessions(folds, session_numbers(epochs.trials, unit))
         for position, start in enumerate(starts):
             detector = replace(whole, features=means[..., [position]])

@@ -86,5 +86,6 @@ def target_distances(stimuli: pd.DataFrame, bounded_by: list[str]) -> pd.Series:
     stretch = [stimuli[column] for column in ("recording", *bounded_by)]
     position = stimuli.groupby(stretch, dropna=False).cumcount()
     at_target = position.where(stimuli["trial_type"] == "target")
-    previous = at_target.groupby(stretch, dropna=False).transform(lambda each: each.ffill().shift())
+    latest = at_target.groupby(stretch, dropna=False).ffill()
+    previous = latest.groupby(stretch, dropna=False).shift()
     return (position - previous).set_axis(stimuli["trial"].astype(int))

@@ -36,10 +36,9 @@ class SignedAuc(EpochMeasure):
         for roi in regions(cell, self):
             with results.at(roi=roi) as out:
                 epochs, signal_uv = region_signal(cell, self, roi)
-                pairs = epochs.is_target.sum() * (~epochs.is_target).sum()
+                is_target = epochs.is_target
+                pairs = is_target.sum() * (~is_target).sum()
                 if not pairs:
                     raise NotComputable("an AUC needs both targets and non-targets")
-                won = np.array(
-                    [pairs_won(sample, epochs.is_target).sum() for sample in signal_uv.T]
-                )
+                won = np.array([pairs_won(sample, is_target).sum() for sample in signal_uv.T])
                 out.add(time_ms=epochs.times_ms, signed_auc=2 * (won / pairs) - 1)

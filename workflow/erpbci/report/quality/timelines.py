@@ -22,7 +22,7 @@ MOST_LANES = 20
 LANE_PX, ROW_PX, EVENT_PX = 21, 4, 14
 MOST_POINTS = {True: 30_000, False: 120_000}
 """Of a page, with lanes and with rows of shades: many recordings are drawn more coarsely."""
-FEWEST_COLUMNS, EVENT_COLUMNS = 24, 880
+FEWEST_COLUMNS, EVENT_COLUMNS = 24, 440
 PALETTE = [WHITE, TRACE, OVER, FLAT, UNUSED, *SHADES]
 LOST = " lost"
 """No class has a space in its name."""

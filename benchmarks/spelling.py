@@ -1,10 +1,11 @@
 """Letters right by the sequence of scores against their plain sum, at 1 to 5 repetitions.
 
-Both rules get the same scores of `standard`'s ensemble. On a simulated 6 × 6 speller at 80 ms,
-calibrated on 25 letters and tested on 100, the default must be right more often over the five
-counts together. On the real spellers, held out, it must be right no less often at each count. They
-are too slow for the default to leave the sum, so the sequence is also forced there, and printed
-without a target. They are found through ERPBCI_SHARED.
+Both rules get the same scores of `standard`'s ensemble. On a 6 × 6 speller at 80 ms, calibrated on
+25 letters and tested on 100, the default must be right more often over the five counts together:
+for simulated people, and for real people's responses planted in their own EEG. On the real
+spellers, held out, it must be right no less often at each count. They are too slow for the default
+to leave the sum, so the sequence is also forced there, and printed without a target. Recordings
+are found through ERPBCI_SHARED.
 """
 
 import os
@@ -21,6 +22,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import yaml
+from scipy.io import loadmat
 
 from erpbci.evaluation.decoding import CrossValidation
 from erpbci.evaluation.scoring import Scores
@@ -28,10 +30,12 @@ from erpbci.evaluation.spelling import Known, letters_held_out, replay_scores, s
 from erpbci.evaluation.transfer import Training
 from erpbci.kinds.evaluations.speller import Speller
 from erpbci.preprocessing.derivatives import read_cells
+from erpbci.preprocessing.filtering import filter_signal
 from erpbci.recordings.assembling import read_source
 from erpbci.recordings.finding.discovery import find_sources
 from erpbci.recordings.recording import Recording
 from erpbci.settings.dataset import Dataset
+from erpbci.settings.epochs import Filter
 from erpbci.settings.simulation import Simulation
 from erpbci.simulation.amplifier import record
 from erpbci.simulation.designs import Schedule
@@ -47,6 +51,9 @@ LETTERS = {"calibration": 25, "test": 100}
 GRID = ["ABCDEF", "GHIJKL", "MNOPQR", "STUVWX", "YZ1234", "56789_"]
 FLASHES = [*GRID, *map("".join, zip(*GRID, strict=True))]
 NAME = "erp_ensemble"
+GTEC_HZ, GTEC_CHANNELS = 250, ["Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8"]
+RECOVERY = {0: 0.3, 0.176: 0.52, 0.352: 0.8, 0.528: 0.82, 0.704: 0.95, 0.88: 1}
+"""A target's score by the seconds since the last one, in gtec-p300. The ends are extrapolated."""
 
 
 def shipped(name: str) -> dict:
@@ -82,6 +89,40 @@ def simulated(number: int) -> Iterator[Recording]:
         )
 
 
+def planted(number: int, path: Path) -> Iterator[Recording]:
+    """A real person's mean responses at the new pace, in a half of their EEG for each condition.
+
+    The target's own part varies in size and latency, and has 0.8 of its size on average.
+    """
+    rng, stored = np.random.default_rng([80, number]), loadmat(path, squeeze_me=True)
+    band, span = Filter(highpass_hz=0.5, lowpass_hz=30, notch=False), np.arange(200)
+    at = np.flatnonzero(stored["trig"])
+    eeg = filter_signal(stored["y"].T[:, at[0] :].astype(np.float32), GTEC_HZ, [], band)
+    epochs, is_target = (at - at[0])[:, None] + span, stored["trig"][at] > 0
+    common = eeg[:, epochs[~is_target]].mean(axis=1)
+    own = eeg[:, epochs[is_target]].mean(axis=1) - common
+    for samples in epochs[is_target]:
+        eeg[:, samples] -= own
+    halves = np.array_split(eeg[:, : epochs.max()], 2, axis=1)[:: 1 if number % 2 else -1]
+    for (condition, letters), half in zip(LETTERS.items(), halves, strict=True):
+        planned = schedule(1, letters, rng)
+        events = pd.DataFrame({"onset": each.time_s, **each.trial} for each in planned.events)
+        signal = np.take(half, np.arange(round((planned.end_s + 2) * GTEC_HZ)), 1, mode="wrap")
+        last_s = -np.inf
+        for onset_s, kind in zip(events["onset"], events["trial_type"], strict=True):
+            samples = round(onset_s * GTEC_HZ) + span
+            signal[:, samples] += common
+            if kind == "target":
+                size = np.interp(onset_s - last_s, *zip(*RECOVERY.items(), strict=True))
+                size *= 0.8 * max(rng.normal(1, 0.3), 0)
+                signal[:, samples + round(rng.normal(0, 0.02 * GTEC_HZ))] += size * own
+                last_s = onset_s
+        events = events.assign(condition=condition, duration=0.0)
+        yield Recording(
+            signal, GTEC_HZ, GTEC_CHANNELS, ["eeg"] * 8, events, name=condition, subject="01"
+        )
+
+
 def validated(recordings: Iterable[Recording], folder: str) -> list[CrossValidation]:
     """One for each condition."""
     study = shipped("studies/standard.yaml")
@@ -101,25 +142,24 @@ def letters_right(cv: CrossValidation, scores: Scores, known: Known, *rules: str
     return pd.DataFrame(right, rules, counts)
 
 
-def simulated_person(number: int) -> pd.DataFrame:
+def calibrated_and_tested(recordings: Iterable[Recording]) -> pd.DataFrame:
     with tempfile.TemporaryDirectory() as folder:
-        calibration, test = validated(simulated(number), folder)
+        calibration, test = validated(recordings, folder)
         scores, _, known = Training([calibration.detector(NAME)]).test(test.detector(NAME))
         return letters_right(test, scores, known, "sum", "auto") / LETTERS["test"]
 
 
-def on_simulated(people: list[pd.DataFrame]) -> bool:
+def on_fast(title: str, cohort: Iterable[Iterable[Recording]]) -> bool:
+    people = [calibrated_and_tested(each) for each in cohort]
     gains = pd.Series([(each.loc["auto"] - each.loc["sum"]).mean() for each in people])
-    print(f"Simulated at {INTERVAL_MS} ms: part of {len(people)} × {LETTERS['test']} letters")
+    print(f"{title} at {INTERVAL_MS} ms: part of {len(people)} × {LETTERS['test']} letters")
     print((sum(people) / len(people)).round(3))
     print(f"Mean gain {gains.mean():+.3f} (SE {gains.sem():.3f}); ahead for {sum(gains > 0)}")
+    sys.stdout.flush()
     return gains.mean() > 0
 
 
-def on_real() -> bool:
-    shared = Path(os.environ.get("ERPBCI_SHARED", ROOT.parent / "shared")).resolve()
-    if not (shared / "recordings").is_dir():
-        sys.exit(f"No real recordings in {shared}; set ERPBCI_SHARED.")
+def on_real(shared: Path) -> bool:
     met = True
     for name in ("bci2000-speller", "bci-competition-ii"):
         dataset = Dataset.model_validate(real_speller(name, shared))
@@ -135,7 +175,13 @@ def on_real() -> bool:
 
 def main() -> int:
     logging.disable(logging.WARNING)
-    met = all([on_real(), on_simulated([*map(simulated_person, range(PEOPLE))])])
+    shared = Path(os.environ.get("ERPBCI_SHARED", ROOT.parent / "shared")).resolve()
+    if not (shared / "recordings").is_dir():
+        sys.exit(f"No real recordings in {shared}; set ERPBCI_SHARED.")
+    twice = [shared / f"recordings/gtec-p300/S{n // 2 + 1}.mat" for n in range(10)]
+    met = on_fast("Planted", (planted(*each) for each in enumerate(twice)))
+    met &= on_fast("Simulated", map(simulated, range(PEOPLE)))
+    met &= on_real(shared)
     print(f"Targets {'met' if met else 'missed'}")
     return int(not met)
 

@@ -185,3 +185,16 @@ def test_only_the_packages_in_use_are_named():
         statistics={"all": T_TEST | {"kind": "anova", "within": "condition"}},
         background={"format": "moabb"},
     ) == {"MNE-Python", "scikit-learn", "pyRiemann", "Pingouin", "MOABB"}
+
+
+def test_autoreject_is_described_with_what_it_did():
+    counts = [{"epochs": "cut", "n_stimuli": 200, "n_kept": 190, "n_repaired": 50}]
+    text = methods(cut={"autoreject": True}, results={"epoch_counts": counts})
+    assert "25.0 % of the stimuli gave a repaired epoch, and 5.0 % a flagged one or none." in text
+    assert "No artefact rule" not in text
+
+
+def test_a_noisy_channel_is_left_out_only_of_its_own_epochs():
+    two = {"cut": {"window_ms": [0, 800], "noisy_channel_ratio": 6}, "b": {"window_ms": [0, 500]}}
+    text = methods([{"bad_channels": "Pz (noisy in cut)"}], epochs=two)
+    assert "only for the epochs in which it was found" in text

@@ -97,6 +97,8 @@ def _rows(
     if "p" not in table.frame or not {"a", "start_ms"} & set(table.frame):
         raise NotComputable(f"{name} has no tests of pairs, of one sample or of clusters")
     rows = table.frame[matches(table.frame, settings.tests.where)]
+    if "time_ms" in placed and "measure" in rows:  # a window's effect is that wave's mean there
+        rows = rows.replace({"measure": {"window_effect_uv": "effect_uv"}})
     if "n" in rows and len(rows) and rows["n"].isna().all():
         raise NotComputable(rows["reason"].iloc[0].removeprefix("not run: "))
     if "table" in rows and "table" not in own and rows["table"].isin(settings.table).any():

@@ -156,7 +156,7 @@ def _rules(rules: Rejection) -> list[str]:
 
 
 def flags_epochs(each: Epochs) -> bool:
-    return bool(_rules(each.reject))
+    return bool(_rules(each.reject)) or each.autoreject
 
 
 def flagged(study: Study, each: object, epochs: list[str | None]) -> str:
@@ -171,10 +171,26 @@ def epochs_name(study: Study, name: str) -> str:
     return "the epochs" if only else f"the {Readable(study.labels)[name]} epochs"
 
 
+def _autoreject(each: Epochs, counts: pd.DataFrame) -> list[str]:
+    if not each.autoreject:
+        return []
+    text = (
+        "The package autoreject (Jas et al., 2017) then learnt a limit on each channel's range, "
+        "and either interpolated up to a third of an epoch's channels or flagged the epoch. It was "
+        "fitted for each participant and condition on all epochs, held-out ones too, but without "
+        "their labels"
+    )
+    if total := counts["n_stimuli"].sum():
+        repaired, kept = counts.reindex(columns=["n_repaired", "n_kept"]).sum() * 100 / total
+        text += f"; {repaired:.1f} % of the stimuli gave a repaired epoch"
+        text += f", and {100 - kept:.1f} % a flagged one or none" * (not _rules(each.reject))
+    return [f"{text}."]
+
+
 def _rejection(each: Epochs, counts: pd.DataFrame, earlier: Epochs | None) -> list[str]:
     rules = each.reject
-    if not flags_epochs(each):
-        return ["No artefact rule was applied to them."]
+    if not _rules(rules):
+        return [] if each.autoreject else ["No artefact rule was applied to them."]
     if isinstance(rules.channels, list):
         where = " or ".join(rules.channels)
     else:
@@ -285,6 +301,7 @@ def epochs(
         each.channels and f"reduced to {listed(each.channels)}",
     ]
     sentences.append(f"Epochs were {listed(filter(None, steps))}.")
+    sentences += _autoreject(each, counts)
     sentences += _rejection(each, counts, earlier)
     if each.pair_rows_and_columns:
         sentences.append(
@@ -310,9 +327,11 @@ def _bad_channels(recordings: pd.DataFrame, study: Study) -> list[str]:
     if not any(each.interpolate_bad for each in study.epochs.values()):
         subject = "They"
     several = recordings["subject"].duplicated().any()
+    noisy = len(study.epochs) > 1 and "(noisy in " in " ".join(recordings["bad_channels"].dropna())
     return [
         f"There were bad channels in {where} ({which}). {subject} were left out"
         + " of all of that participant's recordings" * bool(several)
+        + "; a noisy one counted as bad only for the epochs in which it was found" * noisy
         + "."
     ]
 

@@ -11,6 +11,7 @@ NAMES = {
     **{"mne": "MNE-Python", "numpy": "NumPy", "scipy": "SciPy", "pandas": "pandas"},
     **{"scikit-learn": "scikit-learn", "pyriemann": "pyRiemann", "pywavelets": "PyWavelets"},
     **{"mixedlm": "mixedlm", "formulaic": "Formulaic", "pingouin": "Pingouin", "moabb": "MOABB"},
+    **{"autoreject": "autoreject", "statsmodels": "statsmodels"},
     **{"matplotlib": "Matplotlib", "snakemake": "Snakemake"},
 }
 ALWAYS = ("numpy", "scipy", "pandas", "snakemake")
@@ -30,6 +31,8 @@ def _packages(kinds: Iterable[Kind]) -> set[str]:
     for each in kinds:
         used.add(BY_PART.get(each.part, ""))
         used.update(package for package, users in BY_KIND.items() if each.kind in users)
+        if each.kind == "mann_whitney" and not getattr(each, "between", None):
+            used.add("statsmodels")
         used.update(module.partition(".")[0] for module, _ in each.imports_needed())
     return used
 
@@ -39,6 +42,7 @@ def software(study: Study, kinds: Iterable[Kind], background: Background) -> lis
     versions, plugins = background.versions, list(background.plugins)
     used = _packages(kinds) | ({"mne"} if study.dataset else set())
     used |= {"moabb"} if background.format == "moabb" else set()
+    used |= {"autoreject" for each in study.epochs.values() if each.autoreject and study.dataset}
     found = [f"{NAMES[name]} {versions[name]}" for name in NAMES if name in used & set(versions)]
     own = f", and with the project's own code in {listed(plugins)}" if plugins else ""
     sentences = [

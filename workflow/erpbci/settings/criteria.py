@@ -8,14 +8,18 @@ from erpbci.settings.wording import Labels, listed
 RELATIONS = {"min": "at least", "above": "over", "max": "at most", "below": "under"}
 
 
-def _wanted(wanted: Criterion, labels: Labels) -> str:
-    from erpbci.tables.selecting import level_text
+def _text(level: bool | float | str) -> str:
+    if isinstance(level, bool):
+        return str(level).lower()
+    return level if isinstance(level, str) else f"{level:g}"
 
+
+def _wanted(wanted: Criterion, labels: Labels) -> str:
     if isinstance(wanted, Bounds):
         bounds = ((words, getattr(wanted, key)) for key, words in RELATIONS.items())
         return listed(f"{words} {bound:.3g}" for words, bound in bounds if bound is not None)
     levels = wanted if isinstance(wanted, list) else [wanted]
-    return listed((labels[level_text(level)] for level in levels), "or")
+    return listed((labels[_text(level)] for level in levels), "or")
 
 
 def criteria_words(criteria: Mapping[str, Criterion], labels: Labels) -> str:

@@ -107,7 +107,8 @@ class Spells(OfClassifiers):
             text += (
                 f". {where if self.rule == 'auto' else 'Given'} enough training data, the choice "
                 "of symbol allowed for a target's effect on the scores of five stimuli on either "
-                "side and for correlated noise, both learnt from out-of-fold training scores"
+                "side, for a smaller effect soon after another target, and for correlated noise, "
+                "all learnt from out-of-fold training scores"
             )
         if self.language_model:
             text += (

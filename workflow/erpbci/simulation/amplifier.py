@@ -19,6 +19,7 @@ from erpbci.simulation.sources import Course, Timeline
 Streams = Callable[..., Generator]
 ALPHA_SITES = ("PO3", "PO4")
 MOVEMENTS_PER_MIN = 0.7
+STRETCH_SAMPLES = 65_536
 DISPLAY_LAG_S = (0.010, 0.040)
 
 
@@ -66,9 +67,7 @@ def record(
     eeg_uv = signal_uv[: len(montage.channels)]
     _add_background(eeg_uv, montage, timeline, person.noise_uv, streams("background"))
     for weights, course in _sources(simulation, person, montage.sites, timeline, streams):
-        single = course.astype(np.float32)
-        for channel_uv, weight in zip(eeg_uv, montage.recorded(weights), strict=True):
-            channel_uv += np.float32(weight) * single
+        _add(eeg_uv, montage.recorded(weights), course)
     _disturb(eeg_uv, simulation, timeline, line_frequency, streams)
     for name, channel_uv in zip(montage.channels, eeg_uv, strict=True):
         if name in simulation.noisy_channels.get(person.label, []):
@@ -84,6 +83,15 @@ def record(
         marker_samples[is_stimulus] -= np.round(lags_s * rate).astype(int)
     truth = planted(simulation, person, scale)
     return Run(signal_uv, channels, rate, schedule, event_samples, marker_samples, truth)
+
+
+def _add(eeg_uv: Course, weights: NDArray[np.float64], course: Course) -> None:
+    """A stretch at a time, which stays in the processor's cache."""
+    for start in range(0, len(course), STRETCH_SAMPLES):
+        stretch = slice(start, start + STRETCH_SAMPLES)
+        single = course[stretch].astype(np.float32)
+        for channel_uv, weight in zip(eeg_uv[:, stretch], weights, strict=True):
+            channel_uv += np.float32(weight) * single
 
 
 def planted(simulation: Simulation, person: Person, scale: str | None) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from numpy.random import Generator
 
 from erpbci.settings.simulated_designs import Calibration, Pace
 from erpbci.simulation.designs import FIXATION_S, INQUIRY_LENGTH, PROMPT_S
+from erpbci.simulation.number_text import comma_separated
 from erpbci.simulation.people import Person
 from erpbci.simulation.run import Run
 from erpbci.simulation.seeds import stream
@@ -128,15 +129,15 @@ def _session_folder(parent: Path, user: str, task: str, minute: int) -> Path:
 
 
 def _write_samples(run: Run, path: Path) -> None:
-    row = "%d," + "%.2f," * len(run.channels) + "0.0,%.6f\n"
-    with path.open("w", encoding="utf-8", newline="\n") as file:
-        file.write(f"daq_type,{DEVICE}\nsample_rate,{run.sampling_rate}\n")
-        file.write(",".join(["timestamp", *run.channels, "TRG", "lsl_timestamp"]) + "\n")
+    names = ",".join(["timestamp", *run.channels, "TRG", "lsl_timestamp"])
+    with path.open("wb") as file:
+        file.write(f"daq_type,{DEVICE}\nsample_rate,{run.sampling_rate}\n{names}\n".encode())
         for start in range(0, run.signal_uv.shape[1], CHUNK_SAMPLES):
             piece = run.signal_uv[:, start : start + CHUNK_SAMPLES]
             samples = start + np.arange(piece.shape[1])
-            table = np.vstack([samples + 1, piece, samples / run.sampling_rate - STARTING_OFFSET_S])
-            file.write(row * len(samples) % tuple(table.T.ravel().tolist()))
+            clock_s = samples / run.sampling_rate - STARTING_OFFSET_S
+            columns = [(samples + 1, 0), *((trace_uv, 2) for trace_uv in piece)]
+            file.write(comma_separated([*columns, (0 * samples, 1), (clock_s, 6)]))
 
 
 def _write_parameters(folder: Path, pace: Pace, **more: str | int) -> None:

@@ -11,6 +11,8 @@ from erpbci.settings.simulated_sources import Component, Factors
 
 Course = NDArray[np.floating[Any]]
 AMPLIFIER_CUTOFF_HZ = 100
+FFT_ROWS = 8
+"""NumPy transforms several rows at once, if none needs padding."""
 
 
 @dataclass(frozen=True)
@@ -54,9 +56,12 @@ def background(timeline: Timeline, count: int, rng: Generator) -> NDArray[np.flo
     power = (hertz > 0) * (0.5 + hertz) ** -1.2
     gain = (length / 2 * np.sqrt(power / power[(hertz >= 1) & (hertz <= 40)].sum())).astype("f4")
     noises = np.empty((count, timeline.samples), np.float32)
-    for noise in noises:
-        spectrum = rng.standard_normal(2 * len(hertz), np.float32).view(np.complex64) * gain
-        noise[:] = np.fft.irfft(spectrum, length)[: timeline.samples]
+    for first in range(0, count, FFT_ROWS):
+        some = noises[first : first + FFT_ROWS]
+        draws = rng.standard_normal((len(some), 2 * len(hertz)), np.float32)
+        spectra = np.zeros((len(some), length // 2 + 1), np.complex64)
+        spectra[:, : len(hertz)] = draws.view(np.complex64) * gain
+        some[:] = np.fft.irfft(spectra, length)[:, : timeline.samples]
     return noises
 
 

@@ -1,8 +1,10 @@
 """Tables as BIDS stores them, read and written so that every symbol survives."""
 
+import csv
 import re
 from collections.abc import Collection
 from functools import partial
+from math import isnan
 from pathlib import Path
 
 import numpy as np
@@ -20,34 +22,37 @@ COUNT_COLUMNS = {"sequence", "selection"}
 
 def write_bids_table(table: pd.DataFrame, path: Path) -> None:
     """Write a TSV, with n/a for what is missing, numbers in full, and no live formula."""
-    cells = table.copy()
-    for name, column in table.items():
-        if column.dtype.kind == "f":
-            cells[name] = [
-                None if np.isnan(x) else np.format_float_positional(x, trim="-") for x in column
-            ]
-        elif column.dtype.kind == "O":
-            texts = column.astype("str")
-            cells[name] = texts.map(
-                {
-                    text: guarded(re.sub(r"[\t\r\n]+", " ", text), name == "condition") or None
-                    for text in texts.dropna().unique()
-                }
-            )
-    cells = cells.rename(columns=guarded)
-    cells.to_csv(path, sep="\t", na_rep="n/a", index=False, lineterminator="\n", encoding="utf-8")
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, delimiter="\t", lineterminator="\n")
+        writer.writerow(map(guarded, table))
+        writer.writerows(zip(*(_written(column) for _, column in table.items()), strict=True))
+
+
+def _written(column: pd.Series) -> list[str]:
+    if column.dtype.kind == "f":
+        return ["n/a" if isnan(x) else np.format_float_positional(x, trim="-") for x in column]
+    cells = column.astype("str").to_numpy(object, na_value="")
+    texts = {
+        cell: guarded(re.sub(r"[\t\r\n]+", " ", cell), column.name == "condition") or "n/a"
+        for cell in set(cells)
+    }
+    return [texts[cell] for cell in cells]
 
 
 def read_bids_table(path: Path) -> pd.DataFrame:
     """A TSV as text, cell by cell. One that was saved in some other way is read as typed."""
-    rows = [row for _, row in split_rows(read_table_text(path), "\t", typed=False)]
+    text = read_table_text(path)
+    rows = [row for _, row in split_rows(text, "\t", typed=False)]
     names = rows[0] if rows else []
     regular = len(set(names)) == len(names) > 1 and all(len(row) == len(names) for row in rows)
     if regular and all(name and name == name.strip() for name in names):
-        table = pd.DataFrame(rows[1:], columns=names, dtype="str")
+        cells = np.array(rows[1:], object).reshape(-1, len(names))
+        cells[(cells == "n/a") | (cells == "")] = None
+        table = pd.DataFrame(cells, columns=names, dtype="str")
     else:
         table = pd.DataFrame(read_typed_rows(path), dtype="str")
-    return without_guards(table.where(~table.isin(["n/a", ""]))).rename(columns=unguarded)
+        table = table.where(~table.isin(["n/a", ""]))
+    return (without_guards(table) if "'" in text else table).rename(columns=unguarded)
 
 
 def without_guards(table: pd.DataFrame) -> pd.DataFrame:
@@ -91,7 +96,9 @@ def with_types(table: pd.DataFrame, labels: Collection[str] = ()) -> pd.DataFram
         is_label = name in TEXT_COLUMNS or name in labels
         if is_label or column.dtype.kind not in "iuf":
             column = column.astype("str")
-        if not is_label and column.dtype == "str":
+        if not is_label and column.dtype == "str" and _all_numbers(column):
+            column = column.astype(float)
+        elif not is_label and column.dtype == "str":
             folded = column.str.strip().str.lower()
             cells = column.where(~folded.isin(NO_NUMBER))
             if not cells.count():  # with no number beside it, `none` is a word
@@ -104,6 +111,11 @@ def with_types(table: pd.DataFrame, labels: Collection[str] = ()) -> pd.DataFram
                 column = column.astype("Int64")
         typed[name] = column
     return pd.DataFrame(typed)
+
+
+def _all_numbers(column: pd.Series) -> bool:
+    """The usual case, which is quick to tell."""
+    return all(map(NUMBER.fullmatch, set(column.to_numpy(object, na_value="0"))))
 
 
 def column_name(typed: str) -> str:

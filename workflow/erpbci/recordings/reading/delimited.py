@@ -8,7 +8,6 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
-from operator import methodcaller
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -23,7 +22,7 @@ from erpbci.recordings.reading.limits import LONGEST_LINE, MOST_CHANNELS, is_gzi
 from erpbci.settings.dataset import MICROVOLTS_PER, unit_named
 
 HEAD_LINES = 300
-BLOCK_CHARACTERS = 500_000
+BLOCK_CHARACTERS = 1_000_000
 WIDEST_TABLE = 600
 """A table with more columns than this and fewer rows has its channels in rows."""
 
@@ -188,15 +187,14 @@ class DelimitedFile:
         short: tuple[int, int] | None = None
         with self._open() as file:
             stop = 1 + sum(1 for _ in islice(file, self._first_line - 1))
-            while lines := file.readlines(BLOCK_CHARACTERS):
-                start, stop, text = stop, stop + len(lines), "".join(lines)
-                odd = ('"', "#", f"\n{delimiter}", "\n ")
-                plain = delimiter != " " and text[-1] == "\n" and text[0] != delimiter
-                plain = plain and not short and not any(mark in text for mark in odd)
-                if plain and set(map(methodcaller("count", delimiter), lines)) == {width - 1}:
+            while text := file.read(BLOCK_CHARACTERS) + file.readline():
+                start = stop
+                if not short and (count := _plain_lines(text, delimiter, width)):
+                    stop += count
                     yield range(start, stop), text
                     continue
-                mended = {}
+                lines, mended = io.StringIO(text).readlines(), {}
+                stop += len(lines)
                 for number, line in enumerate(lines, start):
                     if not line.strip(_BLANK) or _is_comment(line):
                         continue
@@ -245,6 +243,20 @@ class DelimitedFile:
                 f"the column {name} is not a number like the others. Correct it."
             )
         return values.to_numpy(dtype=float)
+
+
+def _plain_lines(text: str, delimiter: str, width: int) -> int:
+    """The number of lines, if each is whole and has `width` cells that need no mending; else 0."""
+    if delimiter == " " or width < 2 or text[-1] != "\n" or '"' in text or "#" in text:
+        return 0
+    codes = np.frombuffer(text.encode(), np.uint8)
+    marks = np.flatnonzero((codes == ord(delimiter)) | (codes == ord("\n")))
+    ends = marks[width - 1 :: width]
+    is_end = codes[marks] == ord("\n")
+    if len(marks) % width or not is_end[width - 1 :: width].all() or is_end.sum() != len(ends):
+        return 0
+    firsts = codes[ends[:-1] + 1].tobytes()
+    return 0 if text[0] == delimiter or b" " in firsts or ord(delimiter) in firsts else len(ends)
 
 
 def _cells(line: str, delimiter: str) -> list[str]:

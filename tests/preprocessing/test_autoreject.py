@@ -4,10 +4,13 @@ from dataclasses import replace
 
 import mne
 import numpy as np
+import pandas as pd
 import pytest
 
 from cells import make_recording, preprocess, rsvp_events
 from erpbci.preprocessing import repair_needs
+from erpbci.report import methods_signal
+from erpbci.report.background import Background
 from erpbci.settings.epochs import Epochs, preprocessing_tables
 
 CAP = ["Fz", "C3", "C4", "Pz", "O1", "O2"]
@@ -59,6 +62,11 @@ def test_it_equals_the_library_which_gets_no_labels(tmp_path):
     assert counts["n_repaired"].sum() == repaired.any(axis=1).sum()
     losses = table(results, "epoch_losses")
     assert losses.groupby("cause")["n_lost"].sum().to_dict() == {"autoreject": log.bad_epochs.sum()}
+    rates = pd.DataFrame({"rate_hz": [50.0]})
+    each = Epochs(**CLEANED)
+    text = " ".join(methods_signal.epochs("the epochs", each, Background(), rates, counts, None))
+    assert "without their labels" in text
+    assert f"{100 * repaired.any(axis=1).sum() / 40:.1f} %" in text
 
 
 def test_a_participant_with_too_few_good_channels_gets_a_reason(tmp_path):

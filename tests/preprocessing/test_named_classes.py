@@ -1,12 +1,16 @@
 """Classes beside target and non-target, against planted values."""
 
+import json
+
 import mne
 import numpy as np
 import pytest
 from pydantic import ValidationError
 
 from cells import bump, measure, preprocess
+from erpbci.errors import InputError
 from erpbci.settings.events import Events
+from erpbci.settings.project import load_project
 from recordings.trips import dataset, through_bids
 
 PLAIN = {"window_ms": (-200, 800), "baseline_ms": (-200, 0), "reject": {"magnitude_uv": 60}}
@@ -69,3 +73,23 @@ def test_named_classes_are_measured_and_leave_the_others_alone(tmp_path):
 def test_classes_are_distinct(classes):
     with pytest.raises(ValidationError):
         Events(classes=classes)
+
+
+def test_a_mistyped_class_is_refused_with_a_suggestion(tmp_path):
+    def loaded(name):
+        components = {"P3": {"window_ms": (300, 500), "polarity": "positive"}}
+        own = {"epochs": "erp", "contrasts": {"p3a": (name, "target")}, "components": components}
+        measures = {"m": {"kind": "contrasts", **own}}
+        files = {
+            "config": {"studies": ["mine"]},
+            "studies/mine": {"extends": "standard", "dataset": "lab", "measures": measures},
+            "datasets/lab": {"extends": "example", "events": {"classes": {"novel": [3]}}},
+        }
+        for file, content in files.items():
+            (path := tmp_path / "config" / f"{file}.yaml").parent.mkdir(exist_ok=True)
+            path.write_text(json.dumps(content))
+        return load_project(tmp_path)
+
+    assert "m" in loaded("novel").studies["mine"].measures
+    with pytest.raises(InputError, match=r"m.contrasts.p3a.*`nvoel`. Did you mean `novel`"):
+        loaded("nvoel")

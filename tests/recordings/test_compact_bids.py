@@ -6,7 +6,9 @@ import pytest
 from pybv import write_brainvision
 
 from erpbci.errors import InputError
+from erpbci.recordings.bids import signal_file
 from erpbci.recordings.bids.signal_file import read_signal, write_signal
+from recordings.trips import dataset, through_bids
 
 SHAPE = (3, 40_000)
 
@@ -52,3 +54,32 @@ def test_other_values_stay_float32_and_a_cut_file_is_refused(tmp_path):
         file.truncate(2 * SHAPE[0] * SHAPE[1])
     with pytest.raises(InputError, match="its signal has changed"):
         read_signal(tmp_path / "x.vhdr", SHAPE)
+
+
+@pytest.mark.parametrize(
+    ("simulated", "by_a_job", "resolution", "links"),
+    [(True, True, 1, 2), (False, True, 1, 1), (True, False, 1, 1), (True, True, 0.5, 1)],
+)
+def test_only_our_own_simulated_samples_are_stored_once(
+    tmp_path, monkeypatch, simulated, by_a_job, resolution, links
+):
+    """At the finer resolution, the raw file's steps are twice those in BIDS."""
+    monkeypatch.setattr(signal_file, "SHARED_BYTES", 0)
+    folder = tmp_path / "data" / "raw"
+    write_brainvision(
+        data=steps()[:, :3000] * 1.000001e-6,
+        sfreq=100,
+        ch_names=["Cz", "Pz", "Oz"],
+        fname_base="x",
+        folder_out=folder,
+        events=np.array([[500, 1], [900, 2]]),
+        resolution=resolution,
+        fmt="binary_int16",
+    )
+    if by_a_job:
+        (folder / ".checksums").touch()
+    events = {"target": [2], "nontarget": [1]}
+    described = dataset("brainvision", "data/raw/x.vhdr", events=events, simulated=simulated)
+    [recording] = through_bids(described, tmp_path)
+    np.testing.assert_array_equal(recording.signal_uv, steps()[:, :3000])
+    assert (folder / "x.eeg").stat().st_nlink == links

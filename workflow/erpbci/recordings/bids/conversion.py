@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from erpbci import outputs
+from erpbci.checksums import LISTING
 from erpbci.recordings.assembling import read_recordings
-from erpbci.recordings.bids.signal_file import write_signal
+from erpbci.recordings.bids.signal_file import share_storage, write_signal
 from erpbci.recordings.channels.positions import placed_channels
 from erpbci.recordings.columns.bids_tables import write_bids_table
 from erpbci.recordings.finding.source import Source
@@ -45,6 +46,8 @@ def convert_participant(
         for source in sources:
             for recording in read_recordings(dataset, source, project):
                 header = _write_recording(recording, dataset, source, partial.parent)
+                if dataset.is_simulated and _is_ours(source.path, project):
+                    share_storage(header, source.path.with_suffix(".eeg"))
                 started = recording.started and recording.started.isoformat(timespec="seconds")
                 scan = {"filename": f"eeg/{header.name}", "acq_time": started}
                 scans.setdefault(recording.session, []).append(scan)
@@ -52,6 +55,12 @@ def convert_participant(
         for session, rows in scans.items():
             [path] = (partial / f"ses-{session}" if session else partial).glob("*_scans.tsv")
             write_bids_table(pd.DataFrame(rows), path)
+
+
+def _is_ours(raw: Path, project: Path) -> bool:
+    """Whether a job of this project made the file. No one else's is ever linked to."""
+    is_inside = raw.resolve().is_relative_to((project / "data" / "raw").resolve())
+    return is_inside and (raw.parent / LISTING).is_file()
 
 
 def _write_recording(recording: Recording, dataset: Dataset, source: Source, root: Path) -> Path:

@@ -4,7 +4,9 @@ They are multiplexed: 16-bit steps of each channel's resolution if that is exact
 amplifiers that count in 16 bits, and otherwise float32 at a resolution of 1.
 """
 
+import filecmp
 import re
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +17,7 @@ from erpbci.errors import InputError
 BLOCK_VALUES = 100_000
 TRIED_SAMPLES = 5000
 MOST_DIGITS = 9
+SHARED_BYTES = 10_000_000
 FLOATS, STEPS = "IEEE_FLOAT_32", "INT_16"
 _FORMAT = re.compile(r"(?m)^BinaryFormat=(\w+)")
 _RESOLUTION = re.compile(r"(?m)^(Ch\d+=[^,]*,[^,]*),([^,]*),")
@@ -32,6 +35,16 @@ def write_signal(signal: NDArray[np.float32], header: Path) -> None:
     text = _FORMAT.sub(f"BinaryFormat={STEPS if in_steps else FLOATS}", header.read_text("utf-8"))
     text = _RESOLUTION.sub(lambda found: f"{found[1]},{next(texts)},", text)
     header.write_text(text, encoding="utf-8", newline="\n")
+
+
+def share_storage(header: Path, original: Path) -> None:
+    """Make a large .eeg file a hard link to `original`, if that holds the same bytes."""
+    data, link = header.with_suffix(".eeg"), header.with_suffix(".link")
+    with suppress(OSError):  # no such file, or no links on this disk
+        if data.stat().st_size >= SHARED_BYTES and filecmp.cmp(data, original, shallow=False):
+            link.hardlink_to(original)
+            link.replace(data)
+    link.unlink(missing_ok=True)
 
 
 def read_signal(header: Path, shape: tuple[int, int]) -> NDArray[np.float32]:

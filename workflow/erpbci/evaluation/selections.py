@@ -56,8 +56,11 @@ class Selection:
 
     def sums(self, scores: NDArray) -> NDArray[np.float64]:
         """(draws, repetitions, symbols): each symbol's total so far."""
-        own = (self.repetition == number for number in range(len(self.n_shown)))
-        return np.stack([scores[:, rows] @ self.holds[rows] for rows in own], axis=1).cumsum(axis=1)
+        return _weighted(scores, self._so_far() * self.holds[:, None])
+
+    def _so_far(self) -> NDArray[np.bool_]:
+        """(epochs, repetitions, 1): whether the epoch has come by the end of the repetition."""
+        return (self.repetition[:, None] <= np.arange(len(self.n_shown)))[..., None]
 
     def leaders(self) -> NDArray[np.bool_]:
         """(draws, repetitions, symbols): the symbols whose showings correlate best with the scores.
@@ -66,33 +69,41 @@ class Selection:
         same mean and variance under noise, whatever the offset and scale of the scores.
         """
         scores = self.scores - self.scores[0, 0]
-        scores /= np.abs(scores).max() or 1
-        excess, variance = self._excess(scores)
-        return highest(excess / np.sqrt(np.maximum(variance, 0.5)))
+        weights, variance = self._excess()
+        weights /= np.sqrt(np.maximum(variance, 0.5)) * (np.abs(scores[0]).max() or 1)
+        return highest(_weighted(scores, weights))
 
-    def _excess(self, scores: NDArray) -> tuple[NDArray, NDArray]:
-        """Each symbol's sum less its share of all scores, and its variance under unit noise."""
-        so_far = self.repetition[:, None] <= np.arange(len(self.n_shown))
-        n = np.maximum(so_far.sum(axis=0), 1)[:, None]
-        counts = so_far.T @ self.holds
-        excess = self.sums(scores) - (scores @ so_far)[..., None] * counts / n
-        return excess, counts * (n - counts) / n
+    def _excess(self) -> tuple[NDArray, NDArray]:
+        """Weights for each symbol's sum less its share of all, and its variance in unit noise."""
+        so_far = self._so_far()
+        n, counts = np.maximum(so_far.sum(axis=0), 1), so_far[..., 0].T @ self.holds
+        return so_far * (self.holds[:, None] - counts / n), counts * (n - counts) / n
 
     def match(self, distance: float, variance: float) -> Match:
         """For independent scores of this variance, which a target raises by `distance`."""
-        excess, size = self._excess(self.scores)
-        return Match(excess * distance / variance, size * distance**2 / variance)
+        weights, size = self._excess()
+        weights *= distance / variance
+        return Match(_weighted(self.scores, weights), size * distance**2 / variance)
 
     def credit(self, leaders: NDArray[np.bool_]) -> NDArray[np.float64]:
         """Symbols that tie share it."""
         return leaders[..., self.symbols.index(self.intended or "")] / leaders.sum(axis=-1)
 
-    def shuffle(self, times: int, rng: np.random.Generator) -> None:
-        """Add draws in which the scores change places within each repetition: no information."""
-        order = np.argsort(self.repetition + rng.random((times, len(self.repetition))), axis=1)
-        shuffled = np.empty(order.shape)
-        shuffled[:, np.argsort(self.repetition, kind="stable")] = self.scores[0, order]
-        self.scores = np.vstack([self.scores[:1], shuffled])
+    def shuffles(self, times: int, rng: np.random.Generator) -> NDArray[np.int32]:
+        """(1 + times, epochs): the epochs in order, then changing places within each repetition.
+
+        Scores taken in such an order hold no information.
+        """
+        orders = np.tile(np.arange(len(self.repetition), dtype=np.int32), (1 + times, 1))
+        keys = self.repetition + rng.random((times, len(self.repetition)))
+        orders[1:, np.argsort(self.repetition, kind="stable")] = np.argsort(keys, axis=1)
+        return orders
+
+
+def _weighted(scores: NDArray, weights: NDArray) -> NDArray[np.float64]:
+    """(draws, repetitions, symbols), stored draws last, which makes symbols quick to compare."""
+    sums = weights.reshape(len(weights), -1).T @ scores.T
+    return np.moveaxis(sums.reshape(*weights.shape[1:], -1), 2, 0)
 
 
 def gather_selections(

@@ -14,7 +14,7 @@ from erpbci.evaluation.language import CharacterModel
 from erpbci.evaluation.pace import recorded_pause_s, repetition_s
 from erpbci.evaluation.replay import Evidence, Replay
 from erpbci.evaluation.scoring import Scores
-from erpbci.evaluation.selections import SELECTION, gather_selections
+from erpbci.evaluation.selections import SELECTION, Selection, gather_selections
 from erpbci.evaluation.sequence import (
     FEWEST_TARGETS,
     MOST_STIMULI,
@@ -100,6 +100,15 @@ def _language(cv: CrossValidation, settings: Spells) -> CharacterModel | None:
     )
 
 
+def _add_shuffles(cv: CrossValidation, selections: list[Selection]) -> None:
+    """The same shuffles serve all classifiers that scored the same epochs."""
+    rng, times = cv.rng("chance"), ceil(CHANCE_SELECTIONS / len(selections))
+    key = ("shuffles", cv.seed("chance"), *(each.repetition.tobytes() for each in selections))
+    shuffles = cv.cell.once(key, lambda: [each.shuffles(times, rng) for each in selections])
+    for each, orders in zip(selections, shuffles, strict=True):
+        each.scores = each.scores[0].take(orders)
+
+
 def replay_scores(
     cv: CrossValidation,
     settings: Spells,
@@ -118,9 +127,10 @@ def replay_scores(
     for split in splits:
         stimuli, trials, scored = map(split.joined, (stimuli, trials, scored))
     selections = gather_selections(stimuli, scored, is_labelled)
-    rng, evidence = cv.rng("chance"), []
+    if is_labelled:
+        _add_shuffles(cv, selections)
+    evidence = []
     for each in selections:
-        each.shuffle(ceil(CHANCE_SELECTIONS / len(selections)) * is_labelled, rng)
         evidence.append(Evidence(each))
         if models:
             model = models[scored["fold"].iloc[each.epochs[0]]]

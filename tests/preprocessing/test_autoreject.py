@@ -39,7 +39,9 @@ def test_it_equals_the_library_which_gets_no_labels(tmp_path):
     autoreject = pytest.importorskip("autoreject")
     recording = spoilt()
     recording.events["stimulus_class"] = np.where(np.arange(40) < 9, "early", None)
-    cell, results = preprocess(tmp_path, [recording], plain=PLAIN, e=CLEANED)
+    cell, results = preprocess(
+        tmp_path, [recording], plain=PLAIN, e=CLEANED | {"keep_continuous": True}
+    )
     plain = mne.read_epochs(f"{cell.stem('plain')}_epo.fif")
     unlabelled = mne.EpochsArray(plain.get_data(), plain.info)
     direct = autoreject.AutoReject(np.array([1, 2]), random_state=0, verbose=False)
@@ -53,6 +55,8 @@ def test_it_equals_the_library_which_gets_no_labels(tmp_path):
     np.testing.assert_array_equal(cell.epochs("e Classes", False).data_uv, ours.data_uv[:9])
 
     repaired = (log.labels == 2)[~log.bad_epochs]
+    notes = mne.io.read_raw_fif(f"{cell.stem('e')}_eeg.fif").annotations
+    assert sum(notes.description == "BAD") == log.bad_epochs.sum() + repaired.any(axis=1).sum()
     channels = table(results, "repaired_channels")
     assert channels["n_repaired"].tolist() == repaired.sum(axis=0).tolist()
     assert channels["threshold_uv"].tolist() == pytest.approx(

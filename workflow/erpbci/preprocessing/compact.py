@@ -46,7 +46,7 @@ def overlaid(runs: list[EpochSet], channels: list[str]) -> tuple[NDArray[np.floa
         # Each epoch is timed from its own event, so only those in step can have the same samples.
         places, phases = np.divmod(np.rint(run.trials["start_s"].array * run.rate_hz * 1e3), 1e3)
         places, own = np.asarray(places, int), np.empty(len(places), int)
-        before_uv, before = np.empty((len(picks), 0)), 0
+        before_uv, before = np.empty((len(picks), 0), np.float32), 0
         for index in np.lexsort((places, phases)):
             epoch_uv, new = run.data_uv[index, rows], places[index] - before
             if not (0 < new < count and np.array_equal(before_uv[:, new:], epoch_uv[:, :-new])):

@@ -24,15 +24,18 @@ def _at_rate(signal_uv: NDArray, old_hz: float, new_hz: float) -> NDArray:
     )
 
 
-def join_recordings(runs: list[RunEpochs], epochs: EpochSet, montage: Montage) -> mne.io.RawArray:
+def join_recordings(
+    runs: list[RunEpochs], epochs: EpochSet, montage: Montage, is_repaired: NDArray[np.bool_] | bool
+) -> mne.io.RawArray:
     """The recordings end to end, with the epochs' channels and reference.
 
     The rate is the first recording's, divided as far as the epochs' rate allows. Events are
     annotations, and stimuli of other conditions are named `other/<type>`. Flagged and lost epochs
-    and bad stretches are annotated as bad.
+    and bad stretches are annotated as bad; so are repaired epochs, whose artefacts are still here.
     """
     signals, marks, offset_s, rate_hz = [], [], 0.0, 0.0
     condition = epochs.trials["condition"].iloc[0]
+    spoilt = epochs.trials[(epochs.trials["rejected"] != "") | is_repaired]
     for run in runs:
         ready = run.filtered
         assert ready is not None
@@ -51,8 +54,7 @@ def join_recordings(runs: list[RunEpochs], epochs: EpochSet, montage: Montage) -
             first_s = np.ceil(sample * rate_hz / ready.rate_hz - 1e-6) / rate_hz
             spans.append((first_s, first_s, BOUNDARY))
         spans += [(a / ready.rate_hz, b / ready.rate_hz, "BAD") for a, b, _ in ready.bad_spans]
-        trials = epochs.trials[epochs.trials["recording"] == ready.name]
-        for bad in (trials[trials["rejected"] != ""], run.lost):
+        for bad in (spoilt[spoilt["recording"] == ready.name], run.lost):
             spans += [(a, b, "BAD") for a, b in zip(bad["start_s"], bad["end_s"], strict=True)]
         length_s = signal_uv.shape[1] / rate_hz
         marks += [

@@ -212,7 +212,7 @@ def finish(
         judged = [row for row in judged if channels[row] not in montage.zeros]
         causes = flag(data_uv, judged, epochs.rate_hz, rules)
     finishing.subtract_reference(data_uv)
-    beyond_repair = repairer.repair(epochs, montage, settings) if repairer else []
+    beyond_repair = repairer.repair(epochs, montage, settings) if repairer else np.empty(0, int)
     if not rules.before_reference:
         causes = flag(data_uv, judged, epochs.rate_hz, rules)
     causes[beyond_repair] = "autoreject"

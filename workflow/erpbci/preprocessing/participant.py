@@ -185,7 +185,9 @@ def preprocess_participant(
                     epochs, montage = _finish_cell(
                         own, in_use, said[cell], settings, overrides, repairer, out
                     )
-                    _save_cell(epochs, _in_use(own), montage, settings, compact, folder / stem)
+                    _save_cell(
+                        epochs, _in_use(own), montage, settings, repairer, compact, folder / stem
+                    )
                     look(keys, name, epochs)
                     del epochs  # before the next are pooled
                     entry["stems"][name] = stem.as_posix()
@@ -280,15 +282,19 @@ def _save_cell(
     runs: list[RunEpochs],
     montage: Montage,
     settings: Epochs,
+    repairer: "Repairer | None",
     compact: bool,
     stem: Path,
 ) -> None:
     stem.parent.mkdir(parents=True, exist_ok=True)
     if settings.keep_continuous:
-        join_recordings(runs, epochs, montage).save(f"{stem}_eeg.fif", buffer_size_sec=BUFFER_S)
+        is_repaired = repairer.repaired.any(axis=1) if repairer else False
+        join_recordings(runs, epochs, montage, is_repaired).save(
+            f"{stem}_eeg.fif", buffer_size_sec=BUFFER_S
+        )
     pairs = find_pairs(epochs.trials) if settings.pair_rows_and_columns else []
     source = None
-    if compact and not settings.autoreject:  # a repaired epoch is no stretch of the signal
+    if compact and not repairer:  # a repaired epoch is no stretch of the signal
         signal_uv, starts = overlaid([run.epochs for run in runs], montage.pooled)
         finishing = Finishing.of(montage, settings, epochs.times_ms)
         source = Overlaid(signal_uv, montage.pooled, starts, finishing, pairs)

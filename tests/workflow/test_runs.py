@@ -125,7 +125,7 @@ def test_the_report_is_one_offline_file_in_which_labels_stay_text(built):
         assert ODD_LABEL not in path.read_text(encoding="utf-8")
         assert STUDY["title"] in Page(path).text
     page = Page(built / "results/mine/report.html")
-    assert sum(address.startswith("data:image/png") for address in page.addresses) == 3
+    assert sum(address.startswith("data:image/png") for address in page.addresses) == 4
     for address in page.addresses:
         if address.startswith("quality/"):
             assert (built / "results/mine" / address).is_file()

@@ -31,7 +31,8 @@ def build(folder: Path, studies: list[str], options: argparse.Namespace, **code:
         files |= {f"datasets/{n}": {"extends": n} | fewer for n in studies if n in PAPERS}
     cost = run_erpbci(write_config(folder, files), "--cores", "2", **code)
     rule, peak_mb = max(peak_memory_mb(folder).items(), key=lambda item: item[1])
-    disk_gb = sum(file.stat().st_size for file in folder.rglob("*")) / 1e9
+    sizes = {status.st_ino: status.st_size for status in map(Path.stat, folder.rglob("*"))}
+    disk_gb = sum(sizes.values()) / 1e9  # a hard link counts once
     print(
         f"{folder.name}: {cost.wall_s / 60:.1f} min, {cost.cpu_s / 60:.1f} min of CPU, "
         f"{peak_mb} MB in the largest job ({rule}), {disk_gb:.2f} GB of disk",

@@ -1,6 +1,6 @@
 """What was found: the verdicts on a study's claims or, without any, its main results in words."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -34,11 +34,19 @@ def _result(row: dict[str, Any], labels: Mapping[str, str]) -> str:
     return ", ".join([*parts, f"n = {row['n']:g}"] if parts and pd.notna(row["n"]) else parts)
 
 
+def _sentence(reason: str, names: Collection[str]) -> str:
+    """A table's name keeps its small letter, and a question its mark."""
+    if reason.partition(" ")[0] not in names:
+        reason = reason[0].upper() + reason[1:]
+    return reason if reason.endswith((".", "?", "!")) else f"{reason}."
+
+
 def claim_entries(study: Study, tables: Tables) -> list[dict[str, Any]]:
     entries = []
     for row in tables["claims"].frame.to_dict("records") if study.claims else []:
         given = {key: None if pd.isna(value) else value for key, value in row.items()}
         given["row"] = level_label("row", given["row"] or "", study.labels)
+        given["reason"] = given["reason"] and _sentence(given["reason"], study.table_names())
         entries.append(given | {"result": _result(row, study.labels)})
     return entries
 

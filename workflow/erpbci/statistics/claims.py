@@ -49,6 +49,7 @@ MEANINGS = {
     "mass": "summed t of the cluster",
     "chi2": "χ²",
 }
+NEVER_BOUNDED = (MEANINGS["mass"], MEANINGS["chi2"])
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,8 @@ class Evidence:
         df = max(self.n - 1, 1) if np.isfinite(self.n) else np.inf
         factor = stdtrit(df, 1 - ALPHA / 2 / n_tests) / stdtrit(df, 1 - ALPHA / 2)
         low, high = (self.estimate + factor * (end - self.estimate) for end in self.ends)
-        return replace(self, p=self.p * n_tests, ci_low=low, ci_high=high)
+        p, p_exact = self.p * n_tests, self.p_exact * n_tests
+        return replace(self, p=p, p_exact=p_exact, ci_low=low, ci_high=high)
 
     @property
     def ends(self) -> tuple[float, float]:
@@ -93,6 +95,26 @@ def _number(row: pd.Series, *columns: str) -> float:
     """From the first of these columns that the row has."""
     value = next((row[column] for column in columns if column in row), np.nan)
     return float(pd.to_numeric(pd.Series([value]), errors="coerce").astype(float).iloc[0])
+
+
+def _against_null(claim: Claim, row: pd.Series) -> tuple[float, str] | None:
+    """For a test against a fixed value: what to add to its estimate, and what that then is.
+    Bounds are of the quantity itself, and any other claim is of its distance from that value."""
+    if "null_value" in row:
+        null = _number(row, "null_value")
+        subtracted = 0.0
+    elif str(row.get("a")) == "value":
+        null = subtracted = _number(row, "b")
+    else:
+        return None
+    if np.isnan(null):
+        return None
+    quantity = row["measure"] if isinstance(row.get("measure"), str) else "value"
+    if any(MINUS in level for level in row if isinstance(level, str)):
+        quantity = "difference"
+    if claim.expectation.relation == "in" or not null:
+        return subtracted, quantity
+    return subtracted - null, f"{quantity}{MINUS}{level_text(null)}"
 
 
 def _evidence(claim: Claim, table: Table, row: pd.Series, is_reversed: bool) -> Evidence:
@@ -106,9 +128,12 @@ def _evidence(claim: Claim, table: Table, row: pd.Series, is_reversed: bool) -> 
     if column == "n_any" and np.isfinite(estimate):
         estimate, ends = estimate / n, share_interval(int(estimate), int(n))
     meaning = MEANINGS.get(column) or (f"coefficient of {row['term']}" if "term" in row else column)
-    if pd.notna(row.get("a")) and pd.notna(row.get("b")):
+    if against_null := _against_null(claim, row):
+        shift, meaning = against_null
+        estimate, ends = estimate + shift, (ends[0] + shift, ends[1] + shift)
+    elif pd.notna(row.get("a")) and pd.notna(row.get("b")):
         pair = [level_text(row[side]) for side in ("ba" if is_reversed else "ab")]
-        meaning = MINUS.join(pair).removesuffix(f"{MINUS}0")
+        meaning = MINUS.join(pair)
     # A rank test's direction is that of its ranks, even where ties make the estimate zero.
     sign = _number(row, "effect_r", "z") if column == "estimate" else np.nan
     sign = np.sign(estimate if np.isnan(sign) else sign)
@@ -225,7 +250,8 @@ def _remark(claim: Claim, decided: str, found: Evidence) -> str | None:
         remarks.append("a test that is not significant does not show that there is no difference")
     elif decided == INCONCLUSIVE and claim.within and np.isfinite(found.ci_low):
         remarks.append(f"the interval has effects both within and beyond ±{claim.within:g}")
-    if decided == INCONCLUSIVE and np.isfinite(found.estimate) and np.isnan(found.ci_low):
+    lacks_interval = np.isfinite(found.estimate) and np.isnan(found.ci_low)
+    if decided == INCONCLUSIVE and lacks_interval and found.estimate_of not in NEVER_BOUNDED:
         remarks.append("these data give no interval")
     return "; ".join(filter(None, remarks)) or None
 

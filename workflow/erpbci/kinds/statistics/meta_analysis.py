@@ -53,7 +53,8 @@ class MetaAnalysis(Values, Statistic):
     layouts: ClassVar = {
         "": Layout(
             "Random-effects means across datasets.",
-            values="n_datasets n estimate se ci_low ci_high t df p tau i_squared left_out warnings",
+            values="n_datasets n estimate se ci_low ci_high null_value t df p tau i_squared "
+            "left_out warnings",
             open_ended=True,
         ),
         "_datasets": Layout(
@@ -64,6 +65,7 @@ class MetaAnalysis(Values, Statistic):
     }
     glossary: ClassVar = {
         "n_datasets": "Number of datasets that are pooled.",
+        "null_value": "The value that t and p test the pooled mean against.",
         "tau": "SD of the datasets' true values, by REML.",
         "i_squared": "Share of the variance among datasets that sampling does not explain.",
         "weight": "The dataset's share in the pooled mean.",
@@ -112,6 +114,7 @@ class MetaAnalysis(Values, Statistic):
                     row["weight"] = weight
                 n, left_out = sum(row["n"] for row in used), ", ".join(filter(None, missing))
                 out.note(warnings=warning)
+                pooled["null_value"] = self.null_value
                 out.add(n_datasets=len(used), n=n, **pooled, left_out=left_out or None)
             for name, row in rows.items():
                 with results.at(**keys, **{DATASET: name}) as out:

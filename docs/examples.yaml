@@ -244,6 +244,11 @@ Statistics:
   best_condition: |
     statistics:
       best: {kind: best_condition, table: classification, value: auc}
+  held_out_choice: |
+    sessions: separate
+    statistics:
+      own: {kind: held_out_choice, table: classification, value: auc, across: session}
+      own_gain: {kind: t_test, table: own, value: gain}
   channel_clusters: |
     rois: {Pz: [Pz], P4: [P4], PO8: [PO8], Oz: [Oz]}
     statistics:

@@ -38,3 +38,11 @@ def test_a_session_without_any_value_is_no_retest():
     row, expected = (run(each, compare="session", **ASKED).iloc[0] for each in (further, two))
     assert (row["n"], row["left_out"]) == (8, "a (1 of 3 rows)")
     assert row["estimate"] == pytest.approx(expected["estimate"])
+
+
+def test_a_negative_reliability_is_warned_of():
+    frame = grid(trial=[1, 2])
+    for sign, is_warned in ((-1, True), (1, False)):
+        values = np.outer(np.arange(8), [1, sign]).ravel() + frame["x_uv"] / 9
+        row = run(frame.assign(x_uv=values), **ASKED).iloc[0]
+        assert ("below zero" in str(row["warnings"])) == (row["estimate"] < 0) == is_warned

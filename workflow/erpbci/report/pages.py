@@ -38,15 +38,11 @@ def _owners(study: Study) -> dict[str, tuple[str, Any]]:
 
 def readable_tables(study: Study, tables: Tables) -> dict[str, tuple[str, Table]]:
     """Title and content of the tables that are for reading, and not of trials or curves."""
-    owners, readable = _owners(study), {}
+    titles, readable = study.table_titles(), {}
     for name in tables.names:
         if read_sidecar(tables.folder / f"{name}.tsv")["Detail"]:
             continue
-        title = tables[name].description.rstrip(".")
-        if name in owners and owners[name][1].title:
-            owner, settings = owners[name]
-            title = settings.title if name == owner else f"{settings.title}: {title}"
-        readable[name] = (title, tables[name])
+        readable[name] = (titles.get(name) or tables[name].description.rstrip("."), tables[name])
     return readable
 
 

@@ -40,9 +40,10 @@ def intraclass(values: Floats, form: str) -> dict[str, float]:
     scores = (values - values.mean()).ravel() / values.std()
     rounding = pingouin.options.pop("round.column.CI95", None)
     try:
-        table = pingouin.intraclass_corr(
-            cells.to_frame(index=False).assign(score=scores), "subject", "occasion", "score"
-        )
+        with np.errstate(invalid="ignore"):  # in the forms that were not asked for
+            table = pingouin.intraclass_corr(
+                cells.to_frame(index=False).assign(score=scores), "subject", "occasion", "score"
+            )
     finally:
         pingouin.options["round.column.CI95"] = rounding
     row = table.set_index("Type").loc[form]

@@ -14,6 +14,11 @@ if TYPE_CHECKING:
     from erpbci.tables.collecting import Results
     from erpbci.tables.storage import Tables
 
+NEGATIVE = (
+    "a reliability is below zero: participants differ no more than their own measurements do. "
+    "Read it as none, whatever its size"
+)
+
 
 class Reliability(Values, Statistic):
     """How well a measure tells participants apart: in odd against even trials, or on a retest."""
@@ -25,7 +30,7 @@ class Reliability(Values, Statistic):
 
     layouts: ClassVar = open_table(
         "Reliability over participants.",
-        "n estimate ci_low ci_high pearson_r spearman_brown left_out apa",
+        "n estimate ci_low ci_high pearson_r spearman_brown warnings left_out apa",
     )
     glossary: ClassVar = {
         "pearson_r": "Pearson's correlation of the halves, or of two occasions.",
@@ -78,5 +83,7 @@ class Reliability(Values, Statistic):
                 row = intraclass(values, self.form)
                 if not self.compare and row["pearson_r"] > -1:
                     row["spearman_brown"] = 2 * row["pearson_r"] / (1 + row["pearson_r"])
+                if row["estimate"] < 0:
+                    out.note(warnings=NEGATIVE)
                 icc, low, high = (apa.number(row[key]) for key in ("estimate", "ci_low", "ci_high"))
                 out.add(n=len(values), **row, apa=f"{self.form} = {icc}, 95 % CI [{low}, {high}]")

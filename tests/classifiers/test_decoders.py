@@ -23,9 +23,10 @@ def held_out_auc(classifier, X, y, train=300):
     )
 
 
-def test_xdawn_tangent_svm_is_moabbs_grid_search():
+def test_xdawn_tangent_svm_is_moabbs_grid_search(tmp_path):
     X, y = erp_epochs(0, count=250, amplitude=1.5)
-    pipeline = make_pipeline(XdawnCovariances(estimator="oas"), TangentSpace(), SVC())
+    steps = XdawnCovariances(estimator="oas"), TangentSpace(), SVC()
+    pipeline = make_pipeline(*steps, memory=str(tmp_path))  # a fold's features are made once
     grid = {"svc__C": [0.1, 1.0, 10], "svc__kernel": ["rbf", "linear"]}
     folds = StratifiedKFold(3, shuffle=True, random_state=0)
     expected = GridSearchCV(pipeline, grid, scoring="roc_auc", cv=folds).fit(X[:150], y[:150])

@@ -16,6 +16,7 @@ FRESH_EVERY = 10
 MOST_STEPS = 500
 MOST_ROUGH_STEPS = 20  # large artefacts can take double precision, and a Hessian for each problem
 MOST_FOR_HESSIAN = 300  # with more features, conjugate gradients are quicker
+BADLY_SCALED = "the logistic regression's features are too badly scaled to be solved"
 
 
 def logistic_weights(design: np.ndarray, is_target: np.ndarray, penalty: float) -> np.ndarray:
@@ -44,7 +45,7 @@ def fold_weights(
     `training` is a mask of shape (folds, epochs). An intercept is a column of ones in `design`
     with a penalty of 0. A fold's problems share one Hessian, full for the first `strong` features
     (by default, all) and diagonal for the rest. That and `start` decide how many steps it takes,
-    not where they end. All but the Hessians have the precision of `design`: float32 is quicker.
+    not where they end. Sums have the precision of `design`, so a float32 one is quicker.
     """
     precision = design.dtype
     penalties = penalties.astype(precision)
@@ -116,24 +117,27 @@ class _InverseHessians:
     """From gradients to steps. Each problem has its own diagonal, and its fold's correlations."""
 
     def __init__(self, design: np.ndarray, penalties: np.ndarray, strong: int | None) -> None:
-        self._strong = np.array(design[:, :strong].T, float, order="C")
+        self._strong = np.array(design[:, :strong].T, order="C")
         self._squares = design**2
         self._penalties = penalties + 1e-12
         self._typical = penalties[..., :strong].mean(axis=1)
 
     def update(self, curvature: np.ndarray) -> None:
         """`curvature` is that of each epoch's loss, of shape (folds, epochs)."""
-        weighted = self._strong * np.sqrt(curvature, dtype=float)[:, np.newaxis]
-        blocks = weighted @ weighted.mT
+        weighted = (self._strong * curvature[:, np.newaxis]).reshape(-1, curvature.shape[1])
+        blocks = (
+            (weighted @ self._strong.T).astype(float).reshape(len(curvature), len(self._strong), -1)
+        )
         diagonals = blocks.reshape(len(blocks), -1)[:, :: len(self._strong) + 1]
         diagonals += self._typical + 1e-12 * (1 + diagonals)
         self._scale = np.sqrt((curvature @ self._squares)[:, np.newaxis] + self._penalties)
         self._shared_scale = np.sqrt(diagonals)[:, np.newaxis]
         self._roots = [dpotrf(block.T, lower=1, clean=0, overwrite_a=1) for block in blocks]
         if any(failure for _, failure in self._roots):
-            raise NotComputable(
-                "the logistic regression's features are too badly scaled to be solved"
-            )
+            if self._strong.dtype == np.float64:
+                raise NotComputable(BADLY_SCALED)
+            self._strong = self._strong.astype(float)
+            self.update(curvature)
 
     def times(self, gradients: np.ndarray) -> np.ndarray:
         steps, count = gradients / self._scale, len(self._strong)

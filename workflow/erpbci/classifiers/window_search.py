@@ -73,7 +73,7 @@ class WindowComponents:
         return (z_scores.reshape(-1, len(self._axes)) @ self._axes).reshape(len(z_scores), -1)
 
     def _with_ones(self, centred: np.ndarray) -> np.ndarray:
-        return np.column_stack([np.ones(len(centred), centred.dtype), centred[:, self._kept]])
+        return np.column_stack([np.ones(len(centred)), centred[:, self._kept]])
 
 
 class WindowLogistic:
@@ -109,14 +109,13 @@ def window_accuracies(
     )
     first = min(response_starts)
     z_scores = power[..., first : max(response_starts) + length] * largest_gain[:, np.newaxis]
-    z_scores = z_scores.astype(np.float32)
     windows = [z_scores[..., start - first :][..., :length] for start in response_starts]
 
-    axes = window_axes(windows[len(windows) // 2].astype(float)).astype(np.float32)
+    axes = window_axes(windows[len(windows) // 2])
     accuracies = np.empty((len(baseline_starts), len(response_starts)))
     for column, window in enumerate(windows):
-        components = WindowComponents(window, axes)
-        design, strong = components.training, components.strong
+        components = WindowComponents(window, axes)  # large artefacts need double precision
+        design, strong = components.training.astype(np.float32), components.strong
         relative = gains[..., components.channel] / largest_gain[components.channel]
         penalties = np.zeros((*gains.shape[:2], design.shape[1]), np.float32)
         penalties[..., 1:] = np.maximum(relative, 1e-9) ** -2

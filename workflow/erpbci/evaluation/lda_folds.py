@@ -13,6 +13,8 @@ from erpbci.evaluation.folds import Rows
 
 MOST_FEATURES = 1500
 """With more, keeping the matrices costs too much memory."""
+LEAST_SHARE = 0.4
+"""Of the epochs. Fewer are summed more quickly than the rest are taken away."""
 LEAST_LEFT = 1e-3
 """Of each feature's scatter. Were the other epochs to hold more, subtracting would lose digits."""
 
@@ -33,9 +35,9 @@ class LdaDetector(EstimatorDetector):
     def fit(self, train: Rows) -> Model:
         uses = np.bincount(train, minlength=len(self.is_target))
         staying = [uses[members] > 0 for members in (~self.is_target, self.is_target)]
-        is_most = 2 * len(train) > len(uses) and uses.max() == 1
+        is_enough = len(train) > LEAST_SHARE * len(uses) and uses.max() == 1
         if (
-            not is_most
+            not is_enough
             or min(map(np.count_nonzero, staying)) < FEWEST_PER_CLASS
             or not self._classes
         ):

@@ -39,7 +39,10 @@ def _parser() -> argparse.ArgumentParser:
         command.add_argument("-d", "--directory", default=".", help="the project folder")
     reproduce = commands.add_parser("reproduce", help="rebuild a bundle, and say what differs")
     reproduce.add_argument(
-        "bundle", type=Path, metavar="FILE.zip", help="or DIR, to rebuild it after a change"
+        "bundle",
+        type=Path,
+        metavar="FILE.zip",
+        help="or its unzipped folder; or DIR, to rebuild it after a change",
     )
     reproduce.add_argument("-o", "--output", type=Path, metavar="DIR", help="where to build")
     reproduce.add_argument(

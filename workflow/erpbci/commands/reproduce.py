@@ -1,17 +1,19 @@
 """`erpbci reproduce`: a bundle's statistics, figures and report, rebuilt and compared."""
 
+import logging
 import re
 import shutil
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from logging.handlers import BufferingHandler
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from erpbci.errors import InputError
 from erpbci.plugin_files import blame
-from erpbci.sharing.archive import opened, unpack
-from erpbci.sharing.contents import STUDY
-from erpbci.sharing.differences import altered_files
+from erpbci.sharing.archive import opened, pack, unpack
+from erpbci.sharing.contents import CONTENTS, STUDY
 from erpbci.sharing.rebuilding import Bundle, rebuild
 from erpbci.sharing.review_folder import COPY, RECORD, ReviewFolder
 from erpbci.versions import package_versions
@@ -27,6 +29,8 @@ def _plain(text: str) -> str:
 @contextmanager
 def _scratch_in(folder: Path) -> Iterator[Path]:
     """A folder that was made for nothing goes again."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file. Give a new folder as --output.")
     is_new = not folder.exists()
     folder.mkdir(parents=True, exist_ok=True)
     try:
@@ -44,26 +48,45 @@ def _rebuilt(bundle: Bundle, edited: Path | None, folder: Path) -> list[str]:
     except (InputError, OSError):
         raise
     except Exception as error:  # tables can be at odds with their settings in endless ways
-        altered = "".join(f"\n  {text}" for text in altered_files(bundle.folder, bundle.checksums))
-        raise InputError(
-            blame(error)
-            or f"The bundle's tables do not fit its settings ({error!r:.200}). Ask for another, or "
-            f"use erpbci {bundle.contents.background.versions.get('erpbci')}.{altered}"
+        if blamed := blame(error):
+            raise InputError(blamed) from None
+        version = bundle.contents.background.versions.get("erpbci")
+        raise bundle.damage(
+            f"The bundle's tables do not fit its settings ({error!r:.200}).",
+            f"Ask for another, or use erpbci {version}.",
         ) from None
 
 
-def _reproduce(path: Path, output: Path, allow_plugins: bool) -> tuple[list[str], list[str]]:
+@contextmanager
+def _warnings_shown() -> Iterator[None]:
+    """As a run shows them, and without what a stranger's text could do to the terminal."""
+    handler = BufferingHandler(sys.maxsize)
+    handler.setLevel(logging.WARNING)
+    logging.getLogger().addHandler(handler)
+    try:
+        yield
+    finally:
+        logging.getLogger().removeHandler(handler)
+        ours = (each for each in handler.buffer if each.name.startswith(("root", "erpbci")))
+        for text in dict.fromkeys(each.getMessage() for each in ours):
+            print(_plain(f"Warning: {text}"), file=sys.stderr)
+
+
+def _reproduce(given: Path, output: Path, allow_plugins: bool) -> tuple[list[str], list[str]]:
     """Returns the differences, and what else the reviewer should know."""
-    with opened(path):
-        review = ReviewFolder(output, path)
-    with _scratch_in(output) as scratch:
+    with _scratch_in(output) as scratch, _warnings_shown():
+        path = scratch / COPY if given.is_dir() else given
+        if given.is_dir():
+            pack(given, path)
+        with opened(path, given):
+            review = ReviewFolder(output, path)
         received, built = scratch / "received", scratch / "built"
         notes = [f"Not unpacked, as no bundle has it: {n[:80]}" for n in unpack(path, received)]
         bundle = Bundle.at(received)
         if (plugins := bundle.contents.plugins) and not allow_plugins:
             raise InputError(
-                f"{path} needs its own Python code (plugins/{', plugins/'.join(plugins)}), which "
-                "could do anything that you can. Open the ZIP file and read that code; then, to "
+                f"{given} needs its own Python code (plugins/{', plugins/'.join(plugins)}), which "
+                "could do anything that you can. Read that code in the bundle; then, to "
                 "run it, add --allow-plugins."
             )
         differences = _rebuilt(bundle, review.study, built)
@@ -76,15 +99,19 @@ def _reproduce(path: Path, output: Path, allow_plugins: bool) -> tuple[list[str]
 
 
 def reproduce(path: Path, output: Path | None, allow_plugins: bool) -> int:
-    """`path` is a bundle, or a folder that one was rebuilt into. Returns the exit status."""
-    if path.is_dir():
-        if not (path / RECORD).is_file() or (output and output.resolve() != path.resolve()):
-            raise InputError(
-                f"{path} is a folder. Give a bundle's ZIP file and --output; or, by itself, a "
-                "folder that one was rebuilt into."
-            )
+    """`path` is a bundle, zipped or not, or a folder that one was rebuilt into. Returns the exit
+    status."""
+    is_in_place = output is not None and output.resolve() == path.resolve()
+    if (path / RECORD).is_file() and (output is None or is_in_place):
         path, output = path / COPY, path
-    if not path.is_file():
+    elif path.is_dir() and not (path / CONTENTS).is_file():
+        raise InputError(
+            f"{path} is a folder without a {CONTENTS}. Give a bundle and --output; or, by itself, "
+            "a folder that one was rebuilt into."
+        )
+    elif is_in_place:
+        raise InputError(f"{path} is the bundle itself. Give a new folder as --output.")
+    if not path.exists():
         raise InputError(f"there is no file {path}. Give the path of the bundle.")
     if output is None:
         raise InputError("give the folder to build in, as in `--output review`.")

@@ -1,7 +1,7 @@
 """`erpbci share`: a study's tables and settings, without its EEG, for a reviewer."""
 
 import json
-from contextlib import suppress
+import re
 from pathlib import Path
 from typing import Any
 
@@ -12,17 +12,12 @@ from erpbci.outputs import whole
 from erpbci.pipeline.plan import Plan
 from erpbci.settings.across_datasets import member_name
 from erpbci.settings.validation import suggest
-from erpbci.sharing.archive import opened, pack
+from erpbci.sharing.archive import is_bundle_alone, opened, pack
 from erpbci.sharing.contents import CONTENTS
 from erpbci.sharing.packing import write_bundle
 
 MOST_NAMED = 3
-
-
-def _is_bundle(path: Path) -> bool:
-    with suppress(InputError, OSError), opened(path):
-        return True
-    return False
+NAME_LIKE = re.compile(r"(^|/)[^\W\d]{3,}$")
 
 
 def _manifest(name: str) -> dict[str, Any]:
@@ -30,8 +25,10 @@ def _manifest(name: str) -> dict[str, Any]:
 
 
 def share(name: str, output: Path) -> int:
-    if output.exists() and not _is_bundle(output):
-        raise InputError(f"{output} is there already, and is no bundle. Give another name.")
+    if output.exists() and not is_bundle_alone(output):
+        raise InputError(
+            f"{output} is there already, and `share` did not write it so. Give another name."
+        )
     built = [path.parent.name for path in sorted(Path("results").glob("*/manifest.json"))]
     if name not in built:
         hint = suggest(name, built) if built else "Go to the project folder, and `erpbci run` it."
@@ -70,4 +67,9 @@ def share(name: str, output: Path) -> int:
         print(f"  {table}: {', '.join(own.frame.columns)}")
     if people:
         print("To keep a column out, list it in the dataset's `private_columns` and run again.")
+    if worded := [label for label in manifest["subjects"] if NAME_LIKE.search(label)]:
+        print(
+            f"Participants keep their labels, such as {', '.join(worded[:MOST_NAMED])}. If those "
+            "are names, replace them by the dataset's `rename_subjects` and run again."
+        )
     return 0

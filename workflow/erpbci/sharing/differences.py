@@ -1,5 +1,6 @@
 """Where rebuilt results part from a bundle's own."""
 
+import hashlib
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from erpbci.checksums import files_in, sha256
+from erpbci.parsing.text import encoding_of
 from erpbci.sharing.contents import MANIFEST
 from erpbci.sharing.screening import REMARKS
 from erpbci.tables.selecting import level_text
@@ -16,6 +18,28 @@ from erpbci.tables.storage import MISSING, Table
 RELATIVE, ABSOLUTE = 1e-4, 1e-9
 """A model's optimiser does not end on the same digits on every machine."""
 MOST_CELLS = 3
+DECISIVE = ("verdict", "status")
+"""Every change in these columns is listed, and before the others."""
+RESAVED = ", perhaps by a spreadsheet: on saving, those cut digits and turn the label 01 into 1"
+
+
+def restore_encodings(folder: Path, checksums: dict[str, str]) -> None:
+    """Undo what Windows or git did to a file's line ends or encoding, if that was all."""
+    for file in files_in([folder]):
+        wanted = checksums.get(file.relative_to(folder).as_posix())
+        if wanted and sha256(file) != wanted:
+            content = file.read_bytes()
+            text = content.decode(encoding_of(content), "replace")
+            plain = text.replace("\r\n", "\n").encode()
+            if hashlib.sha256(plain).hexdigest() == wanted:
+                file.write_bytes(plain)
+
+
+def _looks_resaved(file: Path) -> bool:
+    with file.open("rb") as opened:
+        head = opened.read(100_000)
+    marks = rb"\r|\t(TRUE|FALSE)\b|\A[^\t\n]*[,;]|\A\"|\A\xef\xbb\xbf"
+    return file.suffix == ".tsv" and bool(re.search(marks, head))
 
 
 def altered_files(folder: Path, checksums: dict[str, str]) -> Iterator[str]:
@@ -26,7 +50,8 @@ def altered_files(folder: Path, checksums: dict[str, str]) -> Iterator[str]:
         elif name not in checksums:
             yield f"{name} was added after the bundle was made"
         elif sha256(found[name]) != checksums[name]:
-            yield f"{name} was changed after the bundle was made"
+            how = RESAVED * _looks_resaved(found[name])
+            yield f"{name} was changed after the bundle was made{how}"
 
 
 def _texts(column: pd.Series) -> pd.Series:
@@ -57,6 +82,18 @@ def _unequal(theirs: pd.Series, ours: pd.Series) -> np.ndarray:
     return ~np.isclose(a, b, RELATIVE, max(ABSOLUTE, RELATIVE * typical / 10), equal_nan=True)
 
 
+def _shared_rows(
+    then: pd.DataFrame, now: pd.DataFrame, keys: list[str]
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Those that both have, by their keys."""
+    places = [
+        {row: i for i, row in enumerate(zip(*(_texts(frame[key]) for key in keys), strict=True))}
+        for frame in (then, now)
+    ]
+    shared = [row for row in places[0] if row in places[1]]
+    return then.iloc[[places[0][r] for r in shared]], now.iloc[[places[1][r] for r in shared]]
+
+
 def changed_cells(name: str, theirs: Table, ours: Table) -> Iterator[str]:
     """Columns that only ours has, from a later version, are no difference."""
     place, then, now = f"tables/{name}.tsv", theirs.frame, ours.frame
@@ -65,14 +102,16 @@ def changed_cells(name: str, theirs: Table, ours: Table) -> Iterator[str]:
         return
     if len(then) != len(now):
         yield f"{place}: the bundle has {len(then)} rows, and the rebuilt table {len(now)}"
-        return
+        then, now = _shared_rows(then, now, [key for key in ours.keys if key in then])
     unequal = np.array([_unequal(then[column], now[column]) for column in then]).T
     cells = np.argwhere(unequal)
-    for row, index in cells[:MOST_CELLS]:
+    is_decisive = then.columns[cells[:, 1]].isin(DECISIVE) & (name != "claims_tests")
+    shown = [*cells[is_decisive], *cells[~is_decisive][:MOST_CELLS]]
+    for row, index in shown:
         column = then.columns[index]
         keys = ", ".join(f"{key} {level_text(now[key].iloc[row])}" for key in ours.keys)
         old, new = (_texts(frame[column].iloc[[row]]).iloc[0][:80] for frame in (then, now))
         where = f"{place}, {keys or f'row {row + 1}'}"
         yield f"{where}: {column} is {old} in the bundle, and {new} rebuilt"
-    if len(cells) > MOST_CELLS:
-        yield f"{place}: {len(cells) - MOST_CELLS} more of its cells differ"
+    if len(cells) > len(shown):
+        yield f"{place}: {len(cells) - len(shown)} more of its cells differ"

@@ -1,7 +1,9 @@
 """From a study's results to the folder that becomes its bundle."""
 
 import json
+import re
 import shutil
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -56,6 +58,17 @@ def study_settings(study: Study) -> dict[str, Any]:
     return settings
 
 
+def _terms(settings: Any) -> Iterator[str]:
+    """The keys and values of a study, and each side of a comparison."""
+    if isinstance(settings, str):
+        yield from (side.strip() for side in re.split("[<>=]", settings))
+    elif isinstance(settings, dict):
+        yield from _terms([*settings, *settings.values()])
+    elif isinstance(settings, list):
+        for each in settings:
+            yield from _terms(each)
+
+
 def _scrubber(plan: Plan, name: str, inputs: list[str], tables: Tables) -> Scrubber:
     folders = [Path.cwd().resolve(), Path.home()]
     files = [Path(each) for each in inputs if each not in plan.plugins]
@@ -75,7 +88,8 @@ def _scrubber(plan: Plan, name: str, inputs: list[str], tables: Tables) -> Scrub
         labels |= {str(level) for level in shown.to_numpy().ravel()}
         labels |= {f"sub-{subject}" for subject in recordings["subject"]}
     paths = [Path(each.name) if each.is_absolute() else each for each in files]
-    return Scrubber(map(str, folders), (each.as_posix() for each in paths), names, labels)
+    terms = _terms(study_settings(plan.studies[name]))
+    return Scrubber(map(str, folders), (each.as_posix() for each in paths), names, labels, terms)
 
 
 def _write_tables(

@@ -7,6 +7,7 @@ import json
 import shutil
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +24,7 @@ from erpbci.settings.selections import with_selections
 from erpbci.settings.study import STAGES, Study
 from erpbci.settings.validation import validate
 from erpbci.sharing.contents import CONTENTS, FORMAT_VERSION, MANIFEST, STUDY, Contents
-from erpbci.sharing.differences import altered_files, changed_cells
+from erpbci.sharing.differences import altered_files, changed_cells, restore_encodings
 from erpbci.tables.storage import ORIGIN, Table, read_table, write_table
 
 CHANGEABLE = {
@@ -31,6 +32,7 @@ CHANGEABLE = {
     *("claims", "labels", "figures", "key_figure"),
 }
 """The other settings made the tables, which cannot be made again without the EEG."""
+MOST_CAUSES = 10
 MALFORMED = (ValueError, KeyError, TypeError, AttributeError, RecursionError)
 
 
@@ -67,6 +69,7 @@ class Bundle:
             raise InputError("The bundle is of a later erpbci than this one. Upgrade erpbci.")
         if not isinstance(outputs, dict):
             raise InputError(f"The bundle's {MANIFEST} is damaged. Ask for another.")
+        restore_encodings(folder, outputs)
         return cls(folder, validate(Contents, given, f"The bundle's {CONTENTS}"), outputs)
 
     def studies(self, edited: Path | None) -> tuple[Study, Study]:
@@ -89,10 +92,13 @@ class Bundle:
             table = read_table(self.folder / "tables" / f"{name}.tsv")
             table.frame[table.keys]
         except (FileNotFoundError, *MALFORMED):
-            raise InputError(
-                f"The bundle's table {name} is missing or damaged. Ask for another bundle."
-            ) from None
+            raise self.damage(f"The bundle's table {name} is missing or damaged.") from None
         return table
+
+    def damage(self, fault: str, remedy: str = "Ask for another bundle.") -> InputError:
+        """With the files that may be its cause."""
+        altered = islice(altered_files(self.folder, self.checksums), MOST_CAUSES)
+        return InputError("\n  ".join([f"{fault} {remedy}", *altered]))
 
 
 def _derived(study: Study) -> list[str]:

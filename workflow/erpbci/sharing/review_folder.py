@@ -16,8 +16,6 @@ class ReviewFolder:
     def __init__(self, path: Path, bundle: Path) -> None:
         self.path, self.checksum = path, sha256(bundle)
         self.written: dict[str, str] = {}
-        if path.exists() and not path.is_dir():
-            raise InputError(f"{path} is a file. Give a new folder as --output.")
         if (path / RECORD).exists():
             record = {}
             with suppress(ValueError, TypeError):

@@ -13,7 +13,9 @@ WAVE_AXES = ("time_ms", "sample", "time_s")
 WITHIN_A_WAVE = {"roi", "channel", "frequency_hz", "method", "classifier", "validation"}
 SINGLE_TRIALS = {"trial", "onset", "epoch"}
 _END = r"""[^\s"'`,;)]"""
-_ABSOLUTE = rf"""(?<![^\s"'`(=])(?:~?/[^\s/]+/|[A-Za-z]:[\\/]|\\\\\w){_END}*(?<![.:])"""
+_REST = rf"{_END}*(?:(?<![.:])(?: [\w-]+){{1,3}}[\\/]{_END}*)*"
+"""Of a path. It goes on after a space if one of the next words ends a folder's name."""
+_ABSOLUTE = rf"""(?<![^\s"'`(=])(?:~?/[^\s/]+/|[A-Za-z]:[\\/]|\\\\\w){_REST}(?<![.:])"""
 _FILE = (
     r"""[^\s"'`(]+\.(?i:csv|tsv|txt|json|xlsx?|log|gz|mat|np[yz]|dat|vhdr|ahdr|vmrk|eeg|[ebg]df"""
     r"|xdfz?|set|fdt|fif|cnt)\b"
@@ -41,27 +43,48 @@ def _any_of(words: Iterable[str]) -> str:
     return "|".join(map(re.escape, longest_first)) or "(?!)"
 
 
+def _spellings(names: Iterable[str]) -> str:
+    """AnnaBerg also stands for Anna Berg and anna_berg, even inside p300_AnnaBerg_1."""
+    patterns = []
+    for name in sorted(set(names), key=lambda name: (-len(name), name)):
+        words = [word for word in re.split(r"[\s_.-]+|(?<=[a-zß-ÿ])(?=[A-ZÀ-Þ])", name) if word]
+        parted = r"[\s_.-]?".join(map(re.escape, words))
+        patterns.append(f"(?i:{parted})" if words[1:] else re.escape(name))
+    return rf"(?<![^\W_])(?:{'|'.join(patterns) or '(?!)'})(?![^\W_])"
+
+
 class Scrubber:
     """Puts a number in place of each path or name. The same one always gets the same number, so
     levels stay apart, and a reason still reads alike in a table and in its statistics."""
 
     def __init__(
-        self, folders: Iterable[str], files: Iterable[str], names: Iterable[str], labels: set[str]
+        self,
+        folders: Iterable[str],
+        files: Iterable[str],
+        names: Iterable[str],
+        labels: set[str],
+        terms: Iterable[str] = (),
     ) -> None:
         """`files` are raw ones, from their root; `names` those that people were renamed from.
-        `labels`, which the tables show anyway, stay."""
+        `labels`, which the tables show anyway, stay. So do the study's `terms`, outside remarks."""
         paths = [PurePosixPath(file.replace("\\", "/")) for file in files]
         parts = {part for path in paths for part in (*path.parts[:-1], path.stem)}
         # A plain word, or a number, is no one's name and may be any sentence's.
         hidden = {part for part in parts if len(part) > 5 and re.search(r"[\d_ ]|.[A-Z]", part)}
-        hidden |= {name for name in names if len(name) > 2 and not name.isdigit()}
+        people = {name for name in names if len(name) > 2 and not name.isdigit()} - labels
         folders = [each for each in folders if len(PurePosixPath(each).parts) > 2]
         self.in_code = re.compile(_any_of(folders))
-        known = rf"(?:{_any_of(folders)}){_END}*"
+        known = rf"(?:{_any_of(folders)}){_REST}"
         known += rf"|(?<!\w)(?:{_any_of(path.name for path in paths if path.suffix)})(?!\w)"
-        self.in_text = re.compile(f"{known}|{_ABSOLUTE}")
+        # Someone called `pilot` is hidden where that is a whole cell, but not in a sentence.
+        private = people.difference(terms)
+        proper = (name for name in private if not (name.isalpha() and name.islower()))
+        self.in_text = re.compile(
+            rf"{known}|{_ABSOLUTE}|{_spellings(proper)}|\A(?:{_any_of(private)})\Z"
+        )
         self.in_remarks = re.compile(
             rf"{known}|{_ABSOLUTE}|{_FILE}|(?<!\w)(?:{_any_of(hidden - labels)})(?!\w)"
+            f"|{_spellings(people)}"
         )
         self.numbers: dict[str, int] = {}
 

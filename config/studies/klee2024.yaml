@@ -13,7 +13,7 @@ decisions:
   - The classifiers' filter has order 2, as in BciPy. λ and γ come from a grid, where BciPy runs an optimiser.
   - The published folds are stratified and not shuffled, as in the authors' program. Inner folds, for tuning, are contiguous.
   - The Kolmogorov–Smirnov test of single trials has Lilliefors's correction, as SPSS gives it beside Shapiro–Wilk.
-  - The steady-state amplitude, which the paper shows only in a figure, is that of the average epoch.
+  - The steady-state amplitude, which the paper shows only in a figure, is that of the average epoch. Noise alone makes that larger without jitter, so the claim is tested on the amplitude that two halves of the epochs share.
   - Copy-phrase accuracy is correct selections over all selections of a condition's two words.
   - A peak that is picked in the target average shows an effect even in noise, so claims that an N200 or P300 effect exists are tested on the mean of its window.
   - A claim about a classifier must hold in both validations. The margins within which a claim of no difference is supported are ours, since the paper gives none.
@@ -229,7 +229,7 @@ statistics:
   variance_by_jitter:
     {kind: friedman, title: Variance by jitter, table: variance, value: [average_sd_uv, epoch_sd_uv], select: at_5hz}
   steady_state_by_jitter:
-    {kind: friedman, title: Steady-state amplitude by jitter, table: steady_state, value: amplitude_uv, select: at_5hz}
+    {kind: friedman, title: Steady-state amplitude by jitter, table: steady_state, value: [amplitude_uv, shared_amplitude_uv], select: at_5hz}
 
   iaf_missing:
     {kind: count, title: Recordings without an alpha peak, table: iaf, having: {iaf_found: false}, over: condition}
@@ -374,7 +374,7 @@ claims:
     text: Jitter weakens the steady-state response at the stimulation rate.
     place: Abstract; Figure 5
     test: steady_state_by_jitter_pairs
-    where: {harmonic: 1}
+    where: {harmonic: 1, measure: shared_amplitude_uv}
     expect: none > large
     published: seen in the spectra, without a test
   jitter_leaves_n200:

@@ -5,6 +5,7 @@ import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TextIO
 
 
 def remove(path: Path) -> None:
@@ -30,10 +31,23 @@ def whole(path: Path) -> Iterator[Path]:
         remove(staging)
 
 
+@contextmanager
+def whole_text(path: Path) -> Iterator[TextIO]:
+    """The same for one file of UTF-8, with Unix line ends on every platform."""
+    partial = path.with_name(f".partial-{path.name}")
+    remove(partial)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        with partial.open("w", encoding="utf-8", newline="\n") as file:
+            yield file
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
 def write_text(path: Path, text: str) -> None:
-    """Write UTF-8 with Unix line ends on every platform."""
-    with whole(path) as partial:
-        partial.write_text(text, encoding="utf-8", newline="\n")
+    with whole_text(path) as file:
+        file.write(text)
 
 
 def write_json(path: Path, content: object) -> None:

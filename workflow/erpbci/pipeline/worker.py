@@ -24,8 +24,8 @@ import psutil
 from erpbci.pipeline.running import execute, job_function
 
 LAZY_IMPORTS = {
-    "convert": ("mne.io.brainvision.brainvision", "mne.channels.montage", "mne_bids.write"),
-    "preprocess": ("mne.epochs",),
+    "convert": ("mne.io.brainvision", "mne.channels.montage", "mne_bids.write", "filelock"),
+    "preprocess": ("mne.epochs", "mne.dipole"),
     "figures": ("matplotlib.backends.backend_agg", "matplotlib.backends.backend_pdf"),
 }
 """What libraries would otherwise import in every worker, on first use."""

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from erpbci.errors import NotComputable
-from erpbci.outputs import whole, write_json
+from erpbci.outputs import whole_text, write_json
 from erpbci.parsing.cells import NO_NUMBER, guarded, unguarded
 from erpbci.parsing.rows import written_rows
 from erpbci.tables.glossary import describe_column
@@ -41,8 +41,10 @@ class Table:
 
 
 def _format(column: pd.Series) -> str | None:
-    if column.isna().to_numpy().all():
+    if column.array.isna().all():
         return None
+    if isinstance(column.dtype, pd.StringDtype):
+        return "string"
     if column.dtype.kind in "fiub":
         return "boolean" if column.dtype.kind == "b" else "number"
     inferred = pd.api.types.infer_dtype(column.dropna(), skipna=True)
@@ -107,7 +109,7 @@ def _cells(column: pd.Series, kind: str | None, exact: bool) -> list[Any]:
         cells = [*map(str, numbers)] if exact else [f"{each:.9g}" for each in numbers.tolist()]
     else:
         cells = (_recoded(column, _stored) if kind == "string" else column).tolist()
-    for row in np.flatnonzero(column.isna().to_numpy()).tolist():
+    for row in np.flatnonzero(column.array.isna()).tolist():
         cells[row] = MISSING
     return cells
 
@@ -124,7 +126,7 @@ def write_table(table: Table, path: Path, origin: str | None = None, exact: bool
     _write_sidecar(
         path, head | ({"Origin": ORIGIN_NOTES[origin]} if origin else {}), formats, table.glossary
     )
-    with whole(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
+    with whole_text(path) as file:
         writer = csv.writer(file, delimiter="\t", lineterminator="\n")
         writer.writerow(map(guarded, columns))
         for start in range(0, len(frame), ROWS_AT_ONCE):
@@ -167,6 +169,12 @@ def _rows(path: Path) -> Iterator[list[str]]:
         yield row if is_guarded else list(map(guarded, row))
 
 
+def _plain(path: Path) -> str | None:
+    """The text, if its lines can be copied as they are."""
+    text = path.read_text(encoding="utf-8")
+    return text if GUARD in read_sidecar(path) and '"' not in text else None
+
+
 def _only_gaps(path: Path, name: str) -> bool:
     rows = _rows(path)
     place = next(rows).index(guarded(name))
@@ -174,7 +182,7 @@ def _only_gaps(path: Path, name: str) -> bool:
 
 
 def concatenate(parts: list[Path], path: Path, origin: str) -> None:
-    """Join the participants' tables line by line, so that memory does not grow with the cohort."""
+    """Join the participants' tables one by one, so that memory does not grow with the cohort."""
     own: dict[Path, dict[str, str | None]] = {}
     glossary: dict[str, str] = {}
     for part in parts:
@@ -184,24 +192,29 @@ def concatenate(parts: list[Path], path: Path, origin: str) -> None:
     numeric = {name for kinds in own.values() for name in kinds if kinds[name] == "number"}
     numeric -= set(sidecar["Keys"])
     formats: dict[str, str | None] = {}
+    with_gaps = set()
     for part, kinds in own.items():
         for name, kind in kinds.items():
             if kind == "string" and name in numeric and _only_gaps(part, name):
                 kinds[name] = kind = None
+                with_gaps.add(part)
             known = formats.get(name)
             formats[name] = "string" if known and kind and known != kind else known or kind
     formats[ORIGIN] = "string"
     head = {key: sidecar[key] for key in ("Description", "Keys", "Detail")}
     _write_sidecar(path, head | {"Origin": ORIGIN_NOTES[origin]}, formats, glossary)
-    with whole(path) as partial, partial.open("w", encoding="utf-8", newline="") as joined:
+    with whole_text(path) as joined:
         writer = csv.writer(joined, delimiter="\t", lineterminator="\n")
         writer.writerow(map(guarded, formats))
         for part, kinds in own.items():
             rows = _rows(part)
             header = next(rows)
             places = [header.index(guarded(n)) if kinds.get(n) else -1 for n in formats][:-1]
-            pick = itemgetter(*places, -2)
-            writer.writerows(pick([*row, origin, MISSING]) for row in rows)
+            if [*kinds] == [*formats][:-1] and part not in with_gaps and (text := _plain(part)):
+                joined.write(text.partition("\n")[2].replace("\n", f"\t{origin}\n"))
+            else:
+                pick = itemgetter(*places, -2)
+                writer.writerows(pick([*row, origin, MISSING]) for row in rows)
 
 
 class Tables(dict[str, Table]):

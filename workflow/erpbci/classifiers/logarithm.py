@@ -10,7 +10,7 @@ BLOCK_VALUES = 12_000  # taken at a time, so that their powers stay in the cache
 
 # log x = 2 artanh z, with z = (x − 1) / (x + 1). That is z times a polynomial in z² − REACH / 2.
 SERIES = Chebyshev.interpolate(lambda y: 2 * np.arctanh(y**0.5) / y**0.5, TERMS - 1, [0, REACH])
-COEFFICIENTS = SERIES.convert([0, REACH], Polynomial, [-REACH / 2, REACH / 2]).coef
+COEFFICIENTS: np.ndarray = SERIES.convert([0, REACH], Polynomial, [-REACH / 2, REACH / 2]).coef
 
 
 def logarithms(matrices: np.ndarray) -> np.ndarray:

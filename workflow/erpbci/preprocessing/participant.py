@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from erpbci.errors import InputError, NotComputable
@@ -288,7 +289,7 @@ def _save_cell(
 ) -> None:
     stem.parent.mkdir(parents=True, exist_ok=True)
     if settings.keep_continuous:
-        is_repaired = repairer.repaired.any(axis=1) if repairer else False
+        is_repaired = np.asarray(repairer.repaired.any(axis=1)) if repairer else False
         join_recordings(runs, epochs, montage, is_repaired).save(
             f"{stem}_eeg.fif", buffer_size_sec=BUFFER_S
         )

@@ -280,11 +280,6 @@ Statistics:
         value: effect_uv
         components:
           P300: {window_ms: [250, 600], polarity: positive}
-  held_out_choice: |
-    sessions: separate
-    statistics:
-      own_best: {kind: held_out_choice, table: classification, value: auc, across: session}
-      own_best_gain: {kind: t_test, table: own_best, value: gain}
   itr: |
     statistics:
       rates:

@@ -136,7 +136,8 @@ def test_a_folds_own_epochs_and_labels_teach_it_nothing(folds):
     events, values = fast(50)
     settings, found = Speller(kind="speller"), []
     for _ in range(2):
-        cv = validated(events, values)
+        # Clipped, since plain LDA subtracts a fold from sums over all, which rounds differently.
+        cv = decoder(array_cell(values[:, None, None], events), lda={**LDA, "clip_percent": 1})
         cv.validation = cv.validation.model_copy(update={"folds": folds})
         scores, known = letters_held_out(cv, "lda", settings)
         found.append([sequence_model(each, 0.08).effects for each in known()])

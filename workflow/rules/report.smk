@@ -2,6 +2,8 @@ rule figures:
     """Draw the figures."""
     input:
         pipeline.tables_read("figures", "results/{study}/tables/{table}.tsv"),
+        pipeline.when("converted", "data/bids/{dataset}/.checksums"),
+        pipeline.outside("figures"),
     output:
         "results/{study}/figures/.checksums",
         # Snakemake empties a folder that it is given, so its report gets one that points aside.

@@ -59,8 +59,13 @@ class Tested:
     notes: list[str] = field(default_factory=list)
 
 
-def _levels(spot: Spot) -> dict[str, str]:
-    levels = {key: spot.rows.frame[key].unique() for key in spot.rows.keys}
+def _levels(spot: Spot, settings: TestedGrid) -> dict[str, str]:
+    """Also of what tells spots apart without being a key, as a group of participants does."""
+    frame = spot.rows.frame
+    roles = [getattr(settings, role, None) or [] for role in ("x", "colour", "rows", "columns")]
+    drawn = [key for role in roles for key in ([role] if isinstance(role, str) else role)]
+    keys = [*spot.rows.keys, *(key for key in drawn if key in frame)]
+    levels = {key: frame[key].unique() for key in keys}
     return {key: level_text(own[0]) for key, own in levels.items() if len(own) == 1}
 
 
@@ -121,7 +126,7 @@ def tests_of(
     tested = Tested()
     if not settings.tests:
         return tested
-    described = [(spot, _levels(spot)) for spot in spots]
+    described = [(spot, _levels(spot, settings)) for spot in spots]
     described = [each for each in described if each[1].get(EXAMPLE, EVERYONE) == EVERYONE]
     own = {key for _, levels in described for key in levels}
     opponents: dict[str, list[str]] = {}

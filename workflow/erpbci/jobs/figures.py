@@ -4,16 +4,23 @@ from pathlib import Path
 
 from erpbci.errors import NotComputable
 from erpbci.figures.drawing import draw_figure
+from erpbci.jobs.people import People
 from erpbci.jobs.table_folder import TableFolder
 from erpbci.outputs import whole, write_json
 from erpbci.settings.figures import Figure
 
 
 def run(
-    stored: TableFolder, figures: dict[str, Figure], labels: dict[str, str], folder: Path
+    stored: TableFolder,
+    figures: dict[str, Figure],
+    labels: dict[str, str],
+    folder: Path,
+    people: People | None = None,
 ) -> None:
     tables, index = stored.open(), {}
     tables.labels = labels
+    if people:
+        tables.update(people.tables())
     with whole(folder) as partial:
         partial.mkdir()
         for name, settings in figures.items():

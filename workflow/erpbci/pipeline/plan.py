@@ -177,18 +177,20 @@ class Plan(Outline):
         own = self.cohort(study)
         return {"dataset": own.as_recorded(), "subjects": own.subjects, "bids": own.bids_root}
 
+    def _people_files(self, study: str) -> list[Any]:
+        if not self.studies[study].dataset or self.cohort(study).bids_root:
+            return []
+        return list(self.cohort(study).table_files())
+
     def statistics(self, study: str) -> Step:
         own = self.studies[study]
         written = self.table_names(study, "statistics")
         read = [name for name in own.tables_read("statistics") if name not in written]
         printed = {name: self._config_file(file) for name, file in own.printed_tables.items()}
-        files = [*printed.values()]
-        if own.dataset and not self.cohort(study).bids_root:
-            files += self.cohort(study).table_files()
         return step_in(
             f"results/{study}",
             self._tables_made(study, "statistics"),
-            files,
+            [*printed.values(), *self._people_files(study)],
             stored=self._stored(study, read),
             statistics=own.statistics,
             printed=printed,
@@ -204,10 +206,17 @@ class Plan(Outline):
 
     def figures(self, study: str) -> Step:
         own = self.studies[study]
+        read = own.tables_read("figures")
+        named = {
+            n for _, each in own.kinds("figures") for rows in each.inputs() for n in rows.tables
+        }
+        of_people = bool(named - {*read, *own.optional_tables})
         step = step_in(
             f"results/{study}",
             {"folder": "figures/"},
-            stored=self._stored(study, own.tables_read("figures")),
+            self._people_files(study) if of_people else [],
+            stored=self._stored(study, read),
+            people=self._people(study) if of_people else None,
             figures=own.figures,
             labels=own.labels,
         )

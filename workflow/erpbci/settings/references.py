@@ -11,11 +11,13 @@ from erpbci.settings.study import STAGES, Study
 from erpbci.settings.validation import suggest
 
 ALWAYS = ("subject", "session", "condition", "reason", "data_origin", "measure", "table")
+JOIN_HINT = " For a column of the participants table, add `join: participants`."
 
 
-def _require(name: str | None, known: Iterable[str], place: str, what: str) -> None:
+def _require(name: str | None, known: Iterable[str], place: str, what: str, more: str = "") -> None:
     if name is not None and name not in (known := list(known)):
         hint = suggest(name, known) if known else "The study has none."
+        hint += "" if hint.startswith("Did you mean") else more
         raise InputError(f"`{place}`: there is no {what} `{name}`. {hint}")
 
 
@@ -63,7 +65,7 @@ def _check_tables(study: Study, dataset_tables: list[str]) -> None:
             if all(each and not each.open_ended for each in own):
                 columns = " ".join(f"{each.keys} {each.values}" for each in own if each).split()
                 for column in named:
-                    _require(column, [*columns, *ALWAYS], place, "column")
+                    _require(column, [*columns, *ALWAYS], place, "column", JOIN_HINT)
         group, name = place.split(".")
         if group == "statistics":
             layouts |= study.statistics[name].tables(name)

@@ -81,7 +81,7 @@ def test_what_is_compared_has_the_same_channels(tmp_path, rng, reference, expect
         assert rows.loc["it", "channels"] == ("Cz" if reference else "Fz, Cz")
         assert "Pz (flat in sub-01_run-2)" in rows.loc["Pz", "reason"]
     assert (
-        quality(results, "epoch_counts")["warnings"].str.contains("interpolate Pz .* it out").all()
+        quality(results, "epoch_counts")["warnings"].str.contains("Pz .* is left out of all").all()
     )
 
 

@@ -136,6 +136,8 @@ def _sums(described: list[Description], everything: bool) -> Iterator[str]:
     yield wrapped(f"Markers: {_counted(described, 'markers', most) or 'none'}")
     if events := _counted(described, "trial_types", most):
         yield wrapped(f"Events: {events}")
+        if named := _counted(described, "named_classes", most):
+            yield wrapped(f"Named classes: {named}")
         for title, key in (("Conditions", "conditions"), ("Trial columns", "columns")):
             names = dict.fromkeys(name for found in described for name in found[key])
             yield wrapped(f"{title}: {listed(names, most)}")

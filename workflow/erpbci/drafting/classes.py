@@ -89,7 +89,11 @@ def draft_events(draft: Draft, markers: pd.DataFrame) -> None:
     else:
         guess(rare[-1:], common, "The rarest stimulus")
         others_too = listed(rare[:-1])
-        draft.ask("events.target", f"Is this the target? {others_too} is rare too, and left out.")
+        draft.ask(
+            "events.target",
+            f"Is this the target? {others_too} is rare too, and left out. To average it as well, "
+            f"add `classes: {{novel: [{', '.join(rare[:-1])}]}}` under `events`.",
+        )
     return None
 
 

@@ -172,7 +172,8 @@ def agree(runs: list[Electrodes], settings: Epochs) -> Montage:
         if found([name], settings.eye_channels):
             left_out[name] = EYE
         elif lacking := [run for run in runs if name not in run.eeg]:
-            where = "" if len(lacking) == len(runs) else f" in {lacking[0].recording}"
+            more = f" and {len(lacking) - 1} more" if lacking[1:] else ""
+            where = "" if len(lacking) == len(runs) else f" in {lacking[0].recording}{more}"
             left_out.setdefault(name, lacking[0].lack(name) + where)
     if not wanted and len(sites := reference_sites(runs[0].reference)) == 1:
         left_out[sites[0]] = "the recording's reference, which is zero until there is a new one"
@@ -196,8 +197,8 @@ def _warnings(
     used = somewhere if settings.reference == "average" else _kept(somewhere, settings)
     if lost := [f"{name} ({left_out[name]})" for name in used if name not in shared]:
         said.append(
-            "so that all recordings are measured alike, epochs that do not interpolate "
-            f"{', '.join(lost)} leave {'them' if lost[1:] else 'it'} out"
+            f"{', '.join(lost)} {'are' if lost[1:] else 'is'} left out of all of the participant's "
+            "recordings, so that they are measured alike (in epochs that do not interpolate)"
         )
     judged = settings.reject.channels
     if judged == "eeg_and_eog":

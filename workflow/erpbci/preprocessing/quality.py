@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from erpbci.recordings.channels.head import measured_directions
-from erpbci.recordings.recording import CLASSES, STIMULI, Recording
+from erpbci.recordings.recording import CLASSES, NAMED_CLASS, STIMULI, Recording
 from erpbci.tables.collecting import Results
 
 SPECTRUM_SECONDS = 120
@@ -18,6 +18,7 @@ NO_LABELS = "the stimuli are unlabelled: it is not known which were targets"
 def add_recording(recording: Recording, power_db: dict[str, NDArray], results: Results) -> None:
     """`power_db` are its `spectra`."""
     counts = recording.events["trial_type"].value_counts()
+    named = Counter(recording.events.get(NAMED_CLASS, pd.Series()).dropna())
     with results.at("recordings", recording=recording.name) as out:
         out.add(
             condition=", ".join(
@@ -37,6 +38,7 @@ def add_recording(recording: Recording, power_db: dict[str, NDArray], results: R
             n_target=counts.get("target", 0),
             n_nontarget=counts.get("nontarget", 0),
             n_unlabelled=counts.get("unlabelled", 0),
+            named_classes="; ".join(f"{name} ({n})" for name, n in sorted(named.items())) or None,
             bad_channels="; ".join(f"{k} ({v})" for k, v in recording.bad_channels.items()) or None,
             warnings="; ".join(dict.fromkeys(recording.warnings)) or None,
             reason="unlabelled stimuli are left out of all that needs targets"

@@ -1,5 +1,6 @@
 """What a recording holds, for someone who is writing its dataset's settings."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +12,7 @@ from erpbci.recordings.content import FileContent
 from erpbci.recordings.events.timing import audit_timing
 from erpbci.recordings.finding.source import Source
 from erpbci.recordings.reading.opening import read_content
-from erpbci.recordings.recording import CLASSES, STIMULI
+from erpbci.recordings.recording import CLASSES, NAMED_CLASS, STIMULI
 from erpbci.settings.dataset import Dataset
 
 Description = dict[str, Any]
@@ -48,6 +49,7 @@ def _described(
         "seconds": content.signal.shape[1] / content.rate_hz,
         "markers": content.markers["value"].value_counts().to_dict(),
         "trial_types": {},
+        "named_classes": {},
         "columns": [],
         "conditions": [],
         "classes": {},
@@ -75,6 +77,9 @@ def _described(
     labelled = events[events["trial_type"].isin(CLASSES)]
     return found | {
         "trial_types": events["trial_type"].value_counts().to_dict(),
+        "named_classes": dict(
+            Counter(events[NAMED_CLASS].dropna() if NAMED_CLASS in events else ())
+        ),
         "columns": list(events),
         "conditions": list(events["condition"][events["trial_type"].isin(STIMULI)].unique()),
         "classes": labelled.groupby(["condition", "trial_type"]).size().to_dict(),

@@ -105,7 +105,21 @@ def _amounts(rows: pd.DataFrame, study: Study) -> list[str]:
     ]
     if unlabelled := int(own["n_unlabelled"].sum()):
         sentences.append(f"Further stimuli, {unlabelled:,} in all, were not labelled as either.")
-    return sentences
+    return sentences + _named_classes(rows, study)
+
+
+def _named_classes(rows: pd.DataFrame, study: Study) -> list[str]:
+    """They may be targets or non-targets too, so they are not called further stimuli."""
+    own: dict[str, Counter[str]] = {subject: Counter() for subject in rows["subject"]}
+    for subject, cell in zip(rows["subject"], rows.get("named_classes", ()), strict=False):
+        for name, count in re.findall(r"(.+?) \((\d+)\)(?:; |$)", str(cell)):
+            own[subject][name] += int(count)
+    counts = pd.DataFrame(list(own.values())).fillna(0)
+    classes = [
+        f"{_spread(counts[name], 'trial')} of the class “{study.labels.get(name, name)}”"
+        for name in map(str, counts)
+    ]
+    return [f"Per participant, there were {listed(classes)}."] if classes else []
 
 
 def _onsets(background: Background) -> list[str]:

@@ -151,7 +151,7 @@ QUALITY_TABLES = {
         "Each recording: its size, bad channels and warnings.",
         "recording",
         "rate_hz duration_s n_channels recorded_channels reference n_target n_nontarget "
-        "n_unlabelled bad_channels warnings",
+        "n_unlabelled named_classes bad_channels warnings",
     ),
     "recording_spectra": Layout(
         "Power spectrum of each recording before filtering, over its good EEG channels.",

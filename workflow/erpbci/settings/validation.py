@@ -68,6 +68,11 @@ def _not_a_number(given: bool) -> str:
 def filled_rows(path: Path) -> Iterator[tuple[str, dict[str, str]]]:
     """The place and the filled cells of each row of a typed table, its writer's remarks aside."""
     for line, row in numbered_rows(path).items():
+        if len(row) == 1 and len(headings := next(iter(row)).split()) > 1:
+            raise InputError(
+                f"{path}: its columns are set apart by spaces. Put a comma or a tab between "
+                f"them on every line, as in `{','.join(headings)}`."
+            )
         given = {
             key: unguarded(cell.replace("\xa0", " "), key == "condition")
             for key, cell in row.items()

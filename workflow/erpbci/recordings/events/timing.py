@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from erpbci.errors import InputError
 from erpbci.recordings.markers import describe_markers
-from erpbci.recordings.recording import CLASSES, STIMULI
+from erpbci.recordings.recording import CLASSES, NAMED_CLASS, STIMULI
 
 NEVER_APART_S = 0.012
 """No screen or speaker presents two stimuli for an ERP this close together."""
@@ -45,7 +45,10 @@ class TimingAudit:
 def audit_timing(events: pd.DataFrame) -> TimingAudit:
     """Sum up a trial table."""
     kinds = events["trial_type"]
-    intervals = np.diff(events["onset"][kinds.isin(STIMULI)].to_numpy())
+    shown = kinds.isin(STIMULI)
+    if NAMED_CLASS in events:
+        shown |= events[NAMED_CLASS].notna() & (kinds != DUPLICATE)
+    intervals = np.diff(events["onset"][shown].to_numpy())
     shortest, median, longest = (
         float(summary(intervals)) if len(intervals) else None
         for summary in (np.min, np.median, np.max)

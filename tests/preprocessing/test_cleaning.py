@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from cells import bump, make_recording, measure, preprocess, rsvp_events
 from erpbci.errors import InputError
 from erpbci.kinds.panels.topography import Topography
+from erpbci.preprocessing import ocular
 from erpbci.preprocessing.epoching import prepare
 from erpbci.recordings.channels.measured_positions import read_position_table, read_positions
 from erpbci.recordings.channels.positions import MONTAGE, montage_positions
@@ -18,7 +19,7 @@ from erpbci.recordings.finding.source import Source
 from erpbci.report import methods_signal
 from erpbci.report.background import Background
 from erpbci.settings.dataset import Dataset
-from erpbci.settings.epochs import ICA_TABLES, INTERPOLATION_TABLES, Epochs, Filter
+from erpbci.settings.epochs import ICA_TABLES, INTERPOLATION_TABLES, Epochs, Filter, Ocular
 from erpbci.tables.storage import Tables
 
 CAP = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2".split()  # noqa: SIM905
@@ -152,6 +153,18 @@ def test_the_methods_name_the_filter_and_the_interpolation():
     assert "at 30 Hz (zero-phase FIR" in text
     assert "Butterworth" not in text
     assert "spherical splines in each recording, before re-referencing" in text
+
+
+@pytest.mark.parametrize("most_steps", [2, ocular.MAX_STEPS])
+def test_ica_that_does_not_converge_says_so(monkeypatch, most_steps):
+    monkeypatch.setattr(ocular, "MAX_STEPS", most_steps)
+    rng, names = np.random.default_rng(0), ["Fz", "C3", "C4", "Pz", "EOG"]
+    recording = make_recording(rng, rsvp_events(rng, 2, soa_s=1.2), None, 0, 100.0, names)
+    sources = rng.laplace(size=recording.signal_uv.shape)
+    recording.signal_uv += np.float32(sources + 20 * np.outer([0.5, 0.2, 0.2, 0, 1], sources[-1]))
+    every = np.ones(sources.shape[1], bool)
+    assert ocular.correct_ocular(recording, [0, 1, 2, 3], [4], every, Ocular(method="ica"), 0)
+    assert ("not converged" in "".join(recording.warnings)) == (most_steps == 2)
 
 
 def test_ica_records_the_planted_blinks(tmp_path):

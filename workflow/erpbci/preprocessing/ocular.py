@@ -10,6 +10,7 @@ from erpbci.settings.epochs import Ocular
 
 FIT_RATE_HZ = 100
 MAX_COMPONENTS = 20
+MAX_STEPS = 1000
 
 
 def correct_ocular(
@@ -41,7 +42,8 @@ def correct_ocular(
         mne.preprocessing.EOGRegression(picks="eeg").fit(sample).apply(raw, copy=False)
     else:
         steady = sample.filter(1.0, None, picks="all", method="iir")
-        ica = mne.preprocessing.ICA(min(len(eeg), MAX_COMPONENTS), random_state=seed, max_iter=1000)
+        components = min(len(eeg), MAX_COMPONENTS)
+        ica = mne.preprocessing.ICA(components, random_state=seed, max_iter=MAX_STEPS)
         ica.fit(steady, picks="eeg", decim=max(1, int(rate_hz // FIT_RATE_HZ)))
         ica.exclude, scores = ica.find_bads_eog(
             steady, measure="correlation", threshold=settings.min_correlation
@@ -51,6 +53,11 @@ def correct_ocular(
                 "no ocular correction: no independent component follows the eyes"
             )
             return []
+        if ica.n_iter_ >= MAX_STEPS:
+            recording.warnings.append(
+                f"ICA had not converged after {MAX_STEPS:,} steps, as is usual where much of the "
+                "signal is Gaussian noise: look at what it removed, on the quality page"
+            )
         scalp, seeing = ([recording.channels[row] for row in each] for each in (eeg, eyes))
         removed = _described(ica, steady, np.atleast_2d(scores), scalp, seeing)
         ica.apply(raw)

@@ -27,6 +27,9 @@ FAULTS = (
 )
 NOT_CORRECTED = "no ocular correction"
 
+SEXES = {"f": "female", "F": "female", "m": "male", "M": "male"}
+"""BIDS's short forms."""
+
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
@@ -41,7 +44,7 @@ def participants(recordings: pd.DataFrame, background: Background, origin: str) 
     n, ages = recordings["subject"].nunique(), background.ages
     about = []
     if background.sexes:
-        about.append(listed(f"{count} {sex}" for sex, count in background.sexes.items()))
+        about.append(listed(f"{n} {SEXES.get(sex, sex)}" for sex, n in background.sexes.items()))
     if len(set(ages)) > 1:
         known = f", known for {len(ages)}" * (len(ages) < n)
         spread = f"M = {mean(ages):.1f}, SD = {stdev(ages):.1f}"

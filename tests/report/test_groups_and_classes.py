@@ -6,7 +6,7 @@ from contextlib import chdir
 import pandas as pd
 import pytest
 
-from erpbci.errors import InputError
+from erpbci.errors import InputError, NotComputable
 from erpbci.figures.drawing import draw_figure
 from erpbci.recordings.events.timing import audit_timing
 from erpbci.settings.figures import Figure
@@ -79,3 +79,14 @@ def test_overrides_typed_with_spaces_are_told_so(tmp_path):
     )
     with pytest.raises(InputError, match=r"spaces.*`subject,setting,value`"):
         read_overrides(path, ["5"])
+
+
+@pytest.mark.parametrize(("reason", "is_warned"), [(None, True), ("not run: no letters", False)])
+def test_an_undrawn_panel_is_warned_of_if_it_had_results(tmp_path, caplog, reason, is_warned):
+    rows = pd.DataFrame({"subject": ["1"], "roi": "Pz", "auc": None if reason else 0.7})
+    tables = Tables(None, [], [])
+    tables["own"] = Table(rows.assign(reason=reason), ["subject", "roi"])
+    panel = {"kind": "bars", "table": "own", "value": "auc", "x": "roi", "where": {"roi": "Cz"}}
+    with pytest.raises(NotComputable):
+        draw_figure(Figure.model_validate({"panels": [panel]}), tables, "recorded", tmp_path / "f")
+    assert ("Figure f, panel A is not drawn" in caplog.text) == is_warned

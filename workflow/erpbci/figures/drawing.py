@@ -17,9 +17,9 @@ from PIL import Image
 from erpbci.errors import NotComputable
 from erpbci.figures.captions import joined_notes
 from erpbci.figures.fonts import COMMON, FAMILY, common_font, fonts_for
-from erpbci.figures.grid import Drawing
+from erpbci.figures.grid import Drawing, Unplaced
 from erpbci.figures.style import RC, WIDTH_IN
-from erpbci.settings.figures import Figure
+from erpbci.settings.figures import Figure, Panel
 from erpbci.tables.storage import Tables
 
 STAMPS = {"simulated": "Simulated data", "printed": "From the paper's printed values"}
@@ -93,6 +93,13 @@ def _save(canvas: Canvas, stem: Path) -> None:
     canvas.savefig(stem.with_suffix(".pdf"), metadata={"CreationDate": None})
 
 
+def _has_results(panel: Panel, tables: Tables) -> bool:
+    """If not, its analysis does not apply to these data, and the panel is no loss."""
+    names = [name for each in panel.inputs()[:1] for name in each.tables]
+    frames = [tables[name].frame for name in names if name in tables or name in tables.names]
+    return any(each["reason"].isna().any() if "reason" in each else len(each) for each in frames)
+
+
 def draw_figure(settings: Figure, tables: Tables, origin: str, stem: Path) -> str:
     """Save the panels that the data allow, and return the caption."""
     drawings, reasons = {}, {}
@@ -101,6 +108,8 @@ def draw_figure(settings: Figure, tables: Tables, origin: str, stem: Path) -> st
             drawings[letter] = Drawing(*panel.draw(tables))  # a plugin gives a plain tuple
         except NotComputable as reason:
             reasons[letter] = str(reason)
+            if not isinstance(reason, Unplaced) and _has_results(panel, tables):
+                logging.warning("Figure %s, panel %s is not drawn: %s.", stem.name, letter, reason)
     if not drawings:
         raise NotComputable(reasons["A"])
 

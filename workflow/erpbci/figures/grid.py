@@ -28,6 +28,10 @@ EXAMPLE = "example"
 EVERYONE = "all participants"
 
 
+class Unplaced(NotComputable):
+    """The electrodes allow no map, which is no one's mistake."""
+
+
 class Drawing(NamedTuple):
     """A panel that is ready to be drawn."""
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, Literal
 
-from erpbci.errors import NotComputable
 from erpbci.settings.figures import Grid
 from erpbci.settings.kinds import Input
 from erpbci.settings.wording import Labels, listed
@@ -52,7 +51,7 @@ class Topography(Grid):
         from matplotlib.cm import ScalarMappable
         from matplotlib.colors import Normalize
 
-        from erpbci.figures.grid import Drawing, Facets
+        from erpbci.figures.grid import Drawing, Facets, Unplaced
         from erpbci.figures.scalp import colour_steps, draw_map, neighbourhoods
         from erpbci.figures.style import DIVERGING, ticks
 
@@ -65,7 +64,7 @@ class Topography(Grid):
             for place, part in facets.parts.items()
         }
         if any(mean.empty for mean in means.values()):
-            raise NotComputable("a scalp map needs channels with standard names, or `positions`")
+            raise Unplaced("a scalp map needs channels with standard names, or `positions`")
         reach = 1.001 * max(mean.abs().max() for mean in means.values()) or 1
 
         def draw(figure: SubFigure) -> None:

@@ -24,9 +24,10 @@ def logistic_weights(design: np.ndarray, is_target: np.ndarray, penalty: float) 
     if design.shape[1] > MOST_FOR_HESSIAN:
         from sklearn.linear_model import LogisticRegression
 
-        plain = LogisticRegression(C=1 / penalty, class_weight="balanced", solver="newton-cg")
-        plain.set_params(tol=1e-6).fit(design[:, 1:], is_target)
-        return np.append(plain.intercept_, plain.coef_)
+        scale = penalty**-0.5  # on the features, since the penalty's keyword differs by version
+        plain = LogisticRegression(class_weight="balanced", solver="newton-cg", tol=1e-6)
+        plain.fit(design[:, 1:] * scale, is_target)
+        return np.append(plain.intercept_, plain.coef_ * scale)
     penalties = np.append(0, np.full(design.shape[1] - 1, penalty)).reshape(1, 1, -1)
     return fold_weights(design, is_target, np.ones((1, len(design)), bool), penalties)[0, 0]
 

@@ -286,6 +286,8 @@ def select_rows(tables: Tables, settings: Rows) -> Selected:
         table = _joined(table, _with_sessions(tables[name]))
     keys = list(dict.fromkeys(key for key in [*table.keys, *settings.by] if key != "subject"))
     if missing := [key for key in ("subject", *keys) if key not in table.frame]:
+        if "reason" in table.frame and table.frame["reason"].notna().all():
+            raise _no_rows(table.frame, settings)
         raise NotComputable(f"not run: {settings.table[0]} has no column {missing[0]}")
     whole = table.frame.reset_index(drop=True)
     origins = whole.pop(ORIGIN)

@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -13,6 +14,13 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 # Hypothesis also draws from the constants of whatever modules earlier tests happened to import.
 providers._get_local_constants = providers.Constants
+
+
+def pytest_collection_modifyitems(items):
+    """The files that build whole projects go first, so that neither process ends up waiting."""
+    slow = {"workflow", "compatibility", "benchmark_study", "test_tutorial.py"}
+    items.sort(key=lambda item: slow.isdisjoint(item.nodeid.partition("::")[0].split("/")))
+    gc.freeze()  # all that is imported stays, and need not be searched for garbage
 
 
 @pytest.fixture(scope="session")

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from erpbci import __version__
 from erpbci.errors import InputError
-from erpbci.pipeline.running import ENVIRONMENT
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -86,12 +85,17 @@ def _dispatch(arguments: list[str]) -> int:
 
 
 def main(arguments: list[str] | None = None) -> int:
-    os.environ.update(ENVIRONMENT)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a Windows console may lack µ or ×
             stream.reconfigure(errors="replace")
     try:
+        from erpbci.pipeline.running import ENVIRONMENT  # here, Ctrl-C gives no traceback
+
+        os.environ.update(ENVIRONMENT)
         return _dispatch(sys.argv[1:] if arguments is None else arguments)
     except (InputError, OSError) as error:
         print(f"erpbci: {error}", file=sys.stderr)
         return 1
+    except KeyboardInterrupt:
+        print("erpbci: interrupted.", file=sys.stderr)
+        return 130

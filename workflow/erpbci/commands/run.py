@@ -72,8 +72,5 @@ def run(options: list[str]) -> int:
 
         arguments = with_profiles([*map(_as_target, options)])
         return snakemake([*arguments, "--snakefile", str(SHIPPED / "Snakefile")]) or 0
-    except KeyboardInterrupt:
-        print("erpbci: interrupted.", file=sys.stderr)
-        return 130
     finally:
         gc.freeze()  # which spares a last collection at the exit

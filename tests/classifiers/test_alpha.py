@@ -78,6 +78,16 @@ def test_search_equals_a_grid_search(attenuated, artefact_gain):
     assert expected[chosen] == pytest.approx(expected.max(), abs=0.005)
 
 
+def test_search_keeps_its_digits_beside_a_huge_artefact(attenuated):
+    X, y = attenuated
+    X = X.copy()
+    X[0] *= 1e6  # 10 mV among 10 µV, in the epoch from which centring starts
+    grid = ([-1050, -600], [150, 550])
+    expected = grid_search(X, y, *grid, **CONVERGED)
+    found = AlphaClassifier(search=grid).fit(X, y).search_accuracies_
+    np.testing.assert_allclose(found, expected, atol=0.005)
+
+
 def test_search_finds_a_late_effect():
     X, y = alpha_power(1, attenuation=0.8, during_ms=(750, 1100))
     model = AlphaClassifier(search=([-600], [0, 150, 550])).fit(X, y)

@@ -12,6 +12,7 @@ from sklearn.svm import SVC
 
 from classifiers.plain_classifiers import erp_epochs
 from erpbci.classifiers import ErpEnsemble, ShrinkageLda, UniformGuess, XdawnTangentSvm
+from erpbci.classifiers.ensemble import training_scores
 from erpbci.classifiers.logistic import fold_weights
 from erpbci.classifiers.tangent import tangent_vectors
 from erpbci.classifiers.toeplitz import SAMPLE_SHARE, _pull_to_toeplitz
@@ -97,9 +98,9 @@ def test_ensembles_training_scores_are_its_scores_and_single_precision_is_only_s
     X, y = erp_epochs(7, count=400)  # several blocks
     X = X.astype(np.float32)
     single, double = ErpEnsemble().fit(X, y), ErpEnsemble().fit(X.astype(float), y)
-    np.testing.assert_allclose(single.training_scores_, double.decision_function(X), atol=1e-10)
+    np.testing.assert_allclose(training_scores(single), double.decision_function(X), atol=1e-10)
     np.testing.assert_allclose(
-        single.decision_function(X[::-1])[::-1], double.training_scores_, atol=1e-10
+        single.decision_function(X[::-1])[::-1], training_scores(double), atol=1e-10
     )
 
 

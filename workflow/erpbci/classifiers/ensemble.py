@@ -29,11 +29,6 @@ class ErpEnsemble(EpochClassifier):
     For the last two, each channel is scaled by its training quartiles and clipped; an epoch's
     channel is turned down if it is louder than usual; and each time counts as much as the classes
     differ there. It is made for band-passed epochs of about 0 to 800 ms, at any rate.
-
-    Attributes
-    ----------
-    training_scores_
-        `decision_function` of the training epochs.
     """
 
     _takes_single = True
@@ -65,7 +60,7 @@ class ErpEnsemble(EpochClassifier):
 
         self._weights = np.array([1 / (each.std() or np.inf) for each in scores]) / len(scores)
         self._threshold = _threshold(self._weights @ scores, is_target, self._toeplitz.optimism)
-        self.training_scores_ = self._weights @ scores - self._threshold
+        self._training_scores = self._weights @ scores - self._threshold
 
     def _score(self, epochs: np.ndarray) -> np.ndarray:
         coarse, tamed = self._reduced(epochs)
@@ -92,6 +87,11 @@ class ErpEnsemble(EpochClassifier):
             loudness = np.sqrt((1 + np.vecdot(block, block) / times) / 2)
             np.divide(block @ to_fine, loudness[..., np.newaxis], out=tamed[rows])
         return coarse, tamed
+
+
+def training_scores(fitted: object) -> np.ndarray | float:
+    """The scores of its training epochs, which an ensemble has from fitting; NaN for any other."""
+    return fitted._training_scores if isinstance(fitted, ErpEnsemble) else np.nan
 
 
 def _equal_intervals(times: int, count: int) -> list[tuple[int, int]]:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from sklearn.base import clone
 
 from erpbci.classifiers.alpha import AlphaClassifier
-from erpbci.classifiers.ensemble import ErpEnsemble
+from erpbci.classifiers.ensemble import training_scores
 from erpbci.classifiers.guess import UniformGuess
 from erpbci.classifiers.tuning import auc
 from erpbci.errors import NotComputable
@@ -147,7 +147,7 @@ class EstimatorDetector(Detector):
             raise NotComputable("a training fold has too few targets or non-targets")
         fitted = clone(self.estimator).fit(self.features[train], labels)
         known = np.full(len(self.is_target), np.nan)
-        known[train] = fitted.training_scores_ if isinstance(fitted, ErpEnsemble) else np.nan
+        known[train] = training_scores(fitted)
 
         def scores(rows: Rows) -> NDArray[np.float64]:
             if len(rows) and not np.isnan(known[rows]).any():

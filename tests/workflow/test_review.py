@@ -113,7 +113,7 @@ def test_the_report_leads_with_the_claims(project):
 def test_the_methods_say_what_ran(project):
     text = (project / "results/mine/manuscript/methods.txt").read_text("utf-8")
     for words in (
-        "3 participants (2 f and 1 m; age 20 to 40, M = 30.0, SD = 10.0)",
+        "3 participants (2 female and 1 male; age 20 to 40, M = 30.0, SD = 10.0)",
         "2 channels (Cz, Pz), sampled at 100 Hz and referenced to Fz",
         "30 targets and 90 non-targets",
         "filtered from 1 to 20 Hz",

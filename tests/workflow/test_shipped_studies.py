@@ -36,7 +36,7 @@ SMALLER = {
     ),
     "hoehne2012": (
         {"participants": 3, "tables": PREFERENCES},
-        {"intervals_ms": SOAS, "runs": 1, "targets_per_block": 36},
+        {"intervals_ms": SOAS, "runs": 1, "targets_per_block": 72},
     ),
     "damico2022": ({"participants": 3}, {"font": FONT}),
 }

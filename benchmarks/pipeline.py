@@ -31,6 +31,7 @@ conditions = ["target", "nontarget"]
 contrasts = [("target", "nontarget")]
 decode = True
 decoding_time = False
+interpolate_bads_grand_average = False
 run_source_estimation = False
 n_jobs = 1
 """

@@ -16,7 +16,7 @@ rule convert:
         mem_mb=pipeline.resource(800, 5),
         runtime=pipeline.resource(10, 0.02),
     params:
-        job="convert {dataset} {subject}",
+        job=pipeline.job("convert {dataset} {subject}"),
     run:
         pipeline.run(params.job, input, output, log[0])
 
@@ -36,6 +36,6 @@ rule describe_bids:
         dataset=pipeline.converted_names,
     localrule: True
     params:
-        job="describe_bids {dataset}",
+        job=pipeline.job("describe_bids {dataset}"),
     run:
         pipeline.run(params.job, input, output, log[0])

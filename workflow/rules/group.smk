@@ -25,7 +25,7 @@ for stage in ("preprocess", "measure", "classify"):
                 f"logs/{study}/gather_{stage}.log",
             localrule: True
             params:
-                job=f"gather {study} {stage}",
+                job=pipeline.job(f"gather {study} {stage}"),
             run:
                 pipeline.run(params.job, input, output, log[0])
 
@@ -54,7 +54,7 @@ for study in pipeline.having("transfer"):
             mem_mb=pipeline.resource(3000, 1, study),
             runtime=pipeline.resource(30, 1, study),
         params:
-            job=f"transfer {study}",
+            job=pipeline.job(f"transfer {study}"),
         run:
             pipeline.run(params.job, input, output, log[0])
 
@@ -84,7 +84,7 @@ for study in pipeline.having("statistics"):
             mem_mb=pipeline.resource(1500, 30, study),
             runtime=pipeline.resource(20, 0.2, study),
         params:
-            job=f"statistics {study}",
+            job=pipeline.job(f"statistics {study}"),
         run:
             pipeline.run(params.job, input, output, log[0])
 
@@ -100,7 +100,7 @@ rule compare:
         "logs/{study}/compare.log",
     localrule: True
     params:
-        job="compare {study}",
+        job=pipeline.job("compare {study}"),
     run:
         pipeline.run(params.job, input, output, log[0])
 
@@ -117,6 +117,6 @@ rule claims:
         study=pipeline.claiming_names,
     localrule: True
     params:
-        job="claims {study}",
+        job=pipeline.job("claims {study}"),
     run:
         pipeline.run(params.job, input, output, log[0])

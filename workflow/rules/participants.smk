@@ -15,7 +15,7 @@ rule preprocess:
         mem_mb=pipeline.resource(1000, 6),
         runtime=pipeline.resource(10, 0.02),
     params:
-        job="preprocess {study} {subject}",
+        job=pipeline.job("preprocess {study} {subject}"),
     run:
         pipeline.run(params.job, input, output, log[0])
 
@@ -28,7 +28,7 @@ rule describe_derivatives:
         "logs/{study}/describe_derivatives.log",
     localrule: True
     params:
-        job="describe_derivatives {study}",
+        job=pipeline.job("describe_derivatives {study}"),
     run:
         pipeline.run(params.job, input, output, log[0])
 
@@ -48,7 +48,7 @@ rule measure:
         mem_mb=pipeline.resource(1000, 3),
         runtime=pipeline.resource(10, 0.02),
     params:
-        job="measure {study} {subject}",
+        job=pipeline.job("measure {study} {subject}"),
     run:
         pipeline.run(params.job, input, output, log[0])
 
@@ -69,6 +69,6 @@ rule classify:
         mem_mb=pipeline.resource(1000, 3),
         runtime=pipeline.resource(30, 0.1),
     params:
-        job="classify {study} {subject}",
+        job=pipeline.job("classify {study} {subject}"),
     run:
         pipeline.run(params.job, input, output, log[0])

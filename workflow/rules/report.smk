@@ -21,7 +21,7 @@ rule figures:
         mem_mb=pipeline.resource(1500, 20),
         runtime=pipeline.resource(20, 0.1),
     params:
-        job="figures {study}",
+        job=pipeline.job("figures {study}"),
         figures=pipeline.arguments("figures", "figures"),
         tables=pipeline.arguments("figures", "stored"),
     run:
@@ -44,7 +44,7 @@ rule quality:
         "logs/{study}/quality.log",
     localrule: True
     params:
-        job="quality {study}",
+        job=pipeline.job("quality {study}"),
     run:
         pipeline.run(params.job, input, output, log[0])
 
@@ -70,7 +70,7 @@ rule report:
         "logs/{study}/report.log",
     localrule: True
     params:
-        job="report {study}",
+        job=pipeline.job("report {study}"),
         tables=pipeline.arguments("report", "stored"),
     run:
         pipeline.run(params.job, input, output, log[0])
@@ -88,7 +88,7 @@ rule manifest:
         "logs/{study}/manifest.log",
     localrule: True
     params:
-        job="manifest {study}",
+        job=pipeline.job("manifest {study}"),
     run:
         pipeline.run(params.job, input, output, log[0])
 
@@ -107,6 +107,6 @@ rule index:
         "logs/index.log",
     localrule: True
     params:
-        job="index",
+        job=pipeline.job("index"),
     run:
         pipeline.run(params.job, input, output, log[0])

@@ -13,7 +13,7 @@ rule simulate:
         mem_mb=pipeline.resource(800, 3),
         runtime=pipeline.resource(10, 0.02),
     params:
-        job="simulate {dataset} {subject}",
+        job=pipeline.job("simulate {dataset} {subject}"),
     run:
         pipeline.run(params.job, input, output, log[0])
 
@@ -28,6 +28,6 @@ rule simulate_tables:
         dataset=pipeline.simulated_names,
     localrule: True
     params:
-        job="simulate_tables {dataset}",
+        job=pipeline.job("simulate_tables {dataset}"),
     run:
         pipeline.run(params.job, input, output, log[0])

@@ -30,15 +30,20 @@ def averaging(times: int, intervals: Sequence[Sequence[int]]) -> np.ndarray:
 
 
 def percentiles(table: np.ndarray, percents: Sequence[float]) -> np.ndarray:
-    """`np.percentile(table, percents, axis=0)`, by one vectorised sort, which is quicker."""
-    ordered = np.array(table.T, order="C")
-    ordered.sort()
-    position = np.asarray(percents) / 100 * (len(table) - 1)
-    below, above = (
-        ordered.T[np.floor(position).astype(int)],
-        ordered.T[np.ceil(position).astype(int)],
-    )
-    return below + (position % 1)[:, np.newaxis] * np.subtract(above, below, dtype=float)
+    """`np.percentile(table, percents, axis=0)` of finite values.
+
+    Partitions at one rank each are vectorised, as numpy's at several ranks is not.
+    """
+    columns, last = np.array(table.T, order="C"), len(table) - 1
+    found, start = [], 0
+    for position in np.asarray(percents) / 100 * last:
+        rank = int(position)
+        start = start if start <= rank else 0
+        columns[:, start:].partition(rank - start)
+        below, above = columns[:, rank], columns[:, min(rank + 1, last) :].min(axis=1)
+        found.append(below + position % 1 * np.subtract(above, below, dtype=float))
+        start = rank
+    return np.array(found)
 
 
 def centre(table: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

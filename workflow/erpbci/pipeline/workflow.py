@@ -83,6 +83,11 @@ class Pipeline:
         self.warnings: list[str] = []
         self.graph: dict[str, Any] = {"needs": {}, "per_participant": []}
 
+    def job(self, pattern: str) -> Callable[[Any, Any], str]:
+        """A rule's job, by name. Snakemake would import pandas to store a plain parameter, and
+        passes over one that may depend on the outputs."""
+        return lambda wildcards, output: pattern.format(**dict(wildcards.items()))
+
     def outside(self, job: str, *fixed: str) -> Callable[[Any], list[str]]:
         """A rule's inputs that no rule makes. Their content counts, and not their dates.
 

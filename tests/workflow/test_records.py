@@ -258,6 +258,17 @@ def test_ctrl_c_gets_one_line_and_ends_every_job(small):
     assert workers and have_ended(workers)
 
 
+def test_a_run_finishes_when_nobody_reads_its_messages_any_more(small, small_built):
+    shutil.rmtree(small / "results/mine/participants/sub-1/classify")
+    run = started(small, "classify")
+    run.stderr.close()
+    try:
+        assert run.wait(timeout=120) == 0
+    finally:
+        run.kill()
+    assert table_bytes(small, "mine") == table_bytes(small_built, "mine")
+
+
 @posix_only
 def test_when_the_workers_die_the_job_imports_for_itself(small, small_built):
     shutil.rmtree(small / "results/mine/participants/sub-1/classify")

@@ -4,6 +4,7 @@ import gc
 import re
 import sys
 import threading
+from contextlib import redirect_stderr
 from itertools import pairwise
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from erpbci.pipeline.fork_server import ForkServer
 from erpbci.pipeline.plan import Plan
 from erpbci.pipeline.protection import check_outputs
 from erpbci.pipeline.survey import CACHE, Survey
-from erpbci.pipeline.terminal import say_reports, say_warnings
+from erpbci.pipeline.terminal import Unfailing, say_reports, say_warnings
 from erpbci.settings.project import SHIPPED
 
 PROFILES = SHIPPED / "workflow" / "profiles"
@@ -62,6 +63,11 @@ def _is_up_to_date() -> bool:
 
 
 def run(options: list[str]) -> int:
+    with redirect_stderr(Unfailing(sys.stderr)):
+        return _run(options)
+
+
+def _run(options: list[str]) -> int:
     if threading.active_count() == 1 and "numpy" not in sys.modules:  # not within another program
         ForkServer.start(as_copy=True)
     gc.set_threshold(200_000)  # this process imports much, and leaves little garbage

@@ -4,6 +4,7 @@ Snakemake's log file keeps all of that, as does --verbose.
 """
 
 import logging
+import os
 import re
 import shutil
 import sys
@@ -11,6 +12,7 @@ import threading
 import time
 from collections import Counter, defaultdict
 from pathlib import Path
+from typing import Any, TextIO
 
 from erpbci.pipeline.outline import Job
 
@@ -29,6 +31,36 @@ STAGES = {
 }
 """What a job is called, and a guess at its seconds until one like it has run."""
 MOST_WARNINGS = 15
+
+
+class Unfailing:
+    """A stream whose reader may leave, as `head` does. What is written after that is dropped.
+
+    An error in printing would fail a job, and then Snakemake's report of it, on which it waits.
+    """
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        try:
+            self._stream.write(text)
+        except OSError:
+            self._discard()
+        return len(text)
+
+    def flush(self) -> None:
+        try:
+            self._stream.flush()
+        except OSError:
+            self._discard()
+
+    def _discard(self) -> None:
+        with Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), self._stream.fileno())
 
 
 def _stage(job: Job) -> tuple[str, float]:

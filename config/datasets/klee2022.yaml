@@ -37,7 +37,7 @@ simulation:
     P100: {latency_ms: 100, width_ms: 18, target_uv: 3, nontarget_uv: 3, site: Oz}
     N170: {latency_ms: 170, width_ms: 25, target_uv: -3, nontarget_uv: -3, site: Oz}
     N200:
-      {latency_ms: 260, width_ms: 30, target_uv: -6.5, site: POz, jitter_ms: 15, factors: {condition: {1hz: 0.33}}}
+      {latency_ms: 260, width_ms: 30, target_uv: -7, site: POz, jitter_ms: 15, factors: {condition: {1hz: 0.25}}}
     P300:
       {latency_ms: 390, width_ms: 55, target_uv: 8.5, site: Pz, jitter_ms: 30, factors: {condition: {4hz: 0.7}}}
   noise_uv: 5.3

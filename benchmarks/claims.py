@@ -4,8 +4,7 @@
 
 Exits with 1 on a miss. With --keep, a second run redoes only what has changed.
 
-People and trials are those of the papers. All that these claims do not read is trimmed: three
-held-out folds and no published ones, and the rates, channels, models and SOAs that are set below.
+Each study runs as it ships, at paper scale, up to its claims.
 """
 
 import argparse
@@ -33,95 +32,31 @@ PLANTED = {
     "klee2024": "jitter_weakens_steady_state jitter_flattens_averages p300_effect n200_effect "
     "alpha_attenuates_when_slow slow_classifies_worse erp_beats_alpha accuracy_follows_p300",
 }
-KEPT = {
-    "damico2022": "erp p3b",
-    "hoehne2012": "erp shrinkage_lda itr",
-    "klee2022": "erp alpha bcipy iaf alpha_clean erp_clean pca_rda_kde logistic uniform",
-    "chennu2013": "erp swlda_0_800 swlda_0_300 swlda_300_600 speller",
-    "klee2024": "erp alpha bcipy variance iaf steady_state pca_rda_kde logistic",
-}
-"""The epochs, measures, classifiers and evaluations that stay."""
-STUDY_CHANGES = {
-    "chennu2013": {"epochs": {"erp": {"resample_hz": 125}}},
-    "hoehne2012": {"evaluations": {"itr": {"sessions": 4, "halves": False}}},
-    "klee2022": {
-        "measures": {"alpha": {"scalograms": False}},
-        "selections": {
-            "every_alpha": {"table": ["alpha", "alpha_clean"]},
-            "every_model": {"where": {"classifier": ["pca_rda_kde", "logistic"]}},
-            "default_models": {"where": {"classifier": ["logistic", "uniform"]}},
-        },
-        "claims": {"erp_beats_alpha": {"where": {"a": "logistic"}}},
-    },
-    "klee2024": {
-        "measures": {"alpha": {"rois": ["pooled", "Pz"]}},
-        "classifiers": {"logistic": {"epochs": "alpha"}},
-    },
-}
-AS_BRAINVISION = {
-    "files": "sub-{subject}/{condition}_{run}.vhdr",
-    "copy_phrase": None,
-    "events": {"target": [1], "nontarget": [2], "sequence_start": [10]},
-    "simulation": {"written_as": "brainvision", "sampling_rate": 150},
-}
-DATASET_CHANGES = {
-    "damico2022": {"simulation": {"sampling_rate": 250, "paper_channels": []}},
-    "hoehne2012": {
-        "events": {"blocks": {"condition": {102: 175, 103: 1000}}},
-        "simulation": {
-            "sampling_rate": 200,
-            "paper_channels": [],
-            "design": {"intervals_ms": [50, 175, 1000]},
-        },
-    },
-    "klee2022": AS_BRAINVISION,
-    "chennu2013": {"simulation": {"sampling_rate": 125}},
-    "klee2024": AS_BRAINVISION,
-}
 
 
-def trimmed_study(name: str) -> dict:
-    study = load_project(SHIPPED).studies[name]
-    planted = PLANTED[name].split()
-    tests = {study.claims[claim].test.removesuffix("_pairs") for claim in planted}
-    kept = dict.fromkeys(("epochs", "measures", "classifiers", "evaluations"), KEPT[name].split())
-    kept |= {"statistics": tests, "claims": planted, "figures": []}
-    trimmed = {"extends": name, "key_figure": None}
-    trimmed["validation"] = {"folds": 3, "bootstrap": 0, "as_published": None}
-    for group, names in kept.items():
-        trimmed[group] = {key: None for key in getattr(study, group) if key not in names}
-    for group, changes in STUDY_CHANGES.get(name, {}).items():
-        trimmed[group] = trimmed.get(group, {}) | changes
-    return trimmed
-
-
-def cohort(name: str, has_effects: bool) -> dict:
-    dataset = {"extends": name, "scale": "paper", **DATASET_CHANGES[name]}
-    if not has_effects:
-        components = load_project(SHIPPED).datasets[name].simulation.components
-        flat = {"target_uv": 0, "nontarget_uv": 0, "complexity_uv": 0}
-        off = {"components": {key: dict(flat) for key in components}, "alpha": {"attenuation": 0}}
-        dataset["simulation"] = dataset["simulation"] | off
-    return dataset
+def without_effects(name: str) -> dict:
+    components = load_project(SHIPPED).datasets[name].simulation.components
+    flat = {"target_uv": 0, "nontarget_uv": 0, "complexity_uv": 0}
+    off = {"components": {key: dict(flat) for key in components}, "alpha": {"attenuation": 0}}
+    return {"extends": name, "simulation": off}
 
 
 def misses(name: str, has_effects: bool, root: Path, cores: str) -> int:
-    files = {
-        "config": {"studies": [name]},
-        f"studies/{name}": trimmed_study(name),
-        f"datasets/{name}": cohort(name, has_effects),
-    }
+    files: dict[str, dict] = {"config": {"studies": [name], "scale": "paper"}}
+    if not has_effects:
+        files[f"datasets/{name}"] = without_effects(name)
     switch = "on" if has_effects else "off"
     folder = write_config(root / f"{name}_{switch}", files)
     cost = run_erpbci(folder, "--cores", cores, "--until", "claims")
     text = (folder / "results" / name / "tables" / "claims.tsv").read_text(encoding="utf-8")
     print(f"{name}, effects {switch}: {cost.cpu_s:.0f} s of CPU")
     expected = ("supported",) if has_effects else ("inconclusive", "contradicted")
-    rows = list(csv.DictReader(text.splitlines(), delimiter="\t"))
-    for row in rows:
-        mark = "" if row["verdict"] in expected else f"  MISS ({row['reason']})"
-        print(f"  {row['claim']:34}{row['verdict']:14}{row['interval']:24}p {row['p']}{mark}")
-    return sum(row["verdict"] not in expected for row in rows)
+    rows = {row["claim"]: row for row in csv.DictReader(text.splitlines(), delimiter="\t")}
+    planted = {claim: rows[claim]["verdict"] in expected for claim in PLANTED[name].split()}
+    for claim, row in rows.items():
+        mark = {True: "planted", False: "planted: MISS", None: ""}[planted.get(claim)]
+        print(f"  {claim:36}{row['verdict']:14}{row['interval']:26}p {row['p']:16}{mark}")
+    return list(planted.values()).count(False)
 
 
 def main() -> int:

@@ -26,7 +26,7 @@ def test_the_lock_pins_every_dependency_and_names_no_host():
 def test_conda_takes_its_versions_from_the_lock_alone():
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    assert conda == [f"python{project['requires-python']}", "pip"]
+    assert conda == [f"python{project['requires-python']},<3.14", "pip"]
     assert pip == {"pip": ["-r requirements.lock", "-e ."]}
 
 

@@ -1,5 +1,7 @@
 """The prior over symbols."""
 
+import unicodedata
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -80,6 +82,27 @@ def test_a_text_in_another_script_is_warned_of(prior, tmp_path):
     text = "ABCDEFGHIJ" * 2
     rows = evaluate(spelling(text, text, [3] * 20), kind="speller", max_repetitions=1, **prior)[""]
     assert "only 17 % of the characters" in rows["warnings"][0]
+
+
+@pytest.mark.parametrize("form", ["NFC", "NFD"])
+@pytest.mark.parametrize(("extra", "written"), [("", "ETE STRASSE FUR"), ("Ü", "ETE STRASSE FÜR")])
+def test_a_letter_loses_only_an_accent_that_the_speller_lacks(form, extra, written):
+    alphabet = f"AEFRSTU_{extra}"
+    own, plain = (
+        CharacterModel(text, alphabet, 3)
+        for text in (unicodedata.normalize(form, "Été straße für"), written)
+    )
+    contexts = ["", "ET", "AS", "F"]
+    np.testing.assert_array_equal(*(each.log_prior(contexts, [*alphabet]) for each in (own, plain)))
+    assert own.coverage == 1
+
+
+@pytest.mark.parametrize(("times", "is_short"), [(99, True), (100, False)])
+def test_a_short_text_is_warned_of(prior, tmp_path, times, is_short):
+    (tmp_path / "corpus.txt").write_text("abcdefghij " * times, encoding="utf-8")
+    text = "ABCDEFGHIJ" * 2
+    rows = evaluate(spelling(text, text, [3] * 20), kind="speller", max_repetitions=1, **prior)[""]
+    assert ("under 1,000 characters" in str(rows["warnings"][0])) == is_short
 
 
 def planned(folder):

@@ -1,11 +1,13 @@
 """A character n-gram model: which symbol is likely, after the text decoded so far."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
+SHORT_TEXT = 1000
 UNIFORM_SHARE = 0.05
 """Of the prior, so that a symbol that the text never holds can still be spelt."""
 
@@ -14,21 +16,20 @@ class CharacterModel:
     """Witten and Bell's interpolation of all contexts of up to `order` − 1 symbols.
 
     The text is put into the speller's alphabet: a letter takes the case that the speller has, and
-    any run of other characters becomes one space, which is `_` if the speller has that.
+    loses an accent that it lacks. Any run of other characters becomes one space, which is `_` if
+    the speller has that.
     """
 
     def __init__(self, text: str, alphabet: str, order: int) -> None:
         self.order, self.space = order, "_" if "_" in alphabet and " " not in alphabet else " "
         self.alphabet = "".join(sorted({*alphabet, self.space}))
-        written = {
-            ord(each): next((c for c in (each, each.swapcase()) if c in {*alphabet}), self.space)
-            for each in set(text)
-        }
-        own = text.translate(written)
-        self.coverage = 1 - (own.count(self.space) - _spaces(text)) / max(
-            len(text) - _spaces(text), 1
-        )
-        """The part of the text's characters, spaces aside, that the speller has."""
+        text = unicodedata.normalize("NFC", text)
+        written = {each: _written(each, alphabet) for each in set(text)}
+        counts = {each: text.count(each) for each in written if not each.isspace()}
+        self.n_characters = sum(count for each, count in counts.items() if written[each])
+        """Of the text, that the speller can write; spaces aside."""
+        self.coverage = self.n_characters / max(sum(counts.values()), 1)
+        own = text.translate({ord(each): to or self.space for each, to in written.items()})
         own = re.sub(f"{self.space}+", self.space, self.space + own)
         points = np.frombuffer(own.encode("utf-32-le"), np.uint32)
         self._text = np.searchsorted([*map(ord, self.alphabet)], points).astype(np.int32)
@@ -62,5 +63,9 @@ class CharacterModel:
         return np.log((1 - UNIFORM_SHARE) * own + UNIFORM_SHARE / len(symbols))
 
 
-def _spaces(text: str) -> int:
-    return sum(text.count(each) for each in set(text) if each.isspace())
+def _written(character: str, alphabet: str) -> str:
+    """In the alphabet: é may become E, and ß SS. Empty if nothing there will do."""
+    parts = unicodedata.normalize("NFKD", character)
+    plain = "".join(each for each in parts if not unicodedata.combining(each))
+    ways = (own for each in (character, plain) for own in (each, each.upper(), each.casefold()))
+    return next((way for way in ways if set(way) <= set(alphabet)), "")

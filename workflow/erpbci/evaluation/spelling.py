@@ -10,7 +10,7 @@ import pandas as pd
 
 from erpbci.errors import NotComputable
 from erpbci.evaluation.decoding import CrossValidation
-from erpbci.evaluation.language import CharacterModel
+from erpbci.evaluation.language import SHORT_TEXT, CharacterModel
 from erpbci.evaluation.pace import recorded_pause_s, repetition_s
 from erpbci.evaluation.replay import Evidence, Replay
 from erpbci.evaluation.scoring import Scores
@@ -156,6 +156,11 @@ def replay_scores(
         warnings.append(
             f"the speller has only {100 * language.coverage:.0f} % of the characters in the "
             "language model's text. Is it the right one?"
+        )
+    elif language and language.n_characters < SHORT_TEXT:
+        warnings.append(
+            f"the language model's text has under {SHORT_TEXT:,} characters, so the prior is its "
+            "few words and not a language. Give a longer text"
         )
     most = min(usual, settings.max_repetitions or usual)
     return Replay(evidence, most, each_s, pause_s or 0.0, n_left_out, language, warnings)

@@ -5,6 +5,7 @@ from erpbci.pipeline.plan import Plan
 from erpbci.settings.project import load_project
 from projects import write_project
 
+AUC = {"table": "classification", "value": "auc"}
 TWO = ["BNCI2015_003", "BI2012"]
 
 
@@ -85,6 +86,15 @@ def test_each_dataset_gets_a_study_and_one_more_spans_them(tmp_path):
         ({"per_dataset": {TWO[0]: {"dataset": "BI2012"}}}, "cannot set `dataset`"),
         ({"per_dataset": {TWO[0]: {"sead": 1}}}, "Did you mean `seed`"),
         ({"per_dataset": {TWO[0]: {"classifiers": {"xdawn_ld": None}}}}, "is not there"),
+        ({"per_dataset": {TWO[0]: {"seed": "x"}}}, f"with `per_dataset.{TWO[0]}` applied"),
+        *(
+            ({"datasets": TWO, "per_dataset": {TWO[1]: changes}}, "runs once, across the datasets")
+            for changes in (
+                {"statistics": {"auc_gain": {"value": "accuracy"}}},
+                {"statistics": {"own": {"kind": "meta_analysis", **AUC}}},
+                {"figures": {"forest": {"title": "Mine"}}},
+            )
+        ),
     ],
 )
 def test_mistakes_are_named(tmp_path, keys, message):

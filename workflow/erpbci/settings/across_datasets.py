@@ -70,6 +70,19 @@ def _spanning(study: Study) -> dict[str, set[str]]:
     return found | {"claims": {name for name, own in study.claims.items() if own.test in tables}}
 
 
+def check_changes(changes: dict[str, Any], dataset: str, *studies: Study) -> None:
+    """What runs once, across the datasets, cannot differ for one of them."""
+    for study in studies:
+        for part, names in _spanning(study).items():
+            for name in sorted(names & set(changes.get(part) or {})):
+                raise InputError(
+                    f"`per_dataset.{dataset}.{part}.{name}` runs once, across the datasets, and "
+                    "cannot differ for one. Give that dataset its own channels or settings under "
+                    "the name that the others use, as in `rois` or `classifiers`, or leave it out "
+                    "with `where: {dataset: [...]}`."
+                )
+
+
 def _side(study: Study, spanning: bool) -> dict[str, Any]:
     parts: dict[str, Any] = {
         part: {k: each for k, each in getattr(study, part).items() if (k in names) == spanning}

@@ -13,6 +13,7 @@ from erpbci.settings.across_datasets import (
     across,
     as_member,
     changes_for,
+    check_changes,
     chosen_data,
     member_name,
     without_replaced_choice,
@@ -243,22 +244,34 @@ def _add_studies(project: Project, asked: str, config: Config, asked_by: Path) -
         raise _unknown("studies", asked, [*known, *members], asked_by)
     data = {key: value for key, value in data.items() if key not in WHICH_DATA}
 
+    def changes_of(dataset: str) -> dict[str, Any]:
+        return changes_for(chosen, dataset, _add_dataset(project, dataset, config, path))
+
     def study_of(dataset: str) -> Study:
-        changes = changes_for(chosen, dataset, _add_dataset(project, dataset, config, path))
-        _check_removals(data, changes, path)
-        return _study(project, name, laid_over(data, changes) | {"dataset": dataset}, path)
+        changes = changes_of(dataset)
+        try:
+            _check_removals(data, changes, path)
+            return _study(project, name, laid_over(data, changes) | {"dataset": dataset}, path)
+        except InputError as error:
+            if not changes:
+                raise
+            raise InputError(f"{error} (This is with `per_dataset.{dataset}` applied.)") from None
 
     if not members:
         dataset = chosen.dataset or next(iter(chosen.datasets), None)
         project.studies[name] = study_of(dataset) if dataset else _study(project, name, data, path)
         return
+    whole = {}
     for member in members if asked == name else [asked]:
         if member in known:
             raise InputError(f"{path}: the name {member} is another study's. Rename one of them.")
-        project.studies[member] = as_member(study_of(members[member]))
+        whole[member] = study_of(members[member])
+        project.studies[member] = as_member(whole[member])
     if asked == name:
         plain = _study(project, name, data | {"dataset": chosen.datasets[0]}, path)
         try:
+            for member, dataset in members.items():
+                check_changes(changes_of(dataset), dataset, plain, whole[member])
             project.studies[name] = across(plain, chosen, [project.studies[n] for n in members])
         except InputError as error:
             raise InputError(f"{path}: {error}") from None

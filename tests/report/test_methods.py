@@ -144,7 +144,7 @@ def test_one_participant_in_two_sessions(sessions, way):
         "No artefact rule",
     ):
         assert words in text
-    assert ("held out a part of every one" in text) == (sessions == "pooled")
+    assert ("each had folds of its own" in text) == (sessions == "pooled")
     assert "flagged" not in text
 
 

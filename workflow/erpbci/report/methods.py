@@ -137,13 +137,16 @@ class Methods:
 
     def analyses(self, entries: Mapping[str, Analysis], extension: bool) -> list[str]:
         ran = {name: self.as_applied(name, each) for name, each in self.that_ran(entries).items()}
-        own = [each for each in ran.values() if each.extension == extension]
+        own = {name: each for name, each in ran.items() if each.extension == extension}
         if len({each.choosing() for each in ran.values() if isinstance(each, Spells)}) < 2:
-            return self.merged(own)
+            return self.merged(own.values())
         sentences = []  # they choose symbols by different rules, so each says its own
-        for each in own:
+        for name, each in own.items():
             self.said.clear()
-            sentences += self.merged([each])
+            first, *rest = self.merged([each])
+            if isinstance(each, Spells):
+                first = f"In “{self.labels[name]}”, {first[0].lower()}{first[1:]}"
+            sentences += [first, *rest]
         return sentences
 
     def title(self, name: str) -> str:

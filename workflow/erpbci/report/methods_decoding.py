@@ -80,9 +80,10 @@ class Decoding:
         ]
         if self.study.sessions == "pooled" and self.has_sessions:
             sentences.append(
-                "Where a participant had several sessions, each fold held out a part of every one, "
-                "and a part was scored without training on sessions whose target-minus-non-target "
-                "average disagreed with its own, judged on training epochs."
+                "Where a participant had several sessions, each had folds of its own, and a long "
+                "one more. A fold's training set left out a stretch of every session, and all of "
+                "any whose target-minus-non-target average disagreed with that of the fold's "
+                "session, judged on training epochs."
             )
         sentences.append(
             "The area under the ROC curve (AUC) was the mean over folds, weighted by their pairs "

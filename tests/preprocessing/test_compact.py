@@ -69,6 +69,7 @@ def test_mne_cuts_them_as_the_manual_shows(tmp_path):
     full = mne.read_epochs(f"{stored(tmp_path / 'full', False).stem('e')}_epo.fif")
     np.testing.assert_allclose(names["epochs"].get_data("eeg"), full.get_data(), atol=1e-11)
     assert names["epochs"].metadata["trial"].tolist() == full.metadata["trial"].tolist()
+    assert len(names["epochs"]["target"]) == len(full["target"])
     assert names["raw"].n_times < len(full) * len(full.times) / 2
 
 

@@ -52,10 +52,10 @@ def table(*people):
     return Table(pd.DataFrame(rows, columns=["subject", "session", "auc"]), ["subject", "session"])
 
 
-def computed(kind, given, tmp_path):
+def computed(kind, given, tmp_path, **more):
     known = Tables(tmp_path, [], [])
     known["given"] = given
-    compute({"it": kind(kind=kind.names()[0], table="given", value="auc")}, known)
+    compute({"it": kind(kind=kind.names()[0], table="given", value="auc", **more)}, known)
     return known
 
 
@@ -119,3 +119,20 @@ def test_a_forest_names_its_contrast_beside_what_varies(tmp_path):
     Forest(kind="forest", table="it").draw(known).draw(figure)
     titles = [" ".join(axes.get_title().split()) for axes in figure.axes]
     assert titles == ["quiet, x − y", "noisy, x − y"]
+
+
+def test_a_forest_tells_what_was_pooled_and_what_it_was_tested_against(tmp_path):
+    given = {"a": table([0.6], [0.8], [0.7]), "b": table([0.9], [0.8], [0.7]), "lone": table([0.1])}
+    known, figure = computed(MetaAnalysis, stack(given), tmp_path, null_value=0.5), Figure()
+    # Two equal errors, and means 0.1 apart: the pooled error is 0.05, and t(1) = 12.706.
+    assert known["it"].frame["apa"][0].startswith("M = 0.75, 95 % CI [0.11, 1.39], against 0.5")
+    _, draw, caption, *_ = Forest(kind="forest", table="it").draw(known)
+    draw(figure)
+    [axes] = figure.axes
+    assert "n = 6 participants in 2 datasets" in caption and "open squares" in caption
+    assert [tuple(each) == (1, 1, 1, 1) for each in axes.collections[1].get_facecolor()] == [
+        0,
+        0,
+        1,
+    ]
+    assert [line.get_xdata()[0] for line in axes.lines if line.get_linestyle() != "None"] == [0.5]

@@ -60,6 +60,17 @@ def test_without_claims_the_findings_are_put_in_words(tmp_path, values, detectio
     assert detection in first and effect in second
 
 
+def test_a_finding_names_who_is_not_in_its_mean(tmp_path):
+    who = {"subject": [*"abc"]}
+    tables = stored(
+        tmp_path,
+        erp=who | ERP | {"window_effect_uv": [np.nan, 2, 3]},
+        classification=who | HELD | {"auc": [0.8, 0.7, np.nan]},
+    )
+    first, second = plain_findings(STUDY, tables, headline_tables(STUDY, tables))
+    assert first.endswith("Left out: c.") and second.endswith("Left out: a.")
+
+
 def test_a_single_participant_gets_their_own_interval(tmp_path):
     own = {"window_effect_uv": 1.0, "window_effect_low_uv": -2.0, "window_effect_high_uv": 4.0}
     (erp,) = headline_tables(STUDY, stored(tmp_path, erp={"subject": ["a"]} | ERP | own)).values()

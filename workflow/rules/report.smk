@@ -56,6 +56,7 @@ rule report:
         "results/{study}/figures/.checksums",
         pipeline.when("any", "results/{study}/quality/.checksums"),
         pipeline.when("converted", "data/bids/{dataset}/.checksums"),
+        pipeline.summaries_read,
         pipeline.outside("report"),
     output:
         report(

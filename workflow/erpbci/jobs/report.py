@@ -1,5 +1,6 @@
 """A study's report, and its text and tables for a manuscript."""
 
+import json
 from pathlib import Path
 
 import pandas as pd
@@ -16,8 +17,25 @@ from erpbci.settings.study import Study
 from erpbci.versions import package_versions
 
 
-def background_of(people: People | None, n_overrides: int, plugins: dict[str, str]) -> Background:
+def _warnings_elsewhere(summaries: dict[str, Path]) -> list[str]:
+    counts = {
+        dataset: json.loads(Path(path).read_bytes()).get("n_warnings")
+        for dataset, path in summaries.items()
+    }
+    return [
+        f"The report of {dataset} has {count} warning{'s' * (count > 1)}, which may bear on what "
+        "is pooled here."
+        for dataset, count in counts.items()
+        if count
+    ]
+
+
+def background_of(
+    people: People | None, n_overrides: int, plugins: dict[str, str], summaries: dict[str, Path]
+) -> Background:
+    """`summaries` are those of the datasets' own studies, in a study across them."""
     known = Background(
+        warnings=_warnings_elsewhere(summaries),
         n_overrides=n_overrides,
         plugins=plugins,
         versions=package_versions(),
@@ -56,10 +74,11 @@ def run(
     n_overrides: int,
     plugins: dict[str, str],
     stored: TableFolder,
+    summaries: dict[str, Path],
     page: Path,
     manuscript: Path,
     summary: Path,
 ) -> None:
-    background = background_of(people, n_overrides, plugins)
+    background = background_of(people, n_overrides, plugins, summaries)
     brief = write_report(name, study, stored.open(), background, stored.origin, page, manuscript)
     write_json(summary, brief)

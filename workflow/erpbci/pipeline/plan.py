@@ -278,6 +278,10 @@ class Plan(Outline):
             n_overrides=len(self.overrides.get(study, [])),
             plugins=self.plugins if runs_plugins(imports_of(kinds_in(own))) else {},
             stored=self._stored(study, self.all_tables(study)),
+            summaries={
+                dataset: f"results/{member_name(study, dataset)}/summary.json"
+                for dataset in own.datasets
+            },
         )
 
     def manifest(self, study: str) -> Step:

@@ -132,6 +132,10 @@ class Pipeline:
 
         return files
 
+    def summaries_read(self, wildcards: Any) -> list[str]:
+        """Of each dataset's study, by the report across them."""
+        return list(self.plan.step("report", *wildcards).arguments["summaries"].values())
+
     def tables(self, study: str, stage: Stage) -> list[str]:
         return self.plan.table_names(study, stage)
 

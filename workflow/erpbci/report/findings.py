@@ -17,17 +17,10 @@ MOST_SENTENCES = 4
 """Of one sort. With more, none is singled out, since that would be picking."""
 
 
-def _numbers(*values: float) -> list[str]:
-    """To three significant digits of the largest."""
-    largest = max((abs(value) for value in values if np.isfinite(value)), default=0)
-    digits = int(np.clip(2 - np.floor(np.log10(largest or 1)), 0, 6))
-    return [apa.number(value, digits) for value in values]
-
-
 def _result(row: dict[str, Any], labels: Mapping[str, str]) -> str:
     parts = []
     if pd.notna(row["estimate"]):
-        estimate, low, high = _numbers(row["estimate"], row["ci_low"], row["ci_high"])
+        estimate, low, high = apa.numbers(row["estimate"], row["ci_low"], row["ci_high"])
         parts.append(f"{level_label('estimate_of', row['estimate_of'], labels)} = {estimate}")
         parts += [f"95 % CI [{low}, {high}]"] if pd.notna(row["interval"]) else []
     parts += [apa.p_value(row["p"])] if pd.notna(row["p"]) else []
@@ -66,11 +59,18 @@ def _in_condition(row: Any, frame: pd.DataFrame, labels: Mapping[str, str]) -> s
     return f" in the condition {level_label('condition', row.condition, labels)}" * several
 
 
+def _without(row: Any) -> str:
+    """Who is missing from a mean, as a sentence of its own."""
+    return f" Left out: {row.left_out}." * isinstance(row.left_out, str)
+
+
 def _detection(frame: pd.DataFrame, labels: Mapping[str, str]) -> Iterator[str]:
     if len(frame) > MOST_SENTENCES:
         yield (
             f"The held-out AUC lay between {frame['auc'].min():.2f} and {frame['auc'].max():.2f}, "
             "depending on the classifier and the condition; chance is 0.5."
+            + " Some of these leave participants out."
+            * bool(frame["left_out"].notna().any())
         )
         return
     for row in frame.itertuples():
@@ -83,7 +83,7 @@ def _detection(frame: pd.DataFrame, labels: Mapping[str, str]) -> Iterator[str]:
         yield (
             f"With {level_label('classifier', row.classifier, labels)}, targets were detected"
             f"{_in_condition(row, frame, labels)} at a held-out AUC of {row.auc:.2f}"
-            f"{_interval(row.ci_low, row.ci_high)}{judged}."
+            f"{_interval(row.ci_low, row.ci_high)}{judged}.{_without(row)}"
         )
 
 
@@ -100,7 +100,8 @@ def _effects(frame: pd.DataFrame, labels: Mapping[str, str]) -> Iterator[str]:
             found = found.replace("targets minus non-targets came to", "the difference was")
         elif ends:
             found = f"there was no clear effect: {found}"
-        yield f"In the {row.component} window{_in_condition(row, frame, labels)}, {where}, {found}."
+        window = f"the {row.component} window{_in_condition(row, frame, labels)}"
+        yield f"In {window}, {where}, {found}.{_without(row)}"
 
 
 def _spelling(frame: pd.DataFrame, labels: Mapping[str, str]) -> Iterator[str]:
@@ -112,7 +113,7 @@ def _spelling(frame: pd.DataFrame, labels: Mapping[str, str]) -> Iterator[str]:
             f"{_in_condition(row, frame, labels)} after {row.repetitions:g} "
             f"repetition{'s' * (row.repetitions != 1)}"
             + f"; chance was {100 * chance:.0f} %" * bool(np.isfinite(chance))
-            + "."
+            + f".{_without(row)}"
         )
 
 

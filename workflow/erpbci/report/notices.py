@@ -33,6 +33,10 @@ def _who(places: dict[str, dict[str, None]], recordings: pd.Series) -> str:
     return f"participant{'s' if names[1:] else ''} {', '.join(names)}" if names else ""
 
 
+def _joined(texts: list[str]) -> str:
+    return "; ".join(texts).replace(".; ", ". ")
+
+
 def table_notices(tables: Tables) -> list[Notice]:
     """From the column `warnings` of every table, where a cell joins several by semicolons."""
     places: dict[str, dict[str, dict[str, None]]] = defaultdict(dict)
@@ -58,6 +62,6 @@ def table_notices(tables: Tables) -> list[Notice]:
     for text, whole in found_in.items():
         together[tuple(whole)].append(text)
     return [
-        Notice("; ".join(texts), _who(places[texts[0]], counts), tuple(sources[texts[0]]))
+        Notice(_joined(texts), _who(places[texts[0]], counts), tuple(sources[texts[0]]))
         for texts in together.values()
     ]

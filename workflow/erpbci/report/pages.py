@@ -13,7 +13,7 @@ from erpbci.report.background import Background
 from erpbci.report.findings import claim_entries, plain_findings, verdict_counts
 from erpbci.report.formatting import Shown, show
 from erpbci.report.labels import Readable
-from erpbci.report.notices import Notice, table_notices
+from erpbci.report.notices import Notice
 from erpbci.report.quality.cards import recording_cards
 from erpbci.report.summary import (
     classifier_means,
@@ -23,6 +23,7 @@ from erpbci.report.summary import (
     things_to_check,
 )
 from erpbci.report.templating import render
+from erpbci.settings.across_datasets import member_name
 from erpbci.settings.epochs import QUALITY_TABLES
 from erpbci.settings.study import Study
 from erpbci.tables.storage import Table, Tables, read_sidecar
@@ -159,6 +160,7 @@ def report_page(
     drawn: dict[str, Any],
     methods: dict[str, str],
     background: Background,
+    notices: list[Notice],
     differences: Sequence[str] | None,
 ) -> str:
     """`drawn` has each figure's caption, or the reason that there is none."""
@@ -181,7 +183,8 @@ def report_page(
         differences=differences,
         claims=claim_entries(study, tables),
         sentences=[] if study.claims else plain_findings(study, tables, headlines),
-        notices=[*map(Notice, background.warnings), *table_notices(tables)],
+        notices=notices,
+        members={name: member_name(summary["name"], name) for name in study.datasets},
         key_figure=_key_figure(study, sections),
         headlines={title: shown(frame) for title, frame in headlines.items()},
         remarks=things_to_check(frames),

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from erpbci.errors import NotComputable
+from erpbci.report.labels import Readable
 from erpbci.settings.statistics import Rows
 from erpbci.settings.study import Study
 from erpbci.statistics.intervals import mean_interval
@@ -16,6 +17,7 @@ from erpbci.tables.storage import Tables
 MAX_CONDITIONS = 10
 ERP_EFFECTS = "ERP effects (target − non-target) over whole windows"
 SPELLING_TITLE = "Spelling, held out"
+POOLED = ["n_datasets", "n", "estimate", "ci_low", "ci_high", "tau", "left_out", "reason"]
 SPELLING = ["accuracy", "chance_accuracy", "itr_bits_per_min", "selection_s", "n_symbols"]
 
 
@@ -123,9 +125,19 @@ def classifier_means(tables: Tables, names: list[str]) -> pd.DataFrame:
     return held
 
 
+def _pooled_means(study: Study, tables: Tables) -> dict[str, pd.DataFrame]:
+    found = {}
+    for name, each in study.statistics.items():
+        if each.kind == "meta_analysis":
+            table = tables[name]
+            columns = table.frame.columns.intersection([*table.keys, *POOLED])
+            found[each.title or Readable(study.labels)[name]] = table.frame[columns]
+    return found
+
+
 def headline_tables(study: Study, tables: Tables) -> dict[str, pd.DataFrame]:
     if study.datasets:  # a plain mean over participants would take the datasets for one
-        return {}
+        return _pooled_means(study, tables)
     own = [name for name, each in study.classifiers.items() if not each.extension]
     found = {
         "Target detection, held out": classifier_means(tables, own),

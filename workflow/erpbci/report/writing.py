@@ -9,6 +9,7 @@ from erpbci.outputs import write_text
 from erpbci.report.background import Background
 from erpbci.report.manuscript import write_manuscript
 from erpbci.report.methods import describe_methods
+from erpbci.report.notices import Notice, table_notices
 from erpbci.report.pages import readable_tables, report_page, summarise
 from erpbci.settings.study import Study
 from erpbci.tables.storage import Tables
@@ -28,7 +29,9 @@ def write_report(
     drawn = json.loads((tables.folder.with_name("figures") / "figures.json").read_bytes())
     captioned = [figure for figure in study.figures if "caption" in drawn[figure]]
     methods = describe_methods(study, tables, background, origin, captioned)
-    brief = summarise(name, study, tables, origin)
-    write_text(page, report_page(brief, study, tables, drawn, methods, background, differences))
+    notices = [*map(Notice, background.warnings), *table_notices(tables)]
+    brief = summarise(name, study, tables, origin) | {"n_warnings": len(notices)}
+    html = report_page(brief, study, tables, drawn, methods, background, notices, differences)
+    write_text(page, html)
     write_manuscript(readable_tables(study, tables), methods, origin, manuscript, study.labels)
     return brief

@@ -160,7 +160,8 @@ def write_bundle(plan: Plan, name: str, manifest: dict[str, Any], folder: Path) 
     used = [each for each in plan.project.plugins if each.file in given["plugins"]]
     plugins = _write_plugins(used, scrubber, folder / "plugins")
     checksums = {file: sha256(folder / "plugins" / file) for file in plugins}
-    background = background_of(people, given["n_overrides"], checksums).model_dump(mode="json")
+    known = background_of(people, given["n_overrides"], checksums, given["summaries"])
+    background = known.model_dump(mode="json")
     for key in ("warnings", "exclusions", "description"):
         background[key] = scrubber.values(background[key], is_remark=key != "description")
     printed = [each.model_dump(exclude_defaults=True) for each in plan.printed.get(name, [])]

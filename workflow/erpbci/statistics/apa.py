@@ -1,5 +1,7 @@
 """Results in the wording of the APA manual."""
 
+import math
+
 
 def proportion(value: float, digits: int = 2) -> str:
     """A number that cannot pass 1 goes without its leading zero."""
@@ -8,6 +10,13 @@ def proportion(value: float, digits: int = 2) -> str:
 
 def number(value: float, digits: int = 2) -> str:
     return f"{round(value, digits) + 0:.{digits}f}".replace("-", "−")
+
+
+def numbers(*values: float) -> list[str]:
+    """To three significant digits of the largest."""
+    largest = max((abs(value) for value in values if math.isfinite(value)), default=0)
+    digits = min(max(2 - math.floor(math.log10(largest or 1)), 0), 6)
+    return [number(value, digits) for value in values]
 
 
 def p_value(p: float, name: str = "p") -> str:

@@ -31,7 +31,10 @@ def _draw_one(axes: Axes, rows: pd.DataFrame, pooled: pd.Series) -> None:
     places, last = range(len(rows)), len(rows) + 0.3
     axes.hlines(places, rows["ci_low"], rows["ci_high"], color=COLOURS[0], lw=1)
     sizes = (rows["weight"] / rows["weight"].max()).fillna(0.4) * 28
-    axes.scatter(rows["estimate"], places, sizes, COLOURS[0], marker="s", linewidths=0, zorder=3)
+    is_out = rows["weight"].isna() & rows["weight"].notna().any()
+    look: dict[str, Any] = {"edgecolors": COLOURS[0], "marker": "s", "zorder": 3}
+    fills = ["white" if out else COLOURS[0] for out in is_out]
+    axes.scatter(rows["estimate"], places, sizes, fills, linewidths=0.6 * is_out, **look)
     axes.plot(rows["estimate"], places, "|", color=COLOURS[0], ms=4)  # a square may be too small
     ends = pooled[["ci_low", "estimate", "ci_high", "estimate"]]
     if ends.notna().all():
@@ -59,8 +62,8 @@ class Forest(Panel):
     """Keep the rows with this value, or one of these values."""
     label: str | None = None
     """Label of the values, with their unit; by default, from the column's name."""
-    reference: float | None = 0
-    """Where to draw a dashed line."""
+    reference: float | Literal["null_value"] | None = "null_value"
+    """Where to draw a dashed line; by default, at what the pooled mean is tested against."""
 
     def inputs(self) -> list[Input]:
         return [Input([self.table, f"{self.table}_datasets"], [])]
@@ -98,8 +101,9 @@ class Forest(Panel):
             for axes, (_, row) in zip(grid.flat, pooled.iterrows(), strict=False):
                 own = rows[(rows[whole.keys] == row[whole.keys]).all(axis=1)]
                 _draw_one(axes, own.set_index(DATASET).reindex(datasets), row)
-                if self.reference is not None:
-                    axes.axvline(self.reference, **CHANCE)
+                line = row["null_value"] if self.reference == "null_value" else self.reference
+                if line is not None:
+                    axes.axvline(line, **CHANCE)
                 title = names.levels(row[titled].to_dict())
                 axes.set_title(title.replace(MINUS, f"\n{MINUS.lstrip()}").replace(", ", ",\n"))
                 axes.tick_params(labelbottom=True, left=False)
@@ -110,11 +114,14 @@ class Forest(Panel):
             grid[0, 0].set_ylim(len(shown) + 1, -0.7)
             figure.supxlabel(self.label or label)
 
-        counts = rows.groupby(DATASET)["n"].max()
+        drawn = rows.merge(pooled[whole.keys]).dropna(subset="estimate")
+        used = drawn.dropna(subset="weight") if drawn["weight"].notna().any() else drawn
+        counts = used.groupby(DATASET)["n"].max()
         notes = [
             f"n = {counts.sum():g} participant{'s' * int(counts.sum() != 1)} in {len(counts)} "
             f"dataset{'s' * (len(counts) > 1)}",
             "strokes are means with 95 % intervals, and the area of a square is its weight",
+            "open squares are not pooled, for want of an interval" * (len(used) < len(drawn)),
             "diamonds span the pooled mean's interval" * bool(pooled["estimate"].notna().any()),
             *(f"n/a: {reason}" for reason in pooled["reason"].dropna().unique()),
         ]

@@ -32,6 +32,14 @@ def _of_one_dataset(part: Selected) -> dict[str, Any]:
     return row | {"se": values.sem(), **as_columns(mean_interval(values))}
 
 
+def _in_words(row: dict[str, Any]) -> str:
+    from erpbci.statistics import apa
+
+    mean, low, high = apa.numbers(row["estimate"], row["ci_low"], row["ci_high"])
+    test = apa.t_test(row["t"], row["df"], row["p"])
+    return f"M = {mean}, 95 % CI [{low}, {high}], against {row['null_value']:g}: {test}"
+
+
 def _share_no_condition(selected: Selected) -> bool:
     """Whether several datasets have values, and each under conditions of its own."""
     from erpbci.tables.stacking import DATASET
@@ -54,7 +62,7 @@ class MetaAnalysis(Values, Statistic):
         "": Layout(
             "Random-effects means across datasets.",
             values="n_datasets n estimate se ci_low ci_high null_value t df p tau i_squared "
-            "left_out warnings",
+            "left_out warnings apa",
             open_ended=True,
         ),
         "_datasets": Layout(
@@ -115,6 +123,7 @@ class MetaAnalysis(Values, Statistic):
                 n, left_out = sum(row["n"] for row in used), ", ".join(filter(None, missing))
                 out.note(warnings=warning)
                 pooled["null_value"] = self.null_value
+                pooled["apa"] = _in_words(pooled)
                 out.add(n_datasets=len(used), n=n, **pooled, left_out=left_out or None)
             for name, row in rows.items():
                 with results.at(**keys, **{DATASET: name}) as out:

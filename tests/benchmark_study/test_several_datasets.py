@@ -1,6 +1,10 @@
+from pathlib import Path
+
 import pytest
 
 from erpbci.errors import InputError
+from erpbci.jobs.report import background_of
+from erpbci.outputs import write_json
 from erpbci.pipeline.plan import Plan
 from erpbci.settings.project import load_project
 from projects import write_project
@@ -101,3 +105,12 @@ def test_mistakes_are_named(tmp_path, keys, message):
     write_project(tmp_path, {"mine": {"extends": "chevallier2024", **keys}})
     with pytest.raises(InputError, match=message):
         load_project(tmp_path)
+
+
+def test_the_report_across_datasets_counts_the_warnings_of_each(tmp_path, monkeypatch):
+    summaries = Plan(project(tmp_path, datasets=TWO)).report("mine").arguments["summaries"]
+    monkeypatch.chdir(tmp_path)
+    for name, count in zip(TWO, (0, 2), strict=True):
+        write_json(Path("results", f"mine-{name}", "summary.json"), {"n_warnings": count})
+    [warning] = background_of(None, 0, {}, summaries).warnings
+    assert "BI2012 has 2 warnings" in warning

@@ -68,7 +68,7 @@ def test_a_rule_that_only_some_spellers_used_follows_each_of_those():
         evaluations={name: {"kind": kind} for name, kind in kinds.items()},
         results={name: [{"rule": rule, "pause_s": 0}] for name, rule in rules.items()},
     )
-    parts = re.split("Dynamic stopping|Runs without labels", text)
+    parts = re.split("In “stops”, dynamic stopping|In “free”, runs without labels", text)
     assert ["five stimuli" in part for part in parts] == [True, False, True]
     assert "0 s between selections" in text
     assert "recorded pause" not in text

@@ -4,6 +4,8 @@ import logging
 from collections.abc import Mapping
 from pathlib import Path
 
+import pandas as pd
+
 from erpbci.outputs import whole
 from erpbci.report.labels import level_label
 from erpbci.report.latex_tables import latex
@@ -16,7 +18,7 @@ def _apa_lines(table: Table, labels: Mapping[str, str]) -> list[str]:
     lines = []
     for row in table.frame.dropna(subset="apa").to_dict("records"):
         shown = {key: level_label(key, level_text(value), labels) for key, value in row.items()}
-        place = [shown[key] for key in table.keys if key not in ("a", "b")]
+        place = [shown[key] for key in table.keys if key not in ("a", "b") and pd.notna(row[key])]
         place += [f"{shown['a']} vs. {shown['b']}"] if "a" in row else []
         left_out = f"; left out: {row['left_out']}" if isinstance(row.get("left_out"), str) else ""
         lines.append(f"{', '.join(place) or 'overall'}: {shown['apa']}{left_out}")

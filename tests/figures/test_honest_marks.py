@@ -45,13 +45,14 @@ def test_a_colour_scale_that_clips_has_a_pointed_end(last, end):
 @pytest.mark.parametrize(("level", "label"), [("a", "AUC"), ("a − b", "Difference in AUC")])
 def test_a_forest_plots_axis_says_when_it_shows_a_difference(level, label):
     row = {"measure": "auc", "classifier": level, "n": 5, "reason": None}
-    row |= {"estimate": 0.1, "ci_low": 0.0, "ci_high": 0.2}
+    row |= {"estimate": 0.1, "ci_low": 0.0, "ci_high": 0.2, "null_value": 0.05}
     tables = tables_of(
         gain=([row], "measure classifier"),
         gain_datasets=([row | {"dataset": "d", "weight": 1.0}], "measure classifier dataset"),
     )
     canvas, _ = drawn(tables, kind="forest", table="gain")
     assert canvas.subfigs[0].get_supxlabel() == label
+    assert list(canvas.axes[0].lines[-1].get_xdata()) == [0.05, 0.05]
 
 
 def test_figures_and_tables_spell_acronyms_alike():

@@ -10,7 +10,7 @@ from erpbci.errors import InputError
 from erpbci.recordings.assembling import read_recordings
 from erpbci.recordings.bids.loading import participant_tables
 from erpbci.recordings.finding.discovery import find_sources, skipped
-from erpbci.recordings.reading.copy_phrase import target_letter
+from erpbci.recordings.reading.formats.bcipy_session import target_letter
 from recordings import fault_formats
 from recordings import raw_files as raw
 from recordings.fault_recordings import dataset_in

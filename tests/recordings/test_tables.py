@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from erpbci.errors import InputError
-from erpbci.recordings.reading.delimited import DelimitedFile
+from erpbci.recordings.reading.text.delimited import DelimitedFile
 from recordings import raw_files as raw
 from recordings.raw_files import NAMES, RATE
 from recordings.trips import ODDBALL, assert_planted, read

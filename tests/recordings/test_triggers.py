@@ -6,7 +6,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from erpbci.recordings.content import marker_table
-from erpbci.recordings.reading.triggers import trigger_markers, with_target_flag
+from erpbci.recordings.reading.markers.triggers import trigger_markers, with_target_flag
 
 CODES = st.lists(st.integers(1, 255), min_size=4, max_size=12)
 

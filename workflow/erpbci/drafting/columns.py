@@ -16,9 +16,9 @@ from erpbci.drafting.draft import Draft
 from erpbci.drafting.spectrum import usual_rate
 from erpbci.errors import InputError
 from erpbci.recordings.markers import MARKER_NAME
-from erpbci.recordings.reading.delimited import DelimitedFile
-from erpbci.recordings.reading.triggers import trigger_markers
-from erpbci.recordings.reading.variables import load_variables
+from erpbci.recordings.reading.arrays.variables import load_variables
+from erpbci.recordings.reading.markers.triggers import trigger_markers
+from erpbci.recordings.reading.text.delimited import DelimitedFile
 
 MOST_CODES = 200
 _TIME = re.compile(r"(?i)time|stamp|clock|^t$|^ms$|^sec")

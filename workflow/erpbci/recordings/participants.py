@@ -17,7 +17,7 @@ from erpbci.recordings.finding.discovery import (
     participant_files,
     subject_label,
 )
-from erpbci.recordings.reading.copy_phrase import count_selections
+from erpbci.recordings.reading.formats.bcipy_session import count_selections
 from erpbci.settings.dataset import Dataset
 
 OCCASIONS = ("session", "session_id", "condition")

@@ -15,8 +15,9 @@ from erpbci.recordings.content import FileContent
 from erpbci.recordings.events.side_tables import rows_about
 from erpbci.recordings.finding.recording_files import recording_table
 from erpbci.recordings.finding.source import Source
-from erpbci.recordings.reading import clock, wall_clock
-from erpbci.recordings.reading.event_columns import markers_in
+from erpbci.recordings.reading import clock
+from erpbci.recordings.reading.markers.event_tables import markers_in
+from erpbci.recordings.reading.text import wall_clock
 from erpbci.settings.dataset import Dataset
 
 Values = NDArray[np.float64]

@@ -10,7 +10,12 @@ import pandas as pd
 from erpbci.recordings.content import FileContent, marker_table, settle_rate
 from erpbci.recordings.markers import marker_text
 from erpbci.recordings.reading.breaks import take_breaks_and_spans
-from erpbci.recordings.reading.lines import Line, add_markers, biosemi_codes, find_lines
+from erpbci.recordings.reading.markers.trigger_lines import (
+    Line,
+    add_markers,
+    biosemi_codes,
+    find_lines,
+)
 from erpbci.settings.dataset import MICROVOLTS_PER, Dataset
 
 BLOCK_VALUES = 200_000

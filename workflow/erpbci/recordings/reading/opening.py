@@ -8,7 +8,7 @@ from erpbci.errors import InputError
 from erpbci.recordings.content import FileContent
 from erpbci.recordings.finding.layouts import signal_files
 from erpbci.recordings.finding.source import Source
-from erpbci.recordings.reading.variables import NUMPY_SUFFIXES
+from erpbci.recordings.reading.arrays.variables import NUMPY_SUFFIXES
 from erpbci.settings.dataset import Dataset
 
 

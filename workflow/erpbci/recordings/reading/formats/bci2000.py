@@ -15,7 +15,7 @@ from erpbci.errors import InputError
 from erpbci.parsing.names import match_channel
 from erpbci.recordings.content import FileContent, marker_table, settle_rate
 from erpbci.recordings.finding.source import Source
-from erpbci.recordings.reading.triggers import with_target_flag
+from erpbci.recordings.reading.markers.triggers import with_target_flag
 from erpbci.settings.dataset import MICROVOLTS_PER, Dataset, unit_named
 
 PAUSE_S = 1.5

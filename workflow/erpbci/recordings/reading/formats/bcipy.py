@@ -13,8 +13,8 @@ from erpbci.recordings.content import FileContent, marker_table, settle_rate
 from erpbci.recordings.finding.layouts import bcipy_files, read_json
 from erpbci.recordings.finding.source import Source
 from erpbci.recordings.reading import clock
-from erpbci.recordings.reading.copy_phrase import read_series, target_letter
-from erpbci.recordings.reading.delimited import DelimitedFile
+from erpbci.recordings.reading.formats.bcipy_session import read_series, target_letter
+from erpbci.recordings.reading.text.delimited import DelimitedFile
 from erpbci.recordings.recording import CLASSES
 from erpbci.settings.dataset import MICROVOLTS_PER, Dataset, unit_named
 

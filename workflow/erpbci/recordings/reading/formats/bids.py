@@ -15,8 +15,8 @@ from erpbci.recordings.finding.layouts import bids_sidecars, read_json
 from erpbci.recordings.finding.source import Source
 from erpbci.recordings.markers import MARKER_NAME
 from erpbci.recordings.reading.breaks import take_breaks_and_spans
-from erpbci.recordings.reading.event_columns import USUAL_COLUMNS, markers_in
 from erpbci.recordings.reading.formats.mne import read_file
+from erpbci.recordings.reading.markers.event_tables import USUAL_COLUMNS, markers_in
 from erpbci.settings.dataset import MICROVOLTS_PER, Dataset, unit_named
 from erpbci.settings.events import TRIAL_COLUMNS
 

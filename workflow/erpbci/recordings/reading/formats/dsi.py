@@ -8,9 +8,9 @@ from erpbci.recordings.content import FileContent, marker_table, settle_rate
 from erpbci.recordings.finding.source import Source
 from erpbci.recordings.reading import clock
 from erpbci.recordings.reading.breaks import counter_breaks
-from erpbci.recordings.reading.delimited import DelimitedFile
 from erpbci.recordings.reading.formats.edf import read_edf
-from erpbci.recordings.reading.lines import add_markers, find_lines
+from erpbci.recordings.reading.markers.trigger_lines import add_markers, find_lines
+from erpbci.recordings.reading.text.delimited import DelimitedFile
 from erpbci.settings.dataset import MICROVOLTS_PER, Dataset, unit_named
 
 _BOOKKEEPING = {"time", "trigger", "time_offset", "adc_status", "adc_sequence", "event", "comments"}

@@ -24,7 +24,12 @@ from erpbci.recordings.markers import marker_text
 from erpbci.recordings.reading import clock
 from erpbci.recordings.reading.breaks import take_breaks_and_spans
 from erpbci.recordings.reading.limits import check_claim
-from erpbci.recordings.reading.lines import Line, add_markers, biosemi_codes, find_lines
+from erpbci.recordings.reading.markers.trigger_lines import (
+    Line,
+    add_markers,
+    biosemi_codes,
+    find_lines,
+)
 from erpbci.settings.dataset import MICROVOLTS_PER, Dataset, unit_named
 
 _ANNOTATION = re.compile(rb"([-+]\d+\.?\d*)(?:\x15(\d+\.?\d*))?\x14([^\0]*)")

@@ -12,12 +12,12 @@ from erpbci.errors import InputError
 from erpbci.parsing.names import match_channel
 from erpbci.recordings.content import FileContent, marker_table, numbered_twins, settle_rate
 from erpbci.recordings.markers import marker_text
+from erpbci.recordings.reading.arrays.variables import Variables, as_list, fields_of, load_variables
 from erpbci.recordings.reading.breaks import mark_epochs, take_breaks_and_spans
-from erpbci.recordings.reading.fields import cell_text, with_fields
 from erpbci.recordings.reading.limits import check_claim
-from erpbci.recordings.reading.lines import add_markers, find_lines
-from erpbci.recordings.reading.triggers import listed_codes
-from erpbci.recordings.reading.variables import Variables, as_list, fields_of, load_variables
+from erpbci.recordings.reading.markers.event_fields import cell_text, with_fields
+from erpbci.recordings.reading.markers.trigger_lines import add_markers, find_lines
+from erpbci.recordings.reading.markers.triggers import listed_codes
 from erpbci.settings.dataset import Dataset
 
 NUMERIC_BOUNDARY = -99

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from erpbci.errors import InputError
 from erpbci.recordings.content import FileContent, marker_table
 from erpbci.recordings.finding.source import Source
-from erpbci.recordings.reading import epoch_arrays
-from erpbci.recordings.reading.array_markers import (
+from erpbci.recordings.reading.arrays import epochs as epoch_arrays
+from erpbci.recordings.reading.arrays.epochs import Epochs
+from erpbci.recordings.reading.arrays.marker_variables import (
     add_listed,
     add_listed_flags,
     epoch_marker,
@@ -20,17 +21,7 @@ from erpbci.recordings.reading.array_markers import (
     holds_codes,
     marker_variables,
 )
-from erpbci.recordings.reading.breaks import counter_breaks, mark_epochs
-from erpbci.recordings.reading.epoch_arrays import Epochs
-from erpbci.recordings.reading.formats import eeglab
-from erpbci.recordings.reading.formats.table import (
-    COUNTER_NAME,
-    TIME_NAME,
-    is_clock,
-    rate_and_breaks,
-)
-from erpbci.recordings.reading.lines import Lines, add_markers, find_lines, places_of
-from erpbci.recordings.reading.variables import (
+from erpbci.recordings.reading.arrays.variables import (
     Variables,
     as_list,
     describe_variables,
@@ -40,6 +31,20 @@ from erpbci.recordings.reading.variables import (
     leaf,
     load_variables,
     nearest_to,
+)
+from erpbci.recordings.reading.breaks import counter_breaks, mark_epochs
+from erpbci.recordings.reading.formats import eeglab
+from erpbci.recordings.reading.formats.table import (
+    COUNTER_NAME,
+    TIME_NAME,
+    is_clock,
+    rate_and_breaks,
+)
+from erpbci.recordings.reading.markers.trigger_lines import (
+    Lines,
+    add_markers,
+    find_lines,
+    places_of,
 )
 from erpbci.settings.dataset import MICROVOLTS_PER, Dataset, unit_named
 

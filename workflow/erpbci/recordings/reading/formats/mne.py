@@ -14,13 +14,13 @@ from erpbci.recordings.content import FileContent, marker_table
 from erpbci.recordings.finding.source import Source
 from erpbci.recordings.markers import marker_text
 from erpbci.recordings.reading.breaks import mark_epochs
-from erpbci.recordings.reading.fields import with_fields
 from erpbci.recordings.reading.formats.brainvision import read_header
 from erpbci.recordings.reading.formats.edf import read_edf
 from erpbci.recordings.reading.formats.eeglab import read_set
-from erpbci.recordings.reading.lines import find_lines
+from erpbci.recordings.reading.markers.event_fields import with_fields
+from erpbci.recordings.reading.markers.trigger_lines import find_lines
+from erpbci.recordings.reading.markers.triggers import listed_codes
 from erpbci.recordings.reading.mne_raw import from_raw
-from erpbci.recordings.reading.triggers import listed_codes
 from erpbci.settings.dataset import Dataset, unit_named
 
 _GDF_UNITS = {4256: "V", 4274: "mV", 4275: "uV", 4276: "nV"}

@@ -14,7 +14,7 @@ from erpbci.recordings.channels.amplitude import amplitude_uv, likely_scale
 from erpbci.recordings.content import FileContent, marker_table
 from erpbci.recordings.finding.public_datasets import load_sessions, open_dataset
 from erpbci.recordings.finding.source import Source
-from erpbci.recordings.reading.flash_codes import speller_columns
+from erpbci.recordings.reading.markers.flash_codes import speller_columns
 from erpbci.recordings.reading.mne_raw import from_raw
 from erpbci.settings.dataset import Dataset
 

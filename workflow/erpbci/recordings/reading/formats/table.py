@@ -14,15 +14,16 @@ from erpbci.recordings.channels.choosing import type_by_name
 from erpbci.recordings.content import FileContent, marker_table, settle_rate
 from erpbci.recordings.finding.source import Source
 from erpbci.recordings.markers import marker_text
-from erpbci.recordings.reading import clock, wall_clock
+from erpbci.recordings.reading import clock
 from erpbci.recordings.reading.breaks import (
     LONGEST_UNBROKEN_LOSS_S,
     counter_breaks,
     counter_steps,
     take_breaks_and_spans,
 )
-from erpbci.recordings.reading.delimited import DelimitedFile
-from erpbci.recordings.reading.lines import add_markers, find_lines
+from erpbci.recordings.reading.markers.trigger_lines import add_markers, find_lines
+from erpbci.recordings.reading.text import wall_clock
+from erpbci.recordings.reading.text.delimited import DelimitedFile
 from erpbci.settings.dataset import MICROVOLTS_PER, Dataset, unit_named
 
 TIME_NAME = re.compile(r"(?i)(t|(lsl|unix)?[ _]?time[ _]?(stamps?|s|secs?|ms)?|sec(ond)?s?)(\W.*)?")

@@ -16,8 +16,8 @@ from erpbci.recordings.finding.source import Source
 from erpbci.recordings.markers import MARKER_NAME, marker_text
 from erpbci.recordings.reading import clock
 from erpbci.recordings.reading.limits import is_gzipped
-from erpbci.recordings.reading.lines import add_markers, find_lines
-from erpbci.recordings.reading.triggers import listed_codes, trigger_markers
+from erpbci.recordings.reading.markers.trigger_lines import add_markers, find_lines
+from erpbci.recordings.reading.markers.triggers import listed_codes, trigger_markers
 from erpbci.settings.dataset import MICROVOLTS_PER, Dataset, unit_named
 
 LARGEST_LOST_CHUNK = 10_000_000

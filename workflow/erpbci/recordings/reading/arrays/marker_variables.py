@@ -10,12 +10,8 @@ import pandas as pd
 from erpbci.errors import InputError
 from erpbci.recordings.content import FileContent, marker_table
 from erpbci.recordings.markers import MARKER_NAME, marker_text
-from erpbci.recordings.reading.breaks import take_breaks_and_spans
-from erpbci.recordings.reading.epoch_arrays import Epochs
-from erpbci.recordings.reading.fields import cell_text, with_fields
-from erpbci.recordings.reading.formats import eeglab
-from erpbci.recordings.reading.lines import places_of
-from erpbci.recordings.reading.variables import (
+from erpbci.recordings.reading.arrays.epochs import Epochs
+from erpbci.recordings.reading.arrays.variables import (
     Variables,
     as_list,
     describe_variables,
@@ -24,6 +20,10 @@ from erpbci.recordings.reading.variables import (
     is_numeric,
     leaf,
 )
+from erpbci.recordings.reading.breaks import take_breaks_and_spans
+from erpbci.recordings.reading.formats import eeglab
+from erpbci.recordings.reading.markers.event_fields import cell_text, with_fields
+from erpbci.recordings.reading.markers.trigger_lines import places_of
 from erpbci.settings.dataset import Dataset
 
 _CLASSES_NAME = re.compile(r"(?i)y|trialinfo|class(es)?|(is_?)?targets?")

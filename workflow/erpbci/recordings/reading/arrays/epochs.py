@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from erpbci.errors import InputError
+from erpbci.recordings.reading.arrays.variables import Variables, as_list, is_numeric, leaf
 from erpbci.recordings.reading.formats.table import TIME_NAME
-from erpbci.recordings.reading.variables import Variables, as_list, is_numeric, leaf
 
 _START_NAME = re.compile(r"(?i)[tx]_?min")
 _USUAL_ORDERS = [(0, 1, 2), (2, 0, 1), (0, 2, 1), (2, 1, 0)]

@@ -14,7 +14,11 @@ from erpbci.errors import InputError
 from erpbci.parsing.names import match_channel
 from erpbci.recordings.content import FileContent
 from erpbci.recordings.markers import MARKER_NAME
-from erpbci.recordings.reading.triggers import listed_codes, trigger_pulses, with_target_flag
+from erpbci.recordings.reading.markers.triggers import (
+    listed_codes,
+    trigger_pulses,
+    with_target_flag,
+)
 from erpbci.settings.dataset import Dataset
 
 Line = tuple[NDArray[Any], float]

@@ -1,0 +1,1 @@
+"""The variables of MATLAB and NumPy files, and the epochs and markers among them."""

@@ -1,0 +1,1 @@
+"""Markers from trigger lines and from tables of events, for every format that has them."""

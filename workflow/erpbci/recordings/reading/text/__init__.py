@@ -1,0 +1,1 @@
+"""Signals and times that are stored as text."""

@@ -29,7 +29,7 @@ from erpbci.evaluation.scoring import Scores
 from erpbci.evaluation.spelling import Known, letters_held_out, replay_scores, score_models
 from erpbci.evaluation.transfer import Training
 from erpbci.kinds.evaluations.speller import Speller
-from erpbci.preprocessing.derivatives import read_cells
+from erpbci.preprocessing.cell import read_cells
 from erpbci.preprocessing.filtering import filter_signal
 from erpbci.recordings.assembling import read_source
 from erpbci.recordings.finding.discovery import find_sources

@@ -5,7 +5,7 @@ import pandas as pd
 from pydantic import TypeAdapter
 
 from erpbci.evaluation.decoding import CrossValidation
-from erpbci.preprocessing.derivatives import Cell, read_cells
+from erpbci.preprocessing.cell import Cell, read_cells
 from erpbci.preprocessing.epoch_set import EpochSet
 from erpbci.preprocessing.participant import preprocess_participant
 from erpbci.recordings.recording import Recording

@@ -15,7 +15,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.svm import SVC
 
 from erpbci.classifiers.shortcuts import oas
-from erpbci.preprocessing.derivatives import read_cells
+from erpbci.preprocessing.cell import read_cells
 from erpbci.preprocessing.participant import preprocess_participant
 from erpbci.settings.project import load_project
 from projects import write_project

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from cells import make_recording, preprocess, rsvp_events
-from erpbci.preprocessing import repair_needs
+from erpbci.preprocessing import requirements
 from erpbci.report import methods_signal
 from erpbci.report.background import Background
 from erpbci.settings.epochs import Epochs, preprocessing_tables
@@ -90,8 +90,8 @@ def test_a_participant_with_too_few_good_channels_gets_a_reason(tmp_path):
     ],
 )
 def test_what_it_lacks_is_said_before_any_job(monkeypatch, channels, placed, installed, said):
-    monkeypatch.setattr(repair_needs, "find_spec", lambda _: installed)
+    monkeypatch.setattr(requirements, "find_spec", lambda _: installed)
     description = {"channels": dict.fromkeys(channels, "eeg"), "placed": placed}
-    message = repair_needs.unmet_needs({"e": Epochs(**CLEANED)}, description)
+    message = requirements.unmet_needs({"e": Epochs(**CLEANED)}, description)
     assert said in message if said else message is None
-    assert repair_needs.unmet_needs({"e": Epochs(**PLAIN)}, description) is None
+    assert requirements.unmet_needs({"e": Epochs(**PLAIN)}, description) is None

@@ -8,8 +8,8 @@ from pydantic import ValidationError
 
 from cells import bump, make_recording, measure, preprocess, rsvp_events
 from erpbci.kinds.measures.alpha import Alpha
+from erpbci.preprocessing.cell import read_cells
 from erpbci.preprocessing.channel_rule import is_available
-from erpbci.preprocessing.derivatives import read_cells
 from erpbci.preprocessing.participant import preprocess_participant
 from erpbci.recordings.channels.quality import check_signal
 from erpbci.settings.dataset import Dataset

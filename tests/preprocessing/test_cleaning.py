@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from cells import bump, make_recording, measure, preprocess, rsvp_events
 from erpbci.errors import InputError
 from erpbci.kinds.panels.topography import Topography
-from erpbci.preprocessing import ocular
+from erpbci.preprocessing.cleaning import ocular
 from erpbci.preprocessing.epoching import prepare
 from erpbci.recordings.channels.measured_positions import read_position_table, read_positions
 from erpbci.recordings.channels.positions import MONTAGE, montage_positions

@@ -10,7 +10,7 @@ import pytest
 
 from cells import make_recording, rsvp_events
 from erpbci.pipeline.plan import Plan
-from erpbci.preprocessing.derivatives import read_cells
+from erpbci.preprocessing.cell import read_cells
 from erpbci.preprocessing.participant import preprocess_participant
 from erpbci.settings.epochs import Epochs
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from cells import array_cell, make_recording, preprocess, rsvp_events
-from erpbci.preprocessing import derivatives, shelving
+from erpbci.preprocessing.storage import derivatives, large_arrays
 
 SETS = {
     "erp": {
@@ -24,8 +24,8 @@ def test_a_signal_filtered_in_place_gives_the_same_epochs(tmp_path, monkeypatch)
     recording = make_recording(rng, rsvp_events(rng, inquiries=4))
     recording.bad_channels = {recording.channels[0]: "declared bad"}
     small, _ = preprocess(tmp_path / "small", [recording], **SETS)
-    monkeypatch.setattr(shelving, "LARGE_BYTES", 1)
-    monkeypatch.setattr(shelving, "BLOCK_BYTES", 3000)
+    monkeypatch.setattr(large_arrays, "LARGE_BYTES", 1)
+    monkeypatch.setattr(large_arrays, "BLOCK_BYTES", 3000)
     large, _ = preprocess(tmp_path / "large", [recording], **SETS)
     for name in SETS:  # the second is right only if the signal was put back after the first
         expected = small.epochs(name, False).data_uv
@@ -39,7 +39,7 @@ def test_epochs_are_saved_and_read_as_mne_does(tmp_path, monkeypatch, times):
     events = rsvp_events(rng, inquiries=2)
     data_uv = rng.normal(0, 20, (len(events), 3, times))
     epochs = array_cell(data_uv, events, start_ms=-200).epochs("e", False)
-    monkeypatch.setattr(shelving, "BLOCK_BYTES", 1000)
+    monkeypatch.setattr(large_arrays, "BLOCK_BYTES", 1000)
     derivatives.save_epochs(epochs, tmp_path / "ours")
     monkeypatch.setattr(derivatives, "MOST_BYTES", 0)
     derivatives.save_epochs(epochs, tmp_path / "plain")

@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from erpbci.preprocessing.cleaning.rejection import flag, noisy_channels
 from erpbci.preprocessing.cutting import cut, epoch_times_ms, obstacles, reach
 from erpbci.preprocessing.filtering import filter_signal
-from erpbci.preprocessing.rejection import flag, noisy_channels
 from erpbci.settings.epochs import Filter, Rejection
 
 

@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 
 from erpbci.jobs import describe_derivatives
-from erpbci.preprocessing.derivatives import read_cells
-from erpbci.preprocessing.fif_channels import fif_channels, fif_info
+from erpbci.preprocessing.cell import read_cells
 from erpbci.preprocessing.participant import preprocess_participant
+from erpbci.preprocessing.storage.fif_channels import fif_channels, fif_info
 from erpbci.recordings.assembling import Reading
 from erpbci.recordings.channels.positions import placed_channels
 from erpbci.recordings.finding.discovery import find_sources

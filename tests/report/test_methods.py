@@ -5,7 +5,8 @@ import re
 import pandas as pd
 import pytest
 
-from erpbci.preprocessing import filtering, ocular
+from erpbci.preprocessing import filtering
+from erpbci.preprocessing.cleaning import ocular
 from erpbci.recordings.channels import quality
 from erpbci.report.background import Background
 from erpbci.report.methods import describe_methods

@@ -10,7 +10,7 @@ from matplotlib.image import imread
 
 from browser import needs_browser, page_faults
 from cells import bump
-from erpbci.preprocessing.sketch import FILE, Sketch, coded, decoded
+from erpbci.preprocessing.quality.sketch import FILE, Sketch, coded, decoded
 from erpbci.recordings.channels.positions import montage_positions
 from erpbci.report.quality.colours import FLAT, OVER
 from erpbci.report.quality.plots import Plot, png

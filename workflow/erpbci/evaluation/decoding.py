@@ -14,7 +14,7 @@ from erpbci.evaluation.detectors import Detector, EstimatorDetector
 from erpbci.evaluation.folds import choose_unit, held_out_folds, published_folds, session_numbers
 from erpbci.evaluation.scoring import Scores
 from erpbci.evaluation.sessions import unlike_sessions
-from erpbci.preprocessing.derivatives import Cell
+from erpbci.preprocessing.cell import Cell
 from erpbci.preprocessing.epoch_set import BOOKKEEPING
 from erpbci.settings.classifiers import Classifier, PublishedFolds, Validation
 from erpbci.settings.evaluations import OfClassifiers

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from erpbci.preprocessing.derivatives import Cell, read_cells
+from erpbci.preprocessing.cell import Cell, read_cells
 from erpbci.preprocessing.epoch_set import find_channels
 from erpbci.settings.base import Settings
 from erpbci.settings.measures import AnyMeasure

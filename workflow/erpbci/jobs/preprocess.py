@@ -7,7 +7,7 @@ from pathlib import Path
 from erpbci.jobs.sources import Listed, resolve
 from erpbci.outputs import whole, write_text
 from erpbci.preprocessing.participant import preprocess_participant
-from erpbci.preprocessing.sketch import FILE
+from erpbci.preprocessing.quality.sketch import FILE
 from erpbci.preprocessing.sketching import Sketcher
 from erpbci.recordings.bids.loading import load_participant
 from erpbci.recordings.recording import Recording

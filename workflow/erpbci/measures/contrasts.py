@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from erpbci.errors import NotComputable
-from erpbci.preprocessing.derivatives import NAMED_SUFFIX, Cell
+from erpbci.preprocessing.cell import Cell
 from erpbci.preprocessing.epoch_set import EpochSet
+from erpbci.preprocessing.storage.derivatives import NAMED_SUFFIX
 from erpbci.recordings.recording import CLASSES, NAMED_CLASS
 
 

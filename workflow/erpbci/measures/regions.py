@@ -6,8 +6,8 @@ from typing import Any
 from numpy.typing import NDArray
 
 from erpbci.errors import NotComputable
+from erpbci.preprocessing.cell import Cell
 from erpbci.preprocessing.channel_rule import region_channels
-from erpbci.preprocessing.derivatives import Cell
 from erpbci.preprocessing.epoch_set import EpochSet
 from erpbci.settings.measures import EpochMeasure, GroupedMeasure
 

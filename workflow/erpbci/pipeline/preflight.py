@@ -9,7 +9,7 @@ from erpbci.errors import InputError
 from erpbci.pipeline.cohorts import Cohort
 from erpbci.pipeline.plan import Plan
 from erpbci.preprocessing.channel_rule import is_available
-from erpbci.preprocessing.repair_needs import unmet_needs
+from erpbci.preprocessing.requirements import unmet_needs
 from erpbci.settings.study import Study
 
 PARTICIPANTS_TRIED = 3

@@ -9,7 +9,7 @@ from erpbci.recordings.recording import CLASSES
 from erpbci.tables.collecting import Results
 
 if TYPE_CHECKING:
-    from erpbci.preprocessing.repairing import Repairer
+    from erpbci.preprocessing.cleaning.repair import Repairer
 
 
 def add_cleaning(runs: list[Electrodes], results: Results) -> None:

@@ -15,19 +15,19 @@ from erpbci.preprocessing.channel_rule import (
     reference_sites,
     zero_channels,
 )
+from erpbci.preprocessing.cleaning.rejection import flag, noisy_channels
 from erpbci.preprocessing.cutting import cut, epoch_times_ms, obstacles, reach
 from erpbci.preprocessing.epoch_set import EpochSet, find_channels
 from erpbci.preprocessing.filtering import filter_signal
 from erpbci.preprocessing.finishing import Finishing
-from erpbci.preprocessing.rejection import flag, noisy_channels
-from erpbci.preprocessing.shelving import blocks, shelved
+from erpbci.preprocessing.storage.large_arrays import blocks, shelved
 from erpbci.recordings.channels.quality import around_stimuli
 from erpbci.recordings.recording import IS_REFERENCE, Recording
 from erpbci.settings.epochs import Epochs
 from erpbci.settings.overrides import Override
 
 if TYPE_CHECKING:
-    from erpbci.preprocessing.repairing import Repairer
+    from erpbci.preprocessing.cleaning.repair import Repairer
 
 JUDGED_SAMPLES = 20_000
 
@@ -118,7 +118,7 @@ def prepare(
         ready = _only(ready, [row for row in range(len(rows)) if row not in noisy])
     removed, interpolated = [], []
     if ocular := settings.ocular:
-        from erpbci.preprocessing.ocular import correct_ocular
+        from erpbci.preprocessing.cleaning.ocular import correct_ocular
 
         eyes = find_channels(settings.eye_channels, ready.channels) or _rows(ready, "eog")
         removed = correct_ocular(ready, _rows(ready, "eeg"), eyes, _telling(ready), ocular, seed)
@@ -129,7 +129,7 @@ def prepare(
     bad = recording.bad_channels | ready.bad_channels
     bad = {name: why for name, why in bad.items() if name not in zeros}
     if settings.interpolate_bad:
-        from erpbci.preprocessing.interpolation import interpolate_bad
+        from erpbci.preprocessing.cleaning.interpolation import interpolate_bad
 
         interpolated = interpolate_bad(ready, recording, bad, settings)
     scalp = [ready.channels[row] for row in _rows(ready, "eeg")]
@@ -138,7 +138,7 @@ def prepare(
         recording.name, recording.reference, scalp, others, zeros, bad, interpolated, removed
     )
     if settings.autoreject:
-        from erpbci.preprocessing.interpolation import positions_of
+        from erpbci.preprocessing.cleaning.interpolation import positions_of
 
         electrodes.positions.update(positions_of(recording, scalp))
     return ready, electrodes
@@ -184,7 +184,7 @@ def _pool(sets: list[EpochSet], channels: list[str]) -> EpochSet:
 def repairer_for(runs: list[RunEpochs], settings: Epochs, seed: int) -> "Repairer | None":
     if not (settings.autoreject and runs):
         return None
-    from erpbci.preprocessing.repairing import Repairer
+    from erpbci.preprocessing.cleaning.repair import Repairer
 
     return Repairer(runs[0].electrodes.positions, seed)
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from erpbci.preprocessing.channel_rule import Montage
 from erpbci.preprocessing.epoch_set import find_channels, within
-from erpbci.preprocessing.shelving import blocks
+from erpbci.preprocessing.storage.large_arrays import blocks
 from erpbci.settings.epochs import Epochs
 
 

@@ -8,15 +8,15 @@ import pandas as pd
 
 from erpbci.errors import NotComputable
 from erpbci.preprocessing.channel_rule import Montage
-from erpbci.preprocessing.derivatives import save_epochs
 from erpbci.preprocessing.epoch_set import EpochSet
 from erpbci.preprocessing.epoching import RunEpochs, finish
+from erpbci.preprocessing.storage.derivatives import save_epochs
 from erpbci.recordings.recording import NAMED_CLASS
 from erpbci.settings.epochs import Epochs
 from erpbci.settings.overrides import Override
 
 if TYPE_CHECKING:
-    from erpbci.preprocessing.repairing import Repairer
+    from erpbci.preprocessing.cleaning.repair import Repairer
 
 
 def named_stimuli(events: pd.DataFrame) -> pd.DataFrame:

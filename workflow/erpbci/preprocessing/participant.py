@@ -16,16 +16,16 @@ from erpbci.errors import InputError, NotComputable
 from erpbci.parsing.names import legal_label, match_channel
 from erpbci.preprocessing.channel_rule import Electrodes, Montage, agree, reference_sites, unfit
 from erpbci.preprocessing.cleaning_record import add_cleaning, add_repairs
-from erpbci.preprocessing.compact import Overlaid, overlaid
-from erpbci.preprocessing.continuous import join_recordings
-from erpbci.preprocessing.derivatives import INDEX, NAMED_SUFFIX, save_epochs
 from erpbci.preprocessing.epoch_set import EpochSet
 from erpbci.preprocessing.epoching import RunEpochs, cut_run, finish, prepare, repairer_for
 from erpbci.preprocessing.finishing import Finishing
 from erpbci.preprocessing.named_classes import named_stimuli, save_named
 from erpbci.preprocessing.pairing import find_pairs, pair_rows_and_columns
-from erpbci.preprocessing.quality import NO_LABELS, add_losses, add_recording, spectra
-from erpbci.preprocessing.shelving import lent
+from erpbci.preprocessing.quality.tables import NO_LABELS, add_losses, add_recording, spectra
+from erpbci.preprocessing.storage.compact import Overlaid, overlaid
+from erpbci.preprocessing.storage.continuous import join_recordings
+from erpbci.preprocessing.storage.derivatives import INDEX, NAMED_SUFFIX, save_epochs
+from erpbci.preprocessing.storage.large_arrays import lent
 from erpbci.preprocessing.unlabelled import decodable
 from erpbci.preprocessing.unlabelled_epochs import UnlabelledRuns
 from erpbci.recordings.recording import CLASSES, NAMED_CLASS, STIMULI, Recording
@@ -35,7 +35,7 @@ from erpbci.tables.collecting import Results
 from erpbci.tables.storage import Table, write_table
 
 if TYPE_CHECKING:
-    from erpbci.preprocessing.repairing import Repairer
+    from erpbci.preprocessing.cleaning.repair import Repairer
 
 BUFFER_S = 30
 """MNE writes and reads a continuous signal in pieces, by default of one second."""

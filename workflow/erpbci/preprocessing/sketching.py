@@ -7,10 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from erpbci.preprocessing.channel_rule import found
-from erpbci.preprocessing.derivatives import NAMED_SUFFIX
+from erpbci.preprocessing.cleaning.rejection import flag
 from erpbci.preprocessing.epoch_set import EpochSet
-from erpbci.preprocessing.rejection import flag
-from erpbci.preprocessing.sketch import (
+from erpbci.preprocessing.quality.sketch import (
     ClassSketch,
     EpochsSketch,
     RecordingSketch,
@@ -20,6 +19,7 @@ from erpbci.preprocessing.sketch import (
     largest_unless_flat,
     row_means,
 )
+from erpbci.preprocessing.storage.derivatives import NAMED_SUFFIX
 from erpbci.recordings.recording import NAMED_CLASS, STIMULI, Recording
 from erpbci.settings.epochs import Epochs
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from erpbci.preprocessing.derivatives import Cell
+from erpbci.preprocessing.cell import Cell
 
 SUFFIX = " Unlabelled"
 """After the name of a set of epochs, among a cell's stems and reasons. No name has a space."""

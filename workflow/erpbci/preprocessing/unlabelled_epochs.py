@@ -11,10 +11,10 @@ import pandas as pd
 
 from erpbci.errors import NotComputable
 from erpbci.preprocessing.channel_rule import Electrodes, agree, unfit
-from erpbci.preprocessing.derivatives import save_epochs
 from erpbci.preprocessing.epoch_set import EpochSet
 from erpbci.preprocessing.epoching import RunEpochs, cut_run, finish, prepare, repairer_for
 from erpbci.preprocessing.pairing import pair_rows_and_columns
+from erpbci.preprocessing.storage.derivatives import save_epochs
 from erpbci.preprocessing.unlabelled import SUFFIX
 from erpbci.recordings.recording import Recording
 from erpbci.settings.epochs import Epochs

@@ -15,7 +15,7 @@ from erpbci.settings.kinds import ByKind, Reference
 
 if TYPE_CHECKING:
     from erpbci.evaluation.decoding import CrossValidation
-    from erpbci.preprocessing.derivatives import Cell
+    from erpbci.preprocessing.cell import Cell
     from erpbci.settings.study import Study
     from erpbci.tables.collecting import Results
 

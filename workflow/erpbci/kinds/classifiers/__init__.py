@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
     from erpbci.evaluation.decoding import CrossValidation
     from erpbci.evaluation.detectors import EstimatorDetector
-    from erpbci.preprocessing.derivatives import Cell
+    from erpbci.preprocessing.cell import Cell
     from erpbci.preprocessing.epoch_set import EpochSet
     from erpbci.settings.study import Study
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from erpbci.evaluation.decoding import CrossValidation
-    from erpbci.preprocessing.derivatives import Cell
+    from erpbci.preprocessing.cell import Cell
     from erpbci.preprocessing.epoch_set import EpochSet
     from erpbci.settings.study import Study
     from erpbci.tables.collecting import Results

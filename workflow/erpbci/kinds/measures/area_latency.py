@@ -11,7 +11,7 @@ from erpbci.settings.measures import WHERE, GroupedMeasure
 from erpbci.settings.wording import Labels, listed, span
 
 if TYPE_CHECKING:
-    from erpbci.preprocessing.derivatives import Cell
+    from erpbci.preprocessing.cell import Cell
     from erpbci.tables.collecting import Results
 
 

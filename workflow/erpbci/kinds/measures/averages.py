@@ -9,7 +9,7 @@ from erpbci.settings.measures import WAVES, GroupedMeasure
 from erpbci.settings.wording import Labels, listed
 
 if TYPE_CHECKING:
-    from erpbci.preprocessing.derivatives import Cell
+    from erpbci.preprocessing.cell import Cell
     from erpbci.tables.collecting import Results
 
 

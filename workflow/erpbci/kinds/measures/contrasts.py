@@ -14,7 +14,7 @@ from erpbci.settings.wording import Labels, listed, span
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-    from erpbci.preprocessing.derivatives import Cell
+    from erpbci.preprocessing.cell import Cell
     from erpbci.preprocessing.epoch_set import EpochSet
     from erpbci.tables.collecting import Results
 

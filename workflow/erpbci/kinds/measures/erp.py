@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from erpbci.measures.measurement_error import Noise
-    from erpbci.preprocessing.derivatives import Cell
+    from erpbci.preprocessing.cell import Cell
     from erpbci.preprocessing.epoch_set import EpochSet
     from erpbci.tables.collecting import Results
 

@@ -15,7 +15,7 @@ from erpbci.settings.wording import Labels, span
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-    from erpbci.preprocessing.derivatives import Cell
+    from erpbci.preprocessing.cell import Cell
     from erpbci.tables.collecting import Results
 
 SMOOTHING_HZ = 0.3

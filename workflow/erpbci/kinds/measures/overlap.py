@@ -13,7 +13,7 @@ from erpbci.settings.measures import WAVES, EpochMeasure
 from erpbci.settings.wording import Labels, listed
 
 if TYPE_CHECKING:
-    from erpbci.preprocessing.derivatives import Cell
+    from erpbci.preprocessing.cell import Cell
     from erpbci.tables.collecting import Results
 
 log = logging.getLogger(__name__)
@@ -64,7 +64,7 @@ class Overlap(EpochMeasure):
 
         from erpbci.measures.overlap import regress
         from erpbci.measures.regions import class_means, regions
-        from erpbci.preprocessing.continuous import BOUNDARY
+        from erpbci.preprocessing.storage.continuous import BOUNDARY
         from erpbci.recordings.recording import CLASSES
 
         epochs = cell.epochs(self.epochs, self.reject)

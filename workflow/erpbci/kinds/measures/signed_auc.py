@@ -10,7 +10,7 @@ from erpbci.settings.measures import EpochMeasure
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:
-    from erpbci.preprocessing.derivatives import Cell
+    from erpbci.preprocessing.cell import Cell
     from erpbci.tables.collecting import Results
 
 

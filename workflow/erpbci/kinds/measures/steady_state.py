@@ -14,7 +14,7 @@ from erpbci.settings.wording import Labels, listed
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-    from erpbci.preprocessing.derivatives import Cell
+    from erpbci.preprocessing.cell import Cell
     from erpbci.tables.collecting import Results
 
 

@@ -13,7 +13,7 @@ from erpbci.settings.wording import Labels
 if TYPE_CHECKING:
     import pandas as pd
 
-    from erpbci.preprocessing.derivatives import Cell
+    from erpbci.preprocessing.cell import Cell
     from erpbci.tables.collecting import Results
 
 LEAD_IN_S = 10

@@ -23,7 +23,7 @@ def _are(names: list[str]) -> str:
 
 def _interpolating(case: Case, names: list[str], sets: list[str]) -> list[Edit]:
     """For the first of these sets of epochs that could make the channels anew."""
-    from erpbci.preprocessing.interpolation import spline_weights
+    from erpbci.preprocessing.cleaning.interpolation import spline_weights
 
     places = {name: each.tolist() for name, each in case.person.directions.items()}
     if not set(names) <= set(places):

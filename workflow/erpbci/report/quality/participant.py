@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from erpbci.preprocessing.sketch import Sketch
+from erpbci.preprocessing.quality.sketch import Sketch
 from erpbci.recordings.channels.head import Directions, measured_directions, standard_directions
 from erpbci.recordings.recording import CLASSES, IS_REFERENCE
 from erpbci.tables.storage import Tables

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from erpbci.preprocessing.sketch import EpochsSketch, row_means
+from erpbci.preprocessing.quality.sketch import EpochsSketch, row_means
 from erpbci.report.quality.colours import DIVERGING, class_colours, diverging
 from erpbci.report.quality.participant import Participant, cell_name, class_name
 from erpbci.report.quality.plots import HEIGHT, Plot, png, round_up

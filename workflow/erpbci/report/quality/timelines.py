@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from erpbci.preprocessing.sketch import (
+from erpbci.preprocessing.quality.sketch import (
     STEPS_PER_OCTAVE,
     RecordingSketch,
     coded,

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from erpbci.errors import NotComputable
 from erpbci.preprocessing.channel_rule import FEWEST_PLACED, Montage
+from erpbci.preprocessing.cleaning.interpolation import GOOD_PER_BAD, placed_info
 from erpbci.preprocessing.epoch_set import EpochSet
-from erpbci.preprocessing.interpolation import GOOD_PER_BAD, placed_info
 from erpbci.recordings.channels.positions import Positions
 from erpbci.settings.epochs import Epochs
 

@@ -8,7 +8,7 @@ from scipy.ndimage import map_coordinates
 from erpbci.preprocessing.channel_rule import Montage
 from erpbci.preprocessing.epoch_set import EpochSet, find_channels
 from erpbci.preprocessing.epoching import RunEpochs
-from erpbci.preprocessing.fif_channels import fif_info
+from erpbci.preprocessing.storage.fif_channels import fif_info
 
 BOUNDARY = "EDGE boundary"
 """MNE's annotation for the first sample after a discontinuity."""

@@ -15,10 +15,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from erpbci.preprocessing.epoch_set import EpochSet
-from erpbci.preprocessing.fif_channels import fif_channels, fif_info
-from erpbci.preprocessing.fif_epochs import MOST_BYTES, round_as_stored
 from erpbci.preprocessing.finishing import Finishing
 from erpbci.preprocessing.pairing import Pairs, averaged
+from erpbci.preprocessing.storage.fif_channels import fif_channels, fif_info
+from erpbci.preprocessing.storage.fif_epochs import MOST_BYTES, round_as_stored
 
 SIGNAL, SIDECAR = "_compact_eeg.fif", "_compact.json"
 BUFFER_VALUES = 500_000

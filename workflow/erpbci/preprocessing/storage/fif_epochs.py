@@ -12,7 +12,7 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from erpbci.preprocessing.shelving import blocks
+from erpbci.preprocessing.storage.large_arrays import blocks
 
 HEADER = struct.Struct(">4i")
 LAST_SAMPLE, EPOCHS = 209, 302

@@ -1,0 +1,1 @@
+"""The steps that find artefacts, and that correct, repair or reject them."""

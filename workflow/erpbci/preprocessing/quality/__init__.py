@@ -1,0 +1,1 @@
+"""What preprocessing records about the data, for the report and the quality pages."""

@@ -1,0 +1,1 @@
+"""How epochs and averages are written to disk and read back."""

@@ -7,7 +7,8 @@ from typing import Annotated, get_args, get_origin
 import pytest
 
 from erpbci.errors import InputError
-from erpbci.figures import drawing, grid
+from erpbci.kinds.panels import _facets as grid
+from erpbci.kinds.panels import _figure as drawing
 from erpbci.measures import overlap
 from erpbci.parsing import formulas, rows, text, typed_tables, yaml_files
 from erpbci.recordings import content

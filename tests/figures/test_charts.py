@@ -6,8 +6,8 @@ import pytest
 from matplotlib.collections import LineCollection, PolyCollection
 
 from erpbci.figures.captions import joined_notes
-from erpbci.figures.drawing import draw_figure
 from erpbci.figures.style import ticks
+from erpbci.kinds.panels._figure import draw_figure
 from erpbci.settings.figures import Figure
 from figures.drawn import drawn, legend, tables_of, texts
 

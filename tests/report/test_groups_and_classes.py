@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from erpbci.errors import InputError, NotComputable
-from erpbci.figures.drawing import draw_figure
+from erpbci.kinds.panels._figure import draw_figure
 from erpbci.recordings.events.timing import audit_timing
 from erpbci.settings.figures import Figure
 from erpbci.settings.overrides import read_overrides

@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 from erpbci.errors import InputError
+from erpbci.report.published import compare_with_paper
 from erpbci.settings.published import Printed, read_published
-from erpbci.statistics.published import compare_with_paper
 from erpbci.tables.storage import Table, Tables
 
 HEADER = "place\tvalue\ttable\tcolumn\ttolerance\ttolerance_reason\tdeparture\n"

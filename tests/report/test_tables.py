@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 from erpbci.outputs import whole
 from erpbci.report.latex_tables import latex
+from erpbci.report.published import compare_with_paper
 from erpbci.settings.published import Printed, read_published
-from erpbci.statistics.published import compare_with_paper
 from erpbci.tables.storage import Table, Tables, concatenate, read_table, write_table
 
 TEXTS = st.text(st.sampled_from('01NAna_<"\\ é\t'), min_size=1, max_size=5)

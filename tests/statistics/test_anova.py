@@ -6,8 +6,8 @@ from scipy import linalg, stats
 
 from erpbci.errors import InputError
 from erpbci.jobs.statistics import compute
+from erpbci.report.claims.judging import judge_claims
 from erpbci.settings.project import load_project
-from erpbci.statistics.claims import judge_claims
 from erpbci.tables.glossary import UNLISTED, describe_column
 from erpbci.tables.storage import Table, Tables
 from made_tables import grid, run

@@ -6,9 +6,9 @@ import pytest
 from scipy import stats
 
 from erpbci.jobs.statistics import compute
+from erpbci.report.claims.judging import judge_claims
 from erpbci.report.findings import claim_entries
 from erpbci.settings.study import Study
-from erpbci.statistics.claims import judge_claims
 from erpbci.tables.storage import Table, Tables
 
 AUC = 0.4 + np.random.default_rng(0).normal(0, 0.01, 24)

@@ -9,10 +9,10 @@ from scipy import stats
 
 from erpbci.jobs.statistics import compute
 from erpbci.measures.spectra import amplitude_spectrum
+from erpbci.report.claims.judging import judge_claims
+from erpbci.report.published import compare_with_paper
 from erpbci.settings.project import SHIPPED, load_project
 from erpbci.settings.published import read_published
-from erpbci.statistics.claims import judge_claims
-from erpbci.statistics.published import compare_with_paper
 from erpbci.tables.storage import Table, Tables
 
 KEYS = ["subject", "condition", "classifier", "validation", "repetitions"]

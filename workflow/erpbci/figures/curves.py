@@ -12,8 +12,8 @@ from matplotlib.lines import Line2D
 from matplotlib.transforms import offset_copy
 from numpy.typing import NDArray
 
-from erpbci.figures.significance import ALPHA, Outcome, Spot
 from erpbci.figures.style import Style
+from erpbci.kinds.panels._marked_tests import ALPHA, Outcome, Spot
 from erpbci.tables.selecting import level_text
 
 FEW_POINTS = 16

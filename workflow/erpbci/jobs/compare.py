@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from erpbci.jobs.table_folder import TableFolder
+from erpbci.report.published import compare_with_paper
 from erpbci.settings.published import Printed
-from erpbci.statistics.published import compare_with_paper
 from erpbci.tables.storage import write_table
 
 

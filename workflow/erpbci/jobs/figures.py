@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from erpbci.errors import NotComputable
-from erpbci.figures.drawing import draw_figure
 from erpbci.jobs.people import People
 from erpbci.jobs.table_folder import TableFolder
+from erpbci.kinds.panels._figure import draw_figure
 from erpbci.outputs import whole, write_json
 from erpbci.settings.figures import Figure
 

@@ -13,7 +13,7 @@ from erpbci.settings.kinds import ByKind, Input, Kind
 from erpbci.settings.statistics import Criterion, Values
 
 if TYPE_CHECKING:
-    from erpbci.figures.grid import Drawing
+    from erpbci.kinds.panels._facets import Drawing
     from erpbci.tables.storage import Tables
 
 BANDS = {"sem": "bands are ± 1 standard error of the mean (SEM)", "sd": "bands are ± 1 SD"}

@@ -9,11 +9,11 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from erpbci.errors import NotComputable
+from erpbci.kinds.statistics._cells import cells
+from erpbci.kinds.statistics._comparisons import MIN_PARTICIPANTS, measures_in
 from erpbci.settings.comparing import Grouped
 from erpbci.settings.validation import suggest
 from erpbci.statistics import apa, parametric, ranks
-from erpbci.statistics.cells import cells
-from erpbci.statistics.comparisons import MIN_PARTICIPANTS, measures_in
 from erpbci.statistics.effect_sizes import d_interval
 from erpbci.statistics.exact import critical_value, rank_sum_p
 from erpbci.statistics.intervals import as_columns

@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import SubFigure
 
-    from erpbci.figures.grid import Drawing
-    from erpbci.figures.significance import Spot
+    from erpbci.kinds.panels._facets import Drawing
+    from erpbci.kinds.panels._marked_tests import Spot
     from erpbci.tables.storage import Tables
 
 NOTES = {
@@ -45,8 +45,8 @@ class Bars(TestedGrid):
         from matplotlib.patches import Patch
 
         from erpbci.figures.chance import ReferenceLine
-        from erpbci.figures.grid import Drawing, Facets, add_legend, legend_height_in
-        from erpbci.figures.significance import Brackets, Spot, tests_of
+        from erpbci.kinds.panels._facets import Drawing, Facets, add_legend, legend_height_in
+        from erpbci.kinds.panels._marked_tests import Brackets, Spot, tests_of
 
         facets = Facets(tables, self, [self.x, *self.colour])
         keys = facets.varying(self.colour)

@@ -13,7 +13,7 @@ from erpbci.settings.wording import Labels
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
 
-    from erpbci.figures.grid import Drawing
+    from erpbci.kinds.panels._facets import Drawing
     from erpbci.tables.storage import Tables
 
 
@@ -33,8 +33,8 @@ class Font(Panel):
         import numpy as np
 
         from erpbci.figures import glyphs
-        from erpbci.figures.grid import Drawing
         from erpbci.figures.style import COLOURS
+        from erpbci.kinds.panels._facets import Drawing
         from erpbci.tables.selecting import level_text, select_rows
 
         rows = Rows(table=[self.table], where={"stimulus_type": "segment"})

@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import SubFigure
 
-    from erpbci.figures.grid import Drawing
     from erpbci.figures.names import Names
+    from erpbci.kinds.panels._facets import Drawing
     from erpbci.tables.storage import Tables
 
 MOST_COLUMNS = 3
@@ -74,9 +74,9 @@ class Forest(Panel):
     def draw(self, tables: Tables) -> Drawing:
         from math import ceil
 
-        from erpbci.figures.grid import Drawing
         from erpbci.figures.names import Names
         from erpbci.figures.style import CHANCE, WIDTH_IN, ticks
+        from erpbci.kinds.panels._facets import Drawing
         from erpbci.tables.selecting import MINUS, matches
         from erpbci.tables.stacking import DATASET
 

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import SubFigure
 
-    from erpbci.figures.grid import Drawing
+    from erpbci.kinds.panels._facets import Drawing
     from erpbci.tables.selecting import Selected
     from erpbci.tables.storage import Tables
 
@@ -48,8 +48,8 @@ class Image(Grid):
         import pandas as pd
 
         from erpbci.errors import NotComputable
-        from erpbci.figures.grid import Drawing, Facets
         from erpbci.figures.style import DIVERGING, ticks
+        from erpbci.kinds.panels._facets import Drawing, Facets
         from erpbci.tables.axes import AXES, on_one_axis
 
         facets = Facets(tables, self, [self.x, self.y])

@@ -12,7 +12,7 @@ from erpbci.settings.wording import Labels
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
 
-    from erpbci.figures.grid import Drawing
+    from erpbci.kinds.panels._facets import Drawing
     from erpbci.tables.storage import Tables
 
 OVER_PARTICIPANTS = {"shortest_soa_ms": "min", "soa_ms": "mean", "longest_soa_ms": "max"}
@@ -32,9 +32,9 @@ class Intervals(Rows, Panel):
     def draw(self, tables: Tables) -> Drawing:
         import pandas as pd
 
-        from erpbci.figures.grid import Drawing, who_is_drawn
         from erpbci.figures.names import Names
         from erpbci.figures.style import COLOURS, WIDTH_IN, ticks
+        from erpbci.kinds.panels._facets import Drawing, who_is_drawn
         from erpbci.tables.selecting import select_rows
 
         rows, names = select_rows(tables, self).requiring(OVER_PARTICIPANTS), Names(tables.labels)

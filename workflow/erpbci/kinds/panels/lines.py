@@ -8,7 +8,7 @@ from erpbci.settings.figures import Curves
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:
-    from erpbci.figures.grid import Drawing
+    from erpbci.kinds.panels._facets import Drawing
     from erpbci.tables.storage import Tables
 
 
@@ -22,8 +22,8 @@ class Lines(Curves):
         return f"Curves over several participants are means unless drawn by fold or person{band}"
 
     def draw(self, tables: Tables) -> Drawing:
-        from erpbci.figures.grid import Drawing
-        from erpbci.figures.line_chart import LineChart
+        from erpbci.kinds.panels._facets import Drawing
+        from erpbci.kinds.panels._line_chart import LineChart
 
         chart = LineChart(tables, self)
         return Drawing(chart.height_in, chart.draw, "; ".join(chart.notes()))

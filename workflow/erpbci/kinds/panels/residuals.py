@@ -12,7 +12,7 @@ from erpbci.settings.wording import Labels
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
 
-    from erpbci.figures.grid import Drawing
+    from erpbci.kinds.panels._facets import Drawing
     from erpbci.tables.storage import Tables
 
 
@@ -30,9 +30,9 @@ class Residuals(Panel):
         import numpy as np
         from scipy.special import ndtri
 
-        from erpbci.figures.grid import Drawing
         from erpbci.figures.names import Names
         from erpbci.figures.style import COLOURS, WIDTH_IN, ticks
+        from erpbci.kinds.panels._facets import Drawing
 
         models = {
             Names(tables.labels).tick("table", name.removesuffix("_residuals")): frame

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import SubFigure
 
-    from erpbci.figures.grid import Drawing
+    from erpbci.kinds.panels._facets import Drawing
     from erpbci.tables.storage import Tables
 
 N_SCREENS = 10
@@ -44,9 +44,9 @@ class Screens(Panel):
 
         from erpbci.figures import glyphs
         from erpbci.figures.excerpts import CLASSES, excerpts
-        from erpbci.figures.grid import Drawing, add_legend
         from erpbci.figures.names import Names
         from erpbci.figures.style import CLASS_COLOURS
+        from erpbci.kinds.panels._facets import Drawing, add_legend
 
         found, note = excerpts(tables, self.table, self.max_conditions)
         names, rows = Names(tables.labels), []

@@ -10,7 +10,7 @@ from erpbci.settings.wording import Labels
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
 
-    from erpbci.figures.grid import Drawing
+    from erpbci.kinds.panels._facets import Drawing
     from erpbci.tables.storage import Tables
 
 
@@ -28,9 +28,9 @@ class Slopes(TestedGrid):
     def draw(self, tables: Tables) -> Drawing:
         from matplotlib.lines import Line2D
 
-        from erpbci.figures.grid import Drawing, Facets, add_legend
-        from erpbci.figures.significance import Brackets, Spot, tests_of
         from erpbci.figures.style import COLOURS
+        from erpbci.kinds.panels._facets import Drawing, Facets, add_legend
+        from erpbci.kinds.panels._marked_tests import Brackets, Spot, tests_of
 
         styles = {
             "decrease": ("significant decrease", COLOURS[0], "-"),

@@ -13,7 +13,7 @@ from erpbci.settings.wording import Labels
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
 
-    from erpbci.figures.grid import Drawing
+    from erpbci.kinds.panels._facets import Drawing
     from erpbci.tables.storage import Tables
 
 LETTER_IN = 0.055
@@ -38,9 +38,9 @@ class Timeline(Panel):
         from matplotlib.patches import Patch
 
         from erpbci.figures.excerpts import CLASSES, excerpts
-        from erpbci.figures.grid import Drawing, add_legend
         from erpbci.figures.names import Names
         from erpbci.figures.style import CLASS_COLOURS, COLOURS, WIDTH_IN, ticks
+        from erpbci.kinds.panels._facets import Drawing, add_legend
 
         rows, note = excerpts(tables, self.table, self.max_conditions)
         events = pd.concat(each.events.assign(row=row) for row, each in enumerate(rows))

@@ -11,7 +11,7 @@ from erpbci.settings.wording import Labels, listed
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
 
-    from erpbci.figures.grid import Drawing
+    from erpbci.kinds.panels._facets import Drawing
     from erpbci.recordings.channels.head import Directions
     from erpbci.tables.storage import Tables
 
@@ -51,9 +51,9 @@ class Topography(Grid):
         from matplotlib.cm import ScalarMappable
         from matplotlib.colors import Normalize
 
-        from erpbci.figures.grid import Drawing, Facets, Unplaced
         from erpbci.figures.scalp import colour_steps, draw_map, neighbourhoods
         from erpbci.figures.style import DIVERGING, ticks
+        from erpbci.kinds.panels._facets import Drawing, Facets, Unplaced
 
         facets = Facets(tables, self, ["channel"])
         known, source = self._places(tables, facets.people)

@@ -103,7 +103,7 @@ class Anova(Grouped):
         )
 
     def run(self, tables: Tables, results: Results) -> None:
-        from erpbci.statistics.cells import cells
+        from erpbci.kinds.statistics._cells import cells
         from erpbci.statistics.corrections import correct_table
         from erpbci.statistics.groups import select_groups
 
@@ -141,8 +141,8 @@ class Anova(Grouped):
     def _analyse(self, part: Selected, out: Results) -> None:
         import pandas as pd
 
+        from erpbci.kinds.statistics._comparisons import complete_cases, measures_in
         from erpbci.statistics.anova import anova, post_hoc, residuals
-        from erpbci.statistics.comparisons import complete_cases, measures_in
         from erpbci.statistics.groups import require_group_sizes
         from erpbci.statistics.samples import require_signal
         from erpbci.tables.selecting import level_text

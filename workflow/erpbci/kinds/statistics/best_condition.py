@@ -61,7 +61,7 @@ class BestCondition(Values, Statistic):
     def run(self, tables: Tables, results: Results) -> None:
         import pandas as pd
 
-        from erpbci.statistics.cells import cells, cells_by_participant
+        from erpbci.kinds.statistics._cells import cells, cells_by_participant
         from erpbci.tables.selecting import level_text, select_values
 
         selected = select_values(tables, self)

@@ -50,7 +50,7 @@ class ChannelClusters(Values, Statistic):
         )
 
     def run(self, tables: Tables, results: Results) -> None:
-        from erpbci.statistics.cells import cells
+        from erpbci.kinds.statistics._cells import cells
         from erpbci.tables.selecting import select_values
 
         selected = select_values(tables, self)
@@ -61,8 +61,8 @@ class ChannelClusters(Values, Statistic):
     def _test(self, part: Selected, out: Results) -> None:
         import pandas as pd
 
+        from erpbci.kinds.statistics._comparisons import complete_cases, measures_in
         from erpbci.statistics.channel_clusters import channel_clusters, neighbours
-        from erpbci.statistics.comparisons import complete_cases, measures_in
         from erpbci.statistics.samples import require_signal
         from erpbci.tables.axes import on_one_axis
 

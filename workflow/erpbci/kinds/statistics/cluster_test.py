@@ -41,9 +41,9 @@ class ClusterTest(Values, Statistic):
         )
 
     def run(self, tables: Tables, results: Results) -> None:
-        from erpbci.statistics.cells import cells
+        from erpbci.kinds.statistics._cells import cells
+        from erpbci.kinds.statistics._comparisons import complete_cases, measures_in
         from erpbci.statistics.clusters import cluster_test
-        from erpbci.statistics.comparisons import complete_cases, measures_in
         from erpbci.statistics.samples import require_signal
         from erpbci.tables.selecting import select_values
 

@@ -38,7 +38,7 @@ class Count(Rows, Statistic):
         return "Participants who met a criterion were counted"
 
     def run(self, tables: Tables, results: Results) -> None:
-        from erpbci.statistics.cells import cells
+        from erpbci.kinds.statistics._cells import cells
         from erpbci.tables.selecting import matches, select_rows
 
         selected = select_rows(tables, self).requiring(self.having)

@@ -47,7 +47,7 @@ class Describe(Values, Statistic):
         )
 
     def run(self, tables: Tables, results: Results) -> None:
-        from erpbci.statistics.cells import cells, cells_by_participant
+        from erpbci.kinds.statistics._cells import cells, cells_by_participant
         from erpbci.statistics.intervals import as_columns, mean_interval
         from erpbci.statistics.ranks import shapiro
         from erpbci.statistics.samples import require_signal

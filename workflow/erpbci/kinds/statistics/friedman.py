@@ -49,9 +49,9 @@ class Friedman(Values, Statistic):
     def run(self, tables: Tables, results: Results) -> None:
         import numpy as np
 
+        from erpbci.kinds.statistics._cells import cells
+        from erpbci.kinds.statistics._comparisons import complete_cases, measures_in
         from erpbci.statistics import apa, ranks
-        from erpbci.statistics.cells import cells
-        from erpbci.statistics.comparisons import complete_cases, measures_in
         from erpbci.statistics.exact import signed_rank_p
         from erpbci.statistics.intervals import as_columns, concordance_interval, paired_shift
         from erpbci.statistics.samples import is_constant, require_signal

@@ -31,8 +31,8 @@ class GrandPeak(Values, Statistic):
         return f"Peaks were found in the grand average ({windows})"
 
     def run(self, tables: Tables, results: Results) -> None:
+        from erpbci.kinds.statistics._cells import cells
         from erpbci.measures.peaks import find_peak
-        from erpbci.statistics.cells import cells
         from erpbci.tables.selecting import select_values
 
         selected = select_values(tables, self)

@@ -46,7 +46,7 @@ class HeldOutChoice(Values, Statistic):
         )
 
     def run(self, tables: Tables, results: Results) -> None:
-        from erpbci.statistics.cells import cells
+        from erpbci.kinds.statistics._cells import cells
         from erpbci.tables.selecting import select_values
 
         selected = select_values(tables, self).requiring(["condition", self.across])
@@ -58,8 +58,8 @@ class HeldOutChoice(Values, Statistic):
         import numpy as np
         import pandas as pd
 
+        from erpbci.kinds.statistics._comparisons import complete_cases
         from erpbci.statistics.choices import held_out_choices
-        from erpbci.statistics.comparisons import complete_cases
         from erpbci.tables.selecting import level_text
 
         parts, conditions = (

@@ -65,7 +65,7 @@ class Itr(Values, Statistic):
         import pandas as pd
 
         from erpbci.evaluation.itr import bits_per_minute
-        from erpbci.statistics.cells import cells_by_participant
+        from erpbci.kinds.statistics._cells import cells_by_participant
         from erpbci.tables.selecting import select_values
 
         selected = select_values(tables, self)

@@ -68,8 +68,8 @@ class MannWhitney(RankTest):
     def run_within(self, tables: Tables, results: Results) -> None:
         import numpy as np
 
+        from erpbci.kinds.statistics._cells import cells_by_participant
         from erpbci.measures.places import place_warning
-        from erpbci.statistics.cells import cells_by_participant
         from erpbci.statistics.ranks import mann_whitney
         from erpbci.statistics.samples import require_signal
         from erpbci.tables.selecting import matches, select_values

@@ -94,7 +94,7 @@ class MetaAnalysis(Values, Statistic):
     def run(self, tables: Tables, results: Results) -> None:
         from dataclasses import replace
 
-        from erpbci.statistics.cells import cells
+        from erpbci.kinds.statistics._cells import cells
         from erpbci.statistics.random_effects import random_effects
         from erpbci.tables.selecting import select_values
         from erpbci.tables.stacking import DATASET

@@ -98,7 +98,7 @@ class MixedModel(Rows, Statistic):
 
     def run(self, tables: Tables, results: Results) -> None:
         """One model for each combination of the keys that the formula does not name."""
-        from erpbci.statistics.cells import cells
+        from erpbci.kinds.statistics._cells import cells
         from erpbci.tables.selecting import select_rows
 
         selected = select_rows(tables, self)

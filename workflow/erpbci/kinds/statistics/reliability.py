@@ -58,9 +58,9 @@ class Reliability(Values, Statistic):
         return f"{what}, {self.form}, with its 95 % interval (pingouin)"
 
     def run(self, tables: Tables, results: Results) -> None:
+        from erpbci.kinds.statistics._cells import cells
+        from erpbci.kinds.statistics._comparisons import complete_cases, measures_in
         from erpbci.statistics import apa
-        from erpbci.statistics.cells import cells
-        from erpbci.statistics.comparisons import complete_cases, measures_in
         from erpbci.statistics.reliability import HALF, in_halves, intraclass
         from erpbci.statistics.samples import require_signal
         from erpbci.tables.selecting import select_values, with_differences

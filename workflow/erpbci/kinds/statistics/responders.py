@@ -40,7 +40,7 @@ class Responders(Rows, Statistic):
         )
 
     def run(self, tables: Tables, results: Results) -> None:
-        from erpbci.statistics.cells import cells_by_participant
+        from erpbci.kinds.statistics._cells import cells_by_participant
         from erpbci.tables.selecting import matches, select_rows
 
         selected = select_rows(tables, self).requiring(self.having)

@@ -25,7 +25,7 @@ class SessionMean(Values, Statistic):
         return "Means and SDs were taken over all sessions of all participants"
 
     def run(self, tables: Tables, results: Results) -> None:
-        from erpbci.statistics.cells import cells
+        from erpbci.kinds.statistics._cells import cells
         from erpbci.tables.selecting import select_values
 
         selected = select_values(tables, self)

@@ -49,7 +49,7 @@ class Shifts(Rows, Statistic):
         import numpy as np
         import pandas as pd
 
-        from erpbci.statistics.cells import cells
+        from erpbci.kinds.statistics._cells import cells
         from erpbci.tables.selecting import select_rows
 
         selected = select_rows(tables, self)

@@ -11,7 +11,7 @@ from erpbci.settings.statistics import Values, open_table
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:
-    from erpbci.statistics.cells import Cell
+    from erpbci.kinds.statistics._cells import Cell
     from erpbci.tables.collecting import Results
     from erpbci.tables.selecting import Selected
     from erpbci.tables.storage import Tables
@@ -91,8 +91,8 @@ def _sides(
 def _correlate(x: Selected, y: Selected, out: Results) -> None:
     import pandas as pd
 
+    from erpbci.kinds.statistics._comparisons import complete_cases, measures_in
     from erpbci.statistics import apa, ranks
-    from erpbci.statistics.comparisons import complete_cases, measures_in
     from erpbci.statistics.intervals import as_columns, rho_interval
     from erpbci.statistics.samples import require_signal
 

@@ -65,8 +65,8 @@ class TTest(Grouped, Comparison):
         return "Comparisons used two-sided paired t tests, with Welch's unpaired test beside them"
 
     def run(self, tables: Tables, results: Results) -> None:
+        from erpbci.kinds.statistics._comparisons import compare_levels
         from erpbci.statistics import apa, parametric
-        from erpbci.statistics.comparisons import compare_levels
         from erpbci.statistics.corrections import correct_table
         from erpbci.statistics.effect_sizes import d_interval
         from erpbci.statistics.groups import compare_groups, welch

@@ -43,8 +43,8 @@ class Wilcoxon(RankTest, Comparison):
     def run_within(self, tables: Tables, results: Results) -> None:
         import numpy as np
 
+        from erpbci.kinds.statistics._comparisons import compare_levels
         from erpbci.statistics import apa, ranks
-        from erpbci.statistics.comparisons import compare_levels
         from erpbci.statistics.exact import signed_rank_p
         from erpbci.statistics.intervals import paired_shift
 

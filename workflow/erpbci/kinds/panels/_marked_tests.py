@@ -12,8 +12,8 @@ from matplotlib.markers import TICKDOWN
 from matplotlib.transforms import offset_copy
 
 from erpbci.errors import NotComputable
-from erpbci.figures.grid import EVERYONE, EXAMPLE
 from erpbci.figures.names import Names
+from erpbci.kinds.panels._facets import EVERYONE, EXAMPLE
 from erpbci.settings.figures import TestedGrid
 from erpbci.settings.wording import listed
 from erpbci.tables.selecting import Selected, level_text, matches

@@ -17,8 +17,8 @@ from PIL import Image
 from erpbci.errors import NotComputable
 from erpbci.figures.captions import joined_notes
 from erpbci.figures.fonts import COMMON, FAMILY, common_font, fonts_for
-from erpbci.figures.grid import Drawing, Unplaced
 from erpbci.figures.style import RC, WIDTH_IN
+from erpbci.kinds.panels._facets import Drawing, Unplaced
 from erpbci.settings.figures import Figure, Panel
 from erpbci.tables.storage import Tables
 

@@ -12,10 +12,10 @@ from matplotlib.lines import Line2D
 from erpbci.errors import NotComputable
 from erpbci.figures.chance import ReferenceLine
 from erpbci.figures.curves import FEW_POINTS, Curve, corner_height_in, draw_tests, spread_of
-from erpbci.figures.grid import Facets, add_legend, legend_height_in
-from erpbci.figures.significance import STOREY_IN, Spot, tests_of
 from erpbci.figures.style import MAX_TOLD_APART, Style, ticks
 from erpbci.figures.windows import Windows
+from erpbci.kinds.panels._facets import Facets, add_legend, legend_height_in
+from erpbci.kinds.panels._marked_tests import STOREY_IN, Spot, tests_of
 from erpbci.settings.figures import BANDS, Curves
 from erpbci.tables.glossary import split_unit
 from erpbci.tables.selecting import Selected

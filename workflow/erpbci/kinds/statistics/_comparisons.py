@@ -8,11 +8,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from erpbci.errors import NotComputable
+from erpbci.kinds.statistics._cells import cells
 from erpbci.settings.statistics import (
     Comparison,
 )
 from erpbci.statistics import apa
-from erpbci.statistics.cells import cells
 from erpbci.statistics.samples import is_constant, require_signal
 from erpbci.tables.collecting import Results
 from erpbci.tables.selecting import Selected, level_text, select_values

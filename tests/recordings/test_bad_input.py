@@ -49,7 +49,7 @@ def test_a_mapping_that_matches_nothing_shows_the_markers(tmp_path, events):
 def test_half_a_mapping_is_a_warning(tmp_path):
     raw.brainvision(tmp_path / "a.vhdr")
     recording = read(tmp_path, "brainvision", "a.vhdr", events={"target": 3, "nontarget": 1})
-    assert recording.warnings[0].startswith("No marker matches `events.target`")
+    assert str(recording.warnings[0]).startswith("No marker matches `events.target`")
 
 
 def test_a_missing_channel_shows_the_channels(tmp_path):
@@ -86,7 +86,7 @@ def test_a_file_cut_short_is_a_warning(tmp_path, format, cut, file):
     events = {"xdf": {"target": "deviant", "nontarget": "standard"}, "bci2000": {}}
     recording = read(tmp_path, format, name, events=events.get(format, ODDBALL), sampling_rate=RATE)
     assert_planted(recording)
-    assert "cut short" in recording.warnings[0]
+    assert "cut short" in str(recording.warnings[0])
 
 
 def test_triggers_cut_short(tmp_path):
@@ -94,7 +94,7 @@ def test_triggers_cut_short(tmp_path):
     raw.write(path, path.read_text() + "Q nontarget 8")
     recording = read(tmp_path, "bcipy", "a")
     assert_planted(recording)
-    assert "cut short" in recording.warnings[0]
+    assert "cut short" in str(recording.warnings[0])
 
 
 def test_markers_past_the_end_and_on_one_sample(tmp_path):
@@ -102,8 +102,8 @@ def test_markers_past_the_end_and_on_one_sample(tmp_path):
     raw.brainvision(tmp_path / "a.vhdr", markers=markers)
     [recording] = through_bids(dataset("brainvision", "a.vhdr", events=ODDBALL), tmp_path)
     assert samples(recording) == [sample for sample in SAMPLES if sample != 500]
-    assert "past the end of the signal: 2." in recording.warnings[0]
-    assert "same sample as another: 3." in recording.warnings[1]
+    assert "past the end of the signal: 2." in str(recording.warnings[0])
+    assert "same sample as another: 3." in str(recording.warnings[1])
 
 
 @pytest.mark.parametrize(("value", "reason"), [(0, "flat"), (np.nan, "NaN"), (3200, "saturated")])
@@ -115,7 +115,7 @@ def test_bad_channels_and_stretches(tmp_path, value, reason):
     assert recording.bad_channels == {"Fz": reason}
     assert recording.bad_spans == [(1100, 1300, reason)]
     assert np.isfinite(recording.signal_uv).all()
-    assert f"Fz ({reason})" in recording.warnings[0]
+    assert f"Fz ({reason})" in str(recording.warnings[0])
 
 
 def test_a_dropout_of_all_channels_is_a_stretch(tmp_path):

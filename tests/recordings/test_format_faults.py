@@ -131,7 +131,7 @@ def test_fieldtrip_events(tmp_path):
 def test_duplicate_edf_labels_are_named(tmp_path):
     raw.edf(tmp_path / "a.edf", ["Fz", "Cz", "Oz", "Oz"], "Trigger")
     recording = read(tmp_path, "mne", "a.edf", events=ODDBALL, rename_channels={"Oz-0": "Pz"})
-    assert "the same label: Oz." in recording.warnings[0]
+    assert "the same label: Oz." in str(recording.warnings[0])
     assert recording.channels[2] == "Pz"
 
 

@@ -53,7 +53,7 @@ def test_dates_and_times_of_day_across_midnight(tmp_path, own, logged):
     log(tmp_path, logged)
     recording = table(tmp_path, BESIDE, timestamp=SPELT[own])
     assert_planted(recording)
-    assert any("+5 h" in warning for warning in recording.warnings) == (logged == "local")
+    assert any("+5 h" in warning for warning in map(str, recording.warnings)) == (logged == "local")
 
 
 @pytest.mark.parametrize(("logged", "said"), [("coarse", "whole seconds"), ("later", "time zone")])

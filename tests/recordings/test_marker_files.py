@@ -41,7 +41,7 @@ def marked(project, content, **columns):
 def test_by_sample_or_by_seconds(tmp_path, header, columns, assumed):
     recording = marked(tmp_path, f"{header}\n" + raw.lines([*columns, raw.CODES]))
     assert_planted(recording)
-    assert [assumed in text for text in recording.warnings] == [True] * bool(assumed)
+    assert [assumed in text for text in map(str, recording.warnings)] == [True] * bool(assumed)
 
 
 @pytest.mark.parametrize(("ours", "theirs"), [(1, 1), (1000, 1000), (1, 1000)])

@@ -57,7 +57,7 @@ def test_a_first_letter_that_bcipy_1_calls_a_nontarget(tmp_path):
     raw.write(path, path.read_text().replace("A target", "A nontarget"))
     [recording] = recordings_in(tmp_path)
     assert "".join(stimuli(recording).query("trial_type == 'target'")["stimulus"]) == "BAD"
-    assert "For 1 stimuli triggers.txt disagrees" in recording.warnings[0]
+    assert "For 1 stimuli triggers.txt disagrees" in str(recording.warnings[0])
 
 
 @pytest.mark.parametrize("lost", ["3", "23"])
@@ -71,7 +71,7 @@ def test_a_session_file_with_fewer_inquiries(tmp_path, lost):
     if lost == "3":  # broken off
         assert "".join(stimuli(recording)["intended"].fillna("?")[::10]) == "BA?"
     else:
-        assert "1 inquiries and triggers.txt 3" in recording.warnings[0]
+        assert "1 inquiries and triggers.txt 3" in str(recording.warnings[0])
 
 
 def test_a_timing_test_named_by_number_is_skipped(tmp_path):
@@ -104,7 +104,7 @@ def test_inherited_sidecars_mark_a_channel_bad(tmp_path, case):
 
 def test_a_listed_channel_that_the_signal_lacks_is_named(tmp_path):
     fault_formats.bids_inheritance(tmp_path, ["Fz", "Cz", "Pz", "O1"])
-    assert "lists Oz (bad)" in " ".join(recordings_in(tmp_path)[0].warnings)
+    assert "lists Oz (bad)" in " ".join(map(str, recordings_in(tmp_path)[0].warnings))
 
 
 def test_tasks_without_stimuli_in_bids(tmp_path):

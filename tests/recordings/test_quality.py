@@ -34,7 +34,7 @@ def test_the_competitions_counts_are_eeg_of_an_assumed_unit(shared):
         events={"target": [1], "nontarget": list(range(2, 13))},
     )
     assert (recording.types, recording.bad_channels) == (["eeg"] * 64, {})
-    assert "whole numbers" in recording.warnings[-1]
+    assert "whole numbers" in str(recording.warnings[-1])
 
 
 def test_gain_follows_the_unit():
@@ -43,7 +43,7 @@ def test_gain_follows_the_unit():
 
 def test_an_assumed_unit_is_a_warning():
     counts = np.round(X * 10)
-    [warning] = read(counts, unit=None).warnings
+    [warning] = map(str, read(counts, unit=None).warnings)
     assert all(word in warning for word in ("assumed", "`unit`", "`gain`"))
     assert read(counts, unit=None, gain=0.1).warnings == read(counts, unit="uV").warnings == []
 

@@ -146,7 +146,7 @@ def test_xdf_with_lost_samples_and_numeric_markers(tmp_path):
     recording = read(tmp_path, "xdf", "a.xdf", events=ODDBALL)
     assert_planted(recording, "ch2")
     assert recording.breaks == [900, 1500]
-    assert "Markers within gaps: 1. They are left out." in recording.warnings
+    assert "Markers within gaps: 1. They are left out." in map(str, recording.warnings)
 
 
 def test_xdf_with_two_eeg_streams_and_a_trigger_channel(tmp_path):
@@ -196,7 +196,7 @@ def test_bci2000_tells_rows_from_columns(tmp_path, columns_first):
 
 def test_bci2000_says_when_it_cannot_tell(tmp_path):
     raw.bci2000(tmp_path / "a.dat", columns_first=True, text="%")
-    assert "taken for rows" in read(tmp_path, "bci2000", "a.dat").warnings[0]
+    assert "taken for rows" in str(read(tmp_path, "bci2000", "a.dat").warnings[0])
     recording = read(tmp_path, "bci2000", "a.dat", events={"rows": "4..5", "columns": "1..3"})
     assert (set(recording.events["intended"]), recording.warnings) == ({"F"}, [])
 
@@ -264,7 +264,7 @@ def test_edf_annotations_past_the_end_are_counted(tmp_path):
     raw.write(path, path.read_bytes().replace(b"+8.996\x14", b"+88.96\x14"))
     recording = read(tmp_path, "mne", "a.edf", events=TONES)
     assert samples(recording) == list(SAMPLES[:-1])
-    assert "past the end of the signal: 1." in recording.warnings[0]
+    assert "past the end of the signal: 1." in str(recording.warnings[0])
 
 
 def test_fif_that_starts_late(tmp_path):

@@ -39,7 +39,7 @@ def test_the_sixteenth_line_makes_codes_negative(tmp_path):
 def test_some_codes_come_with_256_added(tmp_path):
     """mne-tools/mne-hcp#62"""
     lines = {"STI101": raw.pulses(held=5, codes=CODES + 256 * (SAMPLES > 1500))}
-    assert "257 = 256 + 1. Set `trigger_mask`" in fif(tmp_path, lines).warnings[0]
+    assert "257 = 256 + 1. Set `trigger_mask`" in str(fif(tmp_path, lines).warnings[0])
     assert_planted(fif(tmp_path, lines, trigger_mask=255))
 
 
@@ -128,14 +128,14 @@ def table(folder, counter, rows):
 def test_every_twelfth_sample_is_lost(tmp_path):
     """OpenBCI/OpenBCI_WIFI#70"""
     recording = table(tmp_path, (INDEX + INDEX // 11) % 201, INDEX)
-    assert "227 samples are lost" in recording.warnings[0]
+    assert "227 samples are lost" in str(recording.warnings[0])
     assert recording.breaks == []
 
 
 def test_samples_come_twice_after_a_restart(tmp_path):
     """OpenBCI/OpenBCI_GUI#1254"""
     rows = np.append(INDEX[:1100], np.repeat(INDEX[1100:], 2))
-    assert "1400 repeated" in table(tmp_path, rows % 256, rows).warnings[0]
+    assert "1400 repeated" in str(table(tmp_path, rows % 256, rows).warnings[0])
 
 
 def test_an_eeg_stream_on_a_clock_of_its_own(tmp_path):

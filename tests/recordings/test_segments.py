@@ -24,7 +24,7 @@ def assert_epochs(recording):
     assert list(stimuli(recording)["trial_type"] == "target") == list(CODES == 2)
     assert recording.breaks == list(ZEROS[1:] - BEFORE)
     np.testing.assert_allclose(recording.signal_uv, np.hstack(EPOCHS), atol=1e-3)
-    assert any("holds 8 epochs" in warning for warning in recording.warnings)
+    assert any("holds 8 epochs" in warning for warning in map(str, recording.warnings))
 
 
 def cells(items):
@@ -62,7 +62,7 @@ def test_edf_with_gaps(tmp_path):
     [recording] = through_bids(dataset("mne", "a.edf", events=TONES), tmp_path)
     assert_planted(recording)
     assert recording.breaks == [5 * RATE]
-    assert "Markers within gaps: 1. They are left out." in recording.warnings
+    assert "Markers within gaps: 1. They are left out." in map(str, recording.warnings)
 
 
 @pytest.mark.parametrize(
@@ -83,7 +83,7 @@ def test_jumps_in_a_tables_clock_or_counter(tmp_path, name, column, breaks, said
     recording = read(tmp_path, "table", "a.csv", events=ODDBALL, sampling_rate=RATE, unit="uV")
     assert_planted(recording)
     assert recording.breaks == breaks
-    assert said in recording.warnings[0] if said else recording.warnings == []
+    assert said in str(recording.warnings[0]) if said else recording.warnings == []
 
 
 def test_a_brainvision_pause_is_a_break_with_markers_from_a_channel(tmp_path):
@@ -165,7 +165,7 @@ def test_epochs_without_times_say_where_the_stimulus_is_taken_to_be(tmp_path):
     raw.matlab(tmp_path / "a.mat", X=EPOCHS, labels=cells(LABELS), fs=RATE)
     recording = read(tmp_path, "matlab", "a.mat", events={**TONES, "delay_ms": 200})
     assert_epochs(recording)
-    assert any("set `events.delay_ms`" in warning for warning in recording.warnings)
+    assert any("set `events.delay_ms`" in warning for warning in map(str, recording.warnings))
 
 
 def test_fieldtrip_trials(tmp_path):

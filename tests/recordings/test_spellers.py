@@ -89,13 +89,13 @@ def test_one_intended_symbol_is_one_selection(tmp_path):
 
 def test_letters_that_are_not_split_or_wrongly_split(tmp_path):
     table = flashes("BDIA")
-    [warning] = spelt(tmp_path, table, FLAGGED).warnings
+    [warning] = map(str, spelt(tmp_path, table, FLAGGED).warnings)
     assert (
         "`events.selection_gap_s` (stimuli come 0.1 s apart, with pauses of up to 2 s)" in warning
     )
     with pytest.raises(InputError, match=r"no one symbol in common.*selection_gap_s"):
         spelt(tmp_path, table, FLAGGED | {"selection_gap_s": 5})
-    assert "cut into parts" in spelt(tmp_path, table, FLAGGED | {"repetitions": 2}).warnings[0]
+    assert "cut into parts" in str(spelt(tmp_path, table, FLAGGED | {"repetitions": 2}).warnings[0])
 
 
 def test_a_flag_needs_no_list_of_markers(tmp_path):
@@ -113,7 +113,7 @@ def test_a_run_without_labels_is_kept(tmp_path, names):
     [recording] = through_bids(described, tmp_path)
     assert list(recording.events["trial_type"]) == ["unlabelled"] * 48
     assert recording.events[["stimulus", "symbols", "sequence", "selection"]].notna().all().all()
-    assert "(attended) is missing or never set" in recording.warnings[0]
+    assert "(attended) is missing or never set" in str(recording.warnings[0])
     assert read(tmp_path, "bids", None, root="bids").events.equals(recording.events)
 
 

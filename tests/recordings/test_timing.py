@@ -33,7 +33,9 @@ def test_the_same_codes_in_two_streams_count_once(tmp_path):
     assert audit_timing(recording.events) == TimingAudit(
         20, 80, 0, *[pytest.approx(1)] * 3, doubles=100, gaps=0, order=None
     )
-    assert any("16 ms" in text and "`marker_stream`" in text for text in recording.warnings)
+    assert any(
+        "16 ms" in text and "`marker_stream`" in text for text in map(str, recording.warnings)
+    )
 
 
 @pytest.mark.parametrize(

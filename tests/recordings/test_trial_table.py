@@ -55,7 +55,7 @@ def test_conditions_and_sequences_from_markers(tmp_path):
     recording = mapped(tmp_path, codes, **ODDBALL, blocks=blocks, sequence_start=9)
     assert list(stimuli(recording)["condition"]) == ["87"] * 3 + ["1000"] * 2
     assert list(stimuli(recording)["sequence"]) == [1, 1, 2, 3, 3]
-    assert "1 stimuli come before the first condition" in recording.warnings[0]
+    assert "1 stimuli come before the first condition" in str(recording.warnings[0])
 
 
 def test_a_flash_code_is_not_taken_for_a_digit_in_the_grid(tmp_path):

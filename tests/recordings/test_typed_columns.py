@@ -41,7 +41,9 @@ def logged(project, columns, **changes):
     pd.DataFrame(columns).to_csv(project / "log.tsv", sep="\t", index=False)
     own = dataset(events={"behaviour": "log.tsv"}, **changes)
     [recording] = read_recordings(own, find_sources(own, project)[0], project)
-    return recording.events, " ".join(text for text in recording.warnings if "log.tsv" in text)
+    return recording.events, " ".join(
+        text for text in map(str, recording.warnings) if "log.tsv" in text
+    )
 
 
 @pytest.mark.parametrize("mark", [".", ","])

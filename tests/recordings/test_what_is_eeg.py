@@ -75,7 +75,7 @@ def test_an_unnamed_channel_that_is_not_eeg_is_named(kind):
     recording = judged([*NOISE, NOT_EEG[kind]], gain=2)
     assert recording.types == ["eeg"] * 4 + ["misc"]
     assert (recording.bad_channels, recording.bad_spans) == ({}, [])
-    [warning] = recording.warnings
+    [warning] = map(str, recording.warnings)
     assert "by their signal: ch5 (" in warning
     np.testing.assert_allclose(recording.signal_uv[4], NOT_EEG[kind], rtol=1e-6, atol=1e-6)
 
@@ -97,17 +97,17 @@ def test_only_channel_types_overrules_the_signal():
     signal, names = [*NOISE, NOT_EEG["noisy trigger"]], [*faults.SCALP, "P3"]
     listed = judged(signal, channels=names)
     assert listed.types[4] == "misc"
-    assert "P3 (follows the markers)" in listed.warnings[0]
+    assert "P3 (follows the markers)" in str(listed.warnings[0])
     declared = judged(signal, names, channel_types={"P3": "eeg"})
     assert declared.types[4] == "eeg"
-    assert "tell targets from non-targets in P3," in declared.warnings[0]
+    assert "tell targets from non-targets in P3," in str(declared.warnings[0])
     assert judged(signal, names, channel_types={"P3": "misc"}).warnings == []
 
 
 def test_a_trigger_that_leaks_into_every_channel_is_a_warning():
     recording = judged(NOISE + line(20 * CODES))
     assert recording.types == ["eeg"] * 4
-    assert "in ch1, ch2, ch3, ch4, as when a trigger leaks" in recording.warnings[0]
+    assert "in ch1, ch2, ch3, ch4, as when a trigger leaks" in str(recording.warnings[0])
 
 
 @pytest.mark.parametrize("names", [NUMBERS, faults.SCALP], ids=["unnamed", "named"])
@@ -183,10 +183,10 @@ def test_trigger_copy_among_numbered_channels(tmp_path):
     faults.trigger_copy_among_numbered_channels(tmp_path)
     first, second = through_bids(faults.dataset_in(tmp_path), tmp_path)
     assert (first.types, second.warnings) == (["eeg"] * 4 + ["misc"], [])
-    assert "TTL" in first.warnings[0]
+    assert "TTL" in str(first.warnings[0])
     listed = faults.dataset_in(tmp_path, channels=first.channels)
     again = read_source(listed, find_sources(listed, tmp_path)[0], tmp_path)
-    assert (again.types, "TTL (follows" in again.warnings[0]) == (first.types, True)
+    assert (again.types, "TTL (follows" in str(again.warnings[0])) == (first.types, True)
 
 
 def test_emotiv_contact_quality_columns(tmp_path):

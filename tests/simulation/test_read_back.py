@@ -46,7 +46,7 @@ def test_a_shipped_cohort_is_read_to_the_sample(name, tmp_path):
         assert np.abs(recording.signal_uv - run.signal_uv).max() < 0.051
         bad = {*run.planted["noisy_channels"], *run.planted["flat_channels"]}
         assert set(recording.bad_channels) == bad
-        assert [text for text in recording.warnings if not any(b in text for b in bad)] == []
+        assert [text for text in recording.warnings if not any(b in str(text) for b in bad)] == []
 
         found = recording.events[recording.events["trial_type"].isin(CLASSES)]
         expected = run.stimuli

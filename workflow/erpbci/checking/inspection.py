@@ -60,7 +60,7 @@ def _read(cohort: Cohort, source: Source, inspection: Inspection) -> None:
     for found in described:
         place = f"{path} ({found['name']})" if len(described) > 1 else path
         inspection.recordings.append((place, found))
-        inspection.warnings += [Finding(text, place) for text in found["warnings"]]
+        inspection.warnings += [Finding(str(text), place) for text in found["warnings"]]
         if found["problem"]:
             inspection.problems.append(Finding(cause_of(found["problem"], source.path), place))
 

@@ -46,7 +46,7 @@ def draft_measured_rate(draft: Draft, looks: list[Look]) -> None:
     """Timestamps give each recording a slightly different rate; the amplifier has one."""
     rates = sorted({look.rate_hz for look in looks})
     measured = any(
-        "rate is taken from the timestamps" in w for look in looks for w in look.warnings
+        "rate is taken from the timestamps" in str(w) for look in looks for w in look.warnings
     )
     usual = {spectrum.usual_rate(rate_hz) for rate_hz in rates}
     if measured and len(usual) == 1 and None not in usual:

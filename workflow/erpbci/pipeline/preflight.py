@@ -99,7 +99,7 @@ def missing_class(descriptions: list[dict[str, Any]]) -> str | None:
     words = {"target": "targets", "nontarget": "non-targets"}
     if not (missing := [word for kind, word in words.items() if kind not in kinds]):
         return None
-    said = [text for found in descriptions for text in found["warnings"] if "`events." in text]
+    said = [text for found in descriptions for text in found["warnings"] if "`events." in str(text)]
     return (
         f"No recording has {' or '.join(missing)}. {''.join(f'{text} ' for text in said[:1])}"
         "List the markers in `events.target` and `events.nontarget`, or name the column that marks "

@@ -151,7 +151,7 @@ class Sketcher:
             own = sketch_recording(recording)
             yield recording
             own.bad_channels = dict(recording.bad_channels)
-            own.warnings = list(dict.fromkeys(recording.warnings))
+            own.warnings = list(dict.fromkeys(map(str, recording.warnings)))
             self.sketch.recordings.append(own)
             del recording  # before the next is read
 

@@ -7,6 +7,7 @@ from datetime import timedelta
 from pathlib import Path
 
 from erpbci.errors import InputError
+from erpbci.problems import Problem
 from erpbci.recordings.channels.amplitude import assumed_unit, check_unit
 from erpbci.recordings.channels.choosing import Channel, choose_channels
 from erpbci.recordings.channels.not_eeg import judge_channels
@@ -87,6 +88,10 @@ class Reading:
             # The reference counts as a channel of zeros, so it needs its place too.
             names = [*self.recording.channels, *filter(None, [self.recording.reference])]
             self.recording.positions = read_positions(self.dataset, self.source, project, names)
+        self.recording.warnings[:] = [
+            warning if isinstance(warning, Problem) else Problem("recording", warning)
+            for warning in self.recording.warnings
+        ]
         return self.recording
 
     def _factor(self, row: int) -> float:
@@ -114,7 +119,13 @@ def about(source: Source) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{source.path}: {error}") from None
+        problem = error.problem
+        raise InputError(
+            f"{source.path}: {problem.message}",
+            remedy=problem.remedy,
+            code=problem.code,
+            setting=problem.setting,
+        ) from None
 
 
 def _recording(

@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from erpbci.problems import Problem
+
 CLASSES = ("target", "nontarget")
 """The trial types of stimuli whose class is known."""
 STIMULI = (*CLASSES, "unlabelled")
@@ -35,7 +37,7 @@ class Recording:
     """Name: reason."""
     bad_spans: list[tuple[int, int, str]] = field(default_factory=list)
     """First sample, the sample after the last, and the reason."""
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
     reference: str | None = None
     line_frequency: float | None = None
     name: str = ""

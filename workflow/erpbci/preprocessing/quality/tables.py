@@ -40,7 +40,7 @@ def add_recording(recording: Recording, power_db: dict[str, NDArray], results: R
             n_unlabelled=counts.get("unlabelled", 0),
             named_classes="; ".join(f"{name} ({n})" for name, n in sorted(named.items())) or None,
             bad_channels="; ".join(f"{k} ({v})" for k, v in recording.bad_channels.items()) or None,
-            warnings="; ".join(dict.fromkeys(recording.warnings)) or None,
+            warnings="; ".join(dict.fromkeys(map(str, recording.warnings))) or None,
             reason="unlabelled stimuli are left out of all that needs targets"
             if "unlabelled" in counts
             else None,

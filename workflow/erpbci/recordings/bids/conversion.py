@@ -3,6 +3,7 @@
 import json
 import warnings
 from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -110,7 +111,8 @@ def _write_recording(recording: Recording, dataset: Dataset, source: Source, roo
         "Conversion": {
             "Breaks": recording.breaks,
             "BadSpans": recording.bad_spans,
-            "Warnings": recording.warnings,
+            "Warnings": [str(problem) for problem in recording.warnings],
+            "Problems": [asdict(problem) for problem in recording.warnings],
             "Equipment": list(recording.sidecar),
             **({"Positions": recording.positions} if recording.positions else {}),
         },

@@ -4,11 +4,13 @@ import re
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from erpbci.checksums import written_in
 from erpbci.errors import InputError
+from erpbci.problems import Problem
 from erpbci.recordings.bids.signal_file import read_signal
 from erpbci.recordings.columns.bids_tables import label_columns, read_bids_table, with_types
 from erpbci.recordings.finding.layouts import bids_entities, read_json
@@ -60,7 +62,7 @@ def _load(header: Path, labels: list[str]) -> Recording:
         breaks=conversion["Breaks"],
         bad_channels=dict(zip(bad["name"], bad["status_description"], strict=True)),
         bad_spans=[(start, stop, why) for start, stop, why in conversion["BadSpans"]],
-        warnings=conversion["Warnings"],
+        warnings=_stored_problems(conversion),
         reference=stated.get("EEGReference"),
         line_frequency=stated.get("PowerLineFrequency"),
         name=name,
@@ -70,6 +72,16 @@ def _load(header: Path, labels: list[str]) -> Recording:
         sidecar={key: sidecar[key] for key in conversion["Equipment"]},
         positions=conversion.get("Positions", {}),
     )
+
+
+def _stored_problems(conversion: dict[str, Any]) -> list[Problem]:
+    """Return the problems in the `Conversion` entry of a sidecar.
+
+    Earlier releases stored only each warning's text. Its severity is unknown, so it is `serious`.
+    """
+    if "Problems" in conversion:
+        return [Problem(**fields) for fields in conversion["Problems"]]
+    return [Problem("stored_warning", text, severity="serious") for text in conversion["Warnings"]]
 
 
 def participant_tables(

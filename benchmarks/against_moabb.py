@@ -19,7 +19,7 @@ from unittest.mock import patch
 
 import pandas as pd
 
-from erpbci.evaluation.decoding import AS_PUBLISHED, CrossValidation
+from erpbci.evaluation.cross_validation import AS_PUBLISHED, CrossValidation
 from erpbci.evaluation.pipelines import PipelineDetector
 from erpbci.settings.classifiers import Validation
 

@@ -24,9 +24,14 @@ import pandas as pd
 import yaml
 from scipy.io import loadmat
 
-from erpbci.evaluation.decoding import CrossValidation
+from erpbci.evaluation.cross_validation import CrossValidation
 from erpbci.evaluation.scoring import Scores
-from erpbci.evaluation.spelling import Known, letters_held_out, replay_scores, score_models
+from erpbci.evaluation.spelling.procedure import (
+    Known,
+    letters_held_out,
+    replay_scores,
+    score_models,
+)
 from erpbci.evaluation.transfer import Training
 from erpbci.kinds.evaluations.speller import Speller
 from erpbci.preprocessing.cell import read_cells

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from pydantic import TypeAdapter
 
-from erpbci.evaluation.decoding import CrossValidation
+from erpbci.evaluation.cross_validation import CrossValidation
 from erpbci.preprocessing.cell import Cell, read_cells
 from erpbci.preprocessing.epoch_set import EpochSet
 from erpbci.preprocessing.participant import preprocess_participant

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from benchmark_study.gtec import NAMES, moabbs_aucs, study_and_cell, wrapped
-from erpbci.classifiers.shortcuts import quickened
-from erpbci.evaluation.decoding import CrossValidation
+from erpbci.classifiers._solvers.riemann import quickened
+from erpbci.evaluation.cross_validation import CrossValidation
 
 PERSON, N_STIMULI = 3, 240
 """The hardest person's first stimuli: few errors hide below a ceiling, and it is quick."""

@@ -10,7 +10,7 @@ from sklearn import covariance
 from sklearn.base import clone
 from sklearn.pipeline import make_pipeline
 
-from erpbci.classifiers.shortcuts import newton_mean, oas, quickened
+from erpbci.classifiers._solvers.riemann import newton_mean, oas, quickened
 
 
 def scattered(count, size, spread):

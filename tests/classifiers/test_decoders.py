@@ -12,10 +12,10 @@ from sklearn.svm import SVC
 
 from classifiers.plain_classifiers import erp_epochs
 from erpbci.classifiers import ErpEnsemble, ShrinkageLda, UniformGuess, XdawnTangentSvm
+from erpbci.classifiers._solvers.logistic import fold_weights
+from erpbci.classifiers._solvers.tangent import tangent_vectors
+from erpbci.classifiers._solvers.toeplitz import SAMPLE_SHARE, _pull_to_toeplitz
 from erpbci.classifiers.ensemble import training_scores
-from erpbci.classifiers.logistic import fold_weights
-from erpbci.classifiers.tangent import tangent_vectors
-from erpbci.classifiers.toeplitz import SAMPLE_SHARE, _pull_to_toeplitz
 
 
 def held_out_auc(classifier, X, y, train=300):

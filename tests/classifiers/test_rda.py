@@ -9,7 +9,7 @@ from sklearn.model_selection import KFold
 
 from classifiers.plain_classifiers import erp_epochs
 from erpbci.classifiers import PcaRdaKde
-from erpbci.classifiers.density import DensityRatio
+from erpbci.classifiers._solvers.density import DensityRatio
 
 ORACLE = Path(__file__).parents[1] / "oracles" / "bcipy"
 EXPECTED = json.loads((ORACLE / "expected.json").read_text(encoding="utf-8"))

@@ -5,11 +5,11 @@ import pytest
 from sklearn.svm import SVC
 
 from classifiers.plain_classifiers import erp_epochs
-from erpbci.classifiers import svc
-from erpbci.classifiers.logarithm import logarithms
-from erpbci.classifiers.mahalanobis import shrunk_distances
-from erpbci.classifiers.tangent import riemannian_mean
-from erpbci.classifiers.tridiagonal import Tridiagonal
+from erpbci.classifiers._solvers import svc
+from erpbci.classifiers._solvers.logarithm import logarithms
+from erpbci.classifiers._solvers.mahalanobis import shrunk_distances
+from erpbci.classifiers._solvers.tangent import riemannian_mean
+from erpbci.classifiers._solvers.tridiagonal import Tridiagonal
 
 
 @pytest.mark.parametrize(("size", "rank"), [(1, 1), (2, 2), (40, 40), (40, 7)])

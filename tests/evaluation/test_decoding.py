@@ -3,7 +3,7 @@ import pytest
 from scipy.signal import lfilter
 
 from cells import array_cell, bump, decoder, evaluate, rsvp_events
-from erpbci.evaluation.decoding import Cohort, classify
+from erpbci.evaluation.cross_validation import Cohort, classify
 from erpbci.kinds.classifiers import OnWaveforms
 from erpbci.kinds.evaluations.across_participants import AcrossParticipants
 from erpbci.kinds.measures.alpha import Alpha

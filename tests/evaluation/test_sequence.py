@@ -11,9 +11,9 @@ from scipy.signal import lfilter
 from cells import array_cell, decoder, evaluate, rsvp_events
 from erpbci.evaluation.folds import Fold
 from erpbci.evaluation.scoring import Scores
-from erpbci.evaluation.selections import gather_selections
-from erpbci.evaluation.sequence import ScoreModel, sequence_model
-from erpbci.evaluation.spelling import letters_held_out, wants_sequence
+from erpbci.evaluation.spelling.procedure import letters_held_out, wants_sequence
+from erpbci.evaluation.spelling.score_model import ScoreModel, sequence_model
+from erpbci.evaluation.spelling.selections import gather_selections
 from erpbci.kinds.evaluations.speller import Speller
 
 EFFECTS = np.array([0, 0, 0, -0.5, 0.2, 1.2, 0.5, -0.7, -0.3, 0, 0])

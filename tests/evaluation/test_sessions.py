@@ -5,7 +5,7 @@ from scipy.special import ndtr
 from sklearn.metrics import roc_auc_score
 
 from cells import array_cell, bump, decoder
-from erpbci.evaluation.decoding import classify
+from erpbci.evaluation.cross_validation import classify
 from erpbci.settings.classifiers import CLASSIFIER_TABLES
 from erpbci.tables.collecting import Results
 

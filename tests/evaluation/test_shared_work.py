@@ -11,10 +11,10 @@ from cells import array_cell, decoder, rsvp_events
 from classifiers.plain_classifiers import erp_epochs
 from erpbci.classifiers import AlphaClassifier, ShrinkageLda
 from erpbci.errors import NotComputable
+from erpbci.evaluation.cache import Memory
 from erpbci.evaluation.detectors import EstimatorDetector
 from erpbci.evaluation.folds import Fold
 from erpbci.evaluation.lda_folds import LdaDetector
-from erpbci.evaluation.remembering import Memory
 
 pytestmark = pytest.mark.filterwarnings("error")
 

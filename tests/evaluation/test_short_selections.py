@@ -1,7 +1,7 @@
 import numpy as np
 
 from cells import array_cell, decoder, evaluate, rsvp_events
-from erpbci.evaluation.replay import ENDED_EARLY
+from erpbci.evaluation.spelling.replay import ENDED_EARLY
 
 
 def test_rows_beyond_a_selections_last_repetition_say_so():

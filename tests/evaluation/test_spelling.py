@@ -4,8 +4,8 @@ import pytest
 from scipy import integrate, stats
 
 from cells import array_cell, decoder, evaluate, rsvp_events
-from erpbci.evaluation.itr import bits_per_minute
-from erpbci.evaluation.selections import gather_selections
+from erpbci.evaluation.spelling.itr import bits_per_minute
+from erpbci.evaluation.spelling.selections import gather_selections
 from erpbci.kinds.evaluations.dynamic_stopping import log_likelihood_ratios
 from erpbci.kinds.evaluations.itr_simulation import ItrSimulation, simulate_sessions
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from cells import array_cell, decoder, evaluate, rsvp_events
-from erpbci.evaluation.split_letters import find_splits
+from erpbci.evaluation.spelling.split_letters import find_splits
 
 
 def in_two_files(cut):

@@ -13,9 +13,9 @@ from sklearn.pipeline import make_pipeline
 from sklearn.svm import SVC
 
 from cells import array_cell, bump, decoder, rsvp_events
-from erpbci.classifiers.foreign import fit_scorer
+from erpbci.classifiers.third_party import fit_scorer
 from erpbci.errors import InputError, NotComputable
-from erpbci.evaluation.decoding import Cohort
+from erpbci.evaluation.cross_validation import Cohort
 from erpbci.kinds.evaluations.across_participants import AcrossParticipants
 from erpbci.pipeline.code import PACKAGE, dependencies
 from erpbci.pipeline.plan import Plan

@@ -10,10 +10,14 @@ from sklearn.base import clone
 from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_memory
 
+from erpbci.classifiers._solvers.svc import GaussianSvc
+from erpbci.classifiers._solvers.tangent import TangentLogistic
+from erpbci.classifiers._solvers.window_search import (
+    WindowLogistic,
+    baseline_scalings,
+    window_accuracies,
+)
 from erpbci.classifiers.base import LogOddsClassifier
-from erpbci.classifiers.svc import GaussianSvc
-from erpbci.classifiers.tangent import TangentLogistic
-from erpbci.classifiers.window_search import WindowLogistic, baseline_scalings, window_accuracies
 from erpbci.errors import NotComputable
 
 MODELS: dict[str, Any] = {

@@ -5,11 +5,11 @@ from itertools import pairwise
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from erpbci.classifiers._solvers.tangent import XdawnTangentLogistic, spatial_covariance
+from erpbci.classifiers._solvers.toeplitz import ToeplitzLda
 from erpbci.classifiers.base import EpochClassifier
 from erpbci.classifiers.features import averaging, percentiles, reciprocal
 from erpbci.classifiers.lda import ShrinkageLda
-from erpbci.classifiers.tangent import XdawnTangentLogistic, spatial_covariance
-from erpbci.classifiers.toeplitz import ToeplitzLda
 from erpbci.errors import NotComputable
 
 BLOCK_VALUES = 40_000  # reduced at a time: they stay in the cache, and no copy is made of all

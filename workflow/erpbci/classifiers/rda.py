@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import clone
 
+from erpbci.classifiers._solvers.density import DensityRatio
+from erpbci.classifiers._solvers.mahalanobis import Gaussians, shrunk_distances
+from erpbci.classifiers._solvers.tridiagonal import Tridiagonal
 from erpbci.classifiers.base import LogOddsClassifier
-from erpbci.classifiers.density import DensityRatio
 from erpbci.classifiers.features import centre, reciprocal
-from erpbci.classifiers.mahalanobis import Gaussians, shrunk_distances
-from erpbci.classifiers.tridiagonal import Tridiagonal
 from erpbci.classifiers.tuning import auc, inner_folds
 
 # Without the determinant, a λ far from 1 lets the rare class's small sample decide the score.

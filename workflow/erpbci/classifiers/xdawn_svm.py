@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from erpbci.classifiers._solvers.riemann import quickened
 from erpbci.classifiers.base import EpochClassifier
-from erpbci.classifiers.shortcuts import quickened
 from erpbci.classifiers.tuning import auc, roc_threshold
 from erpbci.errors import NotComputable
 

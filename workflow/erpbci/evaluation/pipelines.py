@@ -12,7 +12,7 @@ from sklearn.base import clone
 from sklearn.model_selection import ParameterGrid, StratifiedKFold
 
 from erpbci.classifiers.base import FEWEST_PER_CLASS
-from erpbci.classifiers.foreign import fit_scorer, fit_transformers, steps_of
+from erpbci.classifiers.third_party import fit_scorer, fit_transformers, steps_of
 from erpbci.classifiers.tuning import auc, roc_threshold
 from erpbci.errors import NotComputable
 from erpbci.evaluation.detectors import EstimatorDetector, Model

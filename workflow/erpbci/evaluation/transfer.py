@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from erpbci.errors import NotComputable
-from erpbci.evaluation.decoding import HELD_OUT, CrossValidation
+from erpbci.evaluation.cross_validation import HELD_OUT, CrossValidation
 from erpbci.evaluation.detectors import Detector
 from erpbci.evaluation.folds import holding_out
 from erpbci.evaluation.scoring import Scores
-from erpbci.evaluation.spelling import (
+from erpbci.evaluation.spelling.procedure import (
     Known,
     by_repetitions,
     replay_scores,

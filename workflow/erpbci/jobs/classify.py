@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from erpbci.evaluation.decoding import CrossValidation, classify
+from erpbci.evaluation.cross_validation import CrossValidation, classify
 from erpbci.jobs.context import Context
 from erpbci.outputs import whole
 from erpbci.settings.classifiers import CLASSIFIER_TABLES, AnyClassifier, Validation

@@ -12,7 +12,7 @@ from erpbci.settings.base import Settings
 from erpbci.settings.kinds import ByKind, Kind
 
 if TYPE_CHECKING:
-    from erpbci.evaluation.decoding import CrossValidation
+    from erpbci.evaluation.cross_validation import CrossValidation
     from erpbci.evaluation.detectors import Detector
 
 

@@ -14,7 +14,7 @@ from erpbci.settings.base import Settings
 from erpbci.settings.kinds import ByKind, Reference
 
 if TYPE_CHECKING:
-    from erpbci.evaluation.decoding import CrossValidation
+    from erpbci.evaluation.cross_validation import CrossValidation
     from erpbci.preprocessing.cell import Cell
     from erpbci.settings.study import Study
     from erpbci.tables.collecting import Results

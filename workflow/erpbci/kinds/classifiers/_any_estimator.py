@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from erpbci.kinds.classifiers import OnWaveforms
 
 if TYPE_CHECKING:
-    from erpbci.evaluation.decoding import CrossValidation
+    from erpbci.evaluation.cross_validation import CrossValidation
     from erpbci.evaluation.pipelines import PipelineDetector
 
 

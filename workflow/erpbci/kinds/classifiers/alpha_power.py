@@ -14,7 +14,7 @@ from erpbci.settings.kinds import Reference
 from erpbci.settings.wording import Labels, span
 
 if TYPE_CHECKING:
-    from erpbci.evaluation.decoding import CrossValidation
+    from erpbci.evaluation.cross_validation import CrossValidation
     from erpbci.evaluation.detectors import Detector
     from erpbci.settings.study import Study
 
@@ -81,8 +81,8 @@ class AlphaPower(OnEpochs):
 
     def detector(self, cv: CrossValidation, reject: bool, seed: int) -> Detector:
         from erpbci.classifiers import AlphaClassifier, wavelet_power
+        from erpbci.evaluation.cache import Memory
         from erpbci.evaluation.detectors import EstimatorDetector
-        from erpbci.evaluation.remembering import Memory
 
         epochs, picks = self.picked(cv.cell, reject)
         cell = cv.cell

@@ -13,7 +13,7 @@ from erpbci.settings.kinds import Reference
 from erpbci.settings.wording import Labels, quoted
 
 if TYPE_CHECKING:
-    from erpbci.evaluation.decoding import CrossValidation
+    from erpbci.evaluation.cross_validation import CrossValidation
     from erpbci.evaluation.detectors import Detector
     from erpbci.settings.study import Study
 

@@ -99,7 +99,7 @@ class Pipeline(WaveformClassifier):
     def estimator(self, seed: int) -> BaseEstimator:
         from sklearn.pipeline import make_pipeline
 
-        from erpbci.classifiers.shortcuts import quickened
+        from erpbci.classifiers._solvers.riemann import quickened
 
         return make_pipeline(*(quickened(step.estimator(seed)) for step in self.steps))
 
@@ -139,7 +139,7 @@ class Pipeline(WaveformClassifier):
     def _fault(self, parameters: dict[str, Any]) -> str | None:
         import numpy as np
 
-        from erpbci.classifiers.foreign import can_score, fit_scorer, steps_of
+        from erpbci.classifiers.third_party import can_score, fit_scorer, steps_of
 
         steps = steps_of(self.estimator(0).set_params(**parameters))
         for step in (step for step in steps[:-1] if not hasattr(step, "transform")):

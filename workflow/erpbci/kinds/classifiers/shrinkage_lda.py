@@ -12,7 +12,7 @@ from erpbci.settings.wording import Labels
 if TYPE_CHECKING:
     from sklearn.base import BaseEstimator
 
-    from erpbci.evaluation.decoding import CrossValidation
+    from erpbci.evaluation.cross_validation import CrossValidation
     from erpbci.evaluation.detectors import EstimatorDetector
 
 

@@ -11,7 +11,7 @@ from erpbci.settings.evaluations import TRANSFER_GLOSSARY, Spells, transfer_layo
 from erpbci.settings.wording import Labels, listed
 
 if TYPE_CHECKING:
-    from erpbci.evaluation.decoding import CrossValidation
+    from erpbci.evaluation.cross_validation import CrossValidation
     from erpbci.evaluation.transfer import Training
     from erpbci.tables.collecting import Results
 

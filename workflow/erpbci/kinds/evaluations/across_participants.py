@@ -15,7 +15,7 @@ from erpbci.settings.evaluations import TRANSFER_GLOSSARY, Spells, transfer_layo
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:
-    from erpbci.evaluation.decoding import Cohort, CrossValidation
+    from erpbci.evaluation.cross_validation import Cohort, CrossValidation
     from erpbci.evaluation.detectors import Detector, EstimatorDetector
     from erpbci.evaluation.transfer import Training
     from erpbci.tables.collecting import Results
@@ -80,7 +80,7 @@ class AcrossParticipants(Spells):
         import numpy as np
         import pandas as pd
 
-        from erpbci.evaluation.spelling import wants_sequence
+        from erpbci.evaluation.spelling.procedure import wants_sequence
 
         detector = cv.estimator_detector(name)
         rows = np.sort(cv.rng("share").permutation(len(detector.trials))[:size])

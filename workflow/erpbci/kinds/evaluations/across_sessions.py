@@ -12,7 +12,7 @@ from erpbci.settings.wording import Labels
 if TYPE_CHECKING:
     from pandas import DataFrame, Series
 
-    from erpbci.evaluation.decoding import CrossValidation
+    from erpbci.evaluation.cross_validation import CrossValidation
     from erpbci.evaluation.transfer import Training
     from erpbci.tables.collecting import Results
 

@@ -14,7 +14,7 @@ from erpbci.settings.wording import Labels, listed
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-    from erpbci.evaluation.decoding import CrossValidation
+    from erpbci.evaluation.cross_validation import CrossValidation
     from erpbci.evaluation.detectors import Detector
     from erpbci.evaluation.scoring import Scores
     from erpbci.tables.collecting import Results
@@ -47,7 +47,7 @@ class DynamicStopping(Spelling):
         )
 
     def run(self, cv: CrossValidation, results: Results) -> None:
-        from erpbci.evaluation.spelling import (
+        from erpbci.evaluation.spelling.procedure import (
             letters_held_out,
             replay_scores,
             score_models,

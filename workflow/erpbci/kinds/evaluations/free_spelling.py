@@ -11,7 +11,7 @@ from erpbci.settings.evaluations import SPELLER_GLOSSARY, SPELLER_VALUES, Spells
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:
-    from erpbci.evaluation.decoding import CrossValidation
+    from erpbci.evaluation.cross_validation import CrossValidation
     from erpbci.tables.collecting import Results
 
 
@@ -43,7 +43,7 @@ class FreeSpelling(Spells):
         )
 
     def run(self, cv: CrossValidation, results: Results) -> None:
-        from erpbci.evaluation.decoding import HELD_OUT
+        from erpbci.evaluation.cross_validation import HELD_OUT
         from erpbci.evaluation.transfer import Transfer, nearest_training
         from erpbci.preprocessing.unlabelled import decodable
 

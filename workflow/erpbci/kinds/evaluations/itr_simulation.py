@@ -14,7 +14,7 @@ from erpbci.settings.wording import Labels
 if TYPE_CHECKING:
     import numpy as np
 
-    from erpbci.evaluation.decoding import CrossValidation
+    from erpbci.evaluation.cross_validation import CrossValidation
     from erpbci.tables.collecting import Results
 
 
@@ -117,7 +117,7 @@ def simulate_sessions(
     import numpy as np
     from scipy.special import ndtri
 
-    from erpbci.evaluation.itr import bits_per_minute
+    from erpbci.evaluation.spelling.itr import bits_per_minute
 
     distance = 2 * ndtri(np.clip(balanced_accuracy, 0.5, 1 - 1e-12))
     round_s, session_s = settings.n_classes * soa_s, 60 * settings.minutes

@@ -12,7 +12,7 @@ from erpbci.settings.evaluations import OfClassifiers, Probability
 from erpbci.settings.wording import Labels, listed
 
 if TYPE_CHECKING:
-    from erpbci.evaluation.decoding import CrossValidation
+    from erpbci.evaluation.cross_validation import CrossValidation
     from erpbci.tables.collecting import Results
 
 

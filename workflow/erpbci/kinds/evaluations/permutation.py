@@ -13,7 +13,7 @@ from erpbci.settings.wording import Labels
 if TYPE_CHECKING:
     import pandas as pd
 
-    from erpbci.evaluation.decoding import CrossValidation
+    from erpbci.evaluation.cross_validation import CrossValidation
     from erpbci.evaluation.folds import Rows
     from erpbci.tables.collecting import Results
 

@@ -9,7 +9,7 @@ from erpbci.settings.evaluations import OfClassifiers
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:
-    from erpbci.evaluation.decoding import CrossValidation
+    from erpbci.evaluation.cross_validation import CrossValidation
     from erpbci.tables.collecting import Results
 
 ROC_POINTS = 41

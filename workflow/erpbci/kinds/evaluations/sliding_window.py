@@ -13,7 +13,7 @@ from erpbci.settings.evaluations import Evaluation
 from erpbci.settings.wording import Labels, span
 
 if TYPE_CHECKING:
-    from erpbci.evaluation.decoding import CrossValidation
+    from erpbci.evaluation.cross_validation import CrossValidation
     from erpbci.tables.collecting import Results
 
 

@@ -19,8 +19,8 @@ from erpbci.settings.wording import Labels
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from erpbci.evaluation.decoding import CrossValidation
-    from erpbci.evaluation.replay import Replay
+    from erpbci.evaluation.cross_validation import CrossValidation
+    from erpbci.evaluation.spelling.replay import Replay
     from erpbci.tables.collecting import Results
 
 
@@ -72,9 +72,9 @@ class Speller(Spelling):
         return text
 
     def run(self, cv: CrossValidation, results: Results) -> None:
-        from erpbci.evaluation.decoding import AS_PUBLISHED, HELD_OUT
-        from erpbci.evaluation.itr import bits_per_minute
-        from erpbci.evaluation.spelling import by_repetitions, spelt_stimuli
+        from erpbci.evaluation.cross_validation import AS_PUBLISHED, HELD_OUT
+        from erpbci.evaluation.spelling.itr import bits_per_minute
+        from erpbci.evaluation.spelling.procedure import by_repetitions, spelt_stimuli
 
         if (stimuli := spelt_stimuli(cv)) is None:
             return
@@ -94,7 +94,7 @@ class Speller(Spelling):
 
 
 def _held_out(cv: CrossValidation, name: str, settings: Speller, stimuli: DataFrame) -> Replay:
-    from erpbci.evaluation.spelling import letters_held_out, replay_scores, score_models
+    from erpbci.evaluation.spelling.procedure import letters_held_out, replay_scores, score_models
 
     scores, known = letters_held_out(cv, name, settings)
     models = score_models(cv, settings, name, stimuli, known)
@@ -108,7 +108,7 @@ def _first_part_trains(
     import numpy as np
 
     from erpbci.evaluation.folds import Fold, unit_numbers
-    from erpbci.evaluation.spelling import replay_scores
+    from erpbci.evaluation.spelling.procedure import replay_scores
 
     assert settings.as_published
     detector = cv.detector(name, settings.reject)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
-    from erpbci.evaluation.decoding import CrossValidation
+    from erpbci.evaluation.cross_validation import CrossValidation
     from erpbci.preprocessing.cell import Cell
     from erpbci.preprocessing.epoch_set import EpochSet
     from erpbci.settings.study import Study

@@ -64,7 +64,7 @@ class Itr(Values, Statistic):
     def run(self, tables: Tables, results: Results) -> None:
         import pandas as pd
 
-        from erpbci.evaluation.itr import bits_per_minute
+        from erpbci.evaluation.spelling.itr import bits_per_minute
         from erpbci.kinds.statistics._cells import cells_by_participant
         from erpbci.tables.selecting import select_values
 

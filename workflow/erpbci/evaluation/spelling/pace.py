@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from erpbci.evaluation.selections import SELECTION
+from erpbci.evaluation.spelling.selections import SELECTION
 from erpbci.measures.behaviour import intervals_s
 
 

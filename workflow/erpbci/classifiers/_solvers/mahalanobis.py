@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from scipy.linalg import lapack, solve_triangular
 
-from erpbci.classifiers.tridiagonal import Tridiagonal
+from erpbci.classifiers._solvers.tridiagonal import Tridiagonal
 
 LEAST_SHRINKAGE = 1e-11  # collinear channels have no inverse at 0
 

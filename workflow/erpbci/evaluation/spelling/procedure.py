@@ -9,13 +9,12 @@ import numpy as np
 import pandas as pd
 
 from erpbci.errors import NotComputable
-from erpbci.evaluation.decoding import CrossValidation
-from erpbci.evaluation.language import SHORT_TEXT, CharacterModel
-from erpbci.evaluation.pace import recorded_pause_s, repetition_s
-from erpbci.evaluation.replay import Evidence, Replay
+from erpbci.evaluation.cross_validation import CrossValidation
 from erpbci.evaluation.scoring import Scores
-from erpbci.evaluation.selections import SELECTION, Selection, gather_selections
-from erpbci.evaluation.sequence import (
+from erpbci.evaluation.spelling.language import SHORT_TEXT, CharacterModel
+from erpbci.evaluation.spelling.pace import recorded_pause_s, repetition_s
+from erpbci.evaluation.spelling.replay import Evidence, Replay
+from erpbci.evaluation.spelling.score_model import (
     FEWEST_TARGETS,
     MOST_STIMULI,
     ScoreModel,
@@ -23,7 +22,8 @@ from erpbci.evaluation.sequence import (
     sequence_model,
     usual_interval_s,
 )
-from erpbci.evaluation.split_letters import find_splits
+from erpbci.evaluation.spelling.selections import SELECTION, Selection, gather_selections
+from erpbci.evaluation.spelling.split_letters import find_splits
 from erpbci.settings.evaluations import FAST_MS, SPELLER_COLUMNS, Spelling, Spells
 
 CHANCE_SELECTIONS = 10_000

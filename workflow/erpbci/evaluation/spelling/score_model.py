@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy import linalg
 
 from erpbci.evaluation.scoring import Scores
-from erpbci.evaluation.selections import Match, Selection
+from erpbci.evaluation.spelling.selections import Match, Selection
 from erpbci.measures.behaviour import intervals_s
 
 NEIGHBOURS, NOISE_LAGS = 5, 10

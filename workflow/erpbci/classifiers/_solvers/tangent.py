@@ -10,8 +10,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy import linalg
 
-from erpbci.classifiers.logarithm import logarithms
-from erpbci.classifiers.logistic import logistic_weights
+from erpbci.classifiers._solvers.logarithm import logarithms
+from erpbci.classifiers._solvers.logistic import logistic_weights
 
 FILTERS_PER_CLASS = 4
 SPATIAL_RIDGE = 1e-3

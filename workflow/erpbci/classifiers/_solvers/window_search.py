@@ -13,8 +13,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from erpbci.classifiers._solvers.logistic import fold_weights
 from erpbci.classifiers.features import centre, percentiles, reciprocal
-from erpbci.classifiers.logistic import fold_weights
 from erpbci.classifiers.tuning import inner_folds
 
 FOLDS = 5

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import pandas as pd
 
-from erpbci.evaluation.selections import SELECTION
+from erpbci.evaluation.spelling.selections import SELECTION
 
 GAP_S = 60.0
 """Put between the parts, so that neither is a neighbour of the other."""

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import softmax
 
-from erpbci.evaluation.itr import bits_per_minute
-from erpbci.evaluation.language import CharacterModel
-from erpbci.evaluation.selections import Match, Selection, highest
+from erpbci.evaluation.spelling.itr import bits_per_minute
+from erpbci.evaluation.spelling.language import CharacterModel
+from erpbci.evaluation.spelling.selections import Match, Selection, highest
 
 FAVOURED = (
     "what was shown favours the intended symbol, so the ITR, which takes chance for 1 / n_symbols, "

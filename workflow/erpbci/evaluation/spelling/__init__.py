@@ -1,0 +1,1 @@
+"""Choosing symbols from the scores of stimuli, and measuring how well and how fast that works."""

@@ -45,6 +45,8 @@ class Pool:
         if server := ForkServer.start():
             server.warm_up(jobs, modules)
             self.address, self.server = server.address, psutil.Process(server.pid)
+            # The server waits for its workers at the exit, so they must be dismissed before it is.
+            atexit.register(self.close)
 
     def _new_worker(self) -> _Worker:
         if address := self.address:

@@ -4,10 +4,10 @@ import pytest
 from matplotlib.figure import Figure
 from scipy import stats
 
-from erpbci.jobs.statistics import compute
 from erpbci.kinds.panels.forest import Forest
 from erpbci.kinds.statistics.meta_analysis import MetaAnalysis
 from erpbci.kinds.statistics.session_mean import SessionMean
+from erpbci.pipeline.jobs.statistics import compute
 from erpbci.statistics.random_effects import random_effects
 from erpbci.tables.stacking import stack
 from erpbci.tables.storage import Table, Tables

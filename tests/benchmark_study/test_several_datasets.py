@@ -3,8 +3,8 @@ from pathlib import Path
 import pytest
 
 from erpbci.errors import InputError
-from erpbci.jobs.report import background_of
 from erpbci.outputs import write_json
+from erpbci.pipeline.jobs.report import background_of
 from erpbci.pipeline.plan import Plan
 from erpbci.settings.project import load_project
 from projects import write_project

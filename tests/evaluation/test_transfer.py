@@ -10,7 +10,7 @@ from pydantic import TypeAdapter
 
 from cells import array_cell, bump, decoder, evaluate, make_recording, rsvp_events
 from erpbci.evaluation.cross_validation import Cohort
-from erpbci.jobs.context import Context
+from erpbci.pipeline.jobs.context import Context
 from erpbci.preprocessing.participant import preprocess_participant
 from erpbci.recordings.assembling import read_source
 from erpbci.recordings.finding.discovery import find_sources

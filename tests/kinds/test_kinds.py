@@ -140,7 +140,7 @@ def test_a_file_counts_for_the_jobs_that_use_it(plan, file, jobs):
 def test_every_file_of_the_analysis_counts_for_some_job():
     """A module that is imported in a way that the hash does not follow would count for none."""
     uses = tuple((kind.__module__, "*") for kind in KINDS)
-    jobs = [path.stem for path in code.PACKAGE.glob("jobs/[!_]*.py")]
+    jobs = [path.stem for path in code.PACKAGE.glob("pipeline/jobs/[!_]*.py")]
     counted = {file for job in jobs for file in code.dependencies(job, uses)}
     around = ("pipeline", "commands", "checking", "drafting", "sharing", "settings")
     for file in set(code.source_files()) - counted:

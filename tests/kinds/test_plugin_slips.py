@@ -8,7 +8,7 @@ import pytest
 
 from cells import array_cell, measure, rsvp_events
 from erpbci.errors import InputError
-from erpbci.jobs.statistics import compute
+from erpbci.pipeline.jobs.statistics import compute
 from erpbci.plugin_files import load_plugins
 from erpbci.settings.kinds import find_kind
 from erpbci.tables.storage import Table, Tables

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from erpbci.jobs import describe_derivatives
+from erpbci.pipeline.jobs import describe_derivatives
 from erpbci.preprocessing.cell import read_cells
 from erpbci.preprocessing.participant import preprocess_participant
 from erpbci.preprocessing.storage.fif_channels import fif_channels, fif_info

@@ -80,7 +80,7 @@ class Lab:
                 given = [step.arguments, plan.step("convert", "lab", subject).arguments]
                 if self.done.get(subject) != given:
                     load = partial(self._recordings, plan, subject)
-                    with patch("erpbci.jobs.preprocess.load_participant", load):
+                    with patch("erpbci.pipeline.jobs.preprocess.load_participant", load):
                         _run("preprocess", step)
                 self.done[subject] = given
             _run("gather", plan.step("gather", "mine", "preprocess"))

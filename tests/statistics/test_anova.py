@@ -5,7 +5,7 @@ import pytest
 from scipy import linalg, stats
 
 from erpbci.errors import InputError
-from erpbci.jobs.statistics import compute
+from erpbci.pipeline.jobs.statistics import compute
 from erpbci.report.claims.judging import judge_claims
 from erpbci.settings.project import load_project
 from erpbci.tables.glossary import UNLISTED, describe_column

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from erpbci.jobs.statistics import compute
+from erpbci.pipeline.jobs.statistics import compute
 from erpbci.report.claims.judging import judge_claims
 from erpbci.report.findings import claim_entries
 from erpbci.settings.study import Study

@@ -7,7 +7,7 @@ import yaml
 from scipy import stats
 
 from erpbci.errors import InputError
-from erpbci.jobs.statistics import compute
+from erpbci.pipeline.jobs.statistics import compute
 from erpbci.report.claims.judging import judge_claims
 from erpbci.settings.project import SHIPPED, load_project
 from erpbci.settings.study import Study

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from erpbci.jobs import statistics
-from erpbci.jobs.table_folder import TableFolder
 from erpbci.pipeline import code
+from erpbci.pipeline.jobs import statistics
+from erpbci.pipeline.jobs.table_folder import TableFolder
 from erpbci.pipeline.plan import Plan
 from erpbci.report.pages import readable_tables
 from erpbci.tables.storage import Table, Tables, write_table

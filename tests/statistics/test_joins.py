@@ -6,8 +6,8 @@ import pytest
 from pydantic import ValidationError
 
 from erpbci.errors import NotComputable
-from erpbci.jobs.statistics import compute
 from erpbci.kinds.statistics.mixed_model import MixedModel
+from erpbci.pipeline.jobs.statistics import compute
 from erpbci.settings.statistics import Bounds, Rows, Values
 from erpbci.tables.selecting import select_rows, select_values
 from erpbci.tables.storage import Table, Tables

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from erpbci.jobs.statistics import compute
 from erpbci.measures.spectra import amplitude_spectrum
+from erpbci.pipeline.jobs.statistics import compute
 from erpbci.report.claims.judging import judge_claims
 from erpbci.report.published import compare_with_paper
 from erpbci.settings.project import SHIPPED, load_project

@@ -132,7 +132,7 @@ def _data_files(path: Path) -> list[Path]:
 
 @cache
 def _modules(job: str, uses: tuple[Import, ...], _plugins: tuple[Plugin, ...]) -> set[str]:
-    return _reached([(f"erpbci.jobs.{job}", "*"), *uses])
+    return _reached([(f"erpbci.pipeline.jobs.{job}", "*"), *uses])
 
 
 def dependencies(job: str, uses: tuple[Import, ...] = ()) -> list[Path]:

@@ -30,10 +30,10 @@ ENVIRONMENT = {
 
 @cache
 def job_function(name: str) -> Callable[..., None]:
-    """`erpbci.jobs.<name>.run`, taking plain values for the settings and paths in its signature."""
+    """Return the function of a job."""
     from pydantic import validate_call
 
-    return validate_call(import_module(f"erpbci.jobs.{name}").run)
+    return validate_call(import_module(f"erpbci.pipeline.jobs.{name}").run)
 
 
 @contextmanager

@@ -63,7 +63,7 @@ def work(run: psutil.Process, requests: BinaryIO, replies: BinaryIO) -> None:
     with suppress(OSError):
         reply(os.getpid())
         for request in map(json.loads, requests):
-            if f"erpbci.jobs.{request['job']}" not in sys.modules:
+            if f"erpbci.pipeline.jobs.{request['job']}" not in sys.modules:
                 _warm_up([request["job"]], ())
             reply(execute(request, lambda: _lives(run)))
 

@@ -11,10 +11,10 @@ import yaml
 
 from erpbci.checksums import files_in, sha256
 from erpbci.errors import InputError
-from erpbci.jobs.people import People
-from erpbci.jobs.report import background_of
 from erpbci.outputs import write_json, write_text
 from erpbci.parsing.yaml_files import PATH_KEYS
+from erpbci.pipeline.jobs.people import People
+from erpbci.pipeline.jobs.report import background_of
 from erpbci.pipeline.plan import Plan
 from erpbci.plugin_files import Plugin
 from erpbci.settings.study import Study

@@ -12,10 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from erpbci.errors import InputError
-from erpbci.jobs import claims, compare, figures
-from erpbci.jobs.statistics import compute
-from erpbci.jobs.table_folder import TableFolder
 from erpbci.parsing.yaml_files import read_yaml
+from erpbci.pipeline.jobs import claims, compare, figures
+from erpbci.pipeline.jobs.statistics import compute
+from erpbci.pipeline.jobs.table_folder import TableFolder
 from erpbci.plugin_files import load_plugins
 from erpbci.report.writing import write_report
 from erpbci.settings.project import with_findings_checked, without_removed

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from erpbci.jobs.table_folder import TableFolder
 from erpbci.outputs import whole, write_json, write_text
+from erpbci.pipeline.jobs.table_folder import TableFolder
 from erpbci.preprocessing.quality.sketch import FILE, Sketch
 from erpbci.report.quality.case import Case
 from erpbci.report.quality.flags import flags_of

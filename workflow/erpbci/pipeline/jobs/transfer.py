@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from erpbci.evaluation.cross_validation import Cohort, CrossValidation
-from erpbci.jobs.context import Context
+from erpbci.pipeline.jobs.context import Context
 from erpbci.settings.classifiers import AnyClassifier, Validation
 from erpbci.settings.evaluations import AnyEvaluation
 from erpbci.tables.collecting import Results

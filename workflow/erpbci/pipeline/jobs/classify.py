@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from erpbci.evaluation.cross_validation import CrossValidation, classify
-from erpbci.jobs.context import Context
 from erpbci.outputs import whole
+from erpbci.pipeline.jobs.context import Context
 from erpbci.settings.classifiers import CLASSIFIER_TABLES, AnyClassifier, Validation
 from erpbci.settings.evaluations import AnyEvaluation
 from erpbci.settings.measures import AnyMeasure

@@ -4,8 +4,8 @@ import logging
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from erpbci.jobs.sources import Listed, resolve
 from erpbci.outputs import whole, write_text
+from erpbci.pipeline.jobs.sources import Listed, resolve
 from erpbci.preprocessing.participant import preprocess_participant
 from erpbci.preprocessing.quality.sketch import FILE
 from erpbci.preprocessing.sketching import Sketcher

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from erpbci.jobs.people import People
-from erpbci.jobs.table_folder import TableFolder
 from erpbci.outputs import write_json
+from erpbci.pipeline.jobs.people import People
+from erpbci.pipeline.jobs.table_folder import TableFolder
 from erpbci.recordings.finding.discovery import exclusions, skipped
 from erpbci.recordings.participants import participant_table_warnings
 from erpbci.report.background import Background

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from erpbci.jobs.sources import Listed, resolve
+from erpbci.pipeline.jobs.sources import Listed, resolve
 from erpbci.recordings.bids.dataset_files import write_dataset_files
 from erpbci.settings.dataset import Dataset
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from erpbci.jobs.table_folder import TableFolder
+from erpbci.pipeline.jobs.table_folder import TableFolder
 from erpbci.report.published import compare_with_paper
 from erpbci.settings.published import Printed
 from erpbci.tables.storage import write_table

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from erpbci.jobs.table_folder import TableFolder
+from erpbci.pipeline.jobs.table_folder import TableFolder
 from erpbci.report.claims.judging import judge_claims
 from erpbci.settings.claims import Claim
 from erpbci.tables.storage import write_table

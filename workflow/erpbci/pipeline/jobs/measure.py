@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from erpbci.jobs.context import Context
 from erpbci.outputs import whole
+from erpbci.pipeline.jobs.context import Context
 from erpbci.settings.measures import AnyMeasure
 from erpbci.tables.collecting import Results
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from erpbci.jobs.people import People
-from erpbci.jobs.table_folder import TableFolder
+from erpbci.pipeline.jobs.people import People
+from erpbci.pipeline.jobs.table_folder import TableFolder
 from erpbci.settings.printed import PRINTED_KEYS, read_printed
 from erpbci.settings.statistics import AnyStatistic
 from erpbci.tables.collecting import Results

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from erpbci.jobs.sources import Listed, resolve
+from erpbci.pipeline.jobs.sources import Listed, resolve
 from erpbci.recordings.bids.conversion import convert_participant
 from erpbci.settings.dataset import Dataset
 

@@ -1,6 +1,6 @@
-"""The two failures that are not bugs."""
+"""The two errors that are expected: wrong input, and a result that the data cannot give."""
 
-from erpbci.problems import Problem
+from erpbci.problems import BAD_INPUT, Problem
 
 
 class InputError(Exception):
@@ -15,7 +15,7 @@ class InputError(Exception):
         message: str,
         *,
         remedy: str = "",
-        code: str = "bad_input",
+        code: str = BAD_INPUT,
         setting: str | None = None,
     ) -> None:
         self.problem = Problem(code, message, remedy, "serious", setting)

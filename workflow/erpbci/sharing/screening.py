@@ -6,9 +6,10 @@ from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import Any
 
+from erpbci.problems import Problem, as_problem
 from erpbci.tables.storage import Table
 
-REMARKS = ("warnings", "reason", "bad_channels")
+REMARKS = ("warnings", "reason", "bad_channels", "message", "remedy")
 WAVE_AXES = ("time_ms", "sample", "time_s")
 WITHIN_A_WAVE = {"roi", "channel", "frequency_hz", "method", "classifier", "validation"}
 SINGLE_TRIALS = {"trial", "onset", "epoch"}
@@ -110,4 +111,12 @@ class Scrubber:
             changes = {old: new for old in texts if (new := self.text(old, name in REMARKS)) != old}
             if changes:
                 columns[name] = column.replace(changes)
-        return replace(table, frame=table.frame.assign(**columns)) if columns else table
+        problems = [self.problem(problem) for problem in table.problems]
+        if not columns and problems == table.problems:
+            return table
+        return replace(table, frame=table.frame.assign(**columns), problems=problems)
+
+    def problem(self, problem: Problem) -> Problem:
+        """Return the problem without paths and names in any of its fields."""
+        fields = problem.to_dict().items()
+        return as_problem({key: self.text(text, key in REMARKS) for key, text in fields})

@@ -11,8 +11,10 @@ import numpy as np
 import pandas as pd
 
 from erpbci.errors import InputError, NotComputable
+from erpbci.problems import Problem
 from erpbci.settings.analysis import Layout
 from erpbci.tables.storage import Table, write_table
+from erpbci.tables.warning_cells import WARNINGS, WarningCell, extract_problems, placed, problems_in
 
 
 def _check_keys(name: str, rows: pd.DataFrame, keys: list[str], layout: Layout) -> None:
@@ -41,6 +43,7 @@ class Results:
     )
     seen_keys: dict[str, dict[str, None]] = field(default_factory=lambda: defaultdict(dict))
     noted: dict[str, Any] = field(default_factory=dict)
+    problems: dict[str, list[Problem]] = field(default_factory=lambda: defaultdict(list))
 
     @contextmanager
     def at(self, table: str | None = None, /, **keys: Any) -> Iterator["Results"]:
@@ -55,13 +58,20 @@ class Results:
         """Columns for this cell's rows in the table `name`, even if it then becomes n/a."""
         self.noted.update(columns)
 
+    def warn(self, *problems: Problem, suffix: str = "") -> None:
+        """Attach problems to the table without adding a row. It needs no column `warnings`."""
+        self.problems[self.name + suffix] += placed(problems, self.keys)
+
     def add(self, suffix: str = "", rows: pd.DataFrame | None = None, /, **columns: Any) -> None:
         """Add one row of scalars; or several, from arrays and from the columns of `rows`."""
         values = {**self.keys, **({} if suffix else self.noted), **columns}
+        if isinstance(values.get(WARNINGS), list | tuple):
+            problems = tuple(problems_in(values[WARNINGS]))
+            values[WARNINGS] = WarningCell(problems) if problems else None
         piece: dict[str, Any] | pd.DataFrame = values
         if rows is not None:
             piece = rows.assign(**values)
-        elif any(np.ndim(value) for value in columns.values()):
+        elif any(np.ndim(values[column]) for column in columns):
             piece = pd.DataFrame(values)
         self.pieces[self.name + suffix].append(piece)
         self.seen_keys[self.name + suffix].update(dict.fromkeys(self.keys))
@@ -74,6 +84,8 @@ class Results:
         else:
             frames = [pd.DataFrame([each]) if isinstance(each, dict) else each for each in pieces]
             frame = pd.concat(frames, ignore_index=True)
+        frame, problems = extract_problems(frame)
+        problems = list(dict.fromkeys([*problems, *self.problems[name]]))
         found = list(self.seen_keys[name]) if layout.open_ended else []
         keys = list(dict.fromkeys([*leading, *found, *layout.keys.split()]))
         further = list(frame.columns.drop("reason", errors="ignore")) if layout.open_ended else []
@@ -86,7 +98,7 @@ class Results:
         frame = frame.reindex(columns=list(columns))
         if layout.strict:
             _check_keys(name, frame[frame["reason"].isna()], keys, layout)
-        return Table(frame, keys, layout.description, layout.detail, layout.glossary)
+        return Table(frame, keys, layout.description, layout.detail, layout.glossary, problems)
 
     def write(self, layouts: dict[str, Layout], leading: list[str], folder: Path) -> None:
         for name, layout in layouts.items():

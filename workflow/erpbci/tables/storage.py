@@ -15,12 +15,15 @@ from erpbci.errors import NotComputable
 from erpbci.outputs import whole_text, write_json
 from erpbci.parsing.cells import NO_NUMBER, guarded, unguarded
 from erpbci.parsing.rows import written_rows
+from erpbci.problems import Problem, as_problem
 from erpbci.tables.glossary import describe_column
+from erpbci.tables.warning_cells import WARNINGS, extract_problems
 
 MISSING = "n/a"
 ROWS_AT_ONCE = 20_000
 GUARD = "Apostrophes"
 GUARD_NOTE = "A ' is put before text that would be a formula, and before a condition called n/a."
+PROBLEMS = "ProblemsFound"
 ORIGIN = "data_origin"
 ORIGIN_NOTES = {
     "simulated": "Simulated data: these are not any paper's results, nor a reproduction of them.",
@@ -38,6 +41,22 @@ class Table:
     detail: bool = False
     glossary: Mapping[str, str] = field(default_factory=dict)
     """What its columns mean, where the shared glossary does not say."""
+    problems: list[Problem] = field(default_factory=list)
+    """What the user should know about these results. They are saved in the sidecar."""
+
+
+def _problems_entry(problems: list[Problem]) -> dict[str, Any]:
+    return {PROBLEMS: [problem.to_dict() for problem in problems]} if problems else {}
+
+
+def read_problems(path: Path) -> list[Problem]:
+    """Return a table's problems. Its rows are read only if an earlier release wrote it."""
+    sidecar = read_sidecar(path)
+    if isinstance(sidecar.get(PROBLEMS), list):
+        return [as_problem(fields) for fields in sidecar[PROBLEMS]]
+    if _formats(sidecar).get(WARNINGS):
+        return read_table(path).problems
+    return []
 
 
 def _format(column: pd.Series) -> str | None:
@@ -117,12 +136,16 @@ def _cells(column: pd.Series, kind: str | None, exact: bool) -> list[Any]:
 def write_table(table: Table, path: Path, origin: str | None = None, exact: bool = False) -> None:
     """With `origin`, every row says where its data come from. Unless `exact`, nine digits stay."""
     frame = table.frame.assign(**{ORIGIN: origin}) if origin else table.frame
+    problems = table.problems
+    if not problems:
+        frame, problems = extract_problems(frame)
     columns = {
         str(name): _with_gaps(each) if each.dtype == object and name not in table.keys else each
         for name, each in frame.items()
     }
     formats = {name: _format(each) for name, each in columns.items()}
     head = {"Description": table.description, "Keys": table.keys, "Detail": table.detail}
+    head |= _problems_entry(problems)
     _write_sidecar(
         path, head | ({"Origin": ORIGIN_NOTES[origin]} if origin else {}), formats, table.glossary
     )
@@ -157,9 +180,12 @@ def read_table(path: Path) -> Table:
             frame[name] = frame[name].map({"true": True, "false": False}).astype("boolean")
         elif kind == "string" and has_guards:
             frame[name] = _recoded(frame[name], unguarded)
-    return Table(
-        frame, sidecar["Keys"], sidecar["Description"], sidecar["Detail"], _glossary(sidecar)
-    )
+    if isinstance(sidecar.get(PROBLEMS), list):
+        problems = [as_problem(fields) for fields in sidecar[PROBLEMS]]
+    else:
+        _, problems = extract_problems(frame)
+    keys, description, detail = sidecar["Keys"], sidecar["Description"], sidecar["Detail"]
+    return Table(frame, keys, description, detail, _glossary(sidecar), problems)
 
 
 def _rows(path: Path) -> Iterator[list[str]]:
@@ -202,6 +228,7 @@ def concatenate(parts: list[Path], path: Path, origin: str) -> None:
             formats[name] = "string" if known and kind and known != kind else known or kind
     formats[ORIGIN] = "string"
     head = {key: sidecar[key] for key in ("Description", "Keys", "Detail")}
+    head |= _problems_entry([problem for part in parts for problem in read_problems(part)])
     _write_sidecar(path, head | {"Origin": ORIGIN_NOTES[origin]}, formats, glossary)
     with whole_text(path) as joined:
         writer = csv.writer(joined, delimiter="\t", lineterminator="\n")

@@ -21,7 +21,7 @@ import pandas as pd
 
 from erpbci.evaluation.cross_validation import AS_PUBLISHED, CrossValidation
 from erpbci.evaluation.pipelines import PipelineDetector
-from erpbci.settings.classifiers import Validation
+from erpbci.settings.cross_validation import Validation
 
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT / "tests"))

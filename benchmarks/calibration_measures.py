@@ -15,6 +15,7 @@ from scipy.special import stdtrit
 
 from calibration_designs import DESIGNS, PAUSE_S, Design, trial_table
 from calibration_rates import Rate, report
+from erpbci.kinds.measures.base import Component
 from erpbci.kinds.measures.erp import Erp, measure_component
 from erpbci.measures.measurement_error import Blocks
 from erpbci.measures.regions import class_means
@@ -23,7 +24,6 @@ from erpbci.preprocessing.epoch_set import EpochSet, within
 from erpbci.preprocessing.filtering import filter_signal
 from erpbci.preprocessing.pairing import pair_rows_and_columns
 from erpbci.settings.epochs import Filter
-from erpbci.settings.measures import Component
 
 RATE_HZ = 50
 PER_ORDER = 20

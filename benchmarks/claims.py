@@ -14,7 +14,7 @@ import tempfile
 from itertools import product
 from pathlib import Path
 
-from erpbci.settings.project import SHIPPED, load_project
+from erpbci.studies.project import SHIPPED, load_project
 from runs import run_erpbci, write_config
 
 PLANTED = {

@@ -11,21 +11,22 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
+from erpbci.kinds.classifiers.base import Classifier
+from erpbci.kinds.evaluations.base import Evaluation
+from erpbci.kinds.measures.base import Measure
+from erpbci.kinds.panels.base import Panel
+from erpbci.kinds.registry import all_kinds
+from erpbci.kinds.statistics.base import Statistic
 from erpbci.parsing.yaml_files import read_yaml
 from erpbci.settings import simulation
-from erpbci.settings.analysis import Name, Span, Texts
-from erpbci.settings.classifiers import Classifier
+from erpbci.settings.base import Name, Span, Texts
+from erpbci.settings.config import Config
 from erpbci.settings.dataset import Dataset
 from erpbci.settings.descriptions import description
-from erpbci.settings.evaluations import Evaluation
-from erpbci.settings.figures import Panel
-from erpbci.settings.kinds import all_kinds
-from erpbci.settings.measures import Measure
 from erpbci.settings.overrides import Override
-from erpbci.settings.project import SHIPPED, load_project
 from erpbci.settings.published import Printed
-from erpbci.settings.statistics import Statistic
-from erpbci.settings.study import Config, Study
+from erpbci.studies.project import SHIPPED, load_project
+from erpbci.studies.study import Study
 
 DOCS = Path(__file__).parent
 KINDS = {

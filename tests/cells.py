@@ -5,14 +5,15 @@ import pandas as pd
 from pydantic import TypeAdapter
 
 from erpbci.evaluation.cross_validation import CrossValidation
+from erpbci.kinds.classifiers.base import AnyClassifier
+from erpbci.kinds.evaluations.base import AnyEvaluation
+from erpbci.kinds.measures.base import AnyMeasure
 from erpbci.preprocessing.cell import Cell, read_cells
 from erpbci.preprocessing.epoch_set import EpochSet
 from erpbci.preprocessing.participant import preprocess_participant
 from erpbci.recordings.recording import Recording
-from erpbci.settings.classifiers import AnyClassifier, Validation
-from erpbci.settings.epochs import Epochs
-from erpbci.settings.evaluations import AnyEvaluation
-from erpbci.settings.measures import AnyMeasure
+from erpbci.settings.cross_validation import Validation
+from erpbci.settings.epochs import EpochSettings
 from erpbci.tables.collecting import Results
 
 
@@ -60,7 +61,7 @@ def make_recording(
 
 def preprocess(folder, recordings, overrides=(), **epoch_sets):
     """The first cell, and the rows of the quality tables."""
-    settings = {name: Epochs(**each) for name, each in epoch_sets.items()}
+    settings = {name: EpochSettings(**each) for name, each in epoch_sets.items()}
     keys = ["subject", "condition"]
     quality = preprocess_participant(recordings, settings, keys, list(overrides), 0, folder)
     cell = read_cells(folder)[0]

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from pydantic import TypeAdapter
 
-from erpbci.settings.statistics import AnyStatistic
+from erpbci.kinds.statistics.base import AnyStatistic
 from erpbci.tables.collecting import Results
 from erpbci.tables.storage import Table, Tables
 

@@ -5,7 +5,7 @@ from functools import cache
 
 from jsonschema import Draft7Validator, ValidationError, validators
 
-from erpbci.settings.schema import schema_text
+from erpbci.studies.schema import schema_text
 
 
 def any_of(validator, branches, instance, _):

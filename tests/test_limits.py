@@ -14,7 +14,8 @@ from erpbci.parsing import formulas, rows, text, typed_tables, yaml_files
 from erpbci.recordings import content
 from erpbci.recordings.columns.bids_tables import read_bids_table
 from erpbci.recordings.reading import limits
-from erpbci.settings import epochs, events, project, simulation
+from erpbci.settings import epochs, events, simulation
+from erpbci.studies import project
 from projects import write_project
 
 DOCS = Path(__file__).parents[1] / "docs"

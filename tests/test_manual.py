@@ -7,7 +7,7 @@ import yaml
 from pydantic import BaseModel
 
 from erpbci.settings.descriptions import description
-from erpbci.settings.project import load_project
+from erpbci.studies.project import load_project
 from projects import write_project
 from setting_reads import unread
 

@@ -33,7 +33,7 @@ def test_conda_takes_its_versions_from_the_lock_alone():
 def test_the_snakefile_imports_no_numerical_library():
     """Not with every kind loaded, nor with what a plugin imports."""
     code = (
-        "import sys, erpbci.pipeline.workflow, erpbci.plugins, erpbci.settings.study as study;"
+        "import sys, erpbci.pipeline.workflow, erpbci.plugins, erpbci.studies.study as study;"
         "study.Study.model_json_schema(); print(*sys.modules)"
     )
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()

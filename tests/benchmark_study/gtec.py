@@ -17,7 +17,7 @@ from sklearn.svm import SVC
 from erpbci.classifiers._solvers.riemann import oas
 from erpbci.preprocessing.cell import read_cells
 from erpbci.preprocessing.participant import preprocess_participant
-from erpbci.settings.project import load_project
+from erpbci.studies.project import load_project
 from projects import write_project
 from recordings.trips import through_bids
 

@@ -9,7 +9,7 @@ from scipy.io import savemat
 from erpbci.errors import InputError
 from erpbci.recordings.reading.formats.moabb import IN_MICROVOLTS, NO_LETTERS
 from erpbci.recordings.reading.markers.flash_codes import speller_columns
-from erpbci.settings.project import load_project
+from erpbci.studies.project import load_project
 from projects import write_project
 from recordings.trips import samples, stimuli, through_bids
 

@@ -6,7 +6,7 @@ from erpbci.errors import InputError
 from erpbci.outputs import write_json
 from erpbci.pipeline.jobs.report import background_of
 from erpbci.pipeline.plan import Plan
-from erpbci.settings.project import load_project
+from erpbci.studies.project import load_project
 from projects import write_project
 
 AUC = {"table": "classification", "value": "auc"}

@@ -15,9 +15,15 @@ from pathlib import Path
 from erpbci.cli import main
 from erpbci.settings.dataset import Dataset
 from erpbci.settings.overrides import Override
-from erpbci.settings.project import load_project
 from erpbci.settings.published import Printed
-from erpbci.settings.study import STAGES, Config, Study
+
+try:
+    from erpbci.settings.config import Config
+    from erpbci.studies.project import load_project
+    from erpbci.studies.study import STAGES, Study
+except ImportError:  # the releases
+    from erpbci.settings.project import load_project
+    from erpbci.settings.study import STAGES, Config, Study
 
 
 def keys(schema, definitions, place, seen=()):

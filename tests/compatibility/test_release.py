@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 from erpbci.recordings.bids.loading import load_participant, participant_tables
-from erpbci.settings.project import load_project
+from erpbci.studies.project import load_project
 from erpbci.tables.storage import read_table
 from projects import erpbci, table, write_project
 from small_project import put, small_project, study

@@ -4,12 +4,12 @@ from scipy.signal import lfilter
 
 from cells import array_cell, bump, decoder, evaluate, rsvp_events
 from erpbci.evaluation.cross_validation import Cohort, classify
-from erpbci.kinds.classifiers import OnWaveforms
+from erpbci.kinds.classifiers._waveforms import OnWaveforms
+from erpbci.kinds.classifiers.base import CLASSIFIER_TABLES
 from erpbci.kinds.evaluations.across_participants import AcrossParticipants
 from erpbci.kinds.measures.alpha import Alpha
 from erpbci.kinds.measures.iaf import Iaf
-from erpbci.settings.classifiers import CLASSIFIER_TABLES
-from erpbci.settings.kinds import all_kinds
+from erpbci.kinds.registry import all_kinds
 from erpbci.tables.collecting import Results
 
 WAVE = bump(np.arange(41) * 20, 400, 50)

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from cells import array_cell, decoder, evaluate, rsvp_events
 from erpbci.errors import InputError
 from erpbci.evaluation.spelling.language import UNIFORM_SHARE, CharacterModel
+from erpbci.kinds.evaluations.base import MAX_CORPUS_BYTES
 from erpbci.pipeline.plan import Plan
-from erpbci.settings.evaluations import MAX_CORPUS_BYTES
 from projects import write_project
 
 LDA = {"kind": "shrinkage_lda", "epochs": "e", "window_ms": (0, 20)}

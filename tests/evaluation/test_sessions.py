@@ -6,7 +6,7 @@ from sklearn.metrics import roc_auc_score
 
 from cells import array_cell, bump, decoder
 from erpbci.evaluation.cross_validation import classify
-from erpbci.settings.classifiers import CLASSIFIER_TABLES
+from erpbci.kinds.classifiers.base import CLASSIFIER_TABLES
 from erpbci.tables.collecting import Results
 
 TIMES_MS = np.arange(41) * 20

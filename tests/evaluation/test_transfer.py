@@ -10,20 +10,20 @@ from pydantic import TypeAdapter
 
 from cells import array_cell, bump, decoder, evaluate, make_recording, rsvp_events
 from erpbci.evaluation.cross_validation import Cohort
+from erpbci.kinds.evaluations.base import AnyEvaluation
 from erpbci.pipeline.jobs.context import Context
 from erpbci.preprocessing.participant import preprocess_participant
 from erpbci.recordings.assembling import read_source
 from erpbci.recordings.finding.discovery import find_sources
-from erpbci.settings.epochs import Epochs
-from erpbci.settings.evaluations import AnyEvaluation
-from erpbci.settings.project import load_project
+from erpbci.settings.epochs import EpochSettings
+from erpbci.studies.project import load_project
 from erpbci.tables.collecting import Results
 from projects import write_project
 from recordings import raw_files, trips
 from recordings.real_spellers import real_speller
 
 KEYS = ["subject", "condition"]
-EPOCHS = {"e": Epochs(window_ms=(0, 800), reference="average")}
+EPOCHS = {"e": EpochSettings(window_ms=(0, 800), reference="average")}
 LDA = {"kind": "shrinkage_lda", "epochs": "e", "bin_ms": 100}
 CHANNELS = ("Pz", "Cz", "Oz", "Fz")
 

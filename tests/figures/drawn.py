@@ -7,7 +7,7 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure as Canvas
 
 from erpbci.figures.style import RC
-from erpbci.settings.figures import Figure
+from erpbci.studies.figure import Figure
 from erpbci.tables.storage import Table, Tables
 
 

@@ -8,7 +8,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from erpbci.figures.captions import joined_notes
 from erpbci.figures.style import ticks
 from erpbci.kinds.panels._figure import draw_figure
-from erpbci.settings.figures import Figure
+from erpbci.studies.figure import Figure
 from figures.drawn import drawn, legend, tables_of, texts
 
 BARS = {"kind": "bars", "table": "t", "value": "accuracy", "x": "condition"}

@@ -8,16 +8,16 @@ import pandas as pd
 import pytest
 
 from erpbci.errors import InputError
+from erpbci.kinds.measures.base import Measure
+from erpbci.kinds.plugin_files import what_is_lacking
+from erpbci.kinds.registry import FOLDER, all_kinds, find_kind, kinds_in
 from erpbci.pipeline import code
 from erpbci.pipeline.plan import Plan
-from erpbci.plugin_files import what_is_lacking
 from erpbci.report.background import Background
 from erpbci.report.labels import Readable
-from erpbci.report.methods import describe_methods
-from erpbci.settings.analysis import Layout
-from erpbci.settings.kinds import FOLDER, all_kinds, find_kind, kinds_in
-from erpbci.settings.measures import Measure
-from erpbci.settings.project import SHIPPED, load_project
+from erpbci.report.methods.text import describe_methods
+from erpbci.settings.layout import Layout
+from erpbci.studies.project import SHIPPED, load_project
 from erpbci.tables.glossary import shared_glossary
 from erpbci.tables.storage import Table, Tables
 from projects import write_project

@@ -8,9 +8,9 @@ import pytest
 
 from cells import array_cell, measure, rsvp_events
 from erpbci.errors import InputError
+from erpbci.kinds.plugin_files import load_plugins
+from erpbci.kinds.registry import find_kind
 from erpbci.pipeline.jobs.statistics import compute
-from erpbci.plugin_files import load_plugins
-from erpbci.settings.kinds import find_kind
 from erpbci.tables.storage import Table, Tables
 
 PLUGIN = """

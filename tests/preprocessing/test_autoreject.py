@@ -9,9 +9,9 @@ import pytest
 
 from cells import make_recording, preprocess, rsvp_events
 from erpbci.preprocessing import requirements
-from erpbci.report import methods_signal
 from erpbci.report.background import Background
-from erpbci.settings.epochs import Epochs, preprocessing_tables
+from erpbci.report.methods import signal as methods_signal
+from erpbci.settings.epochs import EpochSettings, preprocessing_tables
 
 CAP = ["Fz", "C3", "C4", "Pz", "O1", "O2"]
 PLAIN = {"window_ms": (-200, 600), "baseline_ms": (-200, 0)}
@@ -32,7 +32,7 @@ def spoilt():
 
 
 def table(results, name):
-    return results.table(name, preprocessing_tables([Epochs(**CLEANED)])[name], []).frame
+    return results.table(name, preprocessing_tables([EpochSettings(**CLEANED)])[name], []).frame
 
 
 def test_it_equals_the_library_which_gets_no_labels(tmp_path):
@@ -67,7 +67,7 @@ def test_it_equals_the_library_which_gets_no_labels(tmp_path):
     losses = table(results, "epoch_losses")
     assert losses.groupby("cause")["n_lost"].sum().to_dict() == {"autoreject": log.bad_epochs.sum()}
     rates = pd.DataFrame({"rate_hz": [50.0]})
-    each = Epochs(**CLEANED)
+    each = EpochSettings(**CLEANED)
     text = " ".join(methods_signal.epochs("the epochs", each, Background(), rates, counts, None))
     assert "without their labels" in text
     assert f"{100 * repaired.any(axis=1).sum() / 40:.1f} %" in text
@@ -92,6 +92,6 @@ def test_a_participant_with_too_few_good_channels_gets_a_reason(tmp_path):
 def test_what_it_lacks_is_said_before_any_job(monkeypatch, channels, placed, installed, said):
     monkeypatch.setattr(requirements, "find_spec", lambda _: installed)
     description = {"channels": dict.fromkeys(channels, "eeg"), "placed": placed}
-    message = requirements.unmet_needs({"e": Epochs(**CLEANED)}, description)
+    message = requirements.unmet_needs({"e": EpochSettings(**CLEANED)}, description)
     assert said in message if said else message is None
-    assert requirements.unmet_needs({"e": Epochs(**PLAIN)}, description) is None
+    assert requirements.unmet_needs({"e": EpochSettings(**PLAIN)}, description) is None

@@ -13,7 +13,7 @@ from erpbci.preprocessing.channel_rule import is_available
 from erpbci.preprocessing.participant import preprocess_participant
 from erpbci.recordings.channels.quality import check_signal
 from erpbci.settings.dataset import Dataset
-from erpbci.settings.epochs import QUALITY_TABLES, Epochs
+from erpbci.settings.epochs import QUALITY_TABLES, EpochSettings
 from recordings import fault_recordings
 from recordings.trips import through_bids
 
@@ -70,7 +70,7 @@ def test_what_is_compared_has_the_same_channels(tmp_path, rng, reference, expect
     else:
         runs[1].session = "2"  # and the first has none
     runs[1].bad_channels = {"Pz": "flat"}
-    settings = {"e": Epochs(**PLAIN, reference=reference)}
+    settings = {"e": EpochSettings(**PLAIN, reference=reference)}
     keys = ["subject", "session", "condition"]
     results = preprocess_participant(runs, settings, keys, [], 0, tmp_path)
     cells = read_cells(tmp_path)
@@ -176,7 +176,10 @@ def test_linked_ears_need_no_channels_and_a_live_channel_is_not_zeroed(tmp_path,
     ],
 )
 def test_which_channels_a_study_may_name(name, recorded, new, available):
-    assert is_available(name, ["Cz", "M2"], recorded, [Epochs(**PLAIN, reference=new)]) == available
+    assert (
+        is_available(name, ["Cz", "M2"], recorded, [EpochSettings(**PLAIN, reference=new)])
+        == available
+    )
 
 
 def test_a_channel_name_outside_ascii(tmp_path, rng):
@@ -247,7 +250,7 @@ def test_filters_do_not_ring_at_gaps_of_zeros_on_an_offset(tmp_path, rng):
     ids=str,
 )
 def test_absurd_sizes_are_refused(absurd):
-    model, base = Epochs, {"window_ms": (-200, 800)}
+    model, base = EpochSettings, {"window_ms": (-200, 800)}
     if "layers" in next(iter(absurd)):
         model, base = Alpha, {"kind": "alpha", "epochs": "e"}
     model(**base)

@@ -16,10 +16,10 @@ from erpbci.preprocessing.epoching import prepare
 from erpbci.recordings.channels.measured_positions import read_position_table, read_positions
 from erpbci.recordings.channels.positions import MONTAGE, montage_positions
 from erpbci.recordings.finding.source import Source
-from erpbci.report import methods_signal
 from erpbci.report.background import Background
+from erpbci.report.methods import signal as methods_signal
 from erpbci.settings.dataset import Dataset
-from erpbci.settings.epochs import ICA_TABLES, INTERPOLATION_TABLES, Epochs, Filter, Ocular
+from erpbci.settings.epochs import ICA_TABLES, INTERPOLATION_TABLES, EpochSettings, Filter, Ocular
 from erpbci.tables.storage import Tables
 
 CAP = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2".split()  # noqa: SIM905
@@ -43,7 +43,7 @@ def smooth(channels=CAP, noise_uv=0.01, run=1, **bad):
 
 def prepared(recording, **settings):
     own = replace(recording, signal_uv=recording.signal_uv.copy())
-    return prepare(own, Epochs(**settings), recording.rate_hz, 0)
+    return prepare(own, EpochSettings(**settings), recording.rate_hz, 0)
 
 
 @pytest.mark.parametrize("scale", [None, 1000])
@@ -147,7 +147,7 @@ def test_fir_has_limits():
 
 
 def test_the_methods_name_the_filter_and_the_interpolation():
-    each = Epochs(**MENDED, reference="average", filter={"method": "fir", "lowpass_hz": 30})
+    each = EpochSettings(**MENDED, reference="average", filter={"method": "fir", "lowpass_hz": 30})
     rates = pd.DataFrame({"rate_hz": [250.0]})
     text = " ".join(methods_signal.epochs("the epochs", each, Background(), rates, rates[:0], None))
     assert "at 30 Hz (zero-phase FIR" in text

@@ -12,7 +12,7 @@ from cells import make_recording, rsvp_events
 from erpbci.pipeline.plan import Plan
 from erpbci.preprocessing.cell import read_cells
 from erpbci.preprocessing.participant import preprocess_participant
-from erpbci.settings.epochs import Epochs
+from erpbci.settings.epochs import EpochSettings
 
 PLAIN = {
     "window_ms": (-200, 800),
@@ -34,7 +34,7 @@ def stored(folder, compact, rate_hz=200.0, **settings):
         channels = ("EOG", "Fz", "Pz", "Oz")
         recordings.append(make_recording(rng, events, None, 5, rate_hz, channels, run))
     recordings[0].breaks = [round((events["onset"][12] - 0.2) * rate_hz) + 1]
-    sets, keys = {"e": Epochs(**PLAIN | settings)}, ["subject", "condition"]
+    sets, keys = {"e": EpochSettings(**PLAIN | settings)}, ["subject", "condition"]
     preprocess_participant(recordings, sets, keys, [], 0, folder, compact=compact)
     return read_cells(folder)[0]
 

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from cells import bump, measure, preprocess
 from erpbci.errors import InputError
 from erpbci.settings.events import Events
-from erpbci.settings.project import load_project
+from erpbci.studies.project import load_project
 from recordings.trips import dataset, through_bids
 
 PLAIN = {"window_ms": (-200, 800), "baseline_ms": (-200, 0), "reject": {"magnitude_uv": 60}}

@@ -16,7 +16,7 @@ from erpbci.recordings.assembling import Reading
 from erpbci.recordings.channels.positions import placed_channels
 from erpbci.recordings.finding.discovery import find_sources
 from erpbci.recordings.reading.opening import read_content
-from erpbci.settings.epochs import Epochs
+from erpbci.settings.epochs import EpochSettings
 from recordings import fault_recordings as faults
 from recordings.trips import ODDBALL, dataset, through_bids, validator_errors
 
@@ -25,7 +25,7 @@ STEM = "sub-01/eeg/sub-01_task-all_desc-erp"
 
 
 def derive(recordings, root):
-    sets = {"erp": Epochs(window_ms=(-200, 800), keep_continuous=True)}
+    sets = {"erp": EpochSettings(window_ms=(-200, 800), keep_continuous=True)}
     (root / "sub-01").mkdir(parents=True)
     preprocess_participant(recordings, sets, ["subject", "condition"], [], 0, root / "sub-01")
     describe_derivatives.run("s", "recorded", root)

@@ -9,8 +9,8 @@ import pytest
 from erpbci.errors import InputError, NotComputable
 from erpbci.kinds.panels._figure import draw_figure
 from erpbci.recordings.events.timing import audit_timing
-from erpbci.settings.figures import Figure
 from erpbci.settings.overrides import read_overrides
+from erpbci.studies.figure import Figure
 from erpbci.tables.storage import Table, Tables
 from report.quality_projects import Lab, _run
 from report.test_methods import methods

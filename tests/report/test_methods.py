@@ -9,8 +9,8 @@ from erpbci.preprocessing import filtering
 from erpbci.preprocessing.cleaning import ocular
 from erpbci.recordings.channels import quality
 from erpbci.report.background import Background
-from erpbci.report.methods import describe_methods
-from erpbci.settings.study import Study
+from erpbci.report.methods.text import describe_methods
+from erpbci.studies.study import Study
 from erpbci.tables.storage import Table, Tables
 
 RECORDING = {

@@ -7,7 +7,7 @@ import pytest
 
 from erpbci.pipeline.edited_files import edited_files
 from erpbci.report.quality.remedies import EditedFiles, Remedies
-from erpbci.settings.project import load_project
+from erpbci.studies.project import load_project
 from projects import table, write_project
 from report.quality_projects import RATE_HZ, Lab, clean, jolt
 

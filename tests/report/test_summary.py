@@ -10,7 +10,7 @@ from erpbci.kinds.panels.lines import Lines
 from erpbci.report.findings import plain_findings
 from erpbci.report.notices import Notice, table_notices
 from erpbci.report.summary import headline_tables
-from erpbci.settings.study import Study
+from erpbci.studies.study import Study
 from erpbci.tables.storage import Table, Tables, write_table
 
 KEYS = "subject condition session roi component classifier validation repetitions recording time_ms"

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from erpbci.figures import fonts
 from erpbci.kinds.panels._figure import draw_figure
 from erpbci.report.manuscript import write_manuscript
-from erpbci.settings.figures import Figure
+from erpbci.studies.figure import Figure
 from erpbci.tables.storage import Table, Tables, concatenate, read_table, write_table
 
 FORMULAS = ["=1+1", "+A1", "-2+3", "@SUM(A1)", " =1", "-1+cmd|' /C calc'!A0"]

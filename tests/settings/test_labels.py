@@ -10,8 +10,8 @@ from erpbci.parsing.names import match_channel
 from erpbci.parsing.yaml_files import read_yaml
 from erpbci.settings.overrides import read_overrides
 from erpbci.settings.printed import read_printed
-from erpbci.settings.project import load_project
 from erpbci.settings.published import read_published
+from erpbci.studies.project import load_project
 from erpbci.tables.selecting import matches
 
 LABELS = [

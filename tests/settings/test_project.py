@@ -3,7 +3,7 @@ import pytest
 from erpbci.errors import InputError
 from erpbci.pipeline.plan import Plan
 from erpbci.pipeline.protection import check_folders
-from erpbci.settings.project import load_project
+from erpbci.studies.project import load_project
 from projects import write_project
 
 

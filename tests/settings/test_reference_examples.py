@@ -8,8 +8,8 @@ import yaml
 from pydantic import BaseModel
 
 from erpbci.settings.overrides import read_overrides
-from erpbci.settings.project import load_project
 from erpbci.settings.published import read_published
+from erpbci.studies.project import load_project
 from schemas import faults
 from small_project import put
 

@@ -9,8 +9,8 @@ import pytest
 import yaml
 
 from erpbci.errors import InputError
-from erpbci.settings.project import SHIPPED, load_project
-from erpbci.settings.statistics import Bounds
+from erpbci.settings.rows import Bounds
+from erpbci.studies.project import SHIPPED, load_project
 from erpbci.tables.selecting import matches
 from projects import write_project
 

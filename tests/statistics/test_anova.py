@@ -7,7 +7,7 @@ from scipy import linalg, stats
 from erpbci.errors import InputError
 from erpbci.pipeline.jobs.statistics import compute
 from erpbci.report.claims.judging import judge_claims
-from erpbci.settings.project import load_project
+from erpbci.studies.project import load_project
 from erpbci.tables.glossary import UNLISTED, describe_column
 from erpbci.tables.storage import Table, Tables
 from made_tables import grid, run

@@ -8,7 +8,7 @@ from scipy import stats
 from erpbci.pipeline.jobs.statistics import compute
 from erpbci.report.claims.judging import judge_claims
 from erpbci.report.findings import claim_entries
-from erpbci.settings.study import Study
+from erpbci.studies.study import Study
 from erpbci.tables.storage import Table, Tables
 
 AUC = 0.4 + np.random.default_rng(0).normal(0, 0.01, 24)

@@ -9,8 +9,8 @@ from scipy import stats
 from erpbci.errors import InputError
 from erpbci.pipeline.jobs.statistics import compute
 from erpbci.report.claims.judging import judge_claims
-from erpbci.settings.project import SHIPPED, load_project
-from erpbci.settings.study import Study
+from erpbci.studies.project import SHIPPED, load_project
+from erpbci.studies.study import Study
 from erpbci.tables.storage import Table, Tables
 from projects import write_project
 

@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from erpbci.errors import NotComputable
 from erpbci.kinds.statistics.mixed_model import MixedModel
 from erpbci.pipeline.jobs.statistics import compute
-from erpbci.settings.statistics import Bounds, Rows, Values
+from erpbci.settings.rows import Bounds, Rows, Values
 from erpbci.tables.selecting import select_rows, select_values
 from erpbci.tables.storage import Table, Tables
 from made_tables import PEOPLE, grid

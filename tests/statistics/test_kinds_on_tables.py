@@ -7,7 +7,7 @@ import pytest
 from pydantic import TypeAdapter
 from scipy import stats
 
-from erpbci.settings.statistics import AnyStatistic
+from erpbci.kinds.statistics.base import AnyStatistic
 from erpbci.statistics import apa
 from erpbci.tables.collecting import Results
 from erpbci.tables.storage import Table, Tables

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from erpbci.problems import UNCLASSIFIED, Problem
-from erpbci.settings.analysis import Layout
+from erpbci.settings.layout import Layout
 from erpbci.tables.collecting import Results
 from erpbci.tables.stacking import stack
 from erpbci.tables.storage import concatenate, read_problems, read_table, write_table

@@ -11,8 +11,8 @@ from erpbci.measures.spectra import amplitude_spectrum
 from erpbci.pipeline.jobs.statistics import compute
 from erpbci.report.claims.judging import judge_claims
 from erpbci.report.published import compare_with_paper
-from erpbci.settings.project import SHIPPED, load_project
 from erpbci.settings.published import read_published
+from erpbci.studies.project import SHIPPED, load_project
 from erpbci.tables.storage import Table, Tables
 
 KEYS = ["subject", "condition", "classifier", "validation", "repetitions"]

@@ -13,12 +13,12 @@ import yaml
 import small_project
 from browser import needs_browser, page_faults
 from erpbci.cli import main
+from erpbci.kinds.plugin_files import load_plugins
 from erpbci.parsing.yaml_files import read_yaml
-from erpbci.plugin_files import load_plugins
-from erpbci.settings.project import SHIPPED, load_project
-from erpbci.settings.study import Study
 from erpbci.sharing import archive, packing
 from erpbci.sharing.screening import Scrubber, holds_single_trials
+from erpbci.studies.project import SHIPPED, load_project
+from erpbci.studies.study import Study
 from erpbci.tables.storage import Table
 from projects import erpbci, write_project
 

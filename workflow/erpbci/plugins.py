@@ -2,11 +2,11 @@
 
 from erpbci.errors import NotComputable
 from erpbci.kinds.classifiers._any_estimator import WaveformClassifier
-from erpbci.settings.analysis import Layout
-from erpbci.settings.evaluations import Evaluation
-from erpbci.settings.figures import Panel
-from erpbci.settings.measures import EpochMeasure
-from erpbci.settings.statistics import Statistic
+from erpbci.kinds.evaluations.base import Evaluation
+from erpbci.kinds.measures.base import EpochMeasure
+from erpbci.kinds.panels.base import Panel
+from erpbci.kinds.statistics.base import Statistic
+from erpbci.settings.layout import Layout
 
 __all__ = [
     "EpochMeasure",

@@ -13,8 +13,8 @@ from erpbci.pipeline.plan import Plan
 from erpbci.pipeline.preflight import check_study, lacking, missing_class
 from erpbci.preprocessing.channel_rule import reference_sites
 from erpbci.recordings.recording import CLASSES
-from erpbci.settings.range_texts import range_texts
-from erpbci.settings.study import Study
+from erpbci.studies.range_texts import range_texts
+from erpbci.studies.study import Study
 
 
 @dataclass

@@ -54,7 +54,7 @@ def init(folder: Path, recordings: Path | None = None) -> int:
 
 def _write(folder: Path, files: dict[str, str]) -> None:
     """Each file with its schema, and the line by which an editor finds that."""
-    from erpbci.settings.schema import schema_text
+    from erpbci.studies.schema import schema_text
 
     for name, text in files.items():
         schema = f"schemas/{SCHEMAS[name]}.json"
@@ -84,7 +84,7 @@ def _check_apart(folder: Path, recordings: Path) -> None:
 def _init_from(folder: Path, recordings: Path) -> int:
     from erpbci.drafting.drafter import draft_dataset
     from erpbci.drafting.outcome import outcome
-    from erpbci.settings.project import load_project
+    from erpbci.studies.project import load_project
 
     _check_apart(folder, recordings)
     draft, attempt = draft_dataset(recordings, folder)

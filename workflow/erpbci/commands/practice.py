@@ -6,10 +6,10 @@ from erpbci.errors import InputError
 from erpbci.outputs import whole
 from erpbci.parsing.yaml_files import read_yaml
 from erpbci.settings.dataset import Dataset
-from erpbci.settings.project import SHIPPED
 from erpbci.settings.validation import validate
 from erpbci.simulation import simulate_participant, simulate_tables
 from erpbci.simulation.tables import simulation_of
+from erpbci.studies.project import SHIPPED
 
 COHORT = SHIPPED / "config" / "datasets" / "practice.yaml"
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from erpbci.errors import InputError
-from erpbci.plugin_files import blame
+from erpbci.loaded_plugins import blame
 from erpbci.sharing.archive import opened, pack, unpack
 from erpbci.sharing.contents import CONTENTS, STUDY
 from erpbci.sharing.rebuilding import Bundle, rebuild

@@ -10,11 +10,11 @@ from erpbci.commands.verify import out_of_date
 from erpbci.errors import InputError
 from erpbci.outputs import whole
 from erpbci.pipeline.plan import Plan
-from erpbci.settings.across_datasets import member_name
 from erpbci.settings.validation import suggest
 from erpbci.sharing.archive import is_bundle_alone, opened, pack
 from erpbci.sharing.contents import CONTENTS
 from erpbci.sharing.packing import write_bundle
+from erpbci.studies.across_datasets import member_name
 
 MOST_NAMED = 3
 NAME_LIKE = re.compile(r"(^|/)[^\W\d]{3,}$")

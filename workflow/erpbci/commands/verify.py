@@ -12,8 +12,8 @@ from erpbci.pipeline.code import file_hashes, source_files
 from erpbci.pipeline.plan import Plan
 from erpbci.pipeline.records import FOLDER
 from erpbci.pipeline.survey import Survey, recipe
-from erpbci.settings.across_datasets import member_name
-from erpbci.settings.project import load_project
+from erpbci.studies.across_datasets import member_name
+from erpbci.studies.project import load_project
 from erpbci.versions import package_versions
 
 

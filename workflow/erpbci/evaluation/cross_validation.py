@@ -14,10 +14,11 @@ from erpbci.evaluation.detectors import Detector, EstimatorDetector
 from erpbci.evaluation.folds import choose_unit, held_out_folds, published_folds, session_numbers
 from erpbci.evaluation.scoring import Scores
 from erpbci.evaluation.sessions import unlike_sessions
+from erpbci.kinds.classifiers.base import Classifier
+from erpbci.kinds.evaluations.base import OfClassifiers
 from erpbci.preprocessing.cell import Cell
 from erpbci.preprocessing.epoch_set import BOOKKEEPING
-from erpbci.settings.classifiers import Classifier, PublishedFolds, Validation
-from erpbci.settings.evaluations import OfClassifiers
+from erpbci.settings.cross_validation import PublishedFolds, Validation
 from erpbci.tables.collecting import Results
 
 HELD_OUT, AS_PUBLISHED = "held_out", "as_published"

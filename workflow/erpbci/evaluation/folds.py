@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from erpbci.errors import NotComputable
-from erpbci.settings.classifiers import PublishedFolds
+from erpbci.settings.cross_validation import PublishedFolds
 
 UNITS = ("selection", "sequence")
 """What is held out by default. A recording is not: where files end says nothing of the design."""

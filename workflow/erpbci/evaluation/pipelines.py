@@ -17,7 +17,7 @@ from erpbci.classifiers.tuning import auc, roc_threshold
 from erpbci.errors import NotComputable
 from erpbci.evaluation.detectors import EstimatorDetector, Model
 from erpbci.evaluation.folds import Fold, Rows, choose_unit, held_out_folds
-from erpbci.plugin_files import blame
+from erpbci.loaded_plugins import blame
 
 INNER_FOLDS = 3
 

@@ -20,8 +20,8 @@ from erpbci.evaluation.spelling.procedure import (
     score_models,
     spelt_stimuli,
 )
+from erpbci.kinds.evaluations.base import Spells
 from erpbci.preprocessing.unlabelled import decodable, unlabelled_cell
-from erpbci.settings.evaluations import Spells
 from erpbci.tables.collecting import Results
 
 Choice = Callable[[pd.DataFrame], pd.Series]

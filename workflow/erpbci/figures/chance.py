@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from erpbci.figures.style import CHANCE
-from erpbci.settings.figures import Grid, Reference
+from erpbci.kinds.panels.base import Grid, Reference
 
 ALIKE = 0.02
 """Chance levels that lie this close together are drawn as one line."""

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from erpbci.figures.names import Names
-from erpbci.settings.statistics import Rows
+from erpbci.settings.rows import Rows
 from erpbci.settings.wording import listed
 from erpbci.tables.selecting import level_text, select_rows
 from erpbci.tables.storage import Tables

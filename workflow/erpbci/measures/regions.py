@@ -6,10 +6,10 @@ from typing import Any
 from numpy.typing import NDArray
 
 from erpbci.errors import NotComputable
+from erpbci.kinds.measures.base import EpochMeasure, GroupedMeasure
 from erpbci.preprocessing.cell import Cell
 from erpbci.preprocessing.channel_rule import region_channels
 from erpbci.preprocessing.epoch_set import EpochSet
-from erpbci.settings.measures import EpochMeasure, GroupedMeasure
 
 
 def regions(cell: Cell, settings: EpochMeasure) -> list[str]:

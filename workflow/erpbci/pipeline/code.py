@@ -13,8 +13,8 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
-from erpbci.plugin_files import LOADED, Plugin
-from erpbci.settings.kinds import Kind
+from erpbci.kinds.base import Kind
+from erpbci.loaded_plugins import LOADED, Plugin
 from erpbci.versions import LIBRARIES, package_versions
 
 PACKAGE = Path(__file__).resolve().parents[1]

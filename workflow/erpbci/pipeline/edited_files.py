@@ -5,8 +5,8 @@ from typing import Any
 
 from erpbci.parsing.typed_tables import header_and_body
 from erpbci.recordings.finding.source import short_path
-from erpbci.settings.across_datasets import member_name
-from erpbci.settings.project import Project
+from erpbci.studies.across_datasets import member_name
+from erpbci.studies.project import Project
 
 ENDINGS = (".yaml", ".yml")
 

@@ -6,12 +6,12 @@ from typing import Any
 
 from pydantic_core import to_jsonable_python
 
+from erpbci.kinds.base import Stage
 from erpbci.pipeline.cohorts import Cohort, find_cohort
-from erpbci.settings.across_datasets import member_name, printed_of
-from erpbci.settings.analysis import Stage
 from erpbci.settings.overrides import read_overrides
-from erpbci.settings.project import load_project
 from erpbci.settings.published import Printed, read_published
+from erpbci.studies.across_datasets import member_name, printed_of
+from erpbci.studies.project import load_project
 
 Job = tuple[str, ...]
 """A job's name and then its wildcards, such as `("convert", "lab", "01")`."""

@@ -10,7 +10,7 @@ from erpbci.pipeline.cohorts import Cohort
 from erpbci.pipeline.plan import Plan
 from erpbci.preprocessing.channel_rule import is_available
 from erpbci.preprocessing.requirements import unmet_needs
-from erpbci.settings.study import Study
+from erpbci.studies.study import Study
 
 PARTICIPANTS_TRIED = 3
 """A dataset is refused only if none of its first participants has what is needed."""

@@ -66,7 +66,7 @@ class _Collector(logging.Handler):
 
 
 def _load_plugins(checksums: dict[str, str]) -> None:
-    from erpbci.plugin_files import load_plugins
+    from erpbci.kinds.plugin_files import load_plugins
 
     for plugin in load_plugins(Path(), list(checksums)) if checksums else []:
         if plugin.checksum != checksums[plugin.file]:
@@ -74,7 +74,7 @@ def _load_plugins(checksums: dict[str, str]) -> None:
 
 
 def _fault(error: Exception, log: Path) -> str:
-    from erpbci.plugin_files import blame
+    from erpbci.loaded_plugins import blame
 
     logging.exception("The job stopped")
     if said := blame(error):

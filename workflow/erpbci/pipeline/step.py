@@ -8,9 +8,9 @@ from typing import Any
 from pydantic_core import to_jsonable_python
 
 from erpbci.checksums import LISTING
+from erpbci.kinds.registry import kinds_in
 from erpbci.pipeline.code import Import, imports_of
 from erpbci.pipeline.running import flattened
-from erpbci.settings.kinds import kinds_in
 
 NO_KINDS = ("dataset", "sources", "printed", "settings")
 """Arguments that are too large to search for kinds in vain."""

@@ -15,6 +15,7 @@ from typing import Any
 
 from erpbci.checksums import Checksums
 from erpbci.errors import InputError
+from erpbci.kinds.base import Stage
 from erpbci.pipeline.adoption import move_aside
 from erpbci.pipeline.code import modules_used, runs_plugins
 from erpbci.pipeline.locks import clear_stale_lock, keep_lock
@@ -28,7 +29,6 @@ from erpbci.pipeline.running import FAILED
 from erpbci.pipeline.survey import CACHE, Survey, recipe
 from erpbci.pipeline.terminal import Progress, hush_snakemake, say_reports, say_warnings
 from erpbci.recordings.finding.discovery import skipped
-from erpbci.settings.analysis import Stage
 
 EXPLAINED = re.compile(
     r"JobFailed|Error in rule|Exiting because a job|At least one job did not|Complete log"

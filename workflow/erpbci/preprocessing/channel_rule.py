@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from erpbci.errors import NotComputable
 from erpbci.parsing.names import match_channel
-from erpbci.settings.epochs import Epochs
+from erpbci.settings.epochs import EpochSettings
 
 ELECTRODE = re.compile(r"(?i)(fp|af|f|ft|fc|t|c|tp|cp|p|po|o|i|a|m)(z|\d{1,2})")
 IN_WORDS = {
@@ -44,7 +44,7 @@ def reference_sites(reference: str | None) -> list[str]:
 
 
 def zero_channels(
-    channels: list[str], flat: list[str], reference: str | None, settings: Epochs
+    channels: list[str], flat: list[str], reference: str | None, settings: EpochSettings
 ) -> list[str]:
     """The recording's reference, if these epochs get a new one, in which it counts as zeros.
 
@@ -62,7 +62,7 @@ def zero_channels(
 
 
 def is_available(
-    name: str, channels: list[str], reference: str | None, epochs: Iterable[Epochs]
+    name: str, channels: list[str], reference: str | None, epochs: Iterable[EpochSettings]
 ) -> bool:
     """Whether a study can name a channel, given a recording's channels and reference."""
     restored = [site for each in epochs for site in zero_channels(channels, [], reference, each)]
@@ -128,7 +128,7 @@ class Montage:
 
 
 def unfit(
-    run: Electrodes, beside: list[Electrodes], every: list[Electrodes], settings: Epochs
+    run: Electrodes, beside: list[Electrodes], every: list[Electrodes], settings: EpochSettings
 ) -> str | None:
     """Why a recording is set aside, if it is: using it would cost all the others their reference,
     or most of their channels. `beside` are those of its condition, `every` its participant's."""
@@ -144,12 +144,12 @@ def unfit(
     return None
 
 
-def _kept(eeg: list[str], settings: Epochs) -> list[str]:
+def _kept(eeg: list[str], settings: EpochSettings) -> list[str]:
     dropped = found(settings.reference, eeg) if isinstance(settings.reference, list) else []
     return [name for name in found(settings.channels or eeg, eeg) if name not in dropped]
 
 
-def agree(runs: list[Electrodes], settings: Epochs) -> Montage:
+def agree(runs: list[Electrodes], settings: EpochSettings) -> Montage:
     """The channels that are good in all of these recordings, none of which is `unfit`."""
     eeg = [name for name in runs[0].eeg if all(name in run.eeg for run in runs)]
     others = [
@@ -190,7 +190,7 @@ def agree(runs: list[Electrodes], settings: Epochs) -> Montage:
 
 
 def _warnings(
-    runs: list[Electrodes], shared: list[str], left_out: dict[str, str], settings: Epochs
+    runs: list[Electrodes], shared: list[str], left_out: dict[str, str], settings: EpochSettings
 ) -> list[str]:
     said = []
     somewhere = list(dict.fromkeys(name for run in runs for name in run.eeg))

@@ -23,7 +23,7 @@ from erpbci.preprocessing.finishing import Finishing
 from erpbci.preprocessing.storage.large_arrays import blocks, shelved
 from erpbci.recordings.channels.quality import around_stimuli
 from erpbci.recordings.recording import IS_REFERENCE, Recording
-from erpbci.settings.epochs import Epochs
+from erpbci.settings.epochs import EpochSettings
 from erpbci.settings.overrides import Override
 
 if TYPE_CHECKING:
@@ -74,7 +74,7 @@ def _telling(recording: Recording) -> NDArray[np.bool_]:
     return good if good.any() else around
 
 
-def _zeros(recording: Recording, settings: Epochs) -> list[str]:
+def _zeros(recording: Recording, settings: EpochSettings) -> list[str]:
     flat = [
         name
         for name in found(reference_sites(recording.reference), recording.channels)
@@ -86,7 +86,7 @@ def _zeros(recording: Recording, settings: Epochs) -> list[str]:
 
 
 def prepare(
-    recording: Recording, settings: Epochs, rate_hz: float, seed: int
+    recording: Recording, settings: EpochSettings, rate_hz: float, seed: int
 ) -> tuple[Recording, Electrodes]:
     """The recording filtered for epochs at `rate_hz`, with the good channels that are needed and
     what was found on the way; and the part that each channel plays. Its signal is overwritten."""
@@ -145,7 +145,11 @@ def prepare(
 
 
 def cut_run(
-    ready: Recording, electrodes: Electrodes, trials: pd.DataFrame, settings: Epochs, rate_hz: float
+    ready: Recording,
+    electrodes: Electrodes,
+    trials: pd.DataFrame,
+    settings: EpochSettings,
+    rate_hz: float,
 ) -> RunEpochs:
     """Epochs at `rate_hz` for some stimuli of a prepared recording."""
     times_ms = epoch_times_ms(settings.window_ms, rate_hz)
@@ -181,7 +185,7 @@ def _pool(sets: list[EpochSet], channels: list[str]) -> EpochSet:
     )
 
 
-def repairer_for(runs: list[RunEpochs], settings: Epochs, seed: int) -> "Repairer | None":
+def repairer_for(runs: list[RunEpochs], settings: EpochSettings, seed: int) -> "Repairer | None":
     if not (settings.autoreject and runs):
         return None
     from erpbci.preprocessing.cleaning.repair import Repairer
@@ -192,7 +196,7 @@ def repairer_for(runs: list[RunEpochs], settings: Epochs, seed: int) -> "Repaire
 def finish(
     runs: list[RunEpochs],
     montage: Montage,
-    settings: Epochs,
+    settings: EpochSettings,
     overrides: list[Override],
     repairer: "Repairer | None" = None,
 ) -> EpochSet:

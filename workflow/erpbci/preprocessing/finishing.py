@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from erpbci.preprocessing.channel_rule import Montage
 from erpbci.preprocessing.epoch_set import find_channels, within
 from erpbci.preprocessing.storage.large_arrays import blocks
-from erpbci.settings.epochs import Epochs
+from erpbci.settings.epochs import EpochSettings
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Finishing:
     kept: list[int]
 
     @classmethod
-    def of(cls, montage: Montage, settings: Epochs, times_ms: NDArray[np.float64]) -> Self:
+    def of(cls, montage: Montage, settings: EpochSettings, times_ms: NDArray[np.float64]) -> Self:
         span_ms = settings.baseline_ms
         baseline = np.flatnonzero(within(times_ms, span_ms)).tolist() if span_ms else []
         named = (montage.eeg, montage.reference, montage.kept)

@@ -12,7 +12,7 @@ from erpbci.preprocessing.epoch_set import EpochSet
 from erpbci.preprocessing.epoching import RunEpochs, finish
 from erpbci.preprocessing.storage.derivatives import save_epochs
 from erpbci.recordings.recording import NAMED_CLASS
-from erpbci.settings.epochs import Epochs
+from erpbci.settings.epochs import EpochSettings
 from erpbci.settings.overrides import Override
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ def named_stimuli(events: pd.DataFrame) -> pd.DataFrame:
 def save_named(
     runs: list[RunEpochs],
     montage: Montage,
-    settings: Epochs,
+    settings: EpochSettings,
     overrides: list[Override],
     repairer: "Repairer | None",
     stem: Path,

@@ -29,7 +29,7 @@ from erpbci.preprocessing.storage.large_arrays import lent
 from erpbci.preprocessing.unlabelled import decodable
 from erpbci.preprocessing.unlabelled_epochs import UnlabelledRuns
 from erpbci.recordings.recording import CLASSES, NAMED_CLASS, STIMULI, Recording
-from erpbci.settings.epochs import Epochs
+from erpbci.settings.epochs import EpochSettings
 from erpbci.settings.overrides import Override
 from erpbci.tables.collecting import Results
 from erpbci.tables.storage import Table, write_table
@@ -104,7 +104,7 @@ def _free_stem(keys: dict[str, str], name: str, taken: set[Path]) -> Path:
 
 def preprocess_participant(
     recordings: Iterable[Recording],
-    epoch_sets: dict[str, Epochs],
+    epoch_sets: dict[str, EpochSettings],
     key_columns: list[str],
     overrides: list[Override],
     seed: int,
@@ -219,7 +219,7 @@ def _in_use(runs: Iterable[RunEpochs]) -> list[RunEpochs]:
 
 
 def _fit_runs(
-    cells: dict[tuple, list[RunEpochs]], settings: Epochs
+    cells: dict[tuple, list[RunEpochs]], settings: EpochSettings
 ) -> tuple[list[Electrodes], dict[tuple, list[str]]]:
     """Set aside the recordings that are unfit. Returns the others, and each cell's warnings."""
     every = [run.electrodes for runs in cells.values() for run in _in_use(runs)]
@@ -233,7 +233,7 @@ def _fit_runs(
     return [run.electrodes for runs in cells.values() for run in _in_use(runs)], said
 
 
-def _montage(runs: list[RunEpochs], in_use: list[Electrodes], settings: Epochs) -> Montage:
+def _montage(runs: list[RunEpochs], in_use: list[Electrodes], settings: EpochSettings) -> Montage:
     """The participant's channels; or the cell's own, if the cells have none in common."""
     if not (used := _in_use(runs)):
         causes = pd.concat([run.lost["rejected"] for run in runs]).unique()
@@ -250,7 +250,7 @@ def _finish_cell(
     runs: list[RunEpochs],
     in_use: list[Electrodes],
     warnings: list[str],
-    settings: Epochs,
+    settings: EpochSettings,
     overrides: list[Override],
     repairer: "Repairer | None",
     out: Results,
@@ -282,7 +282,7 @@ def _save_cell(
     epochs: EpochSet,
     runs: list[RunEpochs],
     montage: Montage,
-    settings: Epochs,
+    settings: EpochSettings,
     repairer: "Repairer | None",
     compact: bool,
     stem: Path,

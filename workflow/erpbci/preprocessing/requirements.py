@@ -5,10 +5,10 @@ from typing import Any
 
 from erpbci.preprocessing.channel_rule import FEWEST_PLACED
 from erpbci.recordings.channels.positions import placed_channels
-from erpbci.settings.epochs import Epochs
+from erpbci.settings.epochs import EpochSettings
 
 
-def unmet_needs(epoch_sets: dict[str, Epochs], description: dict[str, Any]) -> str | None:
+def unmet_needs(epoch_sets: dict[str, EpochSettings], description: dict[str, Any]) -> str | None:
     """What to tell the user, if anything, given the description of a recording."""
     if not (name := next((name for name in epoch_sets if epoch_sets[name].autoreject), None)):
         return None

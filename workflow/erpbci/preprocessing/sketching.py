@@ -21,7 +21,7 @@ from erpbci.preprocessing.quality.sketch import (
 )
 from erpbci.preprocessing.storage.derivatives import NAMED_SUFFIX
 from erpbci.recordings.recording import NAMED_CLASS, STIMULI, Recording
-from erpbci.settings.epochs import Epochs
+from erpbci.settings.epochs import EpochSettings
 
 WINDOW_S = 0.5
 MOST_STRETCHES, MOST_TIMES, MOST_ROWS, MOST_CHANNELS = 600, 110, 80, 8
@@ -69,7 +69,7 @@ def _shown_channels(channels: list[str]) -> list[str]:
     return [name for name in channels if name in chosen[:MOST_CHANNELS]]
 
 
-def _lost_alone(epochs: EpochSet, settings: Epochs, is_kept: NDArray) -> dict[str, int]:
+def _lost_alone(epochs: EpochSet, settings: EpochSettings, is_kept: NDArray) -> dict[str, int]:
     rules = settings.reject
     as_judged = rules.channels == "eeg" and not (rules.before_reference and settings.reference)
     if not as_judged or (~is_kept).mean() < MANY_FLAGGED:
@@ -94,7 +94,7 @@ def _class_sketch(traces_uv: list[NDArray], is_cut: NDArray, is_kept: NDArray) -
 
 
 def sketch_epochs(
-    keys: dict[str, str], name: str, epochs: EpochSet, settings: Epochs, is_first: bool
+    keys: dict[str, str], name: str, epochs: EpochSet, settings: EpochSettings, is_first: bool
 ) -> EpochsSketch:
     """One channel at a time, so as to need little memory."""
     trials, channels = epochs.trials, epochs.channels
@@ -142,7 +142,7 @@ def sketch_epochs(
 
 @dataclass
 class Sketcher:
-    settings: dict[str, Epochs]
+    settings: dict[str, EpochSettings]
     sketch: Sketch = field(default_factory=Sketch)
 
     def watching(self, recordings: Iterable[Recording]) -> Iterator[Recording]:

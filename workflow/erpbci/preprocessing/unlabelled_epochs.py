@@ -17,14 +17,14 @@ from erpbci.preprocessing.pairing import pair_rows_and_columns
 from erpbci.preprocessing.storage.derivatives import save_epochs
 from erpbci.preprocessing.unlabelled import SUFFIX
 from erpbci.recordings.recording import Recording
-from erpbci.settings.epochs import Epochs
+from erpbci.settings.epochs import EpochSettings
 
 
 @dataclass
 class UnlabelledRuns:
     """One participant's, by set of epochs and cell."""
 
-    epoch_sets: dict[str, Epochs]
+    epoch_sets: dict[str, EpochSettings]
     key_columns: list[str]
     rates: dict[str, float | None]
     """Of each set, as the labelled recordings settle them."""

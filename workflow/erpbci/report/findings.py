@@ -9,8 +9,8 @@ import pandas as pd
 from erpbci.report.claims.judging import VERDICTS
 from erpbci.report.labels import level_label
 from erpbci.report.summary import ERP_EFFECTS, SPELLING_TITLE, auc_means
-from erpbci.settings.study import Study
 from erpbci.statistics import apa
+from erpbci.studies.study import Study
 from erpbci.tables.storage import Tables
 
 MOST_SENTENCES = 4

@@ -8,9 +8,9 @@ import pandas as pd
 
 from erpbci.errors import NotComputable
 from erpbci.report.labels import Readable
-from erpbci.settings.statistics import Rows
-from erpbci.settings.study import Study
+from erpbci.settings.rows import Rows
 from erpbci.statistics.intervals import mean_interval
+from erpbci.studies.study import Study
 from erpbci.tables.selecting import Selected, select_rows
 from erpbci.tables.storage import Tables
 

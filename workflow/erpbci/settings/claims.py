@@ -7,7 +7,7 @@ from typing import Literal, Self
 from pydantic import Field, PositiveFloat, field_validator, model_validator
 
 from erpbci.settings.base import Settings
-from erpbci.settings.statistics import Criterion
+from erpbci.settings.rows import Criterion
 
 _NUMBER = r"([-+]?(?:\d{1,15}\.?\d*|\.\d+))"
 _SIGNS = {"positive": ">", "negative": "<", "difference": "≠", "no difference": "="}

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from erpbci.settings.statistics import Bounds, Criterion
+from erpbci.settings.rows import Bounds, Criterion
 from erpbci.settings.wording import Labels, listed
 
 RELATIONS = {"min": "at least", "above": "over", "max": "at most", "below": "under"}

@@ -6,8 +6,8 @@ from typing import Literal, Self
 
 from pydantic import Field, PositiveFloat, model_validator
 
-from erpbci.settings.analysis import Layout, Span
-from erpbci.settings.base import Settings
+from erpbci.settings.base import Settings, Span
+from erpbci.settings.layout import Layout
 
 LONGEST_MS = 60_000
 SHORTEST_MS = 10
@@ -81,7 +81,7 @@ class Ocular(Settings):
     """For ica: how closely a component must follow one of those channels."""
 
 
-class Epochs(Settings):
+class EpochSettings(Settings):
     """One way to cut epochs. A study can have several, each under its own name."""
 
     window_ms: Span
@@ -225,7 +225,7 @@ AUTOREJECT_TABLES = {
 }
 
 
-def preprocessing_tables(epoch_sets: Collection[Epochs]) -> dict[str, Layout]:
+def preprocessing_tables(epoch_sets: Collection[EpochSettings]) -> dict[str, Layout]:
     """The quality tables, and those of the cleaning that these sets ask for."""
     tables = dict(QUALITY_TABLES)
     if any(each.interpolate_bad for each in epoch_sets):

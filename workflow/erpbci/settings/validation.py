@@ -2,6 +2,7 @@
 
 import difflib
 import re
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
@@ -12,11 +13,18 @@ from erpbci.errors import InputError
 from erpbci.parsing.cells import unguarded
 from erpbci.parsing.spelt_numbers import Spelt
 from erpbci.parsing.typed_tables import numbered_rows
-from erpbci.settings.kinds import Kind, find_kind
 
 REMARKS = ("note", "reason", "comment", "remark")
 Model = TypeVar("Model", bound=BaseModel)
 MOST_PROBLEMS = 4
+
+
+class ModelChooser(ABC):
+    """A marker in `Annotated` that picks the model for a value from the value itself."""
+
+    @abstractmethod
+    def model_for(self, given: Any) -> type[BaseModel]:
+        """Return the model that validates `given`."""
 
 
 def validate(model_class: type[Model], data: Mapping[str, Any], path: Path | str) -> Model:
@@ -102,7 +110,9 @@ def _alternatives(annotation: Any) -> list[Any]:
     """The plain types within optionals, unions and Annotated."""
     origin = get_origin(annotation)
     if origin is Annotated:
-        return _alternatives(get_args(annotation)[0])
+        plain, *markers = get_args(annotation)
+        choosers = [marker for marker in markers if isinstance(marker, ModelChooser)]
+        return choosers or _alternatives(plain)
     if getattr(origin, "__name__", "") in ("Union", "UnionType"):
         return [plain for part in get_args(annotation) for plain in _alternatives(part)]
     if hasattr(annotation, "__value__"):
@@ -122,20 +132,13 @@ def _is_branch(annotation: Any, step: object) -> bool:
     return bool(_fields(annotation)) and (step == annotation.__name__ or (step,) in tags)
 
 
-def _own_kind(annotation: Any, data: Any) -> Any:
-    """In place of a base of kinds, the one that the data name."""
-    if _fields(annotation) and issubclass(annotation, Kind) and isinstance(data, Mapping):
-        return find_kind(annotation.part, data.get("kind")) or annotation
-    return annotation
-
-
 def _locate(model: type, data: Any, steps: tuple[int | str, ...]) -> tuple[str, list[str]]:
     """The dotted place as the user typed it, and the keys that are valid beside its last part."""
     types: list[Any] = [model]
     place: list[str] = []
     keys: list[str] = []
     for index, step in enumerate(steps):
-        types = [_own_kind(each, data) for each in types]
+        types = [each.model_for(data) if isinstance(each, ModelChooser) else each for each in types]
         if len(types) > 1 and (branch := [t for t in types if _is_branch(t, step)]):
             types = branch
             continue

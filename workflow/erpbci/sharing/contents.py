@@ -5,9 +5,8 @@ from typing import Annotated, Literal
 from pydantic import Field, StringConstraints
 
 from erpbci.report.background import Background
-from erpbci.settings.base import Settings
+from erpbci.settings.base import FileStem, Settings
 from erpbci.settings.published import Printed
-from erpbci.settings.study import FileStem
 
 FORMAT_VERSION = 1
 STUDY, CONTENTS, MANIFEST, README = "study.yaml", "bundle.json", "manifest.json", "README.txt"

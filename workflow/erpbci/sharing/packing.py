@@ -11,13 +11,12 @@ import yaml
 
 from erpbci.checksums import files_in, sha256
 from erpbci.errors import InputError
+from erpbci.loaded_plugins import Plugin
 from erpbci.outputs import write_json, write_text
 from erpbci.parsing.yaml_files import PATH_KEYS
 from erpbci.pipeline.jobs.people import People
 from erpbci.pipeline.jobs.report import background_of
 from erpbci.pipeline.plan import Plan
-from erpbci.plugin_files import Plugin
-from erpbci.settings.study import Study
 from erpbci.sharing.contents import (
     CONTENTS,
     FORMAT_VERSION,
@@ -28,6 +27,7 @@ from erpbci.sharing.contents import (
     Contents,
 )
 from erpbci.sharing.screening import Scrubber, holds_single_trials
+from erpbci.studies.study import Study
 from erpbci.tables.storage import Table, Tables, write_table
 
 OF_THE_DATASET = (

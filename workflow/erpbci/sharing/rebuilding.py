@@ -12,19 +12,19 @@ from pathlib import Path
 from typing import Any
 
 from erpbci.errors import InputError
+from erpbci.kinds.plugin_files import load_plugins
 from erpbci.parsing.yaml_files import read_yaml
 from erpbci.pipeline.jobs import claims, compare, figures
 from erpbci.pipeline.jobs.statistics import compute
 from erpbci.pipeline.jobs.table_folder import TableFolder
-from erpbci.plugin_files import load_plugins
 from erpbci.report.writing import write_report
-from erpbci.settings.project import with_findings_checked, without_removed
-from erpbci.settings.references import check_references
-from erpbci.settings.selections import with_selections
-from erpbci.settings.study import STAGES, Study
 from erpbci.settings.validation import validate
 from erpbci.sharing.contents import CONTENTS, FORMAT_VERSION, MANIFEST, STUDY, Contents
 from erpbci.sharing.differences import altered_files, changed_cells, restore_encodings
+from erpbci.studies.project import with_findings_checked, without_removed
+from erpbci.studies.references import check_references
+from erpbci.studies.selections import with_selections
+from erpbci.studies.study import STAGES, Study
 from erpbci.tables.storage import ORIGIN, Table, read_table, write_table
 
 CHANGEABLE = {

@@ -11,7 +11,7 @@ from scipy.special import stdtrit
 from erpbci.errors import NotComputable
 from erpbci.kinds.statistics._cells import cells
 from erpbci.kinds.statistics._comparisons import MIN_PARTICIPANTS, measures_in
-from erpbci.settings.comparing import Grouped
+from erpbci.kinds.statistics._groups import Grouped
 from erpbci.settings.validation import suggest
 from erpbci.statistics import apa, parametric, ranks
 from erpbci.statistics.effect_sizes import d_interval

@@ -12,7 +12,7 @@ import pandas as pd
 
 from erpbci.errors import InputError, NotComputable
 from erpbci.problems import Problem
-from erpbci.settings.analysis import Layout
+from erpbci.settings.layout import Layout
 from erpbci.tables.storage import Table, write_table
 from erpbci.tables.warning_cells import WARNINGS, WarningCell, extract_problems, placed, problems_in
 

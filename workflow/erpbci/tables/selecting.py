@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from pandas.api.types import is_numeric_dtype
 
 from erpbci.errors import NotComputable
-from erpbci.settings.statistics import Bounds, Rows, Values
+from erpbci.settings.rows import Bounds, Rows, Values
 from erpbci.tables.axes import AXES, on_one_axis
 from erpbci.tables.storage import MISSING, Table, Tables
 

@@ -24,7 +24,7 @@ from erpbci.evaluation.spelling.score_model import (
 )
 from erpbci.evaluation.spelling.selections import SELECTION, Selection, gather_selections
 from erpbci.evaluation.spelling.split_letters import find_splits
-from erpbci.settings.evaluations import FAST_MS, SPELLER_COLUMNS, Spelling, Spells
+from erpbci.kinds.evaluations.base import FAST_MS, SPELLER_COLUMNS, Spelling, Spells
 
 CHANCE_SELECTIONS = 10_000
 """Shuffled selections behind the chance level, whose standard error is then under 0.005."""

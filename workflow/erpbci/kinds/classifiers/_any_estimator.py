@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from erpbci.kinds.classifiers import OnWaveforms
+from erpbci.kinds.classifiers._waveforms import OnWaveforms
 
 if TYPE_CHECKING:
     from erpbci.evaluation.cross_validation import CrossValidation

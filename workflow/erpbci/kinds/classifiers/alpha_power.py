@@ -7,16 +7,15 @@ from typing import TYPE_CHECKING, Literal
 
 from pydantic import Field, PositiveFloat
 
-from erpbci.kinds.classifiers import OnEpochs
-from erpbci.settings.analysis import Name, Span
-from erpbci.settings.base import Settings
-from erpbci.settings.kinds import Reference
+from erpbci.kinds.base import Reference
+from erpbci.kinds.classifiers._waveforms import OnEpochs
+from erpbci.settings.base import Name, Settings, Span
 from erpbci.settings.wording import Labels, span
 
 if TYPE_CHECKING:
     from erpbci.evaluation.cross_validation import CrossValidation
     from erpbci.evaluation.detectors import Detector
-    from erpbci.settings.study import Study
+    from erpbci.kinds.base import StudyParts
 
 MODELS = {
     "logistic": "L2 logistic regression",
@@ -69,7 +68,7 @@ class AlphaPower(OnEpochs):
             starts += [*self.search.baseline_start_ms, *self.search.response_start_ms]
         return [(start, start + self.length_ms) for start in starts]
 
-    def references(self, study: Study) -> Iterator[Reference]:
+    def references(self, study: StudyParts) -> Iterator[Reference]:
         yield from super().references(study)
         yield Reference("iaf", self.iaf, study.measures_of_kind("iaf"), "measure of kind iaf")
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Literal
 
-from erpbci.kinds.classifiers import OnWaveforms
+from erpbci.kinds.classifiers._waveforms import OnWaveforms
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:

@@ -7,15 +7,16 @@ from typing import TYPE_CHECKING, Literal
 
 from pydantic import Field
 
-from erpbci.settings.analysis import Name
-from erpbci.settings.classifiers import Classifier, PublishedFolds
-from erpbci.settings.kinds import Reference
+from erpbci.kinds.base import Reference
+from erpbci.kinds.classifiers.base import Classifier
+from erpbci.settings.base import Name
+from erpbci.settings.cross_validation import PublishedFolds
 from erpbci.settings.wording import Labels, quoted
 
 if TYPE_CHECKING:
     from erpbci.evaluation.cross_validation import CrossValidation
     from erpbci.evaluation.detectors import Detector
-    from erpbci.settings.study import Study
+    from erpbci.kinds.base import StudyParts
 
 
 class Fusion(Classifier):
@@ -27,7 +28,7 @@ class Fusion(Classifier):
     as_published: bool | PublishedFolds = False
     """Whether to run the study's `as_published` validation too, or other folds for it."""
 
-    def references(self, study: Study) -> Iterator[Reference]:
+    def references(self, study: StudyParts) -> Iterator[Reference]:
         simple = [name for name, each in study.classifiers.items() if each.epochs_used()]
         for member in self.members:
             yield Reference("members", member, simple, "classifier of epochs")

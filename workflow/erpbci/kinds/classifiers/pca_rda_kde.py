@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Literal
 
 from pydantic import Field
 
-from erpbci.kinds.classifiers import OnWaveforms
+from erpbci.kinds.classifiers._waveforms import OnWaveforms
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:

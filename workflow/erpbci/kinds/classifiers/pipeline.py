@@ -12,11 +12,10 @@ from pydantic import BeforeValidator, Field
 
 from erpbci.errors import InputError
 from erpbci.kinds.classifiers._any_estimator import WaveformClassifier
+from erpbci.kinds.classifiers._steps import EstimatorStep, as_python, plain
+from erpbci.loaded_plugins import LOADED, blame
 from erpbci.parsing.yaml_files import read_yaml
-from erpbci.plugin_files import LOADED, blame
-from erpbci.settings.analysis import Span
-from erpbci.settings.base import Settings
-from erpbci.settings.steps import Step, as_python, plain
+from erpbci.settings.base import Settings, Span
 from erpbci.settings.validation import suggest, validate
 from erpbci.settings.wording import Labels, listed
 
@@ -43,16 +42,16 @@ Grid = Annotated[dict[str, list[Any]], BeforeValidator(_grid)]
 class MoabbFile(Settings):
     """What is read of a pipeline file. Its name, paradigms and citations are not."""
 
-    pipeline: list[Step] = Field(min_length=1, max_length=50)
+    pipeline: list[EstimatorStep] = Field(min_length=1, max_length=50)
     param_grid: Grid = {}
 
 
-class Pipeline(WaveformClassifier):
+class PipelineClassifier(WaveformClassifier):
     """Estimators of scikit-learn, pyriemann, MNE, erpbci or a plugin, one after another. The first
     is given (epochs, channels, times) in µV, and the last is a classifier."""
 
     kind: Literal["pipeline"]
-    steps: list[Step] = Field(default=[], max_length=50)
+    steps: list[EstimatorStep] = Field(default=[], max_length=50)
     """The estimators, in order."""
     param_grid: Grid = {}
     """Values to search in each training fold, under keys such as `svc__C`: the step's name in
@@ -83,7 +82,7 @@ class Pipeline(WaveformClassifier):
         return [(step.module, step.name) for step in self.steps]
 
     def sentence(self, labels: Labels) -> str:
-        def named(step: Step) -> str:
+        def named(step: EstimatorStep) -> str:
             given = [f"{key} = {value}" for key, value in (step.parameters or {}).items()]
             return f"{step.name} of {step.module}" + (f" with {listed(given)}" if given else "")
 

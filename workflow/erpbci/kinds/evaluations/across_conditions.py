@@ -6,8 +6,8 @@ from functools import cache, partial
 from typing import TYPE_CHECKING, ClassVar, Literal
 
 from erpbci.errors import NotComputable
-from erpbci.settings.analysis import Texts
-from erpbci.settings.evaluations import TRANSFER_GLOSSARY, Spells, transfer_layouts
+from erpbci.kinds.evaluations.base import TRANSFER_GLOSSARY, Spells, transfer_layouts
+from erpbci.settings.base import Texts
 from erpbci.settings.wording import Labels, listed
 
 if TYPE_CHECKING:

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, ClassVar, Literal, NamedTuple
 from pydantic import Field
 
 from erpbci.errors import NotComputable
-from erpbci.settings.analysis import Stage
-from erpbci.settings.evaluations import TRANSFER_GLOSSARY, Spells, transfer_layouts
+from erpbci.kinds.base import Stage
+from erpbci.kinds.evaluations.base import TRANSFER_GLOSSARY, Spells, transfer_layouts
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from functools import cache, partial
 from typing import TYPE_CHECKING, ClassVar, Literal
 
 from erpbci.errors import NotComputable
-from erpbci.settings.evaluations import TRANSFER_GLOSSARY, Spells, transfer_layouts
+from erpbci.kinds.evaluations.base import TRANSFER_GLOSSARY, Spells, transfer_layouts
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:

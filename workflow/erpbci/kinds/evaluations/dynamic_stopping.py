@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 
 from pydantic import Field
 
-from erpbci.settings.analysis import Layout
-from erpbci.settings.evaluations import RULE_GLOSSARY, Probability, Spelling
+from erpbci.kinds.evaluations.base import RULE_GLOSSARY, Probability, Spelling
+from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels, listed
 
 if TYPE_CHECKING:

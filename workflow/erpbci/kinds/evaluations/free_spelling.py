@@ -6,8 +6,8 @@ from functools import cache, partial
 from typing import TYPE_CHECKING, ClassVar, Literal
 
 from erpbci.errors import NotComputable
-from erpbci.settings.analysis import Layout
-from erpbci.settings.evaluations import SPELLER_GLOSSARY, SPELLER_VALUES, Spells
+from erpbci.kinds.evaluations.base import SPELLER_GLOSSARY, SPELLER_VALUES, Spells
+from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 from pydantic import Field
 
 from erpbci.errors import NotComputable
-from erpbci.settings.analysis import Layout
-from erpbci.settings.evaluations import OfClassifiers, Probability
+from erpbci.kinds.evaluations.base import OfClassifiers, Probability
+from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels, listed
 
 if TYPE_CHECKING:

@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, ClassVar, Literal
 
 from erpbci.errors import NotComputable
-from erpbci.kinds.classifiers import OnWaveforms
-from erpbci.settings.analysis import Layout
-from erpbci.settings.evaluations import OfClassifiers
+from erpbci.kinds.classifiers._waveforms import OnWaveforms
+from erpbci.kinds.evaluations.base import OfClassifiers
+from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 
 from pydantic import Field
 
-from erpbci.settings.analysis import Layout
-from erpbci.settings.evaluations import OfClassifiers
+from erpbci.kinds.evaluations.base import OfClassifiers
+from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, ClassVar, Literal
 
-from erpbci.settings.analysis import Layout
-from erpbci.settings.evaluations import OfClassifiers
+from erpbci.kinds.evaluations.base import OfClassifiers
+from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:

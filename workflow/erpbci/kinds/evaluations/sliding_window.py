@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 from pydantic import Field, PositiveFloat
 
 from erpbci.errors import NotComputable
-from erpbci.settings.analysis import Layout, Name, Span
-from erpbci.settings.evaluations import Evaluation
+from erpbci.kinds.evaluations.base import Evaluation
+from erpbci.settings.base import Name, Span
+from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels, span
 
 if TYPE_CHECKING:

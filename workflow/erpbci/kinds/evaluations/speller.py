@@ -5,15 +5,15 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, ClassVar, Literal
 
 from erpbci.errors import NotComputable
-from erpbci.settings.analysis import Layout
-from erpbci.settings.base import Settings
-from erpbci.settings.evaluations import (
+from erpbci.kinds.evaluations.base import (
     SPELLER_GLOSSARY,
     SPELLER_VALUES,
     Probability,
     Repetitions,
     Spelling,
 )
+from erpbci.settings.base import Settings
+from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:

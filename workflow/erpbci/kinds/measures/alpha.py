@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator
 
-from erpbci.settings.analysis import Layout, Name, Span, Stage
-from erpbci.settings.kinds import Reference
-from erpbci.settings.measures import COUNTS, WHERE, EpochMeasure
+from erpbci.kinds.base import Reference, Stage
+from erpbci.kinds.measures.base import COUNTS, WHERE, EpochMeasure
+from erpbci.settings.base import Name, Span
+from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels, span
 
 if TYPE_CHECKING:
@@ -17,9 +18,9 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from erpbci.evaluation.cross_validation import CrossValidation
+    from erpbci.kinds.base import StudyParts
     from erpbci.preprocessing.cell import Cell
     from erpbci.preprocessing.epoch_set import EpochSet
-    from erpbci.settings.study import Study
     from erpbci.tables.collecting import Results
 
 SCALOGRAM_RATE_HZ = 50
@@ -97,7 +98,7 @@ class Alpha(EpochMeasure):
     def windows_needed(self) -> list[tuple[float, float]]:
         return [self.baseline_ms, self.response_ms]
 
-    def references(self, study: Study) -> Iterator[Reference]:
+    def references(self, study: StudyParts) -> Iterator[Reference]:
         yield from super().references(study)
         yield Reference("iaf", self.iaf, study.measures_of_kind("iaf"), "measure of kind iaf")
         tuned = [name for name, each in study.classifiers.items() if each.tunes_windows()]

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, ClassVar, Literal
 
-from erpbci.settings.analysis import Layout
-from erpbci.settings.measures import WAVES, GroupedMeasure
+from erpbci.kinds.measures.base import WAVES, GroupedMeasure
+from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels, listed
 
 if TYPE_CHECKING:

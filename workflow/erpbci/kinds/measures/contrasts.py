@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from erpbci.errors import NotComputable
-from erpbci.settings.analysis import Layout, Name
-from erpbci.settings.measures import WHERE, Component, EpochMeasure
+from erpbci.kinds.measures.base import WHERE, Component, EpochMeasure
+from erpbci.settings.base import Name
+from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels, listed, span
 
 if TYPE_CHECKING:

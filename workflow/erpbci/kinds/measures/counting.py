@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, ClassVar, Literal
 
 from erpbci.errors import NotComputable
-from erpbci.settings.analysis import Layout
-from erpbci.settings.measures import Measure
+from erpbci.kinds.measures.base import Measure
+from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 from pydantic import Field
 
 from erpbci.errors import InputError
-from erpbci.settings.analysis import Layout
-from erpbci.settings.measures import COUNTS, WAVES, WHERE, Component, EpochMeasure
+from erpbci.kinds.measures.base import COUNTS, WAVES, WHERE, Component, EpochMeasure
+from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels, listed, span
 
 if TYPE_CHECKING:

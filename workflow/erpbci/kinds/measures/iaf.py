@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 from pydantic import Field, PositiveFloat
 
 from erpbci.errors import NotComputable
-from erpbci.settings.analysis import Layout, Span
-from erpbci.settings.measures import WHERE, SpectralMeasure
+from erpbci.kinds.measures.base import WHERE, SpectralMeasure
+from erpbci.settings.base import Span
+from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels, span
 
 if TYPE_CHECKING:

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 
 from pydantic import Field
 
-from erpbci.settings.analysis import Layout, Span, Texts
-from erpbci.settings.measures import WHERE, EpochMeasure
+from erpbci.kinds.measures.base import WHERE, EpochMeasure
+from erpbci.settings.base import Span, Texts
+from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels, listed, span
 
 if TYPE_CHECKING:

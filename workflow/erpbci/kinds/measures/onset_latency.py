@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 
 from pydantic import Field, NonNegativeFloat
 
-from erpbci.settings.analysis import Layout, Span
-from erpbci.settings.measures import WHERE, GroupedMeasure
+from erpbci.kinds.measures.base import WHERE, GroupedMeasure
+from erpbci.settings.base import Span
+from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels, listed, span
 
 if TYPE_CHECKING:

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 from pydantic import Field
 
 from erpbci.errors import NotComputable
-from erpbci.settings.analysis import Layout, Texts
-from erpbci.settings.measures import WAVES, EpochMeasure
+from erpbci.kinds.measures.base import WAVES, EpochMeasure
+from erpbci.settings.base import Texts
+from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels, listed
 
 if TYPE_CHECKING:

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
 from pydantic import Field, PositiveFloat
 
 from erpbci.errors import NotComputable
-from erpbci.settings.analysis import Layout
-from erpbci.settings.measures import WHERE, SpectralMeasure
+from erpbci.kinds.measures.base import WHERE, SpectralMeasure
+from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels, listed
 
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 
 from pydantic import Field
 
-from erpbci.settings.analysis import Layout
-from erpbci.settings.measures import Measure
+from erpbci.kinds.measures.base import Measure
+from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:

@@ -5,8 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, ClassVar, Literal
 
 from erpbci.errors import NotComputable
-from erpbci.settings.analysis import Layout, Span
-from erpbci.settings.measures import WHERE, EpochMeasure
+from erpbci.kinds.measures.base import WHERE, EpochMeasure
+from erpbci.settings.base import Span
+from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels, span
 
 if TYPE_CHECKING:

@@ -15,7 +15,7 @@ from matplotlib.transforms import Bbox
 from erpbci.errors import NotComputable
 from erpbci.figures.names import Names
 from erpbci.figures.style import CLASS_COLOURS, COLOURS, WIDTH_IN, Style, one_of_many, ticks
-from erpbci.settings.figures import Grid
+from erpbci.kinds.panels.base import Grid
 from erpbci.tables.axes import AXES
 from erpbci.tables.glossary import split_unit
 from erpbci.tables.selecting import Selected, level_text, select_values

@@ -19,7 +19,8 @@ from erpbci.figures.captions import joined_notes
 from erpbci.figures.fonts import COMMON, FAMILY, common_font, fonts_for
 from erpbci.figures.style import RC, WIDTH_IN
 from erpbci.kinds.panels._facets import Drawing, Unplaced
-from erpbci.settings.figures import Figure, Panel
+from erpbci.kinds.panels.base import Panel
+from erpbci.studies.figure import Figure
 from erpbci.tables.storage import Tables
 
 STAMPS = {"simulated": "Simulated data", "printed": "From the paper's printed values"}

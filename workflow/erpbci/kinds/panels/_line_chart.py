@@ -16,7 +16,7 @@ from erpbci.figures.style import MAX_TOLD_APART, Style, ticks
 from erpbci.figures.windows import Windows
 from erpbci.kinds.panels._facets import Facets, add_legend, legend_height_in
 from erpbci.kinds.panels._marked_tests import STOREY_IN, Spot, tests_of
-from erpbci.settings.figures import BANDS, Curves
+from erpbci.kinds.panels.base import BANDS, Curves
 from erpbci.tables.glossary import split_unit
 from erpbci.tables.selecting import Selected
 from erpbci.tables.storage import Tables

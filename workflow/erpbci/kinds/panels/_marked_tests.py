@@ -14,7 +14,7 @@ from matplotlib.transforms import offset_copy
 from erpbci.errors import NotComputable
 from erpbci.figures.names import Names
 from erpbci.kinds.panels._facets import EVERYONE, EXAMPLE
-from erpbci.settings.figures import TestedGrid
+from erpbci.kinds.panels.base import TestedGrid
 from erpbci.settings.wording import listed
 from erpbci.tables.selecting import Selected, level_text, matches
 from erpbci.tables.storage import Tables

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Literal
 
-from erpbci.settings.analysis import Texts
-from erpbci.settings.figures import Reference, TestedGrid
+from erpbci.kinds.panels.base import Reference, TestedGrid
+from erpbci.settings.base import Texts
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:

@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Literal
 
 from erpbci.errors import NotComputable
-from erpbci.settings.analysis import Name
-from erpbci.settings.figures import Glyphs, Panel
-from erpbci.settings.statistics import Rows
+from erpbci.kinds.panels.base import Glyphs, Panel
+from erpbci.settings.base import Name
+from erpbci.settings.rows import Rows
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:

@@ -5,9 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, Literal
 
 from erpbci.errors import NotComputable
-from erpbci.settings.figures import Panel
-from erpbci.settings.kinds import Input
-from erpbci.settings.statistics import Criterion
+from erpbci.kinds.panels.base import Panel
+from erpbci.settings.rows import Criterion, Input
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, Literal
 
-from erpbci.settings.analysis import Span
-from erpbci.settings.figures import Grid
+from erpbci.kinds.panels.base import Grid
+from erpbci.settings.base import Span
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Literal
 
-from erpbci.settings.figures import Curves
+from erpbci.kinds.panels.base import Curves
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:

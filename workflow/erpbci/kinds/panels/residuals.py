@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Literal
 
 from erpbci.errors import NotComputable
-from erpbci.settings.analysis import Texts
-from erpbci.settings.figures import Panel
+from erpbci.kinds.panels.base import Panel
+from erpbci.settings.base import Texts
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import Field
 
-from erpbci.settings.analysis import Name
-from erpbci.settings.figures import Glyphs, Panel
+from erpbci.kinds.panels.base import Glyphs, Panel
+from erpbci.settings.base import Name
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:

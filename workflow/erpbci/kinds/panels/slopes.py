@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, Literal
 
-from erpbci.settings.figures import TestedGrid
+from erpbci.kinds.panels.base import TestedGrid
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, Literal
 
-from erpbci.settings.figures import Grid
-from erpbci.settings.kinds import Input
+from erpbci.kinds.panels.base import Grid
+from erpbci.settings.rows import Input
 from erpbci.settings.wording import Labels, listed
 
 if TYPE_CHECKING:

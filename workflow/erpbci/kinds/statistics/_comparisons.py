@@ -9,9 +9,7 @@ from numpy.typing import NDArray
 
 from erpbci.errors import NotComputable
 from erpbci.kinds.statistics._cells import cells
-from erpbci.settings.statistics import (
-    Comparison,
-)
+from erpbci.kinds.statistics.base import Comparison
 from erpbci.statistics import apa
 from erpbci.statistics.samples import is_constant, require_signal
 from erpbci.tables.collecting import Results

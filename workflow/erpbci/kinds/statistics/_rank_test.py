@@ -5,8 +5,8 @@ from __future__ import annotations
 from abc import abstractmethod
 from typing import TYPE_CHECKING
 
-from erpbci.settings.analysis import Layout
-from erpbci.settings.comparing import SIZES, Grouped
+from erpbci.kinds.statistics._groups import SIZES, Grouped
+from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from erpbci.errors import NotComputable
-from erpbci.settings.analysis import Layout, Texts
-from erpbci.settings.comparing import D_INTERVAL, Grouped
-from erpbci.settings.statistics import open_table
+from erpbci.kinds.statistics._groups import D_INTERVAL, Grouped
+from erpbci.kinds.statistics.base import open_table
+from erpbci.settings.base import Texts
+from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels, listed
 
 if TYPE_CHECKING:

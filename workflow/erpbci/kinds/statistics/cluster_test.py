@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 from pydantic import Field
 
 from erpbci.errors import NotComputable
-from erpbci.settings.analysis import Span
-from erpbci.settings.statistics import Statistic, Values, open_table
+from erpbci.kinds.statistics.base import Statistic, open_table
+from erpbci.settings.base import Span
+from erpbci.settings.rows import Values
 from erpbci.settings.wording import Labels, span
 
 if TYPE_CHECKING:

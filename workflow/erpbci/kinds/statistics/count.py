@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, ClassVar, Literal
 
-from erpbci.settings.analysis import Texts
-from erpbci.settings.statistics import Criterion, Rows, Statistic, open_table
+from erpbci.kinds.statistics.base import Statistic, open_table
+from erpbci.settings.base import Texts
+from erpbci.settings.rows import Criterion, Rows
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:

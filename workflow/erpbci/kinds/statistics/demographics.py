@@ -5,8 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, ClassVar, Literal
 
 from erpbci.errors import NotComputable
-from erpbci.settings.analysis import Layout, Name, Texts
-from erpbci.settings.statistics import Statistic
+from erpbci.kinds.statistics.base import Statistic
+from erpbci.settings.base import Name, Texts
+from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 
 from pydantic import Field
 
-from erpbci.settings.measures import Component
-from erpbci.settings.statistics import Statistic, Values, open_table
+from erpbci.kinds.measures.base import Component
+from erpbci.kinds.statistics.base import Statistic, open_table
+from erpbci.settings.rows import Values
 from erpbci.settings.wording import Labels, listed, span
 
 if TYPE_CHECKING:

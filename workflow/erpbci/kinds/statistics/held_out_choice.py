@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, ClassVar, Literal
 
 from erpbci.errors import NotComputable
-from erpbci.settings.statistics import Statistic, Values, open_table
+from erpbci.kinds.statistics.base import Statistic, open_table
+from erpbci.settings.rows import Values
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 
 from pydantic import Field, PositiveFloat
 
-from erpbci.settings.analysis import Layout
-from erpbci.settings.statistics import Statistic, Values
+from erpbci.kinds.statistics.base import Statistic
+from erpbci.settings.layout import Layout
+from erpbci.settings.rows import Values
 from erpbci.settings.wording import Labels, listed
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from erpbci.errors import NotComputable
 from erpbci.kinds.statistics._rank_test import RankTest
-from erpbci.settings.statistics import open_table
+from erpbci.kinds.statistics.base import open_table
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
-from erpbci.settings.analysis import Layout
-from erpbci.settings.statistics import Statistic, Values
+from erpbci.kinds.statistics.base import Statistic
+from erpbci.settings.layout import Layout
+from erpbci.settings.rows import Values
 from erpbci.settings.wording import Labels, listed
 
 if TYPE_CHECKING:

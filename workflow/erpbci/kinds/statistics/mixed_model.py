@@ -8,15 +8,17 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 from pydantic import field_validator
 
 from erpbci.errors import InputError, NotComputable
+from erpbci.kinds.statistics.base import Statistic
 from erpbci.parsing.formulas import formula_columns, parse_formula
-from erpbci.settings.analysis import Layout, Texts
-from erpbci.settings.statistics import Rows, Statistic
+from erpbci.settings.base import Texts
+from erpbci.settings.layout import Layout
+from erpbci.settings.rows import Rows
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from erpbci.settings.study import Study
+    from erpbci.kinds.base import StudyParts
     from erpbci.tables.collecting import Results
     from erpbci.tables.storage import Tables
 
@@ -83,7 +85,7 @@ class MixedModel(Rows, Statistic):
         fixed = parse_formula(self.formula).fixed
         return ["(Intercept)", *dict.fromkeys(str(each) for term in fixed for each in term)]
 
-    def trial_columns_needed(self, study: Study) -> list[str]:
+    def trial_columns_needed(self, study: StudyParts) -> list[str]:
         if self.join or self.table[0] not in study.measures_of_kind("mean_amplitude"):
             return []
         named = [*formula_columns(self.formula), *self.where, *self.by]

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 from pydantic import Field
 
 from erpbci.errors import NotComputable
-from erpbci.settings.analysis import Layout
+from erpbci.kinds.statistics.base import Statistic
 from erpbci.settings.criteria import criteria_words
-from erpbci.settings.statistics import Criterion, Rows, Statistic
+from erpbci.settings.layout import Layout
+from erpbci.settings.rows import Criterion, Rows
 from erpbci.settings.wording import Labels, quoted
 
 if TYPE_CHECKING:

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 from pydantic import Field
 
 from erpbci.errors import NotComputable
-from erpbci.settings.analysis import Texts
-from erpbci.settings.statistics import Rows, Statistic, open_table
+from erpbci.kinds.statistics.base import Statistic, open_table
+from erpbci.settings.base import Texts
+from erpbci.settings.rows import Rows
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:

@@ -5,9 +5,9 @@ from __future__ import annotations
 from itertools import product
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
-from erpbci.settings.comparing import Corrected
-from erpbci.settings.kinds import Input
-from erpbci.settings.statistics import Values, open_table
+from erpbci.kinds.statistics._groups import Corrected
+from erpbci.kinds.statistics.base import open_table
+from erpbci.settings.rows import Input, Values
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:

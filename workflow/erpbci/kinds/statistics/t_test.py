@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
-from erpbci.settings.analysis import Layout
-from erpbci.settings.comparing import D_INTERVAL, WELCH, Grouped
-from erpbci.settings.statistics import Comparison, open_table
+from erpbci.kinds.statistics._groups import D_INTERVAL, WELCH, Grouped
+from erpbci.kinds.statistics.base import Comparison, open_table
+from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels, listed
 
 if TYPE_CHECKING:

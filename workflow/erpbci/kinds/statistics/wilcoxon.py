@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 from erpbci.kinds.statistics._rank_test import EXACT, SHIFT_WORDS, RankTest
-from erpbci.settings.statistics import Comparison, open_table
+from erpbci.kinds.statistics.base import Comparison, open_table
 from erpbci.settings.wording import Labels, listed
 
 if TYPE_CHECKING:

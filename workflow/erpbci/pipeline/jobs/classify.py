@@ -3,11 +3,12 @@
 from pathlib import Path
 
 from erpbci.evaluation.cross_validation import CrossValidation, classify
+from erpbci.kinds.classifiers.base import CLASSIFIER_TABLES, AnyClassifier
+from erpbci.kinds.evaluations.base import AnyEvaluation
+from erpbci.kinds.measures.base import AnyMeasure
 from erpbci.outputs import whole
 from erpbci.pipeline.jobs.context import Context
-from erpbci.settings.classifiers import CLASSIFIER_TABLES, AnyClassifier, Validation
-from erpbci.settings.evaluations import AnyEvaluation
-from erpbci.settings.measures import AnyMeasure
+from erpbci.settings.cross_validation import Validation
 from erpbci.tables.collecting import Results
 
 

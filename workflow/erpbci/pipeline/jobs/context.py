@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from erpbci.kinds.measures.base import AnyMeasure
 from erpbci.preprocessing.cell import Cell, read_cells
 from erpbci.preprocessing.epoch_set import find_channels
 from erpbci.settings.base import Settings
-from erpbci.settings.measures import AnyMeasure
 from erpbci.settings.overrides import Override
 
 

@@ -7,7 +7,7 @@ from erpbci.kinds.panels._figure import draw_figure
 from erpbci.outputs import whole, write_json
 from erpbci.pipeline.jobs.people import People
 from erpbci.pipeline.jobs.table_folder import TableFolder
-from erpbci.settings.figures import Figure
+from erpbci.studies.figure import Figure
 
 
 def run(

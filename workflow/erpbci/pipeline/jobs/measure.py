@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
+from erpbci.kinds.measures.base import AnyMeasure
 from erpbci.outputs import whole
 from erpbci.pipeline.jobs.context import Context
-from erpbci.settings.measures import AnyMeasure
 from erpbci.tables.collecting import Results
 
 

@@ -12,7 +12,7 @@ from erpbci.preprocessing.sketching import Sketcher
 from erpbci.recordings.bids.loading import load_participant
 from erpbci.recordings.recording import Recording
 from erpbci.settings.dataset import Dataset
-from erpbci.settings.epochs import Epochs, preprocessing_tables
+from erpbci.settings.epochs import EpochSettings, preprocessing_tables
 from erpbci.settings.overrides import Override
 
 
@@ -28,7 +28,7 @@ def run(
     dataset: Dataset,
     sources: Listed,
     bids: Path | None,
-    epochs: dict[str, Epochs],
+    epochs: dict[str, EpochSettings],
     sessions: str,
     overrides: list[Override],
     seed: int,

@@ -17,13 +17,13 @@ from erpbci.report.quality.pages import (
 from erpbci.report.quality.participant import Participant, profile, rows_by_subject
 from erpbci.report.quality.remedies import EditedFiles, Remedies
 from erpbci.settings.dataset import Dataset
-from erpbci.settings.epochs import Epochs
+from erpbci.settings.epochs import EpochSettings
 
 
 def run(
     title: str,
     labels: dict[str, str],
-    epochs: dict[str, Epochs],
+    epochs: dict[str, EpochSettings],
     averaged: list[str],
     dataset: Dataset,
     files: EditedFiles,

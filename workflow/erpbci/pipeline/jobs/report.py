@@ -13,7 +13,7 @@ from erpbci.recordings.participants import participant_table_warnings
 from erpbci.report.background import Background
 from erpbci.report.provenance import code_revision
 from erpbci.report.writing import write_report
-from erpbci.settings.study import Study
+from erpbci.studies.study import Study
 from erpbci.versions import package_versions
 
 

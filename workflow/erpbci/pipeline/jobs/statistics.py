@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from erpbci.kinds.statistics.base import AnyStatistic
 from erpbci.pipeline.jobs.people import People
 from erpbci.pipeline.jobs.table_folder import TableFolder
 from erpbci.settings.printed import PRINTED_KEYS, read_printed
-from erpbci.settings.statistics import AnyStatistic
 from erpbci.tables.collecting import Results
 from erpbci.tables.stacking import stack
 from erpbci.tables.storage import Table, Tables, read_table, write_table

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from erpbci.evaluation.cross_validation import Cohort, CrossValidation
+from erpbci.kinds.classifiers.base import AnyClassifier
+from erpbci.kinds.evaluations.base import AnyEvaluation
 from erpbci.pipeline.jobs.context import Context
-from erpbci.settings.classifiers import AnyClassifier, Validation
-from erpbci.settings.evaluations import AnyEvaluation
+from erpbci.settings.cross_validation import Validation
 from erpbci.tables.collecting import Results
 from erpbci.tables.storage import write_table
 

@@ -14,7 +14,7 @@ from erpbci.recordings.channels.positions import (
     placed_channels,
 )
 from erpbci.recordings.recording import IS_REFERENCE, Recording
-from erpbci.settings.epochs import Epochs
+from erpbci.settings.epochs import EpochSettings
 
 GOOD_PER_BAD = 2
 FLATTEST = 0.05
@@ -62,7 +62,7 @@ def positions_of(recording: Recording, eeg: list[str]) -> Positions:
 
 
 def interpolate_bad(
-    ready: Recording, recorded: Recording, bad: dict[str, str], settings: Epochs
+    ready: Recording, recorded: Recording, bad: dict[str, str], settings: EpochSettings
 ) -> list[str]:
     """Give `ready` those `bad` EEG channels of `recorded` that can be interpolated, and name them.
 

@@ -12,7 +12,7 @@ from erpbci.preprocessing.channel_rule import FEWEST_PLACED, Montage
 from erpbci.preprocessing.cleaning.interpolation import GOOD_PER_BAD, placed_info
 from erpbci.preprocessing.epoch_set import EpochSet
 from erpbci.recordings.channels.positions import Positions
-from erpbci.settings.epochs import Epochs
+from erpbci.settings.epochs import EpochSettings
 
 FOLDS = 10
 MOST_REPAIRED = (1, 4, 32)
@@ -34,7 +34,9 @@ class Repairer:
         """The channels that are measured, but that it can neither judge nor repair."""
         return [name for name in montage.kept if name not in self.positions]
 
-    def repair(self, epochs: EpochSet, montage: Montage, settings: Epochs) -> NDArray[np.bool_]:
+    def repair(
+        self, epochs: EpochSet, montage: Montage, settings: EpochSettings
+    ) -> NDArray[np.bool_]:
         """In place. Returns the epochs that are beyond repair, which stay as they are."""
         dropped = [] if settings.reference == "average" else montage.reference
         channels = [n for n in montage.eeg if n in self.positions and n not in dropped]

@@ -10,9 +10,9 @@ import pandas as pd
 
 from erpbci.errors import NotComputable
 from erpbci.report.claims.levels import misnamed
-from erpbci.settings.claim_checks import ESTIMATES
 from erpbci.settings.claims import Claim
 from erpbci.statistics.intervals import share_interval
+from erpbci.studies.claim_checks import ESTIMATES
 from erpbci.tables.selecting import MINUS, level_text, matches
 from erpbci.tables.storage import Table, Tables
 

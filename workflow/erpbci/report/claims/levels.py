@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from erpbci.settings.claims import Claim
-from erpbci.settings.statistics import Bounds
+from erpbci.settings.rows import Bounds
 from erpbci.settings.validation import suggest
 from erpbci.tables.selecting import level_text, matches
 from erpbci.tables.storage import Table

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from erpbci.report.quality.participant import Participant, Profile
 from erpbci.report.quality.remedies import Edit, Remedies, Remedy
 from erpbci.settings.dataset import Exclusion
-from erpbci.settings.epochs import Epochs
+from erpbci.settings.epochs import EpochSettings
 from erpbci.settings.wording import listed
 
 MINOR, SERIOUS, UNUSABLE = 1, 2, 3
@@ -40,7 +40,7 @@ def some(names: list[str]) -> str:
 class Case:
     person: Participant
     cohort: dict[str, Profile]
-    epochs: dict[str, Epochs]
+    epochs: dict[str, EpochSettings]
     averaged: list[str]
     """The sets of epochs of which a measure takes the unflagged ones."""
     labels: dict[str, str]

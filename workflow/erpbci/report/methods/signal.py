@@ -10,9 +10,9 @@ from erpbci.preprocessing.channel_rule import zero_channels
 from erpbci.recordings.recording import IS_REFERENCE
 from erpbci.report.background import Background
 from erpbci.report.labels import Readable
-from erpbci.settings.epochs import Epochs, Rejection
-from erpbci.settings.study import Study
+from erpbci.settings.epochs import EpochSettings, Rejection
 from erpbci.settings.wording import listed, span
+from erpbci.studies.study import Study
 from erpbci.tables.storage import Tables
 
 MOST_NAMED = 32
@@ -172,7 +172,7 @@ def _rules(rules: Rejection) -> list[str]:
     ]
 
 
-def flags_epochs(each: Epochs) -> bool:
+def flags_epochs(each: EpochSettings) -> bool:
     return bool(_rules(each.reject)) or each.autoreject
 
 
@@ -188,7 +188,7 @@ def epochs_name(study: Study, name: str) -> str:
     return "the epochs" if only else f"the {Readable(study.labels)[name]} epochs"
 
 
-def _autoreject(each: Epochs, counts: pd.DataFrame) -> list[str]:
+def _autoreject(each: EpochSettings, counts: pd.DataFrame) -> list[str]:
     if not each.autoreject:
         return []
     text = (
@@ -204,7 +204,9 @@ def _autoreject(each: Epochs, counts: pd.DataFrame) -> list[str]:
     return [f"{text}."]
 
 
-def _rejection(each: Epochs, counts: pd.DataFrame, earlier: Epochs | None) -> list[str]:
+def _rejection(
+    each: EpochSettings, counts: pd.DataFrame, earlier: EpochSettings | None
+) -> list[str]:
     rules = each.reject
     if not _rules(rules):
         return [] if each.autoreject else ["No artefact rule was applied to them."]
@@ -225,7 +227,7 @@ def _rejection(each: Epochs, counts: pd.DataFrame, earlier: Epochs | None) -> li
     return [f"{text}."]
 
 
-def _filtering(each: Epochs, background: Background, rates_hz: pd.Series) -> list[str]:
+def _filtering(each: EpochSettings, background: Background, rates_hz: pd.Series) -> list[str]:
     low_hz, high_hz, steps = each.filter.highpass_hz, each.filter.lowpass_hz, []
     too_slow = rates_hz / 2 <= (high_hz or 0)
     high_hz = None if len(too_slow) and too_slow.all() else high_hz
@@ -248,7 +250,7 @@ def _filtering(each: Epochs, background: Background, rates_hz: pd.Series) -> lis
     return steps
 
 
-def _ocular(each: Epochs, recordings: pd.DataFrame) -> list[str]:
+def _ocular(each: EpochSettings, recordings: pd.DataFrame) -> list[str]:
     if not (ocular := each.ocular):
         return []
     eyes = (
@@ -271,7 +273,7 @@ def _ocular(each: Epochs, recordings: pd.DataFrame) -> list[str]:
     return [f"Eye activity was corrected in each recording {how}{but}.", *gone]
 
 
-def _rate(each: Epochs, rates_hz: pd.Series) -> str:
+def _rate(each: EpochSettings, rates_hz: pd.Series) -> str:
     if each.resample_hz or rates_hz.nunique() == 1:
         return f" at {each.resample_hz or rates_hz.iloc[0]:g} Hz"
     return " at the rate of each participant's first recording" * (len(rates_hz) > 0)
@@ -279,11 +281,11 @@ def _rate(each: Epochs, rates_hz: pd.Series) -> str:
 
 def epochs(
     name: str,
-    each: Epochs,
+    each: EpochSettings,
     background: Background,
     recordings: pd.DataFrame,
     counts: pd.DataFrame,
-    earlier: Epochs | None,
+    earlier: EpochSettings | None,
 ) -> list[str]:
     """`name` is what the text calls them, and `counts` are their rows of `epoch_counts`.
     `earlier` are those that it has just described."""

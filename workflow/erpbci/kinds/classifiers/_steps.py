@@ -11,7 +11,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, Field, field_validator
 
 from erpbci.errors import InputError
-from erpbci.plugin_files import LOADED
+from erpbci.loaded_plugins import LOADED
 from erpbci.settings.base import Settings
 from erpbci.settings.validation import suggest
 
@@ -58,7 +58,7 @@ def _within(module: str, packages: Iterable[str]) -> bool:
     return inside and not set(CLOSED) & set(module.split("."))
 
 
-class Step(Settings):
+class EstimatorStep(Settings):
     """An estimator in a pipeline, written as in MOABB's files."""
 
     name: str = Field(pattern=r"^[A-Za-z][A-Za-z0-9_]*$", max_length=100)

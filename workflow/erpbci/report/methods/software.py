@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
+from erpbci.kinds.base import Kind
 from erpbci.report.background import Background
-from erpbci.settings.kinds import Kind
-from erpbci.settings.study import Study
 from erpbci.settings.wording import listed
+from erpbci.studies.study import Study
 
 NAMES = {
     **{"mne": "MNE-Python", "numpy": "NumPy", "scipy": "SciPy", "pandas": "pandas"},

@@ -8,8 +8,8 @@ from erpbci.settings.dataset import Dataset
 from erpbci.settings.epochs import QUALITY_TABLES
 from erpbci.settings.overlay import laid_over
 from erpbci.settings.published import Printed
-from erpbci.settings.study import STAGES, Study
 from erpbci.settings.validation import suggest, validate
+from erpbci.studies.study import STAGES, Study
 
 WHICH_DATA = ("dataset", "datasets", "per_dataset", "stacked_tables")
 SHARED = {"title", "paper", "decisions", "seed", "conditions", "labels"}

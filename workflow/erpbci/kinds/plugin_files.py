@@ -1,65 +1,20 @@
 """Loads the files that config.yaml lists under `plugins`: no other code of a project runs."""
 
 import ast
-import hashlib
 import linecache
 import sys
-import traceback
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 
 from erpbci.errors import InputError
-from erpbci.plugin_calls import guard
-from erpbci.settings.analysis import Analysis
-from erpbci.settings.kinds import FROM_PLUGINS, Kind, defined_in, kind_names
+from erpbci.kinds.base import Analysis, Kind
+from erpbci.kinds.plugin_calls import guard
+from erpbci.kinds.registry import FROM_PLUGINS, defined_in, kind_names
+from erpbci.loaded_plugins import LOADED, Plugin, blame
 from erpbci.tables.glossary import shared_glossary
 
 LARGEST_BYTES = 1_000_000
-
-
-@dataclass(frozen=True)
-class Plugin:
-    file: str
-    """From the project folder."""
-    path: Path
-    source: bytes
-
-    @property
-    def checksum(self) -> str:
-        return hashlib.sha256(self.source).hexdigest()
-
-
-LOADED: dict[str, Plugin] = {}
-"""By module name, which is the file's without `.py`. A process holds one project's at a time."""
-
-
-def blame(error: BaseException) -> str | None:
-    """What to say of an error that arose in a plugin, or in something that a plugin called."""
-    files = {str(plugin.path): plugin.file for plugin in LOADED.values()}
-    places = [(each.filename, each.lineno) for each in traceback.extract_tb(error.__traceback__)]
-    cause = str(error)
-    if isinstance(error, SyntaxError):
-        places.append((error.filename or "", error.lineno))
-        cause = error.msg
-    cause = f"{type(error).__name__}: {cause.strip().partition(chr(10))[0][:300]}".rstrip(".: ")
-    for path, line in reversed(places):
-        if path in files:
-            return f"{files[path]}, line {line}: {cause}. Mend the plugin."
-    return None
-
-
-@contextmanager
-def blaming_plugins() -> Iterator[None]:
-    try:
-        yield
-    except Exception as error:
-        if said := blame(error):
-            raise InputError(said) from None
-        raise
 
 
 def what_is_lacking(kind: type[Kind]) -> str | None:
@@ -136,6 +91,7 @@ def _add_kinds(plugin: Plugin, module: ModuleType, tree: ast.Module) -> None:
             if name in kind_names(kind.part):
                 raise InputError(f"{place} is called `{name}`, as another kind is. Rename it.")
             FROM_PLUGINS[kind.part, name] = kind
+        kind.from_plugin = True
         guard(kind, place)
 
 

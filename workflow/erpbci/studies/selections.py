@@ -9,14 +9,13 @@ from typing import Any
 from pydantic import Field, field_validator
 
 from erpbci.errors import InputError
-from erpbci.settings.analysis import Name, Texts
-from erpbci.settings.base import Settings
+from erpbci.settings.base import Name, Settings, Texts
 from erpbci.settings.overlay import laid_over
-from erpbci.settings.statistics import Values
+from erpbci.settings.rows import Values
 from erpbci.settings.validation import suggest, validate
 
 
-class Selection(Values):
+class NamedSelection(Values):
     """Any of the keys that pick numbers from tables, for statistics and panels to `select`."""
 
     table: Texts = Field(default=[], max_length=50)
@@ -31,7 +30,7 @@ class Selection(Values):
 
 
 class _Selections(Settings):
-    selections: dict[Name, Selection] = Field(max_length=2000)
+    selections: dict[Name, NamedSelection] = Field(max_length=2000)
 
 
 def _mappings(entries: Any) -> dict[Any, dict[str, Any]]:

@@ -5,11 +5,12 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from erpbci.report import methods_signal as signal
+from erpbci.kinds.classifiers.base import Classifier
 from erpbci.report.labels import Readable
-from erpbci.settings.classifiers import Classifier, PublishedFolds
-from erpbci.settings.study import Study
+from erpbci.report.methods import signal
+from erpbci.settings.cross_validation import PublishedFolds
 from erpbci.settings.wording import quoted
+from erpbci.studies.study import Study
 from erpbci.tables.storage import Tables
 
 UNITS = {

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from erpbci.errors import InputError
-from erpbci.settings.statistics import Rows
-from erpbci.settings.study import STAGES, Study
+from erpbci.settings.rows import Rows
+from erpbci.studies.study import STAGES, Study
 
 BOUNDS = {">": "above", "<": "below", ">=": "min", "≥": "min", "<=": "max", "≤": "max"}
 RANGE = re.compile(r"\s*([<>]=?|[≤≥])\s*([-+]?[0-9]*\.?[0-9]+)\s*")

@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field
 
 from erpbci.errors import InputError
+from erpbci.kinds.base import Analysis, Reference, Stage
+from erpbci.kinds.registry import ByKind
 from erpbci.parsing.text import read_text
-from erpbci.settings.analysis import Analysis, Layout, Stage, Texts
-from erpbci.settings.base import Settings
-from erpbci.settings.kinds import ByKind, Reference
+from erpbci.settings.base import Settings, Texts
+from erpbci.settings.layout import Layout
 
 if TYPE_CHECKING:
-    from erpbci.settings.study import Study
+    from erpbci.kinds.base import StudyParts
     from erpbci.tables.collecting import Results
 
 Probability = Annotated[float, Field(gt=0, lt=1)]
@@ -49,7 +50,7 @@ class OfClassifiers(Evaluation):
     classifiers: Texts | None = None
     """Their names; by default, all."""
 
-    def references(self, study: Study) -> Iterator[Reference]:
+    def references(self, study: StudyParts) -> Iterator[Reference]:
         for name in self.classifiers or []:
             yield Reference("classifiers", name, study.classifiers, "classifier")
 

@@ -3,12 +3,13 @@
 from collections.abc import Iterable
 
 from erpbci.errors import InputError
-from erpbci.settings.analysis import Layout
+from erpbci.kinds.statistics.base import Statistic
 from erpbci.settings.claims import Claim
+from erpbci.settings.layout import Layout
 from erpbci.settings.printed import PRINTED_KEYS
-from erpbci.settings.statistics import Bounds, Rows, Statistic
-from erpbci.settings.study import STAGES, Study
+from erpbci.settings.rows import Bounds, Rows
 from erpbci.settings.validation import suggest
+from erpbci.studies.study import STAGES, Study
 
 ESTIMATES = ("estimate", "rho", "kendall_w", "partial_eta_squared", "mean", "n_any", "mass", "chi2")
 """The first of these that a table has is what a claim is about."""

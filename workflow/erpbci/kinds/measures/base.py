@@ -9,14 +9,15 @@ from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
 
 from pydantic import Field
 
-from erpbci.settings.analysis import Analysis, Layout, Name, Span, Stage, Texts
-from erpbci.settings.base import Settings
-from erpbci.settings.kinds import ByKind, Reference
+from erpbci.kinds.base import Analysis, Reference, Stage
+from erpbci.kinds.registry import ByKind
+from erpbci.settings.base import Name, Settings, Span, Texts
+from erpbci.settings.layout import Layout
 
 if TYPE_CHECKING:
     from erpbci.evaluation.cross_validation import CrossValidation
+    from erpbci.kinds.base import StudyParts
     from erpbci.preprocessing.cell import Cell
-    from erpbci.settings.study import Study
     from erpbci.tables.collecting import Results
 
 WAVES = "target_uv nontarget_uv effect_uv"
@@ -66,7 +67,7 @@ class EpochMeasure(Measure):
     reject: bool = True
     """Leave out the epochs that the artefact rules flagged."""
 
-    def references(self, study: Study) -> Iterator[Reference]:
+    def references(self, study: StudyParts) -> Iterator[Reference]:
         for roi in self.rois or []:
             yield Reference("", roi, study.rois, "region")
 

@@ -3,50 +3,25 @@
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal, get_args
 
-from pydantic import Field, StringConstraints
+from pydantic import Field
 
-from erpbci.settings.analysis import Analysis, Layout, Name, Stage, Texts
-from erpbci.settings.base import Settings
+from erpbci.kinds.base import Analysis, Kind, Stage
+from erpbci.kinds.classifiers.base import CLASSIFIER_TABLES, AnyClassifier
+from erpbci.kinds.evaluations.base import AnyEvaluation
+from erpbci.kinds.measures.base import AnyMeasure
+from erpbci.kinds.statistics.base import AnyStatistic
+from erpbci.settings.base import FileStem, Name, Settings, Texts
 from erpbci.settings.claims import Claim
-from erpbci.settings.classifiers import CLASSIFIER_TABLES, AnyClassifier, Validation
-from erpbci.settings.epochs import Epochs, preprocessing_tables
-from erpbci.settings.evaluations import AnyEvaluation
-from erpbci.settings.figures import Figure
-from erpbci.settings.kinds import Kind
-from erpbci.settings.measures import AnyMeasure
-from erpbci.settings.selections import Selection
-from erpbci.settings.statistics import AnyStatistic
+from erpbci.settings.config import Paper
+from erpbci.settings.cross_validation import Validation
+from erpbci.settings.epochs import EpochSettings, preprocessing_tables
+from erpbci.settings.layout import Layout
+from erpbci.studies.figure import Figure
+from erpbci.studies.selections import NamedSelection
 
-FileStem = Annotated[str, StringConstraints(pattern=r"^\w[\w.-]*$", max_length=80)]
 STAGES: tuple[Stage, ...] = get_args(Stage)
 PARTS = ("measures", "classifiers", "evaluations", "statistics")
 """The parts of a study whose entries are kinds. Panels are within its figures."""
-
-
-class Config(Settings):
-    """config/config.yaml."""
-
-    studies: list[FileStem] = Field(min_length=1, max_length=200)
-    """The studies to build: files in config/studies, or shipped ones."""
-    scale: Literal["demo", "paper"] = "demo"
-    """Size of simulated cohorts, unless a dataset sets its own."""
-    compact_epochs: bool | None = None
-    """Store overlapping epochs as one signal, in place of `_epo.fif`. The results are the same. By
-    default, only simulated cohorts at `scale: paper` do."""
-    plugins: Texts = []
-    """Python files in the project folder that add kinds or estimators. Their code runs."""
-
-
-class Paper(Settings):
-    """The paper whose printed values stand beside the recomputed ones."""
-
-    name: FileStem
-    """Its values are in `config/published/<name>.tsv`, and its own dataset says
-    `recordings_of: <name>`."""
-    citation: str = ""
-    """How the report cites it."""
-    must_agree: bool = True
-    """Whether `erpbci verify` fails on a difference."""
 
 
 class Study(Settings):
@@ -85,7 +60,7 @@ class Study(Settings):
     """Regions to skip, in place of refusing the dataset, if it lacks their channels."""
     overrides: str | None = None
     """A TSV of manual corrections, relative to the project folder."""
-    epochs: dict[Name, Epochs] = Field(default={}, max_length=200)
+    epochs: dict[Name, EpochSettings] = Field(default={}, max_length=200)
     """Ways to cut epochs, by name."""
     measures: dict[Name, AnyMeasure] = Field(default={}, max_length=200)
     """Measures, each named for the table that it writes."""
@@ -97,7 +72,7 @@ class Study(Settings):
     """Further uses of the classifiers, each named for its table."""
     optional_tables: Texts = []
     """Questionnaires that statistics may name. If the dataset lacks one, those are not run."""
-    selections: dict[Name, Selection] = Field(default={}, max_length=2000, exclude=True)
+    selections: dict[Name, NamedSelection] = Field(default={}, max_length=2000, exclude=True)
     """Numbers that several statistics or panels use, by the name that they `select`."""
     statistics: dict[Name, AnyStatistic] = Field(default={}, max_length=2000)
     """Statistics, each named for its table. One may read the tables of those above it."""

@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
 
 from pydantic import BeforeValidator, Field
 
-from erpbci.settings.analysis import Reported, Span, Texts
-from erpbci.settings.base import Settings
-from erpbci.settings.kinds import ByKind, Input, Kind
-from erpbci.settings.statistics import Criterion, Values
+from erpbci.kinds.base import Kind
+from erpbci.settings.base import Settings, Span, Texts
+from erpbci.settings.rows import Criterion, Input, Values
 
 if TYPE_CHECKING:
     from erpbci.kinds.panels._facets import Drawing
@@ -108,12 +107,3 @@ class Curves(TestedGrid):
     def columns_named(self) -> list[str | None]:
         flags = [*self.marks, *self.beside]
         return [*super().columns_named(), self.x, self.x_value, *self.colour, *flags]
-
-
-class Figure(Reported):
-    """One figure, saved as PDF and PNG."""
-
-    caption: str = ""
-    """What it shows. Who is drawn, and what bands, shading, lines and marks mean, is added."""
-    panels: list[Annotated[Panel, ByKind(Panel)]] = Field(min_length=1, max_length=26)
-    """Its parts, from top to bottom."""

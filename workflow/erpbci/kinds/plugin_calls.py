@@ -6,9 +6,8 @@ from functools import wraps
 from typing import Any
 
 from erpbci.errors import InputError, NotComputable
-from erpbci.settings.analysis import Analysis
-from erpbci.settings.figures import Panel
-from erpbci.settings.kinds import Kind
+from erpbci.kinds.base import Analysis, Kind
+from erpbci.kinds.panels.base import Panel
 
 
 def _guarded_run(run: Callable, kind: type[Kind], place: str) -> Callable:

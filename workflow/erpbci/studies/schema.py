@@ -10,10 +10,11 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema
 
+from erpbci.settings.config import Config
 from erpbci.settings.dataset import Dataset
 from erpbci.settings.descriptions import description
-from erpbci.settings.project import NAMED
-from erpbci.settings.study import Config, Study
+from erpbci.studies.project import NAMED
+from erpbci.studies.study import Study
 
 Schema = dict[str, Any]
 MODELS: dict[str, type[BaseModel]] = {"config": Config, "dataset": Dataset, "study": Study}

@@ -1,22 +1,19 @@
-"""The bases of the kinds in kinds/statistics, and how they pick rows of the results tables."""
-
-from __future__ import annotations
+"""The settings that pick rows and numbers from the results tables."""
 
 import re
-from abc import abstractmethod
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from erpbci.parsing.spelt_numbers import as_typed
-from erpbci.settings.analysis import Analysis, Layout, Stage, Texts
-from erpbci.settings.base import Settings
-from erpbci.settings.kinds import ByKind, Input
+from erpbci.settings.base import Settings, Texts
 
-if TYPE_CHECKING:
-    from erpbci.settings.study import Study
-    from erpbci.tables.collecting import Results
-    from erpbci.tables.storage import Tables
+
+class Input(NamedTuple):
+    """Results tables that are read together, and the columns that are asked of them."""
+
+    tables: list[str]
+    columns: list[str]
 
 
 def _divided(value: object) -> object:
@@ -57,6 +54,7 @@ def _as_bounds(value: object) -> object:
 
 
 Level = Annotated[bool | float | str, BeforeValidator(as_typed)]
+
 Criterion = Annotated[Level | list[Level] | Bounds, BeforeValidator(_as_bounds)]
 
 
@@ -103,47 +101,3 @@ class Values(Rows):
 
     def columns_named(self) -> list[str | None]:
         return [*self.value, *self.difference, *super().columns_named()]
-
-
-class Statistic(Analysis):
-    """Something computed from results tables."""
-
-    part: ClassVar = "statistics"
-
-    @abstractmethod
-    def run(self, tables: Tables, results: Results) -> None:
-        """Add the rows of its tables."""
-
-    def stage(self) -> Stage:
-        return "statistics"
-
-    def terms(self) -> list[str]:
-        """If its tables have a key `term`: the names with which that key's levels begin."""
-        return []
-
-    def trial_columns_needed(self, study: Study) -> list[str]:
-        """Columns that the trial table must have, since they reach it through a table of trials."""
-        return []
-
-
-AnyStatistic = Annotated[Statistic, ByKind(Statistic)]
-
-
-def open_table(description: str, values: str) -> dict[str, Layout]:
-    """The layouts of a statistic with one table, whose keys are those of what it reads."""
-    return {"": Layout(description, values=values, open_ended=True)}
-
-
-class Comparison(Values, Statistic):
-    """A test between the levels of one key, paired by participant."""
-
-    compare: str | None = None
-    """The key whose levels are compared two by two. Without it, values are tested against
-    `null_value`."""
-    against: str | None = None
-    """Compare each other level with this one only."""
-    null_value: float = 0
-    """The value expected by chance."""
-
-    def columns_named(self) -> list[str | None]:
-        return [*super().columns_named(), self.compare]

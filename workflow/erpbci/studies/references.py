@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 
 from erpbci.errors import InputError
-from erpbci.settings.analysis import Layout
-from erpbci.settings.classifiers import CLASSIFIER_TABLES
+from erpbci.kinds.classifiers.base import CLASSIFIER_TABLES
 from erpbci.settings.epochs import QUALITY_TABLES
-from erpbci.settings.range_texts import refuse_range_texts
-from erpbci.settings.study import STAGES, Study
+from erpbci.settings.layout import Layout
 from erpbci.settings.validation import suggest
+from erpbci.studies.range_texts import refuse_range_texts
+from erpbci.studies.study import STAGES, Study
 
 ALWAYS = ("subject", "session", "condition", "reason", "data_origin", "measure", "table")
 JOIN_HINT = " For a column of the participants table, add `join: participants`."

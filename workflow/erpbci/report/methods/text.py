@@ -7,19 +7,18 @@ from typing import Any
 
 import pandas as pd
 
-from erpbci.report import methods_signal as signal
+from erpbci.kinds.base import Analysis, Kind
+from erpbci.kinds.evaluations.base import Spells
+from erpbci.kinds.statistics._groups import CORRECTIONS
 from erpbci.report.background import Background
 from erpbci.report.labels import Readable, within_text
-from erpbci.report.methods_decoding import Decoding
-from erpbci.report.methods_software import software
-from erpbci.settings.analysis import Analysis
-from erpbci.settings.comparing import CORRECTIONS
+from erpbci.report.methods import signal
+from erpbci.report.methods.decoding import Decoding
+from erpbci.report.methods.software import software
 from erpbci.settings.criteria import criteria_words
-from erpbci.settings.evaluations import Spells
-from erpbci.settings.kinds import Kind
-from erpbci.settings.statistics import Bounds
-from erpbci.settings.study import Study
+from erpbci.settings.rows import Bounds
 from erpbci.settings.wording import listed, quoted
+from erpbci.studies.study import Study
 from erpbci.tables.storage import ORIGIN, Tables
 
 NO_RESULTS = ("reason", "warnings", "left_out", "channels", ORIGIN)

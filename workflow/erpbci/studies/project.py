@@ -6,9 +6,16 @@ from pathlib import Path
 from typing import Any
 
 from erpbci.errors import InputError
+from erpbci.kinds.base import Kind
+from erpbci.kinds.plugin_files import load_plugins
+from erpbci.loaded_plugins import Plugin, blaming_plugins
 from erpbci.parsing.yaml_files import read_yaml
-from erpbci.plugin_files import Plugin, blaming_plugins, load_plugins
-from erpbci.settings.across_datasets import (
+from erpbci.settings.config import Config, Paper
+from erpbci.settings.dataset import Dataset
+from erpbci.settings.overlay import laid_over
+from erpbci.settings.printed import read_printed
+from erpbci.settings.validation import suggest, validate
+from erpbci.studies.across_datasets import (
     WHICH_DATA,
     across,
     as_member,
@@ -18,15 +25,10 @@ from erpbci.settings.across_datasets import (
     member_name,
     without_replaced_choice,
 )
-from erpbci.settings.claim_checks import checked_claims
-from erpbci.settings.dataset import Dataset
-from erpbci.settings.kinds import Kind
-from erpbci.settings.overlay import laid_over
-from erpbci.settings.printed import read_printed
-from erpbci.settings.references import check_references
-from erpbci.settings.selections import check_new_selections, with_selections
-from erpbci.settings.study import PARTS, Config, Paper, Study
-from erpbci.settings.validation import suggest, validate
+from erpbci.studies.claim_checks import checked_claims
+from erpbci.studies.references import check_references
+from erpbci.studies.selections import check_new_selections, with_selections
+from erpbci.studies.study import PARTS, Study
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 SHIPPED = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parents[1]

@@ -5,9 +5,9 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from erpbci.settings.analysis import Layout
-from erpbci.settings.kinds import Input
-from erpbci.settings.statistics import Statistic, Values
+from erpbci.kinds.statistics.base import Statistic
+from erpbci.settings.layout import Layout
+from erpbci.settings.rows import Input, Values
 
 SIZES = {"n_a": "Participants in group a.", "n_b": "Participants in group b."}
 D_INTERVAL = {

@@ -1,0 +1,90 @@
+"""Classifiers, and the bases of those that read epochs."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from pydantic import Field
+
+from erpbci.errors import NotComputable
+from erpbci.kinds.base import Reference
+from erpbci.kinds.classifiers.base import Classifier
+from erpbci.settings.base import Name, Span
+from erpbci.settings.wording import span
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+    from sklearn.base import BaseEstimator
+
+    from erpbci.evaluation.cross_validation import CrossValidation
+    from erpbci.evaluation.detectors import EstimatorDetector
+    from erpbci.kinds.base import StudyParts
+    from erpbci.preprocessing.cell import Cell
+    from erpbci.preprocessing.epoch_set import EpochSet
+
+
+class OnEpochs(Classifier):
+    """A classifier of one set of epochs."""
+
+    epochs: Name
+    """Which of the study's `epochs` to use."""
+    roi: str | None = None
+    """Use the channels of this region, each on its own; by default, all channels."""
+
+    def references(self, study: StudyParts) -> Iterator[Reference]:
+        yield Reference("", self.roi, study.rois, "region")
+
+    def picked(self, cell: Cell, reject: bool) -> tuple[EpochSet, list[int]]:
+        """Its epochs, and the positions of its channels."""
+        epochs = cell.epochs(self.epochs, reject)
+        if self.roi and self.roi not in cell.rois:
+            raise NotComputable(f"the region {self.roi} was not recorded")
+        return epochs, epochs.picks(cell.rois[self.roi] if self.roi else "all")
+
+
+class OnWaveforms(OnEpochs):
+    """A classifier of samples, or of their means over intervals."""
+
+    window_ms: Span | None = (0, 800)
+    """The samples used: from the start up to, but without, the end. null takes the whole epoch."""
+    bin_ms: float | None = Field(default=None, ge=0.1)
+    """Use means over consecutive intervals of this length."""
+    intervals_ms: list[Span] | None = Field(default=None, max_length=1000)
+    """Use means over these intervals, in place of `window_ms` and `bin_ms`."""
+
+    @abstractmethod
+    def estimator(self, seed: int) -> BaseEstimator:
+        """Unfitted, for arrays of (epochs, channels, times) in µV."""
+
+    def windows_needed(self) -> list[tuple[float, float]]:
+        return self.intervals_ms or ([self.window_ms] if self.window_ms else [])
+
+    def details(self) -> list[str]:
+        if self.intervals_ms:
+            starts, ends = zip(*self.intervals_ms, strict=True)
+            return [f"the means of {len(starts)} intervals within {span((min(starts), max(ends)))}"]
+        what = f"{self.bin_ms:g} ms means" if self.bin_ms else "the samples"
+        return [what + (f" from {span(self.window_ms)}" if self.window_ms else "")]
+
+    def features(self, epochs: EpochSet) -> NDArray:
+        from erpbci.evaluation.features import binned, samples, window_means
+
+        if self.intervals_ms:
+            return window_means(epochs, self.intervals_ms)
+        if self.bin_ms:
+            whole_ms = (epochs.times_ms[0], epochs.times_ms[-1])
+            return binned(epochs, self.window_ms or whole_ms, self.bin_ms)
+        return samples(epochs, self.window_ms) if self.window_ms else epochs.data_uv
+
+    def detector(self, cv: CrossValidation, reject: bool, seed: int) -> EstimatorDetector:
+        from erpbci.evaluation.detectors import EstimatorDetector
+
+        epochs, picks = self.picked(cv.cell, reject)
+        features, channels = self.features(epochs), [epochs.channels[i] for i in picks]
+        if channels != epochs.channels:  # picking would copy them
+            features = features[:, picks]
+        return EstimatorDetector(
+            epochs.trials, epochs.is_target, features, channels, self.estimator(seed)
+        )

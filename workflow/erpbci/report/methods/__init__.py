@@ -1,0 +1,1 @@
+"""The Methods section, written from a study's settings."""

@@ -1,0 +1,1 @@
+"""Studies and projects: the settings that name kinds, and how they are loaded and checked."""

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from erpbci.drafting.draft import Draft
-from erpbci.drafting.naming import draft_files
+from erpbci.drafting.file_pattern import draft_files
 from erpbci.parsing.yaml_files import read_yaml
 from erpbci.recordings.finding.patterns import find
 

@@ -6,8 +6,8 @@ import pytest
 from pybv import write_brainvision
 
 from erpbci.errors import InputError
-from erpbci.recordings.bids import signal_file
-from erpbci.recordings.bids.signal_file import read_signal, write_signal
+from erpbci.recordings.bids import brainvision as signal_file
+from erpbci.recordings.bids.brainvision import read_signal, write_signal
 from recordings.trips import dataset, through_bids
 
 SHAPE = (3, 40_000)

@@ -7,8 +7,8 @@ import pandas as pd
 
 from erpbci.checking.findings import listed
 from erpbci.drafting.draft import Draft
-from erpbci.drafting.rhythm import stimulus_markers, with_intervals
 from erpbci.drafting.speller import as_ranges, draft_speller
+from erpbci.drafting.stimuli import stimulus_markers, with_intervals
 from erpbci.recordings.finding.patterns import natural_order
 from erpbci.recordings.markers import resolve
 from erpbci.recordings.recording import CLASSES

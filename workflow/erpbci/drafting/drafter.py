@@ -7,15 +7,16 @@ from pathlib import Path
 
 from erpbci.checking.findings import cause_of, listed
 from erpbci.checksums import Checksums
-from erpbci.drafting import columns, scaling
+from erpbci.drafting import marker_columns as columns
+from erpbci.drafting import signal_settings as scaling
+from erpbci.drafting.attempt import Attempt, attempt, draft_channels
 from erpbci.drafting.classes import has_named_classes
 from erpbci.drafting.draft import Draft, Entry
-from erpbci.drafting.looking import Look, look_at, spread
+from erpbci.drafting.file_pattern import draft_files
+from erpbci.drafting.folder_scan import ending, survey
 from erpbci.drafting.marker_files import marker_file_patterns
-from erpbci.drafting.naming import draft_files
-from erpbci.drafting.survey import ending, survey
+from erpbci.drafting.previews import Look, look_at, spread
 from erpbci.drafting.tasks import draft_meanings, draft_tasks, has_stimuli, pooled, task_of
-from erpbci.drafting.trying import Attempt, attempt, draft_channels
 from erpbci.errors import InputError
 from erpbci.pipeline.cohorts import Cohort
 from erpbci.pipeline.protection import twins

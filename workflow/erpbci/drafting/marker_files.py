@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from erpbci.drafting.survey import MARKER_FILE, Survey, ending
+from erpbci.drafting.folder_scan import MARKER_FILE, Survey, ending
 from erpbci.recordings.finding.patterns import composed
 from erpbci.recordings.finding.source import Source
 

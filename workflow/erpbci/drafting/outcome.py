@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from erpbci.checking.findings import Finding, told_once, wrapped
+from erpbci.drafting.attempt import Attempt
 from erpbci.drafting.draft import FILE, Draft
-from erpbci.drafting.trying import Attempt
 
 
 def outcome(draft: Draft, attempt: Attempt, project: Path) -> Iterator[str]:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from erpbci.drafting.draft import Draft
-from erpbci.drafting.rhythm import with_intervals
+from erpbci.drafting.stimuli import with_intervals
 from erpbci.recordings.finding.patterns import natural_order
 
 SYMBOLS = string.ascii_uppercase + "123456789_" + string.ascii_lowercase + "0"

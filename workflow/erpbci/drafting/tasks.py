@@ -8,8 +8,8 @@ import pandas as pd
 from erpbci.checking.findings import listed
 from erpbci.drafting.classes import draft_events, has_named_classes
 from erpbci.drafting.draft import Draft
-from erpbci.drafting.looking import Look
-from erpbci.drafting.rhythm import stimulus_markers
+from erpbci.drafting.previews import Look
+from erpbci.drafting.stimuli import stimulus_markers
 from erpbci.recordings.finding.layouts import bids_entities
 from erpbci.recordings.finding.source import Source
 from erpbci.recordings.recording import CLASSES, STIMULI

@@ -13,7 +13,7 @@ import pandas as pd
 from erpbci import outputs
 from erpbci.checksums import LISTING
 from erpbci.recordings.assembling import read_recordings
-from erpbci.recordings.bids.signal_file import share_storage, write_signal
+from erpbci.recordings.bids.brainvision import share_storage, write_signal
 from erpbci.recordings.channels.positions import placed_channels
 from erpbci.recordings.columns.bids_tables import write_bids_table
 from erpbci.recordings.finding.source import Source

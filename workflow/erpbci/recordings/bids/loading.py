@@ -11,7 +11,7 @@ import pandas as pd
 from erpbci.checksums import written_in
 from erpbci.errors import InputError
 from erpbci.problems import Problem
-from erpbci.recordings.bids.signal_file import read_signal
+from erpbci.recordings.bids.brainvision import read_signal
 from erpbci.recordings.columns.bids_tables import label_columns, read_bids_table, with_types
 from erpbci.recordings.finding.layouts import bids_entities, read_json
 from erpbci.recordings.finding.patterns import natural_order

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from erpbci.recordings.channels.amplitude import PLAUSIBLE_UV, amplitude_uv, sampled_seconds
 from erpbci.recordings.channels.choosing import is_numbered
-from erpbci.recordings.channels.marker_following import Following, following
 from erpbci.recordings.channels.positions import named_electrodes
 from erpbci.recordings.channels.quality import around_stimuli, stimulus_samples
+from erpbci.recordings.channels.stimulus_locking import Following, following
 from erpbci.recordings.recording import Recording
 
 FEW_LEVELS = 64

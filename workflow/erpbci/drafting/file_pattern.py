@@ -8,7 +8,7 @@ from pathlib import Path
 
 from erpbci.checking.findings import listed
 from erpbci.drafting.draft import Draft
-from erpbci.drafting.survey import ending
+from erpbci.drafting.folder_scan import ending
 from erpbci.parsing.names import legal_label
 from erpbci.recordings.finding.patterns import composed, find, natural_order
 

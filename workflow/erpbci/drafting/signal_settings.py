@@ -5,9 +5,9 @@ from statistics import median
 
 from erpbci.checking.findings import listed
 from erpbci.drafting import spectrum
-from erpbci.drafting.columns import Vectors, rate_by_clock
 from erpbci.drafting.draft import Draft
-from erpbci.drafting.looking import Look
+from erpbci.drafting.marker_columns import Vectors, rate_by_clock
+from erpbci.drafting.previews import Look
 from erpbci.recordings.channels.amplitude import PLAUSIBLE_UV, likely_scale
 from erpbci.settings.dataset import MICROVOLTS_PER
 

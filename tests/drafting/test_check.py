@@ -4,7 +4,7 @@ import pytest
 
 from drafting.lab_folders import CODES, SAMPLES, pulses, table
 from erpbci.checking import listing
-from erpbci.checking.findings import Finding, told_once
+from erpbci.checking.paragraphs import Finding, told_once
 from erpbci.cli import main
 from erpbci.errors import InputError
 from erpbci.pipeline.plan import Plan

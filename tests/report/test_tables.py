@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from erpbci.outputs import whole
-from erpbci.report.latex_tables import latex
+from erpbci.report.manuscript.latex_tables import latex
 from erpbci.report.published import compare_with_paper
 from erpbci.settings.published import Printed, read_published
 from erpbci.tables.storage import Table, Tables, concatenate, read_table, write_table

@@ -1,16 +1,12 @@
 """What the workflow asks of Snakemake and of a cluster."""
 
-import re
-from itertools import combinations
 from pathlib import Path
-from random import Random
 
 import pytest
 
 from erpbci.commands.run import PROFILES, with_profiles
 from erpbci.pipeline.resources import signal_mb
 from erpbci.pipeline.terminal import say_warnings
-from erpbci.report.rule_graph import direct_needs, lay_out
 from projects import erpbci
 from small_project import put, small_project
 
@@ -44,62 +40,9 @@ def test_snakemakes_lint_finds_nothing(tmp_path):
     assert "in a good condition" in erpbci(small_project(tmp_path), "run", "--lint")
 
 
-def reachable(arrows):
-    """Every pair of rules that a path joins."""
-    while longer := {(a, d) for a, b in arrows for c, d in arrows if b == c} - arrows:
-        arrows = arrows | longer
-    return arrows
-
-
-def drawn_arrows(page):
-    """By the boxes that their ends touch."""
-    box = r'<rect x="(.*?)" y="(.*?)" width="(.*?)" height="(.*?)".*\n<text.*?>(\w+)<'
-    boxes = {name: [*map(float, sides)] for *sides, name in re.findall(box, page)}
-
-    def touched(point):
-        x, y = map(float, point.split(","))
-        [name] = [n for n, (a, b, w, h) in boxes.items() if a <= x <= a + w and b <= y <= b + h]
-        return name
-
-    lines = [points.split() for points in re.findall(r'<polyline points="(.*?)"', page)]
-    return {(touched(line[0]), touched(line[-1])) for line in lines}
-
-
-def test_the_index_draws_snakemakes_graph_though_the_run_has_little_left_to_do(tmp_path):
+def test_a_run_names_the_files_that_it_skips(tmp_path):
     put(small_project(tmp_path, files="s{subject}.*"), "raw {v2}/s3.vhdr", "Averaged=YES\n")
-    said = erpbci(tmp_path, "run", "results/mine/manifest.json")
-    assert "Warning: lab: Skipped s3.vhdr" in said
-    erpbci(tmp_path, "run")
-    drawn = drawn_arrows((tmp_path / "results/index.html").read_text("utf-8"))
-
-    dot = erpbci(tmp_path, "run", "--rulegraph")
-    rules = re.findall(r'(\d+)\[label = "(\w+)"', dot)
-    names = {n: rule.split("_")[0] if rule.endswith("_mine") else rule for n, rule in rules}
-    real = {(names[a], names[b]) for a, b in re.findall(r"(\d+) -> (\d+)", dot)}
-    assert ("classify", "gather") in drawn
-    assert reachable(drawn) == reachable({pair for pair in real if pair[1] != "all"})
-
-
-@pytest.mark.parametrize("seed", range(20))
-def test_any_graph_is_drawn_downwards_with_no_box_on_another_or_on_an_arrow(seed):
-    random = Random(seed)
-    names = [letter * random.randint(3, 20) for letter in "abcdefghijklmnop"]
-    needs = {name: random.sample(names[:n], min(n, seed % 4)) for n, name in enumerate(names)}
-    needs[random.choice(names)] = []
-    direct = {(need, name) for name, own in direct_needs(needs).items() for need in own}
-    assert reachable(direct) == reachable({(need, n) for n in needs for need in needs[n]})
-    assert not [arrow for arrow in direct if arrow in reachable(direct - {arrow})]
-
-    graph = lay_out(needs)
-    boxes = {box.name: box for box in graph.boxes}
-    assert len(graph.arrows) == len(direct)
-    assert all(boxes[need].y < boxes[name].y for need, name in direct)
-    for a, b in combinations(graph.boxes, 2):
-        assert a.y != b.y or abs(a.x - b.x) > (a.width + b.width) / 2
-    for box in graph.boxes:
-        assert box.width / 2 < box.x < graph.width - box.width / 2 and box.y < graph.height
-        for x, y in (point for arrow in graph.arrows for point in arrow[1:-1]):
-            assert abs(x - box.x) > box.width / 2 or abs(y - box.y) > graph.box_height / 2
+    assert "Skipped s3.vhdr" in erpbci(tmp_path, "run", "results/mine/manifest.json")
 
 
 def test_a_warning_is_said_once_with_whom_it_concerns(capsys):

@@ -3,7 +3,7 @@
 import sys
 from dataclasses import dataclass, field
 
-from erpbci.checking.findings import Finding, cause_of
+from erpbci.checking.paragraphs import Finding, cause_of
 from erpbci.errors import InputError
 from erpbci.pipeline.cohorts import Cohort
 from erpbci.recordings.description import Description, describe_recordings

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 from statistics import median_low
 
-from erpbci.checking.findings import WIDTH, Finding, listed, told_once, wrapped
 from erpbci.checking.inspection import Inspection
+from erpbci.checking.paragraphs import WIDTH, Finding, listed, told_once, wrapped
 from erpbci.recordings.description import Description
 from erpbci.recordings.finding.patterns import natural_order
 

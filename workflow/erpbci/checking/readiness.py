@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from math import inf
 
-from erpbci.checking.findings import Finding, listed
 from erpbci.checking.inspection import Inspection
+from erpbci.checking.paragraphs import Finding, listed
 from erpbci.errors import InputError
 from erpbci.parsing.names import match_channel
 from erpbci.pipeline.plan import Plan

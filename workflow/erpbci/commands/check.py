@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from erpbci.checking import listing
-from erpbci.checking.findings import listed, told_once, wrapped
 from erpbci.checking.inspection import Inspection, inspect
+from erpbci.checking.paragraphs import listed, told_once, wrapped
 from erpbci.checking.readiness import judge
 from erpbci.errors import InputError
 from erpbci.pipeline.cohorts import Cohort

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from erpbci.checking.findings import cause_of, listed
+from erpbci.checking.paragraphs import cause_of, listed
 from erpbci.drafting.draft import Draft
 from erpbci.errors import InputError
 from erpbci.recordings.description import Description, describe_source

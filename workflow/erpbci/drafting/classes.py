@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from erpbci.checking.findings import listed
+from erpbci.checking.paragraphs import listed
 from erpbci.drafting.draft import Draft
 from erpbci.drafting.speller import as_ranges, draft_speller
 from erpbci.drafting.stimuli import stimulus_markers, with_intervals

@@ -5,7 +5,7 @@ from collections import defaultdict
 from contextlib import suppress
 from pathlib import Path
 
-from erpbci.checking.findings import cause_of, listed
+from erpbci.checking.paragraphs import cause_of, listed
 from erpbci.checksums import Checksums
 from erpbci.drafting import marker_columns as columns
 from erpbci.drafting import signal_settings as scaling

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
 
-from erpbci.checking.findings import listed
+from erpbci.checking.paragraphs import listed
 from erpbci.drafting.draft import Draft
 from erpbci.drafting.folder_scan import ending
 from erpbci.parsing.names import legal_label

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from erpbci.checking.findings import listed
+from erpbci.checking.paragraphs import listed
 from erpbci.drafting.draft import Draft
 from erpbci.drafting.spectrum import usual_rate
 from erpbci.errors import InputError

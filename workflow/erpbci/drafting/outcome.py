@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from erpbci.checking.findings import Finding, told_once, wrapped
+from erpbci.checking.paragraphs import Finding, told_once, wrapped
 from erpbci.drafting.attempt import Attempt
 from erpbci.drafting.draft import FILE, Draft
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from statistics import median
 
-from erpbci.checking.findings import listed
+from erpbci.checking.paragraphs import listed
 from erpbci.drafting import spectrum
 from erpbci.drafting.draft import Draft
 from erpbci.drafting.marker_columns import Vectors, rate_by_clock

@@ -5,7 +5,7 @@ from collections import defaultdict
 
 import pandas as pd
 
-from erpbci.checking.findings import listed
+from erpbci.checking.paragraphs import listed
 from erpbci.drafting.classes import draft_events, has_named_classes
 from erpbci.drafting.draft import Draft
 from erpbci.drafting.previews import Look

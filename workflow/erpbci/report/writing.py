@@ -7,7 +7,7 @@ from typing import Any
 
 from erpbci.outputs import write_text
 from erpbci.report.background import Background
-from erpbci.report.manuscript import write_manuscript
+from erpbci.report.manuscript.files import write_manuscript
 from erpbci.report.methods.text import describe_methods
 from erpbci.report.notices import Notice, table_notices
 from erpbci.report.pages import readable_tables, report_page, summarise

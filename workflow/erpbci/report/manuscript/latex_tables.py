@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from erpbci.report.formatting import Shown, show
 from erpbci.report.labels import heading
-from erpbci.report.tex import UNICODE_MACRO, escaped, unset_characters
+from erpbci.report.manuscript.latex_text import UNICODE_MACRO, escaped, unset_characters
 from erpbci.tables.storage import Table
 
 LINE_EM = 40

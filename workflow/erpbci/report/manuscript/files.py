@@ -8,8 +8,8 @@ import pandas as pd
 
 from erpbci.outputs import whole
 from erpbci.report.labels import level_label
-from erpbci.report.latex_tables import latex
-from erpbci.report.tex import UNICODE_MACRO
+from erpbci.report.manuscript.latex_tables import latex
+from erpbci.report.manuscript.latex_text import UNICODE_MACRO
 from erpbci.tables.selecting import level_text
 from erpbci.tables.storage import ORIGIN_NOTES, Table
 

@@ -1,0 +1,1 @@
+"""The files for a manuscript: tables in LaTeX, results in APA wording, and the Methods."""

@@ -10,7 +10,7 @@ from types import ModuleType
 from erpbci.errors import InputError
 from erpbci.kinds.base import Analysis, Kind
 from erpbci.kinds.plugin_calls import guard
-from erpbci.kinds.registry import FROM_PLUGINS, defined_in, kind_names
+from erpbci.kinds.registry import FROM_PLUGINS, kind_names, kinds_defined_in
 from erpbci.loaded_plugins import LOADED, Plugin, blame
 from erpbci.tables.glossary import shared_glossary
 
@@ -74,7 +74,7 @@ def _check_imports(plugin: Plugin, tree: ast.AST, folder: Path) -> None:
 
 def _add_kinds(plugin: Plugin, module: ModuleType, tree: ast.Module) -> None:
     lines = {node.name: node.lineno for node in ast.walk(tree) if isinstance(node, ast.ClassDef)}
-    for kind in dict.fromkeys(defined_in(module)):
+    for kind in dict.fromkeys(kinds_defined_in(module)):
         place = f"{plugin.file}, line {lines.get(kind.__name__, 1)}: {kind.__name__}"
         try:
             kind.model_rebuild()

@@ -139,7 +139,7 @@ def check_study(plan: Plan, name: str) -> None:
         return
     for place, each in study.kinds():
         try:
-            each.rehearse()
+            each.check_with_libraries()
         except InputError as error:
             raise InputError(f"Study {name}: `{place}`: {error}") from None
     for description in _descriptions(plan.cohort(name), bool(columns_needed(study))):

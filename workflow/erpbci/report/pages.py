@@ -29,7 +29,6 @@ from erpbci.studies.study import Study
 from erpbci.tables.storage import Table, Tables, read_sidecar
 
 MAX_ROWS = 250
-DESIGN_PANELS = ("timeline", "font")
 
 
 def _owners(study: Study) -> dict[str, tuple[str, Any]]:
@@ -102,9 +101,7 @@ def _key_figure(study: Study, sections: dict[bool, dict[str, list]]) -> dict[str
     entries = (entry for section in sections.values() for entry in section["figures"])
     drawn = {entry["name"]: entry for entry in entries if entry["image"]}
     telling = (
-        name
-        for name in drawn
-        if any(panel.kind not in DESIGN_PANELS for panel in study.figures[name].panels)
+        name for name in drawn if any(panel.shows_results() for panel in study.figures[name].panels)
     )
     return drawn.get(study.key_figure) or drawn.get(next(telling, None))
 

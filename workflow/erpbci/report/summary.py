@@ -128,7 +128,7 @@ def classifier_means(tables: Tables, names: list[str]) -> pd.DataFrame:
 def _pooled_means(study: Study, tables: Tables) -> dict[str, pd.DataFrame]:
     found = {}
     for name, each in study.statistics.items():
-        if each.kind == "meta_analysis":
+        if each.pools_datasets():
             table = tables[name]
             columns = table.frame.columns.intersection([*table.keys, *POOLED])
             found[each.title or Readable(study.labels)[name]] = table.frame[columns]

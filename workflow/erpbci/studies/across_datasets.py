@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from erpbci.errors import InputError
+from erpbci.kinds.statistics.base import Statistic
 from erpbci.settings.dataset import Dataset
 from erpbci.settings.epochs import QUALITY_TABLES
 from erpbci.settings.overlay import laid_over
@@ -64,7 +65,7 @@ def _spanning(study: Study) -> dict[str, set[str]]:
     for place, each in study.kinds(*found):
         part, name = place.split(".")
         read = {table for one in each.inputs() for table in one.tables}
-        if each.kind == "meta_analysis" or read & tables:
+        if (isinstance(each, Statistic) and each.pools_datasets()) or read & tables:
             found[part].add(name)
             tables |= set(study.statistics[name].tables(name) if part == "statistics" else ())
     return found | {"claims": {name for name, own in study.claims.items() if own.test in tables}}

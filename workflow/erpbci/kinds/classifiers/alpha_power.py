@@ -121,5 +121,17 @@ class AlphaPower(OnEpochs):
             f"{scaling}, clipped to its 5th and 95th percentiles) {window}"
         ]
 
+    def packages_used(self) -> list[str]:
+        return [*super().packages_used(), "pywavelets"]
+
+    def taken_from_all_data(self) -> list[str]:
+        return ["the IAF"]
+
+    def published_folds_caveat(self) -> str:
+        return (
+            "In it, the alpha classifiers' scaling and any tuned windows came from all of the "
+            "data, test folds included."
+        )
+
     def sentence(self, labels: Labels) -> str:
         return f"{MODELS[self.model]}, class-balanced, with C = 1"

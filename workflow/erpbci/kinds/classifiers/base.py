@@ -1,4 +1,4 @@
-"""The base of the kinds in kinds/classifiers, and how they are cross-validated."""
+"""The base class of the classifiers, and the two tables that all classifiers write."""
 
 from __future__ import annotations
 
@@ -16,33 +16,55 @@ if TYPE_CHECKING:
 
 
 class Classifier(Reported, Kind):
-    """Anything that scores epochs. Its `sentence` completes “Targets were detected by”."""
+    """A kind that gives each epoch a score, which is higher for targets.
+
+    Its `sentence` completes “The classifier was”, as in “a random forest of 100 trees”.
+    """
 
     reject: bool = False
-    """Leave out the epochs that the artefact rules flagged."""
+    """If true, epochs that the artefact rules flagged are left out."""
     as_published: bool | PublishedFolds = True
-    """Whether to run the study's `as_published` validation too, or other folds for it."""
+    """This says whether the study's `as_published` validation is run for this classifier too. It
+    can also give other folds for that validation."""
 
     part: ClassVar = "classifiers"
 
     @abstractmethod
     def detector(self, cv: CrossValidation, reject: bool, seed: int) -> Detector:
-        """Put to one cell's epochs. All folds share its features: each is of one epoch alone."""
+        """Return the classifier applied to one cell's epochs, ready to be fitted in each fold.
+
+        All folds share the detector's features, so a feature must depend on one epoch only.
+        """
 
     def details(self) -> list[str]:
-        """For Methods, after its sentence: what it is given."""
+        """Return phrases for the Methods that say which features of the epochs it is given."""
         return []
 
     def spells_by_sequence(self) -> bool:
-        """Whether a speller's `rule: auto` may go by the sequence of its scores."""
+        """Return whether a speller with `rule: auto` may use the sequence rule on its scores."""
         return False
 
+    def reads_signal(self) -> bool:
+        """Return whether its scores depend on the EEG. If not, the Methods describe no input."""
+        return True
+
+    def taken_from_all_data(self) -> list[str]:
+        """Return, for the Methods, what it takes from all folds even in held-out validation."""
+        return []
+
+    def published_folds_caveat(self) -> str:
+        """Return a sentence on what it takes from the test folds in the published validation."""
+        return ""
+
+    def packages_used(self) -> list[str]:
+        return ["scikit-learn"]
+
     def why_no_interval(self) -> str | None:
-        """If the AUC's interval is known not to cover as it should for this classifier."""
+        """Return why its AUC gets no 95 % interval, or None if the interval covers as it should."""
         return None
 
     def tunes_windows(self) -> bool:
-        """Whether an `alpha` measure can take its windows from it."""
+        """Return whether an `alpha` measure can take its time windows from this classifier."""
         return False
 
 

@@ -111,7 +111,7 @@ class PipelineClassifier(WaveformClassifier):
             for key, values in self.param_grid.items()
         }
 
-    def rehearse(self) -> None:
+    def check_with_libraries(self) -> None:
         """Libraries judge most values only in `fit`, so each is tried on a little noise."""
         from sklearn.model_selection import ParameterGrid
 

@@ -19,6 +19,9 @@ class Uniform(OnWaveforms):
     def details(self) -> list[str]:
         return []
 
+    def reads_signal(self) -> bool:
+        return False
+
     def sentence(self, labels: Labels) -> str:
         return "uniform guessing"
 

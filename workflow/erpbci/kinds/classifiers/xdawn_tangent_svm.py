@@ -16,6 +16,9 @@ class XdawnTangentSvmKind(OnWaveforms):
 
     kind: Literal["xdawn_tangent_svm"]
 
+    def packages_used(self) -> list[str]:
+        return [*super().packages_used(), "pyriemann"]
+
     def sentence(self, labels: Labels) -> str:
         return "xDAWN covariances, tangent space and SVC"
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
@@ -94,6 +94,18 @@ class Spells(OfClassifiers):
 
     def files_needed(self) -> list[str]:
         return [self.language_model.text] if self.language_model else []
+
+    def as_applied(self, values_in: Callable[[str], set[Any]]) -> Self:
+        """Say so if `rule: auto` always came to the sum, or if every recorded pause was zero."""
+        update: dict[str, Any] = {}
+        if values_in("rule") <= {"sum"}:
+            update["rule"] = "sum"
+        if values_in("pause_s") == {0}:
+            update["pause_s"] = 0
+        return self.model_copy(update=update)
+
+    def shared_method(self) -> str:
+        return self.choosing()
 
     def pause(self) -> str:
         """For Methods."""

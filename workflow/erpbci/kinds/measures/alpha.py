@@ -117,6 +117,9 @@ class Alpha(EpochMeasure):
             update={key: (start, start + tuned.window_ms) for key, start in starts.items()}
         )
 
+    def packages_used(self) -> list[str]:
+        return ["pywavelets"]
+
     def sentence(self, labels: Labels) -> str:
         windows = (
             f"Alpha activity was z-scored by each epoch's own {span(self.baseline_ms)} and "

@@ -32,6 +32,13 @@ class Panel(Kind):
     def draw(self, tables: Tables) -> Drawing:
         """Its height, what draws it, and its note for the caption."""
 
+    def shows_results(self) -> bool:
+        """Return False if it shows only the design of the experiment."""
+        return True
+
+    def packages_used(self) -> list[str]:
+        return ["matplotlib"]
+
 
 class Grid(Values, Panel):
     """A grid of axes. Keys that are not placed anywhere become columns too."""

@@ -26,6 +26,9 @@ class Font(Panel):
     glyphs: Glyphs = {}
     """Segments' shapes, by name: rows of `#` and `.`, with spaces between the rows."""
 
+    def shows_results(self) -> bool:
+        return False
+
     def sentence(self, labels: Labels) -> str:
         return "The font was read from the trial table's segments and the letters that held them"
 

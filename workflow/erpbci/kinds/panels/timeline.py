@@ -30,6 +30,9 @@ class Timeline(Panel):
     max_conditions: int = Field(default=6, ge=1, le=100)
     """Show no more conditions than this."""
 
+    def shows_results(self) -> bool:
+        return False
+
     def sentence(self, labels: Labels) -> str:
         return "The timeline shows one participant's events about a target, as they were recorded"
 

@@ -24,6 +24,9 @@ class Topography(Grid):
 
     kind: Literal["topography"]
 
+    def packages_used(self) -> list[str]:
+        return [*super().packages_used(), "mne"]
+
     def sentence(self, labels: Labels) -> str:
         return (
             "Scalp maps show means over participants at the electrodes' positions, with linear "

@@ -39,6 +39,9 @@ class Corrected(Statistic):
     """Add `p_adjusted`, over all rows of the table: by Holm's method, or Benjamini and
     Hochberg's false discovery rate. Claims and figures then go by it."""
 
+    def correction_method(self) -> str | None:
+        return CORRECTIONS[self.correction] if self.correction else None
+
     def other_layout(self) -> Layout | None:
         """That of its first table, with its glossary, where the settings make it another test."""
         return None

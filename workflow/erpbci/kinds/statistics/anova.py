@@ -94,6 +94,9 @@ class Anova(Grouped):
     def columns_named(self) -> list[str | None]:
         return [*super().columns_named(), *self.within]
 
+    def packages_used(self) -> list[str]:
+        return ["pingouin"]
+
     def sentence(self, labels: Labels) -> str:
         groups = f" and {labels[self.between]} between them (type II)" if self.between else ""
         return (

@@ -1,4 +1,4 @@
-"""The bases of the kinds in kinds/statistics, and how they pick rows of the results tables."""
+"""The base classes of the statistics."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from erpbci.kinds.base import Analysis, Stage
 from erpbci.kinds.registry import ByKind
 from erpbci.settings.layout import Layout
 from erpbci.settings.rows import Values
+from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:
     from erpbci.kinds.base import StudyParts
@@ -17,23 +18,38 @@ if TYPE_CHECKING:
 
 
 class Statistic(Analysis):
-    """Something computed from results tables."""
+    """A kind that computes new tables from the results tables."""
 
     part: ClassVar = "statistics"
 
     @abstractmethod
     def run(self, tables: Tables, results: Results) -> None:
-        """Add the rows of its tables."""
+        """Read `tables`, and add the rows of its own tables to `results`."""
 
     def stage(self) -> Stage:
         return "statistics"
 
+    def pools_datasets(self) -> bool:
+        """Return whether it runs once across a study's `datasets`, and not once for each."""
+        return False
+
+    def model_sentence(self, title: str, labels: Labels) -> str:
+        """Return a sentence for the Methods that states the model of the entry called `title`.
+
+        The sentence also says which rows were used. It is empty if the kind fits no model.
+        """
+        return ""
+
+    def correction_method(self) -> str | None:
+        """Return the name of the method that adjusts its p values, or None if none does."""
+        return None
+
     def terms(self) -> list[str]:
-        """If its tables have a key `term`: the names with which that key's levels begin."""
+        """Return the names with which the levels of its key `term` begin, if it has that key."""
         return []
 
     def trial_columns_needed(self, study: StudyParts) -> list[str]:
-        """Columns that the trial table must have, since they reach it through a table of trials."""
+        """Return the columns of the trial table that it reads through a table of single trials."""
         return []
 
 
@@ -41,20 +57,20 @@ AnyStatistic = Annotated[Statistic, ByKind(Statistic)]
 
 
 def open_table(description: str, values: str) -> dict[str, Layout]:
-    """The layouts of a statistic with one table, whose keys are those of what it reads."""
+    """Return the layouts of a statistic that writes one table, with the keys of its input."""
     return {"": Layout(description, values=values, open_ended=True)}
 
 
 class Comparison(Values, Statistic):
-    """A test between the levels of one key, paired by participant."""
+    """A test between the levels of one key, in which values are paired by participant."""
 
     compare: str | None = None
-    """The key whose levels are compared two by two. Without it, values are tested against
+    """The levels of this key are compared two by two. Without it, the values are tested against
     `null_value`."""
     against: str | None = None
-    """Compare each other level with this one only."""
+    """Every other level is compared with this level only."""
     null_value: float = 0
-    """The value expected by chance."""
+    """This is the value that is expected by chance."""
 
     def columns_named(self) -> list[str | None]:
         return [*super().columns_named(), self.compare]

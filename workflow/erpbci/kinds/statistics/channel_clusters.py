@@ -42,6 +42,9 @@ class ChannelClusters(Values, Statistic):
     def columns_named(self) -> list[str | None]:
         return [*super().columns_named(), "roi", "time_ms"]
 
+    def packages_used(self) -> list[str]:
+        return ["mne"]
+
     def sentence(self, labels: Labels) -> str:
         return (
             f"Waves were tested against zero from {span(self.window_ms)} by two-sided "

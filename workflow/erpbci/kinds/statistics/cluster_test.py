@@ -34,6 +34,9 @@ class ClusterTest(Values, Statistic):
     )
     glossary: ClassVar = {"mass": "Sum of t over the cluster."}
 
+    def packages_used(self) -> list[str]:
+        return ["mne"]
+
     def sentence(self, labels: Labels) -> str:
         return (
             f"Waves were tested against zero from {span(self.window_ms)} by two-sided "

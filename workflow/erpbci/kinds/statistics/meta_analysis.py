@@ -80,6 +80,9 @@ class MetaAnalysis(Values, Statistic):
         "weight": "The dataset's share in the pooled mean.",
     }
 
+    def pools_datasets(self) -> bool:
+        return True
+
     def sentence(self, labels: Labels) -> str:
         return (
             "Sessions were averaged within participants, as were conditions if several datasets "

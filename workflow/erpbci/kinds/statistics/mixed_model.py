@@ -11,9 +11,10 @@ from erpbci.errors import InputError, NotComputable
 from erpbci.kinds.statistics.base import Statistic
 from erpbci.parsing.formulas import formula_columns, parse_formula
 from erpbci.settings.base import Texts
+from erpbci.settings.criteria import criteria_words
 from erpbci.settings.layout import Layout
 from erpbci.settings.rows import Rows
-from erpbci.settings.wording import Labels
+from erpbci.settings.wording import Labels, formula_words
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -90,6 +91,18 @@ class MixedModel(Rows, Statistic):
             return []
         named = [*formula_columns(self.formula), *self.where, *self.by]
         return [column for column in named if column not in ADDED_COLUMNS.split()]
+
+    def packages_used(self) -> list[str]:
+        return ["mixedlm", "formulaic"]
+
+    def model_sentence(self, title: str, labels: Labels) -> str:
+        text = f"The model “{title}”"
+        if self.where:
+            text += f" (where {criteria_words(self.where, labels)})"
+        text += f" was {formula_words(self.formula, labels)}"
+        if self.reduced:
+            text += f", tested against {formula_words(self.reduced, labels)}"
+        return f"{text}."
 
     def sentence(self, labels: Labels) -> str:
         test = ". Nested models were compared by the likelihood ratio of maximum-likelihood fits"

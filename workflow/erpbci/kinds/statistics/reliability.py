@@ -49,6 +49,9 @@ class Reliability(Values, Statistic):
     def columns_named(self) -> list[str | None]:
         return [*super().columns_named(), self.compare or "trial"]
 
+    def packages_used(self) -> list[str]:
+        return ["pingouin"]
+
     def sentence(self, labels: Labels) -> str:
         what = "Split-half reliability, of odd and even trials, was the consistency of their mean"
         if self.compare:

@@ -1,4 +1,4 @@
-"""The Methods' last paragraph: the packages that a study used, and its seed."""
+"""The last paragraph of the Methods: the packages that a study used, and its seed."""
 
 from collections.abc import Iterable
 
@@ -7,48 +7,58 @@ from erpbci.report.background import Background
 from erpbci.settings.wording import listed
 from erpbci.studies.study import Study
 
-NAMES = {
-    **{"mne": "MNE-Python", "numpy": "NumPy", "scipy": "SciPy", "pandas": "pandas"},
-    **{"scikit-learn": "scikit-learn", "pyriemann": "pyRiemann", "pywavelets": "PyWavelets"},
-    **{"mixedlm": "mixedlm", "formulaic": "Formulaic", "pingouin": "Pingouin", "moabb": "MOABB"},
-    **{"autoreject": "autoreject", "statsmodels": "statsmodels"},
-    **{"matplotlib": "Matplotlib", "snakemake": "Snakemake"},
+CITED_AS = {
+    "mne": "MNE-Python",
+    "numpy": "NumPy",
+    "scipy": "SciPy",
+    "pandas": "pandas",
+    "scikit-learn": "scikit-learn",
+    "pyriemann": "pyRiemann",
+    "pywavelets": "PyWavelets",
+    "mixedlm": "mixedlm",
+    "formulaic": "Formulaic",
+    "pingouin": "Pingouin",
+    "moabb": "MOABB",
+    "autoreject": "autoreject",
+    "statsmodels": "statsmodels",
+    "matplotlib": "Matplotlib",
+    "snakemake": "Snakemake",
 }
-ALWAYS = ("numpy", "scipy", "pandas", "snakemake")
-BY_PART = {"classifiers": "scikit-learn", "panels": "matplotlib"}
-BY_KIND = {
-    "mne": ("cluster_test", "channel_clusters", "topography"),
-    "pyriemann": ("xdawn_tangent_svm",),
-    "pywavelets": ("alpha", "alpha_power"),
-    "mixedlm": ("mixed_model",),
-    "formulaic": ("mixed_model",),
-    "pingouin": ("anova", "reliability"),
-}
+"""How the Methods write the name of each package, in the order in which they are listed."""
+ALWAYS_USED = ("numpy", "scipy", "pandas", "snakemake")
 
 
-def _packages(kinds: Iterable[Kind]) -> set[str]:
-    used = set(ALWAYS)
-    for each in kinds:
-        used.add(BY_PART.get(each.part, ""))
-        used.update(package for package, users in BY_KIND.items() if each.kind in users)
-        if each.kind == "mann_whitney" and not getattr(each, "between", None):
-            used.add("statsmodels")
-        used.update(module.partition(".")[0] for module, _ in each.imports_needed())
-    return used
+def _packages_used(study: Study, kinds: Iterable[Kind], background: Background) -> set[str]:
+    """Return the packages that read and cleaned the recordings, and those that the kinds used."""
+    packages = set(ALWAYS_USED)
+    if study.dataset:
+        packages.add("mne")
+        if any(epochs.autoreject for epochs in study.epochs.values()):
+            packages.add("autoreject")
+    if background.format == "moabb":
+        packages.add("moabb")
+    for kind in kinds:
+        packages.update(kind.packages_used())
+        packages.update(module.partition(".")[0] for module, _ in kind.imports_needed())
+    return packages
 
 
 def software(study: Study, kinds: Iterable[Kind], background: Background) -> list[str]:
-    """`kinds` are those that ran."""
-    versions, plugins = background.versions, list(background.plugins)
-    used = _packages(kinds) | ({"mne"} if study.dataset else set())
-    used |= {"moabb"} if background.format == "moabb" else set()
-    used |= {"autoreject" for each in study.epochs.values() if each.autoreject and study.dataset}
-    found = [f"{NAMES[name]} {versions[name]}" for name in NAMES if name in used & set(versions)]
-    own = f", and with the project's own code in {listed(plugins)}" if plugins else ""
-    sentences = [
-        f"The analysis ran in erpbci {versions.get('erpbci')} on Python "
-        f"{versions.get('python')}, with {listed(found)}{own}."
+    """Return the sentences about software. `kinds` are the entries of the study that ran."""
+    versions = background.versions
+    used = _packages_used(study, kinds, background)
+    cited = [
+        f"{name} {versions[package]}"
+        for package, name in CITED_AS.items()
+        if package in used and package in versions
     ]
+    text = (
+        f"The analysis ran in erpbci {versions.get('erpbci')} on Python "
+        f"{versions.get('python')}, with {listed(cited)}"
+    )
+    if background.plugins:
+        text += f", and with the project's own code in {listed(background.plugins)}"
+    sentences = [f"{text}."]
     if study.dataset:
-        sentences.append(f"Where no other is named, the random seed was {study.seed}.")
+        sentences.append(f"The random seed was {study.seed}, unless another is named above.")
     return sentences

@@ -4,11 +4,12 @@ import pytest
 
 from drafting.lab_folders import CODES, SAMPLES, pulses, table
 from erpbci.checking import listing
-from erpbci.checking.paragraphs import Finding, told_once
+from erpbci.checking.paragraphs import problem_paragraphs
 from erpbci.cli import main
 from erpbci.errors import InputError
+from erpbci.pipeline.jobs.preflight import check_needs
 from erpbci.pipeline.plan import Plan
-from erpbci.pipeline.preflight import check_needs
+from erpbci.problems import Problem
 from projects import write_project
 from recordings.raw_files import write
 
@@ -40,7 +41,7 @@ def check(tmp_path, monkeypatch, capsys):
     return run
 
 
-def test_a_row_per_recording_audits_its_timing(check, tmp_path):
+def test_each_recording_has_a_row_with_its_timing(check, tmp_path):
     marks = pulses()
     marks[SAMPLES[11] : SAMPLES[15]] = 0
     table(tmp_path / "raw/P3.csv", 3, Marker=marks)
@@ -52,7 +53,7 @@ def test_a_row_per_recording_audits_its_timing(check, tmp_path):
     assert printed.endswith("Study mine: ready ")
 
 
-def test_every_cause_is_told_once_with_its_recordings(check, tmp_path):
+def test_every_cause_is_reported_once_with_its_recordings(check, tmp_path):
     for person in (3, 4):
         write(tmp_path / f"raw/P{person}.csv", "")
     write(tmp_path / "raw/P5.csv", b"\0\1\2" * 50)
@@ -63,7 +64,7 @@ def test_every_cause_is_told_once_with_its_recordings(check, tmp_path):
     assert "not a table" in printed and "no marker matches" in printed
 
 
-def test_a_missing_setting_is_no_unreadable_file(check, tmp_path):
+def test_a_missing_setting_is_not_reported_as_an_unreadable_file(check, tmp_path):
     for person in (1, 2):
         table(tmp_path / f"raw/P{person}.csv", person, time=None)
     printed = check(status=1, sampling_rate=None)
@@ -76,15 +77,22 @@ def test_without_events_the_markers_are_listed(check):
 
 
 def test_many_recordings_are_summed_up_unless_all_are_asked_for(check, monkeypatch):
-    monkeypatch.setattr(listing, "MOST_ROWS", 1)
+    monkeypatch.setattr(listing, "MAX_ROWS", 1)
     assert "P2.csv" not in (printed := check()) and "median 250 16 4 6 24" in printed
     assert "P2.csv 2 250" in check("--all")
 
 
 def test_three_hundred_warnings_fit_a_screen():
-    findings = [Finding(f"Bad channels: E{n % 60} (flat).", f"P{n}.csv") for n in range(300)]
-    findings += [Finding(f"The timestamps jump {n} times.", f"P{n}.csv") for n in range(300)]
-    told = "\n".join(told_once(findings))
+    problems = []
+    for n in range(300):
+        problems.append(Problem("bad", f"Bad channels: E{n % 60} (flat).", recording=f"P{n}.csv"))
+        problems.append(
+            Problem(
+                "jumps", f"The timestamps jump {n} times.", "", "serious", recording=f"P{n}.csv"
+            )
+        )
+    told = "\n".join(problem_paragraphs(problems))
+    assert told.startswith("  - The timestamps jump")
     assert (told.count("\n"), told.count("In 300 recordings")) == (3, 2)
 
 

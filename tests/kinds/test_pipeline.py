@@ -18,8 +18,8 @@ from erpbci.errors import InputError, NotComputable
 from erpbci.evaluation.cross_validation import Cohort
 from erpbci.kinds.evaluations.across_participants import AcrossParticipants
 from erpbci.pipeline.code import PACKAGE, dependencies
+from erpbci.pipeline.jobs.preflight import check_needs
 from erpbci.pipeline.plan import Plan
-from erpbci.pipeline.preflight import check_study
 from erpbci.tables.collecting import Results
 from projects import write_project
 from small_project import put
@@ -160,7 +160,7 @@ def checked(folder, **settings):
     plan = Plan(
         write_project(folder, {"mine": {"extends": "standard", "classifiers": classifiers}})
     )
-    check_study(plan, "mine")
+    check_needs(plan)
     return plan
 
 

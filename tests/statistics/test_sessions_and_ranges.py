@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from erpbci.checking.readiness import _unfit_ranges
+from erpbci.checking.readiness import ranges_typed_as_text
 from erpbci.errors import InputError
+from erpbci.pipeline.jobs.preflight import dataset_files
 from erpbci.pipeline.plan import Plan
 from made_tables import grid, run
 from projects import write_project
@@ -52,5 +53,6 @@ def planned(folder, where):
 def test_a_range_that_is_typed_as_text_is_refused_unless_it_is_a_level(tmp_path):
     with pytest.raises(InputError, match=r"t.where.latency_ms`: `>= 5` is text.* \{min: 5\}"):
         planned(tmp_path, {"latency_ms": ">= 5"})
-    [found] = _unfit_ranges(planned(tmp_path, {"age": ">60", "band": ">60"}), "mine")
-    assert found.text.startswith("`statistics.t.where.age`") and "{above: 60}" in found.text
+    plan = planned(tmp_path, {"age": ">60", "band": ">60"})
+    [found] = ranges_typed_as_text(plan.studies["mine"], dataset_files(plan.cohort("mine")))
+    assert found.setting == "statistics.t.where.age" and "{above: 60}" in str(found)

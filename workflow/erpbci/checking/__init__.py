@@ -1,1 +1,1 @@
-"""`erpbci check`: what a project's recordings hold, and whether its studies can run."""
+"""The checks of a dataset and a study, which `erpbci check`, a run and the report share."""

@@ -1,70 +1,76 @@
-"""Reading every recording and table of a dataset, as the jobs would."""
+"""Reads every recording and table of a dataset as a run would, and collects the problems."""
 
 import sys
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from erpbci.checking.paragraphs import Finding, cause_of
+from erpbci.checking.dataset_files import DatasetFiles, exclusion_notes, file_warnings
+from erpbci.checking.paragraphs import cause_of
 from erpbci.errors import InputError
-from erpbci.pipeline.cohorts import Cohort
+from erpbci.problems import Problem, as_problem
 from erpbci.recordings.description import Description, describe_recordings
-from erpbci.recordings.finding.discovery import exclusions, skipped
 from erpbci.recordings.finding.layouts import root_of
 from erpbci.recordings.finding.source import Source, short_path
-from erpbci.recordings.participants import participant_table_warnings
 
 
 @dataclass
 class Inspection:
+    """What reading a dataset found. Here a problem's `recording` is its path under `root`."""
+
     recordings: list[tuple[str, Description | None]] = field(default_factory=list)
-    """Each path under `root`, with None if the reader refused it."""
-    problems: list[Finding] = field(default_factory=list)
-    warnings: list[Finding] = field(default_factory=list)
-    left_out: list[Finding] = field(default_factory=list)
+    """Each recording's path under `root`, with its description, or None if it cannot be read."""
+    errors: list[Problem] = field(default_factory=list)
+    """The problems that would stop a run."""
+    warnings: list[Problem] = field(default_factory=list)
+    exclusions: list[Problem] = field(default_factory=list)
 
     @property
     def descriptions(self) -> list[Description]:
-        return [found for _, found in self.recordings if found]
+        """The descriptions of the recordings that could be read."""
+        return [description for _, description in self.recordings if description]
 
 
-def inspect(cohort: Cohort) -> Inspection:
-    """A simulated cohort has no files yet, and gives an empty inspection."""
+def inspect_dataset(files: DatasetFiles) -> Inspection:
+    """Read all recordings of a dataset. A simulated dataset has none yet, and gives nothing."""
     inspection = Inspection()
-    if cohort.dataset.simulation:
+    if files.dataset.simulation:
         return inspection
-    dataset, folder = cohort.dataset, cohort.folder
-    sources = [source for own in cohort.sources.values() for source in own]
+    sources = [source for subject in files.subjects for source in files.sources[subject]]
     for number, source in enumerate(sources, 1):
-        _progress(f"Reading {number} of {len(sources)}")
-        _read(cohort, source, inspection)
-    _progress("")
+        _show_progress(f"Reading {number} of {len(sources)}")
+        _inspect_source(files, source, inspection)
+    _show_progress("")
     try:
-        said = participant_table_warnings(dataset, cohort.subjects, folder)
-        inspection.warnings += map(Finding, said)
+        inspection.warnings += file_warnings(files.dataset, files.subjects, files.project)
     except InputError as error:
-        inspection.problems.append(Finding(str(error)))
-    inspection.left_out += map(Finding, skipped(dataset, folder))
-    for row in exclusions(dataset, folder):
-        place = f"sub-{row['subject']} ({row['what']})"
-        inspection.left_out.append(Finding(f"Excluded: {row['reason']}", place))
+        inspection.errors.append(error.problem)
+    inspection.exclusions = exclusion_notes(files.dataset, files.project)
     return inspection
 
 
-def _read(cohort: Cohort, source: Source, inspection: Inspection) -> None:
-    path = short_path(source.path, root_of(cohort.dataset, cohort.folder))
-    described: list[Description] = []
+def _inspect_source(files: DatasetFiles, source: Source, inspection: Inspection) -> None:
+    """Add the recordings in one file or folder to the inspection."""
+
+    def add_error(problem: Problem, place: str) -> None:
+        message = cause_of(problem.message, source.path)
+        inspection.errors.append(replace(problem, message=message, recording=place))
+
+    path = short_path(source.path, root_of(files.dataset, files.project))
+    descriptions: list[Description] = []
     try:
-        described.extend(describe_recordings(cohort.dataset, source, cohort.folder))
+        # Those that were read before an error stay in the list.
+        descriptions.extend(describe_recordings(files.dataset, source, files.project))
     except InputError as error:
         inspection.recordings.append((path, None))
-        inspection.problems.append(Finding(cause_of(str(error), source.path), path))
-    for found in described:
-        place = f"{path} ({found['name']})" if len(described) > 1 else path
-        inspection.recordings.append((place, found))
-        inspection.warnings += [Finding(str(text), place) for text in found["warnings"]]
-        if found["problem"]:
-            inspection.problems.append(Finding(cause_of(found["problem"], source.path), place))
+        add_error(error.problem, path)
+    for description in descriptions:
+        place = f"{path} ({description['name']})" if len(descriptions) > 1 else path
+        inspection.recordings.append((place, description))
+        for warning in description["warnings"]:
+            inspection.warnings.append(replace(as_problem(warning), recording=place))
+        if description["problem"]:
+            add_error(as_problem(description["problem"]), place)
 
 
-def _progress(text: str) -> None:
+def _show_progress(text: str) -> None:
     if sys.stderr.isatty():
         print(f"\r{text:30}\r", end="", file=sys.stderr, flush=True)

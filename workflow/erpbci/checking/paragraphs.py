@@ -1,35 +1,36 @@
-"""Problems and warnings, each told once with the recordings that it concerns."""
+"""Lists and problems as paragraphs for the terminal, for `erpbci check` and `erpbci init`."""
 
 import re
 import textwrap
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from erpbci.problems import Problem, group_by_code
+
 WIDTH = 100
-MOST_CAUSES = 8
-"""With more different messages than this, those that begin alike are told together."""
-
-
-@dataclass(frozen=True)
-class Finding:
-    text: str
-    recording: str = ""
-    """Its path under `root`; empty for what concerns none in particular."""
+MAX_MESSAGES = 3
+"""If problems with one code have more different messages than this, only the first is shown."""
+MAX_RECORDINGS = 6
+"""If a problem concerns more recordings than this, only the first two are named."""
 
 
 def listed(items: Iterable[object], most: int | None = 6) -> str:
-    """The first few, and how many more there are."""
+    """Return the first `most` items, separated by commas, and say how many more there are."""
     texts = [str(item) for item in items]
-    more = f" and {len(texts) - most} more" if most and len(texts) > most else ""
-    return ", ".join(texts[:most]) + more
+    if most and len(texts) > most:
+        return f"{', '.join(texts[:most])} and {len(texts) - most} more"
+    return ", ".join(texts)
 
 
 def wrapped(text: str, start: str = "  ") -> str:
-    """Within the terminal's usual width, without cutting a path or a `setting: value`."""
-    kept = re.sub(r"`[^`\n]{1,60}`|\S+ × \d+", lambda match: match[0].replace(" ", "\0"), text)
+    """Return the text wrapped to the terminal's usual width, with `start` before its first line.
+
+    No line ends inside a path, a `setting: value`, or a count such as "target × 12".
+    """
+    # textwrap breaks lines only at spaces, so the spaces that must stay are hidden from it.
+    protected = re.sub(r"`[^`\n]{1,60}`|\S+ × \d+", lambda match: match[0].replace(" ", "\0"), text)
     lines = textwrap.wrap(
-        kept,
+        protected,
         WIDTH,
         initial_indent=start,
         subsequent_indent=" " * max(len(start), 4),
@@ -40,42 +41,39 @@ def wrapped(text: str, start: str = "  ") -> str:
 
 
 def cause_of(message: str, path: Path) -> str:
-    """A message about a recording, without the recording's path at its start."""
-    cause = message.removeprefix(str(path))
-    if cause == message:
-        return message.removeprefix(str(path.parent)).lstrip("/\\")
-    return cause.lstrip(":,/\\ ")
+    """Return a message about a recording without the recording's path or folder at its start."""
+    if message.startswith(str(path)):
+        return message.removeprefix(str(path)).lstrip(":,/\\ ")
+    return message.removeprefix(str(path.parent)).lstrip("/\\")
 
 
-def _without_figures(text: str) -> str:
-    text = re.sub(r"Its (markers|variables) are: .*?\.( |$)", "", text)
-    return re.sub(r"(?<![^\W\d])(?<!\d)\d+(\.\d+)?(e[-+]\d+)?", "#", text)
+def problem_paragraphs(problems: Iterable[Problem], everything: bool = False) -> Iterator[str]:
+    """Yield each problem once, followed by the recordings that it concerns, serious ones first.
 
-
-def _beginning(text: str) -> str:
-    return re.split(r"[:(`]|\. ", re.sub(r"(\S*\d\S*\W+)+", "", text))[0]
-
-
-def _grouped(findings: list[Finding], key: Callable[[str], str]) -> list[list[Finding]]:
-    groups: dict[str, list[Finding]] = {}
-    for finding in dict.fromkeys(findings):
-        groups.setdefault(key(finding.text) if finding.recording else finding.text, []).append(
-            finding
-        )
-    return list(groups.values())
-
-
-def told_once(findings: list[Finding], everything: bool = False) -> Iterator[str]:
-    """A paragraph per cause. With `everything`, no text and no recording is summed up."""
-    groups = _grouped(findings, str if everything else _without_figures)
-    if len(groups) > MOST_CAUSES and not everything:
-        groups = _grouped(findings, _beginning)
-    for group in groups:
-        yield wrapped(group[0].text, "  - ")
-        places = list(dict.fromkeys(each.recording for each in group if each.recording))
-        if not places:
+    With `everything`, every message and every recording is shown, however many there are.
+    """
+    for group in group_by_code(problems):
+        recordings_by_text: dict[str, list[str]] = {}
+        for problem in group:
+            recordings = recordings_by_text.setdefault(str(problem), [])
+            if problem.recording:
+                recordings.append(problem.recording)
+        is_long = len(recordings_by_text) > MAX_MESSAGES and all(recordings_by_text.values())
+        if is_long and not everything:
+            recordings = [name for names in recordings_by_text.values() for name in names]
+            yield wrapped(str(group[0]), "  - ")
+            yield wrapped(f"{_where(recordings, False)} (details are the first one's)", "    ")
             continue
-        count = f"{len(places)} recordings: " if len(places) > 1 else ""
-        differing = " (details are the first one's)" * (len({each.text for each in group}) > 1)
-        most = None if everything or len(places) <= 6 else 2
-        yield wrapped(f"In {count}{listed(places, most)}{differing}", "    ")
+        for text, recordings in recordings_by_text.items():
+            yield wrapped(text, "  - ")
+            if recordings:
+                yield wrapped(_where(recordings, everything), "    ")
+
+
+def _where(recordings: list[str], everything: bool) -> str:
+    """Return a phrase such as "In 2 recordings: P3.csv, P4.csv"."""
+    names = list(dict.fromkeys(recordings))
+    if len(names) == 1:
+        return f"In {names[0]}"
+    most = None if everything or len(names) <= MAX_RECORDINGS else 2
+    return f"In {len(names)} recordings: {listed(names, most)}"

@@ -1,138 +1,193 @@
-"""Whether a study can run on the recordings as they were read."""
+"""Judges whether a study can run on a dataset, after all its recordings have been read."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from math import inf
 
+from erpbci.checking.dataset_files import DatasetFiles
 from erpbci.checking.inspection import Inspection
-from erpbci.checking.paragraphs import Finding, listed
-from erpbci.errors import InputError
+from erpbci.checking.paragraphs import listed
+from erpbci.checking.requirements import missing_class, study_refusal, unmet_requirement
 from erpbci.parsing.names import match_channel
-from erpbci.pipeline.plan import Plan
-from erpbci.pipeline.preflight import check_study, lacking, missing_class
 from erpbci.preprocessing.channel_rule import reference_sites
+from erpbci.problems import Problem
+from erpbci.recordings.bids.loading import participant_tables
+from erpbci.recordings.description import Description
 from erpbci.recordings.recording import CLASSES
+from erpbci.settings.overrides import Override
 from erpbci.studies.range_texts import range_texts
 from erpbci.studies.study import Study
+
+CANNOT_RUN = "cannot run"
+
+ClassCounts = dict[tuple[str, str], Counter[str]]
+"""The number of stimuli of each class, by participant and condition."""
 
 
 @dataclass
 class Readiness:
+    """The verdict that `erpbci check` prints for a study, and the problems behind it."""
+
     verdict: str = "ready"
     can_run: bool = True
-    findings: list[Finding] = field(default_factory=list)
-
-    def refuse(self, *findings: Finding) -> None:
-        self.verdict, self.can_run = "cannot run", False
-        self.findings += findings
+    problems: list[Problem] = field(default_factory=list)
 
 
-def judge(plan: Plan, name: str, inspection: Inspection) -> Readiness:
-    study, readiness = plan.studies[name], Readiness()
-    if inspection.problems:
-        readiness.refuse()
-        readiness.verdict += f" until the problems of the dataset {study.dataset} are mended"
-    usable = [(at, found) for at, found in inspection.recordings if found and found["classes"]]
-    short = [Finding(text, place) for place, found in usable if (text := lacking(study, found))]
-    if short and len(short) == len(usable):
-        readiness.refuse(*short)
-    elif inspection.problems:
-        return readiness
-    elif misfits := [
-        *_unfit_overrides(plan, name, inspection),
-        *_unfit_filters(study, inspection),
-        *_unfit_ranges(plan, name),
-    ]:
-        readiness.refuse(*misfits)
-    elif inspection.recordings and (missing := missing_class(inspection.descriptions)):
-        readiness.refuse(Finding(missing))
-    else:
-        readiness.findings += short
-        try:
-            check_study(plan, name)
-        except InputError as error:
-            readiness.refuse(*([] if short else [Finding(str(error))]))
-        if inspection.recordings:
-            _count_classes(study, inspection, readiness)
-    return readiness
+def judge_study(
+    study: Study, files: DatasetFiles, inspection: Inspection, overrides: Sequence[Override]
+) -> Readiness:
+    """Return whether the study can run on the inspected dataset."""
+    labelled = [
+        (place, description)
+        for place, description in inspection.recordings
+        if description and description["classes"]
+    ]
+    unmet = []
+    for place, description in labelled:
+        if problem := unmet_requirement(study, description):
+            unmet.append(replace(problem, recording=place))
+    if unmet and len(unmet) == len(labelled):
+        return Readiness(CANNOT_RUN, False, unmet)
+    if inspection.errors:
+        verdict = f"{CANNOT_RUN} until the problems of the dataset {study.dataset} are mended"
+        return Readiness(verdict, False)
+
+    descriptions = inspection.descriptions
+    wrong_settings = [
+        *_wrong_overrides(study, overrides, descriptions),
+        *_wrong_filters(study, descriptions),
+        *ranges_typed_as_text(study, files),
+    ]
+    if wrong_settings:
+        return Readiness(CANNOT_RUN, False, wrong_settings)
+    if descriptions and (problem := missing_class(descriptions)):
+        return Readiness(CANNOT_RUN, False, [problem])
+
+    counts = _class_counts(descriptions)
+    fewest = study.validation.folds if study.classifiers else 1
+    too_small = {key: own for key, own in counts.items() if min(own[c] for c in CLASSES) < fewest}
+    notes = [*_unlabelled_participants(descriptions, counts), *_too_few_stimuli(too_small, fewest)]
+    if refusal := study_refusal(study, files):
+        return Readiness(CANNOT_RUN, False, [*(unmet or [refusal]), *notes])
+    if counts and len(too_small) == len(counts):
+        verdict = "will run, but no participant has enough of both classes"
+        return Readiness(verdict, True, [*unmet, *notes])
+    return Readiness(problems=[*unmet, *notes])
 
 
-def _unfit_overrides(plan: Plan, name: str, inspection: Inspection) -> Iterator[Finding]:
-    """Corrections that name a condition, channel or trial which the participant does not have."""
-    for override in plan.overrides.get(name, []):
-        own = [found for found in inspection.descriptions if found["subject"] == override.subject]
-        meant = [f for f in own if any(override.applies(condition=c) for c in f["conditions"])]
-        trials = sum(sum(found["classes"].values()) for found in own)
-        channels = ([*found["channels"], *reference_sites(found["reference"])] for found in meant)
-        if own and not meant:
-            what = f"the condition {override.condition}"
-        elif override.setting == "bad_channel":
-            known = all(match_channel(override.value, names) for names in channels)
-            what = "" if known else f"the channel {override.value}"
-        else:
-            beyond = own and override.setting.endswith("_trial") and float(override.value) > trials
-            what = f"trial {override.value}" if beyond else ""
-        if what:
-            yield Finding(
-                f"{plan.studies[name].overrides} names {what}, which participant "
-                f"{override.subject} does not have. Correct that row."
+def _wrong_overrides(
+    study: Study, overrides: Sequence[Override], descriptions: list[Description]
+) -> Iterator[Problem]:
+    """Yield a problem for each override that names something its participant does not have."""
+    for override in overrides:
+        recordings = [found for found in descriptions if found["subject"] == override.subject]
+        if recordings and (unknown := _unknown_name(override, recordings)):
+            yield Problem(
+                "override_not_found",
+                f"{study.overrides} names {unknown}, which participant {override.subject} does "
+                "not have.",
+                "Correct that row.",
+                "serious",
+                setting="overrides",
+                subject=override.subject,
             )
 
 
-def _unfit_filters(study: Study, inspection: Inspection) -> Iterator[Finding]:
-    rate_hz = min((found["rate_hz"] for found in inspection.descriptions), default=inf)
+def _unknown_name(override: Override, recordings: list[Description]) -> str | None:
+    """Return the override's condition, channel or trial if the recordings lack it, or else None."""
+    concerned = [
+        recording
+        for recording in recordings
+        if any(override.applies(condition=name) for name in recording["conditions"])
+    ]
+    if not concerned:
+        return f"the condition {override.condition}"
+    if override.setting == "bad_channel":
+        for recording in concerned:
+            channels = [*recording["channels"], *reference_sites(recording["reference"])]
+            if not match_channel(override.value, channels):
+                return f"the channel {override.value}"
+    elif override.setting.endswith("_trial"):
+        n_trials = sum(sum(recording["classes"].values()) for recording in recordings)
+        if float(override.value) > n_trials:
+            return f"trial {override.value}"
+    return None
+
+
+def _wrong_filters(study: Study, descriptions: list[Description]) -> Iterator[Problem]:
+    """Yield a problem for each high-pass filter that reaches a recording's Nyquist frequency."""
+    rate_hz = min((description["rate_hz"] for description in descriptions), default=inf)
     for name, epochs in study.epochs.items():
         if (epochs.filter.highpass_hz or 0) >= rate_hz / 2:
-            yield Finding(f"The high-pass of `epochs.{name}` leaves nothing at {rate_hz:g} Hz.")
+            yield Problem(
+                "highpass_too_high",
+                f"The high-pass of `epochs.{name}` leaves nothing at {rate_hz:g} Hz.",
+                "Lower `highpass_hz`.",
+                "serious",
+                setting=f"epochs.{name}.filter.highpass_hz",
+            )
 
 
-def _unfit_ranges(plan: Plan, name: str) -> Iterator[Finding]:
-    """Such as `age: ">60"`, unless that is an answer in the dataset's tables."""
-    study = plan.studies[name]
-    if not study.dataset or not (typed := list(range_texts(study))):
+def ranges_typed_as_text(study: Study, files: DatasetFiles) -> Iterator[Problem]:
+    """Yield a problem for each criterion such as `age: ">60"`, which is text and not a range.
+
+    Such a text is allowed if it is one of the answers in that column of the dataset's tables.
+    """
+    criteria = list(range_texts(study))
+    if not criteria:
         return
-    cohort, answers = plan.cohort(name), defaultdict[str, set[str]](set)
-    if simulation := cohort.dataset.simulation:
-        for table in simulation.tables.values():
-            for key, column in table.columns.items():
-                answers[key] |= {*column.one_of, *column.fixed.values()}
+    answers = _answers_by_column(files)
+    for criterion in criteria:
+        if criterion.column in answers and criterion.text not in answers[criterion.column]:
+            yield Problem("range_as_text", str(criterion), "", "serious", criterion.place)
+
+
+def _answers_by_column(files: DatasetFiles) -> dict[str, set[str]]:
+    """Return the values in each column of the dataset's tables about its participants."""
+    answers: dict[str, set[str]] = defaultdict(set)
+    if files.dataset.simulation:
+        for table in files.dataset.simulation.tables.values():
+            for name, column in table.columns.items():
+                answers[name] |= {*column.one_of, *column.fixed.values()}
+        return answers
+    for frame in participant_tables(files.dataset, files.subjects, files.project, None).values():
+        for name in frame:
+            answers[name] |= set(map(str, frame[name]))
+    return answers
+
+
+def _class_counts(descriptions: list[Description]) -> ClassCounts:
+    """Count the stimuli. Runs and sessions are pooled, as they are for the results."""
+    counts: ClassCounts = defaultdict(Counter)
+    for description in descriptions:
+        for (condition, kind), count in description["classes"].items():
+            counts[description["subject"], condition][kind] += count
+    return counts
+
+
+def _unlabelled_participants(descriptions: list[Description], counts: ClassCounts) -> list[Problem]:
+    """Return a note that names the participants without labelled stimuli, if there are any."""
+    labelled = {subject for subject, _ in counts}
+    subjects = dict.fromkeys(description["subject"] for description in descriptions)
+    unlabelled = [subject for subject in subjects if subject not in labelled]
+    if not unlabelled:
+        return []
+    message = f"No targets are known for {listed(unlabelled)}, so what needs labels will be n/a."
+    return [Problem("no_labels", message, setting="events")]
+
+
+def _too_few_stimuli(too_small: ClassCounts, fewest: int) -> list[Problem]:
+    """Return a note that names who has fewer than `fewest` stimuli of a class, if anyone has."""
+    if not too_small:
+        return []
+    names = []
+    for (subject, condition), counts in too_small.items():
+        name = subject if condition == "all" else f"{subject} in {condition}"
+        names.append(f"{name} ({counts['target']} and {counts['nontarget']})")
+    if fewest > 1:
+        need = f"Cross-validation needs {fewest} targets and {fewest} non-targets."
     else:
-        from erpbci.recordings.bids.loading import participant_tables
-
-        for frame in participant_tables(
-            cohort.dataset, cohort.subjects, cohort.folder, None
-        ).values():
-            for key in frame:
-                answers[key] |= set(map(str, frame[key]))
-    for found in typed:
-        if found.column in answers and found.text not in answers[found.column]:
-            yield Finding(str(found))
-
-
-def _count_classes(study: Study, inspection: Inspection, readiness: Readiness) -> None:
-    """Runs and sessions are pooled, as they are for the results."""
-    cells: dict[tuple[str, str], Counter[str]] = {}
-    for found in inspection.descriptions:
-        for (condition, kind), count in found["classes"].items():
-            cells.setdefault((found["subject"], condition), Counter())[kind] += count
-    labelled = {subject for subject, _ in cells}
-    subjects = dict.fromkeys(found["subject"] for found in inspection.descriptions)
-    if unlabelled := [subject for subject in subjects if subject not in labelled]:
-        text = f"No targets are known for {listed(unlabelled)}, so what needs labels will be n/a."
-        readiness.findings.append(Finding(text))
-    fewest = study.validation.folds if study.classifiers else 1
-    thin = [
-        f"{subject}{'' if condition == 'all' else f' in {condition}'} "
-        f"({counts['target']} and {counts['nontarget']})"
-        for (subject, condition), counts in cells.items()
-        if min(counts[kind] for kind in CLASSES) < fewest
-    ]
-    if thin:
-        text = (
-            f"It takes {fewest} targets and {fewest} non-targets to compare them"
-            f"{' in held-out folds' * (fewest > 1)}. That will be n/a for {listed(thin)}."
-        )
-        readiness.findings.append(Finding(text))
-    if len(thin) == len(cells) and readiness.can_run:
-        readiness.verdict = "will run, but no participant has enough of both classes"
+        need = "A comparison needs at least one target and one non-target."
+    message = f"{need} Its results will be n/a for {listed(names)}."
+    return [Problem("too_few_stimuli", message, setting="validation.folds" if fewest > 1 else None)]

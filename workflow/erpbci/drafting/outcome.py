@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from erpbci.checking.paragraphs import Finding, told_once, wrapped
+from erpbci.checking.paragraphs import problem_paragraphs, wrapped
 from erpbci.drafting.attempt import Attempt
 from erpbci.drafting.draft import FILE, Draft
+from erpbci.problems import BAD_INPUT, Problem
 
 
 def outcome(draft: Draft, attempt: Attempt, project: Path) -> Iterator[str]:
@@ -23,14 +24,19 @@ def outcome(draft: Draft, attempt: Attempt, project: Path) -> Iterator[str]:
         )
     elif attempt.failed:
         yield "\nThe draft does not work yet:"
-        yield from told_once([Finding(cause, place) for place, cause in attempt.failed.items()])
+        yield from problem_paragraphs(
+            Problem(BAD_INPUT, cause, recording=place) for place, cause in attempt.failed.items()
+        )
     else:
         yield "\nThe draft does not work yet: it does not find both targets and non-targets."
     if excluded := draft["exclude"]:
         yield "\nLeft out, under `exclude`:"
         places = (each.get("file") or f"the condition {each['condition']}" for each in excluded)
         reasons = (each["reason"] for each in excluded)
-        yield from told_once(list(map(Finding, reasons, places)))
+        yield from problem_paragraphs(
+            Problem("excluded", reason, recording=place)
+            for reason, place in zip(reasons, places, strict=True)
+        )
     if questions := draft.questions():
         yield "\nWhat the recordings do not tell (ASK in the file):"
         yield from (wrapped(f"`{key}`: {text}", "  - ") for key, text in questions.items())

@@ -1,11 +1,37 @@
-"""What is asked of the recordings before any job. A worker does it, having the readers at hand."""
+"""Checks, before any other job starts, that each dataset has what its studies need.
+
+A worker does this, since it has already imported the readers.
+"""
 
 from pathlib import Path
 from typing import Any
 
+from erpbci.checking.dataset_files import DatasetFiles
+from erpbci.checking.requirements import study_refusal
+from erpbci.errors import InputError
+from erpbci.pipeline.cohorts import Cohort
 from erpbci.pipeline.plan import Plan
-from erpbci.pipeline.preflight import check_needs
+
+
+def dataset_files(cohort: Cohort) -> DatasetFiles:
+    """Return a cohort's dataset and files in the form that the checks take."""
+    return DatasetFiles(cohort.dataset, cohort.subjects, cohort.sources, cohort.folder)
+
+
+def check_needs(plan: Plan) -> None:
+    """Raise InputError for the first study that cannot run on its dataset."""
+    for name, study in plan.studies.items():
+        if not study.dataset:
+            continue
+        if problem := study_refusal(study, dataset_files(plan.cohort(name))):
+            raise InputError(
+                f"Study {name}: {problem.message}",
+                remedy=problem.remedy,
+                code=problem.code,
+                setting=problem.setting,
+            )
 
 
 def run(command_line: dict[str, Any]) -> None:
+    """Check the project in the current folder, with the settings given on the command line."""
     check_needs(Plan(Path(), command_line))

@@ -1,0 +1,43 @@
+"""A dataset with the files that were found for it, and the warnings about those files."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from erpbci.problems import Problem, as_problem
+from erpbci.recordings.finding.discovery import exclusions, skipped
+from erpbci.recordings.finding.source import Source
+from erpbci.recordings.participants import participant_table_warnings
+from erpbci.settings.dataset import Dataset
+
+
+@dataclass
+class DatasetFiles:
+    """What the checks need to know about a dataset before any recording is opened."""
+
+    dataset: Dataset
+    subjects: list[str]
+    sources: Mapping[str, list[Source]]
+    """Each participant's recordings. It is empty for a simulated dataset, which has no files."""
+    project: Path
+    """The project folder."""
+
+
+def file_warnings(dataset: Dataset, subjects: Sequence[str], project: Path) -> list[Problem]:
+    """Return the warnings about files that were skipped and about the participants' tables."""
+    found = [*skipped(dataset, project), *participant_table_warnings(dataset, subjects, project)]
+    return [as_problem(warning) for warning in found]
+
+
+def exclusion_notes(dataset: Dataset, project: Path) -> list[Problem]:
+    """Return a note for each participant or recording that the setting `exclude` leaves out."""
+    return [
+        Problem(
+            "excluded",
+            f"Excluded: {row['reason']}",
+            setting="exclude",
+            subject=row["subject"],
+            recording=f"sub-{row['subject']} ({row['what']})",
+        )
+        for row in exclusions(dataset, project)
+    ]

@@ -11,8 +11,8 @@ from erpbci.errors import InputError
 from erpbci.kinds.measures.base import Measure
 from erpbci.kinds.plugin_files import what_is_lacking
 from erpbci.kinds.registry import FOLDER, all_kinds, find_kind, kinds_in
-from erpbci.pipeline import code
 from erpbci.pipeline.plan import Plan
+from erpbci.pipeline.records import code
 from erpbci.report.background import Background
 from erpbci.report.labels import Readable
 from erpbci.report.methods.text import describe_methods

@@ -17,9 +17,9 @@ from erpbci.classifiers.third_party import fit_scorer
 from erpbci.errors import InputError, NotComputable
 from erpbci.evaluation.cross_validation import Cohort
 from erpbci.kinds.evaluations.across_participants import AcrossParticipants
-from erpbci.pipeline.code import PACKAGE, dependencies
 from erpbci.pipeline.jobs.preflight import check_needs
 from erpbci.pipeline.plan import Plan
+from erpbci.pipeline.records.code import PACKAGE, dependencies
 from erpbci.tables.collecting import Results
 from projects import write_project
 from small_project import put

@@ -15,10 +15,10 @@ from erpbci.checksums import Checksums
 from erpbci.commands.verify import verify
 from erpbci.errors import InputError
 from erpbci.kinds.plugin_files import load_plugins
-from erpbci.pipeline.code import plugin_packages
 from erpbci.pipeline.plan import Plan
+from erpbci.pipeline.records.code import plugin_packages
+from erpbci.pipeline.records.survey import Survey
 from erpbci.pipeline.running import execute
-from erpbci.pipeline.survey import Survey
 from erpbci.studies.project import load_project
 from projects import erpbci, table, write_project
 from small_project import put, small_project, study

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from erpbci.pipeline import code
 from erpbci.pipeline.jobs import statistics
 from erpbci.pipeline.jobs.table_folder import TableFolder
 from erpbci.pipeline.plan import Plan
+from erpbci.pipeline.records import code
 from erpbci.report.pages import readable_tables
 from erpbci.tables.storage import Table, Tables, write_table
 from projects import write_project

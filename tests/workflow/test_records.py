@@ -18,12 +18,12 @@ import pytest
 from erpbci import checksums
 from erpbci.checksums import Checksums
 from erpbci.errors import InputError
-from erpbci.pipeline import code
 from erpbci.pipeline.plan import Plan
-from erpbci.pipeline.protection import check_folders
-from erpbci.pipeline.publishing import Publication, Superseded
+from erpbci.pipeline.records import code
+from erpbci.pipeline.records.protection import check_folders
+from erpbci.pipeline.records.publishing import Publication, Superseded
+from erpbci.pipeline.records.survey import Survey
 from erpbci.pipeline.running import job_function
-from erpbci.pipeline.survey import Survey
 from projects import command, erpbci, pending_jobs, table, table_bytes, write_project
 from small_project import DATASET, put, small_project, study, write_recording
 

@@ -11,8 +11,8 @@ from pathlib import Path
 from erpbci.checksums import LISTING, Checksums
 from erpbci.pipeline.fork_server import ForkServer
 from erpbci.pipeline.plan import Plan
-from erpbci.pipeline.protection import check_outputs
-from erpbci.pipeline.survey import CACHE, Survey
+from erpbci.pipeline.records.protection import check_outputs
+from erpbci.pipeline.records.survey import CACHE, Survey
 from erpbci.pipeline.terminal import Unfailing, say_reports, say_warnings
 from erpbci.studies.project import SHIPPED
 

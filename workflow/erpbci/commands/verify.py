@@ -8,10 +8,10 @@ from typing import Any
 from erpbci.checksums import Checksums, files_in
 from erpbci.errors import InputError
 from erpbci.parsing.rows import written_rows
-from erpbci.pipeline.code import file_hashes, source_files
 from erpbci.pipeline.plan import Plan
-from erpbci.pipeline.records import FOLDER
-from erpbci.pipeline.survey import Survey, recipe
+from erpbci.pipeline.records.code import file_hashes, source_files
+from erpbci.pipeline.records.record import FOLDER
+from erpbci.pipeline.records.survey import Survey, recipe
 from erpbci.studies.across_datasets import member_name
 from erpbci.studies.project import load_project
 from erpbci.versions import package_versions

@@ -19,7 +19,7 @@ from erpbci.drafting.previews import Look, look_at, spread
 from erpbci.drafting.tasks import draft_meanings, draft_tasks, has_stimuli, pooled, task_of
 from erpbci.errors import InputError
 from erpbci.pipeline.cohorts import Cohort
-from erpbci.pipeline.protection import twins
+from erpbci.pipeline.records.protection import twins
 from erpbci.recordings.finding.discovery import find_sources
 from erpbci.recordings.finding.layouts import bcipy_task
 from erpbci.recordings.finding.source import Source, short_path

@@ -10,10 +10,10 @@ from typing import Any
 
 from erpbci.kinds.base import Stage
 from erpbci.kinds.registry import kinds_in
-from erpbci.pipeline.code import imports_of, plugin_packages, runs_plugins
 from erpbci.pipeline.edited_files import edited_files
 from erpbci.pipeline.outline import Outline
-from erpbci.pipeline.records import FOLDER
+from erpbci.pipeline.records.code import imports_of, plugin_packages, runs_plugins
+from erpbci.pipeline.records.record import FOLDER
 from erpbci.pipeline.step import Step, step_in
 from erpbci.settings.overrides import ON_EPOCHS, Override
 from erpbci.studies.across_datasets import member_name

@@ -14,7 +14,7 @@ from typing import Any
 
 from erpbci.checksums import LISTING
 from erpbci.errors import InputError
-from erpbci.pipeline.publishing import Publication, Superseded
+from erpbci.pipeline.records.publishing import Publication, Superseded
 
 FAILED = "FAILED: "
 ENVIRONMENT = {

@@ -9,7 +9,7 @@ from pydantic_core import to_jsonable_python
 
 from erpbci.checksums import LISTING
 from erpbci.kinds.registry import kinds_in
-from erpbci.pipeline.code import Import, imports_of
+from erpbci.pipeline.records.code import Import, imports_of
 from erpbci.pipeline.running import flattened
 
 NO_KINDS = ("dataset", "sources", "printed", "settings")

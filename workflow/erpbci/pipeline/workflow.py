@@ -16,17 +16,17 @@ from typing import Any
 from erpbci.checksums import Checksums
 from erpbci.errors import InputError
 from erpbci.kinds.base import Stage
-from erpbci.pipeline.adoption import move_aside
-from erpbci.pipeline.code import modules_used, runs_plugins
 from erpbci.pipeline.locks import clear_stale_lock, keep_lock
 from erpbci.pipeline.outline import Job
 from erpbci.pipeline.plan import Plan
 from erpbci.pipeline.pool import Pool
-from erpbci.pipeline.protection import check_outputs, check_twins
-from erpbci.pipeline.records import read_record, remove_empty_folders
+from erpbci.pipeline.records.adoption import move_aside
+from erpbci.pipeline.records.code import modules_used, runs_plugins
+from erpbci.pipeline.records.protection import check_outputs, check_twins
+from erpbci.pipeline.records.record import read_record, remove_empty_folders
+from erpbci.pipeline.records.survey import CACHE, Survey, recipe
 from erpbci.pipeline.resources import SIMULATED_MB, signal_mb
 from erpbci.pipeline.running import FAILED
-from erpbci.pipeline.survey import CACHE, Survey, recipe
 from erpbci.pipeline.terminal import Progress, hush_snakemake, say_reports, say_warnings
 from erpbci.recordings.finding.discovery import skipped
 

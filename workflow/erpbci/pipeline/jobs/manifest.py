@@ -6,8 +6,8 @@ from typing import Any
 from erpbci.checksums import LISTING, sha256
 from erpbci.errors import InputError
 from erpbci.outputs import write_json
-from erpbci.pipeline.code import file_hashes, source_files
-from erpbci.pipeline.records import ADAPTABLE, FOLDER, read_record
+from erpbci.pipeline.records.code import file_hashes, source_files
+from erpbci.pipeline.records.record import ADAPTABLE, FOLDER, read_record
 from erpbci.report.provenance import code_revision
 from erpbci.versions import package_versions
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from erpbci.checksums import LISTING, Checksums
-from erpbci.pipeline.records import ADAPTABLE, FOLDER, is_inside, remove_empty_folders
+from erpbci.pipeline.records.record import ADAPTABLE, FOLDER, is_inside, remove_empty_folders
 
 KEPT_IN = "before-upgrade"
 _MARKS = (".snakemake_timestamp", LISTING)

@@ -10,7 +10,7 @@ from pathlib import Path
 from erpbci.checksums import LISTING, Checksums, files_in, sha256, stamp
 from erpbci.errors import InputError
 from erpbci.outputs import remove, write_text
-from erpbci.pipeline.records import (
+from erpbci.pipeline.records.record import (
     ADAPTABLE,
     Record,
     read_record,

@@ -17,7 +17,7 @@ from erpbci.kinds.base import Kind
 from erpbci.loaded_plugins import LOADED, Plugin
 from erpbci.versions import LIBRARIES, package_versions
 
-PACKAGE = Path(__file__).resolve().parents[1]
+PACKAGE = Path(__file__).resolve().parents[2]
 UNDER_ALL = ("numpy", "scipy", "pandas")
 Import = tuple[str, str]
 """A module, and a name that is taken from it; `*` for all of it."""

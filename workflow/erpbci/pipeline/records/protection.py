@@ -7,11 +7,11 @@ from pathlib import Path
 
 from erpbci.checksums import LISTING, Checksums
 from erpbci.errors import InputError
-from erpbci.pipeline.adoption import edited_since, made_by_erpbci, unrecorded
 from erpbci.pipeline.cohorts import Cohort
 from erpbci.pipeline.plan import Plan
-from erpbci.pipeline.records import ADAPTABLE, FOLDER
-from erpbci.pipeline.survey import CACHE, Survey
+from erpbci.pipeline.records.adoption import edited_since, made_by_erpbci, unrecorded
+from erpbci.pipeline.records.record import ADAPTABLE, FOLDER
+from erpbci.pipeline.records.survey import CACHE, Survey
 from erpbci.recordings.finding.source import Source, short_path
 
 MOST_NAMED = 12

@@ -12,11 +12,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from erpbci.checksums import Checksums, files_in
-from erpbci.pipeline.code import code_hash, packages_hash
 from erpbci.pipeline.outline import Job
 from erpbci.pipeline.plan import Plan
-from erpbci.pipeline.publishing import clear_staging
-from erpbci.pipeline.records import ADAPTABLE, FOLDER, Record, read_record, remove_unchanged
+from erpbci.pipeline.records.code import code_hash, packages_hash
+from erpbci.pipeline.records.publishing import clear_staging
+from erpbci.pipeline.records.record import ADAPTABLE, FOLDER, Record, read_record, remove_unchanged
 
 CACHE = Path(".snakemake", "erpbci-checksums.json")
 """Spares reading again what was copied or touched. Without it, files are only read once more."""

@@ -1,5 +1,6 @@
-"""Rank tests, t tests, correlations, cluster tests and mixed models.
+"""Statistical tests and models on arrays and data frames.
 
+The public functions are `mixed_model` and `likelihood_ratio`. They are imported on first use, and
 mixedlm and formulaic are imported only when a model is fitted.
 """
 

@@ -1,10 +1,16 @@
-"""Where in time a set of waves differs from zero (Maris and Oostenveld, 2007)."""
+"""Cluster-permutation tests of waveforms against zero, by MNE (Maris and Oostenveld, 2007).
+
+A cluster is a set of adjacent samples at which the one-sample t has the same sign, and a p below
+the threshold. Its `mass` is the sum of these t values. The tests are two-sided, and permute by
+flipping the signs of whole participants. With few participants, every possible flip is used, so the
+smallest `p` is 2 / 2^participants.
+"""
 
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
-from scipy import stats
+from numpy.typing import ArrayLike, NDArray
+from scipy import sparse, stats
 
 from erpbci.errors import NotComputable
 from erpbci.statistics.samples import Floats, sample
@@ -13,38 +19,94 @@ from erpbci.statistics.samples import Floats, sample
 def cluster_test(
     waves: ArrayLike, permutations: int = 1000, seed: int = 0, threshold_p: float = 0.05
 ) -> list[dict[str, Any]]:
-    """Two-sided sign-flip test of participants × times; every cluster, in the order of time.
+    """Return the clusters over time in `waves` (participants, times), the earliest first.
 
-    A cluster is a stretch, `start` up to but not including `stop`, where the one-sample t has
-    one sign and p under `threshold_p`. Its `mass` is the sum of t. With few participants all
-    flips are tried, and the smallest `p` is 2 / 2^participants.
+    Each cluster has `mass` and `p`, and covers the samples from `start` to just before `stop`.
     """
+    values = sample(waves, at_least=2, ndim=2)
+    clusters = []
+    for (indices,), mass, p in _find_clusters(values, permutations, seed, threshold_p):
+        start, stop = int(indices[0]), int(indices[-1]) + 1
+        clusters.append({"start": start, "stop": stop, "mass": mass, "p": p})
+    return sorted(clusters, key=lambda cluster: cluster["start"])
+
+
+def channel_clusters(
+    waves: Floats,
+    adjacent: NDArray[np.bool_],
+    permutations: int,
+    seed: int,
+    threshold_p: float = 0.05,
+) -> list[dict[str, Any]]:
+    """Return the clusters in `waves` (participants, times, channels), the earliest first.
+
+    `adjacent` (channels, channels) says which channels are neighbours. Each cluster has `mass`,
+    `p`, and `members`, which is a boolean mask of shape (times, channels).
+    """
+    adjacency = sparse.coo_array(adjacent.astype(int))
+    found = _find_clusters(
+        waves, permutations, seed, threshold_p, adjacency=adjacency, out_type="mask"
+    )
+    clusters = [{"members": members, "mass": mass, "p": p} for members, mass, p in found]
+    return sorted(clusters, key=lambda cluster: cluster["members"].argmax())
+
+
+def neighbours(channels: list[str]) -> NDArray[np.bool_]:
+    """Return which electrodes of the 10–05 system are neighbours, with shape (channels, channels).
+
+    Two electrodes are neighbours unless a third lies inside the sphere that has the line between
+    them as its diameter. This is the Gabriel graph. Unlike the triangulation that MNE uses, it also
+    exists for a single row of electrodes.
+    """
+    from mne.channels import make_standard_montage
+
+    montage = make_standard_montage("colin27_1005").get_positions()["ch_pos"]
+    known = {name.casefold(): position for name, position in montage.items()}
+    if unknown := [name for name in channels if name.casefold() not in known]:
+        raise NotComputable(
+            f"not run: {unknown[0]} is no electrode of the 10–05 system. Name each region for "
+            "its electrode, and leave out the others by `where`"
+        )
+    positions = np.array([known[name.casefold()] for name in channels])
+    squared_distance = ((positions[:, None] - positions) ** 2).sum(axis=2)
+    # A point c lies inside the sphere over a and b exactly if |ac|² + |cb|² < |ab|².
+    via_third = (squared_distance[:, None] + squared_distance).min(axis=2)
+    sphere_is_empty = via_third >= squared_distance * (1 - 1e-9)
+    return sphere_is_empty & ~np.eye(len(positions), dtype=bool)
+
+
+def _find_clusters(
+    waves: Floats, permutations: int, seed: int, threshold_p: float, **mne_options: Any
+) -> list[tuple[Any, float, float]]:
+    """Run MNE's test, and return the members, the mass and the p value of each cluster."""
     from mne.stats import permutation_cluster_1samp_test
 
-    values = sample(waves, at_least=2, ndim=2)
-    if not np.ptp(values, axis=0).any():
+    if not np.ptp(waves, axis=0).any():
         raise NotComputable("all participants have the same wave")
-    threshold = stats.t.isf(threshold_p / 2, len(values) - 1)
-    if not (np.abs(t_values(values)) > threshold).any():
-        return []  # MNE would warn
+    threshold = stats.t.isf(threshold_p / 2, len(waves) - 1)
+    if not (np.abs(_t_values(waves.reshape(len(waves), -1))) > threshold).any():
+        return []  # MNE would warn that it found no cluster
     t, clusters, p_values, _ = permutation_cluster_1samp_test(
-        values,
+        waves,
         threshold=threshold,
         n_permutations=permutations,
-        stat_fun=t_values,
+        stat_fun=_t_values,
         buffer_size=None,
         rng=np.random.default_rng(seed),
         verbose="error",
+        **mne_options,
     )
-    found = [
-        {"start": int(at[0]), "stop": int(at[-1]) + 1, "mass": float(t[at].sum()), "p": float(p)}
-        for (at,), p in zip(clusters, p_values, strict=True)
+    return [
+        (members, float(t[members].sum()), float(p))
+        for members, p in zip(clusters, p_values, strict=True)
     ]
-    return sorted(found, key=lambda cluster: cluster["start"])
 
 
-def t_values(waves: Floats) -> Floats:
-    """One-sample t at each time, and 0 where nothing varies, as at a one-sample baseline."""
-    error = waves.std(axis=0, ddof=1) / np.sqrt(len(waves))
+def _t_values(waves: Floats) -> Floats:
+    """Return the one-sample t of each column of `waves` (participants, samples).
+
+    It is 0 where all participants have the same value, as they do at a baseline of one sample.
+    """
+    standard_error = waves.std(axis=0, ddof=1) / np.sqrt(len(waves))
     varies = np.ptp(waves, axis=0) > 0
-    return np.divide(waves.mean(axis=0), error, out=np.zeros(waves.shape[1]), where=varies)
+    return np.divide(waves.mean(axis=0), standard_error, out=np.zeros(waves.shape[1]), where=varies)

@@ -1,15 +1,24 @@
-"""Estimates over participants, with 95 % intervals. An end that the data cannot give is NaN."""
+"""95 % confidence intervals over participants. An end that the data cannot give is NaN.
+
+The report imports this module, so it uses `scipy.special`, which loads faster than `scipy.stats`.
+"""
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.special import betaincinv, chdtri, ndtri, stdtrit
 
-Z = float(ndtri(0.975))
-MOST_FOR_SHIFT = 5000
+Z_95 = float(ndtri(0.975))
+MAX_PAIRS_FOR_SHIFT = 5000
+"""The memory that the Hodges–Lehmann estimate needs grows with the square of this number."""
+
+
+def as_columns(interval: tuple[float, float]) -> dict[str, float]:
+    """Return the two ends of an interval as the table columns `ci_low` and `ci_high`."""
+    return {"ci_low": float(interval[0]), "ci_high": float(interval[1])}
 
 
 def mean_interval(values: ArrayLike) -> tuple[float, float]:
-    """Student's 95 % interval from one value per participant; NaN if they do not vary."""
+    """Return Student's t interval of the mean. Both ends are NaN if the values do not vary."""
     sample = np.asarray(values, dtype=float)
     if len(sample) < 2 or not np.ptp(sample):
         return np.nan, np.nan
@@ -17,41 +26,58 @@ def mean_interval(values: ArrayLike) -> tuple[float, float]:
     return sample.mean() - margin, sample.mean() + margin
 
 
-def as_columns(ends: tuple[float, float]) -> dict[str, float]:
-    return {"ci_low": float(ends[0]), "ci_high": float(ends[1])}
-
-
 def paired_shift(a: ArrayLike, b: ArrayLike) -> dict[str, float]:
-    """Hodges and Lehmann's estimate of a − b, and the shifts that Wilcoxon's exact test would
-    not reject. With five pairs or fewer it rejects none."""
-    from erpbci.statistics.exact import critical_value
+    """Return the Hodges–Lehmann `estimate` of a − b for paired samples, with its interval.
 
+    The interval holds the differences that Wilcoxon's exact test would not reject. With five pairs
+    or fewer the test rejects none, so the ends are NaN.
+    """
     change = np.asarray(a, dtype=float) - np.asarray(b, dtype=float)
     n = len(change)
-    if n > MOST_FOR_SHIFT:
-        return {"estimate": np.nan, **as_columns((np.nan, np.nan))}
-    averages = np.sort(np.add.outer(change, change)[np.triu_indices(n)]) / 2
-    cut = critical_value(n)
-    ends = (averages[cut], averages[-1 - cut]) if cut >= 0 else (np.nan, np.nan)
-    return {"estimate": float(np.median(averages)), **as_columns(ends)}
+    if n > MAX_PAIRS_FOR_SHIFT:
+        return {"estimate": np.nan, "ci_low": np.nan, "ci_high": np.nan}
+    pairwise_means = np.add.outer(change, change)[np.triu_indices(n)] / 2
+    return _hodges_lehmann(pairwise_means, n)
+
+
+def unpaired_shift(a: NDArray, b: NDArray) -> dict[str, float]:
+    """Return the Hodges–Lehmann `estimate` of a − b for independent samples, with its interval.
+
+    The interval holds the differences that the exact Mann–Whitney test would not reject.
+    """
+    return _hodges_lehmann(np.subtract.outer(a, b).ravel(), len(a), len(b))
+
+
+def _hodges_lehmann(candidates: NDArray, *sizes: int) -> dict[str, float]:
+    """Return the median of the candidate shifts, and the range that the rank test accepts."""
+    from erpbci.statistics.exact import critical_value
+
+    ordered = np.sort(candidates)
+    cut = critical_value(*sizes)
+    interval = (ordered[cut], ordered[-1 - cut]) if cut >= 0 else (np.nan, np.nan)
+    return {"estimate": float(np.median(ordered)), **as_columns(interval)}
 
 
 def rho_interval(rho: float, n: int) -> tuple[float, float]:
-    """Of Spearman's correlation: Fisher's z, with Bonett and Wright's variance."""
+    """Return the interval of Spearman's rho, from Fisher's z with Bonett and Wright's variance."""
     if n < 4 or abs(rho) > 1 - 1e-9:
         return np.nan, np.nan
-    margin = Z * np.sqrt((1 + rho**2 / 2) / (n - 3))
+    margin = Z_95 * np.sqrt((1 + rho**2 / 2) / (n - 3))
     return np.tanh(np.arctanh(rho) - margin), np.tanh(np.arctanh(rho) + margin)
 
 
 def concordance_interval(kendall_w: float, n: int, df: int) -> tuple[float, float]:
-    """√W is the length of the scaled mean ranks, and Friedman's critical value bounds the length
-    of their error. So the interval leaves out 0 just when the χ² test rejects."""
-    radius = np.sqrt(chdtri(df, 0.05) / (n * df))
-    return max(np.sqrt(kendall_w) - radius, 0) ** 2, min(np.sqrt(kendall_w) + radius, 1) ** 2
+    """Return the interval of Kendall's W. It excludes 0 exactly when Friedman's χ² is significant.
+
+    √W is the length of the vector of scaled mean ranks. The critical value of Friedman's test
+    limits the length of that vector's error, and so gives a margin on each side of √W.
+    """
+    margin = np.sqrt(chdtri(df, 0.05) / (n * df))
+    return max(np.sqrt(kendall_w) - margin, 0) ** 2, min(np.sqrt(kendall_w) + margin, 1) ** 2
 
 
 def share_interval(count: int, n: int) -> tuple[float, float]:
-    """Clopper and Pearson's."""
+    """Return the Clopper–Pearson interval of the proportion count / n."""
     low = betaincinv(count, n - count + 1, 0.025) if count else 0.0
-    return low, betaincinv(count + 1, n - count, 0.975) if count < n else 1.0
+    high = betaincinv(count + 1, n - count, 0.975) if count < n else 1.0
+    return low, high

@@ -1,7 +1,7 @@
-"""Linear mixed models with the answers of R's lme4 and lmerTest, fitted by mixedlm."""
+"""Linear mixed models, fitted by mixedlm, that give the same results as R's lme4 and lmerTest."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import combinations
 from typing import Any
 
@@ -11,7 +11,9 @@ from scipy import stats
 
 from erpbci.errors import InputError, NotComputable
 from erpbci.parsing.formulas import Formula, RandomEffect, parse_formula
+from erpbci.problems import Problem
 from erpbci.statistics.model_matrices import (
+    term_name,
     complete_rows,
     evaluate,
     group_codes,
@@ -19,41 +21,57 @@ from erpbci.statistics.model_matrices import (
     model_matrix,
 )
 
-UNSCALED = 10
-"""A random slope is warned of if its predictor's RMS is this many times above or below 1."""
+MAX_SLOPE_SCALE = 10
+"""A random slope gets a warning if the RMS of its predictor is this many times above or below 1."""
+
+SINGULAR_FIT = Problem(
+    "singular_fit", "The fit is singular: a random effect has no variance, or a correlation of ±1."
+)
+NOT_CONVERGED = Problem(
+    "model_not_converged",
+    "The optimiser did not converge, so the estimates may be wrong.",
+    remedy="Simplify the random effects.",
+    severity="serious",
+)
 
 
 @dataclass(frozen=True)
 class MixedModel:
-    """A fitted model."""
+    """A fitted linear mixed model, as `mixed_model` returns it."""
 
     coefficients: pd.DataFrame
-    """term, estimate, se, df (Satterthwaite's), t, p, and the 95 % interval ci_low to ci_high."""
+    """One row per fixed effect, with the columns term, estimate, se, df (Satterthwaite's), t, p,
+    and the 95 % interval ci_low to ci_high."""
     variance_components: pd.DataFrame
-    """group, term, variance, sd; a covariance has other_term, and correlation in place of sd."""
+    """One row per variance, with the columns group, term, variance and sd. The row of a covariance
+    also has other_term, and has correlation in place of sd."""
     loglik: float
-    """Like `aic` and `bic` from an ML fit, even where the coefficients are REML's, since only
-    these can compare models with different fixed effects."""
+    """`loglik`, `aic` and `bic` come from an ML fit even if the coefficients come from REML,
+    because only ML fits can compare models that have different fixed effects."""
     aic: float
     bic: float
     reml_criterion: float | None
     n: int
     n_dropped: int
-    """Rows left out for a missing value."""
+    """The number of rows that were left out because they have a missing value."""
     n_parameters: int
     singular: bool
     """Whether a variance is 0 or a correlation ±1."""
     warnings: list[str]
+    """The text of each of `problems`."""
     fitted: pd.Series
-    """With the random effects; like `residuals`, under the table's index."""
+    """The fitted values, including the random effects. They have the index of the table."""
     residuals: pd.Series
+    """The observed minus the fitted values. They have the index of the table."""
+    problems: list[Problem] = field(default_factory=list)
+    """What the user should know about the fit, such as terms that were dropped."""
 
 
 def mixed_model(table: pd.DataFrame, formula: str, reml: bool = True) -> MixedModel:
     """Fit a formula such as `amplitude ~ complexity + (1 | subject) + (1 | stimulus)`.
 
-    Text, boolean and categorical columns are factors. Constant or collinear terms are dropped,
-    and said so in `warnings`.
+    Text, boolean and categorical columns are factors. Constant or collinear terms are dropped, and
+    the result's `warnings` name them. With `reml=False`, the fit is by maximum likelihood (ML).
     """
     parsed = parse_formula(formula)
     rows = complete_rows(table, parsed)
@@ -62,13 +80,15 @@ def mixed_model(table: pd.DataFrame, formula: str, reml: bool = True) -> MixedMo
     ml_fit = model.fit(reml=False) if reml else fit
     loglik, singular = model.loglik(ml_fit), bool(fit.isSingular())
 
-    notes = list(model.notes)
-    if n_dropped := len(table) - len(rows):
-        notes.append(f"{n_dropped} of {len(table)} rows have a missing value and were left out")
+    problems = list(model.problems)
+    n_dropped = len(table) - len(rows)
+    if n_dropped:
+        message = f"{n_dropped} of {len(table)} rows have a missing value and were left out."
+        problems.append(Problem("model_rows_left_out", message))
     if singular:
-        notes.append("singular fit: a random effect has no variance, or a correlation of ±1")
+        problems.append(SINGULAR_FIT)
     if not (fit.converged and ml_fit.converged):
-        notes.append("the optimiser did not converge")
+        problems.append(NOT_CONVERGED)
     fitted = pd.Series(fit.fitted() * model.response_scale, rows.index, name="fitted")
     return MixedModel(
         coefficients=model.coefficients(fit),
@@ -81,21 +101,28 @@ def mixed_model(table: pd.DataFrame, formula: str, reml: bool = True) -> MixedMo
         n_dropped=n_dropped,
         n_parameters=model.n_parameters,
         singular=singular,
-        warnings=notes,
+        warnings=[str(problem) for problem in problems],
+        problems=problems,
         fitted=fitted,
         residuals=(model.response - fitted).rename("residual"),
     )
 
 
 def likelihood_ratio(table: pd.DataFrame, formula: str, reduced_formula: str) -> dict[str, Any]:
-    """Test a model against a simpler one within it, by ML fits on the rows complete for both."""
+    """Test a model against a simpler model that is nested in it.
+
+    Both are fitted by maximum likelihood, on the rows that are complete for both. The result holds
+    `chi2`, `df`, `p`, `n`, and the AIC and the log-likelihood of each model.
+    """
     parsed = parse_formula(formula), parse_formula(reduced_formula)
     rows = complete_rows(table, *parsed)
-    full, reduced = (_Model(rows, each) for each in parsed)
+    full, reduced = _Model(rows, parsed[0]), _Model(rows, parsed[1])
     if parsed[0].response != parsed[1].response or not full.contains(reduced):
         raise InputError(
             f"`{reduced_formula}` is not a special case of `{formula}`, so no likelihood ratio "
-            "can compare them. Only leave terms out of the reduced formula."
+            "can compare them.",
+            remedy="Write the reduced formula by leaving terms out of the full one.",
+            code="models_not_nested",
         )
     df = full.n_parameters - reduced.n_parameters
     if df < 1:
@@ -118,8 +145,8 @@ def likelihood_ratio(table: pd.DataFrame, formula: str, reduced_formula: str) ->
 
 
 @dataclass(frozen=True)
-class _Grouped:
-    """A random effect as numbers."""
+class _RandomMatrix:
+    """One random effect: the group of each row, and the model matrix of the effect's terms."""
 
     name: str
     codes: np.ndarray
@@ -127,74 +154,79 @@ class _Grouped:
 
 
 class _Model:
-    """A formula's matrices. mixedlm gets them scaled to an RMS of 1, so that units cannot matter.
+    """The matrices of one formula, ready to be fitted.
 
-    It also gets only plain numeric columns, since its own parser loses a column of `a + a:b`.
+    mixedlm gets every column scaled to a root mean square (RMS) of 1, so that units cannot affect
+    the fit. It also gets only numeric columns, because its own parser loses a column of `a + a:b`.
     """
 
     def __init__(self, rows: pd.DataFrame, formula: Formula) -> None:
         response = evaluate(rows, formula.response)
         if response.dtype == "category":
-            raise InputError(f"The response `{formula.response}` must be a column of numbers.")
+            raise InputError(f"The response `{formula.response}` must be a column of numbers.", remedy="Put a numeric column on the left of `~`.", code="formula_needs_numbers")
         self.response = response.to_numpy()
         self.fixed, dropped = model_matrix(rows, formula.fixed)
-        self.notes = [f"{name} is constant or collinear, and was dropped" for name in dropped]
-        self.random = [self._grouped(rows, effect) for effect in formula.random]
+        self.problems = [_dropped_term(f"The term {name}") for name in dropped]
+        self.random = [self._random_matrix(rows, effect) for effect in formula.random]
         self.random = [effect for effect in self.random if not effect.matrix.empty]
         if self.fixed.empty or not self.random:
             raise NotComputable("no fixed effect, or no random effect, is left to estimate")
         sizes = np.array([effect.matrix.shape[1] for effect in self.random])
-        self.n_parameters = self.fixed.shape[1] + int(sizes @ (sizes + 1)) // 2 + 1
+        n_covariances = int(sizes @ (sizes + 1)) // 2
+        self.n_parameters = self.fixed.shape[1] + n_covariances + 1  # 1 is the residual variance
         if len(rows) <= self.n_parameters:
             raise NotComputable(f"too few rows: {len(rows)} for {self.n_parameters} parameters")
         if _spans(self.fixed, self.response):
             raise NotComputable("the response is constant, or follows exactly from the fixed terms")
         self.response_scale = float(self.response.std() or 1)
 
-    def _grouped(self, rows: pd.DataFrame, effect: RandomEffect) -> _Grouped:
-        name, codes = ":".join(map(str, effect.group)), group_codes(rows, effect.group)
+    def _random_matrix(self, rows: pd.DataFrame, effect: RandomEffect) -> _RandomMatrix:
+        """Build the matrix of a random effect, and record any problems with its slopes."""
+        name, codes = term_name(effect.group), group_codes(rows, effect.group)
         matrix, dropped = model_matrix(rows, effect.terms)
         levels = codes.max() + 1
         if levels < 2:
             raise NotComputable(f"the grouping factor {name} has only one level")
         if levels * matrix.shape[1] >= len(rows):
             raise NotComputable(f"too few rows for each {name} to tell its effects from the noise")
-        self.notes += [f"the slope {slope} by {name} is constant or collinear, and was dropped"
-                       for slope in dropped]  # fmt: skip
+        self.problems += [_dropped_term(f"The slope {slope} by {name}") for slope in dropped]
         for slope, size in zip(matrix, _rms(matrix), strict=True):
-            if not 1 / UNSCALED <= size <= UNSCALED:
-                self.notes.append(
-                    f"the slope {slope} by {name} is far from unit scale; use scale()"
-                )
-        return _Grouped(name, codes, matrix)
+            if not 1 / MAX_SLOPE_SCALE <= size <= MAX_SLOPE_SCALE:
+                message = f"The slope {slope} by {name} is far from unit scale."
+                remedy = "Put its predictor inside `scale()` in the formula."
+                self.problems.append(Problem("unscaled_slope", message, remedy))
+        return _RandomMatrix(name, codes, matrix)
 
     def contains(self, other: "_Model") -> bool:
-        """Whether the other model's fixed and random effects are all among this one's."""
+        """Return whether this model includes all fixed and random effects of the other model."""
 
-        def has(wanted: _Grouped) -> bool:
-            own = [each.matrix for each in self.random if np.array_equal(each.codes, wanted.codes)]
-            return bool(own) and _spans(np.hstack(own), wanted.matrix)
+        def includes(wanted: _RandomMatrix) -> bool:
+            matrices = [
+                effect.matrix for effect in self.random if np.array_equal(effect.codes, wanted.codes)
+            ]
+            return bool(matrices) and _spans(np.hstack(matrices), wanted.matrix)
 
-        return _spans(self.fixed, other.fixed) and all(map(has, other.random))
+        return _spans(self.fixed, other.fixed) and all(map(includes, other.random))
 
     def fit(self, reml: bool) -> Any:
-        """mixedlm's result, in the scaled units."""
+        """Fit the model and return mixedlm's result, which is in the scaled units."""
         from mixedlm import lmer, lmerControl
 
         data = {"y": self.response / self.response_scale}
 
-        def columns(prefix: str, matrix: pd.DataFrame) -> str:
+        def add_columns(prefix: str, matrix: pd.DataFrame) -> str:
+            """Add the scaled columns to `data`, and return them as terms of a formula."""
             names = [f"{prefix}{index}" for index in range(matrix.shape[1])]
             data.update(zip(names, (matrix.to_numpy() / _rms(matrix)).T, strict=True))
             return " + ".join(["0", *names])
 
-        formula = f"y ~ {columns('x', self.fixed)}"
+        formula = f"y ~ {add_columns('x', self.fixed)}"
         for index, effect in enumerate(self.random):
             data[f"g{index}"] = effect.codes
-            formula += f" + ({columns(f'z{index}_', effect.matrix)} | g{index})"
+            formula += f" + ({add_columns(f'z{index}_', effect.matrix)} | g{index})"
         control = lmerControl(ftol=1e-13, gtol=1e-8, check_rankX="ignore")
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # the result tells the same, and is read instead
+            warnings.simplefilter("ignore")  # we read the same facts from the result
             try:
                 fit = lmer(formula, pd.DataFrame(data), REML=reml, control=control)
             except (RuntimeError, np.linalg.LinAlgError) as error:
@@ -204,18 +236,22 @@ class _Model:
         return fit
 
     def _least_squares_sd(self) -> float:
+        """Return the residual SD of the fixed effects alone, in the scaled units."""
         solution = np.linalg.lstsq(self.fixed / _rms(self.fixed), self.response)[0]
         residuals = self.response - self.fixed.to_numpy() @ (solution / _rms(self.fixed))
         return float(residuals.std() / self.response_scale)
 
     def loglik(self, fit: Any) -> float:
-        """The fit's log-likelihood, or restricted log-likelihood, in the table's own units."""
+        """Return the log-likelihood in the table's own units. For REML it is the restricted one."""
         n, p = self.fixed.shape
-        jacobian = (n - p * fit.REML) * np.log(self.response_scale)
-        return float(-fit.deviance / 2 - jacobian - fit.REML * np.log(_rms(self.fixed)).sum())
+        if fit.REML:
+            scaling = (n - p) * np.log(self.response_scale) + np.log(_rms(self.fixed)).sum()
+        else:
+            scaling = n * np.log(self.response_scale)
+        return float(-fit.deviance / 2 - scaling)
 
     def coefficients(self, fit: Any) -> pd.DataFrame:
-        """The fixed effects and their tests."""
+        """Return the fixed effects in the table's own units, with their t tests."""
         from mixedlm.inference.ddf import satterthwaite_df
 
         units = self.response_scale / _rms(self.fixed)
@@ -236,7 +272,7 @@ class _Model:
         )
 
     def variance_components(self, fit: Any) -> pd.DataFrame:
-        """Each random effect's variances and covariances, then the residual variance."""
+        """Return each random effect's variances and covariances, and then the residual variance."""
         rows: list[tuple[Any, ...]] = []
         for index, effect in enumerate(self.random):
             units = self.response_scale / _rms(effect.matrix)
@@ -255,11 +291,16 @@ class _Model:
         return pd.DataFrame(rows, columns=columns)
 
 
+def _dropped_term(description: str) -> Problem:
+    return Problem("model_term_dropped", f"{description} is constant or collinear, and was dropped.")
+
+
 def _rms(matrix: pd.DataFrame) -> np.ndarray:
+    """Return the root mean square of each column."""
     return np.sqrt(np.mean(matrix.to_numpy() ** 2, axis=0))
 
 
 def _spans(matrix: Any, columns: Any) -> bool:
-    """Whether `columns` are combinations of the matrix's."""
+    """Return whether all of `columns` are linear combinations of the columns of `matrix`."""
     kept = independent_columns(np.column_stack([matrix, columns]))
     return all(index < matrix.shape[1] for index in kept)

@@ -1,4 +1,4 @@
-"""From a table and a parsed formula to numeric columns, with the names that lme4 gives them."""
+"""Builds model matrices from a table and a parsed formula. Columns are named as in lme4."""
 
 import re
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from erpbci.parsing.formulas import INTERCEPT, Formula, Term, Variable
 from erpbci.statistics.samples import is_constant
 
 COLLINEAR = 1e-7
-"""A column adds nothing if the ones before it leave less than this share of its length."""
+"""A column is collinear if less than this share of its norm is orthogonal to earlier columns."""
 
 _CODED_NAME = r"v(\d+)(?:\[(?:T\.)?(\d+)\])?"
 _NUMERIC = ("floating", "integer", "mixed-integer-float", "decimal")
@@ -22,14 +22,22 @@ _FUNCTIONS = {
 }
 
 
+def term_name(term: Term) -> str:
+    """Return a term as a formula spells it, such as `condition:block`."""
+    return ":".join(map(str, term))
+
+
 def complete_rows(table: pd.DataFrame, *formulas: Formula) -> pd.DataFrame:
-    """The columns that the formulas use, in the rows where none is missing."""
-    columns = list(dict.fromkeys(v.column for formula in formulas for v in formula.variables))
+    """Return the columns that the formulas use, without the rows that have a missing value."""
+    variables = [variable for formula in formulas for variable in formula.variables]
+    columns = list(dict.fromkeys(variable.column for variable in variables))
     for column in columns:
         if column not in table:
-            there = ", ".join(map(str, table.columns))
+            available = ", ".join(map(str, table.columns))
             raise InputError(
-                f"The formula names `{column}`, which is no column. There are: {there}."
+                f"The formula names `{column}`, which is no column of the table.",
+                remedy=f"Use one of these columns: {available}.",
+                code="formula_unknown_column",
             )
     rows = table[columns].dropna()
     if rows.empty:
@@ -38,14 +46,17 @@ def complete_rows(table: pd.DataFrame, *formulas: Formula) -> pd.DataFrame:
 
 
 def evaluate(rows: pd.DataFrame, variable: Variable) -> pd.Series:
-    """Floats, or categories for text, booleans and `factor()`."""
+    """Return the values of a formula's variable, such as `log(latency_ms)`, for each row.
+
+    The values are categories for text, for booleans and for `factor()`, and are floats otherwise.
+    """
     values = rows[variable.column].reset_index(drop=True)
     values = values.astype(float) if infer_dtype(values) in _NUMERIC else _as_factor(values)
     for step in variable.steps:
         if step == "factor":
             values = _as_factor(values)
         elif values.dtype == "category":
-            raise InputError(f"`{variable}` needs numbers, but its argument is a factor.")
+            raise InputError(f"`{variable}` needs numbers, but its argument is a factor.", remedy="Apply it to a numeric column.", code="formula_needs_numbers")
         else:
             with np.errstate(all="ignore"):
                 values = values**step if isinstance(step, int) else _FUNCTIONS[step](values)
@@ -55,24 +66,32 @@ def evaluate(rows: pd.DataFrame, variable: Variable) -> pd.Series:
 
 
 def group_codes(rows: pd.DataFrame, group: Term) -> np.ndarray:
-    """For each row, the number of its combination of the group's variables."""
+    """Return the group of each row as a number from 0.
+
+    A group is one combination of the levels of the grouping variables, such as `subject:session`.
+    """
     codes = [_as_factor(evaluate(rows, variable)).cat.codes for variable in group]
     return np.unique(np.column_stack(codes), axis=0, return_inverse=True)[1].ravel()
 
 
 def model_matrix(rows: pd.DataFrame, terms: Sequence[Term]) -> tuple[pd.DataFrame, list[str]]:
-    """The terms' independent columns in treatment coding, and the names of what was dropped."""
+    """Return the model matrix in treatment coding, and the names of the columns left out.
+
+    A column is left out if it is a linear combination of the columns before it.
+    """
     import formulaic
 
-    # formulaic evaluates its formula, so it sees none of the user's text: only v0, v1 and codes.
+    # formulaic runs parts of a formula as Python code, so it must never see the user's text.
+    # It gets the variables as v0, v1 and so on, and the levels of a factor as numbers.
     variables = list(dict.fromkeys(variable for term in terms for variable in term))
     values = [evaluate(rows, variable) for variable in variables]
     coded = pd.DataFrame(index=range(len(rows)))
     for index, column in enumerate(values):
         is_factor = column.dtype == "category"
         coded[f"v{index}"] = column.cat.codes.astype("category") if is_factor else column
-    spelt = [":".join(f"v{variables.index(v)}" for v in term) or "1" for term in terms]
-    matrix = formulaic.model_matrix(" + ".join(["0", *spelt]), coded, context={})
+    coded_names = {variable: f"v{index}" for index, variable in enumerate(variables)}
+    coded_terms = [":".join(coded_names[variable] for variable in term) or "1" for term in terms]
+    matrix = formulaic.model_matrix(" + ".join(["0", *coded_terms]), coded, context={})
 
     def lme4_name(found: re.Match[str]) -> str:
         index, code = int(found[1]), found[2]
@@ -86,18 +105,19 @@ def model_matrix(rows: pd.DataFrame, terms: Sequence[Term]) -> tuple[pd.DataFram
     kept = independent_columns(numbers)
     dropped = [name for index, name in enumerate(names) if index not in kept]
     if INTERCEPT in terms or len(terms) > 1:  # a factor with one level gets no column at all
-        lone = zip(variables, values, strict=True)
-        dropped += [str(v) for v, x in lone if x.dtype == "category" and x.nunique() == 1]
+        for variable, column in zip(variables, values, strict=True):
+            if column.dtype == "category" and column.nunique() == 1:
+                dropped.append(str(variable))
     return pd.DataFrame(numbers[:, kept], columns=[names[index] for index in kept]), dropped
 
 
 def independent_columns(matrix: np.ndarray) -> list[int]:
-    """The columns that are not combinations of those before them."""
+    """Return the indices of the columns that are not linear combinations of earlier columns."""
     kept: list[int] = []
     basis = np.empty((len(matrix), 0))
     for index, column in enumerate(matrix.T):
         rest = column - basis @ (basis.T @ column)
-        rest -= basis @ (basis.T @ rest)  # once more, for what rounding left
+        rest -= basis @ (basis.T @ rest)  # a second pass removes the rounding error
         if np.linalg.norm(rest) > COLLINEAR * np.linalg.norm(column):
             kept.append(index)
             basis = np.column_stack([basis, rest / np.linalg.norm(rest)])
@@ -105,7 +125,10 @@ def independent_columns(matrix: np.ndarray) -> list[int]:
 
 
 def _as_factor(values: pd.Series) -> pd.Series:
-    """Levels in a categorical column's own order, else sorted as R does; the first is the base."""
+    """Convert values to categories. The first category is the reference level.
+
+    A categorical column keeps its own order. Other levels are sorted as R sorts them.
+    """
     kind = infer_dtype(values)
     if kind == "categorical":
         return values.cat.remove_unused_categories()

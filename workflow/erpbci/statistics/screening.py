@@ -1,4 +1,4 @@
-"""The screening that precedes a rank test: normality, and a box plot's outliers."""
+"""Screens a sample before a rank test: whether it is normal, and how many outliers it has."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -6,12 +6,15 @@ from numpy.typing import ArrayLike
 from erpbci.errors import NotComputable
 from erpbci.statistics.samples import is_constant, sample
 
-WHISKER = 1.5
+WHISKER_BOX_LENGTHS = 1.5
 
 
 def lilliefors_p(x: ArrayLike) -> float:
-    """Of Kolmogorov and Smirnov's test against a normal distribution with the sample's mean and
-    SD. Under 0.1 it is Dallal and Wilkinson's, as in SPSS; above, from a simulated table."""
+    """Return the p of the Kolmogorov–Smirnov test of normality with Lilliefors's correction.
+
+    The sample is compared with the normal distribution that has its own mean and SD. Below 0.1, p
+    is Dallal and Wilkinson's approximation, as in SPSS. Above 0.1, it comes from a simulated table.
+    """
     from statsmodels.stats.diagnostic import lilliefors
 
     values = sample(x, at_least=5)
@@ -21,9 +24,12 @@ def lilliefors_p(x: ArrayLike) -> float:
 
 
 def count_outliers(x: ArrayLike) -> int:
-    """Values over 1.5 box lengths beyond the box, which ends at Tukey's hinges, as in SPSS."""
+    """Count the values that lie more than 1.5 box lengths outside the box of a box plot.
+
+    The box ends at Tukey's hinges, as in SPSS.
+    """
     values = np.sort(sample(x, at_least=1))
     half = (len(values) + 1) // 2
     low, high = np.median(values[:half]), np.median(values[-half:])
-    beyond = np.maximum(low - values, values - high) - WHISKER * (high - low)
+    beyond = np.maximum(low - values, values - high) - WHISKER_BOX_LENGTHS * (high - low)
     return int(np.sum(beyond > 1e-9 * np.abs(values).max()))

@@ -12,9 +12,9 @@ from scipy import stats
 from calibration_groups import Outcomes, measure, rejects
 from calibration_rates import Rate, report
 from erpbci.statistics.anova import anova
-from erpbci.statistics.channel_clusters import channel_clusters, neighbours
-from erpbci.statistics.choices import held_out_choices
-from erpbci.statistics.groups import rank_sum, welch
+from erpbci.statistics.clusters import channel_clusters, neighbours
+from erpbci.statistics.held_out_choice import held_out_choices
+from erpbci.statistics.two_samples import rank_sum, welch
 
 LEVELS = pd.MultiIndex.from_product([list("abcd")], names=["condition"])
 GROUPS = pd.Series(["x"] * 8 + ["y"] * 12, name="group")

@@ -8,7 +8,7 @@ from scipy import stats
 
 from erpbci.statistics.corrections import adjusted
 from erpbci.statistics.effect_sizes import d_interval, eta_squared
-from erpbci.statistics.groups import rank_sum
+from erpbci.statistics.two_samples import rank_sum
 from made_tables import PEOPLE, grid, run
 
 ASKED = {"table": "t", "value": "x_uv"}

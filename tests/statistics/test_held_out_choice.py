@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from cells import array_cell, decoder, evaluate, rsvp_events
-from erpbci.statistics.choices import held_out_choices
+from erpbci.statistics.held_out_choice import held_out_choices
 from made_tables import grid, run
 
 ASKED = {"kind": "held_out_choice", "table": "t", "value": "x_uv"}

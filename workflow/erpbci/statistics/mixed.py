@@ -13,12 +13,12 @@ from erpbci.errors import InputError, NotComputable
 from erpbci.parsing.formulas import Formula, RandomEffect, parse_formula
 from erpbci.problems import Problem
 from erpbci.statistics.model_matrices import (
-    term_name,
     complete_rows,
     evaluate,
     group_codes,
     independent_columns,
     model_matrix,
+    term_name,
 )
 
 MAX_SLOPE_SCALE = 10
@@ -163,7 +163,11 @@ class _Model:
     def __init__(self, rows: pd.DataFrame, formula: Formula) -> None:
         response = evaluate(rows, formula.response)
         if response.dtype == "category":
-            raise InputError(f"The response `{formula.response}` must be a column of numbers.", remedy="Put a numeric column on the left of `~`.", code="formula_needs_numbers")
+            raise InputError(
+                f"The response `{formula.response}` must be a column of numbers.",
+                remedy="Put a numeric column on the left of `~`.",
+                code="formula_needs_numbers",
+            )
         self.response = response.to_numpy()
         self.fixed, dropped = model_matrix(rows, formula.fixed)
         self.problems = [_dropped_term(f"The term {name}") for name in dropped]
@@ -202,7 +206,9 @@ class _Model:
 
         def includes(wanted: _RandomMatrix) -> bool:
             matrices = [
-                effect.matrix for effect in self.random if np.array_equal(effect.codes, wanted.codes)
+                effect.matrix
+                for effect in self.random
+                if np.array_equal(effect.codes, wanted.codes)
             ]
             return bool(matrices) and _spans(np.hstack(matrices), wanted.matrix)
 
@@ -292,7 +298,9 @@ class _Model:
 
 
 def _dropped_term(description: str) -> Problem:
-    return Problem("model_term_dropped", f"{description} is constant or collinear, and was dropped.")
+    return Problem(
+        "model_term_dropped", f"{description} is constant or collinear, and was dropped."
+    )
 
 
 def _rms(matrix: pd.DataFrame) -> np.ndarray:

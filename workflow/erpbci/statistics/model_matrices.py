@@ -56,7 +56,11 @@ def evaluate(rows: pd.DataFrame, variable: Variable) -> pd.Series:
         if step == "factor":
             values = _as_factor(values)
         elif values.dtype == "category":
-            raise InputError(f"`{variable}` needs numbers, but its argument is a factor.", remedy="Apply it to a numeric column.", code="formula_needs_numbers")
+            raise InputError(
+                f"`{variable}` needs numbers, but its argument is a factor.",
+                remedy="Apply it to a numeric column.",
+                code="formula_needs_numbers",
+            )
         else:
             with np.errstate(all="ignore"):
                 values = values**step if isinstance(step, int) else _FUNCTIONS[step](values)

@@ -1,4 +1,8 @@
-"""The cells over which a statistic is repeated. One that has no usable row still gets its line."""
+"""Splits the selected rows into cells, so that a statistic can be repeated for each cell.
+
+A cell is one combination of the levels of some keys, such as `roi=Pz, component=P300`. A cell
+without usable rows is not skipped silently: it is written to the results as n/a, with the reason.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,11 +11,12 @@ from typing import Any
 from erpbci.tables.collecting import Results
 from erpbci.tables.selecting import Selected
 
-Cell = tuple[dict[str, Any], Selected]
+CellRows = tuple[dict[str, Any], Selected]
+"""The level of each key in a cell, and the rows of that cell."""
 
 
-def cells(selected: Selected, keys: list[str], results: Results) -> Iterator[Cell]:
-    """Each combination of the keys that has usable rows. The others are written as n/a."""
+def cells(selected: Selected, keys: list[str], results: Results) -> Iterator[CellRows]:
+    """Yield each cell that has usable rows. Write the other cells to `results` as n/a."""
     for levels, part in selected.split(keys, empty=True):
         if len(part.frame):
             yield levels, part
@@ -19,22 +24,29 @@ def cells(selected: Selected, keys: list[str], results: Results) -> Iterator[Cel
             _write_empty(levels, part, results)
 
 
-def cells_by_participant(selected: Selected, keys: list[str], results: Results) -> Iterator[Cell]:
-    """The same for each participant alone, those without any row included."""
-    parts = [
-        (levels, part, {at.get("subject"): rows for at, rows in part.split(["subject"], True)})
-        for levels, part in selected.split(keys, empty=True)
-    ]
+def cells_by_participant(
+    selected: Selected, keys: list[str], results: Results
+) -> Iterator[CellRows]:
+    """Yield each participant's usable rows in each cell, one participant after another.
+
+    A participant who belongs in a cell but has no usable row there is written to `results` as n/a.
+    """
+    parts = []
+    for levels, part in selected.split(keys, empty=True):
+        by_subject = {key.get("subject"): rows for key, rows in part.split(["subject"], empty=True)}
+        parts.append((levels, part, by_subject))
+
     for subject in selected.in_order("subject", selected.subjects):
         for levels, part, by_subject in parts:
             if subject not in part.subjects:
                 continue
-            own = by_subject.get(subject)
-            if own is not None and len(own.frame):
-                yield {"subject": subject, **levels}, own
+            rows = by_subject.get(subject)
+            if rows is None:
+                rows = replace(part, frame=part.frame[:0], lost=part.lost[:0], subjects=[subject])
+            if len(rows.frame):
+                yield {"subject": subject, **levels}, rows
             else:
-                absent = replace(part, frame=part.frame[:0], lost=part.lost[:0], subjects=[subject])
-                _write_empty({"subject": subject, **levels}, own or absent, results)
+                _write_empty({"subject": subject, **levels}, rows, results)
 
 
 def _write_empty(levels: dict[str, Any], part: Selected, results: Results) -> None:

@@ -1,4 +1,4 @@
-"""The base of the rank tests that, given `between`, become Mann and Whitney's test of groups."""
+"""The base of the rank tests. With `between`, each of them becomes the Mann–Whitney test."""
 
 from __future__ import annotations
 
@@ -13,8 +13,10 @@ if TYPE_CHECKING:
     from erpbci.tables.collecting import Results
     from erpbci.tables.storage import Tables
 
-EXACT = {"p_exact": "p of the exact test, not corrected; n/a for over 50 participants."}
-SHIFT_WORDS = (
+EXACT_P_GLOSSARY = {
+    "p_exact": "Uncorrected p of the exact test. It is n/a with over 50 participants."
+}
+HODGES_LEHMANN_METHOD = (
     "the size of a difference is the Hodges–Lehmann estimate, with the 95 % interval of the exact "
     "test (approximate for over 50 participants)"
 )
@@ -25,7 +27,7 @@ RANK_SUM = Layout(
     open_ended=True,
     glossary={
         **SIZES,
-        **EXACT,
+        **EXACT_P_GLOSSARY,
         "u": "The smaller Mann–Whitney U.",
         "z": "Positive if group a is higher.",
     },
@@ -33,30 +35,30 @@ RANK_SUM = Layout(
 
 
 class RankTest(Grouped):
-    """A rank test within participants, or between groups of them."""
+    """A rank test within participants or, with `between`, between groups of participants."""
 
     @abstractmethod
-    def words_within(self) -> str:
-        """Its sentence without `between`."""
+    def sentence_within(self) -> str:
+        """Return the Methods sentence for the test within participants."""
 
     @abstractmethod
     def run_within(self, tables: Tables, results: Results) -> None:
-        """Its work without `between`."""
+        """Run the test within participants, and add its rows to `results`."""
 
     def other_layout(self) -> Layout | None:
         return RANK_SUM if self.between else None
 
     def sentence(self, labels: Labels) -> str:
         if not self.between:
-            return self.words_within()
+            return self.sentence_within()
         return (
             f"Groups ({labels[self.between]}) were compared by two-sided, asymptotic Mann–Whitney "
-            f"tests without continuity correction; {SHIFT_WORDS}"
+            f"tests without continuity correction; {HODGES_LEHMANN_METHOD}"
         )
 
     def run(self, tables: Tables, results: Results) -> None:
-        from erpbci.statistics.corrections import correct_table
-        from erpbci.statistics.groups import compare_groups, rank_sum
+        from erpbci.kinds.statistics._comparisons import compare_groups, correct_table
+        from erpbci.statistics.two_samples import rank_sum
 
         if self.between:
             compare_groups(tables, self, results, rank_sum, getattr(self, "against", None))

@@ -1,14 +1,15 @@
-"""Repeated-measures and mixed analyses of variance."""
+"""The statistic `anova`: repeated-measures and mixed analyses of variance."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
 from erpbci.errors import NotComputable
 from erpbci.kinds.statistics._groups import D_INTERVAL, Grouped
 from erpbci.kinds.statistics.base import open_table
+from erpbci.problems import Problem
 from erpbci.settings.base import Texts
 from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels, listed
@@ -20,16 +21,17 @@ if TYPE_CHECKING:
     from erpbci.tables.selecting import Selected
     from erpbci.tables.storage import Tables
 
-MOST_LEVELS = 40
+MAX_LEVELS = 40
 
 
 class Anova(Grouped):
-    """Repeated-measures or, with `between`, mixed ANOVA, by pingouin: with Greenhouse and
-    Geisser's correction, effect sizes and post-hoc tests."""
+    """Runs a repeated-measures ANOVA or, with `between`, a mixed ANOVA, by pingouin. It reports the
+    Greenhouse–Geisser correction, effect sizes and post-hoc tests.
+    """
 
     kind: Literal["anova"]
     within: Texts = Field(default=["condition"], min_length=1)
-    """The keys whose levels every participant has: one or two, and with `between` one."""
+    """The within-participant factors. Give one or two keys, or only one with `between`."""
 
     layouts: ClassVar = {
         **open_table(
@@ -61,21 +63,22 @@ class Anova(Grouped):
         "generalised_eta_squared": "Generalised η².",
         "mauchly_w": "Mauchly's W; n/a with two levels, or with too few participants.",
         "mauchly_p": "p of Mauchly's test of sphericity.",
-        "at": "The level of the other factor; all, for the mean over its levels.",
+        "at": "The level of the other factor. It is `all` for the mean over its levels.",
         "mean_a": "Mean of level a.",
         "mean_b": "Mean of level b.",
         "p_adjusted": "p with Holm's correction over the term's pairs.",
         "cohen_d": "Cohen's d: of the paired differences, or between groups with the pooled SD.",
-        "lacking": "Who has values in other cells, but none in this one.",
+        "lacking": "Participants who have values in other cells, but none in this one.",
     }
 
     @property
     def factors(self) -> list[str]:
-        return [*filter(None, [self.between]), *self.within]
+        """The names of all factors, with the between-participant factor first."""
+        return [self.between, *self.within] if self.between else list(self.within)
 
     @property
     def compare(self) -> str:
-        """What a claim about two levels asks for."""
+        """The factors, under the name by which a claim finds out that this test compares levels."""
         return ":".join(self.factors)
 
     @model_validator(mode="after")
@@ -84,7 +87,8 @@ class Anova(Grouped):
             raise ValueError(
                 "it takes two factors at most. Remove one by `difference`, or use a `mixed_model`"
             )
-        if len({*self.factors, "subject", "trial", "value"}) < len(self.factors) + 3:
+        names = set(self.factors)
+        if len(names) < len(self.factors) or names & {"subject", "trial", "value"}:
             raise ValueError("the factors must differ, and none can be subject, trial or value")
         return self
 
@@ -108,8 +112,7 @@ class Anova(Grouped):
 
     def run(self, tables: Tables, results: Results) -> None:
         from erpbci.kinds.statistics._cells import cells
-        from erpbci.statistics.corrections import correct_table
-        from erpbci.statistics.groups import select_groups
+        from erpbci.kinds.statistics._comparisons import correct_table, select_groups
 
         by = [*self.by, *self.within]
         selected = select_groups(tables, self.model_copy(update={"by": by}))
@@ -118,89 +121,76 @@ class Anova(Grouped):
                 self._analyse(part, out)
         correct_table(results, self.correction)
 
-    def _by_cell(self, part: Selected) -> pd.DataFrame:
-        """Participants by the cells within, be they filled or not."""
-        import pandas as pd
-
-        from erpbci.tables.selecting import level_text
-        from erpbci.tables.storage import MISSING
-
-        levels = []
-        for key in self.within:
-            # A session without labels gives nobody a value, and is no level.
-            found = part.levels(key, empty=key != "session")
-            levels.append([level for level in found if key != "session" or level != MISSING])
-            if not 2 <= len(levels[-1]) <= MOST_LEVELS:
-                raise NotComputable(
-                    f"not run: a factor takes 2 to {MOST_LEVELS} levels, and {key} has "
-                    f"{len(levels[-1])}"
-                )
-        people = part.frame["subject"].unique()
-        every = pd.MultiIndex.from_product([people, *levels])
-        means = part.frame.groupby(["subject", *self.within])["value"].mean().reindex(every)
-        names = [[level_text(level) for level in each] for each in levels]
-        columns = pd.MultiIndex.from_product(names, names=self.within)
-        return pd.DataFrame(means.to_numpy().reshape(len(people), -1), people, columns)
-
     def _analyse(self, part: Selected, out: Results) -> None:
+        """Describe the cells of one design, and run its ANOVA on the complete participants."""
+        from erpbci.kinds.statistics._comparisons import complete_cases, measures_in
+
+        out.note(left_out=part.left_out([]))  # everyone, in case the design cannot be built
+        wide = self._cell_means(part)
+        members = self._group_members(part) if self.between else {"": wide.index}
+        out.note(left_out=part.left_out(wide.dropna().index))
+        for group, subjects in members.items():
+            self._describe_cells(wide.loc[subjects], group, out)
+        for cell in wide:
+            if wide[cell].isna().all():
+                name = " and ".join(cell)
+                raise NotComputable(f"nobody has a value for {name}. Leave it out by `where`")
+
+        problems = _incomplete_participants(wide)
+        wide = complete_cases(wide, out, part)
+        groups = None
+        if self.between:
+            groups = self._group_of_each(members, wide.index)
+            wide = wide.loc[groups.index]
+            problems += _unequal_groups(groups, out.name)
+        _add_terms(wide, groups, measures_in(part), problems, out)
+
+    def _cell_means(self, part: Selected) -> pd.DataFrame:
+        """Return the means as (participants, within-participant cells). An empty cell is NaN."""
         import pandas as pd
 
-        from erpbci.kinds.statistics._comparisons import complete_cases, measures_in
-        from erpbci.statistics.anova import anova, post_hoc, residuals
-        from erpbci.statistics.groups import require_group_sizes
-        from erpbci.statistics.samples import require_signal
         from erpbci.tables.selecting import level_text
 
-        out.note(left_out=part.left_out([]))
-        wide, groups, warnings = self._by_cell(part), None, []
-        members = {"": wide.index}
-        if self.between:
-            members = {
-                level_text(keys[self.between]): pd.Index(rows.frame["subject"].unique())
-                for keys, rows in part.split([self.between], empty=True)
-            }
-        out.note(left_out=part.left_out(wide.dropna().index))
-        for name, people in members.items():
-            self._describe(wide.loc[people], name, out)
-        if empty := [" and ".join(cell) for cell in wide if wide[cell].isna().all()]:
-            raise NotComputable(f"nobody has a value for {empty[0]}. Leave it out by `where`")
-        if partial := wide.index[wide.isna().any(axis=1)].tolist():
-            warnings.append(f"Left out for lack of a cell: {', '.join(map(str, partial))}.")
-        wide = complete_cases(wide, out, part)
-        if self.between:
-            members = {name: people[people.isin(wide.index)] for name, people in members.items()}
-            sizes = {name: len(people) for name, people in members.items()}
-            if len(sizes) < 2:
-                raise NotComputable(f"not run: there is only one group of {self.between}")
-            require_group_sizes(sizes)
-            own = {person: name for name, people in members.items() for person in people}
-            groups = pd.Series(own, name=self.between)
-            wide = wide.loc[groups.index]
-            if len(set(sizes.values())) > 1:
-                warnings.append(
-                    f"The groups differ in size ({', '.join(f'{g} {n}' for g, n in sizes.items())})"
-                    ": the effect within participants weights them by size, unlike SPSS's type "
-                    "III, and F is unsafe if their variances differ."
-                )
-        require_signal(wide.to_numpy(), measures_in(part))
-        for term, row in anova(wide, groups).items():
-            with out.at(term=":".join(term)) as line:
-                line.note(**out.noted, n=len(wide), warnings=" ".join(warnings) or None)
-                if "reason" in row:
-                    raise NotComputable(row["reason"])
-                require_signal(residuals(wide, groups, term), measures_in(part))
-                line.add(**row)
-                for pair in post_hoc(wide, groups, term):
-                    with line.at(**{key: pair.pop(key) for key in ("at", "a", "b")}) as posthoc:
-                        posthoc.add("_pairs", **pair, **out.noted)
+        levels = [_factor_levels(part, key) for key in self.within]
+        subjects = part.frame["subject"].unique()
+        full_design = pd.MultiIndex.from_product([subjects, *levels])
+        means = part.frame.groupby(["subject", *self.within])["value"].mean().reindex(full_design)
+        names = [list(map(level_text, factor_levels)) for factor_levels in levels]
+        columns = pd.MultiIndex.from_product(names, names=self.within)
+        return pd.DataFrame(means.to_numpy().reshape(len(subjects), -1), subjects, columns)
 
-    def _describe(self, wide: pd.DataFrame, group: str, out: Results) -> None:
-        """Means are of those who enter the analysis."""
+    def _group_members(self, part: Selected) -> dict[str, pd.Index]:
+        """Return the participants of each group, by the group's name."""
+        import pandas as pd
+
+        from erpbci.tables.selecting import level_text
+
+        assert self.between
+        return {
+            level_text(keys[self.between]): pd.Index(rows.frame["subject"].unique())
+            for keys, rows in part.split([self.between], empty=True)
+        }
+
+    def _group_of_each(self, members: dict[str, pd.Index], complete: pd.Index) -> pd.Series:
+        """Return the group of each complete participant, if the groups allow a test."""
+        import pandas as pd
+
+        from erpbci.kinds.statistics._comparisons import require_group_sizes
+
+        if len(members) < 2:
+            raise NotComputable(f"not run: there is only one group of {self.between}")
+        kept = {group: subjects[subjects.isin(complete)] for group, subjects in members.items()}
+        require_group_sizes({group: len(subjects) for group, subjects in kept.items()})
+        group_of = {subject: group for group, subjects in kept.items() for subject in subjects}
+        return pd.Series(group_of, name=self.between)
+
+    def _describe_cells(self, wide: pd.DataFrame, group: str, out: Results) -> None:
+        """Add the mean and SD of one group's cells, over the participants who have every cell."""
         complete = wide.dropna()
         for cell in wide:
             levels = (group, *cell) if self.between else cell
-            with out.at(**dict(zip(self.factors, levels, strict=True))) as line:
-                line.add(
+            with out.at(**dict(zip(self.factors, levels, strict=True))) as cell_out:
+                cell_out.add(
                     "_cells",
                     n=len(complete),
                     mean=complete[cell].mean(),
@@ -208,3 +198,64 @@ class Anova(Grouped):
                     lacking=", ".join(map(str, wide.index[wide[cell].isna()])) or None,
                     **out.noted,
                 )
+
+
+def _factor_levels(part: Selected, key: str) -> list[Any]:
+    """Return the levels of a within-participant factor, including those without any value."""
+    from erpbci.tables.storage import MISSING
+
+    if key == "session":  # a session without target labels gives nobody a value, and is no level
+        levels = [level for level in part.levels(key) if level != MISSING]
+    else:
+        levels = part.levels(key, empty=True)
+    if not 2 <= len(levels) <= MAX_LEVELS:
+        raise NotComputable(
+            f"not run: a factor takes 2 to {MAX_LEVELS} levels, and {key} has {len(levels)}"
+        )
+    return levels
+
+
+def _add_terms(
+    wide: pd.DataFrame,
+    groups: pd.Series | None,
+    measures: list[str],
+    problems: list[Problem],
+    out: Results,
+) -> None:
+    """Add a row for each term of the ANOVA, and add the term's post-hoc tests."""
+    from erpbci.statistics.anova import anova, post_hoc, residuals
+    from erpbci.statistics.samples import require_signal
+
+    require_signal(wide.to_numpy(), measures)
+    for term, row in anova(wide, groups).items():
+        with out.at(term=":".join(term)) as term_out:
+            term_out.note(**out.noted, n=len(wide), warnings=problems)
+            if "reason" in row:
+                raise NotComputable(row["reason"])
+            require_signal(residuals(wide, groups, term), measures)
+            term_out.add(**row)
+            for pair in post_hoc(wide, groups, term):
+                with term_out.at(at=pair.pop("at"), a=pair.pop("a"), b=pair.pop("b")) as pair_out:
+                    pair_out.add("_pairs", **pair, **out.noted)
+
+
+def _incomplete_participants(wide: pd.DataFrame) -> list[Problem]:
+    """Return a problem that names the participants who lack a cell, if there are any."""
+    subjects = ", ".join(map(str, wide.index[wide.isna().any(axis=1)]))
+    if not subjects:
+        return []
+    message = f"These participants lack a cell of the design, and were left out: {subjects}."
+    return [Problem("anova_incomplete_participants", message, "A `mixed_model` can keep them.")]
+
+
+def _unequal_groups(groups: pd.Series, name: str) -> list[Problem]:
+    """Return a problem if the groups differ in size. `name` is that of the statistic."""
+    sizes = groups.value_counts(sort=False)
+    if sizes.nunique() == 1:
+        return []
+    listing = ", ".join(f"{group} {size}" for group, size in sizes.items())
+    message = (
+        f"The groups differ in size ({listing}). The within-participant effect weights them by "
+        "size, unlike SPSS's type III sums of squares. F is unreliable if their variances differ."
+    )
+    return [Problem("anova_unequal_groups", message, setting=f"statistics.{name}.between")]

@@ -1,4 +1,4 @@
-"""Each participant's best condition."""
+"""The statistic `best_condition`: the condition in which each participant does best."""
 
 from __future__ import annotations
 
@@ -11,12 +11,17 @@ from erpbci.settings.rows import Values
 from erpbci.settings.wording import Labels, listed
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from erpbci.tables.collecting import Results
+    from erpbci.tables.selecting import Selected
     from erpbci.tables.storage import Tables
 
 
 class BestCondition(Values, Statistic):
-    """Each participant's best condition, and what a common or the preferred one loses."""
+    """Finds the condition with each participant's highest value. It also reports how much is lost
+    if everyone uses one common condition, or if everyone uses the condition that they prefer.
+    """
 
     kind: Literal["best_condition"]
     preferred: str | None = None
@@ -60,9 +65,7 @@ class BestCondition(Values, Statistic):
         return f"for {listed(labels[name] for name in self.value)}"
 
     def run(self, tables: Tables, results: Results) -> None:
-        import pandas as pd
-
-        from erpbci.kinds.statistics._cells import cells, cells_by_participant
+        from erpbci.kinds.statistics._cells import cells
         from erpbci.tables.selecting import level_text, select_values
 
         selected = select_values(tables, self)
@@ -70,47 +73,77 @@ class BestCondition(Values, Statistic):
         for keys, part in cells(selected, selected.other_keys("condition"), results):
             values = part.across("condition").rename(columns=level_text).dropna(axis=1, how="all")
             losses = values.rsub(values.max(axis=1), axis=0)
-            preferred_losses = {}
-            with results.at(**keys) as group:
-                for own, rows in cells_by_participant(part, [], group):
-                    subject = own["subject"]
-                    row = values.loc[subject]
-                    preferred = preferences.get(subject)
-                    preferred_losses[subject] = losses.loc[subject].get(preferred)
-                    with group.at(subject=subject) as out:
-                        out.add(
-                            best_condition=row.idxmax(),
-                            best_value=row.max(),
-                            preferred_condition=preferred,
-                            preferred_loss=preferred_losses[subject],
-                            left_out=rows.left_out(),
-                        )
-                        out.add(
-                            "_losses",
-                            condition=row.index,
-                            value=row.to_numpy(),
-                            shortfall=losses.loc[subject].to_numpy(),
-                            is_best=row.index == row.idxmax(),
-                            is_preferred=row.index == preferred,
-                        )
-                with group.at(f"{results.name}_common") as common:
-                    losses = losses.dropna()
-                    common.note(left_out=part.left_out(losses.index))
-                    if losses.empty:
-                        raise NotComputable("no participant has every condition")
-                    preferred_loss = pd.Series(preferred_losses, dtype=float)[losses.index]
-                    unknown = ", ".join(losses.index[preferred_loss.isna()]) if preferences else ""
-                    common.add(
-                        n=len(losses),
-                        best_condition=losses.mean().idxmin(),
-                        shortfall=losses.mean().min(),
-                        preferred_loss=preferred_loss.mean(),
-                        reason=f"preferred_loss is without {unknown}" if unknown else None,
-                    )
+            with results.at(**keys) as out:
+                _add_participants(part, values, losses, preferences, out)
+                with out.at(f"{results.name}_common") as common:
+                    _add_common_condition(part, losses, preferences, common)
 
 
-def _preferences(tables: Tables, column: str | None) -> dict[str, str]:
+def _add_participants(
+    part: Selected,
+    values: pd.DataFrame,
+    losses: pd.DataFrame,
+    preferences: dict[str, str],
+    results: Results,
+) -> None:
+    """Add each participant's best condition, and their loss in every condition.
+
+    `values` and `losses` have one row per participant and one column per condition.
+    """
+    from erpbci.kinds.statistics._cells import cells_by_participant
+
+    for keys, rows in cells_by_participant(part, [], results):
+        subject = keys["subject"]
+        by_condition, preferred = values.loc[subject], preferences.get(subject)
+        with results.at(subject=subject) as out:
+            out.add(
+                best_condition=by_condition.idxmax(),
+                best_value=by_condition.max(),
+                preferred_condition=preferred,
+                preferred_loss=losses.loc[subject].get(preferred),
+                left_out=rows.left_out(),
+            )
+            out.add(
+                "_losses",
+                condition=by_condition.index,
+                value=by_condition.to_numpy(),
+                shortfall=losses.loc[subject].to_numpy(),
+                is_best=by_condition.index == by_condition.idxmax(),
+                is_preferred=by_condition.index == preferred,
+            )
+
+
+def _add_common_condition(
+    part: Selected, losses: pd.DataFrame, preferences: dict[str, str], out: Results
+) -> None:
+    """Add the condition with the smallest mean loss, over participants who have every condition."""
+    import pandas as pd
+
+    complete = losses.dropna()
+    out.note(left_out=part.left_out(complete.index))
+    if complete.empty:
+        raise NotComputable("no participant has every condition")
+    preferred_loss = pd.Series(
+        {subject: row.get(preferences.get(str(subject))) for subject, row in complete.iterrows()},
+        dtype=float,
+    )
+    reason = None
+    if preferences and preferred_loss.isna().any():
+        reason = f"preferred_loss is without {', '.join(complete.index[preferred_loss.isna()])}"
+    out.add(
+        n=len(complete),
+        best_condition=complete.mean().idxmin(),
+        shortfall=complete.mean().min(),
+        preferred_loss=preferred_loss.mean(),
+        reason=reason,
+    )
+
+
+def _preferences(tables: Tables, column: str) -> dict[str, str]:
+    """Return each participant's preferred condition, from a column of the participants table."""
     from erpbci.tables.selecting import level_text
 
-    people = tables["participants"].frame.set_index("subject")
-    return people[column].dropna().map(level_text).to_dict() if column in people else {}
+    participants = tables["participants"].frame.set_index("subject")
+    if column not in participants:
+        return {}
+    return participants[column].dropna().map(level_text).to_dict()

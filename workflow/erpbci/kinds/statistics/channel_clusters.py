@@ -1,4 +1,4 @@
-"""Cluster-permutation tests over channels and time."""
+"""The statistic `channel_clusters`: cluster-permutation tests over channels and time."""
 
 from __future__ import annotations
 
@@ -17,25 +17,29 @@ if TYPE_CHECKING:
     from erpbci.tables.selecting import Selected
     from erpbci.tables.storage import Tables
 
+THRESHOLD_P = 0.05
+"""A sample joins a cluster if the p of its t test is below this."""
+
 
 class ChannelClusters(Values, Statistic):
-    """Cluster-permutation test of waves against zero, over time and neighbouring electrodes, by
-    MNE. Each region of the table must be named for an electrode of the 10–05 system."""
+    """Tests waves against zero by MNE's cluster-permutation test, over time and neighbouring
+    electrodes. Each region in the table must have the name of an electrode of the 10–05 system.
+    """
 
     kind: Literal["channel_clusters"]
     window_ms: Span = (0, 800)
-    """The times tested."""
+    """The time window that is tested."""
     permutations: int = Field(default=1000, ge=100, le=100_000)
-    """Number of sign flips; all of them if there are fewer."""
+    """The number of random sign flips. If fewer are possible, all of them are used."""
     seed: int = Field(default=0, ge=0, lt=2**32)
-    """Seeds the flips."""
+    """The seed of the random sign flips."""
 
     layouts: ClassVar = open_table(
         "Clusters over channels and time.", "n start_ms cluster end_ms electrodes mass p left_out"
     )
     glossary: ClassVar = {
         "cluster": "The cluster's number, in the order of time.",
-        "electrodes": "Those that belong to the cluster at any time.",
+        "electrodes": "The electrodes that belong to the cluster at any time.",
         "mass": "Sum of t over the cluster.",
     }
 
@@ -49,8 +53,8 @@ class ChannelClusters(Values, Statistic):
         return (
             f"Waves were tested against zero from {span(self.window_ms)} by two-sided "
             "cluster-permutation tests over time and neighbouring electrodes (the Gabriel graph "
-            "of their standard positions; clusters of samples with p < 0.05, summed t, up to "
-            f"{self.permutations:,} sign flips, seed {self.seed})"
+            f"of their standard positions; clusters of samples with p < {THRESHOLD_P}, summed t, "
+            f"up to {self.permutations:,} sign flips, seed {self.seed})"
         )
 
     def run(self, tables: Tables, results: Results) -> None:
@@ -63,10 +67,11 @@ class ChannelClusters(Values, Statistic):
                 self._test(part, out)
 
     def _test(self, part: Selected, out: Results) -> None:
+        """Test the waveforms of one cell, and add a row for each cluster."""
         import pandas as pd
 
         from erpbci.kinds.statistics._comparisons import complete_cases, measures_in
-        from erpbci.statistics.channel_clusters import channel_clusters, neighbours
+        from erpbci.statistics.clusters import channel_clusters, neighbours
         from erpbci.statistics.samples import require_signal
         from erpbci.tables.axes import on_one_axis
 
@@ -80,12 +85,18 @@ class ChannelClusters(Values, Statistic):
         wide = waves.unstack("roi").reindex(columns=pd.MultiIndex.from_product([times, channels]))
         values = complete_cases(wide, out, part).to_numpy().reshape(-1, len(times), len(channels))
         require_signal(values, measures_in(part))
-        clusters = channel_clusters(values, adjacent, self.permutations, self.seed)
+        clusters = channel_clusters(values, adjacent, self.permutations, self.seed, THRESHOLD_P)
         if not clusters:
-            out.add(n=len(values), reason="no sample passes the threshold of p = 0.05")
+            out.add(n=len(values), reason=f"no sample passes the threshold of p = {THRESHOLD_P}")
         for number, cluster in enumerate(clusters, 1):
             members = cluster.pop("members")
-            during, names = times[members.any(axis=1)], pd.Index(channels)[members.any(axis=0)]
-            with out.at(start_ms=during[0], cluster=number) as line:
-                extent = {"end_ms": during[-1], "electrodes": ", ".join(names)}
-                line.add(n=len(values), **extent, **cluster, **out.noted)
+            cluster_times = times[members.any(axis=1)]
+            electrodes = pd.Index(channels)[members.any(axis=0)]
+            with out.at(start_ms=cluster_times[0], cluster=number) as cluster_out:
+                cluster_out.add(
+                    n=len(values),
+                    end_ms=cluster_times[-1],
+                    electrodes=", ".join(electrodes),
+                    **cluster,
+                    **out.noted,
+                )

@@ -1,4 +1,4 @@
-"""Cluster-permutation tests."""
+"""The statistic `cluster_test`: cluster-permutation tests over time."""
 
 from __future__ import annotations
 
@@ -14,20 +14,25 @@ from erpbci.settings.wording import Labels, span
 
 if TYPE_CHECKING:
     from erpbci.tables.collecting import Results
+    from erpbci.tables.selecting import Selected
     from erpbci.tables.storage import Tables
+
+THRESHOLD_P = 0.05
+"""A sample joins a cluster if the p of its t test is below this."""
 
 
 class ClusterTest(Values, Statistic):
-    """Cluster-permutation test of a difference wave against zero, flipping participants' signs.
-    Waves sampled at other rates are interpolated to the commonest."""
+    """Tests a difference wave against zero by a cluster-permutation test, which flips the signs of
+    participants. If sampling rates differ, the waves are interpolated to the most common rate.
+    """
 
     kind: Literal["cluster_test"]
     window_ms: Span = (0, 800)
-    """The times tested."""
+    """The time window that is tested."""
     permutations: int = Field(default=1000, ge=100, le=100_000)
-    """Number of sign flips; all of them if there are fewer."""
+    """The number of random sign flips. If fewer are possible, all of them are used."""
     seed: int = Field(default=0, ge=0, lt=2**32)
-    """Seeds the flips."""
+    """The seed of the random sign flips."""
 
     layouts: ClassVar = open_table(
         "Clusters in difference waves.", "n start_ms end_ms mass p left_out"
@@ -40,34 +45,39 @@ class ClusterTest(Values, Statistic):
     def sentence(self, labels: Labels) -> str:
         return (
             f"Waves were tested against zero from {span(self.window_ms)} by two-sided "
-            "cluster-permutation tests (clusters of samples with p < 0.05, summed t, up to "
-            f"{self.permutations:,} sign flips, seed {self.seed})"
+            f"cluster-permutation tests (clusters of samples with p < {THRESHOLD_P}, summed t, "
+            f"up to {self.permutations:,} sign flips, seed {self.seed})"
         )
 
     def run(self, tables: Tables, results: Results) -> None:
         from erpbci.kinds.statistics._cells import cells
-        from erpbci.kinds.statistics._comparisons import complete_cases, measures_in
-        from erpbci.statistics.clusters import cluster_test
-        from erpbci.statistics.samples import require_signal
         from erpbci.tables.selecting import select_values
 
         selected = select_values(tables, self)
         for keys, part in cells(selected, selected.other_keys("time_ms"), results):
-            with results.at(**keys) as group:
-                waves = part.across("time_ms").loc[:, slice(*self.window_ms)]
-                if waves.empty:
-                    raise NotComputable("no sample lies within window_ms")
-                waves = complete_cases(waves, group, part)
-                require_signal(waves.to_numpy(), measures_in(part))
-                clusters = cluster_test(waves.to_numpy(), self.permutations, self.seed)
-                if not clusters:
-                    group.add(n=len(waves), reason="no sample passes the threshold of p = 0.05")
-                for cluster in clusters:
-                    with group.at(start_ms=waves.columns[cluster["start"]]) as out:
-                        out.add(
-                            n=len(waves),
-                            end_ms=waves.columns[cluster["stop"] - 1],
-                            mass=cluster["mass"],
-                            p=cluster["p"],
-                            **group.noted,
-                        )
+            with results.at(**keys) as out:
+                self._test(part, out)
+
+    def _test(self, part: Selected, out: Results) -> None:
+        """Test the waveforms of one cell, and add a row for each cluster."""
+        from erpbci.kinds.statistics._comparisons import complete_cases, measures_in
+        from erpbci.statistics.clusters import cluster_test
+        from erpbci.statistics.samples import require_signal
+
+        waves = part.across("time_ms").loc[:, slice(*self.window_ms)]
+        if waves.empty:
+            raise NotComputable("no sample lies within window_ms")
+        waves = complete_cases(waves, out, part)
+        require_signal(waves.to_numpy(), measures_in(part))
+        clusters = cluster_test(waves.to_numpy(), self.permutations, self.seed, THRESHOLD_P)
+        if not clusters:
+            out.add(n=len(waves), reason=f"no sample passes the threshold of p = {THRESHOLD_P}")
+        for cluster in clusters:
+            with out.at(start_ms=waves.columns[cluster["start"]]) as cluster_out:
+                cluster_out.add(
+                    n=len(waves),
+                    end_ms=waves.columns[cluster["stop"] - 1],
+                    mass=cluster["mass"],
+                    p=cluster["p"],
+                    **out.noted,
+                )

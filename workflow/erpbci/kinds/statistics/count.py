@@ -1,4 +1,4 @@
-"""Counts of participants."""
+"""The statistic `count`: the number of participants who meet a criterion."""
 
 from __future__ import annotations
 
@@ -15,15 +15,16 @@ if TYPE_CHECKING:
 
 
 class Count(Rows, Statistic):
-    """How many participants have rows that meet a criterion."""
+    """Counts the participants who have rows that meet a criterion."""
 
     kind: Literal["count"]
     having: dict[str, Criterion] = {}
-    """The criterion, written like `where`."""
+    """The criterion that a row must meet. It is written like `where`."""
     over: Texts = []
-    """Keys to count across, in place of repeating the count for each of their levels."""
+    """Keys whose levels are counted together. Any other key gets one count for each level."""
     only: str | None = None
-    """Also count those who meet it at this level of a key, and at none of its others."""
+    """A key. For each of its levels, also count the participants who meet the criterion at that
+    level and at no other."""
 
     layouts: ClassVar = open_table("Counts.", "n n_any n_all n_rows n_only left_out")
     glossary: ClassVar = {
@@ -43,10 +44,11 @@ class Count(Rows, Statistic):
         from erpbci.tables.selecting import matches, select_rows
 
         selected = select_rows(tables, self).requiring(self.having)
-        frame = selected.frame = selected.frame.assign(met=matches(selected.frame, self.having))
+        frame = selected.frame.assign(met=matches(selected.frame, self.having))
         if self.only:
-            siblings = frame.groupby(["subject", *selected.other_keys(self.only)])["met"]
-            frame["met_alone"] = frame["met"] & (siblings.transform("sum") == 1)
+            across_levels = frame.groupby(["subject", *selected.other_keys(self.only)])["met"]
+            frame["met_alone"] = frame["met"] & (across_levels.transform("sum") == 1)
+        selected.frame = frame
         for keys, part in cells(selected, selected.other_keys(*self.over), results):
             met = part.frame.groupby("subject")["met"]
             with results.at(**keys) as out:

@@ -1,4 +1,4 @@
-"""The table of participants."""
+"""The statistic `demographics`: the table that describes the participants."""
 
 from __future__ import annotations
 
@@ -12,57 +12,64 @@ from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:
     from erpbci.tables.collecting import Results
+    from erpbci.tables.selecting import Selected
     from erpbci.tables.storage import Tables
 
 
 class Demographics(Statistic):
-    """A table of participants: mean, SD and range of numbers, and counts of categories."""
+    """Describes the participants. Numeric columns get their mean, SD and range, and other columns
+    get a count for each category.
+    """
 
     kind: Literal["demographics"]
     table: Name = "participants"
     """A table with one row per participant."""
     columns: Texts | None = None
-    """Its columns to describe, where present; by default, all."""
+    """The columns to describe. By default, all columns are described."""
     levels: dict[str, list[str]] = {}
-    """Categories of a column to list even if nobody is in them."""
+    """For each column, the categories that are listed even if nobody is in them."""
 
     layouts: ClassVar = {
         "": Layout("Participants.", "variable level", "n mean sd min max left_out")
     }
     glossary: ClassVar = {
         "variable": "Column of the participants table.",
-        "level": "Category; `all` for a number.",
+        "level": "The category. It is `all` for a numeric column.",
     }
 
     def sentence(self, labels: Labels) -> str:
         return "Participants' characteristics were given as mean, SD and range, or as counts"
 
     def run(self, tables: Tables, results: Results) -> None:
-        import pandas as pd
-
-        from erpbci.tables.selecting import Selected, cohort, level_text
+        from erpbci.tables.selecting import Selected, cohort
 
         table = tables[self.table].frame
-        people = Selected(table, [], {}, cohort(tables, table), table[:0], [])
+        participants = Selected(table, [], {}, cohort(tables, table), table[:0], [])
         n = table["subject"].nunique()
-        results.add(variable="participants", level="all", n=n, left_out=people.left_out())
+        results.add(variable="participants", level="all", n=n, left_out=participants.left_out())
         for name in self.columns or table.columns.drop("subject"):
             with results.at(variable=name) as out:
                 if name not in table or table[name].isna().all():
                     raise NotComputable("not run: the dataset does not give it")
-                given = people.requiring([name])
-                out.note(left_out=given.left_out())
-                values = given.frame[name]
-                if pd.api.types.is_numeric_dtype(values) and not pd.api.types.is_bool_dtype(values):
-                    values = given.per_subject(name)
-                    row = values.agg(["mean", "std", "min", "max"]).rename({"std": "sd"})
-                    out.add(level="all", n=len(values), **row.to_dict())
-                else:
-                    counts = (
-                        given.frame["subject"].groupby(values.map(level_text)).nunique().to_dict()
-                    )
-                    found = {level.casefold() for level in counts}
-                    expected = self.levels.get(name, [])
-                    counts |= {level: 0 for level in expected if level.casefold() not in found}
-                    for level, count in sorted(counts.items()):
-                        out.add(level=level, n=count)
+                self._describe(participants.requiring([name]), name, out)
+
+    def _describe(self, participants: Selected, column: str, out: Results) -> None:
+        """Add one row for a numeric column, or one row for each category of any other column."""
+        from pandas.api.types import is_bool_dtype, is_numeric_dtype
+
+        from erpbci.tables.selecting import level_text
+
+        out.note(left_out=participants.left_out())
+        values = participants.frame[column]
+        if is_numeric_dtype(values) and not is_bool_dtype(values):
+            values = participants.per_subject(column)
+            summary = values.agg(["mean", "std", "min", "max"]).rename({"std": "sd"})
+            out.add(level="all", n=len(values), **summary.to_dict())
+            return
+        counts = participants.frame["subject"].groupby(values.map(level_text)).nunique().to_dict()
+        found = {level.casefold() for level in counts}
+        for level in self.levels.get(column, []):
+            if level.casefold() not in found:
+                counts[level] = 0
+        for level, count in sorted(counts.items()):
+            out.add(level=level, n=count)

@@ -1,8 +1,8 @@
-"""Descriptive statistics."""
+"""The statistic `describe`: descriptive statistics over participants."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 from erpbci.errors import NotComputable
 from erpbci.kinds.statistics.base import Statistic, open_table
@@ -12,18 +12,23 @@ from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:
     from erpbci.tables.collecting import Results
+    from erpbci.tables.selecting import Selected
     from erpbci.tables.storage import Tables
 
 OCCASIONS = ("session", "recording", "run")
+"""Keys that repeat the same measurement. Their levels are averaged within each participant."""
 
 
 class Describe(Values, Statistic):
-    """Mean, SD, median and range over participants, a test of normality, and outliers."""
+    """Gives the mean, SD, median and range over participants. It also tests for normality and
+    counts outliers.
+    """
 
     kind: Literal["describe"]
     over: Texts = []
-    """Keys whose levels' values are described together, in place of level by level. The mean,
-    its standard error and normality still count each participant once; over `session`, all do."""
+    """Keys whose levels are described together, and not one by one. The mean, its standard error
+    and the test of normality still count each participant once. Over `session`, `recording` or
+    `run`, every number counts each participant once."""
 
     layouts: ClassVar = open_table(
         "Descriptive statistics.",
@@ -49,30 +54,48 @@ class Describe(Values, Statistic):
 
     def run(self, tables: Tables, results: Results) -> None:
         from erpbci.kinds.statistics._cells import cells, cells_by_participant
+        from erpbci.tables.selecting import select_values
+
+        selected = select_values(tables, self).requiring(self.over)
+        split = cells_by_participant if "subject" in self.by else cells
+        for keys, part in split(selected, selected.other_keys(*self.over), results):
+            row = self._summarise(part)
+            with results.at(**keys) as out:
+                out.add(**row, left_out=part.left_out())
+
+    def _summarise(self, part: Selected) -> dict[str, Any]:
+        """Return the descriptive statistics of one cell."""
         from erpbci.statistics.intervals import as_columns, mean_interval
         from erpbci.statistics.ranks import shapiro
         from erpbci.statistics.samples import require_signal
         from erpbci.statistics.screening import count_outliers
-        from erpbci.tables.selecting import select_values
 
-        selected = select_values(tables, self).requiring(self.over)
-        within = "subject" in self.by
-        pooled = [key for key in self.over if within or key not in OCCASIONS]
-        each = cells_by_participant if within else cells
-        for keys, part in each(selected, selected.other_keys(*self.over), results):
-            values = part.frame.groupby(["subject", *self.over])["value"].mean()
-            values = values.groupby(["subject", *pooled]).mean()
-            units = values if within else values.groupby("subject").mean()
-            row = values.agg(["std", "median", "min", "max"]).rename({"std": "sd"}).to_dict()
-            row |= {"mean": units.mean(), "sem": units.sem(), "range": row["max"] - row["min"]}
-            row |= as_columns(mean_interval(units))
-            reason = None
+        values = part.frame.groupby(["subject", *self.over])["value"].mean()
+        if "subject" in self.by:
+            independent = values
+        else:
+            kept_apart = [key for key in self.over if key not in OCCASIONS]
+            values = values.groupby(["subject", *kept_apart]).mean()
+            independent = values.groupby("subject").mean()
+
+        row: dict[str, Any] = {
+            "n": len(values),
+            "sd": values.std(),
+            "median": values.median(),
+            "min": values.min(),
+            "max": values.max(),
+            "range": values.max() - values.min(),
+            "mean": independent.mean(),
+            "sem": independent.sem(),
+            **as_columns(mean_interval(independent)),
+            "reason": None,
+        }
+        if len(independent) > 2:
             try:
-                if len(units) > 2:
-                    require_signal(units, part.frame["measure"].unique())
-                    row["n_outliers"] = count_outliers(units)
-                    row |= {f"shapiro_{k}": v for k, v in shapiro(units.to_numpy()).items()}
-            except NotComputable as why:
-                reason = f"no test of normality: {why}"
-            with results.at(**keys) as out:
-                out.add(n=len(values), **row, left_out=part.left_out(), reason=reason)
+                require_signal(independent, part.frame["measure"].unique())
+                row["n_outliers"] = count_outliers(independent)
+                normality = shapiro(independent.to_numpy())
+                row |= {"shapiro_w": normality["w"], "shapiro_p": normality["p"]}
+            except NotComputable as reason:
+                row["reason"] = f"no test of normality: {reason}"
+        return row

@@ -1,4 +1,4 @@
-"""Friedman's and Dunn's tests."""
+"""The statistic `friedman`: a rank test of several conditions within participants."""
 
 from __future__ import annotations
 
@@ -11,12 +11,15 @@ from erpbci.settings.rows import Values
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from erpbci.tables.collecting import Results
+    from erpbci.tables.selecting import Selected
     from erpbci.tables.storage import Tables
 
 
 class Friedman(Values, Statistic):
-    """Friedman's test, then Dunn's pairwise tests with Bonferroni's correction."""
+    """Runs Friedman's test, and then Dunn's pairwise tests with Bonferroni's correction."""
 
     kind: Literal["friedman"]
     compare: str = "condition"
@@ -48,53 +51,72 @@ class Friedman(Values, Statistic):
         )
 
     def run(self, tables: Tables, results: Results) -> None:
-        import numpy as np
-
         from erpbci.kinds.statistics._cells import cells
-        from erpbci.kinds.statistics._comparisons import complete_cases, measures_in
-        from erpbci.statistics import apa, ranks
-        from erpbci.statistics.exact import signed_rank_p
-        from erpbci.statistics.intervals import as_columns, concordance_interval, paired_shift
-        from erpbci.statistics.samples import is_constant, require_signal
-        from erpbci.tables.selecting import level_text, select_values
+        from erpbci.tables.selecting import select_values
 
         selected = select_values(tables, self)
         for keys, part in cells(selected, selected.other_keys(self.compare), results):
             with results.at(**keys) as out:
-                wide = part.across(self.compare)
-                if self.compare == "session":  # one without labels gives nobody a value
-                    wide = wide.dropna(axis=1, how="all")
-                wide = complete_cases(wide.rename(columns=level_text), out, part)
-                if wide.shape[1] < 2:
-                    raise NotComputable(f"not run: there is only one level of {self.compare}")
-                require_signal(np.ptp(wide.to_numpy(), axis=1), measures_in(part))
-                if all(map(is_constant, wide.to_numpy().T)):
-                    raise NotComputable("all participants have the same values")
-                result = ranks.friedman(wide.to_numpy())
-                wording = apa.chi_squared(result["chi2"], result["df"], result["p"])
-                means = wide.rank(axis=1).mean().sort_values(ascending=False, kind="stable")
-                concordance = apa.proportion(result["kendall_w"])
-                order = ", ".join(f"{level} {apa.number(rank)}" for level, rank in means.items())
-                out.add(
-                    n=len(wide),
-                    **result,
-                    **as_columns(
-                        concordance_interval(result["kendall_w"], len(wide), result["df"])
-                    ),
-                    apa=f"{wording}, W = {concordance} (mean ranks: {order})",
-                )
-                for pair in ranks.dunn(wide.to_numpy()):
-                    a, b = wide.columns[pair.pop("i")], wide.columns[pair.pop("j")]
-                    wording = apa.z_test(pair["z"], pair["p_adjusted"], "adjusted p")
-                    with out.at(a=a, b=b) as posthoc:
-                        posthoc.add(
-                            "_pairs",
-                            n=len(wide),
-                            median_a=wide[a].median(),
-                            median_b=wide[b].median(),
-                            **paired_shift(wide[a], wide[b]),
-                            **pair,
-                            p_exact=signed_rank_p(wide[a].to_numpy(), wide[b].to_numpy()),
-                            **out.noted,
-                            apa=f"{wording} ({apa.direction(a, b, pair['z'])})",
-                        )
+                wide = self._complete_values(part, out)
+                _add_friedman_test(wide, out)
+                _add_dunn_tests(wide, out)
+
+    def _complete_values(self, part: Selected, out: Results) -> pd.DataFrame:
+        """Return the (participants, levels) values to test, or raise NotComputable."""
+        import numpy as np
+
+        from erpbci.kinds.statistics._comparisons import complete_cases, measures_in
+        from erpbci.statistics.samples import is_constant, require_signal
+        from erpbci.tables.selecting import level_text
+
+        wide = part.across(self.compare)
+        if self.compare == "session":  # a session without target labels gives nobody a value
+            wide = wide.dropna(axis=1, how="all")
+        wide = complete_cases(wide.rename(columns=level_text), out, part)
+        if wide.shape[1] < 2:
+            raise NotComputable(f"not run: there is only one level of {self.compare}")
+        require_signal(np.ptp(wide.to_numpy(), axis=1), measures_in(part))
+        if all(is_constant(column) for column in wide.to_numpy().T):
+            raise NotComputable("all participants have the same values")
+        return wide
+
+
+def _add_friedman_test(wide: pd.DataFrame, out: Results) -> None:
+    """Add the row of Friedman's test. Its APA text lists the levels from the highest mean rank."""
+    from erpbci.statistics import apa, ranks
+    from erpbci.statistics.intervals import as_columns, concordance_interval
+
+    result = ranks.friedman(wide.to_numpy())
+    interval = concordance_interval(result["kendall_w"], len(wide), result["df"])
+    mean_ranks = wide.rank(axis=1).mean().sort_values(ascending=False, kind="stable")
+    order = ", ".join(f"{level} {apa.number(rank)}" for level, rank in mean_ranks.items())
+    test_text = apa.chi_squared(result["chi2"], result["df"], result["p"])
+    out.add(
+        n=len(wide),
+        **result,
+        **as_columns(interval),
+        apa=f"{test_text}, W = {apa.proportion(result['kendall_w'])} (mean ranks: {order})",
+    )
+
+
+def _add_dunn_tests(wide: pd.DataFrame, out: Results) -> None:
+    """Add a row to the table of pairs for Dunn's test of each pair of levels."""
+    from erpbci.statistics import apa, ranks
+    from erpbci.statistics.exact import signed_rank_p
+    from erpbci.statistics.intervals import paired_shift
+
+    for pair in ranks.dunn(wide.to_numpy()):
+        a, b = wide.columns[pair.pop("i")], wide.columns[pair.pop("j")]
+        test_text = apa.z_test(pair["z"], pair["p_adjusted"], "adjusted p")
+        with out.at(a=a, b=b) as pair_out:
+            pair_out.add(
+                "_pairs",
+                n=len(wide),
+                median_a=wide[a].median(),
+                median_b=wide[b].median(),
+                **paired_shift(wide[a], wide[b]),
+                **pair,
+                p_exact=signed_rank_p(wide[a].to_numpy(), wide[b].to_numpy()),
+                **out.noted,
+                apa=f"{test_text} ({apa.direction(a, b, pair['z'])})",
+            )

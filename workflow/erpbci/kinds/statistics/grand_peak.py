@@ -1,4 +1,4 @@
-"""Peaks of grand averages."""
+"""The statistic `grand_peak`: peaks of the grand-average waveform."""
 
 from __future__ import annotations
 
@@ -17,18 +17,20 @@ if TYPE_CHECKING:
 
 
 class GrandPeak(Values, Statistic):
-    """The peak of a waveform's grand average."""
+    """Averages a waveform over participants, and finds the peak of each component in that average."""
 
     kind: Literal["grand_peak"]
     components: dict[str, Component] = Field(min_length=1, max_length=50)
-    """Where to look, by name."""
+    """The time window and the polarity of each component, by its name."""
 
     layouts: ClassVar = open_table(
         "Peaks of the grand average.", "n latency_ms peak_uv peak left_out"
     )
 
     def sentence(self, labels: Labels) -> str:
-        windows = listed(f"{name} in {span(c.window_ms)}" for name, c in self.components.items())
+        windows = listed(
+            f"{name} in {span(component.window_ms)}" for name, component in self.components.items()
+        )
         return f"Peaks were found in the grand average ({windows})"
 
     def run(self, tables: Tables, results: Results) -> None:
@@ -44,5 +46,7 @@ class GrandPeak(Values, Statistic):
                 with results.at(**keys, component=name) as out:
                     out.note(left_out=part.left_out(waves.index))
                     peak, is_local = find_peak(component.sign * wave, times_ms, component.window_ms)
-                    how = "local" if is_local else "edge"
-                    out.add(n=len(waves), latency_ms=times_ms[peak], peak_uv=wave[peak], peak=how)
+                    peak_type = "local" if is_local else "edge"
+                    out.add(
+                        n=len(waves), latency_ms=times_ms[peak], peak_uv=wave[peak], peak=peak_type
+                    )

@@ -1,4 +1,4 @@
-"""What choosing a condition for each participant gains, on data that had no part in the choice."""
+"""The statistic `held_out_choice`: the gain from choosing a condition for each participant."""
 
 from __future__ import annotations
 
@@ -16,9 +16,11 @@ if TYPE_CHECKING:
 
 
 class HeldOutChoice(Values, Statistic):
-    """Each participant's gain from their own best condition over the group's. Both are chosen
-    without one half or session and scored on it, in turn. Noise alone gains nothing here, as it
-    does in `best_condition`; a `t_test` of `gain` decides."""
+    """Measures how much each participant gains from their own best condition over the group's best
+    condition. Each half or session is left out in turn: both conditions are chosen on the other
+    data, and scored on the part left out. Pure noise therefore gives no gain, whereas it does in
+    `best_condition`. Test the column `gain` with a `t_test`.
+    """
 
     kind: Literal["held_out_choice"]
     across: str = "session"
@@ -30,9 +32,9 @@ class HeldOutChoice(Values, Statistic):
     )
     glossary: ClassVar = {
         "own_conditions": "For each part, the participant's best condition in the other parts.",
-        "common_conditions": "The same of the mean over participants.",
-        "own_value": "Mean over the parts of the value in that own condition.",
-        "common_value": "The same in that common condition.",
+        "common_conditions": "For each part, the group's best condition in the other parts.",
+        "own_value": "Mean held-out value in the participant's own best conditions.",
+        "common_value": "Mean held-out value in the group's best conditions.",
         "gain": "Own value minus common value.",
     }
 
@@ -56,30 +58,30 @@ class HeldOutChoice(Values, Statistic):
                 self._choose(part, out)
 
     def _choose(self, part: Selected, out: Results) -> None:
+        """Choose the conditions for one cell, and add a row for each participant."""
         import numpy as np
         import pandas as pd
 
         from erpbci.kinds.statistics._comparisons import complete_cases
-        from erpbci.statistics.choices import held_out_choices
+        from erpbci.statistics.held_out_choice import held_out_choices
         from erpbci.tables.selecting import level_text
 
-        parts, conditions = (
-            part.across(key).dropna(axis=1, how="all").columns for key in (self.across, "condition")
-        )
-        if min(len(parts), len(conditions)) < 2:
+        folds = part.across(self.across).dropna(axis=1, how="all").columns
+        conditions = part.across("condition").dropna(axis=1, how="all").columns
+        if min(len(folds), len(conditions)) < 2:
             raise NotComputable(f"not run: it takes two conditions and two levels of {self.across}")
         wide = part.frame.pivot_table("value", "subject", [self.across, "condition"])
-        wide = wide.reindex(columns=pd.MultiIndex.from_product([parts, conditions]))
+        wide = wide.reindex(columns=pd.MultiIndex.from_product([folds, conditions]))
         wide = complete_cases(wide, out, part)
-        found = held_out_choices(wide.to_numpy().reshape(len(wide), len(parts), -1))
+        choices = held_out_choices(wide.to_numpy().reshape(len(wide), len(folds), -1))
         names = np.array([level_text(level) for level in conditions])
         for row, subject in enumerate(wide.index):
-            with out.at(subject=subject) as own:
-                own.add(
-                    own_conditions=", ".join(names[found.own[row]]),
-                    common_conditions=", ".join(names[found.common]),
-                    own_value=found.own_value[row],
-                    common_value=found.common_value[row],
-                    gain=found.own_value[row] - found.common_value[row],
+            with out.at(subject=subject) as subject_out:
+                subject_out.add(
+                    own_conditions=", ".join(names[choices.own[row]]),
+                    common_conditions=", ".join(names[choices.common]),
+                    own_value=choices.own_value[row],
+                    common_value=choices.common_value[row],
+                    gain=choices.own_value[row] - choices.common_value[row],
                     **out.noted,
                 )

@@ -1,4 +1,4 @@
-"""A stated ITR against Wolpaw's formula."""
+"""The statistic `itr`: checks a stated information transfer rate against Wolpaw's formula."""
 
 from __future__ import annotations
 
@@ -17,17 +17,19 @@ if TYPE_CHECKING:
 
 
 class Itr(Values, Statistic):
-    """Wolpaw's ITR from accuracies in a table, beside the ITR that the table states."""
+    """Computes Wolpaw's information transfer rate (ITR) from the accuracies in a table, and
+    compares it with the ITR that the table states.
+    """
 
     kind: Literal["itr"]
     n_symbols: int = Field(ge=2, le=100_000)
-    """Size of the alphabet."""
+    """The number of symbols in the alphabet."""
     selection_min: dict[str, PositiveFloat]
-    """Minutes per selection, by condition."""
+    """The minutes that one selection takes in each condition."""
     accuracy_factor: float = Field(default=1, gt=0, le=1)
-    """Accuracies are multiplied by this first."""
+    """Accuracies are multiplied by this factor before the ITR is computed."""
     stated: str
-    """The column with the stated ITR."""
+    """The column that holds the stated ITR."""
     tolerance: PositiveFloat
     """Differences up to this, in bits per minute, count as agreement."""
 
@@ -55,10 +57,11 @@ class Itr(Values, Statistic):
         return f"Wolpaw's ITR for {self.n_symbols} symbols was recomputed from letter accuracy"
 
     def particulars(self, labels: Labels) -> str:
-        factor = f"accuracy × {self.accuracy_factor:g} and " * (self.accuracy_factor != 1)
         times = listed(
-            f"{own:.4g} min for {labels[key]}" for key, own in self.selection_min.items()
+            f"{minutes:.4g} min for {labels[condition]}"
+            for condition, minutes in self.selection_min.items()
         )
+        factor = f"accuracy × {self.accuracy_factor:g} and " if self.accuracy_factor != 1 else ""
         agreeing = f"agreeing with the stated ITR if within {self.tolerance:g} bits/min"
         return f"with {factor}{times}, {agreeing}"
 
@@ -74,9 +77,9 @@ class Itr(Values, Statistic):
         selected.frame = selected.frame.assign(selection_s=60 * minutes)
         selected = selected.requiring([self.stated, "selection_s"])
         gaps = []
-        with results.at(f"{results.name}_cells") as each:
-            for keys, part in cells_by_participant(selected, selected.other_keys(), each):
-                with each.at(**keys) as out:
+        with results.at(f"{results.name}_cells") as cell_results:
+            for keys, part in cells_by_participant(selected, selected.other_keys(), cell_results):
+                with cell_results.at(**keys) as out:
                     row = part.frame.iloc[0]
                     accuracy = row["value"] * self.accuracy_factor
                     itr = bits_per_minute(accuracy, self.n_symbols, row["selection_s"])
@@ -88,10 +91,10 @@ class Itr(Values, Statistic):
                         n_symbols=self.n_symbols,
                         gap=gaps[-1],
                     )
-        sizes = pd.Series(gaps, dtype=float).abs()
+        absolute_gaps = pd.Series(gaps, dtype=float).abs()
         results.add(
-            n_rows=len(sizes),
-            n_within=(sizes <= self.tolerance).sum(),
-            largest_gap=sizes.max(),
+            n_rows=len(absolute_gaps),
+            n_within=(absolute_gaps <= self.tolerance).sum(),
+            largest_gap=absolute_gaps.max(),
             left_out=selected.left_out(),
         )

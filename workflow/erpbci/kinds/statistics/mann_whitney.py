@@ -1,8 +1,7 @@
-"""Mann–Whitney tests within participants, or between groups of them."""
+"""The statistic `mann_whitney`: rank tests of single trials, or of groups of participants."""
 
 from __future__ import annotations
 
-import logging
 from contextlib import suppress
 from typing import TYPE_CHECKING, ClassVar, Literal
 
@@ -16,16 +15,18 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from erpbci.tables.collecting import Results
+    from erpbci.tables.selecting import Selected
     from erpbci.tables.storage import Tables
 
 
 class MannWhitney(RankTest):
-    """Targets against non-targets within each participant, from a table of trials; or with
-    `between`, groups of participants, from any table."""
+    """Compares target with non-target trials within each participant, from a table of trials. With
+    `between`, it compares groups of participants, from any table.
+    """
 
     kind: Literal["mann_whitney"]
     alpha: float = Field(default=0.05, gt=0, lt=1)
-    """Level of significance."""
+    """The significance level that decides each participant's `outcome`."""
 
     layouts: ClassVar = open_table(
         "Mann–Whitney tests within participants.",
@@ -38,20 +39,20 @@ class MannWhitney(RankTest):
         "nontarget_median": "Median of the non-target trials.",
         "median_effect": "Target median minus non-target median.",
         "target_shapiro_p": "Shapiro–Wilk p of the target trials; n/a under 3 or over 5000.",
-        "nontarget_shapiro_p": "The same of the non-target trials.",
+        "nontarget_shapiro_p": "Shapiro–Wilk p of the non-target trials.",
         "target_ks_p": (
             "Kolmogorov–Smirnov p of the target trials, with Lilliefors's correction; n/a under 5."
         ),
-        "nontarget_ks_p": "The same of the non-target trials.",
+        "nontarget_ks_p": "Kolmogorov–Smirnov p of the non-target trials.",
         "target_outliers": "Target trials over 1.5 box lengths beyond the box of a box plot.",
-        "nontarget_outliers": "The same of the non-target trials.",
+        "nontarget_outliers": "Non-target trials over 1.5 box lengths beyond the box.",
         "u": "Mann–Whitney U.",
         "outcome": (
             "decrease or increase if targets differ significantly from non-targets; otherwise none."
         ),
     }
 
-    def words_within(self) -> str:
+    def sentence_within(self) -> str:
         return (
             "Within each participant, targets and non-targets were compared by two-sided, "
             f"asymptotic Mann–Whitney tests, at p < {self.alpha:g}; each class was also tested "
@@ -61,49 +62,55 @@ class MannWhitney(RankTest):
 
     def run(self, tables: Tables, results: Results) -> None:
         super().run(tables, results)
+        # If p values were corrected, the outcome must follow the corrected p.
         for row in results.pieces[results.name]:
             if "outcome" in row and row.get("p_adjusted", 0) >= self.alpha:
                 row["outcome"] = "none"
 
     def run_within(self, tables: Tables, results: Results) -> None:
-        import numpy as np
-
         from erpbci.kinds.statistics._cells import cells_by_participant
-        from erpbci.measures.places import place_warning
-        from erpbci.statistics.ranks import mann_whitney
-        from erpbci.statistics.samples import require_signal
-        from erpbci.tables.selecting import matches, select_values
+        from erpbci.tables.selecting import select_values
 
         selected = select_values(tables, self).requiring(["trial_type"])
         for keys, part in cells_by_participant(selected, selected.other_keys(), results):
             with results.at(**keys) as out:
-                out.note(left_out=part.left_out())
-                target, nontarget = (
-                    part.frame.loc[matches(part.frame, {"trial_type": name}), "value"].to_numpy()
-                    for name in ("target", "nontarget")
-                )
-                if not len(target) or not len(nontarget):
-                    raise NotComputable("a class has no trial")
-                require_signal(part.frame["value"], [keys["measure"]])
-                result = mann_whitney(target, nontarget)
-                direction = "increase" if result["z"] > 0 else "decrease"
-                if warning := place_warning(part.frame, part.frame["value"].to_numpy()):
-                    logging.warning("%s: %s", results.name, warning)
-                out.add(
-                    warnings=warning,
-                    n_target=len(target),
-                    n_nontarget=len(nontarget),
-                    target_median=np.median(target),
-                    nontarget_median=np.median(nontarget),
-                    median_effect=np.median(target) - np.median(nontarget),
-                    **result,
-                    outcome=direction if result["p"] < self.alpha else "none",
-                    **_screened("target", target),
-                    **_screened("nontarget", nontarget),
-                )
+                self._compare_classes(part, keys["measure"], out)
+
+    def _compare_classes(self, part: Selected, measure: str, out: Results) -> None:
+        """Add the row that compares one participant's target and non-target trials."""
+        import numpy as np
+
+        from erpbci.measures.places import place_warning
+        from erpbci.statistics.ranks import mann_whitney
+        from erpbci.statistics.samples import require_signal
+        from erpbci.tables.selecting import matches
+
+        out.note(left_out=part.left_out())
+        trials = part.frame
+        target = trials.loc[matches(trials, {"trial_type": "target"}), "value"].to_numpy()
+        nontarget = trials.loc[matches(trials, {"trial_type": "nontarget"}), "value"].to_numpy()
+        if not len(target) or not len(nontarget):
+            raise NotComputable("a class has no trial")
+        require_signal(trials["value"], [measure])
+        result = mann_whitney(target, nontarget)
+        direction = "increase" if result["z"] > 0 else "decrease"
+        problem = place_warning(trials, trials["value"].to_numpy())
+        out.add(
+            warnings=[problem] if problem else [],
+            n_target=len(target),
+            n_nontarget=len(nontarget),
+            target_median=np.median(target),
+            nontarget_median=np.median(nontarget),
+            median_effect=np.median(target) - np.median(nontarget),
+            **result,
+            outcome=direction if result["p"] < self.alpha else "none",
+            **_screen("target", target),
+            **_screen("nontarget", nontarget),
+        )
 
 
-def _screened(name: str, values: NDArray) -> dict[str, float]:
+def _screen(name: str, values: NDArray) -> dict[str, float]:
+    """Return the outlier count and the tests of normality of one class, with `name` as prefix."""
     from erpbci.statistics.ranks import shapiro
     from erpbci.statistics.screening import count_outliers, lilliefors_p
 

@@ -1,10 +1,12 @@
-"""One estimate across a study's datasets."""
+"""The statistic `meta_analysis`: one pooled estimate from all datasets of a study."""
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 from erpbci.kinds.statistics.base import Statistic
+from erpbci.problems import Problem
 from erpbci.settings.layout import Layout
 from erpbci.settings.rows import Values
 from erpbci.settings.wording import Labels, listed
@@ -12,16 +14,32 @@ from erpbci.settings.wording import Labels, listed
 if TYPE_CHECKING:
     from erpbci.tables.collecting import Results
     from erpbci.tables.selecting import Selected
-    from erpbci.tables.storage import Tables
+    from erpbci.tables.storage import Table, Tables
 
-ONLY = "this dataset"
-AVERAGED = (
-    "no two datasets share a condition, so each participant's conditions were averaged. To pool "
-    "only some, list them under `where`"
+SINGLE_DATASET = "this dataset"
+"""The dataset's name in the results if the table has no key for datasets."""
+CONDITIONS_AVERAGED = Problem(
+    "conditions_averaged",
+    "No two datasets share a condition, so each participant's conditions were averaged.",
+    remedy="To pool only some conditions, list them under `where`.",
 )
 
 
-def _of_one_dataset(part: Selected) -> dict[str, Any]:
+def _dataset_rows(part: Selected, table: Table) -> dict[str, dict[str, Any]]:
+    """Return the result of each dataset in `table` for one cell, by the dataset's name."""
+    from erpbci.tables.stacking import DATASET
+
+    if DATASET not in table.keys:
+        return {SINGLE_DATASET: _dataset_mean(part)}
+    rows = {}
+    for name, dataset in table.frame.groupby(DATASET, sort=False):
+        subjects = dataset["subject"].unique().tolist()
+        rows[str(name)] = _dataset_mean(replace(part.only(DATASET, [name]), subjects=subjects))
+    return rows
+
+
+def _dataset_mean(part: Selected) -> dict[str, Any]:
+    """Return one dataset's mean over participants, with `se` or a `reason` why it has none."""
     from erpbci.statistics.intervals import as_columns, mean_interval
 
     values = part.per_subject()
@@ -33,7 +51,7 @@ def _of_one_dataset(part: Selected) -> dict[str, Any]:
     return row | {"se": values.sem(), **as_columns(mean_interval(values))}
 
 
-def _in_words(row: dict[str, Any]) -> str:
+def _apa_text(row: dict[str, Any]) -> str:
     from erpbci.statistics import apa
 
     mean, low, high = apa.numbers(row["estimate"], row["ci_low"], row["ci_high"])
@@ -42,7 +60,7 @@ def _in_words(row: dict[str, Any]) -> str:
 
 
 def _share_no_condition(selected: Selected) -> bool:
-    """Whether several datasets have values, and each under conditions of its own."""
+    """Return whether there are several datasets, and no condition occurs in two of them."""
     from erpbci.tables.stacking import DATASET
 
     if not {DATASET, "condition"} <= set(selected.keys):
@@ -52,8 +70,10 @@ def _share_no_condition(selected: Selected) -> bool:
 
 
 class MetaAnalysis(Values, Statistic):
-    """Each dataset's mean over its participants, and their random-effects mean. In a study over
-    several `datasets` it runs once, across them. Use `difference` to compare two classifiers."""
+    """Gives each dataset's mean over its participants, and pools these means by a random-effects
+    model. In a study with several `datasets`, it runs once across all of them. Use `difference` to
+    compare two classifiers.
+    """
 
     kind: Literal["meta_analysis"]
     null_value: float = 0
@@ -93,42 +113,43 @@ class MetaAnalysis(Values, Statistic):
 
     def particulars(self, labels: Labels) -> str:
         values = listed(labels[name] for name in self.value)
-        return f"for {'differences in ' * bool(self.difference)}{values}"
+        return f"for differences in {values}" if self.difference else f"for {values}"
 
     def run(self, tables: Tables, results: Results) -> None:
-        from dataclasses import replace
-
         from erpbci.kinds.statistics._cells import cells
-        from erpbci.statistics.random_effects import random_effects
         from erpbci.tables.selecting import select_values
         from erpbci.tables.stacking import DATASET
 
-        selected, cohorts = select_values(tables, self), {ONLY: None}
-        if DATASET in tables[self.table[0]].keys:
-            cohorts = dict(list(tables[self.table[0]].frame.groupby(DATASET, sort=False)))
-        warning = AVERAGED if _share_no_condition(selected) else None
-        apart = selected.other_keys(DATASET, "session", "condition" if warning else None)
-        for keys, part in cells(selected, apart, results):
-            rows = {
-                name: _of_one_dataset(
-                    part
-                    if whole is None
-                    else replace(part.only(DATASET, [name]), subjects=[*whole["subject"].unique()])
-                )
-                for name, whole in cohorts.items()
-            }
-            used = [row for row in rows.values() if "se" in row]
-            missing = [row["left_out"] if "se" in row else name for name, row in rows.items()]
+        selected = select_values(tables, self)
+        averaged_keys, problems = [DATASET, "session"], []
+        if _share_no_condition(selected):
+            averaged_keys.append("condition")
+            problems.append(CONDITIONS_AVERAGED)
+        for keys, part in cells(selected, selected.other_keys(*averaged_keys), results):
+            rows = _dataset_rows(part, tables[self.table[0]])
             with results.at(**keys) as out:
-                estimates, errors = ([row[key] for row in used] for key in ("estimate", "se"))
-                pooled = random_effects(estimates, errors, self.null_value)._asdict()
-                for row, weight in zip(used, pooled.pop("weights"), strict=True):
-                    row["weight"] = weight
-                n, left_out = sum(row["n"] for row in used), ", ".join(filter(None, missing))
-                out.note(warnings=warning)
-                pooled["null_value"] = self.null_value
-                pooled["apa"] = _in_words(pooled)
-                out.add(n_datasets=len(used), n=n, **pooled, left_out=left_out or None)
+                out.add(**self._pool(rows), warnings=problems)
             for name, row in rows.items():
                 with results.at(**keys, **{DATASET: name}) as out:
                     out.add("_datasets", **row)
+
+    def _pool(self, rows: dict[str, dict[str, Any]]) -> dict[str, Any]:
+        """Return the pooled result, and add a `weight` to the row of each dataset that is used.
+
+        A dataset without a standard error cannot be pooled, and is named as left out.
+        """
+        from erpbci.statistics.random_effects import random_effects
+
+        used = [row for row in rows.values() if "se" in row]
+        estimates = [row["estimate"] for row in used]
+        pooled = random_effects(estimates, [row["se"] for row in used], self.null_value)._asdict()
+        for row, weight in zip(used, pooled.pop("weights"), strict=True):
+            row["weight"] = weight
+        left_out = [row["left_out"] if "se" in row else name for name, row in rows.items()]
+        pooled |= {
+            "n_datasets": len(used),
+            "n": sum(row["n"] for row in used),
+            "null_value": self.null_value,
+            "left_out": ", ".join(filter(None, left_out)) or None,
+        }
+        return pooled | {"apa": _apa_text(pooled)}

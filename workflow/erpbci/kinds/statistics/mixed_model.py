@@ -1,15 +1,16 @@
-"""Mixed models of a results table."""
+"""The statistic `mixed_model`: a linear mixed model of a results table."""
 
 from __future__ import annotations
 
-import logging
-from typing import TYPE_CHECKING, ClassVar, Literal
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 from pydantic import field_validator
 
 from erpbci.errors import InputError, NotComputable
 from erpbci.kinds.statistics.base import Statistic
 from erpbci.parsing.formulas import formula_columns, parse_formula
+from erpbci.problems import Problem
 from erpbci.settings.base import Texts
 from erpbci.settings.criteria import criteria_words
 from erpbci.settings.layout import Layout
@@ -24,19 +25,22 @@ if TYPE_CHECKING:
     from erpbci.tables.storage import Tables
 
 ADDED_COLUMNS = "subject session recording trial is_target roi amplitude_uv target_distance"
-"""What a table of mean amplitudes has, besides the columns of the trial table."""
+"""The columns that a table of mean amplitudes has in addition to those of the trial table."""
 FEW_DF = 20
-"""With fewer degrees of freedom behind a term, χ² flatters its likelihood ratio."""
+"""If a term has fewer degrees of freedom, the likelihood ratio's χ² test gives too small a p."""
 
 
 class MixedModel(Rows, Statistic):
-    """A linear mixed model: REML with Satterthwaite's df; AIC and likelihood ratio from ML."""
+    """Fits a linear mixed model by REML, and tests its terms with Satterthwaite's degrees of
+    freedom. The AIC and the likelihood-ratio test come from maximum-likelihood fits.
+    """
 
     kind: Literal["mixed_model"]
     formula: str
-    """As in lme4, such as `amplitude_uv ~ is_target + (1 | subject) + (1 | stimulus)`."""
+    """The model, as in lme4: `amplitude_uv ~ is_target + (1 | subject) + (1 | stimulus)`."""
     reduced: str | None = None
-    """A nested formula to test it against, on the same rows."""
+    """A simpler formula, nested in `formula`. A likelihood-ratio test compares the two models on
+    the same rows."""
     pool: Texts = []
     """Keys whose levels go into one model. Any other key that the formula does not name gets a
     model for each level."""
@@ -56,7 +60,7 @@ class MixedModel(Rows, Statistic):
             "Fixed effects.",
             "term",
             "estimate se df t p ci_low ci_high warnings left_out apa",
-            True,
+            open_ended=True,
         ),
         "_fit": Layout(
             "The model's fit.",
@@ -65,7 +69,7 @@ class MixedModel(Rows, Statistic):
             open_ended=True,
         ),
         "_variances": Layout("Variance components.", open_ended=True),
-        "_residuals": Layout("Residuals.", "row", "fitted residual", True, detail=True),
+        "_residuals": Layout("Residuals.", "row", "fitted residual", open_ended=True, detail=True),
     }
     glossary: ClassVar = {
         "formula": "The model.",
@@ -84,7 +88,7 @@ class MixedModel(Rows, Statistic):
 
     def terms(self) -> list[str]:
         fixed = parse_formula(self.formula).fixed
-        return ["(Intercept)", *dict.fromkeys(str(each) for term in fixed for each in term)]
+        return ["(Intercept)", *dict.fromkeys(str(variable) for term in fixed for variable in term)]
 
     def trial_columns_needed(self, study: StudyParts) -> list[str]:
         if self.join or self.table[0] not in study.measures_of_kind("mean_amplitude"):
@@ -105,14 +109,18 @@ class MixedModel(Rows, Statistic):
         return f"{text}."
 
     def sentence(self, labels: Labels) -> str:
-        test = ". Nested models were compared by the likelihood ratio of maximum-likelihood fits"
-        return (
+        text = (
             "Linear mixed models were fitted by REML, with Satterthwaite's degrees of freedom; "
-            "numeric predictors were slopes unless made factors" + test * bool(self.reduced)
+            "numeric predictors were slopes unless made factors"
         )
+        if self.reduced:
+            text += (
+                ". Nested models were compared by the likelihood ratio of maximum-likelihood fits"
+            )
+        return text
 
     def run(self, tables: Tables, results: Results) -> None:
-        """One model for each combination of the keys that the formula does not name."""
+        """Fit one model for each combination of the keys that the formula does not name."""
         from erpbci.kinds.statistics._cells import cells
         from erpbci.tables.selecting import select_rows
 
@@ -129,64 +137,96 @@ class MixedModel(Rows, Statistic):
                         f"not run: the join puts each {columns[0]} into the model several times. "
                         "Pick one of the joined rows by `where`"
                     )
-                _fit(part.frame, self, out)
+                self._fit(part.frame, out)
+
+    def _fit(self, frame: pd.DataFrame, out: Results) -> None:
+        """Fit the model to the rows of one cell, and add the results to all four tables."""
+        import numpy as np
+        import pandas as pd
+
+        from erpbci.statistics.mixed import mixed_model
+        from erpbci.statistics.samples import require_signal
+        from erpbci.statistics.slopes import slope_warnings
+
+        response = parse_formula(self.formula).response.column
+        if pd.api.types.is_float_dtype(frame[response]):
+            require_signal(frame[response], [response])
+        model = mixed_model(frame, self.formula)
+
+        def with_setting(problems: list[Problem], key: str) -> list[Problem]:
+            return [
+                replace(problem, setting=f"statistics.{out.name}.{key}") for problem in problems
+            ]
+
+        slope_problems = with_setting(
+            slope_warnings(frame, self.formula, model.residuals), "formula"
+        )
+        fit_problems = with_setting(model.problems, "formula") + slope_problems
+        if self.reduced:
+            fit = _compare_models(frame, self.formula, self.reduced)
+            few_df = _few_df_problems(frame, self.reduced, model.coefficients)
+            fit_problems += with_setting(few_df, "reduced")
+        else:
+            fit = {"n": model.n, "aic": model.aic, "loglik": model.loglik}
+
+        out.add(
+            "",
+            model.coefficients,
+            apa=[_apa_text(row) for row in model.coefficients.itertuples()],
+            warnings=slope_problems,
+            reason="singular fit" if model.singular else None,
+        )
+        out.add(
+            "_fit",
+            formula=self.formula,
+            singular=model.singular,
+            warnings=fit_problems,
+            **fit,
+            **out.noted,
+        )
+        out.add("_variances", model.variance_components)
+        out.add(
+            "_residuals",
+            row=np.arange(model.n) + 1,
+            fitted=np.asarray(model.fitted),
+            residual=np.asarray(model.residuals),
+        )
 
 
-def _doubts(frame: pd.DataFrame, reduced: str, terms: pd.DataFrame) -> list[str]:
-    """What speaks against the likelihood ratio's p."""
+def _compare_models(frame: pd.DataFrame, formula: str, reduced: str) -> dict[str, Any]:
+    """Return the columns of the likelihood-ratio test of `formula` against `reduced`."""
+    from erpbci.statistics import apa
+    from erpbci.statistics.mixed import likelihood_ratio
+
+    test = likelihood_ratio(frame, formula, reduced)
+    del test["loglik_reduced"]
+    return test | {"reduced": reduced, "apa": apa.chi_squared(test["chi2"], test["df"], test["p"])}
+
+
+def _few_df_problems(
+    frame: pd.DataFrame, reduced: str, coefficients: pd.DataFrame
+) -> list[Problem]:
+    """Return a problem for each tested term with too few degrees of freedom for a χ² test."""
     from erpbci.statistics.model_matrices import model_matrix
 
-    shared, _ = model_matrix(frame, parse_formula(reduced).fixed)
-    tested = terms[~terms["term"].isin(shared.columns) & (terms["df"] < FEW_DF)]
+    reduced_matrix, _ = model_matrix(frame, parse_formula(reduced).fixed)
+    is_tested = ~coefficients["term"].isin(reduced_matrix.columns)
     return [
-        f"the likelihood ratio's p is too small, since {row.term} has only {row.df:.0f} degrees "
-        "of freedom: go by that term's t"
-        for row in tested.itertuples()
+        Problem(
+            "likelihood_ratio_few_df",
+            f"The likelihood ratio's p is too small, because {row.term} has only {row.df:.0f} "
+            "degrees of freedom.",
+            remedy="Use the t test of that term instead.",
+            severity="serious",
+        )
+        for row in coefficients[is_tested & (coefficients["df"] < FEW_DF)].itertuples()
     ]
 
 
-def _fit(frame: pd.DataFrame, settings: MixedModel, out: Results) -> None:
-    import numpy as np
-    import pandas as pd
-
+def _apa_text(coefficient: Any) -> str:
+    """Return a row of the table of coefficients as APA text."""
     from erpbci.statistics import apa
-    from erpbci.statistics.mixed import likelihood_ratio, mixed_model
-    from erpbci.statistics.samples import require_signal
-    from erpbci.statistics.slopes import slope_warnings
 
-    response = parse_formula(settings.formula).response.column
-    if pd.api.types.is_float_dtype(frame[response]):
-        require_signal(frame[response], [response])
-    model = mixed_model(frame, settings.formula)
-    slopes = slope_warnings(frame, settings.formula, model.residuals)
-    for warning in slopes:
-        logging.warning("%s: %s", out.name, warning)
-    notes = [*model.warnings, *slopes]
-    if settings.reduced:
-        fit = likelihood_ratio(frame, settings.formula, settings.reduced)
-        fit |= {
-            "reduced": settings.reduced,
-            "apa": apa.chi_squared(fit["chi2"], fit["df"], fit["p"]),
-        }
-        del fit["loglik_reduced"]
-        notes += _doubts(frame, settings.reduced, model.coefficients)
-    else:
-        fit = {"n": model.n, "aic": model.aic, "loglik": model.loglik}
-    terms = model.coefficients
-    wording = [
-        f"b = {apa.number(row.estimate)}, SE = {apa.number(row.se)}, "
-        + apa.t_test(row.t, row.df, row.p)
-        + f" ({'negative' if row.estimate < 0 else 'positive'})"
-        for row in terms.itertuples()
-    ]
-    reason = "singular fit" if model.singular else None
-    out.add("", terms, apa=wording, warnings="; ".join(slopes) or None, reason=reason)
-    fit |= {"warnings": "; ".join(notes) or None, **out.noted}
-    out.add("_fit", formula=settings.formula, singular=model.singular, **fit)
-    out.add("_variances", model.variance_components)
-    out.add(
-        "_residuals",
-        row=np.arange(model.n) + 1,
-        fitted=np.asarray(model.fitted),
-        residual=np.asarray(model.residuals),
-    )
+    estimate = f"b = {apa.number(coefficient.estimate)}, SE = {apa.number(coefficient.se)}"
+    sign = "negative" if coefficient.estimate < 0 else "positive"
+    return f"{estimate}, {apa.t_test(coefficient.t, coefficient.df, coefficient.p)} ({sign})"

@@ -1,4 +1,4 @@
-"""Responders and non-responders."""
+"""The statistic `responders`: sorts participants into two groups by a criterion."""
 
 from __future__ import annotations
 
@@ -23,9 +23,9 @@ class Responders(Rows, Statistic):
 
     kind: Literal["responders"]
     having: dict[str, Criterion]
-    """What a responding row looks like, written like `where`."""
+    """The criterion that a row must meet to count as a response. It is written like `where`."""
     at_least: int = Field(default=1, ge=1, le=1_000_000)
-    """A responder has this many such rows."""
+    """A responder has at least this many rows that meet the criterion."""
 
     layouts: ClassVar = {"": Layout("Responders.", "subject", "group n_rows left_out")}
 
@@ -36,7 +36,7 @@ class Responders(Rows, Statistic):
         among = f" where {criteria_words(self.where, labels)}" if self.where else ""
         return (
             f"Responders were the participants for whom {criteria_words(self.having, labels)} in "
-            f"at least {self.at_least} of their {quoted(labels[each] for each in self.table)} "
+            f"at least {self.at_least} of their {quoted(labels[name] for name in self.table)} "
             f"results{among}"
         )
 

@@ -1,4 +1,4 @@
-"""Means in which every session counts, as benchmarks report them."""
+"""The statistic `session_mean`: means in which every session counts once, as in benchmarks."""
 
 from __future__ import annotations
 
@@ -14,8 +14,10 @@ if TYPE_CHECKING:
 
 
 class SessionMean(Values, Statistic):
-    """Mean and SD over all sessions of all participants. One person's sessions are not
-    independent, so there is no interval: `describe` counts each participant once."""
+    """Gives the mean and SD over all sessions of all participants. There is no interval, because
+    one participant's sessions are not independent. For an interval, use `describe`, which counts
+    each participant once.
+    """
 
     kind: Literal["session_mean"]
 

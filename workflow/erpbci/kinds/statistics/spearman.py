@@ -1,9 +1,9 @@
-"""Spearman's correlation."""
+"""The statistic `spearman`: rank correlations over participants."""
 
 from __future__ import annotations
 
 from itertools import product
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
 
 from erpbci.kinds.statistics._groups import Corrected
 from erpbci.kinds.statistics.base import open_table
@@ -11,20 +11,22 @@ from erpbci.settings.rows import Input, Values
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:
-    from erpbci.kinds.statistics._cells import Cell
+    from erpbci.kinds.statistics._cells import CellRows
     from erpbci.tables.collecting import Results
     from erpbci.tables.selecting import Selected
     from erpbci.tables.storage import Tables
 
 
 class Spearman(Corrected):
-    """Spearman's correlation over participants. Keys that both sides leave open are matched."""
+    """Correlates `x` with `y` over participants, by Spearman's method. If both have a key that
+    `where` does not fix, such as `condition`, they are correlated at each of its levels.
+    """
 
     kind: Literal["spearman"]
     x: Values
-    """One side."""
+    """The first variable."""
     y: Values
-    """The other."""
+    """The second variable."""
 
     layouts: ClassVar = open_table(
         "Spearman correlations.", "n rho ci_low ci_high df p left_out apa"
@@ -41,54 +43,68 @@ class Spearman(Corrected):
         )
 
     def run(self, tables: Tables, results: Results) -> None:
-        import pandas as pd
-
-        from erpbci.statistics.corrections import correct_table
-        from erpbci.tables.selecting import matches, select_values
+        from erpbci.kinds.statistics._comparisons import correct_table
+        from erpbci.tables.selecting import select_values
 
         x, y = select_values(tables, self.x), select_values(tables, self.y)
-        shared = [key for key in _open_keys(x, self.x) if key in _open_keys(y, self.y)]
-        x_sides, y_sides = _sides(x, "x", shared), _sides(y, "y", shared)
-        for levels, (keys, parts) in (x_sides | y_sides).items():
-            if levels in x_sides and levels in y_sides:
-                for x_side, y_side in product(x_sides[levels][1], y_sides[levels][1]):
-                    with results.at(**keys, **x_side[0], **y_side[0]) as out:
-                        _correlate(x_side[1], y_side[1], out)
-                continue
-            name, lacking = ("y", self.y) if levels in x_sides else ("x", self.x)
-            asked = {key: wanted for key, wanted in lacking.where.items() if key in keys}
-            if matches(pd.DataFrame([keys]), asked).all():
-                with results.at(**keys) as out:
-                    out.add(
-                        left_out=parts[0][1].left_out([]), reason=f"side {name} has no such rows"
-                    )
+        shared = [key for key in _free_keys(x, self.x) if key in _free_keys(y, self.y)]
+        x_cells, y_cells = _split(x, "x", shared), _split(y, "y", shared)
+        for levels, cell in (x_cells | y_cells).items():
+            if levels not in y_cells:
+                _add_missing_side(cell, "y", self.y, results)
+            elif levels not in x_cells:
+                _add_missing_side(cell, "x", self.x, results)
+            else:
+                pairs = product(x_cells[levels].variables, y_cells[levels].variables)
+                for (x_keys, x_rows), (y_keys, y_rows) in pairs:
+                    with results.at(**cell.keys, **x_keys, **y_keys) as out:
+                        _correlate(x_rows, y_rows, out)
         correct_table(results, self.correction)
 
 
-def _open_keys(selected: Selected, settings: Values) -> list[str]:
-    pinned = [key for key, level in settings.where.items() if isinstance(level, bool | float | str)]
-    return selected.other_keys("measure", "table", *pinned)
+class _SharedCell(NamedTuple):
+    """What one side, x or y, has at one combination of the keys that both sides share."""
+
+    keys: dict[str, Any]
+    """The level of each shared key."""
+    variables: list[CellRows]
+    """The rows for each combination of the side's other keys, whose names begin with x_ or y_."""
 
 
-def _sides(
-    selected: Selected, side: str, shared: list[str]
-) -> dict[tuple[str, ...], tuple[dict[str, Any], list[Cell]]]:
-    """By the shared keys' levels: those keys, and the side's parts under its own keys."""
+def _free_keys(selected: Selected, settings: Values) -> list[str]:
+    """Return the keys that `where` does not fix at a single level."""
+    fixed = [key for key, level in settings.where.items() if isinstance(level, bool | float | str)]
+    return selected.other_keys("measure", "table", *fixed)
+
+
+def _split(selected: Selected, side: str, shared: list[str]) -> dict[tuple[str, ...], _SharedCell]:
+    """Split one side by the shared keys. The result is indexed by their levels, as text."""
     from erpbci.tables.selecting import level_text
 
-    return {
-        tuple(map(level_text, keys.values())): (
-            keys,
-            [
-                ({f"{side}_{key}": level for key, level in own.items()}, rows)
-                for own, rows in part.split(part.other_keys(*shared), empty=True)
-            ],
-        )
-        for keys, part in selected.split(shared, empty=True)
-    }
+    cells = {}
+    for keys, part in selected.split(shared, empty=True):
+        variables = []
+        for other_keys, rows in part.split(part.other_keys(*shared), empty=True):
+            variables.append(({f"{side}_{key}": level for key, level in other_keys.items()}, rows))
+        cells[tuple(map(level_text, keys.values()))] = _SharedCell(keys, variables)
+    return cells
+
+
+def _add_missing_side(cell: _SharedCell, side: str, settings: Values, results: Results) -> None:
+    """Add an n/a row for a cell that one side lacks, unless that side's `where` excludes it."""
+    import pandas as pd
+
+    from erpbci.tables.selecting import matches
+
+    criteria = {key: wanted for key, wanted in settings.where.items() if key in cell.keys}
+    if matches(pd.DataFrame([cell.keys]), criteria).all():
+        _, rows = cell.variables[0]
+        with results.at(**cell.keys) as out:
+            out.add(left_out=rows.left_out([]), reason=f"side {side} has no such rows")
 
 
 def _correlate(x: Selected, y: Selected, out: Results) -> None:
+    """Add the row with the correlation of two variables, over participants who have both."""
     import pandas as pd
 
     from erpbci.kinds.statistics._comparisons import complete_cases, measures_in
@@ -102,6 +118,8 @@ def _correlate(x: Selected, y: Selected, out: Results) -> None:
     result = ranks.spearman(*values.to_numpy().T)
     rho = result["rho"]
     result |= as_columns(rho_interval(rho, len(values)))
-    kind = "positive" if rho > 0 else "negative" if rho < 0 else "no"
+    direction = "no"
+    if rho:
+        direction = "positive" if rho > 0 else "negative"
     wording = f"rs({result['df']}) = {apa.proportion(rho)}, {apa.p_value(result['p'])}"
-    out.add(n=len(values), **result, apa=f"{wording} ({kind} correlation)")
+    out.add(n=len(values), **result, apa=f"{wording} ({direction} correlation)")

@@ -1,4 +1,4 @@
-"""t tests."""
+"""The statistic `t_test`: one-sample, paired and Welch's t tests."""
 
 from __future__ import annotations
 
@@ -18,11 +18,14 @@ if TYPE_CHECKING:
 
 
 class TTest(Grouped, Comparison):
-    """The paired t test, with Welch's unpaired test beside it; with `between`, Welch's alone."""
+    """Runs a paired t test of the levels of `compare`, and reports Welch's unpaired test beside it.
+    Without `compare`, it runs a one-sample t test. With `between`, it runs Welch's test between
+    groups.
+    """
 
     kind: Literal["t_test"]
     effect_interval: bool = False
-    """Add the 95 % interval of Cohen's d, which a test between groups always has."""
+    """Add the 95 % interval of Cohen's d. A test between groups always has it."""
 
     layouts: ClassVar = open_table(
         "t tests.",
@@ -39,25 +42,28 @@ class TTest(Grouped, Comparison):
     }
 
     def other_layout(self) -> Layout | None:
-        if self.between or not self.effect_interval:
-            return WELCH if self.between else None
+        if self.between:
+            return WELCH
+        if not self.effect_interval:
+            return None
         values = self.layouts[""].values.replace("cohen_d", " ".join(["cohen_d", *D_INTERVAL]))
         return replace(self.layouts[""], values=values, glossary=self.glossary | D_INTERVAL)
 
     def sentence(self, labels: Labels) -> str:
-        interval = ". The 95 % interval of Cohen's d was from the noncentral t distribution"
-        has_interval = bool(self.between) or self.effect_interval
-        return self._test_words() + interval * has_interval
+        text = self._describe_test()
+        if self.between or self.effect_interval:
+            text += ". The 95 % interval of Cohen's d was from the noncentral t distribution"
+        return text
 
     def particulars(self, labels: Labels) -> str:
-        values = listed(labels[name] for name in self.value) + " differences" * bool(
-            self.difference
-        )
+        values = listed(labels[name] for name in self.value)
+        if self.difference:
+            values += " differences"
         if key := self.between or self.compare:
             return f"{values} by {labels[key]}"
         return f"{values} against {self.null_value:g}"
 
-    def _test_words(self) -> str:
+    def _describe_test(self) -> str:
         if self.between:
             return "Groups were compared by two-sided Welch's t tests"
         if self.compare is None:
@@ -65,28 +71,29 @@ class TTest(Grouped, Comparison):
         return "Comparisons used two-sided paired t tests, with Welch's unpaired test beside them"
 
     def run(self, tables: Tables, results: Results) -> None:
-        from erpbci.kinds.statistics._comparisons import compare_levels
-        from erpbci.statistics import apa, parametric
-        from erpbci.statistics.corrections import correct_table
-        from erpbci.statistics.effect_sizes import d_interval
-        from erpbci.statistics.groups import compare_groups, welch
-        from erpbci.statistics.intervals import as_columns, mean_interval
-
-        def test(a: NDArray, b: NDArray) -> tuple[dict[str, Any], float]:
-            result: dict[str, Any] = {"mean_a": a.mean(), "mean_b": b.mean()}
-            result |= parametric.t_paired(a, b)
-            result |= {"estimate": (a - b).mean(), **as_columns(mean_interval(a - b))}
-            wording = apa.t_test(result["t"], result["df"], result["p"])
-            result["apa"] = f"{wording}, d = {apa.number(result['cohen_d'])}"
-            if self.compare:
-                unpaired = parametric.t_welch(a, b)
-                result |= {f"welch_{name}": unpaired[name] for name in ("t", "df", "p")}
-            if self.effect_interval:
-                result |= d_interval(result["cohen_d"], len(a))
-            return result, result["t"]
+        from erpbci.kinds.statistics._comparisons import (
+            compare_groups,
+            compare_levels,
+            correct_table,
+        )
+        from erpbci.statistics.two_samples import welch
 
         if self.between:
             compare_groups(tables, self, results, welch, self.against)
         else:
-            compare_levels(tables, self, results, test)
+            compare_levels(tables, self, results, self._paired_test)
         correct_table(results, self.correction)
+
+    def _paired_test(self, a: NDArray, b: NDArray) -> tuple[dict[str, Any], float]:
+        """Run the paired t test, and add the further columns that the settings ask for."""
+        from erpbci.statistics.effect_sizes import d_interval
+        from erpbci.statistics.parametric import t_welch
+        from erpbci.statistics.two_samples import paired_t
+
+        row, sign = paired_t(a, b)
+        if self.compare:
+            unpaired = t_welch(a, b)
+            row |= {f"welch_{name}": unpaired[name] for name in ("t", "df", "p")}
+        if self.effect_interval:
+            row |= d_interval(row["cohen_d"], len(a))
+        return row, sign

@@ -69,7 +69,8 @@ def test_unequal_groups_and_a_missing_cell_are_told():
     ]
     assert numbers(table) == pytest.approx(np.array(expected))
     assert set(table["left_out"]) == {"h"}
-    assert "cell: h. The groups differ in size (x 4, y 3)" in table["warnings"][0]
+    assert "were left out: h." in table["warnings"][0]
+    assert "The groups differ in size (x 4, y 3)" in table["warnings"][0]
     cells = run(whole[:-1], "_cells", **asked)
     assert cells["n"].tolist() == [4, 4, 4, 3, 3, 3]
     assert cells["lacking"].fillna("").tolist() == [""] * 5 + ["h"]

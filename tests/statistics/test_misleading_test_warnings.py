@@ -1,4 +1,4 @@
-"""Tests that are kept as the papers have them warn where they mislead, and only there."""
+"""A published test that can mislead keeps its p value, and warns only where it does mislead."""
 
 import numpy as np
 import pandas as pd
@@ -104,8 +104,8 @@ def people(slope_sd):
 def test_a_mixed_model_names_the_slope_that_varies_and_keeps_its_numbers():
     frame, formula = people(1.5), "y ~ x + z + (1 | subject)"
     terms = run(frame, kind="mixed_model", table="t", formula=formula)
-    assert terms["warnings"].str.endswith("`(x | subject)`").all()
-    assert ";" not in terms["warnings"][0]
+    assert terms["warnings"].str.contains("`(x | subject)`", regex=False).all()
+    assert "(z | subject)" not in terms["warnings"][0]
     assert terms["p"].tolist() == mixed_model(frame, formula).coefficients["p"].tolist()
 
 

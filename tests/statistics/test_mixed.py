@@ -107,7 +107,8 @@ def test_units_do_not_matter_but_an_unscaled_slope_is_pointed_out():
     assert scaled.coefficients["p"].tolist() == approx(plain.coefficients["p"].tolist(), rel=1e-3)
     assert scaled.coefficients["se"][1] * 1e9 == approx(plain.coefficients["se"][1], rel=1e-3)
     assert plain.warnings == []
-    assert scaled.warnings == ["the slope x by subject is far from unit scale; use scale()"]
+    assert [problem.code for problem in scaled.problems] == ["unscaled_slope"]
+    assert "slope x by subject" in scaled.warnings[0]
 
 
 def test_terms_have_the_names_and_order_of_lme4():
@@ -165,7 +166,12 @@ def test_constant_and_collinear_terms_are_dropped_with_a_warning():
     model = mixed_model(table, formula)
     assert model.coefficients.equals(mixed_model(table, CROSSED).coefficients)
     dropped = [warning.split(" is ")[0] for warning in model.warnings]
-    assert dropped == ["block", "twice", "shown", "the slope block by subject"]
+    assert dropped == [
+        "The term block",
+        "The term twice",
+        "The term shown",
+        "The slope block by subject",
+    ]
     with pytest.raises(NotComputable, match="no more parameters"):
         likelihood_ratio(table, formula, CROSSED)
 

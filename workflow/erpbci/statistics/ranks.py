@@ -43,7 +43,7 @@ def wilcoxon(a: ArrayLike, b: ArrayLike) -> dict[str, Any]:
 
 
 def friedman(matrix: ArrayLike) -> dict[str, Any]:
-    """Run Friedman's test on a (participants, conditions) matrix. The effect size is Kendall's W."""
+    """Run Friedman's test on a (participants, conditions) matrix, and give Kendall's W."""
     ranks = _ranks_within_rows(matrix)
     n, k = ranks.shape
     # Conover's formula corrects for ties. Unlike SciPy's function, it also accepts two conditions.

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 class GrandPeak(Values, Statistic):
-    """Averages a waveform over participants, and finds the peak of each component in that average."""
+    """Finds the peak of each component in the mean waveform of all participants."""
 
     kind: Literal["grand_peak"]
     components: dict[str, Component] = Field(min_length=1, max_length=50)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from benchmark_study.gtec import NAMES, moabbs_aucs, study_and_cell, wrapped
-from erpbci.classifiers._solvers.riemann import quickened
+from erpbci.classifiers._solvers.riemann import use_fast_functions
 from erpbci.evaluation.cross_validation import CrossValidation
 
 PERSON, N_STIMULI = 3, 240
@@ -22,8 +22,8 @@ def public(shared, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def theirs(public, tmp_path_factory):
-    """With our shortcuts, which test_shortcuts_of_pipelines.py holds to pyriemann's own steps."""
-    return moabbs_aucs(public, tmp_path_factory.mktemp("theirs"), quickened)
+    """With our OAS and mean, which test_pyriemann_functions.py compares with pyriemann."""
+    return moabbs_aucs(public, tmp_path_factory.mktemp("theirs"), use_fast_functions)
 
 
 @pytest.fixture(scope="module")

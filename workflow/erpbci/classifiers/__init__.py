@@ -1,4 +1,4 @@
-"""Scikit-learn estimators that tell target from non-target epochs."""
+"""Scikit-learn estimators that distinguish target epochs from non-target epochs."""
 
 from erpbci.classifiers.alpha import AlphaClassifier
 from erpbci.classifiers.block_toeplitz import BlockToeplitzLda

@@ -25,11 +25,11 @@ MODELS: dict[str, Any] = {
     "svc": GaussianSvc,
     "tangent_space": TangentLogistic,
 }
-"""Each learns from z-scores of shape (epochs, channels, times), and their labels."""
+"""Each model is made from z-scores of shape (epochs, channels, times) and their labels."""
 
 
 class AlphaClassifier(LogOddsClassifier):
-    """Classifies the response window of wavelet power, z-scored by a baseline window.
+    """Classifies wavelet power in a response window, after z-scoring it by a baseline window.
 
     `X` is the output of `wavelet_power`. Each channel has one mean and one SD, taken over the
     baselines of all training epochs after clipping to the 5th and 95th percentiles.
@@ -37,26 +37,29 @@ class AlphaClassifier(LogOddsClassifier):
     Parameters
     ----------
     model
-        Class-balanced, with C = 1: L2 logistic regression or an RBF support vector machine on
-        the window's samples, or logistic regression in the tangent space of its covariance.
+        "logistic" is L2 logistic regression on the window's samples, and "svc" is a support vector
+        machine with an RBF kernel on them. "tangent_space" is logistic regression in the tangent
+        space of the window's covariance. All are class-balanced, with C = 1.
     rate_hz, start_ms
         The sampling rate, and the time of the first sample.
     baseline_start_ms, response_start_ms, window_ms
-        Where the two windows start, and the length of both.
+        The starts of the two windows, and the length of both.
     search
-        (baseline starts, response starts) in ms. The pair with which logistic regression has
-        the best balanced accuracy in 5 contiguous inner folds replaces the two starts above.
+        The baseline starts and the response starts to try, in ms. The two starts above are replaced
+        by the pair with which logistic regression has the best balanced accuracy in 5 contiguous
+        inner folds.
     memory
-        A folder or `joblib.Memory` through which models share a search on identical data.
+        A folder or a `joblib.Memory`. Models that are given the same one, and the same data, do
+        the search only once.
     scaling
-        Each channel's (mean, 1 / SD), to use in place of learning them; `frozen` sets this.
+        Each channel's (mean, 1 / SD), to be used in place of learning them. `frozen` sets this.
 
     Attributes
     ----------
     baseline_start_ms_, response_start_ms_, scaling_
-        The values used.
+        The values that were used.
     search_accuracies_
-        Shape (baseline starts, response starts); None without a search.
+        The accuracies, of shape (baseline starts, response starts). It is None without a search.
     """
 
     def __init__(
@@ -87,7 +90,7 @@ class AlphaClassifier(LogOddsClassifier):
         self._choose_windows(epochs, is_target)
         if self.scaling is None:
             start = self._first_sample(self.baseline_start_ms_, epochs)
-            (mean,), (gain,) = baseline_scalings(epochs, [start], self._length())
+            (mean,), (gain,) = baseline_scalings(epochs, [start], self._window_samples())
             self.scaling_ = np.column_stack([mean, gain])
         else:
             self.scaling_ = np.reshape(self.scaling, (epochs.shape[1], 2))
@@ -101,11 +104,11 @@ class AlphaClassifier(LogOddsClassifier):
 
     @available_if(lambda self: self.model != "svc")
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
-        """Probabilities of non-target and target under uniform priors; not for the SVC."""
+        """Return the probabilities of both classes under equal priors. The SVC has none."""
         return super().predict_proba(X)
 
     def frozen(self) -> Self:
-        """An unfitted copy with the windows and the scaling fixed at those that this one used."""
+        """Return an unfitted copy whose windows and scaling are fixed at those of this fit."""
         self._require_fitted()
         return clone(self).set_params(
             baseline_start_ms=self.baseline_start_ms_,
@@ -115,6 +118,7 @@ class AlphaClassifier(LogOddsClassifier):
         )
 
     def _choose_windows(self, power: np.ndarray, is_target: np.ndarray) -> None:
+        """Set the starts of both windows, by the search if there is one."""
         self.baseline_start_ms_ = self.baseline_start_ms
         self.response_start_ms_ = self.response_start_ms
         self.search_accuracies_ = None
@@ -122,21 +126,24 @@ class AlphaClassifier(LogOddsClassifier):
             return
         if not all(len(starts_ms) for starts_ms in self.search):
             raise ValueError("search needs at least one baseline start and one response start")
-        starts = [[self._first_sample(ms, power) for ms in starts_ms] for starts_ms in self.search]
+        baselines = [self._first_sample(start_ms, power) for start_ms in self.search[0]]
+        responses = [self._first_sample(start_ms, power) for start_ms in self.search[1]]
         memory = str(self.memory) if isinstance(self.memory, Path) else self.memory
         search = check_memory(memory).cache(window_accuracies)
-        self.search_accuracies_ = accuracies = search(power, is_target, *starts, self._length())
+        accuracies = search(power, is_target, baselines, responses, self._window_samples())
+        self.search_accuracies_ = accuracies
+        # Rounding makes equal accuracies tie exactly, so that the first of them is chosen.
         row, column = divmod(int(accuracies.round(12).argmax()), accuracies.shape[1])
         self.baseline_start_ms_ = float(self.search[0][row])
         self.response_start_ms_ = float(self.search[1][column])
 
-    def _length(self) -> int:
+    def _window_samples(self) -> int:
         return max(1, round(self.window_ms * self.rate_hz / 1000))
 
     def _first_sample(self, window_start_ms: float, power: np.ndarray) -> int:
-        """The sample nearest the start of a window; of two as near, the earlier."""
+        """Return the sample nearest to the start of a window. A tie goes to the earlier sample."""
         first = int(np.ceil((window_start_ms - self.start_ms) * self.rate_hz / 1000 - 0.5 - 1e-6))
-        if not 0 <= first <= power.shape[-1] - self._length():
+        if not 0 <= first <= power.shape[-1] - self._window_samples():
             end_ms = self.start_ms + power.shape[-1] * 1000 / self.rate_hz
             raise NotComputable(
                 f"the window {window_start_ms:g} to {window_start_ms + self.window_ms:g} ms lies "
@@ -145,6 +152,7 @@ class AlphaClassifier(LogOddsClassifier):
         return first
 
     def _z_scores(self, power: np.ndarray) -> np.ndarray:
+        """Return the z-scored response window, of shape (epochs, channels, times)."""
         first = self._first_sample(self.response_start_ms_, power)
         mean, gain = self.scaling_.T[..., np.newaxis]
-        return (power[..., first : first + self._length()] - mean) * gain
+        return (power[..., first : first + self._window_samples()] - mean) * gain

@@ -1,4 +1,4 @@
-"""What every classifier takes and gives."""
+"""The base classes of all classifiers, which define their input and output."""
 
 from abc import ABC, abstractmethod
 from typing import ClassVar, Self
@@ -12,19 +12,19 @@ from sklearn.utils import Tags
 
 from erpbci.errors import NotComputable
 
-# Two for a variance, and one more to hold out in an inner fold.
-FEWEST_PER_CLASS = 3
+MIN_PER_CLASS = 3
+"""A class needs two training epochs for a variance, and one more to hold out in an inner fold."""
 
 
 class EpochClassifier(ClassifierMixin, BaseEstimator, ABC):
-    """Checks input and labels. A subclass supplies `_fit` and `_score`.
+    """A classifier that checks its input and labels. A subclass supplies `_fit` and `_score`.
 
-    `X` has shape (epochs, channels, times), in time order and in any unit; a 2-D `X` is one
-    channel. Of the two labels in `y`, the greater is the target.
+    `X` has shape (epochs, channels, times), with the epochs in time order, in any unit. A 2-D `X`
+    is taken as one channel. Of the two labels in `y`, the greater is the target.
     """
 
-    _takes_single: ClassVar[bool] = False
-    """Whether `_fit` and `_score` take float32 as it is, which spares a copy of twice the size."""
+    _accepts_float32: ClassVar[bool] = False
+    """Whether `_fit` and `_score` accept float32, which avoids a float64 copy of the epochs."""
 
     @abstractmethod
     def _fit(self, epochs: np.ndarray, is_target: np.ndarray) -> None:
@@ -32,20 +32,20 @@ class EpochClassifier(ClassifierMixin, BaseEstimator, ABC):
 
     @abstractmethod
     def _score(self, epochs: np.ndarray) -> np.ndarray:
-        """One score per epoch, above 0 for a target."""
+        """Return one score for each epoch, which is above 0 for a target."""
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Learn from labelled epochs. Raises NotComputable if they cannot give a classifier."""
-        epochs, labels = _as_epochs(X, self._takes_single), np.asarray(y)
+        epochs, labels = _as_epochs(X, self._accepts_float32), np.asarray(y)
         if labels.shape != (len(epochs),):
             raise ValueError(f"{len(epochs)} epochs need as many labels, not shape {labels.shape}")
         classes, counts = np.unique(labels, return_counts=True)
         if len(classes) > 2:
             raise ValueError(f"there must be two classes, not {len(classes)}")
         fewest = counts.min() if len(classes) == 2 else 0
-        if fewest < FEWEST_PER_CLASS:
+        if fewest < MIN_PER_CLASS:
             raise NotComputable(
-                f"training needs {FEWEST_PER_CLASS} epochs of each class, and one has {fewest}"
+                f"training needs {MIN_PER_CLASS} epochs of each class, and one has {fewest}"
             )
         if all(np.array_equal(epoch, epochs[0]) for epoch in epochs[1:]):
             raise NotComputable("all training epochs are the same: every channel is flat")
@@ -55,11 +55,11 @@ class EpochClassifier(ClassifierMixin, BaseEstimator, ABC):
         return self
 
     def decision_function(self, X: ArrayLike) -> np.ndarray:
-        """One score per epoch. Above 0 means target, were both classes equally likely."""
-        return self._score(self._like_training(X))
+        """Return one score for each epoch. With equally likely classes, above 0 means target."""
+        return self._score(self._checked_epochs(X))
 
     def predict(self, X: ArrayLike) -> np.ndarray:
-        """The label of each epoch."""
+        """Return the predicted label of each epoch."""
         is_target = self.decision_function(X) > 0
         return self.classes_[is_target.astype(int)]
 
@@ -67,9 +67,10 @@ class EpochClassifier(ClassifierMixin, BaseEstimator, ABC):
         if not hasattr(self, "classes_"):
             raise NotFittedError(f"this {type(self).__name__} has not been fitted")
 
-    def _like_training(self, X: ArrayLike) -> np.ndarray:
+    def _checked_epochs(self, X: ArrayLike) -> np.ndarray:
+        """Return `X` as 3-D epochs, after checking that they match the training epochs' shape."""
         self._require_fitted()
-        epochs = _as_epochs(X, self._takes_single)
+        epochs = _as_epochs(X, self._accepts_float32)
         if epochs.shape[1:] != self._epoch_shape:
             raise ValueError(
                 f"fitted on (channels, times) {self._epoch_shape}, but given {epochs.shape[1:]}"
@@ -87,14 +88,15 @@ class LogOddsClassifier(EpochClassifier):
     """A classifier whose score is the log odds of a target."""
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
-        """Probabilities of non-target and target under uniform priors, shape (epochs, 2)."""
+        """Return the probabilities of non-target and target under equal priors, as (epochs, 2)."""
         log_odds = self.decision_function(X)
         return expit(np.column_stack([-log_odds, log_odds]))
 
 
-def _as_epochs(X: ArrayLike, keep_single: bool) -> np.ndarray:
+def _as_epochs(X: ArrayLike, keep_float32: bool) -> np.ndarray:
+    """Return `X` as a finite array of shape (epochs, channels, times), or raise an error."""
     epochs = np.asarray(X)
-    if not keep_single or epochs.dtype != np.float32:
+    if not keep_float32 or epochs.dtype != np.float32:
         epochs = epochs.astype(np.float64, copy=False)
     if epochs.ndim not in (2, 3):
         raise ValueError(f"X must have shape (epochs, channels, times), not {epochs.shape}")

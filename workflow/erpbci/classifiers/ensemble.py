@@ -1,4 +1,4 @@
-"""The default ERP decoder."""
+"""The default ERP classifier, an ensemble of two LDAs and a tangent-space regression."""
 
 from itertools import pairwise
 
@@ -6,116 +6,150 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from erpbci.classifiers._solvers.tangent import XdawnTangentLogistic, spatial_covariance
-from erpbci.classifiers._solvers.toeplitz import ToeplitzLda
+from erpbci.classifiers._solvers.toeplitz import BlendedToeplitzLda
 from erpbci.classifiers.base import EpochClassifier
-from erpbci.classifiers.features import averaging, percentiles, reciprocal
+from erpbci.classifiers.features import averaging_matrix, percentiles, reciprocal_or_zero
 from erpbci.classifiers.lda import ShrinkageLda
 from erpbci.errors import NotComputable
 
-BLOCK_VALUES = 40_000  # reduced at a time: they stay in the cache, and no copy is made of all
+BATCH_VALUES = 40_000
+"""Samples that are averaged at a time. They fit in the cache, and all epochs are never copied."""
 CLIP_DEVIATIONS = 4.0
+"""Samples are clipped at this many robust standard deviations from their channel's median."""
+IQR_PER_SD = 1.349
+"""The interquartile range of a standard normal distribution."""
 COARSE_BINS, FINE_BINS = 20, 40
-MOST_FINE_FEATURES = 1024  # with many channels, the fine bins grow towards the coarse ones
-HALF_RELEVANCE = 2.5  # the F ratio of the class difference at which a time counts half
+MAX_FINE_FEATURES = 1024
+"""With many channels, fewer fine bins are used, but never fewer than COARSE_BINS."""
+HALF_WEIGHT_F_RATIO = 2.5
+"""A time at which the class difference has this F ratio gets a weight of one half."""
 
 
 class ErpEnsemble(EpochClassifier):
-    """The mean of three classifiers' standardised scores, with nothing to tune.
+    """The mean of the standardised scores of three classifiers. It has nothing to tune.
 
     1. Shrinkage LDA on 20 clipped interval means.
     2. Block-Toeplitz LDA on 40 interval means.
-    3. Logistic regression on xDAWN covariances of those means, in their tangent space.
+    3. Logistic regression in the tangent space of the xDAWN covariances of those 40 means.
 
-    For the last two, each channel is scaled by its training quartiles and clipped; an epoch's
-    channel is turned down if it is louder than usual; and each time counts as much as the classes
-    differ there. It is made for band-passed epochs of about 0 to 800 ms, at any rate.
+    For the last two, each channel is scaled by its training quartiles and clipped. Within an epoch,
+    a channel with more power than usual is scaled down. Each time is weighted by how much the
+    classes differ there.
+
+    The ensemble is designed for band-pass filtered epochs of about 0 to 800 ms, at any rate.
     """
 
-    _takes_single = True
+    _accepts_float32 = True
 
     def _fit(self, epochs: np.ndarray, is_target: np.ndarray) -> None:
-        _, channels, times = epochs.shape
-        quartiles = [
-            percentiles(each.reshape(-1, 1), [25, 50, 75]) for each in epochs.swapaxes(0, 1)
-        ]
-        lower, median, upper = np.stack(quartiles, axis=1)
-        self._median, self._gain = median, reciprocal((upper - lower) / 1.349)
-        if not self._gain.any():
-            raise NotComputable("every channel is flat for most of the time")
-        fine_bins = min(max(MOST_FINE_FEATURES // channels, COARSE_BINS), FINE_BINS)
-        self._fine_intervals = _equal_intervals(times, fine_bins)
-        self._coarse_intervals = _equal_intervals(times, COARSE_BINS)
+        _, n_channels, n_times = epochs.shape
+        self._fit_channel_scaling(epochs)
+        n_fine_bins = min(max(MAX_FINE_FEATURES // n_channels, COARSE_BINS), FINE_BINS)
+        self._fine_intervals = _equal_intervals(n_times, n_fine_bins)
+        self._coarse_intervals = _equal_intervals(n_times, COARSE_BINS)
+        coarse, fine = self._interval_means(epochs)
 
-        coarse, tamed = self._reduced(epochs)
         self._lda = ShrinkageLda(clip_percent=2.5).fit(coarse, is_target)
         scores = [self._lda.decision_function(coarse)]
         del coarse
-        f_ratios = _f_ratios(tamed, is_target)
-        self._toeplitz = ToeplitzLda(tamed, is_target, _relevance(f_ratios, 1 / 56))
-        scores.append(self._toeplitz.decision_function(tamed))
-        self._relevance = _relevance(f_ratios, 1 / 16)
-        tamed *= self._relevance
-        self._tangent = XdawnTangentLogistic(tamed, is_target)
+
+        f_ratios = _f_ratios(fine, is_target)
+        self._toeplitz = BlendedToeplitzLda(fine, is_target, _time_weights(f_ratios, 1 / 56))
+        scores.append(self._toeplitz.decision_function(fine))
+
+        self._tangent_time_weights = _time_weights(f_ratios, 1 / 16)
+        fine *= self._tangent_time_weights
+        self._tangent = XdawnTangentLogistic(fine, is_target)
         scores.append(self._tangent.training_scores)
 
-        self._weights = np.array([1 / (each.std() or np.inf) for each in scores]) / len(scores)
-        self._threshold = _threshold(self._weights @ scores, is_target, self._toeplitz.optimism)
-        self._training_scores = self._weights @ scores - self._threshold
+        # A member whose scores do not vary gets no weight.
+        self._weights = np.array([1 / (member.std() or np.inf) for member in scores]) / len(scores)
+        combined = self._weights @ scores
+        self._threshold = _threshold(combined, is_target, self._toeplitz.optimism)
+        self._training_scores = combined - self._threshold
 
     def _score(self, epochs: np.ndarray) -> np.ndarray:
-        coarse, tamed = self._reduced(epochs)
+        coarse, fine = self._interval_means(epochs)
         scores = [
             self._lda.decision_function(coarse),
-            self._toeplitz.decision_function(tamed),
-            self._tangent.decision_function(tamed * self._relevance),
+            self._toeplitz.decision_function(fine),
+            self._tangent.decision_function(fine * self._tangent_time_weights),
         ]
         return self._weights @ scores - self._threshold
 
-    def _reduced(self, epochs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Coarse interval means, and fine ones in which blinks and bad contacts count little."""
-        count, channels, times = epochs.shape
-        to_coarse = averaging(times, self._coarse_intervals)
-        to_fine = averaging(times, self._fine_intervals)
-        coarse, tamed = (np.empty((count, channels, m.shape[1])) for m in (to_coarse, to_fine))
-        size = max(1, BLOCK_VALUES // epochs[0].size)
-        for rows in (slice(start, start + size) for start in range(0, count, size)):
-            block = np.array(epochs[rows], float, order="C")
-            np.matmul(block, to_coarse, out=coarse[rows])
-            block -= self._median
-            block *= self._gain
-            np.clip(block, -CLIP_DEVIATIONS, CLIP_DEVIATIONS, out=block)
-            loudness = np.sqrt((1 + np.vecdot(block, block) / times) / 2)
-            np.divide(block @ to_fine, loudness[..., np.newaxis], out=tamed[rows])
-        return coarse, tamed
+    def _fit_channel_scaling(self, epochs: np.ndarray) -> None:
+        """Learn each channel's median, and the gain that makes its robust SD equal to 1."""
+        quartiles = [
+            percentiles(channel.reshape(-1, 1), [25, 50, 75]) for channel in epochs.swapaxes(0, 1)
+        ]
+        lower, self._median, upper = np.stack(quartiles, axis=1)
+        self._gain = reciprocal_or_zero((upper - lower) / IQR_PER_SD)
+        if not self._gain.any():
+            raise NotComputable("every channel is flat for most of the time")
+
+    def _interval_means(self, epochs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the coarse and the fine interval means, as (epochs, channels, intervals).
+
+        The coarse means are those of the signal as it is. The fine means are taken after scaling
+        and clipping, so that blinks and bad contacts have little effect on them.
+        """
+        n_epochs, n_channels, n_times = epochs.shape
+        to_coarse = averaging_matrix(n_times, self._coarse_intervals)
+        to_fine = averaging_matrix(n_times, self._fine_intervals)
+        coarse = np.empty((n_epochs, n_channels, len(self._coarse_intervals)))
+        fine = np.empty((n_epochs, n_channels, len(self._fine_intervals)))
+        batch_size = max(1, BATCH_VALUES // epochs[0].size)
+        for start in range(0, n_epochs, batch_size):
+            rows = slice(start, start + batch_size)
+            batch = np.array(epochs[rows], float, order="C")
+            np.matmul(batch, to_coarse, out=coarse[rows])
+            batch -= self._median
+            batch *= self._gain
+            np.clip(batch, -CLIP_DEVIATIONS, CLIP_DEVIATIONS, out=batch)
+            # This is the root of the mean of the usual power, 1, and the power in this epoch.
+            amplitude = np.sqrt((1 + np.vecdot(batch, batch) / n_times) / 2)
+            np.divide(batch @ to_fine, amplitude[..., np.newaxis], out=fine[rows])
+        return coarse, fine
 
 
 def training_scores(fitted: object) -> np.ndarray | float:
-    """The scores of its training epochs, which an ensemble has from fitting; NaN for any other."""
+    """Return the scores that a fitted `ErpEnsemble` gave its training epochs during the fit.
+
+    For any other estimator, return NaN.
+    """
     return fitted._training_scores if isinstance(fitted, ErpEnsemble) else np.nan
 
 
-def _equal_intervals(times: int, count: int) -> list[tuple[int, int]]:
-    return list(pairwise(np.linspace(0, times, min(count, times) + 1).round().astype(int)))
+def _equal_intervals(n_times: int, n_intervals: int) -> list[tuple[int, int]]:
+    """Return (start, stop) samples that cut an epoch into intervals of nearly equal length."""
+    edges = np.linspace(0, n_times, min(n_intervals, n_times) + 1)
+    return list(pairwise(edges.round().astype(int)))
 
 
 def _f_ratios(epochs: np.ndarray, is_target: np.ndarray) -> np.ndarray:
-    """At each time, the whitened class difference over what noise would give: about 1 for none."""
+    """Return, for each time, the power of the whitened class difference relative to noise.
+
+    The ratio is about 1 where the classes do not differ.
+    """
     difference = epochs[is_target].mean(axis=0) - epochs[~is_target].mean(axis=0)
     whitened = np.linalg.solve(spatial_covariance(epochs), difference)
-    by_noise = 1 / is_target.sum() + 1 / (~is_target).sum()
-    return np.mean(difference * whitened, axis=0) / by_noise
+    expected_from_noise = 1 / is_target.sum() + 1 / (~is_target).sum()
+    return np.mean(difference * whitened, axis=0) / expected_from_noise
 
 
-def _relevance(f_ratios: np.ndarray, smoothing: float) -> np.ndarray:
-    """A weight from 0 to 1 for each time. `smoothing` is an SD, as a share of the epoch."""
+def _time_weights(f_ratios: np.ndarray, smoothing: float) -> np.ndarray:
+    """Return a weight from 0 to 1 for each time, which grows with the smoothed F ratio.
+
+    `smoothing` is the SD of a Gaussian kernel, as a share of the epoch's length.
+    """
     smooth = gaussian_filter1d(f_ratios, smoothing * len(f_ratios))
-    return smooth / (smooth + HALF_RELEVANCE)
+    return smooth / (smooth + HALF_WEIGHT_F_RATIO)
 
 
 def _threshold(scores: np.ndarray, is_target: np.ndarray, optimism: float) -> float:
-    """Midway between the class means to be expected of new epochs.
+    """Return the point midway between the class means that new epochs are expected to have.
 
-    Training scores lie too far apart, and it is mostly the rarer class that has moved.
+    The classes' training scores lie too far apart, and it is mostly the rarer class that has moved.
     """
     midway = (scores[is_target].mean() + scores[~is_target].mean()) / 2
     return float(midway + optimism * (scores.mean() - midway))

@@ -1,4 +1,4 @@
-"""The chance baseline."""
+"""A classifier that guesses, to show the chance level."""
 
 import zlib
 
@@ -8,10 +8,10 @@ from erpbci.classifiers.base import EpochClassifier
 
 
 class UniformGuess(EpochClassifier):
-    """Scores drawn uniformly from −0.5 to 0.5, whatever the epochs hold.
+    """Gives scores that are drawn uniformly from −0.5 to 0.5, whatever the epochs hold.
 
-    The draws follow from `seed` and a checksum of the training labels, so that a run can be
-    repeated while folds and participants do not all get the same guesses.
+    The draws follow from `seed` and a checksum of the training labels. So a run can be repeated,
+    but different folds and participants get different guesses.
     """
 
     def __init__(self, seed: int = 0) -> None:

@@ -1,11 +1,11 @@
-"""MOABB's leading P300 pipeline."""
+"""The P300 pipeline that does best in MOABB's benchmark."""
 
 from itertools import product
 from typing import Any
 
 import numpy as np
 
-from erpbci.classifiers._solvers.riemann import quickened
+from erpbci.classifiers._solvers.riemann import use_fast_functions
 from erpbci.classifiers.base import EpochClassifier
 from erpbci.classifiers.tuning import auc, roc_threshold
 from erpbci.errors import NotComputable
@@ -15,12 +15,14 @@ FOLDS = 3
 
 
 class XdawnTangentSvm(EpochClassifier):
-    """xDAWN covariances with OAS, tangent space, and an SVC with a grid over C and kernel.
+    """An SVC in the tangent space of xDAWN covariances (OAS), with a search over C and kernel.
 
-    Pipeline and grid are those of MOABB's XdawnCov_TS_SVM.yml, searched as MOABB does: by mean
-    AUC in three shuffled, stratified folds. There are two additions. Flat and collinear channels,
-    on which xDAWN fails, are projected out. And as the SVC is not class-balanced, its scores are
-    shifted to the best threshold of the inner folds, which leaves the AUC as it is.
+    The pipeline and the grid are those of MOABB's XdawnCov_TS_SVM.yml. As in MOABB, the search uses
+    the mean AUC of three shuffled, stratified folds.
+
+    There are two additions. Flat and collinear channels, on which xDAWN fails, are projected out.
+    The SVC is not class-balanced, so its scores are shifted to make 0 the best threshold of the
+    inner folds. That shift does not change the AUC.
 
     Attributes
     ----------
@@ -41,17 +43,17 @@ class XdawnTangentSvm(EpochClassifier):
         scores, aucs = np.empty((len(GRID), len(epochs))), np.zeros(len(GRID))
         folds = StratifiedKFold(FOLDS, shuffle=True, random_state=0)
         for train, test in folds.split(epochs, is_target):
-            tangent = _tangent_vectors()
-            known = tangent.fit_transform(epochs[train], is_target[train])
-            unknown = tangent.transform(epochs[test])
+            tangent = _tangent_space_pipeline()
+            train_vectors = tangent.fit_transform(epochs[train], is_target[train])
+            test_vectors = tangent.transform(epochs[test])
             for row, settings in enumerate(GRID):
-                svc = SVC(**settings).fit(known, is_target[train])
-                scores[row, test] = svc.decision_function(unknown)
+                svc = SVC(**settings).fit(train_vectors, is_target[train])
+                scores[row, test] = svc.decision_function(test_vectors)
                 aucs[row] += auc(scores[row, test], is_target[test])
         best = aucs.argmax()
         self.best_params_ = dict(GRID[best])
         self._threshold = roc_threshold(scores[best], is_target)
-        self._tangent = _tangent_vectors()
+        self._tangent = _tangent_space_pipeline()
         self._svc = SVC(**GRID[best]).fit(self._tangent.fit_transform(epochs, is_target), is_target)
 
     def _score(self, epochs: np.ndarray) -> np.ndarray:
@@ -59,18 +61,22 @@ class XdawnTangentSvm(EpochClassifier):
         return self._svc.decision_function(vectors) - self._threshold
 
 
-def _tangent_vectors() -> Any:
+def _tangent_space_pipeline() -> Any:
+    """Return the unfitted steps that turn epochs into tangent vectors."""
     from pyriemann.estimation import XdawnCovariances
     from pyriemann.tangentspace import TangentSpace
     from sklearn.pipeline import make_pipeline
 
     covariances = XdawnCovariances(estimator="oas", xdawn_estimator="scm")
-    return make_pipeline(quickened(covariances), quickened(TangentSpace()))
+    return make_pipeline(use_fast_functions(covariances), use_fast_functions(TangentSpace()))
 
 
 def _independent_mixtures(epochs: np.ndarray) -> np.ndarray:
-    """Orthonormal rows that span what the channels hold: the identity, if that is everything."""
+    """Return orthonormal rows that project out flat and collinear channels.
+
+    If the channels are linearly independent, this is the identity matrix.
+    """
     channels = epochs.swapaxes(0, 1).reshape(epochs.shape[1], -1)
     values, vectors = np.linalg.eigh(np.atleast_2d(np.cov(channels)))
-    is_live = values > 1e-10 * values[-1]
-    return np.eye(len(values)) if is_live.all() else vectors[:, is_live].T
+    has_variance = values > 1e-10 * values[-1]
+    return np.eye(len(values)) if has_variance.all() else vectors[:, has_variance].T

@@ -19,7 +19,7 @@ def samples(epochs: EpochSet, window_ms: Window) -> NDArray:
 
 def window_means(epochs: EpochSet, windows_ms: list[Window]) -> NDArray:
     inside = (within(epochs.times_ms, each, include_end=False).nonzero()[0] for each in windows_ms)
-    return interval_means(epochs.data_uv, [(at[0], at[-1] + 1) for at in inside], single=True)
+    return interval_means(epochs.data_uv, [(at[0], at[-1] + 1) for at in inside], float32=True)
 
 
 def binned(epochs: EpochSet, window_ms: Window, bin_ms: float) -> NDArray:

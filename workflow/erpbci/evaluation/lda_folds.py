@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from erpbci.classifiers.base import FEWEST_PER_CLASS
-from erpbci.classifiers.lda import Scatter, discriminant
+from erpbci.classifiers._solvers.discriminant import Scatter, discriminant
+from erpbci.classifiers.base import MIN_PER_CLASS
 from erpbci.evaluation.detectors import EstimatorDetector, Model
 from erpbci.evaluation.folds import Rows
 
@@ -29,7 +29,9 @@ class LdaDetector(EstimatorDetector):
         table = self.features.reshape(len(self.features), -1)
         if table.shape[1] > MOST_FEATURES or not np.isfinite(table).all():
             return []
-        classes = [Scatter.of(table[members]) for members in (~self.is_target, self.is_target)]
+        classes = [
+            Scatter.from_features(table[members]) for members in (~self.is_target, self.is_target)
+        ]
         return classes if all(each.centred.any() for each in classes) else []
 
     def fit(self, train: Rows) -> Model:
@@ -38,11 +40,11 @@ class LdaDetector(EstimatorDetector):
         is_enough = len(train) > LEAST_SHARE * len(uses) and uses.max() == 1
         if (
             not is_enough
-            or min(map(np.count_nonzero, staying)) < FEWEST_PER_CLASS
+            or min(map(np.count_nonzero, staying)) < MIN_PER_CLASS
             or not self._classes
         ):
             return super().fit(train)
-        classes = [each.only(rows) for each, rows in zip(self._classes, staying, strict=True)]
+        classes = [each.subset(rows) for each, rows in zip(self._classes, staying, strict=True)]
         for own, whole in zip(classes, self._classes, strict=True):
             if (own.matrix.diagonal() < LEAST_LEFT * whole.matrix.diagonal()).any():
                 return super().fit(train)

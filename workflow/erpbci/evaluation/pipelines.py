@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from sklearn.base import clone
 from sklearn.model_selection import ParameterGrid, StratifiedKFold
 
-from erpbci.classifiers.base import FEWEST_PER_CLASS
+from erpbci.classifiers.base import MIN_PER_CLASS
 from erpbci.classifiers.third_party import fit_scorer, fit_transformers, steps_of
 from erpbci.classifiers.tuning import auc, roc_threshold
 from erpbci.errors import NotComputable
@@ -101,7 +101,7 @@ class PipelineDetector(EstimatorDetector):
         return ParameterGrid(self.grid)[best], cut
 
     def fit(self, train: Rows) -> Model:
-        if np.bincount(self.is_target[train], minlength=2).min() < FEWEST_PER_CLASS:
+        if np.bincount(self.is_target[train], minlength=2).min() < MIN_PER_CLASS:
             raise NotComputable("a training fold has too few targets or non-targets")
         with _not_computable_on_failure():
             parameters, cut = self.search(train) if self.grid else ({}, None)

@@ -7,7 +7,13 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import chdtrc
 
-from erpbci.classifiers.features import centre, interval_means, percentiles, reciprocal, spread
+from erpbci.classifiers.features import (
+    centre,
+    column_sd,
+    interval_means,
+    percentiles,
+    reciprocal_or_zero,
+)
 from erpbci.evaluation.folds import SHORT_SESSIONS, Fold, Rows
 
 BINS, COMPONENTS = 12, 64
@@ -27,7 +33,7 @@ def outline(features: NDArray) -> NDArray[np.float64]:
 def _whitened(outlines: NDArray) -> NDArray[np.float64]:
     """The leading principal components, of about unit variance, with blinks clipped."""
     centred, _ = centre(np.clip(outlines, *percentiles(outlines, [2.5, 97.5])))
-    centred *= reciprocal(spread(centred))
+    centred *= reciprocal_or_zero(column_sd(centred))
     variances, axes = np.linalg.eigh(centred.T @ centred / len(centred))
     return centred @ (axes[:, -COMPONENTS:] / np.sqrt(variances[-COMPONENTS:] + 0.1))
 

@@ -1,41 +1,71 @@
-"""Logarithms of many small covariances by matrix products, in half the time of eigenvectors."""
+"""The matrix logarithms of many small covariances, computed by a series of matrix products.
+
+For the 1,000 matrices of 16 × 16 in one fold of `ErpEnsemble`, `numpy.linalg.eigh` takes 5 to 10 ms
+longer. That is up to a sixth of the fold's time, but only a few percent of the study `standard`.
+The series is kept because `standard` has no margin over its target for speed (docs/benchmarks.md).
+
+The series uses log x = 2 artanh z, where z = (x − 1) / (x + 1). This equals z times a function of
+z², and that function is approximated by a polynomial.
+"""
 
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 
-CENTRE = 0.45  # where a whitened covariance's eigenvalues lie, as a share of their mean
-REACH = 0.78  # of z², which covers eigenvalues from 1/16 to 16 times the centre
-POWERS, TERMS = 5, 30
-BLOCK_VALUES = 12_000  # taken at a time, so that their powers stay in the cache
+TYPICAL_EIGENVALUE = 0.45
+"""The eigenvalues of a whitened covariance lie around this share of their mean."""
+MAX_Z_SQUARED = 0.78
+"""The polynomial holds up to this z², which covers 1/16 to 16 times the typical eigenvalue."""
+N_TERMS = 30
+N_POWERS = 5
+"""The polynomial is evaluated in groups of this many terms."""
+BATCH_VALUES = 12_000
+"""Matrices are taken in batches of this many values, so that their powers fit in the cache."""
 
-# log x = 2 artanh z, with z = (x − 1) / (x + 1). That is z times a polynomial in z² − REACH / 2.
-SERIES = Chebyshev.interpolate(lambda y: 2 * np.arctanh(y**0.5) / y**0.5, TERMS - 1, [0, REACH])
-COEFFICIENTS: np.ndarray = SERIES.convert([0, REACH], Polynomial, [-REACH / 2, REACH / 2]).coef
+_SERIES = Chebyshev.interpolate(
+    lambda z_squared: 2 * np.arctanh(z_squared**0.5) / z_squared**0.5,
+    N_TERMS - 1,
+    [0, MAX_Z_SQUARED],
+)
+COEFFICIENTS: np.ndarray = _SERIES.convert(
+    [0, MAX_Z_SQUARED], Polynomial, [-MAX_Z_SQUARED / 2, MAX_Z_SQUARED / 2]
+).coef
+"""The coefficients of the polynomial in z² − MAX_Z_SQUARED / 2."""
 
 
 def logarithms(matrices: np.ndarray) -> np.ndarray:
-    """To about 1e-13. The few matrices that are out of the series' reach are decomposed."""
-    block = max(1, BLOCK_VALUES // matrices[0].size)
-    blocks = np.split(matrices, range(block, len(matrices), block))
-    found, reached = map(np.concatenate, zip(*map(_by_series, blocks), strict=True))
-    values, vectors = np.linalg.eigh(matrices[~reached])
-    found[~reached] = vectors * np.log(values)[:, np.newaxis] @ vectors.mT
-    return found
+    """Return the logarithm of each positive definite matrix, accurate to about 1e-13.
+
+    The few matrices whose eigenvalues are too far apart for the series are decomposed instead.
+    """
+    result = np.empty(matrices.shape)
+    is_valid = np.empty(len(matrices), bool)
+    batch_size = max(1, BATCH_VALUES // matrices[0].size)
+    for start in range(0, len(matrices), batch_size):
+        batch = slice(start, start + batch_size)
+        result[batch], is_valid[batch] = _by_series(matrices[batch])
+    values, vectors = np.linalg.eigh(matrices[~is_valid])
+    result[~is_valid] = vectors * np.log(values)[:, np.newaxis] @ vectors.mT
+    return result
 
 
 def _by_series(matrices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """By Paterson and Stockmeyer's (1973) scheme; and for which matrices the result holds."""
+    """Return the value of the series for each matrix, and a mask of those for which it holds.
+
+    The polynomial is evaluated by the scheme of Paterson and Stockmeyer (1973).
+    """
     identity = np.eye(matrices.shape[-1])
-    centre = CENTRE * matrices.trace(axis1=1, axis2=2).reshape(-1, 1, 1) / len(identity)
-    z = identity - 2 * np.linalg.inv(matrices / centre + identity)
-    squared = z @ z
-    powers = np.empty((POWERS + 1, *z.shape))
-    powers[0], powers[1] = identity, squared - REACH / 2 * identity
-    for exponent in range(2, POWERS + 1):
+    scale = TYPICAL_EIGENVALUE * matrices.trace(axis1=1, axis2=2).reshape(-1, 1, 1) / len(identity)
+    z = identity - 2 * np.linalg.inv(matrices / scale + identity)
+    z_squared = z @ z
+    powers = np.empty((N_POWERS + 1, *z.shape))
+    powers[0], powers[1] = identity, z_squared - MAX_Z_SQUARED / 2 * identity
+    for exponent in range(2, N_POWERS + 1):
         np.matmul(powers[exponent - 1], powers[1], out=powers[exponent])
-    *parts, total = np.tensordot(COEFFICIENTS.reshape(-1, POWERS), powers[:-1], 1)
-    for part in reversed(parts):
-        total = total @ powers[-1]
-        total += part
-    high = np.linalg.matrix_power(squared, 8).reshape(len(z), -1)
-    return z @ total + np.log(centre) * identity, np.vecdot(high, high) < REACH**16
+    *groups, polynomial = np.tensordot(COEFFICIENTS.reshape(-1, N_POWERS), powers[:-1], 1)
+    for group in reversed(groups):
+        polynomial = polynomial @ powers[-1]
+        polynomial += group
+    # The norm of a high power gives an upper bound on the largest eigenvalue of z².
+    eighth_power = np.linalg.matrix_power(z_squared, 8).reshape(len(z), -1)
+    is_valid = np.vecdot(eighth_power, eighth_power) < MAX_Z_SQUARED**16
+    return z @ polynomial + np.log(scale) * identity, is_valid

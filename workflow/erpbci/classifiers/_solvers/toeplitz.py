@@ -1,65 +1,66 @@
-"""LDA that takes the background EEG to be nearly stationary."""
+"""The member of `ErpEnsemble` that takes the background EEG to be nearly stationary."""
 
 import numpy as np
 from scipy import linalg
 
-from erpbci.classifiers.lda import shrinkage_intensity
+from erpbci.classifiers._solvers.discriminant import blend_with_toeplitz, shrinkage_intensity
 
-SAMPLE_SHARE = 0.3  # of the plain covariance, which keeps what is not stationary
-# Ledoit and Wolf's intensity is best for the covariance; with a noisy mean, more is better.
+SAMPLE_SHARE = 0.3
+"""The weight of the plain sample covariance, which keeps what is not stationary."""
 SHRINKAGE_FACTOR = 3.0
+"""Ledoit and Wolf's intensity is best for the covariance. With noisy means, more is better."""
 OPTIMISM_EPOCHS = 100
+"""About this many training epochs are used to estimate `optimism`."""
 
 
-class ToeplitzLda:
-    """LDA with a tapered block-Toeplitz covariance (Sosulski and Tangermann 2022).
+class BlendedToeplitzLda:
+    """LDA with a blend of the sample covariance and its tapered block-Toeplitz form.
 
-    Channels must be on one scale. `relevance` weights the class difference at each time.
+    It builds on Sosulski and Tangermann (2022), but gives other weights than their method, which
+    is `BlockToeplitzLda`. It keeps a part of the sample covariance, shrinks more, and multiplies
+    the class difference at each time by `time_weights`. All channels must be on one scale.
 
     Attributes
     ----------
     optimism
-        The share of the training classes' separation that is expected from noise alone.
+        The share of the separation between the training classes that noise alone would give.
     """
 
-    def __init__(self, epochs: np.ndarray, is_target: np.ndarray, relevance: np.ndarray) -> None:
+    def __init__(self, epochs: np.ndarray, is_target: np.ndarray, time_weights: np.ndarray) -> None:
+        n_epochs, n_channels, n_times = epochs.shape
         means = np.array([epochs[~is_target].mean(axis=0), epochs[is_target].mean(axis=0)])
-        residuals = np.array(means.mT, order="C")[is_target.astype(int)]
-        residuals = np.subtract(epochs.mT, residuals, out=residuals).reshape(len(epochs), -1)
-        covariance = residuals.T @ residuals / len(epochs)
-        shrinkage = np.clip(SHRINKAGE_FACTOR * shrinkage_intensity(residuals, covariance), 1e-9, 1)
-        mean_variance = np.trace(covariance) / len(covariance) or 1.0
-        _pull_to_toeplitz(covariance, times=epochs.shape[2])
-        covariance *= 1 - shrinkage
-        covariance.flat[:: len(covariance) + 1] += shrinkage * mean_variance
+        # From here on, the features are ordered by time and then by channel.
+        class_means = np.array(means.mT, order="C")[is_target.astype(int)]
+        residuals = np.subtract(epochs.mT, class_means, out=class_means).reshape(n_epochs, -1)
+        covariance = _regularised_covariance(residuals, n_times)
         factor = linalg.cho_factor(covariance.T, lower=True, overwrite_a=True, check_finite=False)
 
         difference = (means[1] - means[0]).T.ravel()
-        relevance = np.repeat(relevance, epochs.shape[1])
-        weights = linalg.cho_solve(factor, difference * relevance, check_finite=False)
-        self._weights = weights.reshape(epochs.shape[:0:-1]).T.ravel()
+        feature_weights = np.repeat(time_weights, n_channels)
+        weights = linalg.cho_solve(factor, difference * feature_weights, check_finite=False)
+        self._weights = weights.reshape(n_times, n_channels).T.ravel()
 
-        # Each epoch is part of its class's mean, and so raises its own score.
-        some = residuals[:: max(1, len(epochs) // OPTIMISM_EPOCHS)]
-        solved = linalg.cho_solve(factor, (some * relevance).T, check_finite=False)
-        by_noise = (
-            np.vdot(some.T, solved) / len(some) * (1 / is_target.sum() + 1 / (~is_target).sum())
-        )
+        # Each epoch is part of its class's mean, and so moves its own score towards its class.
+        sample = residuals[:: max(1, n_epochs // OPTIMISM_EPOCHS)]
+        solved = linalg.cho_solve(factor, (sample * feature_weights).T, check_finite=False)
+        inverse_counts = 1 / is_target.sum() + 1 / (~is_target).sum()
+        noise_separation = np.vdot(sample.T, solved) / len(sample) * inverse_counts
         separation = weights @ difference
-        self.optimism = float(by_noise / separation) if separation > by_noise else 1.0
+        self.optimism = 1.0
+        if separation > noise_separation:
+            self.optimism = float(noise_separation / separation)
 
     def decision_function(self, epochs: np.ndarray) -> np.ndarray:
+        """Return one score for each epoch. The scores have no intercept."""
         return epochs.reshape(len(epochs), -1) @ self._weights
 
 
-def _pull_to_toeplitz(covariance: np.ndarray, times: int) -> None:
-    """Blend each block of channels × channels with the mean of all blocks at its lag, in place.
-
-    That is done from the diagonal blocks up, since Cholesky's method reads no more.
-    Dividing every lag's sum by `times` tapers the long lags, and keeps the matrix positive.
-    """
-    channels = len(covariance) // times
-    blocks = covariance.reshape(times, channels, times, channels)
-    for lag in range(times):
-        own = np.einsum("tatb->tab", blocks[: times - lag, :, lag:])
-        own[:] = SAMPLE_SHARE * own + (1 - SAMPLE_SHARE) / times * own.sum(axis=0)
+def _regularised_covariance(residuals: np.ndarray, n_times: int) -> np.ndarray:
+    """Return the blended and shrunk covariance. Only its upper triangle is valid."""
+    covariance = residuals.T @ residuals / len(residuals)
+    shrinkage = np.clip(SHRINKAGE_FACTOR * shrinkage_intensity(residuals, covariance), 1e-9, 1)
+    mean_variance = np.trace(covariance) / len(covariance) or 1.0
+    blend_with_toeplitz(covariance, n_times, SAMPLE_SHARE)
+    covariance *= 1 - shrinkage
+    covariance[np.diag_indices(len(covariance))] += shrinkage * mean_variance
+    return covariance

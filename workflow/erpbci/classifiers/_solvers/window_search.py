@@ -1,12 +1,14 @@
-"""Choose baseline and response windows by cross-validated logistic regression.
+"""Chooses a baseline window and a response window by cross-validated logistic regression.
 
-The answer is that of a grid search, reached by three short cuts:
+The result is that of a grid search. Three facts make it faster:
 
 - Wavelet power is smooth, so only a few principal components of a window need an exact Hessian.
-  An L2 penalty does not notice the rotation, and one serves all channels and windows.
-- A baseline only shifts and scales each channel. The intercept takes up the shift, and the scale
-  is the same as a change of penalty, so all baselines share their features.
-- Their solutions lie close together, so they are found at once, with one Hessian for each fold.
+  Rotating the features does not change an L2 penalty, and one rotation serves all channels and
+  windows.
+- A baseline only shifts and scales each channel. The intercept absorbs the shift, and the scale
+  acts as a change of penalty. So all baselines can use the same features.
+- The solutions for all baselines lie close together. They are found at once, with one Hessian for
+  each fold.
 """
 
 from collections.abc import Sequence
@@ -14,47 +16,58 @@ from collections.abc import Sequence
 import numpy as np
 
 from erpbci.classifiers._solvers.logistic import fold_weights
-from erpbci.classifiers.features import centre, percentiles, reciprocal
+from erpbci.classifiers.features import centre, percentiles, reciprocal_or_zero
 from erpbci.classifiers.tuning import inner_folds
 
 FOLDS = 5
 CLIP_PERCENTS = (5, 95)
-# Sums of squared z-scores. Against a penalty of 1, a component under the first adds little
-# curvature, and one under the second does not move a score.
 WEAK_SCATTER = 3.0
+"""A component with a smaller sum of squared z-scores adds little curvature to a penalty of 1."""
 NEGLIGIBLE_SCATTER = 1e-4
+"""A component with a smaller sum of squared z-scores does not move a score, and is dropped."""
 ROUGH_TOLERANCE = 0.5
+"""The solver's tolerance for weights that serve only as a starting point."""
 
 
 def baseline_scalings(
     power: np.ndarray, starts: Sequence[int], length: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Each channel's mean and 1 / SD over clipped baselines, both of shape (starts, channels).
+    """Return each channel's mean and gain (1 / SD) in each baseline, both as (starts, channels).
 
-    Each time point is clipped to its own percentiles over all epochs and channels together.
-    A flat channel gets a gain of 0.
+    `starts` and `length` are in samples. The power at each time is first clipped to its own
+    percentiles, which are taken over all epochs and channels together. A flat channel gets a gain
+    of 0.
     """
     span = power[..., min(starts) : max(starts) + length]
     limits = percentiles(span.reshape(-1, span.shape[-1]), CLIP_PERCENTS)
     clipped, means = centre(np.clip(span, *limits.astype(span.dtype)))
     variances = np.einsum("ect,ect->ct", clipped, clipped) / len(span)
-    is_live = reciprocal(np.ptp(span, axis=0).max(axis=1)) > 0
+    varies = reciprocal_or_zero(np.ptp(span, axis=0).max(axis=1)) > 0
     windows = np.subtract(starts, min(starts))[:, np.newaxis] + np.arange(length)
-    deviation = np.sqrt(variances[:, windows].mean(axis=2) + means[:, windows].var(axis=2))
-    return means[:, windows].mean(axis=2).T, is_live * reciprocal(deviation.T)
+    sd = np.sqrt(variances[:, windows].mean(axis=2) + means[:, windows].var(axis=2))
+    return means[:, windows].mean(axis=2).T, np.where(varies, reciprocal_or_zero(sd.T), 0)
 
 
 def window_axes(z_scores: np.ndarray) -> np.ndarray:
-    """The principal axes of a window's course over all channels, as columns."""
+    """Return, as columns, the principal axes of a window's time courses in all channels."""
     courses = centre(z_scores)[0].reshape(-1, z_scores.shape[2])
     return np.linalg.eigh(courses.T @ courses)[1]
 
 
 class WindowComponents:
-    """A z-scored window as a design matrix: ones, then each channel's components along `axes`.
+    """Turns a z-scored window into a design matrix.
 
-    `training` is that matrix for the epochs given. The first `strong` columns hold nearly all of
-    the variance. `channel` says which channel each column after the ones comes from.
+    The first column holds ones. The others hold each channel's components along `axes`, with the
+    largest variance first.
+
+    Attributes
+    ----------
+    training_design
+        The design matrix of the epochs that it was made from.
+    n_strong
+        The number of leading columns that hold nearly all of the variance.
+    channel
+        For each column after the ones, the index of the channel that it comes from.
     """
 
     def __init__(self, z_scores: np.ndarray, axes: np.ndarray) -> None:
@@ -63,10 +76,11 @@ class WindowComponents:
         scatter = np.einsum("ij,ij->j", centred, centred)
         self._kept = np.argsort(-scatter, kind="stable")[: np.sum(scatter > NEGLIGIBLE_SCATTER)]
         self.channel = self._kept // len(axes)
-        self.strong = 1 + int(np.sum(scatter > WEAK_SCATTER))
-        self.training = self._with_ones(centred)
+        self.n_strong = 1 + int(np.sum(scatter > WEAK_SCATTER))
+        self.training_design = self._with_ones(centred)
 
     def design(self, z_scores: np.ndarray) -> np.ndarray:
+        """Return the design matrix of other epochs."""
         return self._with_ones(self._rotated(z_scores) - self._mean)
 
     def _rotated(self, z_scores: np.ndarray) -> np.ndarray:
@@ -77,16 +91,19 @@ class WindowComponents:
 
 
 class WindowLogistic:
-    """Class-balanced logistic regression with C = 1 on the samples of a z-scored window."""
+    """Class-balanced logistic regression, with C = 1, on the samples of a z-scored window."""
 
     def __init__(self, z_scores: np.ndarray, is_target: np.ndarray) -> None:
-        self._components = components = WindowComponents(z_scores, window_axes(z_scores))
-        design, every = components.training, np.ones((1, len(z_scores)), bool)
+        self._components = WindowComponents(z_scores, window_axes(z_scores))
+        design, n_strong = self._components.training_design, self._components.n_strong
+        all_epochs = np.ones((1, len(z_scores)), bool)
         penalties = np.append(0, np.ones(design.shape[1] - 1)).reshape(1, 1, -1)
-        self._weights = fold_weights(design, is_target, every, penalties, strong=components.strong)
+        weights = fold_weights(design, is_target, all_epochs, penalties, n_strong=n_strong)
+        self._weights = weights[0, 0]
 
     def decision_function(self, z_scores: np.ndarray) -> np.ndarray:
-        return self._components.design(z_scores) @ self._weights[0, 0]
+        """Return each epoch's log odds of being a target."""
+        return self._components.design(z_scores) @ self._weights
 
 
 def window_accuracies(
@@ -96,14 +113,15 @@ def window_accuracies(
     response_starts: Sequence[int],
     length: int,
 ) -> np.ndarray:
-    """Mean balanced accuracy over contiguous folds, shape (baselines, responses).
+    """Return the mean balanced accuracy over contiguous folds, as (baselines, responses).
 
-    Starts and length are in samples. Scaling and weights are learnt within each fold.
+    The starts and the length are in samples. Scaling and weights are learnt within each fold.
     """
     held_out = np.array(inner_folds(is_target, FOLDS))
     gains = _fold_gains(power, held_out, baseline_starts, length)
     largest_gain = gains.max(axis=(0, 1))
-    votes = sum(
+    # In each fold, the held-out epochs of each class have weights that add up to 1.
+    epoch_weights = sum(
         members / members.sum(axis=1, keepdims=True)
         for members in (held_out & is_target, held_out & ~is_target)
     )
@@ -114,30 +132,45 @@ def window_accuracies(
     axes = window_axes(windows[len(windows) // 2])
     accuracies = np.empty((len(baseline_starts), len(response_starts)))
     for column, window in enumerate(windows):
-        components = WindowComponents(window, axes)  # large artefacts need double precision
-        design, strong = components.training.astype(np.float32), components.strong
-        relative = gains[..., components.channel] / largest_gain[components.channel]
-        penalties = np.zeros((*gains.shape[:2], design.shape[1]), np.float32)
-        penalties[..., 1:] = np.maximum(relative, 1e-9) ** -2
-        # The rough weights are only a start. The optimum is unique, and depends neither on that
-        # nor on the rotation, so nothing of the held-out epochs leaks into it.
-        rough = np.zeros_like(penalties[:, :1])
-        typical = penalties[..., :strong].mean(axis=1, keepdims=True)
-        rough[..., :strong] = fold_weights(
-            design[:, :strong], is_target, ~held_out, typical, tolerance=ROUGH_TOLERANCE
-        )
-        weights = fold_weights(design, is_target, ~held_out, penalties, rough, strong)
-        is_right = (weights @ design.T > 0) == is_target
-        accuracies[:, column] = np.matvec(is_right, votes).sum(axis=0)
+        components = WindowComponents(window, axes)  # Large artefacts need float64 for this.
+        relative_gains = gains[..., components.channel] / largest_gain[components.channel]
+        scores = _scores_for_all_baselines(components, is_target, ~held_out, relative_gains)
+        is_right = (scores > 0) == is_target
+        accuracies[:, column] = np.matvec(is_right, epoch_weights).sum(axis=0)
     return accuracies / (2 * len(held_out))
+
+
+def _scores_for_all_baselines(
+    components: WindowComponents,
+    is_target: np.ndarray,
+    training: np.ndarray,
+    relative_gains: np.ndarray,
+) -> np.ndarray:
+    """Fit one response window, and return the scores as (folds, baselines, epochs).
+
+    `relative_gains`, of shape (folds, baselines, components), holds the factor by which each
+    baseline would scale each component. It is applied as a penalty of 1 / factor².
+    """
+    design, n_strong = components.training_design.astype(np.float32), components.n_strong
+    penalties = np.zeros((*relative_gains.shape[:2], design.shape[1]), np.float32)
+    penalties[..., 1:] = np.maximum(relative_gains, 1e-9) ** -2
+    # The rough weights are only a start. The optimum is unique, and depends neither on the start
+    # nor on the rotation, so nothing of the held-out epochs leaks into it.
+    rough = np.zeros_like(penalties[:, :1])
+    mean_penalties = penalties[..., :n_strong].mean(axis=1, keepdims=True)
+    rough[..., :n_strong] = fold_weights(
+        design[:, :n_strong], is_target, training, mean_penalties, tolerance=ROUGH_TOLERANCE
+    )
+    return fold_weights(design, is_target, training, penalties, rough, n_strong) @ design.T
 
 
 def _fold_gains(
     power: np.ndarray, held_out: np.ndarray, starts: Sequence[int], length: int
 ) -> np.ndarray:
-    """1 / SD, of shape (folds, starts, channels)."""
+    """Return 1 / SD of the baselines of each fold's training epochs: (folds, starts, channels)."""
     span = power[..., min(starts) : max(starts) + length]
-    unit = np.abs(span[..., 0]).mean() or 1.0  # whatever it is, single precision then holds it
-    span, within_span = (span / unit).astype(np.float32), [start - min(starts) for start in starts]
-    gains = [baseline_scalings(span[~each], within_span, length)[1] for each in held_out]
+    unit = np.abs(span[..., 0]).mean() or 1.0  # In this unit, any data fit the range of float32.
+    span = (span / unit).astype(np.float32)
+    starts_in_span = [start - min(starts) for start in starts]
+    gains = [baseline_scalings(span[~is_test], starts_in_span, length)[1] for is_test in held_out]
     return np.array(gains, float) / unit

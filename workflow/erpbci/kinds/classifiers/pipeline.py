@@ -98,9 +98,9 @@ class PipelineClassifier(WaveformClassifier):
     def estimator(self, seed: int) -> BaseEstimator:
         from sklearn.pipeline import make_pipeline
 
-        from erpbci.classifiers._solvers.riemann import quickened
+        from erpbci.classifiers._solvers.riemann import use_fast_functions
 
-        return make_pipeline(*(quickened(step.estimator(seed)) for step in self.steps))
+        return make_pipeline(*(use_fast_functions(step.estimator(seed)) for step in self.steps))
 
     def grid(self) -> dict[str, list[Any]]:
         known = {k: v for k, v in self.estimator(0).get_params().items() if "__" in k}

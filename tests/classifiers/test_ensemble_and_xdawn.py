@@ -12,9 +12,10 @@ from sklearn.svm import SVC
 
 from classifiers.plain_classifiers import erp_epochs
 from erpbci.classifiers import ErpEnsemble, ShrinkageLda, UniformGuess, XdawnTangentSvm
+from erpbci.classifiers._solvers.discriminant import blend_with_toeplitz
 from erpbci.classifiers._solvers.logistic import fold_weights
 from erpbci.classifiers._solvers.tangent import tangent_vectors
-from erpbci.classifiers._solvers.toeplitz import SAMPLE_SHARE, _pull_to_toeplitz
+from erpbci.classifiers._solvers.toeplitz import SAMPLE_SHARE
 from erpbci.classifiers.ensemble import training_scores
 
 
@@ -57,7 +58,7 @@ def test_logistic_weights_are_scikit_learns_under_each_penalty(strong, firsts, s
     design, strengths = np.column_stack([np.ones(len(y)), X[:, 0]]), [0.5, 1, 30]
     penalties = np.tile(np.outer(strengths, np.arange(13) > 0), (len(firsts), 1, 1))
     training = np.less_equal.outer(firsts, np.arange(len(y)))
-    weights = fold_weights(design, y == 1, training, penalties, strong=strong, **solver)
+    weights = fold_weights(design, y == 1, training, penalties, n_strong=strong, **solver)
     for rows, of_fold in zip(training, weights, strict=True):
         for ours, strength in zip(of_fold, strengths, strict=True):
             plain = LogisticRegression(C=1 / strength, class_weight="balanced", tol=1e-10)
@@ -74,7 +75,7 @@ def test_toeplitz_part_is_the_tapered_autocovariance():
         stationary[t, c, u, d] = np.mean(products) / 5
     expected = SAMPLE_SHARE * sample + (1 - SAMPLE_SHARE) * stationary
     covariance = sample.reshape(10, 10).copy()
-    _pull_to_toeplitz(covariance, times=5)
+    blend_with_toeplitz(covariance, 5, SAMPLE_SHARE)
     np.testing.assert_allclose(np.triu(covariance), np.triu(expected.reshape(10, 10)))
 
 

@@ -1,4 +1,4 @@
-"""The numerical short cuts, each against the library or the formula that it stands for."""
+"""Each numerical solver gives the result of the library call or the formula that it replaces."""
 
 import numpy as np
 import pytest
@@ -8,7 +8,7 @@ from classifiers.plain_classifiers import erp_epochs
 from erpbci.classifiers._solvers import svc
 from erpbci.classifiers._solvers.logarithm import logarithms
 from erpbci.classifiers._solvers.mahalanobis import shrunk_distances
-from erpbci.classifiers._solvers.tangent import riemannian_mean
+from erpbci.classifiers._solvers.riemann import riemannian_mean
 from erpbci.classifiers._solvers.tridiagonal import Tridiagonal
 
 
@@ -57,7 +57,7 @@ def test_no_direction_leads_from_the_riemannian_mean_towards_the_matrices(size, 
 
 @pytest.mark.parametrize("most_rows", [10, 3000])
 def test_the_svc_is_scikit_learns_with_and_without_a_stored_kernel(monkeypatch, most_rows):
-    monkeypatch.setattr(svc, "MOST_KERNEL_ROWS", most_rows)
+    monkeypatch.setattr(svc, "MAX_KERNEL_ROWS", most_rows)
     epochs, labels = erp_epochs(0, count=700, channels=2, times=10)
     rows = epochs.reshape(700, -1) + 5
     plain = SVC(class_weight="balanced").fit(rows[:150], labels[:150])

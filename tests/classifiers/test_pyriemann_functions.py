@@ -10,7 +10,7 @@ from sklearn import covariance
 from sklearn.base import clone
 from sklearn.pipeline import make_pipeline
 
-from erpbci.classifiers._solvers.riemann import newton_mean, oas, quickened
+from erpbci.classifiers._solvers.riemann import oas, riemannian_mean, use_fast_functions
 
 
 def scattered(count, size, spread):
@@ -32,7 +32,7 @@ def test_newtons_mean_is_pyriemanns(count, size, spread, monkeypatch):
     matrices, weights = scattered(count, size, spread), np.arange(count) + 1.0
     expected = mean_riemann(matrices, sample_weight=weights)
     monkeypatch.delattr("pyriemann.geometry.mean.logm")  # so it cannot be left to pyriemann
-    error = newton_mean(matrices, weights) - expected
+    error = riemannian_mean(matrices, weights) - expected
     assert np.abs(error).max() < 1e-6 * np.abs(expected).max()
 
 
@@ -40,14 +40,14 @@ def test_matrices_that_are_not_positive_definite_get_pyriemanns_error():
     matrices = scattered(5, 3, 1)
     matrices[0] *= -0.1
     with np.errstate(invalid="ignore"), pytest.raises(ValueError, match="positive definite"):
-        newton_mean(matrices)
+        riemannian_mean(matrices)
 
 
 @pytest.mark.parametrize("last", [MDM(), TangentSpace(), MDM(metric="logeuclid")])
-def test_quickened_steps_give_the_same(last):
+def test_use_fast_functions_steps_give_the_same(last):
     X, y = np.random.default_rng(0).normal(size=(20, 3, 40)).cumsum(axis=2), np.arange(20) % 2
     steps = [ERPCovariances(estimator="oas"), last]
-    ours = make_pipeline(*(quickened(clone(step)) for step in steps))
+    ours = make_pipeline(*(use_fast_functions(clone(step)) for step in steps))
     assert ours[0].estimator is oas
     expected = make_pipeline(*steps).fit_transform(X, y)
     np.testing.assert_allclose(clone(ours).fit_transform(X, y), expected, atol=1e-6)

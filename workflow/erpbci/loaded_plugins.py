@@ -1,4 +1,8 @@
-"""Which plugin files are loaded, and how an error is traced to a line in one of them."""
+"""Keeps track of the loaded plugin files, and traces an error back to a line in one of them.
+
+kinds/plugin_files.py does the loading. This module lies outside kinds/, so that any code that
+calls a plugin's estimator can import it.
+"""
 
 import hashlib
 import traceback
@@ -9,43 +13,60 @@ from pathlib import Path
 
 from erpbci.errors import InputError
 
+MEND_PLUGIN = "Mend the plugin."
+LONGEST_CAUSE = 300
+"""How many characters of a plugin's own error message are shown."""
+
 
 @dataclass(frozen=True)
 class Plugin:
+    """One of the Python files that config.yaml lists under `plugins`."""
+
     file: str
-    """From the project folder."""
+    """The path from the project folder, with forward slashes."""
     path: Path
+    """The absolute path."""
     source: bytes
+    """The content of the file when it was loaded."""
 
     @property
     def checksum(self) -> str:
+        """Return the SHA-256 checksum of the source."""
         return hashlib.sha256(self.source).hexdigest()
 
 
 LOADED: dict[str, Plugin] = {}
-"""By module name, which is the file's without `.py`. A process holds one project's at a time."""
+"""The plugins by their module's name, which is the file's name without `.py`. A process holds the
+plugins of one project at a time."""
 
 
-def blame(error: BaseException) -> str | None:
-    """What to say of an error that arose in a plugin, or in something that a plugin called."""
+def blame(error: BaseException) -> InputError | None:
+    """Return a refusal that names the plugin's file and line from which the error came.
+
+    The error may have arisen in the plugin, or in something that the plugin called. The result is
+    None if no plugin is in the traceback.
+    """
     files = {str(plugin.path): plugin.file for plugin in LOADED.values()}
-    places = [(each.filename, each.lineno) for each in traceback.extract_tb(error.__traceback__)]
-    cause = str(error)
+    places = [(frame.filename, frame.lineno) for frame in traceback.extract_tb(error.__traceback__)]
+    text = str(error)
     if isinstance(error, SyntaxError):
         places.append((error.filename or "", error.lineno))
-        cause = error.msg
-    cause = f"{type(error).__name__}: {cause.strip().partition(chr(10))[0][:300]}".rstrip(".: ")
+        text = error.msg
+    first_line = text.strip().partition("\n")[0][:LONGEST_CAUSE]
+    cause = f"{type(error).__name__}: {first_line}".rstrip(".: ")
     for path, line in reversed(places):
         if path in files:
-            return f"{files[path]}, line {line}: {cause}. Mend the plugin."
+            message = f"{files[path]}, line {line}: {cause}."
+            return InputError(message, remedy=MEND_PLUGIN, code="plugin_error", setting="plugins")
     return None
 
 
 @contextmanager
 def blaming_plugins() -> Iterator[None]:
+    """Turn an error that came from a plugin into a refusal, and let any other error pass."""
     try:
         yield
     except Exception as error:
-        if said := blame(error):
-            raise InputError(said) from None
+        if refusal := blame(error):
+            raise refusal from None
         raise

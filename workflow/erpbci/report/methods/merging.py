@@ -1,0 +1,98 @@
+"""Describes a method once in the Methods, however many of a study's entries use it.
+
+Two t tests give one sentence, for example, with “(AUC against 0.5; AUC against 0.7)” at its end.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from erpbci.kinds.base import Kind
+from erpbci.report.methods import signal
+from erpbci.settings.wording import Labels, listed, quoted
+from erpbci.studies.study import Study
+
+
+class SentenceMerger:
+    """Merges the kinds' descriptions, and remembers what earlier paragraphs have said."""
+
+    def __init__(self, study: Study, labels: Labels) -> None:
+        self.study = study
+        self.labels = labels
+        self.already_said: set[str] = set()
+
+    def forget(self) -> None:
+        """Allow every sentence to be said again."""
+        self.already_said.clear()
+
+    def merge(self, kinds: Iterable[Kind]) -> list[str]:
+        """Return the sentences that describe these entries.
+
+        Entries with the same first sentence share it, and brackets at its end tell them apart.
+        A later sentence of a description is left out if it has been said before.
+        """
+        by_description = defaultdict(list)
+        for kind in kinds:
+            by_description[tuple(kind.sentences(self.labels))].append(kind)
+
+        notes: dict[str, list[str]] = defaultdict(list)
+        later_sentences: dict[str, list[str]] = defaultdict(list)
+        for (first, *later), entries in by_description.items():
+            notes[first] += self._notes(entries)
+            later_sentences[first] += [text for text in later if text not in self.already_said]
+            self.already_said.update(later)
+
+        sentences = []
+        for first in notes:
+            sentences += [_with_notes(first, notes[first]), *later_sentences[first]]
+        return [f"{sentence}." for sentence in sentences]
+
+    def _notes(self, entries: list[Kind]) -> list[str]:
+        """Return a note for each different use of one method. A plain use has an empty note.
+
+        Entries that differ only in what they do with flagged epochs share a note.
+        """
+        treatments: dict[tuple[str, str], list[str]] = defaultdict(list)
+        for entry in entries:
+            source, treatment = self._source(entry)
+            use = (entry.particulars(self.labels), source)
+            if treatment not in treatments[use]:
+                treatments[use].append(treatment)
+        notes = []
+        for use, ways in treatments.items():
+            flagged = f"flagged epochs {', and then '.join(ways)}" if any(ways) else ""
+            notes.append(", ".join(filter(None, [*use, flagged])))
+        return notes
+
+    def _source(self, entry: Kind) -> tuple[str, str]:
+        """Return what a measure or an evaluation reads, and what it does with flagged epochs.
+
+        Either text is empty where there is nothing to say, and both are for any other entry.
+        """
+        study = self.study
+        if entry.part not in ("measures", "evaluations"):
+            return "", ""
+        if epochs := entry.epochs_used():
+            words = []
+            if len(study.epochs) > 1:
+                words.append(f"{self.labels[epochs]} epochs")
+            if rois := getattr(entry, "rois", None):
+                words.append(f"at {listed(map(self._region_name, rois))}")
+            return " ".join(words), signal.flagged(study, entry, [epochs])
+        named = getattr(entry, "classifiers", None) or []
+        epoch_sets = [study.classifiers[name].epochs_used() for name in named or study.classifiers]
+        source = f"with {quoted(self.labels[name] for name in named)}" if named else ""
+        return source, signal.flagged(study, entry, epoch_sets)
+
+    def _region_name(self, roi: str) -> str:
+        """Return a region's label in quotation marks, or its plain name if it is one channel's."""
+        return roi if self.study.rois.get(roi) == [roi] else f"“{self.labels[roi]}”"
+
+
+def _with_notes(sentence: str, notes: list[str]) -> str:
+    """Return the sentence with the notes in brackets, or within the brackets that end it."""
+    text = "; ".join(note for note in dict.fromkeys(notes) if note)
+    if not text:
+        return sentence
+    if "" in notes:
+        text = f"also {text}"
+    return f"{sentence[:-1]}; {text})" if sentence.endswith(")") else f"{sentence} ({text})"

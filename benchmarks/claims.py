@@ -14,7 +14,8 @@ import tempfile
 from itertools import product
 from pathlib import Path
 
-from erpbci.studies.project import SHIPPED, load_project
+from erpbci.studies.config_files import SHIPPED
+from erpbci.studies.project import load_project
 from runs import run_erpbci, write_config
 
 PLANTED = {

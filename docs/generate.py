@@ -25,7 +25,8 @@ from erpbci.settings.dataset import Dataset
 from erpbci.settings.descriptions import description
 from erpbci.settings.overrides import Override
 from erpbci.settings.published import Printed
-from erpbci.studies.project import SHIPPED, load_project
+from erpbci.studies.config_files import SHIPPED
+from erpbci.studies.project import load_project
 from erpbci.studies.study import Study
 
 DOCS = Path(__file__).parent
@@ -39,6 +40,7 @@ KINDS = {
 PLAIN = {str: "text", int: "whole number", float: "number", bool: "true or false", Any: "any"}
 NAMESAKES = (simulation.Speller, simulation.Component)
 """A study's settings have these headings too."""
+HEADINGS = {"EpochSettings": "Epochs", "NamedSelection": "Selection", "EstimatorStep": "Step"}
 EXAMPLES = read_yaml(DOCS / "examples.yaml")
 OPENING = """\
 Every key of the YAML files, for looking up. [Write a study](../config/README.md) explains YAML
@@ -68,7 +70,9 @@ def models_in(annotation: Any) -> list[type[BaseModel]]:
 
 def heading(model: type[BaseModel]) -> str:
     kinds = get_args(model.model_fields["kind"].annotation) if "kind" in model.model_fields else ()
-    return (" or ".join(kinds) or model.__name__) + " (simulated)" * (model in NAMESAKES)
+    return (" or ".join(kinds) or HEADINGS.get(model.__name__, model.__name__)) + " (simulated)" * (
+        model in NAMESAKES
+    )
 
 
 def link(title: str) -> str:

@@ -15,7 +15,7 @@ from erpbci.recordings import content
 from erpbci.recordings.columns.bids_tables import read_bids_table
 from erpbci.recordings.reading import limits
 from erpbci.settings import epochs, events, simulation
-from erpbci.studies import project
+from erpbci.studies import config_files, project
 from projects import write_project
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -26,7 +26,7 @@ def test_the_page_states_the_limits_that_are_constants():
     for stated in (
         f"{yaml_files.MAX_YAML_BYTES / 1e6:g} MB, {yaml_files.MAX_YAML_DEPTH} levels, "
         f"and {yaml_files.MAX_YAML_VALUES:,} values",
-        f"| {project.LONGEST_EXTENDS} steps",
+        f"| {config_files.LONGEST_EXTENDS} steps",
         f"{rows.MAX_TABLE_BYTES / 1e6:g} MB, {rows.MAX_TABLE_LINES:,} lines "
         f"and {rows.MAX_TABLE_CELLS:,} cells",
         f"| {text.MAX_TEXT_BYTES / 1e6:g} MB |",

@@ -9,7 +9,7 @@ import pytest
 
 from erpbci.errors import InputError
 from erpbci.kinds.measures.base import Measure
-from erpbci.kinds.plugin_files import what_is_lacking
+from erpbci.kinds.plugin_files import check_complete
 from erpbci.kinds.registry import FOLDER, all_kinds, find_kind, kinds_in
 from erpbci.pipeline.plan import Plan
 from erpbci.pipeline.records import code
@@ -17,7 +17,8 @@ from erpbci.report.background import Background
 from erpbci.report.labels import Readable
 from erpbci.report.methods.text import describe_methods
 from erpbci.settings.layout import Layout
-from erpbci.studies.project import SHIPPED, load_project
+from erpbci.studies.config_files import SHIPPED
+from erpbci.studies.project import load_project
 from erpbci.tables.glossary import shared_glossary
 from erpbci.tables.storage import Table, Tables
 from projects import write_project
@@ -29,7 +30,7 @@ KINDS = [kind for part in PARTS for kind in all_kinds(part)]
 
 @pytest.mark.parametrize("kind", KINDS, ids=lambda kind: kind.names()[0])
 def test_a_kind_has_its_sentence_its_work_and_its_columns_described(kind):
-    assert what_is_lacking(kind) is None
+    check_complete(kind, kind.__name__)
     assert all(find_kind(kind.part, name) is kind for name in kind.names())
     layouts = getattr(kind, "layouts", {}).values()
     columns = " ".join(f"{each.keys} {each.values}" for each in layouts).split()
@@ -46,8 +47,10 @@ def test_what_a_kind_lacks_is_seen():
     class Spoken(Silent):
         def sentence(self, labels): ...
 
-    assert "`sentence`" in what_is_lacking(Silent)
-    assert "`unheard_of`" in what_is_lacking(Spoken)
+    with pytest.raises(InputError, match="no method `sentence`"):
+        check_complete(Silent, "Silent")
+    with pytest.raises(InputError, match="its column `unheard_of`"):
+        check_complete(Spoken, "Spoken")
 
 
 def a_result_in_every_table(study):
@@ -84,7 +87,8 @@ def test_only_the_kinds_that_a_study_names_are_imported(tmp_path):
         "and m.count('.') == 3))"
     )
     loaded = subprocess.check_output([sys.executable, "-c", script], cwd=small_project(tmp_path))
-    assert set(loaded.decode().split()) == {"erp", "shrinkage_lda", "describe", "bars_or_boxes"}
+    kinds = {name for name in loaded.decode().split() if name != "base" and name[0] != "_"}
+    assert kinds == {"erp", "shrinkage_lda", "describe", "bars_or_boxes"}
 
 
 @pytest.mark.parametrize(
@@ -142,7 +146,7 @@ def test_every_file_of_the_analysis_counts_for_some_job():
     uses = tuple((kind.__module__, "*") for kind in KINDS)
     jobs = [path.stem for path in code.PACKAGE.glob("pipeline/jobs/[!_]*.py")]
     counted = {file for job in jobs for file in code.dependencies(job, uses)}
-    around = ("pipeline", "commands", "checking", "drafting", "sharing", "settings")
+    around = ("pipeline", "commands", "checking", "drafting", "sharing", "settings", "studies")
     for file in set(code.source_files()) - counted:
         parts = file.relative_to(code.PACKAGE).parts
         assert len(parts) == 1 or parts[0] in around or parts[-1] == "description.py", file

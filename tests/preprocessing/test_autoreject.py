@@ -11,7 +11,8 @@ from cells import make_recording, preprocess, rsvp_events
 from erpbci.preprocessing import requirements
 from erpbci.report.background import Background
 from erpbci.report.methods import signal as methods_signal
-from erpbci.settings.epochs import EpochSettings, preprocessing_tables
+from erpbci.settings.epochs import EpochSettings
+from erpbci.settings.quality_tables import preprocessing_tables
 
 CAP = ["Fz", "C3", "C4", "Pz", "O1", "O2"]
 PLAIN = {"window_ms": (-200, 600), "baseline_ms": (-200, 0)}

@@ -13,7 +13,8 @@ from erpbci.preprocessing.channel_rule import is_available
 from erpbci.preprocessing.participant import preprocess_participant
 from erpbci.recordings.channels.quality import check_signal
 from erpbci.settings.dataset import Dataset
-from erpbci.settings.epochs import QUALITY_TABLES, EpochSettings
+from erpbci.settings.epochs import EpochSettings
+from erpbci.settings.quality_tables import QUALITY_TABLES
 from recordings import fault_recordings
 from recordings.trips import through_bids
 

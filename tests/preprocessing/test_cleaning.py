@@ -19,7 +19,8 @@ from erpbci.recordings.finding.source import Source
 from erpbci.report.background import Background
 from erpbci.report.methods import signal as methods_signal
 from erpbci.settings.dataset import Dataset
-from erpbci.settings.epochs import ICA_TABLES, INTERPOLATION_TABLES, EpochSettings, Filter, Ocular
+from erpbci.settings.epochs import EpochSettings, Filter, Ocular
+from erpbci.settings.quality_tables import ICA_TABLES, INTERPOLATION_TABLES
 from erpbci.tables.storage import Tables
 
 CAP = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2".split()  # noqa: SIM905

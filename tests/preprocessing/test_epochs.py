@@ -5,8 +5,8 @@ import pytest
 
 from cells import bump, make_recording, preprocess, rsvp_events
 from erpbci.errors import InputError, NotComputable
-from erpbci.settings.epochs import QUALITY_TABLES
 from erpbci.settings.overrides import Override, read_overrides
+from erpbci.settings.quality_tables import QUALITY_TABLES
 
 PLAIN = {"window_ms": (-200, 800)}
 

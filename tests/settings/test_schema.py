@@ -9,7 +9,7 @@ from jsonschema import Draft7Validator
 
 from erpbci.commands.init import init
 from erpbci.parsing.yaml_files import read_yaml
-from erpbci.studies.project import SHIPPED
+from erpbci.studies.config_files import SHIPPED
 from schemas import faults
 
 

@@ -10,7 +10,8 @@ import yaml
 
 from erpbci.errors import InputError
 from erpbci.settings.rows import Bounds
-from erpbci.studies.project import SHIPPED, load_project
+from erpbci.studies.config_files import SHIPPED
+from erpbci.studies.project import load_project
 from erpbci.tables.selecting import matches
 from projects import write_project
 

@@ -5,7 +5,7 @@ import re
 import yaml
 
 from erpbci.parsing.yaml_files import read_yaml
-from erpbci.studies.project import SHIPPED
+from erpbci.studies.config_files import SHIPPED
 
 
 def following_header(name, root, bring_back=()):

@@ -9,7 +9,8 @@ from scipy import stats
 from erpbci.errors import InputError
 from erpbci.pipeline.jobs.statistics import compute
 from erpbci.report.claims.judging import judge_claims
-from erpbci.studies.project import SHIPPED, load_project
+from erpbci.studies.config_files import SHIPPED
+from erpbci.studies.project import load_project
 from erpbci.studies.study import Study
 from erpbci.tables.storage import Table, Tables
 from projects import write_project

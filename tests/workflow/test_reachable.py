@@ -12,7 +12,8 @@ from erpbci.pipeline.jobs.statistics import compute
 from erpbci.report.claims.judging import judge_claims
 from erpbci.report.published import compare_with_paper
 from erpbci.settings.published import read_published
-from erpbci.studies.project import SHIPPED, load_project
+from erpbci.studies.config_files import SHIPPED
+from erpbci.studies.project import load_project
 from erpbci.tables.storage import Table, Tables
 
 KEYS = ["subject", "condition", "classifier", "validation", "repetitions"]

@@ -17,7 +17,8 @@ from erpbci.kinds.plugin_files import load_plugins
 from erpbci.parsing.yaml_files import read_yaml
 from erpbci.sharing import archive, packing
 from erpbci.sharing.screening import Scrubber, holds_single_trials
-from erpbci.studies.project import SHIPPED, load_project
+from erpbci.studies.config_files import SHIPPED
+from erpbci.studies.project import load_project
 from erpbci.studies.study import Study
 from erpbci.tables.storage import Table
 from projects import erpbci, write_project

@@ -14,7 +14,7 @@ from browser import needs_browser, page_faults
 from erpbci.report.published import find_row
 from erpbci.settings.published import read_published
 from erpbci.simulation import simulate_participant, simulate_tables
-from erpbci.studies.project import SHIPPED
+from erpbci.studies.config_files import SHIPPED
 from erpbci.tables.glossary import UNLISTED
 from erpbci.tables.storage import Tables
 from projects import erpbci, table, write_project

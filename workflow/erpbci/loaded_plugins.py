@@ -40,7 +40,7 @@ LOADED: dict[str, Plugin] = {}
 plugins of one project at a time."""
 
 
-def blame(error: BaseException) -> InputError | None:
+def plugin_refusal(error: BaseException) -> InputError | None:
     """Return a refusal that names the plugin's file and line from which the error came.
 
     The error may have arisen in the plugin, or in something that the plugin called. The result is
@@ -61,12 +61,18 @@ def blame(error: BaseException) -> InputError | None:
     return None
 
 
+def blame(error: BaseException) -> str | None:
+    """Return the text of `plugin_refusal`, or None if the error did not come from a plugin."""
+    refusal = plugin_refusal(error)
+    return str(refusal) if refusal else None
+
+
 @contextmanager
 def blaming_plugins() -> Iterator[None]:
     """Turn an error that came from a plugin into a refusal, and let any other error pass."""
     try:
         yield
     except Exception as error:
-        if refusal := blame(error):
+        if refusal := plugin_refusal(error):
             raise refusal from None
         raise

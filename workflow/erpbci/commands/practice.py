@@ -9,7 +9,7 @@ from erpbci.settings.dataset import Dataset
 from erpbci.settings.validation import validate
 from erpbci.simulation import simulate_participant, simulate_tables
 from erpbci.simulation.tables import simulation_of
-from erpbci.studies.project import SHIPPED
+from erpbci.studies.config_files import SHIPPED
 
 COHORT = SHIPPED / "config" / "datasets" / "practice.yaml"
 

@@ -14,7 +14,7 @@ from erpbci.pipeline.plan import Plan
 from erpbci.pipeline.records.protection import check_outputs
 from erpbci.pipeline.records.survey import CACHE, Survey
 from erpbci.pipeline.terminal import Unfailing, say_reports, say_warnings
-from erpbci.studies.project import SHIPPED
+from erpbci.studies.config_files import SHIPPED
 
 PROFILES = SHIPPED / "workflow" / "profiles"
 PROFILE_OPTIONS = ("--profile", "--workflow-profile")

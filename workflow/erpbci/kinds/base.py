@@ -118,6 +118,10 @@ class Kind(Settings):
         table = getattr(self, "table", [])
         return [Input([table] if isinstance(table, str) else table, [])]
 
+    def tables_read(self) -> set[str]:
+        """Return the names of all tables among its inputs."""
+        return {name for tables, _ in self.inputs() for name in tables}
+
     def dispensable_tables(self) -> list[str]:
         """Return the names of those input tables that the study is allowed to lack."""
         return []

@@ -12,7 +12,7 @@ from erpbci.errors import InputError
 from erpbci.kinds.base import Analysis, Kind
 from erpbci.kinds.plugin_calls import guard
 from erpbci.kinds.registry import FROM_PLUGINS, kind_names, kinds_defined_in
-from erpbci.loaded_plugins import LOADED, MEND_PLUGIN, Plugin, blame
+from erpbci.loaded_plugins import LOADED, MEND_PLUGIN, Plugin, plugin_refusal
 from erpbci.tables.glossary import shared_glossary
 
 LARGEST_BYTES = 1_000_000
@@ -99,7 +99,7 @@ def _run(plugin: Plugin, folder: Path) -> None:
         raise
     except (Exception, SystemExit) as error:
         unplaced = _refusal("plugin_error", f"{plugin.file}: {error}.", MEND_PLUGIN)
-        raise blame(error) or unplaced from None
+        raise plugin_refusal(error) or unplaced from None
 
 
 def _unload() -> None:

@@ -11,7 +11,7 @@ from pydantic import BaseModel, GetJsonSchemaHandler, TypeAdapter
 from pydantic_core import CoreSchema, PydanticKnownError, core_schema
 
 from erpbci.kinds.base import Kind
-from erpbci.settings.validation import ModelChooser
+from erpbci.settings.locating import ModelChooser
 
 FOLDER = Path(__file__).parent
 FROM_PLUGINS: dict[tuple[str, str], type[Kind]] = {}

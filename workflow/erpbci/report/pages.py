@@ -23,7 +23,7 @@ from erpbci.report.summary import (
     things_to_check,
 )
 from erpbci.report.templating import render
-from erpbci.settings.epochs import QUALITY_TABLES
+from erpbci.settings.quality_tables import QUALITY_TABLES
 from erpbci.studies.across_datasets import member_name
 from erpbci.studies.study import Study
 from erpbci.tables.storage import Table, Tables, read_sidecar

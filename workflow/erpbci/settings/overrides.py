@@ -9,7 +9,8 @@ from pydantic import model_validator
 from erpbci.errors import InputError
 from erpbci.parsing.names import match_subject
 from erpbci.settings.base import Settings
-from erpbci.settings.validation import filled_rows, suggest, validate
+from erpbci.settings.typed_rows import filled_rows
+from erpbci.settings.validation import suggest, validate
 
 ON_EPOCHS = ("bad_channel", "reject_trial", "keep_trial")
 

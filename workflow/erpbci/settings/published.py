@@ -10,7 +10,8 @@ from pydantic import Field, field_validator, model_validator
 from erpbci.errors import InputError
 from erpbci.parsing.cells import NO_NUMBER, NUMBER
 from erpbci.settings.base import Settings
-from erpbci.settings.validation import filled_rows, validate
+from erpbci.settings.typed_rows import filled_rows
+from erpbci.settings.validation import validate
 
 CELL = re.compile(r"(?P<table>\w+)(?:\[(?P<where>[^][]*)\])?\.(?P<column>\w+)")
 

@@ -1,198 +1,191 @@
-"""Settings are checked by pydantic; what it finds is said in one short message."""
+"""Validates settings with pydantic, and turns what it finds into one short, plain refusal."""
 
 import difflib
 import re
-from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
+from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
 from erpbci.errors import InputError
-from erpbci.parsing.cells import unguarded
 from erpbci.parsing.spelt_numbers import Spelt
-from erpbci.parsing.typed_tables import numbered_rows
+from erpbci.problems import Problem
+from erpbci.settings.base import InvalidSetting
+from erpbci.settings.locating import locate
 
-REMARKS = ("note", "reason", "comment", "remark")
 Model = TypeVar("Model", bound=BaseModel)
+PydanticError = Mapping[str, Any]
+
 MOST_PROBLEMS = 4
-
-
-class ModelChooser(ABC):
-    """A marker in `Annotated` that picks the model for a value from the value itself."""
-
-    @abstractmethod
-    def model_for(self, given: Any) -> type[BaseModel]:
-        """Return the model that validates `given`."""
+"""How many wrong settings one refusal lists."""
+GIVE_OR_REMOVE = "Give one, or remove the line."
 
 
 def validate(model_class: type[Model], data: Mapping[str, Any], path: Path | str) -> Model:
-    """The settings in `data`, which came from the file at `path`."""
+    """Return `data` as a validated model, or raise an InputError that names the file `path`.
+
+    If several settings are wrong, the message has a line for each, with its remedy. The error's
+    code and setting are then those of the first line.
+    """
     try:
         settings = model_class.model_validate(data)
     except ValidationError as error:
-        problems = error.errors(include_url=False)
+        problems = _problems_in(error, model_class, data)
     else:
-        for steps, given in _booleans_taken_for_numbers(data, settings):
-            raise InputError(f"{path}: `{'.'.join(steps)}`: {_not_a_number(given)}")
+        problems = list(_booleans_taken_for_numbers(data, settings))
+    if not problems:
         return settings
-    # A mistyped key also makes the right one missing, and each branch of a union complains.
-    problems.sort(key=lambda p: (p["type"] != "extra_forbidden", -len(p["loc"]), _is_wrong_type(p)))
-    if problems[0]["type"] == "extra_forbidden":
-        problems = [problem for problem in problems if problem["type"] != "missing"]
-    said: dict[str, str] = {}
-    for problem in problems:
-        place, keys = _locate(model_class, data, problem["loc"])
-        if not any(other == place or other.startswith(f"{place}.") for other in said):
-            said[place] = _explain(problem, place, keys)
-    lines = [f"{path}: {line}" for line in said.values()]
-    if len(lines) > MOST_PROBLEMS:
-        lines[MOST_PROBLEMS:] = [f"... and {len(lines) - MOST_PROBLEMS} more."]
-    raise InputError("\n".join(lines))
+
+    first = problems[0]
+    message, remedy = f"{path}: {first.message}", first.remedy
+    if len(problems) > 1:
+        lines = [f"{path}: {problem}" for problem in problems[:MOST_PROBLEMS]]
+        if len(problems) > MOST_PROBLEMS:
+            lines.append(f"... and {len(problems) - MOST_PROBLEMS} more.")
+        message, remedy = "\n".join(lines), ""
+    raise InputError(message, remedy=remedy, code=first.code, setting=first.setting)
 
 
-def _booleans_taken_for_numbers(
-    given: Any, taken: Any, place: tuple[str, ...] = ()
-) -> Iterator[tuple[tuple[str, ...], bool]]:
-    """To pydantic, true is 1."""
+def nearest(typed: object, valid: Iterable[str]) -> str | None:
+    """Return the valid word that `typed` most likely stands for, or None if none is near."""
+    words = {word.lower(): word for word in valid}
+    text = str(typed).lower()
+    near = difflib.get_close_matches(text, words, n=1, cutoff=0.6)
+    if not near and len(text) > 2:
+        near = [word for word in words if text in word]
+    return words[near[0]] if near else None
+
+
+def suggest(typed: object, valid: Iterable[str]) -> str:
+    """Return a remedy that names the valid word nearest to `typed`, or else all valid words."""
+    words = list({word.lower(): word for word in valid}.values())
+    if (word := nearest(typed, words)) is not None:
+        return f"Did you mean `{word}`?"
+    return f"Choose from: {', '.join(words)}." if words else "Remove it."
+
+
+@contextmanager
+def refusals_at(place: object, setting: str | None = None) -> Iterator[None]:
+    """Put `place` before the message of any InputError that is raised within the block.
+
+    The error keeps its code and its remedy. It gets `setting` if it has none yet.
+    """
+    try:
+        yield
+    except InputError as error:
+        problem = error.problem
+        raise InputError(
+            f"{place}: {problem.message}",
+            remedy=problem.remedy,
+            code=problem.code,
+            setting=problem.setting or setting,
+        ) from None
+
+
+def _booleans_taken_for_numbers(given: Any, taken: Any, place: str = "") -> Iterator[Problem]:
+    """Yield a problem for each `true` or `false` that pydantic has silently made 1 or 0.
+
+    `given` is what was typed at the dotted `place`, and `taken` is what pydantic made of it.
+    """
     if isinstance(taken, list | tuple):
         items = given if isinstance(given, list | tuple) else [given]
         for number, (item, result) in enumerate(zip(items, taken, strict=False), 1):
-            yield from _booleans_taken_for_numbers(item, result, (*place, str(number)))
+            yield from _booleans_taken_for_numbers(item, result, f"{place}.{number}")
     elif isinstance(given, Mapping) and isinstance(taken, BaseModel | dict):
         fields = taken if isinstance(taken, dict) else vars(taken)
         results = {str(key): result for key, result in fields.items()}
         for key, item in given.items():
-            yield from _booleans_taken_for_numbers(item, results.get(str(key)), (*place, str(key)))
+            inner = f"{place}.{key}" if place else str(key)
+            yield from _booleans_taken_for_numbers(item, results.get(str(key)), inner)
     elif isinstance(given, bool) and type(taken) in (int, float):
-        yield place, given
+        message = f"`{place}`: {_expected_number(given)}"
+        yield Problem("invalid_setting", message, GIVE_OR_REMOVE, "serious", place)
 
 
-def _not_a_number(given: bool) -> str:
-    return f"expected a number, not {str(given).lower()}. Give one, or remove the line."
+def _expected_number(given: bool) -> str:
+    """Return the complaint about a `true` or `false` where a number belongs."""
+    return f"expected a number, not {str(given).lower()}."
 
 
-def filled_rows(path: Path) -> Iterator[tuple[str, dict[str, str]]]:
-    """The place and the filled cells of each row of a typed table, its writer's remarks aside."""
-    for line, row in numbered_rows(path).items():
-        if len(row) == 1 and len(headings := next(iter(row)).split()) > 1:
-            raise InputError(
-                f"{path}: its columns are set apart by spaces. Put a comma or a tab between "
-                f"them on every line, as in `{','.join(headings)}`."
-            )
-        given = {
-            key: unguarded(cell.replace("\xa0", " "), key == "condition")
-            for key, cell in row.items()
-            if cell.lower() not in ("", "n/a") and key.rstrip("s") not in REMARKS
-        }
-        yield f"{path}, line {line}", given
+def _problems_in(error: ValidationError, model: type, data: Mapping[str, Any]) -> list[Problem]:
+    """Return one problem for each wrong setting, with the most telling one first.
+
+    Pydantic reports more than that. A mistyped key also makes the right key missing, and each
+    member of a union complains about a value that fits none of them.
+    """
+
+    def priority(found: PydanticError) -> tuple[bool, int, bool]:
+        return found["type"] != "extra_forbidden", -len(found["loc"]), _is_wrong_type(found)
+
+    errors = sorted(error.errors(include_url=False), key=priority)
+    if errors[0]["type"] == "extra_forbidden":
+        errors = [found for found in errors if found["type"] != "missing"]
+    problems: dict[str, Problem] = {}
+    for found in errors:
+        place, allowed_keys = locate(model, data, found["loc"])
+        if not any(other == place or other.startswith(f"{place}.") for other in problems):
+            about_key = _key_problem(found, place, allowed_keys)
+            problems[place] = about_key or _value_problem(found, place)
+    return list(problems.values())
 
 
-def suggest(typed: object, valid: Iterable[str]) -> str:
-    """A sentence that names the nearest valid word, or else all of them."""
-    words = {word.lower(): word for word in valid}
-    text = str(typed).lower()
-    near = difflib.get_close_matches(text, words, n=1, cutoff=0.6)
-    if near := near or [word for word in words if len(text) > 2 and text in word]:
-        return f"Did you mean `{words[near[0]]}`?"
-    return f"Choose from: {', '.join(words.values())}." if words else "Remove it."
+def _is_wrong_type(error: PydanticError) -> bool:
+    """Return whether the error may come from a member of a union that the user never meant."""
+    if error["type"] == "literal_error":
+        return not isinstance(error["input"], str)
+    return error["type"].endswith(("_type", "_parsing"))
 
 
-def _is_wrong_type(problem: Mapping[str, Any]) -> bool:
-    """Whether it may come from a branch of a union that the user never meant."""
-    if problem["type"] == "literal_error":
-        return not isinstance(problem["input"], str)
-    return problem["type"].endswith(("_type", "_parsing"))
+def _key_problem(error: PydanticError, place: str, allowed_keys: list[str]) -> Problem | None:
+    """Explain an unknown key, a missing key or an unknown choice. Return None for other errors."""
+    error_type, context = error["type"], error.get("ctx", {})
+    if error_type in ("union_tag_not_found", "union_tag_invalid"):
+        place += "." + context["discriminator"].strip("'")
+
+    if error_type in ("extra_forbidden", "invalid_key"):
+        remedy = suggest(error["loc"][-1], allowed_keys)
+        return Problem("unknown_setting", f"`{place}` is not a setting.", remedy, "serious", place)
+    if error_type in ("missing", "union_tag_not_found"):
+        return Problem("missing_setting", f"`{place}` is missing.", "Add it.", "serious", place)
+    if error_type == "union_tag_invalid":
+        given, choices = context["tag"], context["expected_tags"]
+    elif error_type in ("literal_error", "enum"):
+        given, choices = error["input"], context["expected"]
+    else:
+        return None
+    # Pydantic gives the choices only as one text, such as `'a', 'b' or 'c'`, or `50 or 60`.
+    remedy = suggest(given, re.findall(r"'([^']*)'", choices) or re.findall(r"[-\d.]+", choices))
+    return Problem("unknown_choice", f"`{place}` cannot be `{given}`.", remedy, "serious", place)
 
 
-def _alternatives(annotation: Any) -> list[Any]:
-    """The plain types within optionals, unions and Annotated."""
-    origin = get_origin(annotation)
-    if origin is Annotated:
-        plain, *markers = get_args(annotation)
-        choosers = [marker for marker in markers if isinstance(marker, ModelChooser)]
-        return choosers or _alternatives(plain)
-    if getattr(origin, "__name__", "") in ("Union", "UnionType"):
-        return [plain for part in get_args(annotation) for plain in _alternatives(part)]
-    if hasattr(annotation, "__value__"):
-        return _alternatives(annotation.__value__)
-    return [annotation]
-
-
-def _fields(annotation: Any) -> dict[str, Any]:
-    if not (isinstance(annotation, type) and issubclass(annotation, BaseModel)):
-        return {}
-    return {f.alias or name: f.annotation for name, f in annotation.model_fields.items()}
-
-
-def _is_branch(annotation: Any, step: object) -> bool:
-    """Whether pydantic calls this member of a union by that name."""
-    tags = [get_args(t) for t in _fields(annotation).values() if get_origin(t) is Literal]
-    return bool(_fields(annotation)) and (step == annotation.__name__ or (step,) in tags)
-
-
-def _locate(model: type, data: Any, steps: tuple[int | str, ...]) -> tuple[str, list[str]]:
-    """The dotted place as the user typed it, and the keys that are valid beside its last part."""
-    types: list[Any] = [model]
-    place: list[str] = []
-    keys: list[str] = []
-    for index, step in enumerate(steps):
-        types = [each.model_for(data) if isinstance(each, ModelChooser) else each for each in types]
-        if len(types) > 1 and (branch := [t for t in types if _is_branch(t, step)]):
-            types = branch
-            continue
-        typed = {str(key): data[key] for key in data} if isinstance(data, Mapping) else {}
-        inner = [_fields(t)[str(step)] for t in types if step in _fields(t)]
-        if isinstance(data, list) and isinstance(step, int) and step < len(data):
-            data, name = data[step], str(step + 1)
-        elif str(step) in typed or inner or (index == len(steps) - 1 and _fields(types[0])):
-            data, name = typed.get(str(step)), str(step)
-        elif not isinstance(step, int):
-            continue  # the name of a validator or of a union's branch
-        else:
-            name = ""  # a lone value that stands for a list of one
-        place += [name] if name else []
-        keys = [key for t in types for key in _fields(t)]
-        for container in types:
-            if parts := [part for part in get_args(container) if part is not ...]:
-                inner.append(parts[-1])
-        types = [plain for annotation in inner for plain in _alternatives(annotation)] or [Any]
-    return ".".join(place), keys
-
-
-def _explain(problem: Mapping[str, Any], place: str, keys: list[str]) -> str:
-    kind, given, context = problem["type"], problem.get("input"), problem.get("ctx", {})
+def _value_problem(error: PydanticError, place: str) -> Problem:
+    """Explain a value that has the wrong type or range, or that a validator refused."""
+    error_type, given, context = error["type"], error.get("input"), error.get("ctx", {})
     shown = str(given) if isinstance(given, Spelt) else repr(given)
-    shown = shown if len(shown) < 60 else f"{shown[:57]}..."
-    if kind in ("extra_forbidden", "invalid_key"):
-        return f"`{place}` is not a setting. {suggest(problem['loc'][-1], keys)}"
-    if kind == "missing":
-        return f"`{place}` is missing. Add it."
-    if kind == "union_tag_not_found":
-        key = context["discriminator"].strip("'")
-        return f"`{place}.{key}` is missing. Add it."
-    if kind == "union_tag_invalid":
-        key, tags = context["discriminator"].strip("'"), _quoted(context["expected_tags"])
-        return f"`{place}.{key}` cannot be `{context['tag']}`. {suggest(context['tag'], tags)}"
-    if kind in ("literal_error", "enum"):
-        valid = _quoted(context["expected"]) or re.findall(r"[-\d.]+", context["expected"])
-        return f"`{place}` cannot be `{given}`. {suggest(given, valid)}"
-    where = f"`{place}`: " if place else ""
-    if kind in ("value_error", "assertion_error"):
-        return f"{where}{str(context.get('error', problem['msg'])).rstrip('.')}."
-    if kind in ("model_type", "dict_type", "model_attributes_type"):
-        return f"{where}expected `key: value` settings here, not {shown}."
-    if kind == "string_type" and isinstance(given, dict | bool):
-        return f"{where}expected text, not {shown}. Put it in quotes."
-    if isinstance(given, bool) and kind.startswith(("greater_than", "less_than")):
-        return f"{where}{_not_a_number(given)}"
-    if kind == "too_long" and context["field_type"] != "Tuple":
-        return f"{where}it may have at most {context['max_length']:,} entries. Shorten it."
-    if given is None:
-        return f"`{place}` has no value. Give one, or remove the line."
-    return f"{where}{problem['msg'].replace('Input should', 'should')}, not {shown}."
+    if len(shown) >= 60:
+        shown = f"{shown[:57]}..."
+    opening = f"`{place}`: " if place else ""
+    remedy, setting = "", place
 
-
-def _quoted(text: str) -> list[str]:
-    return re.findall(r"'([^']*)'", text)
+    if isinstance(cause := context.get("error"), InvalidSetting):
+        message = f"{opening}{cause.message}."
+        remedy = cause.remedy
+        setting = ".".join(filter(None, [place, cause.key]))
+    elif error_type in ("value_error", "assertion_error"):
+        message = f"{opening}{str(cause or error['msg']).rstrip('.')}."
+    elif error_type in ("model_type", "dict_type", "model_attributes_type"):
+        message = f"{opening}expected `key: value` settings here, not {shown}."
+    elif error_type == "string_type" and isinstance(given, dict | bool):
+        message, remedy = f"{opening}expected text, not {shown}.", "Put it in quotes."
+    elif isinstance(given, bool) and error_type.startswith(("greater_than", "less_than")):
+        message, remedy = f"{opening}{_expected_number(given)}", GIVE_OR_REMOVE
+    elif error_type == "too_long" and context["field_type"] != "Tuple":
+        message = f"{opening}it may have at most {context['max_length']:,} entries."
+        remedy = "Shorten it."
+    elif given is None:
+        message, remedy = f"`{place}` has no value.", GIVE_OR_REMOVE
+    else:
+        message = f"{opening}{error['msg'].replace('Input should', 'should')}, not {shown}."
+    return Problem("invalid_setting", message, remedy, "serious", setting or None)

@@ -21,7 +21,8 @@ from erpbci.report.writing import write_report
 from erpbci.settings.validation import validate
 from erpbci.sharing.contents import CONTENTS, FORMAT_VERSION, MANIFEST, STUDY, Contents
 from erpbci.sharing.differences import altered_files, changed_cells, restore_encodings
-from erpbci.studies.project import with_findings_checked, without_removed
+from erpbci.studies.config_files import without_removed
+from erpbci.studies.project import with_findings_checked
 from erpbci.studies.references import check_references
 from erpbci.studies.selections import with_selections
 from erpbci.studies.study import STAGES, Study

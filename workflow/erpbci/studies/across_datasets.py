@@ -1,143 +1,196 @@
-"""A study over several datasets: an ordinary study for each, and one that stacks their tables."""
+"""Splits a study with several `datasets` into the studies that are really built.
+
+Each dataset gets a member study, `<study>-<dataset>`, which is an ordinary study. The pooled study
+keeps the name. It stacks the members' tables, and runs the statistics that pool datasets, together
+with every statistic, figure and claim that depends on those.
+"""
 
 from pathlib import Path
 from typing import Any
 
 from erpbci.errors import InputError
-from erpbci.kinds.statistics.base import Statistic
 from erpbci.settings.dataset import Dataset
-from erpbci.settings.epochs import QUALITY_TABLES
 from erpbci.settings.overlay import laid_over
 from erpbci.settings.published import Printed
+from erpbci.settings.quality_tables import QUALITY_TABLES
 from erpbci.settings.validation import suggest, validate
-from erpbci.studies.study import STAGES, Study
+from erpbci.studies.study import PARTICIPANT_STAGES, STAGES, Study
 
-WHICH_DATA = ("dataset", "datasets", "per_dataset", "stacked_tables")
-SHARED = {"title", "paper", "decisions", "seed", "conditions", "labels"}
-"""What the study across the datasets has in common with those of each."""
+DATA_KEYS = ("dataset", "datasets", "per_dataset", "stacked_tables")
+"""The keys of a study that choose its data."""
+SHARED_KEYS = ("title", "paper", "decisions", "seed", "conditions", "labels")
+"""The keys that the pooled study has in common with its members."""
 
 
 def member_name(study: str, dataset: str) -> str:
+    """Return the name of the member study that analyses one dataset."""
     return f"{study}-{dataset}"
 
 
-def without_replaced_choice(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
-    """A `dataset` replaces inherited `datasets`, and the other way round."""
-    choice = {"dataset", "datasets"}
-    return {k: v for k, v in base.items() if k not in choice or not choice & changes.keys()}
+def parent_name(asked: str, known: list[str]) -> str:
+    """Return the `known` study of which `asked` may be a member, or else `asked` itself."""
+    if asked in known:
+        return asked
+    parents = [name for name in known if asked.startswith(member_name(name, ""))]
+    return max(parents, key=len, default=asked)
 
 
-def chosen_data(data: dict[str, Any], known: list[str], path: Path) -> Study:
-    """A study of just the keys that say what it runs on. `known` are the datasets that exist."""
-    if isinstance(data.get("dataset"), list):
-        raise InputError(f"{path}: `dataset` takes one name. List several under `datasets`.")
-    study = validate(Study, {k: data[k] for k in WHICH_DATA if data.get(k) is not None}, path)
-    if study.dataset and study.datasets:
-        raise InputError(f"{path}: give either `dataset` or `datasets`.")
-    if twice := [name for name in study.datasets if study.datasets.count(name) > 1]:
-        raise InputError(f"{path}: `datasets` lists {twice[0]} twice. Remove one.")
-    if study.datasets[1:] and data.get("overrides"):
-        raise InputError(f"{path}: `overrides` are of one dataset. Move them to `per_dataset`.")
-    if study.stacked_tables and not (study.datasets or study.dataset):
-        raise InputError(f"{path}: `stacked_tables` needs `datasets`. Remove it.")
-    for name, changes in study.per_dataset.items():
+def member_datasets(name: str, choice: Study) -> dict[str, str]:
+    """Return each member's dataset, by the member's name. A study of one dataset has no members."""
+    if len(choice.datasets) < 2:
+        return {}
+    return {member_name(name, dataset): dataset for dataset in choice.datasets}
+
+
+def chosen_data(keys: dict[str, Any], known: list[str], path: Path) -> Study:
+    """Return a checked study that holds only `DATA_KEYS`. `known` are the datasets that exist."""
+
+    def refusal(setting: str, text: str, remedy: str, code: str = "invalid_setting") -> InputError:
+        return InputError(f"{path}: {text}", remedy=remedy, code=code, setting=setting)
+
+    if isinstance(keys.get("dataset"), list):
+        raise refusal("dataset", "`dataset` takes one name.", "List several under `datasets`.")
+    given = {key: keys[key] for key in DATA_KEYS if keys.get(key) is not None}
+    choice = validate(Study, given, path)
+    if choice.dataset and choice.datasets:
+        raise refusal("datasets", "give either `dataset` or `datasets`.", "Remove one of them.")
+    for name in choice.datasets:
+        if choice.datasets.count(name) > 1:
+            raise refusal("datasets", f"`datasets` lists {name} twice.", "Remove one.")
+    if len(choice.datasets) > 1 and keys.get("overrides"):
+        remedy = "Move them to `per_dataset`."
+        raise refusal("overrides", "`overrides` belong to one dataset.", remedy)
+    if choice.stacked_tables and not (choice.datasets or choice.dataset):
+        raise refusal("stacked_tables", "`stacked_tables` needs `datasets`.", "Remove it.")
+    for name, changes in choice.per_dataset.items():
+        place = f"per_dataset.{name}"
         if name not in known:
-            raise InputError(f"{path}: `per_dataset`: no dataset `{name}`. {suggest(name, known)}")
-        for key in {*WHICH_DATA, "extends"} & set(changes or {}):
-            raise InputError(f"{path}: `per_dataset.{name}` cannot set `{key}`. Remove it.")
-    return study
+            message = f"`per_dataset`: there is no dataset `{name}`."
+            raise refusal(place, message, suggest(name, known), "unknown_name")
+        for key in (*DATA_KEYS, "extends"):
+            if key in (changes or {}):
+                raise refusal(f"{place}.{key}", f"`{place}` cannot set `{key}`.", "Remove it.")
+    return choice
 
 
-def _is_called(called: str, name: str, dataset: Dataset) -> bool:
-    return called.casefold() in (name.casefold(), (dataset.moabb or "").casefold())
-
-
-def changes_for(chosen: Study, name: str, dataset: Dataset) -> dict[str, Any]:
-    """Those under the dataset's MOABB class, and over them those under its own name."""
-    by_class, own = (chosen.per_dataset.get(key or "") or {} for key in (dataset.moabb, name))
-    return laid_over(by_class, own)
-
-
-def _spanning(study: Study) -> dict[str, set[str]]:
-    """The meta-analyses, and the statistics, figures and claims that follow from them."""
-    found: dict[str, set[str]] = {"statistics": set(), "figures": set()}
-    tables: set[str] = set()
-    for place, each in study.kinds(*found):
-        part, name = place.split(".")
-        read = {table for one in each.inputs() for table in one.tables}
-        if (isinstance(each, Statistic) and each.pools_datasets()) or read & tables:
-            found[part].add(name)
-            tables |= set(study.statistics[name].tables(name) if part == "statistics" else ())
-    return found | {"claims": {name for name, own in study.claims.items() if own.test in tables}}
+def changes_for(choice: Study, name: str, dataset: Dataset) -> dict[str, Any]:
+    """Return the `per_dataset` keys under a dataset's name, over those under its MOABB class."""
+    by_class = choice.per_dataset.get(dataset.moabb or "") or {}
+    by_name = choice.per_dataset.get(name) or {}
+    return laid_over(by_class, by_name)
 
 
 def check_changes(changes: dict[str, Any], dataset: str, *studies: Study) -> None:
-    """What runs once, across the datasets, cannot differ for one of them."""
+    """Refuse `per_dataset` changes to an entry that runs only once, in the pooled study."""
     for study in studies:
-        for part, names in _spanning(study).items():
-            for name in sorted(names & set(changes.get(part) or {})):
+        for part, names in _pooled_entries(study).items():
+            if changed := names & set(changes.get(part) or {}):
+                setting = f"per_dataset.{dataset}.{part}.{min(changed)}"
                 raise InputError(
-                    f"`per_dataset.{dataset}.{part}.{name}` runs once, across the datasets, and "
-                    "cannot differ for one. Give that dataset its own channels or settings under "
-                    "the name that the others use, as in `rois` or `classifiers`, or leave it out "
-                    "with `where: {dataset: [...]}`."
+                    f"`{setting}` runs once, across the datasets, and cannot differ for one.",
+                    remedy="Give that dataset its own channels or settings under the name that "
+                    "the others use, as in `rois` or `classifiers`, or leave it out with "
+                    "`where: {dataset: [...]}`.",
+                    code="pooled_entry_changed",
+                    setting=setting,
                 )
 
 
-def _side(study: Study, spanning: bool) -> dict[str, Any]:
-    parts: dict[str, Any] = {
-        part: {k: each for k, each in getattr(study, part).items() if (k in names) == spanning}
-        for part, names in _spanning(study).items()
-    }
-    return parts | {
-        "key_figure": study.key_figure if study.key_figure in parts["figures"] else None
-    }
-
-
 def as_member(study: Study) -> Study:
-    """Without what spans the datasets."""
+    """Return a study of one dataset without the entries that belong to the pooled study."""
     title = f"{study.title}: {study.dataset}"
-    return study.model_copy(update={**_side(study, False), "title": title})
+    return study.model_copy(update={**_entries_of(study, pooled=False), "title": title})
 
 
-def across(study: Study, chosen: Study, members: list[Study]) -> Study:
-    """What spans the datasets, on the tables of the `members`."""
-    shared = {key: getattr(study, key) for key in SHARED}
-    whole = Study().model_copy(update={**shared, **_side(study, True), "datasets": chosen.datasets})
-    read = {
-        table
-        for _, each in whole.kinds("statistics", "figures")
-        for one in each.inputs()
-        for table in one.tables
-    }
-    layouts = {k: v for stage in STAGES for own in members for k, v in own.tables(stage).items()}
-    for name in (name for name in chosen.stacked_tables if name not in layouts):
-        raise InputError(f"`stacked_tables`: there is no table `{name}`. {suggest(name, layouts)}")
-    wanted = chosen.stacked_tables or [name for name, each in layouts.items() if not each.detail]
-    names = [n for n in layouts if n in {*wanted, *read} and n not in QUALITY_TABLES]
-    if not any(name in own.table_names(*STAGES[:-1]) for name in names for own in members):
-        raise InputError("`datasets` needs a table of participants' measures or classifiers.")
-    return whole.model_copy(update={"stacked_tables": names})
+def pooled_study(study: Study, choice: Study, members: list[Study]) -> Study:
+    """Return the study that stacks the tables of the `members` and runs the pooled entries."""
+    shared = {key: getattr(study, key) for key in SHARED_KEYS}
+    entries = _entries_of(study, pooled=True)
+    pooled = Study().model_copy(update={**shared, **entries, "datasets": choice.datasets})
+    return pooled.model_copy(update={"stacked_tables": _tables_to_stack(pooled, choice, members)})
 
 
 def printed_of(
     rows: list[Printed], datasets: dict[str, Dataset], owners: tuple[str, ...]
 ) -> tuple[list[Printed], bool]:
-    """The paper's values of these datasets, and whether the recordings are the paper's own.
+    """Return a paper's values for these datasets, and whether the recordings are the paper's own.
 
-    Several datasets are looked up in stacked tables. `owners` are what `recordings_of` may say.
+    Recordings are the paper's own if their `recordings_of` is one of `owners`. With several
+    datasets, a value is looked up in a stacked table, so its `where` gains the dataset. If no value
+    is for these datasets, all are returned, as values of other recordings.
     """
-    if not datasets:  # the study is of the paper's printed tables
+    if not datasets:  # The study analyses the paper's printed tables.
         return rows, True
-    own = {name: each for name, each in datasets.items() if each.recordings_of in owners}
-    if len(datasets) > 1:
+    own = {name: dataset for name, dataset in datasets.items() if dataset.recordings_of in owners}
+    if len(datasets) == 1:
+        [(name, dataset)] = datasets.items()
+        kept = [row for row in rows if _concerns(row, name, dataset)]
+    else:
         kept = [
             row.model_copy(update={"where": f"dataset={name}; {row.where}".strip("; ")})
             for name, dataset in own.items()
             for row in rows
-            if not row.dataset or _is_called(row.dataset, name, dataset)
+            if _concerns(row, name, dataset)
         ]
-    else:
-        [(name, dataset)] = datasets.items()
-        kept = [row for row in rows if not row.dataset or _is_called(row.dataset, name, dataset)]
     return kept or rows, bool(own and kept)
+
+
+def _concerns(row: Printed, name: str, dataset: Dataset) -> bool:
+    """Return whether a printed value names no dataset, or this one by its name or MOABB class."""
+    spellings = (name.casefold(), (dataset.moabb or "").casefold())
+    return not row.dataset or row.dataset.casefold() in spellings
+
+
+def _pooled_entries(study: Study) -> dict[str, set[str]]:
+    """Return the names of the statistics, figures and claims that belong to the pooled study."""
+    statistics: set[str] = set()
+    tables: set[str] = set()
+    for name, statistic in study.statistics.items():
+        if statistic.pools_datasets() or tables & statistic.tables_read():
+            statistics.add(name)
+            tables.update(statistic.tables(name))
+    figures = {
+        name
+        for name, figure in study.figures.items()
+        if any(tables & panel.tables_read() for panel in figure.panels)
+    }
+    claims = {name for name, claim in study.claims.items() if claim.test in tables}
+    return {"statistics": statistics, "figures": figures, "claims": claims}
+
+
+def _entries_of(study: Study, pooled: bool) -> dict[str, Any]:
+    """Return the statistics, figures, claims and key figure of the pooled study or of a member."""
+    keys: dict[str, Any] = {}
+    for part, pooled_names in _pooled_entries(study).items():
+        entries = getattr(study, part)
+        keys[part] = {name: entries[name] for name in entries if (name in pooled_names) == pooled}
+    keys["key_figure"] = study.key_figure if study.key_figure in keys["figures"] else None
+    return keys
+
+
+def _tables_to_stack(pooled: Study, choice: Study, members: list[Study]) -> list[str]:
+    """Return the members' tables that the pooled study reads, or shows in its report."""
+    layouts = {}
+    for stage in STAGES:
+        for member in members:
+            layouts |= member.tables(stage)
+    for name in choice.stacked_tables:
+        if name not in layouts:
+            raise InputError(
+                f"`stacked_tables`: there is no table `{name}`.",
+                remedy=suggest(name, layouts),
+                code="unknown_name",
+                setting="stacked_tables",
+            )
+    wanted = set(choice.stacked_tables) or {name for name in layouts if not layouts[name].detail}
+    for _, reader in pooled.kinds("statistics", "figures"):
+        wanted |= reader.tables_read()
+    names = [name for name in layouts if name in wanted and name not in QUALITY_TABLES]
+    if not any(set(member.table_names(*PARTICIPANT_STAGES)) & set(names) for member in members):
+        raise InputError(
+            "`datasets` needs a table of participants' measures or classifiers.",
+            remedy="Add a measure or a classifier, or name its table under `stacked_tables`.",
+            code="nothing_to_stack",
+            setting="datasets",
+        )
+    return names

@@ -1,4 +1,7 @@
-"""Checks that a claim names a test, and rows that the test can have, before any job starts."""
+"""Checks, before any job starts, that a claim names a test and rows that the test can have.
+
+Levels that only the data can tell, such as conditions, are checked when the claim is judged.
+"""
 
 from collections.abc import Iterable
 
@@ -12,138 +15,183 @@ from erpbci.settings.validation import suggest
 from erpbci.studies.study import STAGES, Study
 
 ESTIMATES = ("estimate", "rho", "kendall_w", "partial_eta_squared", "mean", "n_any", "mass", "chi2")
-"""The first of these that a table has is what a claim is about."""
+"""The columns that a claim can be about. The first one that a table has is used."""
 OMNIBUS = {"chi2", "f"}
-"""A table with one of these tests for any difference, in no direction."""
+"""A table with one of these columns tests for any difference, and not for a direction."""
 MINUS = " − "
+VALIDATIONS = ["held_out", "as_published"]
+DEEPEST_INPUT = 3
+"""Through how many statistics that read each other's tables a key is followed."""
 
 
-class Unknown(Exception):
-    """A name that the study does not have."""
+class _UnknownName(Exception):
+    """A claim's setting `key` names something that the study does not have."""
 
     def __init__(self, key: str, what: str, name: object, known: Iterable[str]) -> None:
-        self.key, self.lack, known = key, f"there is no {what} `{name}`", list(known)
-        self.hint = suggest(name, known) if known else "The study has none."
+        self.key = key
+        self.what = what
+        self.name = name
+        self.known = list(known)
 
 
-def _sources(statistic: Statistic) -> list[Rows]:
-    own = [statistic, *vars(statistic).values()]
-    return [each for each in own if isinstance(each, Rows)]
+class _WrongTest(Exception):
+    """A claim expects something that its test cannot show."""
+
+    def __init__(self, message: str, remedy: str) -> None:
+        self.message = message
+        self.remedy = remedy
 
 
-def _keys(study: Study, table: str, depth: int = 0) -> set[str]:
-    """Those that the table may turn out to have."""
+def checked_claims(study: Study, own: Iterable[str]) -> dict[str, Claim]:
+    """Return the study's claims after checking them. `own` names those of the study's own file.
+
+    A mistake in one of its own claims is refused. An inherited claim becomes untestable instead,
+    since the study may have removed or changed its test on purpose.
+    """
+    claims, own = dict(study.claims), set(own)
+    for name, claim in study.claims.items():
+        if claim.untestable:
+            continue
+        try:
+            _check_claim(study, claim)
+            continue
+        except _UnknownName as unknown:
+            setting, known = f"claims.{name}.{unknown.key}", unknown.known
+            refusal = InputError(
+                f"`{setting}`: there is no {unknown.what} `{unknown.name}`.",
+                remedy=suggest(unknown.name, known) if known else "The study has none.",
+                code="unknown_name",
+                setting=setting,
+            )
+            reason = f"In this study, there is no {unknown.what} {unknown.name}."
+        except _WrongTest as wrong:
+            refusal = InputError(
+                f"`claims.{name}`: {wrong.message}",
+                remedy=wrong.remedy,
+                code="claim_does_not_fit_test",
+                setting=f"claims.{name}",
+            )
+            reason = "This study has changed its test."
+        if name in own:
+            raise refusal
+        claims[name] = claim.model_copy(update={"untestable": reason})
+    return claims
+
+
+def _check_claim(study: Study, claim: Claim) -> None:
+    """Check a claim's test, the columns and levels in its `where`, and the levels it compares."""
+    tests = {}
+    for name, statistic in study.statistics.items():
+        for table, layout in statistic.tables(name).items():
+            tests[table] = (layout, statistic)
+    if claim.test not in tests:
+        raise _UnknownName("test", "statistic", claim.test, tests)
+    layout, statistic = tests[claim.test]
+    _check_expectation(claim, layout, statistic)
+
+    columns = sorted(_possible_keys(study, claim.test) | set(layout.values.split()))
+    compared = getattr(statistic, "compare", None) or ""
+    for column, wanted in claim.where.items():
+        if column not in columns:
+            raise _UnknownName("where", "column", column, columns)
+        if isinstance(wanted, Bounds):
+            continue
+        key = compared if column in ("a", "b") else column
+        levels = wanted if isinstance(wanted, list) else [wanted]
+        for level in levels:
+            _check_level(study, statistic, key, level, f"where.{column}")
+    for level in claim.expectation.levels or ():
+        _check_level(study, statistic, compared, level, "expect")
+
+
+def _check_expectation(claim: Claim, layout: Layout, statistic: Statistic) -> None:
+    """Check that the test's table has the columns by which the expectation can be judged."""
+    columns, expected, test = set(layout.values.split()), claim.expectation, f"`{claim.test}`"
+    has_p = "p" in columns
+    has_interval = "ci_low" in columns or "n_any" in columns
+    sets_bounds = expected.relation == "in"
+    if columns.isdisjoint(ESTIMATES) or not (has_p or has_interval):
+        remedy = "Add a `count` or `describe` of it, and name that."
+        raise _WrongTest(f"{test} is no test over participants.", remedy)
+    if claim.column and "n_any" not in columns:
+        raise _WrongTest("`column` is for a statistic of kind count.", "Remove it.")
+    if not has_p and not sets_bounds:
+        raise _WrongTest(f"{test} has no p.", "Expect `above X`, `below X` or `between`.")
+    if not has_interval and (sets_bounds or claim.within):
+        raise _WrongTest(f"{test} has no interval to hold against a bound.", "Name another.")
+    if columns & OMNIBUS and (expected.levels or expected.relation in ("<", ">")):
+        remedy = "Expect `difference` or `no difference`, or name its table of pairs or terms."
+        raise _WrongTest(f"{test} tests for any difference.", remedy)
+    compares_levels = getattr(statistic, "compare", None) or getattr(statistic, "between", None)
+    if expected.levels and not compares_levels:
+        raise _WrongTest(f"{test} compares no levels.", "Expect `positive` or `negative`.")
+
+
+def _check_level(study: Study, statistic: Statistic, key: str, level: object, place: str) -> None:
+    """Check that a key of the statistic's table can have this level, in any letter case."""
+    typed = str(level).casefold()
+    terms = statistic.terms() if key == "term" else []
+    if terms and not any(typed.startswith(term.casefold()) for term in terms):
+        raise _UnknownName(place, key, level, terms)
+    known = _possible_levels(study, statistic, key)
+    if known is not None and typed not in map(str.casefold, known):
+        raise _UnknownName(place, key, level, known)
+
+
+def _row_sources(statistic: Statistic) -> list[Rows]:
+    """Return the settings that pick a statistic's rows: its own, or those of its `x` and `y`."""
+    return [part for part in (statistic, *vars(statistic).values()) if isinstance(part, Rows)]
+
+
+def _possible_keys(study: Study, table: str, depth: int = 0) -> set[str]:
+    """Return every key that a table may turn out to have.
+
+    A statistic's table takes its keys from the tables that the statistic reads.
+    """
     keys = {"subject", "session", "condition"}
     if table in study.printed_tables:
         return keys | set(PRINTED_KEYS)
     for stage in STAGES:
         if layout := study.tables(stage).get(table):
-            keys |= set(layout.keys.split())
-    for name, each in {**study.measures, **study.evaluations, **study.statistics}.items():
-        if table not in each.tables(name):
+            keys.update(layout.keys.split())
+    for name, analysis in study.all_analyses().items():
+        if table not in analysis.tables(name):
             continue
-        keys |= set(getattr(each, "by", []))
-        if isinstance(each, Statistic) and depth < 3:
-            keys |= {"table", "measure", "a", "b", "term", "start_ms"}
-            for read in each.inputs():
-                keys |= set(read.columns).union(*(_keys(study, t, depth + 1) for t in read.tables))
-            if len(_sources(each)) > 1:
-                keys |= {f"{side}_{key}" for side in "xy" for key in keys}
+        keys.update(getattr(analysis, "by", []))
+        if not isinstance(analysis, Statistic) or depth >= DEEPEST_INPUT:
+            continue
+        keys |= {"table", "measure", "a", "b", "term", "start_ms"}
+        for tables, columns in analysis.inputs():
+            keys.update(columns)
+            for read in tables:
+                keys |= _possible_keys(study, read, depth + 1)
+        if len(_row_sources(analysis)) > 1:
+            keys |= {f"{side}_{key}" for side in ("x", "y") for key in keys}
     return keys
 
 
-def _levels(study: Study, statistic: Statistic, key: str) -> list[str] | None:
-    """None where only the data tell."""
-    sources = _sources(statistic)
-    if key[:2] in ("x_", "y_"):
+def _possible_levels(study: Study, statistic: Statistic, key: str) -> list[str] | None:
+    """Return the levels that a key of the statistic's table can have.
+
+    The result is None if the settings do not tell, and only the data can.
+    """
+    sources = _row_sources(statistic)
+    if key.startswith(("x_", "y_")):
         key = key[2:]
-    if any(key in getattr(each, "difference", {}) for each in sources):
-        pairs = (pair for each in sources for pair in getattr(each, "difference", {}).get(key, []))
-        return [MINUS.join(pair) for pair in pairs] if len(sources) == 1 else None
-    chained = {table for name, each in study.statistics.items() for table in each.tables(name)}
-    if study.printed_tables or any(table in chained for each in sources for table in each.table):
-        return ["held_out", "as_published"] if key == "validation" else None
-    components = [name for each in study.measures.values() for name in each.component_windows()]
+    differences = [getattr(source, "difference", {}) for source in sources]
+    if any(key in difference for difference in differences):
+        return [MINUS.join(pair) for pair in differences[0][key]] if len(sources) == 1 else None
+    if key == "validation":
+        return VALIDATIONS
+    tables = [table for source in sources for table in source.table]
+    if study.printed_tables or study.tables("statistics").keys() & set(tables):
+        return None
+    measures = study.measures.values()
     known = {
-        "roi": [*study.rois],
-        "classifier": [*study.classifiers],
-        "component": components,
-        "validation": ["held_out", "as_published"],
-        "table": [table for each in sources for table in each.table],
-        "measure": [value for each in sources for value in getattr(each, "value", [])],
+        "roi": list(study.rois),
+        "classifier": list(study.classifiers),
+        "component": [name for measure in measures for name in measure.component_windows()],
+        "table": tables,
+        "measure": [value for source in sources for value in getattr(source, "value", [])],
     }
     return known.get(key) or None
-
-
-def _check_level(study: Study, statistic: Statistic, key: str, level: object, place: str) -> None:
-    terms = statistic.terms() if key == "term" else []
-    if terms and not str(level).casefold().startswith(tuple(map(str.casefold, terms))):
-        raise Unknown(place, key, level, terms)
-    known = _levels(study, statistic, key)
-    if known is not None and str(level).casefold() not in map(str.casefold, known):
-        raise Unknown(place, key, level, known)
-
-
-def _check_form(claim: Claim, layout: Layout, statistic: Statistic) -> None:
-    columns, expected = set(layout.values.split()), claim.expectation
-    if columns.isdisjoint(ESTIMATES) or columns.isdisjoint({"p", "ci_low", "n_any"}):
-        raise InputError(
-            f"`{claim.test}` is no test over participants. Add a `count` or `describe` of it, "
-            "and name that."
-        )
-    if claim.column and "n_any" not in columns:
-        raise InputError("`column` is for a statistic of kind count. Remove it.")
-    if "p" not in columns and expected.relation != "in":
-        raise InputError(f"`{claim.test}` has no p. Expect `above X`, `below X` or `between`.")
-    if columns.isdisjoint({"ci_low", "n_any"}) and (expected.relation == "in" or claim.within):
-        raise InputError(f"`{claim.test}` has no interval to hold against a bound. Name another.")
-    if columns & OMNIBUS and (expected.levels or expected.relation in "<>"):
-        raise InputError(
-            f"`{claim.test}` tests for any difference. Expect `difference` or `no difference`, or "
-            "name its table of pairs or terms."
-        )
-    if expected.levels and not any(getattr(statistic, key, None) for key in ("compare", "between")):
-        raise InputError(f"`{claim.test}` compares no levels. Expect `positive` or `negative`.")
-
-
-def _check(study: Study, claim: Claim) -> None:
-    tests = {
-        table: (layout, each)
-        for name, each in study.statistics.items()
-        for table, layout in each.tables(name).items()
-    }
-    if claim.test not in tests:
-        raise Unknown("test", "statistic", claim.test, tests)
-    layout, statistic = tests[claim.test]
-    _check_form(claim, layout, statistic)
-    columns = sorted(_keys(study, claim.test) | set(layout.values.split()))
-    compared = getattr(statistic, "compare", None) or ""
-    for key, wanted in claim.where.items():
-        if key not in columns:
-            raise Unknown("where", "column", key, columns)
-        levels = wanted if isinstance(wanted, list) else [wanted]
-        for level in [] if isinstance(wanted, Bounds) else levels:
-            meant = compared if key in ("a", "b") else key
-            _check_level(study, statistic, meant, level, f"where.{key}")
-    for level in claim.expectation.levels or ():
-        _check_level(study, statistic, compared, level, "expect")
-
-
-def checked_claims(study: Study, own: Iterable[str]) -> dict[str, Claim]:
-    """A fault in one of the `own` claims is refused. An inherited one, whose test the study has
-    removed or changed, becomes untestable."""
-    claims, own = dict(study.claims), set(own)
-    for name, claim in study.claims.items():
-        try:
-            if not claim.untestable:
-                _check(study, claim)
-            continue
-        except Unknown as unknown:
-            fault = f"`claims.{name}.{unknown.key}`: {unknown.lack}. {unknown.hint}"
-            reason = f"In this study, {unknown.lack.replace('`', '')}."
-        except InputError as error:
-            fault, reason = f"`claims.{name}`: {error}", "This study has changed its test."
-        if name in own:
-            raise InputError(fault)
-        claims[name] = claim.model_copy(update={"untestable": reason})
-    return claims

@@ -10,9 +10,10 @@ from erpbci.kinds.registry import ByKind
 
 
 class Figure(Reported):
-    """One figure, saved as PDF and PNG."""
+    """A figure is made of panels, and is saved as PDF and PNG."""
 
     caption: str = ""
-    """What it shows. Who is drawn, and what bands, shading, lines and marks mean, is added."""
+    """This says what the figure shows. Sentences are added on who is drawn, and on what bands,
+    shading, lines and marks mean."""
     panels: list[Annotated[Panel, ByKind(Panel)]] = Field(min_length=1, max_length=26)
-    """Its parts, from top to bottom."""
+    """These are the parts of the figure, from top to bottom."""

@@ -13,7 +13,7 @@ from pydantic.json_schema import GenerateJsonSchema
 from erpbci.settings.config import Config
 from erpbci.settings.dataset import Dataset
 from erpbci.settings.descriptions import description
-from erpbci.studies.project import NAMED
+from erpbci.studies.config_files import NAMED_ENTRIES
 from erpbci.studies.study import Study
 
 Schema = dict[str, Any]
@@ -111,7 +111,7 @@ def schema_text(name: str) -> str:
             own = schema["definitions"].get(kind.get("$ref", "").rpartition("/")[2], kind)
             if "components" in own["properties"]:
                 _removable(own["properties"]["components"])
-        for key in NAMED:
+        for key in NAMED_ENTRIES:
             _removable(keys[key])
     draft = {"$schema": "http://json-schema.org/draft-07/schema#"}
     return json.dumps(draft | schema, indent=1, ensure_ascii=False) + "\n"

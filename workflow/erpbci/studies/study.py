@@ -1,4 +1,4 @@
-"""A study: what to compute on one dataset."""
+"""The settings of a study, which say what to compute on a dataset."""
 
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal, get_args
@@ -14,127 +14,166 @@ from erpbci.settings.base import FileStem, Name, Settings, Texts
 from erpbci.settings.claims import Claim
 from erpbci.settings.config import Paper
 from erpbci.settings.cross_validation import Validation
-from erpbci.settings.epochs import EpochSettings, preprocessing_tables
+from erpbci.settings.epochs import EpochSettings
 from erpbci.settings.layout import Layout
+from erpbci.settings.quality_tables import preprocessing_tables
 from erpbci.studies.figure import Figure
 from erpbci.studies.selections import NamedSelection
 
 STAGES: tuple[Stage, ...] = get_args(Stage)
+PARTICIPANT_STAGES = STAGES[:-1]
+"""The stages before the statistics, whose tables have rows for each participant."""
 PARTS = ("measures", "classifiers", "evaluations", "statistics")
-"""The parts of a study whose entries are kinds. Panels are within its figures."""
+"""The parts of a study whose entries are kinds. Panels are kinds too, but lie within figures."""
 
 
 class Study(Settings):
-    """`config/studies/<name>.yaml`. With `extends: <study>`, its keys are laid over that study's:
-    mappings merge, lists replace, and `null` removes a named entry."""
+    """A study is the file `config/studies/<name>.yaml`. With `extends: <study>`, its keys are laid
+    over those of that study: mappings are merged, lists are replaced, and `null` removes a named
+    entry.
+    """
 
     title: str = ""
-    """Heading of the report."""
+    """This is the heading of the report. By default, the study's name is used."""
     dataset: FileStem | None = None
-    """A file in config/datasets, or a shipped one."""
+    """This names the dataset: a file in config/datasets, or a shipped one."""
     datasets: Annotated[list[FileStem], Field(max_length=200)] = []
-    """In place of `dataset`: several. Each gets a study `<name>-<dataset>`, and this one stacks
-    their tables and runs each `meta_analysis` across them."""
+    """Give this in place of `dataset` to analyse several datasets. Each gets a study called
+    `<name>-<dataset>`. This study stacks their tables, and runs each `meta_analysis` across
+    them."""
     per_dataset: dict[str, dict[str, Any] | None] = Field(default={}, exclude=True)
-    """Dataset: keys of the study that differ for it, laid over the others."""
+    """For each dataset named here, these keys are laid over the study's other keys."""
     stacked_tables: Texts = []
-    """With `datasets`: the tables to stack, besides those that are read; by default, all that
-    the report shows."""
+    """With `datasets`, these tables are stacked besides those that a statistic or a figure
+    reads. By default, all tables that the report shows are stacked."""
     printed_tables: dict[Name, str] = Field(default={}, max_length=200)
-    """In place of a dataset: results tables typed from a paper, as files under config/."""
+    """Give this in place of `dataset` to analyse results that were typed from a paper. It maps
+    the name of each table to a file under config/."""
     paper: Paper | None = None
-    """The paper that it follows. `config/published/<study>.tsv` is found without this."""
+    """This names the paper that the study follows. It is not needed if the paper's values are in
+    `config/published/<study>.tsv`."""
     decisions: list[str] = []
-    """Choices made where the paper is silent, for the report."""
+    """These sentences state the choices made where the paper is silent. The report lists them."""
     seed: int = Field(default=0, ge=0, lt=2**32)
-    """Seeds every shuffle, resample and simulation of the analysis."""
+    """This seeds every shuffle, resampling and simulation in the analysis."""
     conditions: Texts = []
-    """Order of the conditions in tables and figures; others follow."""
+    """Tables and figures show the conditions in this order. Any others follow."""
     sessions: Literal["pooled", "separate"] = "pooled"
-    """With separate, each session is analysed on its own, and tables gain a key `session`."""
+    """With `pooled`, a participant's sessions are analysed together. With `separate`, each
+    session is analysed on its own, and tables gain the key `session`."""
     rois: dict[str, Literal["all"] | Annotated[list[str], Field(min_length=1)]] = Field(
         default={"all": "all"}, max_length=2000
     )
-    """Regions: each is the mean signal of its good channels."""
+    """This lists the channels of each region of interest. A region's signal is the mean of its
+    good channels."""
     optional_rois: Texts = []
-    """Regions to skip, in place of refusing the dataset, if it lacks their channels."""
+    """These regions are skipped if the dataset lacks their channels. For any other region, such
+    a dataset is refused."""
     overrides: str | None = None
-    """A TSV of manual corrections, relative to the project folder."""
+    """This is the path of a TSV file of manual corrections, from the project folder."""
     epochs: dict[Name, EpochSettings] = Field(default={}, max_length=200)
-    """Ways to cut epochs, by name."""
+    """Each entry is one way to filter, cut and clean epochs. Measures and classifiers refer to
+    it by name."""
     measures: dict[Name, AnyMeasure] = Field(default={}, max_length=200)
-    """Measures, each named for the table that it writes."""
+    """Each entry is a measure, and writes a table of the same name."""
     validation: Validation = Validation()
-    """How classifiers are cross-validated."""
+    """This says how the classifiers are cross-validated."""
     classifiers: dict[Name, AnyClassifier] = Field(default={}, max_length=200)
-    """Classifiers, by their name in classification.tsv."""
+    """Each entry is a classifier, and appears under its name in classification.tsv."""
     evaluations: dict[Name, AnyEvaluation] = Field(default={}, max_length=200)
-    """Further uses of the classifiers, each named for its table."""
+    """Each entry is a further use of the classifiers, and writes a table of the same name."""
     optional_tables: Texts = []
-    """Questionnaires that statistics may name. If the dataset lacks one, those are not run."""
+    """Statistics may read these questionnaires even if the dataset lacks them. Such a statistic
+    is then not run."""
     selections: dict[Name, NamedSelection] = Field(default={}, max_length=2000, exclude=True)
-    """Numbers that several statistics or panels use, by the name that they `select`."""
+    """Each entry picks numbers from tables. Several statistics or panels can `select` it by
+    name."""
     statistics: dict[Name, AnyStatistic] = Field(default={}, max_length=2000)
-    """Statistics, each named for its table. One may read the tables of those above it."""
+    """Each entry is a statistic, and writes a table of the same name. It may read the tables of
+    the statistics above it."""
     claims: dict[Name, Claim] = Field(default={}, max_length=500)
-    """What the study expects to find. The report opens with the verdict on each."""
+    """Each entry is something that the study expects to find. The report opens with the verdict
+    on each."""
     labels: dict[str, str] = {}
-    """How figures, the report and the Methods show a condition, classifier, region or set of
-    epochs, such as `1hz: 1 Hz`."""
+    """This says how figures, the report and the Methods show a condition, classifier, region or
+    set of epochs, as in `1hz: 1 Hz`."""
     figures: dict[Name, Figure] = Field(default={}, max_length=200)
-    """Figures, each named for its files."""
+    """Each entry is a figure, and is saved under its name."""
     key_figure: Name | None = None
-    """The figure at the top of the report; by default, the first that shows results."""
+    """This figure stands at the top of the report. By default, it is the first figure that shows
+    results."""
 
     def kinds(self, *parts: str) -> Iterator[tuple[str, Kind]]:
-        """The entries of these parts, or of all, with their places. `figures` gives the panels."""
+        """Yield the dotted place and the kind of each entry in these parts, or in all parts.
+
+        The part `figures` yields each panel, under the place of its figure.
+        """
         for part in parts or (*PARTS, "figures"):
             for name, entry in getattr(self, part).items():
-                own = entry.panels if part == "figures" else [entry]
-                yield from ((f"{part}.{name}", each) for each in own)
+                kinds = entry.panels if part == "figures" else [entry]
+                for kind in kinds:
+                    yield f"{part}.{name}", kind
 
     def measures_of_kind(self, kind: str) -> list[str]:
+        """Return the names of the measures of one kind, for a kind that builds on that one."""
         return [name for name, measure in self.measures.items() if measure.kind == kind]
 
+    def all_analyses(self) -> dict[str, Analysis]:
+        """Return the measures, evaluations and statistics, by name."""
+        return {**self.measures, **self.evaluations, **self.statistics}
+
     def analyses(self, stage: Stage) -> dict[str, Analysis]:
-        """The analyses that run in one stage of the workflow."""
-        every = {**self.measures, **self.evaluations, **self.statistics}
-        return {name: each for name, each in every.items() if each.stage() == stage}
+        """Return the analyses that run in one stage of the workflow, by name."""
+        analyses = self.all_analyses().items()
+        return {name: analysis for name, analysis in analyses if analysis.stage() == stage}
 
     def tables(self, stage: Stage) -> dict[str, Layout]:
-        """The tables that one stage writes."""
+        """Return the layout of each table that one stage writes, by the table's name."""
+        if not self.dataset and stage != "statistics":
+            return {}
         tables = preprocessing_tables(self.epochs.values()) if stage == "preprocess" else {}
         if stage == "classify" and self.classifiers:
             tables |= CLASSIFIER_TABLES
         for name, analysis in self.analyses(stage).items():
             tables |= analysis.tables(name)
-        return tables if self.dataset or stage == "statistics" else {}
+        return tables
 
     def table_titles(self) -> dict[str, str]:
-        """Of the tables whose analyses have a title."""
-        every = {**self.measures, **self.evaluations, **self.statistics}
-        return {
-            table: each.title if table == name else f"{each.title}: {own.description.rstrip('.')}"
-            for name, each in every.items()
-            for table, own in each.tables(name).items()
-            if each.title
-        }
+        """Return the report's heading for each table of an analysis that has a `title`."""
+        titles = {}
+        for name, analysis in self.all_analyses().items():
+            if not analysis.title:
+                continue
+            for table, layout in analysis.tables(name).items():
+                titles[table] = analysis.title
+                if table != name:
+                    titles[table] += f": {layout.description.rstrip('.')}"
+        return titles
 
     def table_names(self, *stages: Stage) -> list[str]:
-        """Those that these stages write, or all of them. Given ones count as statistics'."""
-        given = [*self.printed_tables, *self.stacked_tables]
-        given = given if not stages or "statistics" in stages else []
-        return given + [name for stage in stages or STAGES for name in self.tables(stage)]
+        """Return the names of the tables that these stages write, or that all stages write.
+
+        Printed and stacked tables count as written by the stage `statistics`.
+        """
+        stages = stages or STAGES
+        names = [*self.printed_tables, *self.stacked_tables] if "statistics" in stages else []
+        for stage in stages:
+            names += self.tables(stage)
+        return names
 
     def tables_read(self, part: str) -> list[str]:
-        """Those of its own tables that its `statistics`, `figures` or `claims` read."""
+        """Return the study's own tables that its `statistics`, `figures` or `claims` read."""
         if part == "claims":
             read = {claim.test for claim in self.claims.values() if not claim.untestable}
         else:
-            inputs = (each for _, reader in self.kinds(part) for each in reader.inputs())
-            read = {name for each in inputs for name in each.tables}
+            read = {name for _, reader in self.kinds(part) for name in reader.tables_read()}
         return [name for name in self.table_names() if name in read]
 
     def verdict_tables(self) -> list[str]:
-        """Those that judge the others."""
-        return ["published"] * bool(self.paper) + ["claims", "claims_tests"] * bool(self.claims)
+        """Return the names of the tables that compare the results with the paper and the claims."""
+        names = []
+        if self.paper:
+            names.append("published")
+        if self.claims:
+            names += ["claims", "claims_tests"]
+        return names

@@ -60,6 +60,9 @@ class MannWhitney(RankTest):
             "and its box-plot outliers were counted, but kept"
         )
 
+    def packages_used(self) -> list[str]:
+        return [] if self.between else ["statsmodels"]
+
     def run(self, tables: Tables, results: Results) -> None:
         super().run(tables, results)
         # If p values were corrected, the outcome must follow the corrected p.

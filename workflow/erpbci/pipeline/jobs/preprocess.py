@@ -12,8 +12,9 @@ from erpbci.preprocessing.sketching import Sketcher
 from erpbci.recordings.bids.loading import load_participant
 from erpbci.recordings.recording import Recording
 from erpbci.settings.dataset import Dataset
-from erpbci.settings.epochs import EpochSettings, preprocessing_tables
+from erpbci.settings.epochs import EpochSettings
 from erpbci.settings.overrides import Override
+from erpbci.settings.quality_tables import preprocessing_tables
 
 
 def _logged(recordings: Iterable[Recording]) -> Iterator[Recording]:

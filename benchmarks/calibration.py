@@ -1,8 +1,9 @@
-"""The coverage of every interval and the false-positive rate of every test, on seeded datasets.
+"""Measure how often intervals cover the truth, and how often tests reject a true null hypothesis.
 
     python benchmarks/calibration.py [groups] [measures] [decoding] [anova]
 
-Exits with 1 if any rate misses its target. docs/calibration.md has the method and the figures.
+The script exits with 1 if any rate misses its target. docs/calibration.md has the method and the
+results.
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""Calibration of the tests between groups, ANOVA, channel clusters and the held-out choice."""
+"""Calibrate the tests between groups, ANOVA, channel clusters and the held-out choice."""
 
 import sys
 from collections.abc import Iterator
@@ -22,6 +22,7 @@ ADJACENT = neighbours(["Fz", "Cz", "Pz", "P3", "P4"])
 
 
 def groups(rng: Generator) -> Outcomes:
+    """Compare two groups of 8 and 12 people whose true means are equal."""
     a, b = rng.normal(size=8), rng.normal(size=12)
     ranked = rank_sum(a, b)[0]
     return {
@@ -31,20 +32,25 @@ def groups(rng: Generator) -> Outcomes:
     }
 
 
-def variances(rng: Generator) -> Outcomes:
-    """Random walks over the levels, which are not spherical."""
+def anovas(rng: Generator) -> Outcomes:
+    """Run ANOVAs on random walks over four levels, which have no effect and are not spherical."""
     wide = pd.DataFrame(rng.normal(size=(len(GROUPS), 4)).cumsum(axis=1), columns=LEVELS)
     mixed = {f"mixed, {':'.join(term)}": rejects(row) for term, row in anova(wide, GROUPS).items()}
     return mixed | {"repeated measures": rejects(anova(wide)["condition",])}
 
 
 def clusters(rng: Generator) -> Outcomes:
+    """Test for clusters in the random walks of 8 people, over 10 times at 5 electrodes."""
     waves = rng.normal(size=(8, 10, len(ADJACENT))).cumsum(axis=1)
     return {"channel clusters": any(map(rejects, channel_clusters(waves, ADJACENT, 200, 0)))}
 
 
 def choice(depth: float, rng: Generator) -> Outcomes:
-    """Eleven people, two halves and 14 conditions, whose ends lie `depth` SDs below the middle."""
+    """Test for a gain from choosing each person's condition, when there is no such gain.
+
+    There are 11 people, two halves and 14 conditions. For everyone, the first and the last
+    condition lie `depth` SDs below the middle one.
+    """
     found = held_out_choices(rng.normal(size=(11, 2, 14)) - depth * np.linspace(-1, 1, 14) ** 2)
     test = stats.ttest_1samp(found.own_value - found.common_value, 0)
     return {"a gain from one's own condition": test.pvalue < 0.05 and test.statistic > 0}
@@ -52,7 +58,7 @@ def choice(depth: float, rng: Generator) -> Outcomes:
 
 def rates() -> Iterator[Rate]:
     yield from measure("groups of 8 and 12", groups, 2000)
-    yield from measure("8 and 12, by four levels", variances, 500)
+    yield from measure("8 and 12, by four levels", anovas, 500)
     yield from measure("8 participants, 5 channels", clusters, 400)
     yield from measure("all conditions alike", partial(choice, 0), 2000)
     yield from measure("one best condition for all", partial(choice, 4), 2000)

@@ -1,8 +1,8 @@
-"""Coverage of the AUC's interval, and false positives of the tests that decoding prints.
+"""Calibrate the AUC's interval, the permutation test, and the warning that sessions disagree.
 
 A dataset is three channels of autocorrelated noise at 10 Hz, cut into overlapping epochs of 0.8 s.
-At an effect, every target adds a response to the signal. The true AUC is then that of the folds'
-models on datasets that they never saw, averaged over datasets; at chance it is 0.5.
+At chance, the true AUC is 0.5. At an effect, every target adds a response to the signal. The true
+AUC is then the mean AUC that the folds' models reach on datasets that they never saw.
 """
 
 import sys
@@ -29,14 +29,17 @@ SEED = 2718
 RATE_HZ, SAMPLES = 10, 8
 RESPONSE = np.outer([1, 0.6, 0], [0, 0, -0.4, 0.6, 1, 0.6, 0.2, 0])
 EFFECTS = {"at chance": 0.0, "at an effect": 1.2}
-TO_TELL = 2000
-"""Datasets added where coverage misses, to tell a miss from the luck of the draw."""
+EXTRA_DATASETS = 2000
+"""This many datasets are added if the coverage misses its target, which may be due to chance."""
 PER_TABLE = 10
-"""Datasets that share a trial table, each with noise of its own."""
+"""This many datasets share a trial table. Each has noise of its own."""
 
 
 class MeanDifference:
-    """A classifier quick enough to refit a million times. A permutation test holds for any."""
+    """This classifier weights each sample by the difference between the class means.
+
+    It is quick enough to refit a million times, and a permutation test is valid for any classifier.
+    """
 
     def __sklearn_clone__(self) -> "MeanDifference":
         return MeanDifference()
@@ -53,7 +56,10 @@ class MeanDifference:
 def detectors(
     design: Design, size: float, estimator: Any, rng: np.random.Generator, start_size: float = 0
 ) -> list[EstimatorDetector]:
-    """Datasets on one trial table. `start_size` is of a response to the start of each train."""
+    """Simulate PER_TABLE datasets that share one trial table, and return a detector for each.
+
+    `size` scales the response to a target, and `start_size` the response to the start of a train.
+    """
     trials = trial_table(design, rng)
     trials = trials.assign(start_s=trials["onset"], end_s=trials["onset"] + 0.7)
     onsets = np.round(trials["onset"].to_numpy() * RATE_HZ).astype(int)
@@ -65,13 +71,13 @@ def detectors(
     evoked = [np.bincount(samples.ravel(), np.outer(sizes, wave).ravel()) for wave in RESPONSE]
     signals = evoked + lfilter([1], [1, -0.6], rng.normal(size=(PER_TABLE, *np.shape(evoked))))
     epochs = np.ascontiguousarray(signals[..., samples].swapaxes(1, 2))
-    return [EstimatorDetector(trials, is_target, each, [], estimator) for each in epochs]
+    return [EstimatorDetector(trials, is_target, data, [], estimator) for data in epochs]
 
 
 def coverage(
     design: Design, size: float, estimator: Any, datasets: int, rng: np.random.Generator
 ) -> tuple[int, int, int]:
-    """Intervals that held the truth, intervals given, and intervals not given."""
+    """Return how many intervals held the truth, how many were given, and how many were n/a."""
     intervals, unseen, not_given = [], [], 0
     for _ in range(datasets // PER_TABLE):
         own = detectors(design, size, estimator, rng)
@@ -92,7 +98,7 @@ def coverage(
 
 
 def permutation_rejections(design: Design, datasets: int, rng: np.random.Generator) -> int:
-    """With no response to targets, and a large one to the start of each train."""
+    """Count the rejections when only the start of each train evokes a response, a large one."""
     rejections = 0
     for _ in range(datasets // PER_TABLE):
         own = detectors(design, 0, MeanDifference(), rng, start_size=6)
@@ -106,7 +112,7 @@ def permutation_rejections(design: Design, datasets: int, rng: np.random.Generat
 
 
 def false_alarms(design: Design, size: float, datasets: int, rng: np.random.Generator) -> int:
-    """Each run is called a session, and all respond alike."""
+    """Count the warnings that sessions disagree, when runs with equal responses are sessions."""
     alarms = 0
     for _ in range(datasets // PER_TABLE):
         own = detectors(design, size, None, rng)
@@ -115,19 +121,23 @@ def false_alarms(design: Design, size: float, datasets: int, rng: np.random.Gene
     return alarms
 
 
-def enough_to_tell(counts: tuple, design: Design, size: float, estimator: Any) -> tuple:
-    """A miss may be the draw's, so it is pooled with many more datasets."""
+def extend_if_missed(counts: tuple, design: Design, size: float, estimator: Any) -> tuple:
+    """Return the counts of `coverage`, with more datasets added if they miss the target.
+
+    A miss may be due to chance, so it is judged together with many more datasets.
+    """
     if Rate("", "", "coverage", *counts).verdict != "MISS":
         return counts
-    more = coverage(design, size, estimator, TO_TELL, np.random.default_rng(SEED + 1))
+    more = coverage(design, size, estimator, EXTRA_DATASETS, np.random.default_rng(SEED + 1))
     return tuple(map(add, counts, more))
 
 
-def of_design(design: Design, datasets: int) -> Iterator[Rate]:
+def design_rates(design: Design, datasets: int) -> Iterator[Rate]:
+    """Yield all the rates of one design, with shrinkage LDA as the classifier for the interval."""
     rng = np.random.default_rng([SEED, DESIGNS.index(design)])
     for name, size in EFFECTS.items():
         counts = coverage(design, size, ShrinkageLda(), datasets, rng)
-        counts = enough_to_tell(counts, design, size, ShrinkageLda())
+        counts = extend_if_missed(counts, design, size, ShrinkageLda())
         yield Rate("AUC interval", f"{design}, {name}", "coverage", *counts)
         alarms = false_alarms(design, size, FEWEST_DATASETS, rng)
         yield Rate(
@@ -137,20 +147,21 @@ def of_design(design: Design, datasets: int) -> Iterator[Rate]:
     yield Rate("Permutation test", f"{design}, at chance", "false positives", rejections, datasets)
 
 
-def of_other_classifiers() -> Iterator[Rate]:
+def ensemble_rates() -> Iterator[Rate]:
+    """Yield the coverage of the AUC's interval for ErpEnsemble, on the short oddball design."""
     rng, design = np.random.default_rng([SEED, len(DESIGNS)]), DESIGNS[0]
     estimator = ErpEnsemble()
     for name, size in EFFECTS.items():
         counts = coverage(design, size, estimator, FEWEST_DATASETS, rng)
-        counts = enough_to_tell(counts, design, size, estimator)
+        counts = extend_if_missed(counts, design, size, estimator)
         quantity = f"AUC interval, {type(estimator).__name__}"
         yield Rate(quantity, f"{design}, {name}", "coverage", *counts)
 
 
 def rates(datasets: int = 600) -> Iterator[Rate]:
     for design in DESIGNS:
-        yield from of_design(design, datasets + -datasets % PER_TABLE)
-    yield from of_other_classifiers()
+        yield from design_rates(design, datasets + -datasets % PER_TABLE)
+    yield from ensemble_rates()
 
 
 if __name__ == "__main__":

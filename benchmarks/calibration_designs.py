@@ -1,4 +1,9 @@
-"""Trial tables of the twelve designs on which intervals and tests are calibrated."""
+"""Make the trial tables of the twelve designs on which intervals and tests are calibrated.
+
+Each paradigm's function returns three things: the table's columns, the number of the unit
+(stimulus, inquiry or letter) that each stimulus belongs to, and the SOA in seconds. A run ends only
+between units.
+"""
 
 from itertools import product
 from typing import NamedTuple
@@ -10,7 +15,7 @@ GRID = ["ABCDEF", "GHIJKL", "MNOPQR", "STUVWX", "YZ1234", "56789_"]
 FLASHES = np.array([*GRID, *("".join(column) for column in zip(*GRID, strict=True))])
 LETTERS = np.array(list("ABCDEFGHIJ"))
 RUN_ENDS = {"equal": [0.25, 0.5, 0.75], "unequal": [0.05, 0.8]}
-"""Where one run ends and the next begins, as parts of the whole."""
+"""One run ends and the next begins at these fractions of the whole recording."""
 PAUSE_S = 2.0
 
 
@@ -24,12 +29,12 @@ class Design(NamedTuple):
 
 
 DESIGNS = [
-    Design(*each) for each in product(("oddball", "rsvp", "matrix"), ("short", "long"), RUN_ENDS)
+    Design(*parts) for parts in product(("oddball", "rsvp", "matrix"), ("short", "long"), RUN_ENDS)
 ]
 
 
 def _oddball(long: bool, rng: np.random.Generator) -> tuple[dict, np.ndarray, float]:
-    """An unbroken stream of 200 or 900 tones, a sixth of them targets, never two in a row."""
+    """Make an unbroken stream of 200 or 900 tones. A sixth are targets, never two in a row."""
     n = 900 if long else 200
     is_target = np.zeros(n, bool)
     is_target[np.sort(rng.choice(n - n // 6, n // 6, replace=False)) + np.arange(n // 6)] = True
@@ -37,7 +42,7 @@ def _oddball(long: bool, rng: np.random.Generator) -> tuple[dict, np.ndarray, fl
 
 
 def _rsvp(long: bool, rng: np.random.Generator) -> tuple[dict, np.ndarray, float]:
-    """30 or 90 inquiries of ten letters, each a selection; the target is never first or second."""
+    """Make 30 or 90 inquiries of ten letters, in which the target is never first or second."""
     n = 90 if long else 30
     shown = rng.permuted(np.tile(LETTERS, (n, 1)), axis=1)
     intended = np.repeat(shown[np.arange(n), rng.integers(2, 10, n)], 10)
@@ -47,7 +52,7 @@ def _rsvp(long: bool, rng: np.random.Generator) -> tuple[dict, np.ndarray, float
 
 
 def _matrix(long: bool, rng: np.random.Generator) -> tuple[dict, np.ndarray, float]:
-    """A 6 × 6 speller: 8 letters of 3 repetitions, or 16 of 5."""
+    """Make the flashes of a 6 × 6 speller, for 8 letters of 3 repetitions or 16 letters of 5."""
     letters, repetitions = (16, 5) if long else (8, 3)
     shown = rng.permuted(np.tile(FLASHES, (letters * repetitions, 1)), axis=1).ravel()
     letter = np.arange(len(shown)) // (12 * repetitions)
@@ -58,9 +63,10 @@ def _matrix(long: bool, rng: np.random.Generator) -> tuple[dict, np.ndarray, flo
 
 
 def trial_table(design: Design, rng: np.random.Generator) -> pd.DataFrame:
-    """One participant's stimuli. Onsets are multiples of 0.2 s, and start anew in each run.
+    """Return one participant's stimuli, with a row for each.
 
-    `position` counts from 0 at the first stimulus after a pause.
+    Onsets are multiples of 0.2 s, and start again in each run. The column `position` counts from
+    0 at the first stimulus after a pause.
     """
     make = {"oddball": _oddball, "rsvp": _rsvp, "matrix": _matrix}[design.paradigm]
     columns, unit, soa_s = make(design.length == "long", rng)

@@ -1,4 +1,4 @@
-"""Calibration of the statistics over participants, and of Mann–Whitney's test within one."""
+"""Calibrate the statistics over participants, and the Mann–Whitney test within a recording."""
 
 import sys
 import zlib
@@ -23,7 +23,8 @@ from erpbci.tables.axes import on_one_axis
 from erpbci.tables.selecting import Selected
 
 Outcomes = dict[str, bool]
-"""Whether each test rejected; under a name that has `interval` in it, whether it held the truth."""
+"""This maps a test's name to whether it rejected. If the name has the word `interval` in it, the
+value says whether that interval held the truth."""
 
 SIZES = (3, 4, 6, 12, 24)
 
@@ -31,7 +32,11 @@ SIZES = (3, 4, 6, 12, 24)
 def measure(
     design: str, trial: Callable[[Generator], Outcomes], datasets: int, papers: tuple[str, ...] = ()
 ) -> Iterator[Rate]:
-    """`papers` names the outcomes that belong to a paper's own procedure."""
+    """Call `trial` on `datasets` simulated datasets, and yield the rate of each of its outcomes.
+
+    The name of the `design` seeds the random numbers. `papers` names the outcomes that belong to
+    a paper's own procedure.
+    """
     rng = np.random.default_rng(zlib.crc32(design.encode()))
     hits: Counter[str] = Counter()
     given = 0
@@ -53,7 +58,7 @@ def rejects(result: dict, column: str = "p") -> bool:
 
 
 def continuous(n: int, rng: Generator) -> Outcomes:
-    """Four conditions alike, in participants who differ as much as the noise does."""
+    """Test four equal conditions, in `n` participants who differ by as much as the noise."""
     values = rng.normal(size=(n, 1)) + rng.normal(size=(n, 4))
     a, b = values.T[:2]
     return {
@@ -72,12 +77,16 @@ def continuous(n: int, rng: Generator) -> Outcomes:
 
 
 def one_pair(n: int, rng: Generator) -> Outcomes:
-    """It takes more datasets to tell: at three participants, its true rate is 14 in 216."""
+    """Test one of Dunn's pairs among three equal conditions.
+
+    This needs more datasets than the other tests, because its true rate is close to the limit.
+    With three participants, it is 14 in 216.
+    """
     return {"Dunn, one pair of 3": rejects(ranks.dunn(rng.normal(size=(n, 3)))[0])}
 
 
 def ratings(n: int, rng: Generator) -> Outcomes:
-    """A scale of five steps, which is full of ties."""
+    """Test ratings on a scale of five steps, which have many ties and no effect."""
     values = np.clip(np.round(rng.normal(size=(n, 1)) + rng.normal(3, 0.7, (n, 3))), 1, 5)
     return {
         "Wilcoxon": rejects(ranks.wilcoxon(*values.T[:2])),
@@ -87,7 +96,10 @@ def ratings(n: int, rng: Generator) -> Outcomes:
 
 
 def summary(n: int, rng: Generator) -> Outcomes:
-    """One to four sessions each. A single participant's interval is about their own effect."""
+    """Check the interval in the report's summary, for people with one to four sessions each.
+
+    If there is a single participant, the interval is for that person's own effect.
+    """
     owner = np.repeat(np.arange(n), rng.integers(1, 5, n))
     noise = rng.normal(size=(len(owner), 40))
     own = rng.normal(size=n)[owner] if n > 1 else 0
@@ -109,7 +121,7 @@ def summary(n: int, rng: Generator) -> Outcomes:
 
 
 def _waves(n: int, rng: Generator, effect: float = 0) -> pd.DataFrame:
-    """Smooth noise of unequal size; a third of the participants are sampled at half the rate."""
+    """Return `n` waves of smooth noise and unequal size, a third of them at half the rate."""
     noise = ndimage.gaussian_filter1d(rng.normal(size=(n, 81)), 4, mode="wrap")
     times_ms = np.arange(81) * 10.0
     waves = noise * rng.uniform(2, 6, (n, 1)) + effect * np.exp(-(((times_ms - 410) / 100) ** 2))
@@ -118,6 +130,7 @@ def _waves(n: int, rng: Generator, effect: float = 0) -> pd.DataFrame:
 
 
 def bands(n: int, rng: Generator) -> Outcomes:
+    """Check whether the mean ± t · SEM covers the true wave at 410 ms."""
     outcomes = {}
     for truth, name in ((0, "at chance"), (3, "at an effect")):
         values = _waves(n, rng, truth)[410.0]
@@ -127,14 +140,17 @@ def bands(n: int, rng: Generator) -> Outcomes:
 
 
 def clusters(n: int, rng: Generator) -> Outcomes:
+    """Test for clusters in time, in waves that hold only noise."""
     found = cluster_test(_waves(n, rng).to_numpy(), 100, int(rng.integers(2**32)))
     return {"Cluster test, any cluster": any(map(rejects, found))}
 
 
 def within_recording(design: Design, start_sd: float, rng: Generator) -> Outcomes:
-    """Skewed amplitudes over 1 s windows of one noise, so that neighbours share most samples.
+    """Compare one person's target and non-target trials, when targets evoke no response.
 
-    `start_sd` is a response to the start of each train, which reaches its first two stimuli.
+    The amplitudes are skewed. They come from 1 s windows of one continuous noise, so neighbouring
+    trials share most of their samples. `start_sd` is the size of a response to the first two
+    stimuli of each train.
     """
     trials = trial_table(design, rng)
     run = pd.factorize(trials["recording"])[0]
@@ -152,7 +168,11 @@ def within_recording(design: Design, start_sd: float, rng: Generator) -> Outcome
 
 
 def mixed(people: int, items: int, slope_sd: float, random: str, rng: Generator) -> Outcomes:
-    """`within` varies from row to row and `of_item` between items; only `real` has an effect."""
+    """Fit a mixed model whose random effects are `random`, and test a term that has no effect.
+
+    The predictor `within` varies from row to row, and `of_item` varies between items. Only the
+    predictor `real` has a mean effect. `slope_sd` is the SD of people's slopes over `within`.
+    """
     subject, item = np.divmod(np.arange(people * items), items)
     table = pd.DataFrame({"subject": subject.astype(str), "item": item.astype(str)})
     table["within"], table["real"] = rng.normal(size=(2, len(table)))
@@ -162,7 +182,9 @@ def mixed(people: int, items: int, slope_sd: float, random: str, rng: Generator)
     )
     table["y"] += rng.normal(0, slope_sd, people)[subject] * table["within"]
     crossed = "item" in random
-    table["y"] += crossed * rng.normal(0, 0.7, items)[item]
+    item_effects = rng.normal(0, 0.7, items)
+    if crossed:
+        table["y"] += item_effects[item]
     tested = "of_item" if crossed else "within"
     reduced = f"y ~ real + {random}"
     formula = f"{reduced} + {tested}"

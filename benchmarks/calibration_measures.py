@@ -1,8 +1,8 @@
-"""Coverage of the intervals of erp.tsv, on continuous 1/f noise with and without a P300.
+"""Calibrate the intervals of erp.tsv, on continuous 1/f noise with and without a P300.
 
     python benchmarks/calibration_measures.py [DATASETS]
 
-The truth is the noise-free average, overlap included, over all of a design's datasets.
+The true value is the noise-free average over all of a design's datasets, including the overlap.
 """
 
 import sys
@@ -27,7 +27,7 @@ from erpbci.settings.epochs import Filter
 
 RATE_HZ = 50
 PER_ORDER = 20
-"""Datasets that share an order of stimuli, each with its own noise."""
+"""This many datasets share an order of stimuli. Each has noise of its own."""
 NOISE_UV, P300_UV = 10, 8
 FILTER = Filter(highpass_hz=0.2, lowpass_hz=20)
 TIMES_MS = epoch_times_ms((-200, 800), RATE_HZ)
@@ -42,8 +42,11 @@ QUANTITIES = {
 
 
 def recordings(design: Design, rng: np.random.Generator) -> EpochSet:
-    """One order of stimuli, with a dataset to a channel: first those of noise alone, then the same
-    with P300s that vary in size, and last the mean P300s without noise."""
+    """Simulate the epochs for one order of stimuli, with each dataset stored as one channel.
+
+    The first PER_ORDER channels hold noise alone. The next PER_ORDER hold the same noise, plus
+    P300s that vary in size. The last channel holds the mean P300s, without noise.
+    """
     trials = trial_table(design, rng)
     run, onsets = pd.factorize(trials["recording"])[0], trials["onset"].to_numpy()
     starts = np.r_[0, np.cumsum(trials.groupby(run)["onset"].max() + PAUSE_S)]
@@ -64,10 +67,10 @@ def recordings(design: Design, rng: np.random.Generator) -> EpochSet:
 
 
 def _measured(epochs: EpochSet) -> list[tuple[list, dict]]:
-    """For each dataset: its measures at chance and at an effect, and the noise-free averages."""
+    """Return each dataset's measures, at chance and at an effect, with the noise-free averages."""
     blocks, waves = Blocks(epochs.trials), class_means(epochs, epochs.data_uv, "uv")
     *of_channels, truth = (
-        dict(zip(waves, each, strict=True)) for each in zip(*waves.values(), strict=True)
+        dict(zip(waves, channel, strict=True)) for channel in zip(*waves.values(), strict=True)
     )
     rows = [
         measure_component(epochs, own, blocks.noise(epochs.data_uv[:, channel]), ERP, P300)
@@ -77,6 +80,7 @@ def _measured(epochs: EpochSet) -> list[tuple[list, dict]]:
 
 
 def _covers(quantity: str, row: dict, around: slice, truth: dict) -> bool:
+    """Return whether the interval of `quantity` holds the truth. `around` is the peak's samples."""
     if quantity == "window":
         true_uv = truth["effect_uv"][within(TIMES_MS, P300.window_ms)].mean()
         return row["window_effect_low_uv"] <= true_uv <= row["window_effect_high_uv"]
@@ -85,6 +89,7 @@ def _covers(quantity: str, row: dict, around: slice, truth: dict) -> bool:
 
 
 def _coverage(name: str, results: list[tuple[list, dict]]) -> Iterator[Rate]:
+    """Yield the coverage of each quantity for one design, at chance and at an effect."""
     mean = {key: np.mean([waves[key] for _, waves in results], axis=0) for key in results[0][1]}
     for level, (where, size) in enumerate((("at chance", 0), ("at an effect", 1))):
         truth = {key: size * wave for key, wave in mean.items()}

@@ -1,4 +1,4 @@
-"""What each part of the calibration benchmark yields, and how it is judged."""
+"""Hold the rates that the calibration benchmark measures, and judge them against their targets."""
 
 from __future__ import annotations
 
@@ -13,21 +13,22 @@ FEWEST_DATASETS = 400
 
 @dataclass(frozen=True)
 class Rate:
-    """How often a 95 % interval held the truth, or a test at 5 % rejected a true null."""
+    """A rate counts how often a 95 % interval held the truth, or a 5 % test rejected wrongly."""
 
     quantity: str
     design: str
     kind: Literal["coverage", "false positives"]
     hits: int
     datasets: int
-    """Those for which the product gave a number."""
+    """This many datasets gave a number."""
     not_given: int = 0
-    """Those for which it said n/a."""
+    """This many further datasets gave n/a."""
     as_published: bool = False
-    """A paper's own procedure, which is measured but stays whatever its rate."""
+    """This is true for a paper's own procedure, which erpbci keeps whatever its rate is."""
 
     @property
     def verdict(self) -> str:
+        """Return "ok", "n/a", "as published", or a text that starts with "MISS"."""
         if not self.datasets:
             return "n/a"
         share = self.hits / self.datasets
@@ -38,7 +39,7 @@ class Rate:
 
 
 def report(rates: Iterable[Rate]) -> int:
-    """Print the rates as a Markdown table. Returns the exit status: 1 if any is a miss."""
+    """Print the rates as a Markdown table, and return 1 if any misses its target, or else 0."""
     print("| Quantity | Design | Measured | Datasets | n/a | % | |\n|---|---|---|---|---|---|---|")
     missed = False
     for rate in rates:

@@ -1,10 +1,9 @@
-"""Do the cohorts support the claims whose effects they plant, and only with those effects?
+"""Check that each cohort supports the claims whose effects it plants, and only with those effects.
 
     python benchmarks/claims.py [STUDY ...] [--effects on|off] [--keep FOLDER] [--cores N]
 
-Exits with 1 on a miss. With --keep, a second run redoes only what has changed.
-
-Each study runs as it ships, at paper scale, up to its claims.
+Each study runs as it is shipped, at paper scale, as far as its claims. The script exits with 1 if
+a verdict is not the expected one. With --keep, a second run repeats only what has changed.
 """
 
 import argparse
@@ -36,13 +35,15 @@ PLANTED = {
 
 
 def without_effects(name: str) -> dict:
+    """Return the settings of the cohort `name` with all of its planted effects set to zero."""
     components = load_project(SHIPPED).datasets[name].simulation.components
     flat = {"target_uv": 0, "nontarget_uv": 0, "complexity_uv": 0}
     off = {"components": {key: dict(flat) for key in components}, "alpha": {"attenuation": 0}}
     return {"extends": name, "simulation": off}
 
 
-def misses(name: str, has_effects: bool, root: Path, cores: str) -> int:
+def count_misses(name: str, has_effects: bool, root: Path, cores: str) -> int:
+    """Run one study, print its verdicts, and return how many planted claims came out wrongly."""
     files: dict[str, dict] = {"config": {"studies": [name], "scale": "paper"}}
     if not has_effects:
         files[f"datasets/{name}"] = without_effects(name)
@@ -66,14 +67,15 @@ def main() -> int:
     parser.add_argument("--effects", choices=("on", "off"), help="by default, both")
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="build the projects here")
     parser.add_argument("--cores", default="all")
-    asked = parser.parse_args()
-    if unknown := [name for name in asked.studies if name not in PLANTED]:
+    options = parser.parse_args()
+    if unknown := [name for name in options.studies if name not in PLANTED]:
         parser.error(f"there is no study {unknown[0]}")
     n_missed = 0
-    for name, switch in product(asked.studies or PLANTED, ("on", "off")):
-        if asked.effects in (None, switch):
+    for name, switch in product(options.studies or PLANTED, ("on", "off")):
+        if options.effects in (None, switch):
             with tempfile.TemporaryDirectory() as scratch:
-                n_missed += misses(name, switch == "on", asked.keep or Path(scratch), asked.cores)
+                root = options.keep or Path(scratch)
+                n_missed += count_misses(name, switch == "on", root, options.cores)
     return int(n_missed > 0)
 
 

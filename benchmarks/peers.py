@@ -1,13 +1,10 @@
 """Environments for the programs that the benchmarks compare against."""
 
-import compileall
-import io
 import json
 import os
 import shutil
 import subprocess
 import sys
-import tarfile
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -38,17 +35,3 @@ def peer_python(name: str, requirements: Sequence[str], no_deps: Sequence[str] =
         subprocess.run([*install, "--no-deps", "--ignore-requires-python", *no_deps], check=True)
     receipt.write_text(request, encoding="utf-8")
     return python
-
-
-def release_code(commit: str) -> Path:
-    """The folder to put on PYTHONPATH for an earlier erpbci, taken from this checkout's history."""
-    folder = PEERS / f"erpbci-{commit}"
-    if not (folder / "unpacked").exists():
-        command = ["git", "archive", commit, "Snakefile", "config", "workflow"]
-        packed = subprocess.check_output(command, cwd=PEERS.parents[1])
-        with tarfile.open(fileobj=io.BytesIO(packed)) as archive:
-            archive.extraction_filter = getattr(tarfile, "data_filter", None)
-            archive.extractall(folder)
-        compileall.compile_dir(folder / "workflow" / "erpbci", quiet=1)
-        (folder / "unpacked").touch()
-    return folder.resolve() / "workflow"

@@ -1,4 +1,8 @@
-"""`standard` on ten times the participants, and a dry run for a thousand."""
+"""Measure how the cost of the study `standard` grows with the number of participants.
+
+The script compares the CPU time and peak memory for 4 and for 40 participants, and times a dry run
+for 1,000. It exits with 1 if any of these misses its target.
+"""
 
 import sys
 import tempfile
@@ -9,7 +13,7 @@ from runs import peak_memory_mb, run_erpbci, simulate_calibrations, standard_pro
 FEW, MANY, THOUSAND = 4, 40, 1000
 MOST_CPU_RATIO = 11
 MEMORY_NOISE = 1.05
-"""The same job's peak differs by a few per cent from run to run, and from person to person."""
+"""Memory may grow by this factor, since a job's peak varies by a few per cent between runs."""
 MOST_DRY_RUN_S = 60
 
 

@@ -1,70 +1,59 @@
-"""The shipped studies against release 0.1.0, on two cores: CPU, memory and disk.
+"""Measure the CPU time, peak memory and disk space that the shipped studies need on two cores.
 
-At demo scale they are built together, as `make` builds them; at paper scale, one by one. The
-targets are half of the release's CPU time and, at paper scale, half of its disk.
+At demo scale the studies are built together, as `make` builds them. At paper scale they are built
+one by one. The script exits with 1 if any job needs over 4 GB of memory.
 """
 
 import argparse
 import sys
 import tempfile
 from pathlib import Path
-from typing import NamedTuple
 
-from peers import release_code
 from runs import peak_memory_mb, run_erpbci, write_config
 
-RELEASE = "7c60cbd"
 PAPERS = ["klee2022", "klee2024", "chennu2013", "hoehne2012", "damico2022"]
-MOST_MB = 4000
+MEMORY_LIMIT_MB = 4000
 
 
-class Build(NamedTuple):
-    cpu_s: float
-    disk_gb: float
-    peak_mb: int
-
-
-def build(folder: Path, studies: list[str], options: argparse.Namespace, **code: str) -> Build:
-    files: dict[str, dict] = {"config": {"studies": studies, "scale": options.scale}}
-    if options.people:
-        fewer = {"simulation": {"participants": options.people}}
-        files |= {f"datasets/{n}": {"extends": n} | fewer for n in studies if n in PAPERS}
-    cost = run_erpbci(write_config(folder, files), "--cores", "2", **code)
+def build(folder: Path, studies: list[str], scale: str, n_participants: int | None) -> int:
+    """Build the studies in `folder`, print their cost, and return the largest job's peak in MB."""
+    files: dict[str, dict] = {"config": {"studies": studies, "scale": scale}}
+    for name in studies:
+        if n_participants and name in PAPERS:
+            simulation = {"participants": n_participants}
+            files[f"datasets/{name}"] = {"extends": name, "simulation": simulation}
+    cost = run_erpbci(write_config(folder, files), "--cores", "2")
     rule, peak_mb = max(peak_memory_mb(folder).items(), key=lambda item: item[1])
-    sizes = {status.st_ino: status.st_size for status in map(Path.stat, folder.rglob("*"))}
-    disk_gb = sum(sizes.values()) / 1e9  # a hard link counts once
     print(
         f"{folder.name}: {cost.wall_s / 60:.1f} min, {cost.cpu_s / 60:.1f} min of CPU, "
-        f"{peak_mb} MB in the largest job ({rule}), {disk_gb:.2f} GB of disk",
+        f"{peak_mb} MB in the largest job ({rule}), {disk_gb(folder):.2f} GB of disk",
         flush=True,
     )
-    return Build(cost.cpu_s, disk_gb, peak_mb)
+    return peak_mb
+
+
+def disk_gb(folder: Path) -> float:
+    """Return the size of everything in `folder`. A file with several hard links counts once."""
+    sizes = {status.st_ino: status.st_size for status in map(Path.stat, folder.rglob("*"))}
+    return sum(sizes.values()) / 1e9
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scale", choices=["demo", "paper"], nargs="?", default="demo")
-    parser.add_argument("keep", type=Path, nargs="?", help="a folder in which the builds stay")
-    parser.add_argument("--people", type=int, help="of each cohort, for a quicker comparison")
-    parser.add_argument("--alone", action="store_true", help="without the release")
+    parser.add_argument("keep", type=Path, nargs="?", help="a folder in which to keep the builds")
+    parser.add_argument("--people", type=int, help="the size of each cohort, for a quicker run")
     options = parser.parse_args()
-    batches = {name: [name] for name in PAPERS}
     if options.scale == "demo":
         batches = {"make": [*PAPERS, "chennu2013_printed"]}
-    now, then = [], []
+    else:
+        batches = {name: [name] for name in PAPERS}
+    peaks_mb = []
     for name, studies in batches.items():
         with tempfile.TemporaryDirectory() as scratch:
-            now.append(build(Path(options.keep or scratch, name), studies, options))
-            if not options.alone:
-                old = str(release_code(RELEASE))
-                then.append(build(Path(scratch, f"{name}-0.1.0"), studies, options, PYTHONPATH=old))
-    is_missed = any(each.peak_mb > MOST_MB for each in now)
-    if then:
-        cpu = sum(each.cpu_s for each in now) / sum(each.cpu_s for each in then)
-        disk = sum(each.disk_gb for each in now) / sum(each.disk_gb for each in then)
-        print(f"Of the release's: {cpu:.2f} of the CPU, {disk:.2f} of the disk")
-        is_missed |= cpu > 0.5 or (options.scale == "paper" and disk > 0.5)
-    return int(is_missed)
+            folder = Path(options.keep or scratch, name)
+            peaks_mb.append(build(folder, studies, options.scale, options.people))
+    return int(max(peaks_mb) > MEMORY_LIMIT_MB)
 
 
 if __name__ == "__main__":

@@ -1,3 +1,5 @@
+"""The manual agrees with the code: its generated pages, its links and its examples of studies."""
+
 import re
 import runpy
 from pathlib import Path
@@ -14,7 +16,8 @@ from setting_reads import unread
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "config/README.md", *ROOT.glob("docs/**/*.md")]
 BY_NAME = {"Override.roi", "Paper.must_agree", "Rows.select", "Study.selections"}
-"""Read by `getattr`, from the manifest, and from the YAML before it is validated."""
+"""These settings are used, but a search of the source cannot see it. They are read by `getattr`,
+from the manifest, or from the YAML before it is validated."""
 
 
 @pytest.fixture(scope="module")
@@ -28,13 +31,13 @@ def test_generated_pages_are_up_to_date(generator):
 
 
 def test_every_setting_is_described_and_used(generator):
-    models = [each for models in generator["all_models"]().values() for each in models]
+    models = [model for chapter in generator["all_models"]().values() for model in chapter]
     for model in models:
         for name in model.model_fields:
             assert description(model, name) or name == "kind", f"{model.__name__}.{name}"
     source = [path.read_text("utf-8") for path in ROOT.glob("workflow/erpbci/**/*.py")]
     templates = "".join(path.read_text("utf-8") for path in ROOT.glob("workflow/**/*.j2"))
-    source += [f"def page(study: Study): {each}" for each in re.findall(r"study[\w.]+", templates)]
+    source += [f"def page(study: Study): {use}" for use in re.findall(r"study[\w.]+", templates)]
     assert unread(models, source) == BY_NAME
 
 

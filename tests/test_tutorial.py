@@ -1,7 +1,8 @@
-"""The tutorial, done as its page says from the second step on: tests/install has the first.
+"""Follow the tutorial from its second step on. The first step is tested in tests/install.
 
-A block `sh` is run, and a block `yaml` is added to the file that was named last. A block `text`
-or `yml` quotes that file, or what the commands printed if no file was named since.
+A code block marked `sh` is run, and one marked `yaml` is appended to the file that the page named
+last. A block marked `text` or `yml` is a quotation. It quotes the last commands' output, or the
+file that the page has named since.
 """
 
 import html
@@ -25,8 +26,8 @@ FILE = re.compile(r"`((?:config|results)/[\w/-]+\.\w+)`")
 LEFT_OUT = "…"
 
 
-def carry_out(line):
-    """What it prints. Only a run needs a process of its own."""
+def run_command(line):
+    """Run one command and return what it prints. Only `erpbci run` gets a process of its own."""
     program, *arguments = line.split()
     assert re.fullmatch(r"[\w -]+", line), "every system's terminal must read it alike"
     if program == "cd":
@@ -47,7 +48,11 @@ def as_shown(path):
 
 @pytest.fixture(scope="module")
 def followed(tmp_path_factory):
-    """The project, each quotation with its source, and each file as it was when last named."""
+    """Follow the page, and return the project folder, the quotations and the named files.
+
+    Each quotation comes with the text that it should be found in. Each file has the content that
+    it had when the page last named it.
+    """
     steps = PAGE[PAGE.index("## 2.") :]
     quotations, source, named = [], "", {}
     with chdir(tmp_path_factory.mktemp("tutorial")):
@@ -57,7 +62,7 @@ def followed(tmp_path_factory):
                 assert path.is_file(), name
                 source = named[name] = as_shown(path) if path.suffix != ".png" else ""
             if language == "sh":
-                source = "".join(map(carry_out, block.splitlines()))
+                source = "".join(map(run_command, block.splitlines()))
             elif language == "yaml":
                 path.write_text(source + block, "utf-8")
             else:
@@ -82,7 +87,7 @@ def test_the_exclusion_is_the_one_that_the_flag_gives(followed):
     assert lines in named["results/mine/quality/sub-04.html"]
 
 
-def test_the_new_test_is_of_those_who_stay(followed):
+def test_the_added_t_test_uses_only_the_participants_who_were_not_excluded(followed):
     project, *_ = followed
     erp = table(project, "mine", "erp").query("roi == 'Pz' and component == 'P300'")
     effects = erp.pivot(index="subject", columns="condition", values="window_effect_uv")
@@ -100,7 +105,7 @@ def test_the_pictures_are_small():
     assert sizes and max(sizes) < 60_000
 
 
-def test_practice_recordings_take_the_place_of_nothing(tmp_path, capsys):
+def test_practice_refuses_a_folder_that_holds_files(tmp_path, capsys):
     (tmp_path / "own.vhdr").write_text("mine")
     with patch.dict(os.environ):
         assert main(["practice", str(tmp_path)]) == 1

@@ -1,1 +1,1 @@
-"""From recordings to epochs: filter, correct, cut, re-reference and flag."""
+"""From a participant's recordings to saved epochs. `participant.py` lists the steps in order."""

@@ -1,26 +1,33 @@
-"""Stimuli without labels, whose epochs are kept apart so that only spelling sees them."""
+"""Stimuli whose class is unknown, as in free spelling. Only spelling uses their epochs."""
 
 from dataclasses import replace
+from typing import TypeVar
 
 import pandas as pd
 
 from erpbci.preprocessing.cell import Cell
+from erpbci.preprocessing.storage.derivatives import UNLABELLED_SUFFIX
 
-SUFFIX = " Unlabelled"
-"""After the name of a set of epochs, among a cell's stems and reasons. No name has a space."""
-NEEDED = ["symbols", "sequence", "selection"]
+COLUMNS_FOR_SPELLING = ["symbols", "sequence", "selection"]
+Value = TypeVar("Value")
 
 
 def decodable(events: pd.DataFrame) -> pd.DataFrame:
-    """The unlabelled stimuli that stand for symbols, within a selection."""
-    known = events.reindex(columns=NEEDED).notna().all(axis=1)
-    return events[known & (events["trial_type"] == "unlabelled")]
+    """Return the unlabelled stimuli that have all the columns that spelling needs."""
+    is_complete = events.reindex(columns=COLUMNS_FOR_SPELLING).notna().all(axis=1)
+    return events[is_complete & (events["trial_type"] == "unlabelled")]
 
 
 def unlabelled_cell(cell: Cell) -> Cell:
-    """The cell, with the epochs of those stimuli in place of its own."""
-    stems, reasons = (
-        {name.removesuffix(SUFFIX): each for name, each in both.items() if name.endswith(SUFFIX)}
-        for both in (cell.stems, cell.reasons)
-    )
-    return replace(cell, stems=stems, reasons=reasons, loaded={})  # type: ignore[arg-type]
+    """Return a copy of the cell whose `epochs` are those of its unlabelled stimuli."""
+    stems, reasons = _unlabelled_entries(cell.stems), _unlabelled_entries(cell.reasons)
+    return replace(cell, stems=stems, reasons=reasons, loaded={})
+
+
+def _unlabelled_entries(by_name: dict[str, Value]) -> dict[str, Value]:
+    """Return the entries for unlabelled epochs, under the plain name of their set."""
+    return {
+        name.removesuffix(UNLABELLED_SUFFIX): value
+        for name, value in by_name.items()
+        if name.endswith(UNLABELLED_SUFFIX)
+    }

@@ -1,36 +1,72 @@
-"""Artefact rules."""
+"""The steps that reject epochs by the artefact rules.
+
+A rejected epoch is only flagged. Each analysis decides, with its `reject`, whether to leave it out.
+"""
 
 from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
+from erpbci.preprocessing.steps import PooledEpochs
 from erpbci.settings.epochs import Rejection
 
 MAD_TO_SD = 1.4826
 
 
-def robust_sd(values: NDArray, axis: int | None = None) -> NDArray:
-    centre = np.median(values, axis=axis, keepdims=True)
-    return MAD_TO_SD * np.median(np.abs(values - centre), axis=axis)
+def reject_before_reference(pooled: PooledEpochs) -> None:
+    """Apply the artefact rules to the signal as recorded, if `reject.before_reference` is set."""
+    if pooled.settings.reject.before_reference:
+        rows = _judged_rows(pooled, pooled.selection.eeg)
+        # The restored reference is still zero, which the rule for flat signals would reject.
+        zeros = pooled.selection.zeros
+        _reject(pooled, [row for row in rows if pooled.epochs.channels[row] not in zeros])
 
 
-def _moving_range(epochs_uv: NDArray, window_ms: float, rate_hz: float) -> NDArray:
-    """The range within each whole window; a window of n intervals holds n + 1 samples."""
-    size = min(int(window_ms * rate_hz / 1000 + 1e-6) + 1, epochs_uv.shape[-1])
-    highest = lowest = np.ascontiguousarray(epochs_uv.T)
-    covered = 1
-    while shift := min(covered, size - covered):  # two windows make one of up to twice the size
-        highest = np.maximum(highest[shift:], highest[:-shift])
-        lowest = np.minimum(lowest[shift:], lowest[:-shift])
-        covered += shift
-    return (highest - lowest).T
+def reject_after_reference(pooled: PooledEpochs) -> None:
+    """Apply the artefact rules to the re-referenced signal, unless they were applied before."""
+    if not pooled.settings.reject.before_reference:
+        _reject(pooled, _judged_rows(pooled, pooled.selection.kept))
 
 
-def _broken_rules(
+def _judged_rows(pooled: PooledEpochs, eeg: list[str]) -> list[int]:
+    """Return the rows of the channels that `reject.channels` asks for, given the EEG channels."""
+    wanted = pooled.settings.reject.channels
+    if isinstance(wanted, list):
+        return pooled.rows(wanted)
+    if wanted == "eeg_and_eog":
+        return pooled.rows(eeg) + pooled.rows(pooled.selection.others)
+    return pooled.rows(eeg)
+
+
+def _reject(pooled: PooledEpochs, rows: list[int]) -> None:
+    """Reject the epochs that break a rule in these rows. An earlier cause is not replaced."""
+    causes = flag(pooled.epochs.data_uv, rows, pooled.epochs.rate_hz, pooled.settings.reject)
+    is_kept = pooled.rejected == ""
+    pooled.rejected[is_kept] = causes[is_kept]
+
+
+def flag(
+    epochs_uv: NDArray, rows: list[int], rate_hz: float, rules: Rejection
+) -> NDArray[np.object_]:
+    """Return the first rule that each epoch breaks in any of these rows, or an empty text.
+
+    `epochs_uv` has the shape (epochs, channels, times).
+    """
+    broken: dict[str, NDArray[np.bool_]] = {}
+    for row in rows:
+        for rule, breaks_rule in _apply_rules(epochs_uv[:, row], rate_hz, rules):
+            broken[rule] = broken.get(rule, False) | breaks_rule
+    causes = np.full(len(epochs_uv), "", dtype=object)
+    for rule, breaks_rule in reversed(broken.items()):  # The first rule is written last.
+        causes[breaks_rule] = rule
+    return causes
+
+
+def _apply_rules(
     epochs_uv: NDArray, rate_hz: float, rules: Rejection
 ) -> Iterator[tuple[str, NDArray[np.bool_]]]:
-    """For one channel's (epochs, times): each rule that is on, and the epochs that break it."""
+    """Yield the name of each rule that is set, and which epochs of one channel break it."""
     if rules.gradient_uv_per_ms:
         slope = np.abs(np.diff(epochs_uv)).max(axis=1) * rate_hz / 1000
         yield "gradient", slope > rules.gradient_uv_per_ms
@@ -50,23 +86,23 @@ def _broken_rules(
         yield "outlier", spread > max(limit, rules.outlier_floor_uv)
 
 
-def flag(
-    epochs_uv: NDArray, channels: list[int], rate_hz: float, rules: Rejection
-) -> NDArray[np.object_]:
-    """The first rule that each epoch breaks on any of the channels; empty if it breaks none."""
-    broken: dict[str, NDArray[np.bool_]] = {}
-    for channel in channels:
-        for rule, epochs in _broken_rules(epochs_uv[:, channel], rate_hz, rules):
-            broken[rule] = broken.get(rule, False) | epochs
-    causes = np.full(len(epochs_uv), "", dtype=object)
-    for rule, epochs in reversed(broken.items()):
-        causes[epochs] = rule
-    return causes
+def _moving_range(epochs_uv: NDArray, window_ms: float, rate_hz: float) -> NDArray:
+    """Return the maximum minus the minimum in each sliding window, as (epochs, windows).
+
+    A window that lasts n sampling intervals holds n + 1 samples.
+    """
+    size = min(int(window_ms * rate_hz / 1000 + 1e-6) + 1, epochs_uv.shape[-1])
+    highest = lowest = np.ascontiguousarray(epochs_uv.T)
+    covered = 1
+    while covered < size:  # Each pass joins two windows into one of up to twice the size.
+        shift = min(covered, size - covered)
+        highest = np.maximum(highest[shift:], highest[:-shift])
+        lowest = np.minimum(lowest[shift:], lowest[:-shift])
+        covered += shift
+    return (highest - lowest).T
 
 
-def noisy_channels(signal_uv: NDArray, ratio: float) -> list[int]:
-    """Rows of a filtered signal that vary far more than the median one. It takes three to tell."""
-    if len(signal_uv) < 3:
-        return []
-    spread = robust_sd(signal_uv, axis=1)
-    return np.flatnonzero(spread > ratio * np.median(spread)).tolist()
+def robust_sd(values: NDArray, axis: int | None = None) -> NDArray:
+    """Return the median absolute deviation, scaled to equal the SD for Gaussian values."""
+    centre = np.median(values, axis=axis, keepdims=True)
+    return MAD_TO_SD * np.median(np.abs(values - centre), axis=axis)

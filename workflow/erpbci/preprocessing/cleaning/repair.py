@@ -1,68 +1,79 @@
-"""Epochs repaired or flagged by autoreject (Jas et al., 2017), which is never told their class."""
+"""The step that repairs or rejects epochs with the package autoreject (Jas et al., 2017).
 
-from dataclasses import dataclass, field
-from typing import Any
+autoreject is never told the class of an epoch.
+"""
 
 import mne
 import numpy as np
-from numpy.typing import NDArray
 
 from erpbci.errors import NotComputable
-from erpbci.preprocessing.channel_rule import FEWEST_PLACED, Montage
-from erpbci.preprocessing.cleaning.interpolation import GOOD_PER_BAD, placed_info
-from erpbci.preprocessing.epoch_set import EpochSet
-from erpbci.recordings.channels.positions import Positions
-from erpbci.settings.epochs import EpochSettings
+from erpbci.preprocessing.channel_rule import FEWEST_PLACED
+from erpbci.preprocessing.cleaning.interpolation import GOOD_PER_BAD, info_with_positions
+from erpbci.preprocessing.steps import PooledEpochs, Repairs
+from erpbci.problems import Problem
 
 FOLDS = 10
 MOST_REPAIRED = (1, 4, 32)
-"""The library's own candidates for the number of channels to repair in one epoch."""
+"""The package's own candidates for the number of channels to repair in one epoch."""
+INTERPOLATED_LABEL = 2
+"""In autoreject's log, this label marks a channel that is interpolated in an epoch."""
 
 
-@dataclass
-class Repairer:
-    """Learns thresholds from the first epochs that it is given, and holds later ones to them."""
+def repair_with_autoreject(pooled: PooledEpochs) -> None:
+    """Interpolate the bad channels of each epoch, if `autoreject` is set.
 
-    positions: Positions
-    seed: int
-    thresholds_uv: dict[str, float] = field(default_factory=dict)
-    repaired: NDArray[np.bool_] = field(init=False)
-    """Of the last epochs, as (epochs, the channels of `thresholds_uv`)."""
-    _fitted: Any = None
+    An epoch with too many bad channels is rejected, and its samples stay as they are. The
+    thresholds are learnt from these epochs, unless `pooled.repairs` has been fitted already.
+    """
+    if not pooled.settings.autoreject:
+        return
+    epochs, repairs = pooled.epochs, pooled.repairs
+    channels = _channels_to_judge(pooled)
+    rows = [epochs.channels.index(name) for name in channels]
+    info = info_with_positions(repairs.positions, channels, epochs.rate_hz)
+    volts = mne.EpochsArray(epochs.data_uv[:, rows] * np.float64(1e-6), info, verbose="error")
+    with mne.use_log_level("error"):
+        if repairs.estimator is None:
+            _fit(repairs, volts, pooled.seed)
+        log = repairs.estimator.get_reject_log(volts)
+        repairs.is_repaired = (log.labels == INTERPOLATED_LABEL) & ~log.bad_epochs[:, None]
+        if repairs.is_repaired.any():
+            # `transform` returns only the epochs that it keeps, so their indices are smaller.
+            kept_v = repairs.estimator.transform(volts, reject_log=log).get_data(copy=False)
+            changed, columns = np.nonzero(repairs.is_repaired)
+            among_kept = np.cumsum(~log.bad_epochs)[changed] - 1
+            epochs.data_uv[changed, np.take(rows, columns)] = kept_v[among_kept, columns] * 1e6
+    pooled.rejected[log.bad_epochs] = "autoreject"
 
-    def unplaced(self, montage: Montage) -> list[str]:
-        """The channels that are measured, but that it can neither judge nor repair."""
-        return [name for name in montage.kept if name not in self.positions]
 
-    def repair(
-        self, epochs: EpochSet, montage: Montage, settings: EpochSettings
-    ) -> NDArray[np.bool_]:
-        """In place. Returns the epochs that are beyond repair, which stay as they are."""
-        dropped = [] if settings.reference == "average" else montage.reference
-        channels = [n for n in montage.eeg if n in self.positions and n not in dropped]
-        if len(channels) < FEWEST_PLACED:
-            raise NotComputable(f"autoreject needs {FEWEST_PLACED} good channels with a position")
-        rows = [epochs.channels.index(name) for name in channels]
-        info = placed_info(self.positions, channels, epochs.rate_hz)
-        volts = mne.EpochsArray(epochs.data_uv[:, rows] * np.float64(1e-6), info, verbose="error")
-        with mne.use_log_level("error"):
-            self._fitted = self._fitted or self._fit(volts)
-            log = self._fitted.get_reject_log(volts)
-            self.repaired = (log.labels == 2) & ~log.bad_epochs[:, None]
-            if self.repaired.any():
-                kept_v = self._fitted.transform(volts, reject_log=log).get_data(copy=False)
-                changed, columns = np.nonzero(self.repaired)
-                places = np.cumsum(~log.bad_epochs)[changed] - 1
-                epochs.data_uv[changed, np.take(rows, columns)] = kept_v[places, columns] * 1e6
-        return log.bad_epochs
+def _channels_to_judge(pooled: PooledEpochs) -> list[str]:
+    """Return the EEG channels that have a position, and warn of measured ones that have none."""
+    selection, positions = pooled.selection, pooled.repairs.positions
+    if unplaced := [name for name in selection.kept if name not in positions]:
+        pooled.problems.append(
+            Problem(
+                "autoreject_skips_channels",
+                f"autoreject can neither judge nor repair {', '.join(unplaced)}, because the "
+                "position is unknown.",
+                "Give the dataset `positions`.",
+                setting="positions",
+            )
+        )
+    dropped = [] if pooled.settings.reference == "average" else selection.reference
+    channels = [name for name in selection.eeg if name in positions and name not in dropped]
+    if len(channels) < FEWEST_PLACED:
+        raise NotComputable(f"autoreject needs {FEWEST_PLACED} good channels with a position")
+    return channels
 
-    def _fit(self, volts: mne.EpochsArray) -> Any:
-        from autoreject import AutoReject
 
-        if len(volts) < FOLDS:
-            raise NotComputable(f"autoreject needs {FOLDS} epochs")
-        most = len(volts.ch_names) // (1 + GOOD_PER_BAD)
-        counts = np.unique(np.minimum(MOST_REPAIRED, most))
-        fitted = AutoReject(counts, cv=FOLDS, random_state=self.seed, verbose=False).fit(volts)
-        self.thresholds_uv = {name: 1e6 * fitted.threshes_[name] for name in volts.ch_names}
-        return fitted
+def _fit(repairs: Repairs, volts: mne.EpochsArray, seed: int) -> None:
+    """Learn each channel's threshold, and how many channels may be repaired in one epoch."""
+    from autoreject import AutoReject
+
+    if len(volts) < FOLDS:
+        raise NotComputable(f"autoreject needs {FOLDS} epochs")
+    most = len(volts.ch_names) // (1 + GOOD_PER_BAD)
+    counts = np.unique(np.minimum(MOST_REPAIRED, most))
+    repairs.estimator = AutoReject(counts, cv=FOLDS, random_state=seed, verbose=False).fit(volts)
+    thresholds_v = repairs.estimator.threshes_
+    repairs.thresholds_uv = {name: 1e6 * thresholds_v[name] for name in volts.ch_names}

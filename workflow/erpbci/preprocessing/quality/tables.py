@@ -1,4 +1,4 @@
-"""What the report says of each recording, and of the epochs lost."""
+"""The rows of the quality tables: what each recording held, what was cleaned, and what was lost."""
 
 from collections import Counter
 
@@ -6,113 +6,137 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from erpbci.preprocessing.channel_rule import RecordingChannels
+from erpbci.preprocessing.quality.list_columns import join_details
+from erpbci.preprocessing.quality.spectra import HIGHEST_HZ
+from erpbci.preprocessing.steps import Repairs
+from erpbci.problems import Problem
 from erpbci.recordings.channels.head import measured_directions
 from erpbci.recordings.recording import CLASSES, NAMED_CLASS, STIMULI, Recording
 from erpbci.tables.collecting import Results
 
-SPECTRUM_SECONDS = 120
-HIGHEST_HZ = 80
 NO_LABELS = "the stimuli are unlabelled: it is not known which were targets"
+SOME_UNLABELLED = "unlabelled stimuli are left out of all that needs targets"
 
 
 def add_recording(recording: Recording, power_db: dict[str, NDArray], results: Results) -> None:
-    """`power_db` are its `spectra`."""
-    counts = recording.events["trial_type"].value_counts()
-    named = Counter(recording.events.get(NAMED_CLASS, pd.Series()).dropna())
+    """Add a recording's summary, its spectrum and its electrodes' directions.
+
+    `power_db` is the result of `channel_spectra`, from before the recording was filtered.
+    """
     with results.at("recordings", recording=recording.name) as out:
-        out.add(
-            condition=", ".join(
-                recording.events.loc[recording.events["trial_type"].isin(STIMULI), "condition"]
-                .dropna()
-                .unique()
-            ),
-            rate_hz=recording.rate_hz,
-            duration_s=recording.signal_uv.shape[1] / recording.rate_hz,
-            n_channels=recording.types.count("eeg"),
-            recorded_channels=", ".join(
-                name
-                for name, kind in zip(recording.channels, recording.types, strict=True)
-                if kind == "eeg"
-            ),
-            reference=recording.reference,
-            n_target=counts.get("target", 0),
-            n_nontarget=counts.get("nontarget", 0),
-            n_unlabelled=counts.get("unlabelled", 0),
-            named_classes="; ".join(f"{name} ({n})" for name, n in sorted(named.items())) or None,
-            bad_channels="; ".join(f"{k} ({v})" for k, v in recording.bad_channels.items()) or None,
-            warnings="; ".join(dict.fromkeys(map(str, recording.warnings))) or None,
-            reason="unlabelled stimuli are left out of all that needs targets"
-            if "unlabelled" in counts
-            else None,
-        )
+        _add_summary(recording, out)
     with results.at("recording_spectra", recording=recording.name) as out:
         _add_spectrum(recording, power_db, out)
     with results.at("electrode_directions", recording=recording.name) as out:
         for name, direction in measured_directions(recording.positions).items():
-            right, front, up = direction.round(4) + 0
+            right, front, up = direction.round(4) + 0  # Adding 0 turns -0.0 into 0.0.
             out.add(channel=name, right=right, front=front, up=up)
 
 
-def spectra(recording: Recording) -> dict[str, NDArray]:
-    """Each EEG channel's median periodogram in dB, of single seconds from all over the signal."""
-    length, n_samples = round(recording.rate_hz), recording.signal_uv.shape[1]
-    if n_samples < length:
-        return {}
-    count = min(SPECTRUM_SECONDS, n_samples // length)
-    index = np.linspace(0, n_samples - length, count).astype(int)[:, None] + np.arange(length)
-    window, power_db = np.hanning(length), {}
-    for name, kind, trace in zip(
-        recording.channels, recording.types, recording.signal_uv, strict=True
-    ):
-        if kind == "eeg":
-            stretches = trace.take(index).astype(float)
-            stretches -= stretches.mean(axis=-1, keepdims=True)
-            lowest = np.fft.rfft(stretches * window)[:, : 2 * HIGHEST_HZ]
-            density = 2 * np.abs(lowest) ** 2 / (recording.rate_hz * np.sum(window**2))
-            power_db[name] = 10 * np.log10(np.median(density, axis=0) / np.log(2) + 1e-12)
-    return power_db
+def _add_summary(recording: Recording, out: Results) -> None:
+    events = recording.events
+    counts = events["trial_type"].value_counts()
+    named_counts = Counter(events.get(NAMED_CLASS, pd.Series()).dropna())
+    conditions = events.loc[events["trial_type"].isin(STIMULI), "condition"].dropna().unique()
+    channels = zip(recording.channels, recording.types, strict=True)
+    eeg = [name for name, channel_type in channels if channel_type == "eeg"]
+    out.add(
+        condition=", ".join(conditions),
+        rate_hz=recording.rate_hz,
+        duration_s=recording.signal_uv.shape[1] / recording.rate_hz,
+        n_channels=len(eeg),
+        recorded_channels=", ".join(eeg),
+        reference=recording.reference,
+        n_target=counts.get("target", 0),
+        n_nontarget=counts.get("nontarget", 0),
+        n_unlabelled=counts.get("unlabelled", 0),
+        named_classes=join_details(dict(sorted(named_counts.items()))),
+        bad_channels=join_details(recording.bad_channels),
+        warnings=list(dict.fromkeys(recording.warnings)),
+        reason=SOME_UNLABELLED if "unlabelled" in counts else None,
+    )
 
 
-def _add_spectrum(recording: Recording, each_db: dict[str, NDArray], out: Results) -> None:
-    power_db = np.array([each_db[name] for name in each_db if name not in recording.bad_channels])
-    if not len(power_db):
+def _add_spectrum(recording: Recording, power_db: dict[str, NDArray], out: Results) -> None:
+    """Add the median, lowest and highest power of the good EEG channels at each frequency."""
+    good_db = np.array([power_db[name] for name in power_db if name not in recording.bad_channels])
+    if not len(good_db):
         return
     rate_hz = recording.rate_hz
-    frequency_hz = np.fft.rfftfreq(round(rate_hz), 1 / rate_hz)[: power_db.shape[1]]
+    frequency_hz = np.fft.rfftfreq(round(rate_hz), 1 / rate_hz)[: good_db.shape[1]]
     shown = (frequency_hz > 0) & (frequency_hz <= HIGHEST_HZ)
     out.add(
         frequency_hz=frequency_hz[shown],
-        median_db=np.median(power_db, axis=0)[shown].round(2),
-        lowest_db=power_db.min(axis=0)[shown].round(2),
-        highest_db=power_db.max(axis=0)[shown].round(2),
+        median_db=np.median(good_db, axis=0)[shown].round(2),
+        lowest_db=good_db.min(axis=0)[shown].round(2),
+        highest_db=good_db.max(axis=0)[shown].round(2),
     )
 
 
 def add_losses(
     trials: list[pd.DataFrame],
-    warnings: list[str],
+    problems: list[Problem],
     results: Results,
     n_repaired: dict[str, int] | None = None,
 ) -> None:
-    """Count a cell's stimuli, cut or not, by what `rejected` says of them."""
-    kinds, recordings, causes = (
+    """Add how many of a cell's stimuli were kept, and how many were lost for each cause.
+
+    Together, the tables in `trials` hold every stimulus, whether or not its epoch could be cut.
+    """
+    trial_types, recordings, causes = (
         np.concatenate([part[column].to_numpy(object) for part in trials])
         for column in ("trial_type", "recording", "rejected")
     )
-    overall_loss = (causes[np.isin(kinds, CLASSES)] != "").mean()
+    overall_loss = (causes[np.isin(trial_types, CLASSES)] != "").mean()
     for trial_type in CLASSES:
-        n_stimuli = np.count_nonzero(own := kinds == trial_type)
-        n_lost = np.count_nonzero(lost := own & (causes != ""))
+        in_class = trial_types == trial_type
+        is_lost = in_class & (causes != "")
+        n_stimuli, n_lost = np.count_nonzero(in_class), np.count_nonzero(is_lost)
         with results.at("epoch_counts", trial_type=trial_type) as out:
+            if n_repaired:
+                out.note(n_repaired=n_repaired[trial_type])
             out.add(
                 n_stimuli=n_stimuli,
                 n_kept=n_stimuli - n_lost,
                 loss=n_lost / n_stimuli if n_stimuli else None,
                 overall_loss=overall_loss,
-                warnings="; ".join(warnings) or None,
-                **({"n_repaired": n_repaired[trial_type]} if n_repaired else {}),
+                warnings=problems,
             )
-        counts = Counter(zip(recordings[lost], causes[lost], strict=True))
+        counts = Counter(zip(recordings[is_lost], causes[is_lost], strict=True))
         for (recording, cause), count in sorted(counts.items()):
             with results.at("epoch_losses", trial_type=trial_type, recording=recording) as out:
                 out.add(cause=cause, n_lost=count)
+
+
+def add_no_labels(results: Results) -> None:
+    """Add the counts of a cell that has only unlabelled stimuli."""
+    for trial_type in CLASSES:
+        with results.at("epoch_counts", trial_type=trial_type) as out:
+            out.add(n_stimuli=0, n_kept=0, reason=NO_LABELS)
+
+
+def add_cleaning(runs: list[RecordingChannels], results: Results) -> None:
+    """Add the channels that were interpolated and the components that ICA removed."""
+    for run in runs:
+        with results.at("interpolated_channels", recording=run.recording) as out:
+            for name in run.interpolated:
+                out.add(channel=name, cause=run.bad[name])
+        for rank, component in enumerate(run.removed_components, 1):
+            with results.at("ica_components", recording=run.recording, component=rank) as out:
+                out.add(eye_channel=component.eye_channel, correlation=component.correlation)
+            with results.at("ica_maps", recording=run.recording, component=rank) as out:
+                out.add(channel=list(component.map_uv), map_uv=list(component.map_uv.values()))
+
+
+def add_repairs(repairs: Repairs, trials: pd.DataFrame, results: Results) -> dict[str, int]:
+    """Add autoreject's thresholds, and return how many kept epochs of each class it repaired."""
+    is_repaired = repairs.is_repaired & (trials["rejected"] == "").to_numpy()[:, None]
+    with results.at("repaired_channels") as out:
+        out.add(
+            channel=list(repairs.thresholds_uv),
+            threshold_uv=list(repairs.thresholds_uv.values()),
+            n_repaired=is_repaired.sum(axis=0),
+        )
+    trial_types = trials.loc[is_repaired.any(axis=1), "trial_type"]
+    return {name: int((trial_types == name).sum()) for name in CLASSES}

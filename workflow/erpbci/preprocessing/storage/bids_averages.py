@@ -1,4 +1,4 @@
-"""Averages in a form that BIDS has names for: BrainVision, with its sidecars."""
+"""The averages as a BrainVision file with sidecars, since BIDS has no name for `_ave.fif`."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,12 +13,12 @@ from erpbci.recordings.finding.layouts import bids_entities
 
 
 def write_averages(averages: Sequence[mne.Evoked], channels: list[str], stem: Path) -> None:
-    """The averages end to end, each with an event at its start that names its class."""
+    """Write the averages end to end. An event at the start of each names its class."""
     from pybv import write_brainvision
 
     name = f"{stem.name}Average"
-    rate_hz, samples = averages[0].info["sfreq"], len(averages[0].times)
-    starts = samples * np.arange(len(averages))
+    rate_hz, n_times = averages[0].info["sfreq"], len(averages[0].times)
+    starts = n_times * np.arange(len(averages))
     write_brainvision(
         data=np.hstack([average.data for average in averages]),
         sfreq=rate_hz,
@@ -27,30 +27,30 @@ def write_averages(averages: Sequence[mne.Evoked], channels: list[str], stem: Pa
         folder_out=stem.parent,
         overwrite=True,
     )
-    described = {
+    sidecar = {
         "Description": "The average of the unflagged epochs of each class, end to end. The study's "
         "manifest holds the settings of filters and reference.",
         "TaskName": bids_entities(f"{name}_eeg.vhdr").get("task", "n/a"),
         "SamplingFrequency": rate_hz,
         "RecordingType": "epoched",
-        "EpochLength": samples / rate_hz,
+        "EpochLength": n_times / rate_hz,
         "EEGChannelCount": len(channels),
         **dict.fromkeys(["EEGReference", "PowerLineFrequency", "SoftwareFilters"], "n/a"),
     }
-    write_json(stem.with_name(f"{name}_eeg.json"), described)
-    listed = pd.DataFrame({"name": channels, "type": "EEG", "units": "µV"})
-    write_bids_table(listed, stem.with_name(f"{name}_channels.tsv"))
+    write_json(stem.with_name(f"{name}_eeg.json"), sidecar)
+    channel_table = pd.DataFrame({"name": channels, "type": "EEG", "units": "µV"})
+    write_bids_table(channel_table, stem.with_name(f"{name}_channels.tsv"))
     events = {
         "onset": starts / rate_hz,
-        "duration": samples / rate_hz,
+        "duration": n_times / rate_hz,
         "trial_type": [average.comment for average in averages],
         "stimulus_onset": (starts + round(-averages[0].times[0] * rate_hz)) / rate_hz,
         "n_epochs": [average.nave for average in averages],
     }
     write_bids_table(pd.DataFrame(events), stem.with_name(f"{name}_events.tsv"))
-    meanings = {
+    column_descriptions = {
         "trial_type": {"Description": "The class that is averaged in this stretch."},
         "stimulus_onset": {"Description": "When its stimulus appeared.", "Units": "s"},
         "n_epochs": {"Description": "The number of epochs in the average."},
     }
-    write_json(stem.with_name(f"{name}_events.json"), meanings)
+    write_json(stem.with_name(f"{name}_events.json"), column_descriptions)

@@ -1,21 +1,71 @@
-"""The filtered continuous signal of one condition, for analyses that do without epochs."""
+"""The filtered continuous signal of one cell, for analyses that do not use epochs."""
+
+from pathlib import Path
 
 import mne
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 from scipy.ndimage import map_coordinates
 
-from erpbci.preprocessing.channel_rule import Montage
+from erpbci.preprocessing.channel_rule import ChannelSelection
+from erpbci.preprocessing.cutting import RunEpochs
 from erpbci.preprocessing.epoch_set import EpochSet, find_channels
-from erpbci.preprocessing.epoching import RunEpochs
 from erpbci.preprocessing.storage.fif_channels import fif_info
+from erpbci.recordings.recording import Recording
 
+SUFFIX = "_eeg.fif"
 BOUNDARY = "EDGE boundary"
 """MNE's annotation for the first sample after a discontinuity."""
+BUFFER_S = 30
+"""MNE writes and reads a continuous signal in pieces, which by default last only one second."""
+
+Span = tuple[float, float, str]
+"""The start and the end of an annotation in seconds, and its description."""
 
 
-def _at_rate(signal_uv: NDArray, old_hz: float, new_hz: float) -> NDArray:
-    """The same signal, which holds nothing above the new Nyquist rate."""
+def save_continuous(
+    runs: list[RunEpochs],
+    epochs: EpochSet,
+    selection: ChannelSelection,
+    is_spoilt: NDArray[np.bool_],
+    stem: Path,
+) -> None:
+    """Save the recordings end to end, with the channels and the reference of the epochs.
+
+    The rate is the first recording's, divided by a whole number as far as the epochs' rate allows.
+    Events become annotations, and stimuli of other conditions are named `other/<type>`. Bad
+    stretches, lost epochs and the epochs in `is_spoilt` are annotated as bad. That mask should
+    include the repaired epochs, because the continuous signal still holds their artefacts.
+    """
+    recordings = [run.continuous for run in runs if run.continuous]
+    first_hz = recordings[0].rate_hz
+    rate_hz = max(first_hz / max(1, first_hz // epochs.rate_hz), epochs.rate_hz)
+    condition, spoilt = epochs.trials["condition"].iloc[0], epochs.trials[is_spoilt]
+    signals_uv, annotations, offset_s = [], [], 0.0
+    for run, recording in zip(runs, recordings, strict=True):
+        signal_uv = _resample(recording.signal_uv, recording.rate_hz, rate_hz)
+        reference = find_channels(selection.reference, recording.channels)
+        reference_uv = signal_uv[reference].mean(axis=0) if reference else 0
+        kept = find_channels(epochs.channels, recording.channels)
+        signals_uv.append(signal_uv[kept] - reference_uv)
+
+        bad_trials = [spoilt[spoilt["recording"] == recording.name], run.lost]
+        length_s = signal_uv.shape[1] / rate_hz
+        for start_s, end_s, name in _spans(recording, condition, bad_trials, rate_hz):
+            if start_s < length_s and end_s >= 0:
+                start_s, end_s = max(start_s, 0), min(end_s, length_s)
+                annotations.append((offset_s + start_s, end_s - start_s, name))
+        offset_s += length_s
+    volts = np.hstack(signals_uv) * np.float64(1e-6)
+    del signals_uv
+    raw = mne.io.RawArray(volts, fif_info(epochs.channels, rate_hz))
+    raw.set_annotations(mne.Annotations(*zip(*annotations, strict=True)), emit_warning=False)
+    raw.save(f"{stem}{SUFFIX}", buffer_size_sec=BUFFER_S)
+
+
+def _resample(signal_uv: NDArray, old_hz: float, new_hz: float) -> NDArray:
+    """Return the signal at a new rate. It must hold nothing above the new Nyquist frequency."""
     if (old_hz / new_hz).is_integer():
         return signal_uv[:, :: round(old_hz / new_hz)]
     positions = np.arange(0, signal_uv.shape[1] - 1, old_hz / new_hz)
@@ -24,45 +74,20 @@ def _at_rate(signal_uv: NDArray, old_hz: float, new_hz: float) -> NDArray:
     )
 
 
-def join_recordings(
-    runs: list[RunEpochs], epochs: EpochSet, montage: Montage, is_repaired: NDArray[np.bool_] | bool
-) -> mne.io.RawArray:
-    """The recordings end to end, with the epochs' channels and reference.
-
-    The rate is the first recording's, divided as far as the epochs' rate allows. Events are
-    annotations, and stimuli of other conditions are named `other/<type>`. Flagged and lost epochs
-    and bad stretches are annotated as bad; so are repaired epochs, whose artefacts are still here.
-    """
-    signals, marks, offset_s, rate_hz = [], [], 0.0, 0.0
-    condition = epochs.trials["condition"].iloc[0]
-    spoilt = epochs.trials[(epochs.trials["rejected"] != "") | is_repaired]
-    for run in runs:
-        ready = run.filtered
-        assert ready is not None
-        divided_hz = ready.rate_hz / max(1, ready.rate_hz // epochs.rate_hz)
-        rate_hz = rate_hz or max(divided_hz, epochs.rate_hz)
-        signal_uv = _at_rate(ready.signal_uv, ready.rate_hz, rate_hz)
-        reference = find_channels(montage.reference, ready.channels)
-        zero_uv = signal_uv[reference].mean(axis=0) if reference else 0
-        signals.append(signal_uv[find_channels(epochs.channels, ready.channels)] - zero_uv)
-
-        events = ready.events
-        own = (events["condition"] == condition) | ~events["trial_type"].str.endswith("target")
-        names = events["trial_type"].where(own, "other/" + events["trial_type"])
-        spans = [(onset, onset, name) for onset, name in zip(events["onset"], names, strict=True)]
-        for sample in (0, *ready.breaks):
-            first_s = np.ceil(sample * rate_hz / ready.rate_hz - 1e-6) / rate_hz
-            spans.append((first_s, first_s, BOUNDARY))
-        spans += [(a / ready.rate_hz, b / ready.rate_hz, "BAD") for a, b, _ in ready.bad_spans]
-        for bad in (spoilt[spoilt["recording"] == ready.name], run.lost):
-            spans += [(a, b, "BAD") for a, b in zip(bad["start_s"], bad["end_s"], strict=True)]
-        length_s = signal_uv.shape[1] / rate_hz
-        marks += [
-            (offset_s + max(start, 0), min(end, length_s) - max(start, 0), name)
-            for start, end, name in spans
-            if start < length_s and end >= 0
-        ]
-        offset_s += length_s
-    raw = mne.io.RawArray(np.hstack(signals) * np.float64(1e-6), fif_info(epochs.channels, rate_hz))
-    raw.set_annotations(mne.Annotations(*zip(*marks, strict=True)), emit_warning=False)
-    return raw
+def _spans(
+    recording: Recording, condition: str, bad_trials: list[pd.DataFrame], new_hz: float
+) -> list[Span]:
+    """Return one recording's events, its breaks, and its bad stretches and trials."""
+    events, old_hz = recording.events, recording.rate_hz
+    is_own = (events["condition"] == condition) | ~events["trial_type"].str.endswith("target")
+    names = events["trial_type"].where(is_own, "other/" + events["trial_type"])
+    spans = [(onset, onset, name) for onset, name in zip(events["onset"], names, strict=True)]
+    for sample in (0, *recording.breaks):
+        first_s = np.ceil(sample * new_hz / old_hz - 1e-6) / new_hz
+        spans.append((first_s, first_s, BOUNDARY))
+    for start, stop, _ in recording.bad_spans:
+        spans.append((start / old_hz, stop / old_hz, "BAD"))
+    for trials in bad_trials:
+        for start_s, end_s in zip(trials["start_s"], trials["end_s"], strict=True):
+            spans.append((start_s, end_s, "BAD"))
+    return spans

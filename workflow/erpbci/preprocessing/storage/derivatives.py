@@ -1,83 +1,100 @@
-"""Epochs and averages on disk, as BIDS derivatives that MNE opens."""
+"""Saving and loading one set of epochs with its averages, as BIDS derivatives that MNE can open."""
 
 import json
 from pathlib import Path
-from typing import TypeVar
 
 import mne
 import numpy as np
 
 from erpbci.preprocessing.epoch_set import EpochSet
 from erpbci.preprocessing.storage.bids_averages import write_averages
-from erpbci.preprocessing.storage.compact import SIDECAR, Overlaid, load_compact, save_compact
+from erpbci.preprocessing.storage.compact import SIDECAR, CompactEpochs, load_compact, save_compact
 from erpbci.preprocessing.storage.fif_channels import fif_channels, fif_info
-from erpbci.preprocessing.storage.fif_epochs import MOST_BYTES, fill_in, read_samples
+from erpbci.preprocessing.storage.fif_epochs import MOST_BYTES, read_samples, write_samples
 from erpbci.recordings.recording import CLASSES
 
 EVENT_IDS = {"nontarget": 1, "target": 2}
+EVENTS = "events.tsv"
 INDEX = "cells.json"
 NAMED_SUFFIX = " Classes"
-"""After the name of a set of epochs, for those of the named classes. No name has a space."""
-T = TypeVar("T")
+"""It follows a set's name for the epochs of named classes. No set's own name has a space."""
+UNLABELLED_SUFFIX = " Unlabelled"
+"""It follows a set's name for the epochs of unlabelled stimuli."""
 
 
-def save_epochs(epochs: EpochSet, stem: Path, overlaid: Overlaid | None = None) -> None:
-    """Writes every epoch that could be cut, and the averages of the clean ones.
+def save_epochs(epochs: EpochSet, stem: Path, compact: CompactEpochs | None = None) -> None:
+    """Write every epoch that could be cut, and each class's average of the unflagged epochs.
 
-    The epochs go into `_epo.fif`, unless they are given `overlaid` too and that is smaller.
+    The epochs go into `_epo.fif`, unless their `compact` form is given and is smaller.
     """
     info = fif_info(epochs.channels, epochs.rate_hz)
-    info["description"] = json.dumps(epochs.left_out)  # why the other channels are not here
-    kinds = epochs.trials["trial_type"].to_numpy(object)
-    further = sorted(set(kinds) - set(CLASSES))
-    if overlaid and overlaid.is_smaller(epochs):
-        save_compact(epochs, overlaid, stem)
+    info["description"] = json.dumps(epochs.left_out)
+    other_types = sorted(set(epochs.trials["trial_type"]) - set(CLASSES))
+    if compact and compact.is_smaller(epochs):
+        save_compact(epochs, compact, stem)
     else:
-        ids = {name: code for code, name in enumerate(further, 3)} or EVENT_IDS
-        _save_in_full(epochs, info, ids, Path(f"{stem}_epo.fif"))
-    is_clean, averages = epochs.trials["rejected"].to_numpy(object) == "", []
-    for name in [*CLASSES, *(each for each in further if each != "unlabelled")]:
-        if len(rows := np.flatnonzero((kinds == name) & is_clean)):
-            total_uv = np.zeros(epochs.data_uv.shape[1:])
-            for row in rows:
-                total_uv += epochs.data_uv[row]
-            mean_v = total_uv / len(rows) * 1e-6
-            tmin_s = epochs.times_ms[0] / 1000
-            averages.append(mne.EvokedArray(mean_v, info, tmin_s, name, len(rows)))
-    if averages:
+        event_ids = {name: code for code, name in enumerate(other_types, 3)} or EVENT_IDS
+        _save_in_full(epochs, info, event_ids, Path(f"{stem}_epo.fif"))
+    classes = [name for name in [*CLASSES, *other_types] if name != "unlabelled"]
+    if averages := _averages(epochs, info, classes):
         mne.write_evokeds(f"{stem}_ave.fif", averages)
         write_averages(averages, epochs.channels, stem)
 
 
-def _save_in_full(epochs: EpochSet, info: mne.Info, ids: dict[str, int], path: Path) -> None:
-    codes = np.array([ids[kind] for kind in epochs.trials["trial_type"].to_numpy(object)], int)
-    # Recordings are pooled and stimuli may share a sample, so events are merely counted.
+def _averages(epochs: EpochSet, info: mne.Info, classes: list[str]) -> list[mne.Evoked]:
+    """Return the average of the unflagged epochs, for each of these classes that has any."""
+    trial_types = epochs.trials["trial_type"].to_numpy(object)
+    is_kept = epochs.trials["rejected"].to_numpy(object) == ""
+    averages = []
+    for name in classes:
+        rows = np.flatnonzero((trial_types == name) & is_kept)
+        if not len(rows):
+            continue
+        total_uv = np.zeros(epochs.data_uv.shape[1:])
+        for row in rows:  # Adding one epoch at a time avoids a copy of them all.
+            total_uv += epochs.data_uv[row]
+        mean_v = total_uv / len(rows) * 1e-6
+        averages.append(mne.EvokedArray(mean_v, info, epochs.times_ms[0] / 1000, name, len(rows)))
+    return averages
+
+
+def _save_in_full(epochs: EpochSet, info: mne.Info, event_ids: dict[str, int], path: Path) -> None:
+    """Write an `_epo.fif` file. `fif_epochs.py` says why MNE is given only the first sample."""
+    trial_types = epochs.trials["trial_type"].to_numpy(object)
+    codes = np.array([event_ids[name] for name in trial_types], int)
+    # Recordings are pooled and stimuli may share a sample, so the events are merely numbered.
     events = np.column_stack([np.arange(len(codes)), np.zeros_like(codes), codes])
-    is_one_file = epochs.data_uv.nbytes < MOST_BYTES
+    fits_one_file = epochs.data_uv.nbytes < MOST_BYTES
+    given_uv = epochs.data_uv[..., :1] if fits_one_file else epochs.data_uv
     mne.EpochsArray(
-        epochs.data_uv[..., : 1 if is_one_file else None] * np.float64(1e-6),
+        given_uv * np.float64(1e-6),
         info,
         events,
         epochs.times_ms[0] / 1000,
-        ids,
+        event_ids,
         metadata=epochs.trials,
         on_missing="ignore",
     ).save(path)
-    if is_one_file:
-        fill_in(path, epochs.data_uv)
+    if fits_one_file:
+        write_samples(path, epochs.data_uv)
 
 
 def load_saved(stem: Path) -> EpochSet:
-    is_compact = Path(f"{stem}{SIDECAR}").exists()
-    return load_compact(stem) if is_compact else load_epochs(Path(f"{stem}_epo.fif"))
+    """Return the epochs that `save_epochs` wrote under this stem, in either form."""
+    if Path(f"{stem}{SIDECAR}").exists():
+        return load_compact(stem)
+    return load_epochs(Path(f"{stem}_epo.fif"))
 
 
 def load_epochs(path: Path) -> EpochSet:
+    """Return the epochs of an `_epo.fif` file."""
     saved = mne.read_epochs(path, preload=False)
     rate_hz = saved.info["sfreq"]
     data_uv = read_samples(path, (len(saved.events), len(saved.ch_names), len(saved.times)))
+    if data_uv is None:
+        data_uv = (saved.get_data() * 1e6).astype(np.float32)
     return EpochSet(
-        (saved.get_data() * 1e6).astype(np.float32) if data_uv is None else data_uv,
+        data_uv,
         np.round(saved.times * rate_hz) * 1000 / rate_hz,
         rate_hz,
         fif_channels(saved.info),

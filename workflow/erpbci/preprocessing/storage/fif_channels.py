@@ -1,4 +1,4 @@
-"""Channels as a FIF file holds them."""
+"""Channel names in FIF files, which can hold only ASCII. So `µ` is stored as `&#181;`."""
 
 import re
 from functools import lru_cache
@@ -9,19 +9,26 @@ from erpbci.recordings.channels.positions import placed_channels, template
 
 
 def fif_info(channels: list[str], rate_hz: float) -> mne.Info:
-    """EEG channels for a FIF file, whose names can hold only ASCII: `µ` becomes `&#181;`."""
-    return _info(tuple(channels), rate_hz).copy()
+    """Return an `mne.Info` of these EEG channels, with the template's positions where known."""
+    return _cached_info(tuple(channels), rate_hz).copy()
 
 
 @lru_cache(maxsize=16)
-def _info(channels: tuple[str, ...], rate_hz: float) -> mne.Info:
-    names = [re.sub(r"[^ -~]|&(?=#)", lambda found: f"&#{ord(found[0])};", n) for n in channels]
-    info = mne.create_info(names, rate_hz, "eeg")
+def _cached_info(channels: tuple[str, ...], rate_hz: float) -> mne.Info:
+    info = mne.create_info([_to_ascii(name) for name in channels], rate_hz, "eeg")
     if placed_channels(channels):
         info.set_montage(template(), match_case=False, on_missing="ignore")
     return info
 
 
 def fif_channels(info: mne.Info) -> list[str]:
-    """The names that `fif_info` was given."""
-    return [re.sub(r"&#(\d+);", lambda found: chr(int(found[1])), n) for n in info["ch_names"]]
+    """Return the channel names as they were given to `fif_info`."""
+    return [_from_ascii(name) for name in info["ch_names"]]
+
+
+def _to_ascii(name: str) -> str:
+    return re.sub(r"[^ -~]|&(?=#)", lambda match: f"&#{ord(match[0])};", name)
+
+
+def _from_ascii(name: str) -> str:
+    return re.sub(r"&#(\d+);", lambda match: chr(int(match[1])), name)

@@ -1,4 +1,4 @@
-"""Keeping large arrays in temporary files, so that a job needs little more memory than a signal."""
+"""Ways to handle large arrays, so that a job needs little more memory than one signal takes."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,13 +12,18 @@ BLOCK_BYTES = 2_000_000
 
 
 def blocks(array: NDArray) -> Iterator[slice]:
-    """Stretches of the first axis, each small enough to copy."""
+    """Return slices that cover the array's first axis, each small enough to copy."""
     step = max(1, BLOCK_BYTES * len(array) // max(array.nbytes, 1))
     return (slice(start, start + step) for start in range(0, len(array), step))
 
 
-def shelved(array: NDArray) -> NDArray:
-    """The same values. If they are many, they take up no memory until they are read."""
+def as_slice(rows: list[int]) -> slice | list[int]:
+    """Return a slice if the rows are 0, 1, 2 and so on, since indexing by a slice makes no copy."""
+    return slice(len(rows)) if rows == list(range(len(rows))) else rows
+
+
+def on_disk_if_large(array: NDArray) -> NDArray:
+    """Return the same values. A large array is mapped from a temporary file, to free its memory."""
     if array.nbytes < LARGE_BYTES:
         return array
     with TemporaryFile() as file:
@@ -28,12 +33,16 @@ def shelved(array: NDArray) -> NDArray:
 
 
 @contextmanager
-def lent(signal: NDArray, wanted_back: bool = True) -> Iterator[NDArray]:
-    """An array to overwrite: a copy, or a large signal itself, put back as it was if wanted."""
+def scratch_copy(signal: NDArray, restore: bool = True) -> Iterator[NDArray]:
+    """Give the signal's values in an array that the caller may overwrite.
+
+    A small signal is copied. A large signal is given itself. If `restore` is true, its values wait
+    in a temporary file and are put back afterwards.
+    """
     if signal.nbytes < LARGE_BYTES:
         yield signal.copy()
         return
-    if not wanted_back:
+    if not restore:
         yield signal
         return
     with TemporaryFile() as file:

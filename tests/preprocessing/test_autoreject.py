@@ -94,5 +94,5 @@ def test_what_it_lacks_is_said_before_any_job(monkeypatch, channels, placed, ins
     monkeypatch.setattr(requirements, "find_spec", lambda _: installed)
     description = {"channels": dict.fromkeys(channels, "eeg"), "placed": placed}
     message = requirements.unmet_needs({"e": EpochSettings(**CLEANED)}, description)
-    assert said in message if said else message is None
+    assert said in str(message) if said else message is None
     assert requirements.unmet_needs({"e": EpochSettings(**PLAIN)}, description) is None

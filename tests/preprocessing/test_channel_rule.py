@@ -58,7 +58,7 @@ def test_an_eye_channel_is_in_no_reference_and_no_region(tmp_path, rng):
     rows = erp(cell, Pz=["Pz"], mixed=["Fp1", "Pz"], eye=["Fp1"])
     assert rows["effect_uv"][:2].tolist() == pytest.approx([9 - 4] * 2, abs=0.2)
     assert rows.loc["mixed", "channels"] == "Pz"
-    assert rows.loc["mixed", "warnings"] == "measured without Fp1 (an eye channel)"
+    assert rows.loc["mixed", "warnings"] == "The region was measured without Fp1 (an eye channel)."
     assert "an eye channel" in rows.loc["eye", "reason"]
 
 

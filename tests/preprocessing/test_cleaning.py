@@ -1,7 +1,5 @@
 """Interpolation, FIR filters and ICA's record, against MNE and planted values."""
 
-from dataclasses import replace
-
 import mne
 import numpy as np
 import pandas as pd
@@ -12,14 +10,16 @@ from cells import bump, make_recording, measure, preprocess, rsvp_events
 from erpbci.errors import InputError
 from erpbci.kinds.panels.topography import Topography
 from erpbci.preprocessing.cleaning import ocular
-from erpbci.preprocessing.epoching import prepare
+from erpbci.preprocessing.participant import SIGNAL_STEPS
+from erpbci.preprocessing.runs import describe_channels
+from erpbci.preprocessing.steps import ContinuousSignal, apply_steps
 from erpbci.recordings.channels.measured_positions import read_position_table, read_positions
 from erpbci.recordings.channels.positions import MONTAGE, montage_positions
 from erpbci.recordings.finding.source import Source
 from erpbci.report.background import Background
 from erpbci.report.methods import signal as methods_signal
 from erpbci.settings.dataset import Dataset
-from erpbci.settings.epochs import EpochSettings, Filter, Ocular
+from erpbci.settings.epochs import EpochSettings, Filter
 from erpbci.settings.quality_tables import ICA_TABLES, INTERPOLATION_TABLES
 from erpbci.tables.storage import Tables
 
@@ -43,8 +43,11 @@ def smooth(channels=CAP, noise_uv=0.01, run=1, **bad):
 
 
 def prepared(recording, **settings):
-    own = replace(recording, signal_uv=recording.signal_uv.copy())
-    return prepare(own, EpochSettings(**settings), recording.rate_hz, 0)
+    signal = ContinuousSignal.from_recording(
+        recording, recording.signal_uv.copy(), "e", EpochSettings(**settings), recording.rate_hz, 0
+    )
+    apply_steps(SIGNAL_STEPS, signal)
+    return signal.recording, describe_channels(signal)
 
 
 @pytest.mark.parametrize("scale", [None, 1000])
@@ -67,7 +70,7 @@ def test_a_flat_pz_comes_back_and_the_tables_say_so(tmp_path, reference):
     cell, quality = preprocess(tmp_path, [first, second], e=MENDED | {"reference": reference})
     row = measure(cell, kind="erp", epochs="e", components=P300, half_width_ms=0)[""].iloc[0]
     assert row["effect_uv"] == pytest.approx(10 - gains.mean() * bool(reference), rel=0.2)
-    assert row["warnings"] == "Pz is interpolated"
+    assert row["warnings"] == "Pz is interpolated."
     [(name, layout)] = INTERPOLATION_TABLES.items()
     assert quality.table(name, layout, []).frame["channel"].tolist() == ["Pz", "F7", "Pz"]
 
@@ -85,14 +88,14 @@ def test_what_cannot_be_interpolated_is_left_out_with_a_reason(channels, bad, se
     recording, _ = smooth(channels, **dict.fromkeys(bad, "flat"))
     ready, electrodes = prepared(recording, **MENDED, **settings)
     assert "Pz" not in ready.channels
-    assert why in electrodes.lack("Pz")
-    assert why in ready.warnings[0]
+    assert why in electrodes.why_missing("Pz")
+    assert why in ready.warnings[0].message
 
 
 def test_channels_without_positions_are_not_interpolated():
     recording, _ = smooth()
     recording.channels, recording.bad_channels = [f"E{n}" for n in range(19)], {"E3": "flat"}
-    assert "no position" in prepared(recording, **MENDED)[1].lack("E3")
+    assert "no position" in prepared(recording, **MENDED)[1].why_missing("E3")
 
 
 def test_positions_come_from_a_montage_a_table_or_the_file(tmp_path):
@@ -140,7 +143,7 @@ def test_fir_has_limits():
     recording, _ = smooth(["Pz"])
     recording.signal_uv += 10_000
     ready, _ = prepared(recording, **PLAIN, filter={"method": "fir", "highpass_hz": 0.01})
-    assert "lasts 330 s" in ready.warnings[0]
+    assert "lasts 330 s" in ready.warnings[0].message
     assert np.abs(ready.signal_uv).max() < 11
     for wrong in ({"order": 2}, {"highpass_hz": 0.001}):
         with pytest.raises(ValidationError, match="FIR"):
@@ -163,9 +166,10 @@ def test_ica_that_does_not_converge_says_so(monkeypatch, most_steps):
     recording = make_recording(rng, rsvp_events(rng, 2, soa_s=1.2), None, 0, 100.0, names)
     sources = rng.laplace(size=recording.signal_uv.shape)
     recording.signal_uv += np.float32(sources + 20 * np.outer([0.5, 0.2, 0.2, 0, 1], sources[-1]))
-    every = np.ones(sources.shape[1], bool)
-    assert ocular.correct_ocular(recording, [0, 1, 2, 3], [4], every, Ocular(method="ica"), 0)
-    assert ("not converged" in "".join(recording.warnings)) == (most_steps == 2)
+    ready, channels = prepared(recording, **PLAIN, ocular={"method": "ica"})
+    assert channels.removed_components
+    expected = ["ica_not_converged"] if most_steps == 2 else []
+    assert [problem.code for problem in ready.warnings] == expected
 
 
 def test_ica_records_the_planted_blinks(tmp_path):

@@ -10,6 +10,7 @@ import pytest
 
 from cells import make_recording, rsvp_events
 from erpbci.pipeline.plan import Plan
+from erpbci.preprocessing import participant
 from erpbci.preprocessing.cell import read_cells
 from erpbci.preprocessing.participant import preprocess_participant
 from erpbci.settings.epochs import EpochSettings
@@ -59,6 +60,15 @@ def test_the_epochs_are_the_same(tmp_path, settings, is_smaller):
     for name in ("rate_hz", "channels", "left_out"):
         assert getattr(compact, name) == getattr(full, name)
     pd.testing.assert_frame_equal(compact.trials, full.trials, check_exact=True)
+
+
+def test_a_step_that_loading_cannot_repeat_makes_the_epochs_be_saved_in_full(tmp_path, monkeypatch):
+    def silence_one_epoch(pooled):
+        pooled.epochs.data_uv[17] = 0
+
+    monkeypatch.setattr(participant, "EPOCH_STEPS", [silence_one_epoch, *participant.EPOCH_STEPS])
+    data_uv = stored(tmp_path, compact=True).epochs("e", False).data_uv
+    assert np.flatnonzero(~data_uv.any(axis=(1, 2))).tolist() == [17]
 
 
 def test_mne_cuts_them_as_the_manual_shows(tmp_path):

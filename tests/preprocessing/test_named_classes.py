@@ -63,7 +63,7 @@ def test_named_classes_are_measured_and_leave_the_others_alone(tmp_path):
     )
     assert "both house and nontarget" in rows.loc["shared", "reason"]
     assert "nvoel" in rows.loc["typo", "reason"]
-    assert tables[""].query("roi == 'Cz'")["warnings"].iloc[0] == "Cz is interpolated"
+    assert tables[""].query("roi == 'Cz'")["warnings"].iloc[0] == "Cz is interpolated."
     maps = tables["_topography"].query("contrast == 'a'").set_index("channel")["contrast_uv"]
     assert maps["Pz"] == pytest.approx(rows.loc["a", "contrast_uv"])
     assert len(tables["_waves"]) == 2 * 2 * 101

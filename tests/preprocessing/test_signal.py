@@ -3,8 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from erpbci.preprocessing.cleaning.rejection import flag, noisy_channels
-from erpbci.preprocessing.cutting import cut, epoch_times_ms, obstacles, reach
+from erpbci.preprocessing.cleaning.bad_channels import noisy_channels
+from erpbci.preprocessing.cleaning.rejection import flag
+from erpbci.preprocessing.cutting import cut, epoch_times_ms, obstacles, sample_span
 from erpbci.preprocessing.filtering import filter_signal
 from erpbci.settings.epochs import Filter, Rejection
 
@@ -72,7 +73,7 @@ def test_stored_epochs_that_stop_a_sample_short_are_whole_and_apart(rate_hz):
     levels = np.float32([5, -900, 40])
     samples, breaks = rate_hz * np.arange(3) + round(0.2 * rate_hz), [rate_hz, 2 * rate_hz]
     times_ms = epoch_times_ms((-200, 800), 200)
-    starts, ends = (samples + offset for offset in reach(times_ms, rate_hz))
+    starts, ends = (samples + offset for offset in sample_span(times_ms, rate_hz))
     assert obstacles(starts, ends, 3 * rate_hz, breaks, []).tolist() == [""] * 3
     epochs = cut(np.repeat(levels, rate_hz)[None], rate_hz, samples, times_ms, breaks)
     np.testing.assert_allclose(epochs[:, 0].T, np.tile(levels, (201, 1)), rtol=1e-5)

@@ -73,7 +73,7 @@ class Lab:
 
     def build(self):
         """The flags' titles, by participant."""
-        with chdir(self.folder), patch("erpbci.preprocessing.participant.save_epochs"):
+        with chdir(self.folder), patch("erpbci.preprocessing.storage.folder.save_epochs"):
             plan = self.plan = Plan(Path())
             for subject in plan.subjects("mine"):
                 step = plan.step("preprocess", "mine", subject)

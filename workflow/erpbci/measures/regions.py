@@ -36,8 +36,8 @@ def trial_groups(cell: Cell, settings: GroupedMeasure) -> Iterator[tuple[dict[st
 
 def measured_on(epochs: EpochSet, region: list[str] | str) -> dict[str, Any]:
     """The columns channels and warnings."""
-    channels, warning = region_channels(region, epochs.channels, epochs.left_out)
-    return {"channels": ", ".join(channels), "warnings": warning}
+    channels, problems = region_channels(region, epochs.channels, epochs.left_out)
+    return {"channels": ", ".join(channels), "warnings": problems}
 
 
 def class_means(epochs: EpochSet, values: NDArray, unit: str) -> dict[str, Any]:

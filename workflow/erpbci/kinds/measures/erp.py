@@ -128,7 +128,7 @@ class Erp(EpochMeasure):
                     row |= measured_on(epochs, cell.rois[roi])
                     if doubt := _doubt(epochs, signal_uv, component, row):
                         logging.warning("subject %s: %s", cell.keys["subject"], doubt)
-                        row["warnings"] = "; ".join(filter(None, [row["warnings"], doubt]))
+                        row["warnings"].append(doubt)
                     out.add(**row, **class_counts(cell, epochs))
                     amplitudes = signal_uv[:, around].mean(axis=1)
                     out.add("_trials", epochs.trial_columns, amplitude_uv=amplitudes)

@@ -8,7 +8,7 @@ from erpbci.outputs import whole, write_text
 from erpbci.pipeline.jobs.sources import Listed, resolve
 from erpbci.preprocessing.participant import preprocess_participant
 from erpbci.preprocessing.quality.sketch import FILE
-from erpbci.preprocessing.sketching import Sketcher
+from erpbci.preprocessing.quality.sketcher import Sketcher
 from erpbci.recordings.bids.loading import load_participant
 from erpbci.recordings.recording import Recording
 from erpbci.settings.dataset import Dataset

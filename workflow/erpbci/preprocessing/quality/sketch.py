@@ -62,6 +62,7 @@ def decoded(codes: NDArray[np.uint8]) -> NDArray[np.float64]:
 
 class RecordingSketch(BaseModel):
     """A summary of one recording before filtering."""
+
     name: str
     rate_hz: float
     duration_s: float
@@ -96,6 +97,7 @@ class ClassSketch(BaseModel):
 
 class EpochsSketch(BaseModel):
     """A summary of one set of epochs in one cell."""
+
     keys: dict[str, str]
     name: str
     is_named: bool
@@ -119,5 +121,6 @@ class EpochsSketch(BaseModel):
 
 class Sketch(BaseModel):
     """The summaries of all of one participant's recordings and epochs."""
+
     recordings: list[RecordingSketch] = []
     epochs: list[EpochsSketch] = []

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from erpbci.errors import NotComputable
-from erpbci.preprocessing.channel_rule import found
+from erpbci.preprocessing.channel_rule import present_channels
 from erpbci.report.quality.case import FEWEST_LOST, MINOR, Case, Flag, percent, some
 from erpbci.report.quality.remedies import Edit, Remedy
 from erpbci.settings.wording import listed
@@ -36,7 +36,7 @@ def _interpolating(case: Case, names: list[str], sets: list[str]) -> list[Edit]:
     for name in sets:
         own = case.epochs[name]
         barred = [*own.eye_channels, *(own.reference if isinstance(own.reference, list) else [])]
-        if not (own.interpolate_bad or found(barred, names)) and found(
+        if not (own.interpolate_bad or present_channels(barred, names)) and present_channels(
             own.channels or names, names
         ):
             return case.setting(name, "interpolate_bad", to=True)

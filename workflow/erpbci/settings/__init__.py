@@ -1,1 +1,5 @@
-"""What users write in YAML, as validated models. Nothing here imports a numerical library."""
+"""The validated models of what users type in YAML and in small tables.
+
+Nothing here computes a result, or imports a numerical library. The models that name kinds, Study
+and Project, are in studies/.
+"""

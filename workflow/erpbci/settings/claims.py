@@ -1,7 +1,8 @@
-"""What a study expects to find, and the test that decides it."""
+"""The settings of a claim: what a study expects to find, and the test that decides it."""
 
 import re
 from dataclasses import dataclass
+from math import inf
 from typing import Literal, Self
 
 from pydantic import Field, PositiveFloat, field_validator, model_validator
@@ -19,19 +20,24 @@ FORMS = (
 
 @dataclass(frozen=True)
 class Expectation:
+    """What a claim's `expect` means."""
+
     relation: str
-    """`>`, `<`, `≠` or `=`, of the effect to zero; or `in`, of the estimate to `bounds`."""
+    """How the effect should compare with zero: `>`, `<`, `≠` or `=`. It is `in` if the estimate
+    should lie within `bounds`."""
     levels: tuple[str, str] | None = None
-    bounds: tuple[float, float] = (-float("inf"), float("inf"))
+    """The levels A and B of `A > B`, `A < B` or `A = B`. It is None for the other forms."""
+    bounds: tuple[float, float] = (-inf, inf)
 
 
 def parse_expectation(text: str) -> Expectation:
+    """Return the meaning of a claim's `expect`, or raise ValueError if it has none of the `FORMS`."""
     plain = " ".join(text.lower().replace("−", "-").split())
     if plain in _SIGNS:
         return Expectation(_SIGNS[plain])
     if found := re.fullmatch(f"(above|below) {_NUMBER}", plain):
-        bound, far = float(found[2]), float("inf")
-        return Expectation("in", bounds=(bound, far) if found[1] == "above" else (-far, bound))
+        bound = float(found[2])
+        return Expectation("in", bounds=(bound, inf) if found[1] == "above" else (-inf, bound))
     if found := re.fullmatch(f"between {_NUMBER} and {_NUMBER}", plain):
         if float(found[1]) >= float(found[2]):
             raise ValueError("give the lower bound first")
@@ -43,30 +49,35 @@ def parse_expectation(text: str) -> Expectation:
 
 
 class Claim(Settings):
-    """A conclusion, tied to the test that decides it. Its verdict is in `claims.tsv`."""
+    """A claim is a conclusion that is tied to the test that decides it. Its verdict is written to
+    `claims.tsv`.
+    """
 
     text: str = Field(min_length=1, max_length=2000)
-    """The claim, as a sentence."""
+    """This states the claim as a sentence."""
     place: str = ""
-    """Where the paper or the preregistration makes it."""
+    """This says where the paper or the preregistration makes the claim."""
     test: str | None = None
-    """The table of the statistic that decides it."""
+    """This names the table of the statistic that decides the claim."""
     where: dict[str, Criterion] = {}
-    """The row or rows of that table, written like a statistic's `where`."""
+    """This picks one or more rows of that table. It is written like a statistic's `where`."""
     expect: str | None = Field(default=None, max_length=500)
-    """`A < B`, `A > B` or `A = B` of two levels that the test compares; `positive`, `negative`,
-    `difference` or `no difference`; `above X`, `below X` or `between X and Y`."""
+    """This is the expected result. Write `A < B`, `A > B` or `A = B` for two levels that the
+    test compares. You can also write `positive`, `negative`, `difference`, `no difference`,
+    `above X`, `below X` or `between X and Y`."""
     within: PositiveFloat | None = None
-    """The smallest effect of interest, in the estimate's unit. Only with it can `no difference` be
-    supported, or `difference` be contradicted."""
+    """This is the smallest effect of interest, in the unit of the estimate. Without it, `no
+    difference` cannot be supported, and `difference` cannot be contradicted."""
     rows: Literal["all", "any"] = "all"
-    """Whether it must hold in all of those rows, or in one."""
+    """This says whether the claim must hold in `all` of the picked rows, or in `any` one of
+    them."""
     column: Literal["n_any", "n_all", "n_only"] | None = None
-    """For a `count`: the participants whose share is meant; by default, `n_any`."""
+    """For a test of kind `count`, this says which count of participants the claim is about. By
+    default, it is `n_any`."""
     published: str = ""
-    """The paper's estimate, in words or as a number."""
+    """This is the paper's own estimate, in words or as a number."""
     untestable: str | None = Field(default=None, min_length=1)
-    """Why it cannot be tested. Its verdict is then `not tested`."""
+    """This says why the claim cannot be tested. Its verdict is then `not tested`."""
 
     @field_validator("expect")
     @classmethod
@@ -81,10 +92,11 @@ class Claim(Settings):
             raise ValueError(
                 "give `test` and `expect`, or say under `untestable` why there is none"
             )
-        if self.within and self.expect and self.expectation.relation not in "=≠":
+        if self.within and self.expect and self.expectation.relation not in ("=", "≠"):
             raise ValueError("`within` goes with `no difference`, `A = B` or `difference` only")
         return self
 
     @property
     def expectation(self) -> Expectation:
+        """Return the meaning of `expect`, which must be given."""
         return parse_expectation(self.expect or "")

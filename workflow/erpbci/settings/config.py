@@ -8,26 +8,26 @@ from erpbci.settings.base import FileStem, Settings, Texts
 
 
 class Config(Settings):
-    """config/config.yaml."""
+    """These are the keys of `config/config.yaml`, which says what to build."""
 
     studies: list[FileStem] = Field(min_length=1, max_length=200)
-    """The studies to build: files in config/studies, or shipped ones."""
+    """These studies are built. Each is a file in config/studies, or a shipped study."""
     scale: Literal["demo", "paper"] = "demo"
-    """Size of simulated cohorts, unless a dataset sets its own."""
+    """This sets the size of simulated cohorts, unless a dataset sets its own."""
     compact_epochs: bool | None = None
-    """Store overlapping epochs as one signal, in place of `_epo.fif`. The results are the same. By
-    default, only simulated cohorts at `scale: paper` do."""
+    """If true, overlapping epochs are stored as one signal, and not as `_epo.fif` files. The
+    results are the same. By default, this is done only for simulated cohorts at `scale: paper`."""
     plugins: Texts = []
-    """Python files in the project folder that add kinds or estimators. Their code runs."""
+    """These Python files in the project folder add kinds or estimators. Their code is run."""
 
 
 class Paper(Settings):
-    """The paper whose printed values stand beside the recomputed ones."""
+    """The report shows this paper's printed values beside the recomputed ones."""
 
     name: FileStem
-    """Its values are in `config/published/<name>.tsv`, and its own dataset says
-    `recordings_of: <name>`."""
+    """The paper's values are in `config/published/<name>.tsv`. The dataset with its original
+    recordings says `recordings_of: <name>`."""
     citation: str = ""
-    """How the report cites it."""
+    """The report cites the paper with these words."""
     must_agree: bool = True
-    """Whether `erpbci verify` fails on a difference."""
+    """If true, `erpbci verify` fails when a recomputed value differs from the printed one."""

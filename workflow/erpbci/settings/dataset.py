@@ -1,4 +1,4 @@
-"""A dataset says where recordings are and what their markers mean."""
+"""The settings of a dataset, which say where the recordings are and what their markers mean."""
 
 import re
 from typing import Annotated, Any, Literal, Self
@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, PositiveFloat, field_validator, model_validator
 
 from erpbci.parsing.names import legal_label, match_subject
-from erpbci.settings.base import Settings
+from erpbci.settings.base import InvalidSetting, Settings
 from erpbci.settings.events import Events, Names
 from erpbci.settings.simulation import Simulation
 from erpbci.settings.validation import suggest
@@ -16,7 +16,7 @@ MICROVOLTS_PER = {"V": 1e6, "mV": 1e3, "uV": 1.0, "nV": 1e-3}
 
 
 def unit_named(text: Any) -> Any:
-    """V, mV, uV or nV for any usual spelling of them; other values come back as they are."""
+    """Return V, mV, uV or nV for any usual spelling of them, and any other value unchanged."""
     if not isinstance(text, str):
         return text
     short = re.sub(r"volts?$", "v", text.strip().lower().replace(" ", ""))
@@ -25,10 +25,12 @@ def unit_named(text: Any) -> Any:
 
 
 def _lower(text: Any) -> Any:
+    """Accept a choice in any letter case."""
     return text.strip().lower() if isinstance(text, str) else text
 
 
 def _hertz(text: Any) -> Any:
+    """Accept a frequency that is followed by `Hz`."""
     return re.sub(r"(?i)\s*hz$", "", text) if isinstance(text, str) else text
 
 
@@ -52,150 +54,177 @@ _ONLY_FOR = {
     "moabb": ("moabb",),
     "moabb_options": ("moabb",),
 }
+"""The keys that only some formats read. With any other format they are refused."""
 
 
 class ChannelChanges(Settings):
-    """What differs for one participant."""
+    """These settings apply to one participant's channels, besides those for everyone."""
 
     rename_channels: dict[str, str] = Field(default_factory=dict)
-    """Name in the file: name to use."""
+    """This maps a channel's name in the file to the name to use."""
     channel_types: dict[str, ChannelType] = Field(default_factory=dict)
-    """Channel: `eeg`, `eog` or `misc`."""
+    """This sets the type of each channel named here to `eeg`, `eog` or `misc`."""
     bad_channels: Names = Field(default_factory=list)
-    """Channels to leave out of every analysis."""
+    """These channels are left out of every analysis."""
 
 
 class Exclusion(Settings):
-    """Recordings to leave out: those that fit everything given here."""
+    """An exclusion leaves out the recordings that match everything that it gives."""
 
     subject: str | None = None
-    """The participant."""
+    """Only this participant's recordings are left out."""
     session: str | None = None
-    """The session."""
+    """Only recordings of this session are left out."""
     run: str | None = None
-    """The run, as its number or as it stands in the path."""
+    """Only this run is left out. Give its number, or its name as it stands in the path."""
     condition: str | None = None
-    """The condition in the path."""
+    """Only recordings with this condition in their path are left out."""
     file: str | None = None
-    """The recording's name, or the end of its path. It may hold `*`."""
+    """Only the recording with this name, or whose path ends like this, is left out. It may
+    contain `*`."""
     reason: str = Field(min_length=1)
-    """Why, for the report."""
+    """This says why they are left out. The report quotes it."""
 
     @model_validator(mode="after")
     def _names_something(self) -> Self:
         if not any((self.subject, self.session, self.run, self.condition, self.file)):
-            raise ValueError("say what to exclude: a subject, session, run, condition or file")
+            raise InvalidSetting(
+                "it does not say what to exclude",
+                "Give a subject, session, run, condition or file.",
+            )
         return self
 
 
 class Dataset(Settings):
-    """One file in config/datasets."""
+    """A dataset is the file `config/datasets/<name>.yaml`. It says where the recordings are, and
+    what their markers mean.
+    """
 
     description: str = ""
-    """A sentence or two for the report and the BIDS README."""
+    """This describes the dataset in a sentence or two, for the report and the BIDS README."""
     format: Annotated[Format, BeforeValidator(_lower)]
-    """How the recordings are stored."""
+    """This says how the recordings are stored."""
     root: str | None = None
-    """The folder of the recordings: absolute, or relative to the project. Tables named in this
-    file are looked for there, and then in the project."""
+    """This is the folder of the recordings, as an absolute path or from the project folder.
+    Tables that this file names are looked for there first, and then in the project folder."""
     files: str | None = None
-    """The path of each recording under `root`, with {subject}, {session}, {run}, {condition} and
-    `*`. For `bcipy` it matches folders. Without {subject} there is one participant, 01."""
+    """This pattern gives the path of each recording under `root`. It may contain {subject},
+    {session}, {run}, {condition} and `*`. For `bcipy` it matches folders. Without {subject},
+    there is one participant, called 01."""
     paradigm: Annotated[Paradigm, BeforeValidator(_lower)] = "oddball"
-    """The kind of task."""
+    """This is the kind of task that the participants did."""
     events: Events = Field(default_factory=Events)
-    """What the markers mean. BciPy, BCI2000 and MOABB recordings say so themselves."""
+    """This says what the markers mean. BciPy, BCI2000 and MOABB recordings do not need it."""
     line_frequency: Hertz | None = Field(default=None, le=1000)
-    """The mains frequency in Hz."""
+    """This is the mains frequency in Hz."""
     reference: str | None = None
-    """What the recording was made against, such as Pz or linked ears. In a study's new reference
-    it counts as zeros."""
+    """This is the reference during recording, such as Pz or linked ears. When a study
+    re-references the EEG, it counts as a channel of zeros."""
 
     channels: Names | None = Field(default=None, max_length=2048)
-    """The channels to use. If the file names none and has just as many, these are their names."""
+    """Only these channels are used. If the file does not name its channels and has exactly this
+    many, these are their names."""
     channel_names: Names | None = Field(default=None, max_length=2048)
-    """The names of all channels, in the file's order, where the file has none."""
+    """These are the names of all channels in the file's order, for a file that does not name
+    them."""
     rename_channels: dict[str, str] = Field(default_factory=dict)
-    """Name in the file: name to use. Other settings go by the new name."""
+    """This maps a channel's name in the file to the name to use. All other settings use the new
+    name."""
     channel_types: dict[str, ChannelType] = Field(default_factory=dict)
-    """Channel: `eeg`, `eog` or `misc`. It overrules the file, the name and the signal."""
+    """This sets the type of each channel named here to `eeg`, `eog` or `misc`. It overrules what
+    the file, the channel's name and its signal suggest."""
     bad_channels: Names = Field(default_factory=list)
-    """Channels that are bad for everyone."""
+    """These channels are bad for every participant."""
     positions: str | None = Field(default=None, min_length=1)
-    """Where the electrodes lay, for scalp maps and `interpolate_bad`: `file` (BIDS electrodes.tsv,
-    BrainVision, FIF or EEGLAB), one of MNE's montages, such as biosemi64, or a .tsv or .csv table
-    of name, x (right), y (front) and z (up), whose path may hold {subject} and {session}. By
-    default, a template of 10-05 names."""
+    """This says where the electrodes were, for scalp maps and `interpolate_bad`. Give `file` for
+    the positions stored with the recording (BIDS electrodes.tsv, BrainVision, FIF or EEGLAB), or
+    one of MNE's montages, such as biosemi64. You can also give a .tsv or .csv table of name, x
+    (right), y (front) and z (up), whose path may contain {subject} and {session}. By default, a
+    template of the 10-05 names is used."""
     per_participant: dict[str, ChannelChanges] = Field(default_factory=dict)
-    """Participant: further `rename_channels`, `channel_types` and `bad_channels`."""
+    """For each participant named here, this adds to `rename_channels`, `channel_types` and
+    `bad_channels`."""
 
     sampling_rate: Hertz | None = Field(default=None, le=1_000_000)
-    """Samples per second, where the file does not say."""
+    """This is the number of samples per second, for files that do not state it."""
     unit: Unit | None = None
-    """The unit of the stored EEG. It overrides what the file says."""
+    """This is the unit of the stored EEG. It overrules what the file says."""
     gain: float | None = Field(default=None, ge=1e-15, le=1e15)
-    """A factor on the signal, after `unit`: microvolts per count, or the mend for a wrong unit."""
+    """The signal is multiplied by this factor, after `unit` is applied. Use it for microvolts
+    per count, or to correct a wrong unit."""
     trigger_mask: int | None = Field(default=None, gt=0, lt=2**32)
-    """The bits of a trigger channel that count, such as 255 or 0xFF for the lowest eight."""
+    """Only these bits of a trigger channel are read. For example, 255 or 0xFF keeps the lowest
+    eight."""
     marker_column: Names = Field(default_factory=list)
-    """The column, variable or channel that holds the markers; several names if it varies."""
+    """This names the column, variable or channel that holds the markers. Give several names if
+    it differs between files."""
     signal_variable: Names = Field(default_factory=list)
-    """MATLAB and NumPy: the variable or field (`data.X`) with the EEG; by default, the largest
-    matrix. Of several, each is a run. A name may hold {subject}."""
+    """For MATLAB and NumPy files, this names the variable or field (`data.X`) that holds the
+    EEG. By default, the largest matrix is used. If you give several, each becomes a run. A name
+    may contain {subject}."""
     eeg_stream: str | None = None
-    """XDF: the name or type of the EEG stream, if there are several."""
+    """For XDF files with several EEG streams, this is the name or type of the one to use."""
     marker_stream: Names = Field(default_factory=list)
-    """XDF: the names or types of the marker streams. By default, all of them."""
+    """For XDF files, these are the names or types of the marker streams. By default, all are
+    used."""
     static_offset_ms: float | None = None
-    """BciPy: replaces the static offset in devices.json or parameters.json."""
+    """For BciPy, this replaces the static offset in devices.json or parameters.json."""
     copy_phrase: str | None = None
-    """BciPy: the copy-phrase folders, as a pattern like `files`. By default, those that lie beside
-    the calibrations."""
+    """For BciPy, this pattern finds the copy-phrase folders. It is written like `files`. By
+    default, the folders beside the calibrations are used."""
     tasks: Names = Field(default_factory=list)
-    """BIDS: the tasks to use; by default, all. BciPy: `calibration` (default), `copy_phrase`."""
+    """For BIDS, these tasks are used; by default, all are. For BciPy, choose from `calibration`,
+    which is the default, and `copy_phrase`."""
     condition_entity: Literal["task", "acq", "ses", "run"] | None = None
-    """BIDS: the part of the file names that is the condition. BciPy: only `task`."""
+    """For BIDS, this part of the file names is taken as the condition. For BciPy, only `task` is
+    possible."""
     moabb: str | None = None
-    """MOABB: the name of the dataset's class, such as BNCI2014_009."""
+    """For MOABB, this is the name of the dataset's class, such as BNCI2014_009."""
     moabb_options: dict[str, bool | int | float | str | list[int] | list[str]] = Field(
         default_factory=dict
     )
-    """MOABB: arguments of that class."""
+    """For MOABB, these arguments are passed to the dataset's class."""
 
     subjects: Names = Field(default_factory=list)
-    """The participants to use. By default, all."""
+    """Only these participants are used. By default, all are."""
     rename_subjects: dict[str, str] = Field(default_factory=dict)
-    """{subject} in the path: label to use. Keeps names in paths out of BIDS and the report."""
+    """This maps the {subject} in a path to the label to use. It keeps people's names in paths
+    out of BIDS and the report."""
     exclude: list[Exclusion] = Field(default_factory=list)
-    """Participants or recordings to leave out, each with its reason."""
+    """These participants or recordings are left out. Each entry needs a reason."""
     participants: str | None = None
-    """A table with one row per participant. Names, birth dates and contact details are left out."""
+    """This is the path of a table with one row per participant. Its names, birth dates and
+    contact details are not copied."""
     questionnaires: dict[str, str] = Field(default_factory=dict)
-    """Name: a table with one row per participant, or per participant and `condition`."""
+    """This maps the name of each questionnaire to the path of a table. The table has one row per
+    participant, or one per participant and `condition`."""
     private_columns: Names = Field(default_factory=list)
-    """Further columns of those tables and of behaviour logs to keep out of BIDS."""
+    """These further columns of the participants table, the questionnaires and the behaviour logs
+    are kept out of BIDS."""
     public_columns: Names = Field(default_factory=list)
-    """Columns to keep, although their heading or content looks private."""
+    """These columns are copied to BIDS although their heading or content looks private."""
     date_shift_days: int | None = Field(default=None, ge=0, le=100_000)
-    """Dates go into BIDS this many days earlier than they were. By default, no date does."""
+    """Dates are written to BIDS this many days earlier than they were. By default, no date is
+    written."""
 
     authors: Names = Field(default_factory=list)
-    """Who made the dataset, for BIDS."""
+    """These people are named as the authors in BIDS."""
     license: str | None = None
-    """Its licence, such as CC0, for BIDS."""
+    """This licence, such as CC0, is stated in BIDS."""
     funding: Names = Field(default_factory=list)
-    """Its sources of funding, for BIDS."""
+    """These sources of funding are stated in BIDS."""
     ethics_approvals: Names = Field(default_factory=list)
-    """The approvals under which it was recorded, for BIDS."""
+    """These ethics approvals are stated in BIDS."""
 
     recordings_of: str | None = None
-    """The shipped study whose paper's own recordings these are."""
+    """If these are the original recordings of a shipped study's paper, give that study's name
+    here."""
     simulated: bool = False
-    """Whether the files hold synthetic data, so that every output says so."""
+    """Set this to true if the files hold synthetic data, so that every output says so."""
     scale: Literal["demo", "paper"] | None = None
-    """The size of a simulated cohort."""
+    """This sets the size of a simulated cohort. By default, the `scale` of config.yaml is used."""
     simulation: Simulation | None = None
-    """The cohort to make, for `format: simulated`."""
+    """With `format: simulated`, this describes the cohort to make."""
 
     @field_validator("events", mode="before")
     @classmethod
@@ -205,27 +234,31 @@ class Dataset(Settings):
     @field_validator("exclude", mode="before")
     @classmethod
     def _exclusions_have_reasons(cls, exclude: Any) -> Any:
+        """Accept one exclusion without a list, and the short form `{subject or file: reason}`."""
         if isinstance(exclude, dict) and "reason" not in exclude:
             return [
                 {"file" if re.search(r"[./\\*]", str(key)) else "subject": key, "reason": reason}
                 for key, reason in exclude.items()
             ]
-        entries = exclude if isinstance(exclude, list) else [] if exclude is None else [exclude]
+        if exclude is None:
+            return []
+        entries = exclude if isinstance(exclude, list) else [exclude]
         if any(isinstance(entry, str | int) for entry in entries):
-            raise ValueError("give a reason, as in `- {subject: 03, reason: fell asleep}`")
+            raise InvalidSetting("give a reason, as in `- {subject: 03, reason: fell asleep}`")
         return entries
 
     @field_validator("files", "copy_phrase")
     @classmethod
     def _known_placeholders(cls, pattern: str | None) -> str | None:
+        """Return the pattern with forward slashes, if it stays under `root` and is well formed."""
         if pattern is None:
             return None
         for name in re.findall(r"\{([^{}]*)\}", pattern):
             if name not in PLACEHOLDERS:
-                raise ValueError(f"{{{name}}} is no placeholder. {suggest(name, PLACEHOLDERS)}")
+                raise InvalidSetting(f"{{{name}}} is no placeholder", suggest(name, PLACEHOLDERS))
         pattern = pattern.replace("\\", "/")
         if re.match(r"/|[A-Za-z]:/", pattern) or ".." in pattern.split("/"):
-            raise ValueError("the pattern must stay under `root`. Put the folder in `root`")
+            raise InvalidSetting("the pattern must stay under `root`", "Put the folder in `root`.")
         return pattern
 
     @field_validator("questionnaires")
@@ -233,58 +266,87 @@ class Dataset(Settings):
     def _plain_names(cls, tables: dict[str, str]) -> dict[str, str]:
         for name in tables:
             if not re.fullmatch(r"[A-Za-z0-9_-]+", name) or name == "participants":
-                raise ValueError(f"`{name}` cannot name a table. Use letters, digits and _")
+                raise InvalidSetting(f"`{name}` cannot name a table", "Use letters, digits and _.")
         return tables
 
     @model_validator(mode="after")
     def _fits_format(self) -> Self:
+        """Refuse a key that the format needs and lacks, or that the format would not read."""
         if (self.format == "simulated") != (self.simulation is not None):
-            raise ValueError("`format: simulated` and `simulation` go together. Give both or none")
+            raise InvalidSetting(
+                "`format: simulated` and `simulation` go together",
+                "Give both or none.",
+                "simulation",
+            )
         if self.format == "simulated" and self.root is not None:
-            raise ValueError("a simulated dataset has no `root`. Remove it")
+            raise InvalidSetting("a simulated dataset has no `root`", "Remove it.", "root")
         if self.root is None and self.format not in ("simulated", "moabb"):
-            raise ValueError("`root` is missing. Give the folder that holds the recordings")
+            raise InvalidSetting(
+                "`root` is missing", "Give the folder that holds the recordings.", "root"
+            )
         if self.files is None and self.format not in ("simulated", "moabb", "bids"):
-            raise ValueError('`files` is missing. Give a pattern such as "{subject}/{run}.csv"')
+            raise InvalidSetting(
+                "`files` is missing", 'Give a pattern such as "{subject}/{run}.csv".', "files"
+            )
         if self.files is not None and self.format in ("moabb", "bids"):
-            raise ValueError(f"`format: {self.format}` finds its own files. Remove `files`")
+            raise InvalidSetting(
+                f"`format: {self.format}` finds its own files", "Remove `files`.", "files"
+            )
         if self.format == "moabb" and self.moabb is None:
-            raise ValueError("`moabb` is missing. Name the dataset, such as BNCI2014_009")
+            raise InvalidSetting(
+                "`moabb` is missing", "Name the dataset, such as BNCI2014_009.", "moabb"
+            )
         stored_as = self.simulation.written_as if self.simulation else self.format
         for key, formats in _ONLY_FOR.items():
             if getattr(self, key) not in (None, [], {}) and stored_as not in formats:
-                raise ValueError(f"`{key}` is only for {' and '.join(formats)}. Remove it")
+                raise InvalidSetting(
+                    f"`{key}` is only for {' and '.join(formats)}", "Remove it.", key
+                )
         if self.events.rows and not self.events.grid and stored_as != "bci2000":
-            raise ValueError("`events.rows` needs `events.grid`. Give its symbols, row by row")
+            raise InvalidSetting(
+                "`events.rows` needs `events.grid`", "Give its symbols, row by row.", "events.grid"
+            )
         return self
 
     @property
     def is_simulated(self) -> bool:
-        """Whether no person gave these data."""
+        """Return whether the data are synthetic, and so come from no person."""
         return self.simulated or self.simulation is not None or self.moabb == "FakeDataset"
 
     @property
     def positions_table(self) -> str | None:
+        """Return `positions` if it is the path of a table, and otherwise None."""
         is_table = (self.positions or "").lower().endswith((".tsv", ".csv", ".txt"))
         return self.positions if is_table else None
 
     def as_recorded(self, root: str) -> Self:
-        """A simulated dataset as its reader sees it, once it has been written to `root`."""
+        """Return a simulated dataset as an ordinary one, whose files have been written to `root`.
+
+        Any other dataset is returned unchanged.
+        """
         if self.simulation is None:
             return self
         recorded = {"format": self.simulation.written_as, "root": root}
         return self.model_copy(update={**recorded, "simulation": None, "simulated": True})
 
     def for_participant(self, label: str) -> Self:
-        """The dataset without what concerns other people."""
+        """Return the dataset without the settings that concern only other participants.
+
+        A change to those settings then reruns none of this participant's jobs.
+        """
 
         def concerned(typed: str | None) -> bool:
             return typed is None or match_subject(typed, [label]) is not None
 
+        own_changes = {
+            subject: changes
+            for subject, changes in self.per_participant.items()
+            if concerned(subject)
+        }
         return self.model_copy(
             update={
                 "exclude": [entry for entry in self.exclude if concerned(entry.subject)],
-                "per_participant": {k: v for k, v in self.per_participant.items() if concerned(k)},
+                "per_participant": own_changes,
                 "rename_subjects": {
                     old: new
                     for old, new in self.rename_subjects.items()

@@ -1,6 +1,6 @@
-"""The docstring under each setting, read when it is asked for.
+"""Reads the docstring under a setting, for the reference and the editor's schemas.
 
-Pydantic can read them as it makes each class, but that adds half a second to every command.
+Pydantic could read these as it makes each class, but that adds half a second to every command.
 """
 
 import ast
@@ -12,23 +12,22 @@ from itertools import pairwise
 from pydantic import BaseModel
 
 
-@cache
-def _in_module(name: str) -> dict[tuple[str, str], str]:
-    """By class and field."""
-    tree = ast.parse(inspect.getsource(sys.modules[name]))
-    return {
-        (model.name, field.target.id): inspect.cleandoc(after.value.value)
-        for model in tree.body
-        if isinstance(model, ast.ClassDef)
-        for field, after in pairwise(model.body)
-        if isinstance(field, ast.AnnAssign) and isinstance(field.target, ast.Name)
-        if isinstance(after, ast.Expr) and isinstance(after.value, ast.Constant)
-        if isinstance(after.value.value, str)
-    }
-
-
 def description(model: type[BaseModel], field: str) -> str | None:
-    """That of the nearest class that declares the field."""
-    owner = next(each for each in model.__mro__ if field in inspect.get_annotations(each))
-    written = _in_module(owner.__module__).get((owner.__name__, field))
+    """Return a setting's description from the nearest class that declares it, or None."""
+    owner = next(cls for cls in model.__mro__ if field in inspect.get_annotations(cls))
+    written = _docstrings_in(owner.__module__).get((owner.__name__, field))
     return model.model_fields[field].description or written
+
+
+@cache
+def _docstrings_in(module: str) -> dict[tuple[str, str], str]:
+    """Return the docstring under each field in a module, by the names of its class and field."""
+    docstrings = {}
+    for model in ast.parse(inspect.getsource(sys.modules[module])).body:
+        if not isinstance(model, ast.ClassDef):
+            continue
+        for statements in pairwise(model.body):
+            match statements:
+                case ast.AnnAssign(target=ast.Name(field)), ast.Expr(ast.Constant(str(text))):
+                    docstrings[model.name, field] = inspect.cleandoc(text)
+    return docstrings

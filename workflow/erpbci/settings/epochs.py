@@ -1,115 +1,135 @@
-"""From the continuous signal to epochs."""
+"""The settings that say how the continuous signal is filtered, cut into epochs and cleaned."""
 
 from typing import Literal, Self
 
 from pydantic import Field, PositiveFloat, model_validator
 
-from erpbci.settings.base import Settings, Span
+from erpbci.settings.base import InvalidSetting, Settings, Span
 
 LONGEST_MS = 60_000
 SHORTEST_MS = 10
 MOST_SAMPLES = 100_000
 LOWEST_FIR_HZ = 0.01
-"""Such a filter lasts 330 s."""
+"""The lowest cut-off of a FIR filter. Such a filter is already 330 s long."""
 
 
 class Filter(Settings):
-    """A zero-phase filter, never run across a break."""
+    """The filter has zero phase, and is never run across a break in the recording."""
 
     method: Literal["butterworth", "fir"] = "butterworth"
-    """Butterworth, forwards and backwards; or MNE's default FIR design, for which the cut-offs
-    are the edges of the passband."""
+    """`butterworth` is run forwards and backwards. `fir` is MNE's default FIR design, for which
+    the cut-offs are the edges of the passband."""
     highpass_hz: float | None = Field(default=None, ge=0.001)
-    """Lower cut-off."""
+    """This is the lower cut-off frequency."""
     lowpass_hz: float | None = Field(default=None, ge=0.001)
-    """Upper cut-off. Skipped for a recording whose rate cannot hold it."""
+    """This is the upper cut-off frequency. It is skipped for a recording whose sampling rate is
+    too low for it."""
     order: int = Field(default=4, ge=1, le=10)
-    """Butterworth's order, of one pass: 4 gives 48 dB per octave in all."""
+    """This is the order of one pass of the Butterworth filter. Order 4 gives 48 dB per octave
+    over both passes."""
     notch: bool = False
-    """Also remove the dataset's line frequency (quality factor 30)."""
+    """If true, the dataset's line frequency is also removed, by a notch with a quality factor of
+    30."""
 
     @model_validator(mode="after")
     def _passes_something(self) -> Self:
         if self.highpass_hz and self.lowpass_hz and self.highpass_hz >= self.lowpass_hz:
             raise ValueError("highpass_hz must be below lowpass_hz")
         if self.method == "fir" and self.order != Filter.model_fields["order"].default:
-            raise ValueError("a FIR filter's length follows from its cut-offs. Remove `order`")
+            raise InvalidSetting(
+                "a FIR filter's length follows from its cut-offs", "Remove `order`.", "order"
+            )
         if self.method == "fir" and (self.highpass_hz or self.lowpass_hz or 1) < LOWEST_FIR_HZ:
             raise ValueError(f"a FIR filter's cut-offs must be at least {LOWEST_FIR_HZ} Hz")
         return self
 
 
 class Rejection(Settings):
-    """Rules that flag an epoch. Each analysis says, with `reject`, whether it leaves those out."""
+    """These rules flag an epoch as an artefact. Each analysis says, with its key `reject`, whether
+    it leaves flagged epochs out.
+    """
 
     peak_to_peak_uv: PositiveFloat | None = None
-    """Largest range over the whole epoch."""
+    """An epoch is flagged if its range, from lowest to highest sample, exceeds this."""
     magnitude_uv: PositiveFloat | None = None
-    """Largest absolute value."""
+    """An epoch is flagged if an absolute value exceeds this."""
     gradient_uv_per_ms: PositiveFloat | None = None
-    """Largest slope between two samples."""
+    """An epoch is flagged if the slope between two samples exceeds this."""
     range_uv: PositiveFloat | None = None
-    """Largest range within any `range_window_ms`."""
+    """An epoch is flagged if its range within any window of `range_window_ms` exceeds this."""
     range_window_ms: PositiveFloat = 50
-    """The window of `range_uv`."""
+    """This is the length of the window for `range_uv`."""
     flat_uv: PositiveFloat | None = None
-    """Smallest range within any `flat_window_ms`."""
+    """An epoch is flagged if its range within any window of `flat_window_ms` is below this."""
     flat_window_ms: PositiveFloat = 100
-    """The window of `flat_uv`."""
+    """This is the length of the window for `flat_uv`."""
     outlier_sd: PositiveFloat | None = None
-    """Largest range, in robust SDs above that channel's median range: adapts to the headset."""
+    """An epoch is flagged if its range lies more than this many robust SDs above the channel's
+    median range. This rule adapts to the headset."""
     outlier_floor_uv: PositiveFloat = 75
-    """A range under this is never an outlier, so a clean recording keeps its large responses."""
+    """A range below this is never an outlier, so that a clean recording keeps its large
+    responses."""
     channels: Literal["eeg", "eeg_and_eog"] | list[str] = "eeg"
-    """The channels to look at."""
+    """The rules are applied to these channels."""
     before_reference: bool = False
-    """Judge the signal as recorded, and re-reference afterwards."""
+    """If true, the rules are applied before re-referencing, to the signal with its recorded
+    reference."""
 
 
 class Ocular(Settings):
-    """Correction of blinks and eye movements, fitted per recording and blind to the classes."""
+    """Blinks and eye movements are corrected in each recording, without using the classes of the
+    stimuli.
+    """
 
     method: Literal["regression", "ica"]
-    """MNE's EOG regression, or removal of the independent components that follow the EOG."""
+    """`regression` is MNE's EOG regression. `ica` removes the independent components that follow
+    the EOG."""
     channels: list[str] | None = None
-    """Channels that see the eyes; by default, those of type eog. They are not corrected, and
-    are in no reference and no region."""
+    """These channels record the eyes. By default, the channels of type eog are used. They are
+    not corrected, and are part of no reference and no region."""
     min_correlation: float = Field(default=0.7, gt=0, lt=1)
-    """For ica: how closely a component must follow one of those channels."""
+    """With `ica`, a component is removed if it correlates more strongly than this with one of
+    the eye channels."""
 
 
 class EpochSettings(Settings):
-    """One way to cut epochs. A study can have several, each under its own name."""
+    """These settings describe one way to make epochs. A study can have several, each under its own
+    name.
+    """
 
     window_ms: Span
-    """Start and end, from stimulus onset."""
+    """This gives the start and the end of an epoch, measured from stimulus onset."""
     baseline_ms: Span | None = None
-    """The mean of this window is subtracted."""
+    """The mean of this window is subtracted from each epoch."""
     filter: Filter = Filter()
-    """Applied to the continuous signal."""
+    """This filter is applied to the continuous signal."""
     resample_hz: float | None = Field(default=None, ge=10, le=20_000)
-    """Rate of the epochs. Each is timed from its own event, so no precision is lost."""
+    """The epochs are resampled to this rate. Each is timed from its own event, so no precision
+    of timing is lost."""
     reference: Literal["average"] | list[str] | None = None
-    """New reference: the average, or the mean of some channels, which are then dropped. The
-    dataset's own `reference` counts as a channel of zeros."""
+    """The EEG is re-referenced to the average, or to the mean of the listed channels, which are
+    then dropped. The dataset's own `reference` counts as a channel of zeros."""
     channels: list[str] | None = None
-    """Channels to keep; by default, all EEG."""
+    """Only these channels are kept. By default, all EEG channels are."""
     detrend: bool = False
-    """Remove each epoch's linear trend, before the baseline."""
+    """If true, each epoch's linear trend is removed before the baseline is subtracted."""
     noisy_channel_ratio: float | None = Field(default=None, gt=1)
-    """Mark a channel bad if its robust SD is this many times the median channel's."""
+    """A channel is marked bad if its robust SD exceeds this many times that of the median
+    channel."""
     interpolate_bad: bool = False
-    """Interpolate bad channels by spherical splines, before re-referencing, and so keep them."""
+    """If true, bad channels are kept. They are interpolated by spherical splines before
+    re-referencing."""
     ocular: Ocular | None = None
-    """Optional ocular correction."""
+    """This corrects blinks and eye movements. By default, they are not corrected."""
     autoreject: bool = False
-    """Repair or flag epochs by thresholds that autoreject learns. Needs `erpbci[autoreject]`."""
+    """If true, epochs are repaired or flagged by thresholds that the package autoreject learns.
+    It needs `erpbci[autoreject]`."""
     reject: Rejection = Rejection()
-    """Artefact rules."""
+    """These rules flag epochs as artefacts."""
     pair_rows_and_columns: bool = False
-    """In a matrix speller, average each row with each column of the same repetition."""
+    """If true, each row of a matrix speller is averaged with each column of the same repetition."""
     keep_continuous: bool = False
-    """Also save the filtered continuous signal. An `overlap` measure turns this on."""
+    """If true, the filtered continuous signal is saved too. An `overlap` measure turns this on."""
 
     @model_validator(mode="after")
     def _baseline_inside(self) -> Self:
@@ -133,11 +153,14 @@ class EpochSettings(Settings):
 
     @property
     def eye_channels(self) -> list[str]:
+        """Return the channels that `ocular.channels` names, or an empty list."""
         return (self.ocular.channels if self.ocular else None) or []
 
     def covers(self, window_ms: tuple[float, float]) -> bool:
+        """Return whether the window lies within the epochs."""
         return self.window_ms[0] <= window_ms[0] and window_ms[1] <= self.window_ms[1]
 
     def channels_needed(self) -> list[str]:
+        """Return every channel that these settings name, and that a recording must therefore have."""
         named = [self.reference, self.channels, self.reject.channels, self.eye_channels]
         return [name for names in named if isinstance(names, list) for name in names]

@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from erpbci.settings.base import Settings
+from erpbci.settings.base import InvalidSetting, Settings
 
 LONGEST_RANGE = 10_000
 MOST_MARKERS = 100_000
@@ -19,11 +19,15 @@ TRIAL_COLUMNS = (
     *("sequence", "selection", "intended", "condition"),
 )
 NO_CLASS = ("target", "nontarget", "unlabelled", "na", "nan", "null", "inf", "true", "false")
-"""These are taken, or would not come back from a table as text."""
+"""Words that cannot name a class. They are taken, or would not be read back from a table as
+text."""
 
 
 def expand_range(text: str) -> list[str]:
-    """`S1..S3` and `S1..3` give S1, S2, S3; any other text gives itself."""
+    """Return the markers of a range: `S1..S3` and `S1..3` both give S1, S2 and S3.
+
+    Any other text is returned as a list of one.
+    """
     match = re.fullmatch(r"(\D*?)(\d{1,9}) *\.\. *(?:\1)?(\d{1,9})", text.strip())
     if not match:
         return [text]
@@ -34,11 +38,15 @@ def expand_range(text: str) -> list[str]:
 
 
 def _listed(value: Any) -> Any:
-    values = value if isinstance(value, list | tuple) else [] if value is None else [value]
+    """Accept a single value or null in place of a list, and take `true` and `false` as text."""
+    if value is None:
+        return []
+    values = value if isinstance(value, list | tuple) else [value]
     return [str(item) if isinstance(item, bool) else item for item in values]
 
 
 def _expand_list(markers: list[str]) -> list[str]:
+    """Return the markers with each range written out."""
     expanded: list[str] = []
     for typed in markers:
         expanded += expand_range(typed)
@@ -46,19 +54,23 @@ def _expand_list(markers: list[str]) -> list[str]:
     return expanded
 
 
-def _check_count(markers: int) -> None:
-    if markers > MOST_MARKERS:
-        raise ValueError(f"its ranges hold over {MOST_MARKERS} markers. Use a pattern with *")
+def _check_count(n_markers: int) -> None:
+    """Refuse ranges that together hold too many markers."""
+    if n_markers > MOST_MARKERS:
+        raise InvalidSetting(
+            f"its ranges hold over {MOST_MARKERS} markers", "Use a pattern with *."
+        )
 
 
 def _own_values(value: Any) -> Any:
-    """Markers that are merely listed stand for themselves."""
+    """Accept a list in place of a mapping. Each marker then has itself as its value."""
     if isinstance(value, list) and all(isinstance(item, str | int) for item in value):
         return {str(item): "*" if "*" in str(item) else str(item) for item in value}
     return value
 
 
 def _expand_mapping(mapping: dict[str, str]) -> dict[str, str]:
+    """Return the mapping with each range of markers written out beside its values."""
     expanded: dict[str, str] = {}
     for typed, value in mapping.items():
         markers, values = expand_range(typed), [value]
@@ -72,6 +84,7 @@ def _expand_mapping(mapping: dict[str, str]) -> dict[str, str]:
 
 
 def _joined_rows(grid: Any) -> Any:
+    """Accept a row of the grid as a list of symbols, as well as one text."""
     if not isinstance(grid, list):
         return grid
     return ["".join(map(str, row)) if isinstance(row, list) else row for row in grid]
@@ -86,16 +99,18 @@ MarkerValues = Annotated[
 
 
 class Photodiode(Settings):
-    """A light sensor's channel says when each stimulus really appeared."""
+    """A light sensor's channel shows when each stimulus really appeared."""
 
     channel: str
-    """The sensor's channel."""
+    """This is the name of the sensor's channel."""
     edge: Literal["auto", "rising", "falling"] = "auto"
-    """How the signal changes at a stimulus. `auto` takes the edge that follows markers sooner."""
+    """This says whether the signal rises or falls at a stimulus. `auto` takes the edge that
+    follows the markers sooner."""
     window_ms: tuple[Shift, Shift] = (-20, 150)
-    """Where to look for the edge, from the marker."""
+    """The edge is looked for in this window, measured from the marker."""
     threshold: float = Field(default=0.5, gt=0, lt=1)
-    """How much of its change the signal has made at the onset. Lower it for a slow sensor."""
+    """The onset is the moment at which the signal has made this share of its change. Lower it
+    for a slow sensor."""
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -105,103 +120,124 @@ class Photodiode(Settings):
 
 
 class Events(Settings):
-    """How markers become the trial table."""
+    """These settings say how the markers become the trial table."""
 
     target: Markers = Field(default_factory=list)
-    """Markers of target stimuli."""
+    """These markers stand for target stimuli."""
     nontarget: Markers = Field(default_factory=list)
-    """Markers of non-target stimuli."""
+    """These markers stand for non-target stimuli."""
     classes: dict[str, Markers] = Field(default_factory=dict, max_length=50)
-    """Name: the markers of a further class of stimuli, such as a novel sound, for a study's
-    `contrasts`. They may be targets or non-targets too."""
+    """This maps the name of each further class of stimuli, such as a novel sound, to its
+    markers. A study's `contrasts` can use these classes. Their stimuli may also be targets or
+    non-targets."""
     target_flag: Names = Field(default_factory=list)
-    """A column, variable or row, given as `marker_column` is, that is not zero at a target. It is
-    not a channel. A recording without it has unlabelled stimuli."""
+    """This names a column, variable or row that is not zero at a target. It is written like
+    `marker_column`, and is not used as a channel. In a recording that lacks it, the stimuli are
+    unlabelled."""
     file: str | None = None
-    """A table of markers by sample, seconds or timestamp, in place of those in the recording. Its
-    path may hold {subject}, {session}, {run}, {condition} and {name}, the recording's own name
-    without its ending: `"{name}_events.csv"` lies beside the recording."""
+    """This is the path of a table of markers, which replace those in the recording. Their times
+    are samples, seconds or timestamps. The path may contain {subject}, {session}, {run},
+    {condition} and {name}, which is the recording's name without its ending. For example,
+    `"{name}_events.csv"` lies beside the recording."""
     column: str | None = None
-    """The column of BIDS events.tsv, or of `file`, that holds the markers. By default, the one in
-    which they are found."""
+    """This column of the BIDS events.tsv, or of `file`, holds the markers. By default, the
+    column in which they are found is used."""
     stimuli: MarkerValues = Field(default_factory=dict)
-    """Marker: what it shows, such as a letter or a segment. Without `target` and `nontarget`, a
-    stimulus is a target if it stands for the intended symbol."""
+    """This maps each marker to what it shows, such as a letter or a segment. Without `target`
+    and `nontarget`, a stimulus is a target if it stands for the intended symbol."""
     grid: Annotated[list[str], BeforeValidator(_joined_rows)] = Field(
         default_factory=list, max_length=100
     )
-    """A matrix speller's symbols, one text per row."""
+    """These are the symbols of a matrix speller, with one text per row."""
     rows: Markers = Field(default_factory=list)
-    """The markers of the grid's rows, from the top."""
+    """These are the markers of the grid's rows, from the top."""
     columns: Markers = Field(default_factory=list)
-    """The markers of the grid's columns, from the left."""
+    """These are the markers of the grid's columns, from the left."""
     font: str | None = None
-    """A table of `letter` and `segments` (separated by spaces). Adds the columns `stimulus_type`,
-    `complexity` and `frequency`."""
+    """This is the path of a table with the columns `letter` and `segments` (separated by
+    spaces). It adds the columns `stimulus_type`, `complexity` and `frequency` to the trial
+    table."""
     sequence_start: Markers = Field(default_factory=list)
-    """Markers that start a sequence. Without them, a speller's new sequence starts when a stimulus
-    comes again."""
+    """These markers start a sequence. Without them, a speller's next sequence starts when a
+    stimulus comes again."""
     selection_start: Markers = Field(default_factory=list)
-    """Markers that start the spelling of one symbol."""
+    """These markers start a selection, which is the spelling of one symbol."""
     selection_gap_s: float | None = Field(default=None, gt=0)
-    """A longer pause, from one stimulus onset to the next, ends a selection."""
+    """A selection ends if the time from one stimulus onset to the next is longer than this."""
     repetitions: int | None = Field(default=None, gt=0, le=1000)
-    """That many sequences end a selection."""
+    """A selection ends after this many sequences."""
     intended: MarkerValues = Field(default_factory=dict)
-    """Cue marker: the symbol to attend to from there on. Without `selection_start`, each cue
-    starts a selection."""
+    """This maps each cue marker to the symbol that is attended to from then on. Without
+    `selection_start`, each cue also starts a selection."""
     targets: str | None = None
-    """A table that says what was attended to. Its columns `subject`, `session`, `run`,
-    `condition`, `selection` and those of `blocks` say where, as far as needed; `intended` gives
-    the symbol or stimulus, or `text` a whole word with one symbol per selection. A recording
-    whose cell is empty has unlabelled stimuli."""
+    """This is the path of a table that says what was attended to. Its columns `subject`,
+    `session`, `run`, `condition` and `selection`, and those of `blocks`, say where each row
+    applies; give only those that you need. The column `intended` gives the symbol or stimulus,
+    or `text` gives a whole word with one symbol per selection. A recording whose cell is empty
+    has unlabelled stimuli."""
     blocks: dict[str, MarkerValues] = Field(default_factory=dict)
-    """Column: {marker: value}. The value holds from its marker to the next one. The column
-    `condition` sets the condition."""
+    """This adds columns to the trial table, written as `column: {marker: value}`. A value holds
+    from its marker until the next one. A column called `condition` sets the condition."""
     behaviour: str | None = None
-    """A log with one row per stimulus, sequence or selection, whose columns join the trial table
-    by order. Like `targets` and `font`, its path may hold {subject}, {session}, {run} and
-    {condition}; or the log may have such columns."""
+    """This is the path of a log with one row per stimulus, sequence or selection. Its columns
+    are joined to the trial table in order. Like the paths of `targets` and `font`, it may
+    contain {subject}, {session}, {run} and {condition}. The log may have such columns instead."""
     photodiode: Photodiode | None = None
-    """Moves each stimulus to the edge that a light sensor recorded."""
+    """With this, each stimulus is moved to the edge that a light sensor recorded."""
     delay_ms: Shift = 0
-    """A fixed delay from marker to display, added to every stimulus."""
+    """This fixed delay from marker to display is added to every stimulus."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        """Refuse a marker with two meanings, a misshapen grid, or a block that sets our column."""
         if both := set(self.target) & set(self.nontarget):
-            raise ValueError(f"{min(both)} is both `target` and `nontarget`. Keep one")
+            raise InvalidSetting(
+                f"{min(both)} is both `target` and `nontarget`", "Keep one.", "target"
+            )
         if both := set(self.rows) & set(self.columns):
-            raise ValueError(f"{min(both)} is in both `rows` and `columns`. Keep one")
+            raise InvalidSetting(
+                f"{min(both)} is in both `rows` and `columns`", "Keep one.", "rows"
+            )
         if len({len(row) for row in self.grid}) > 1:
-            raise ValueError("the rows of `grid` differ in length. Write one character per cell")
+            raise InvalidSetting(
+                "the rows of `grid` differ in length", "Write one character per cell.", "grid"
+            )
         shape = (len(self.grid), len(self.grid[0]) if self.grid else 0)
         if self.grid and shape != (len(self.rows), len(self.columns)):
-            raise ValueError(
+            raise InvalidSetting(
                 f"`grid` is {shape[0]} × {shape[1]}, but there are {len(self.rows)} markers in "
-                f"`rows` and {len(self.columns)} in `columns`. Give one for each"
+                f"`rows` and {len(self.columns)} in `columns`",
+                "Give one for each.",
+                "grid",
             )
         if taken := set(self.blocks) & {*TRIAL_COLUMNS[:-1], "sample", "value"}:
-            raise ValueError(f"`blocks` cannot set the column `{min(taken)}`. Rename it")
+            raise InvalidSetting(
+                f"`blocks` cannot set the column `{min(taken)}`", "Rename it.", "blocks"
+            )
         return self
 
     @model_validator(mode="after")
     def _distinct_classes(self) -> Self:
+        """Refuse a further class that has an unusable name, no markers, or another's marker."""
         owners: dict[str, str] = {}
         for name, markers in self.classes.items():
             if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,59}", name) or name.lower() in NO_CLASS:
-                raise ValueError(f"`{name}` cannot name one of `classes`. Choose a plain new word")
+                raise InvalidSetting(
+                    f"`{name}` cannot name one of `classes`", "Choose a plain new word.", "classes"
+                )
             if not markers:
-                raise ValueError(f"the class `{name}` has no markers. List them")
+                raise InvalidSetting(f"the class `{name}` has no markers", "List them.", "classes")
             for marker in markers:
                 if owners.setdefault(marker, name) != name:
-                    raise ValueError(f"{marker} is both `{owners[marker]}` and `{name}`. Keep one")
+                    raise InvalidSetting(
+                        f"{marker} is both `{owners[marker]}` and `{name}`", "Keep one.", "classes"
+                    )
         return self
 
     def tables(self) -> list[str]:
-        """The paths of the files that are named here, with their placeholders."""
+        """Return the paths of the tables that these settings name, with their placeholders."""
         return [name for name in (self.file, self.targets, self.font, self.behaviour) if name]
 
     def stimulus_markers(self) -> list[str]:
-        """Every marker that is said to be a stimulus."""
+        """Return every marker that these settings declare to be a stimulus."""
         return [*self.target, *self.nontarget, *self.stimuli, *self.rows, *self.columns]

@@ -1,19 +1,28 @@
-"""One file's settings laid over another's, or an entry's over those of a named selection."""
+"""Lays settings over others, as `extends`, `per_dataset` and `select` do."""
 
 from typing import Any
 
 _SAME_END = {"min": "above", "above": "min", "max": "below", "below": "max"}
+"""For each key of a range, the other key that bounds the same end."""
 
 
 def laid_over(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
-    """Mappings merge, unless they are of different kinds. A bound replaces the one at its end."""
+    """Return `base` with `changes` applied. Neither is modified.
+
+    Mappings are merged key by key, and any other value is replaced. A mapping that names another
+    `kind` replaces the old one whole. In a range, `above` replaces `min`, and so on.
+    """
     merged = dict(base)
-    if base.keys() | changes.keys() <= _SAME_END.keys():
+    is_range = all(key in _SAME_END for key in [*base, *changes])
+    if is_range:
         merged = {key: value for key, value in base.items() if _SAME_END[key] not in changes}
-    for key, value in changes.items():
-        old = base.get(key)
-        merged[key] = value
-        if isinstance(old, dict) and isinstance(value, dict):
-            other_kind = value.get("kind", old.get("kind")) != old.get("kind")
-            merged[key] = value if other_kind else laid_over(old, value)
+    for key, new in changes.items():
+        merged[key] = laid_over(base[key], new) if _can_merge(base.get(key), new) else new
     return merged
+
+
+def _can_merge(old: Any, new: Any) -> bool:
+    """Return whether both values are mappings, and the new one names no other `kind`."""
+    if not (isinstance(old, dict) and isinstance(new, dict)):
+        return False
+    return "kind" not in new or new["kind"] == old.get("kind")

@@ -1,4 +1,4 @@
-"""Manual corrections, read from a TSV."""
+"""Reads the table of manual corrections that a study names under `overrides`."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,23 +13,25 @@ from erpbci.settings.typed_rows import filled_rows
 from erpbci.settings.validation import suggest, validate
 
 ON_EPOCHS = ("bad_channel", "reject_trial", "keep_trial")
+"""The corrections that preprocessing applies. The others are applied by measures."""
 
 
 class Override(Settings):
-    """One row of the file. An empty condition or roi means all of them."""
+    """Each row of a study's `overrides` file is one manual correction."""
 
     subject: str
-    """The participant."""
+    """This is the participant whose result is corrected."""
     condition: str | None = None
-    """The condition."""
+    """The correction applies to this condition. If the cell is empty, it applies to all."""
     setting: Literal["latency_ms", "iaf_hz", "bad_channel", "reject_trial", "keep_trial"]
-    """What to correct."""
+    """This says what is corrected."""
     component: str | None = None
-    """For latency_ms: the component."""
+    """For `latency_ms`, this names the ERP component."""
     roi: str | None = None
-    """For latency_ms: the region."""
+    """For `latency_ms`, this names the region. If the cell is empty, all regions are corrected."""
     value: str
-    """The latency, frequency or channel, or the number in the results' `trial` column."""
+    """This is the latency, the frequency or the channel. For a trial, it is the number in the
+    `trial` column of the results."""
 
     @model_validator(mode="after")
     def _fits_setting(self) -> Self:
@@ -40,7 +42,7 @@ class Override(Settings):
         return self
 
     def applies(self, **place: str) -> bool:
-        """Whether it concerns this condition, component or roi, in any letter case."""
+        """Return whether the row concerns this condition, component or roi, in any letter case."""
         return all(
             (getattr(self, key) or value).lower() == value.lower() for key, value in place.items()
         )
@@ -49,34 +51,49 @@ class Override(Settings):
 def read_overrides(
     path: Path, subjects: list[str], excluded: Sequence[str] = (), /, **names: list[str]
 ) -> list[Override]:
-    """The file's rows, with each participant under their BIDS label.
+    """Return the file's rows, with each participant under their BIDS label.
 
-    Rows of the `excluded` are passed over. `names` lists what may stand under roi and component.
+    Rows of `excluded` participants are skipped. `names` lists the values that are allowed in the
+    columns `roi` and `component`.
     """
     overrides = []
-    for place, given in filled_rows(path):
-        if "setting" in given:
-            given["setting"] = given["setting"].lower()
-        if "value" in given and given.get("setting") != "bad_channel":
-            given["value"] = _decimal_point(given["value"])
-        override = validate(Override, given, place)
-        for column, valid in names.items():
-            if column in given and given[column].lower() not in map(str.lower, valid):
-                hint = suggest(given[column], valid)
-                raise InputError(f"{place}: the study has no {column} `{given[column]}`. {hint}")
+    for place, cells in filled_rows(path):
+        override = _checked_row(cells, place, names)
         subject = match_subject(override.subject, subjects)
-        if subject is None and any(match_subject(override.subject, [each]) for each in excluded):
-            continue
-        if subject is None:
+        if subject is not None:
+            overrides.append(override.model_copy(update={"subject": subject}))
+        elif not any(match_subject(override.subject, [label]) for label in excluded):
             raise InputError(
-                f"{place}: there is no participant `{override.subject}`. "
-                f"The dataset has {', '.join(subjects[:12])}."
+                f"{place}: there is no participant `{override.subject}`.",
+                remedy=f"The dataset has {', '.join(subjects[:12])}.",
+                code="unknown_participant",
+                setting="overrides",
             )
-        overrides.append(override.model_copy(update={"subject": subject}))
     return overrides
 
 
+def _checked_row(cells: dict[str, str], place: str, names: dict[str, list[str]]) -> Override:
+    """Return one row as an override. `names` lists what is allowed in some of its columns."""
+    if "setting" in cells:
+        cells["setting"] = cells["setting"].lower()
+    if "value" in cells and cells.get("setting") != "bad_channel":
+        cells["value"] = _decimal_point(cells["value"])
+    override = validate(Override, cells, place)
+    for column, valid in names.items():
+        if column in cells and cells[column].lower() not in map(str.lower, valid):
+            raise InputError(
+                f"{place}: the study has no {column} `{cells[column]}`.",
+                remedy=suggest(cells[column], valid),
+                code="unknown_name",
+                setting="overrides",
+            )
+    return override
+
+
 def _decimal_point(number: str) -> str:
-    """Channel names share the column, which hides decimal commas from the table reader."""
+    """Return a number with a decimal point in place of a decimal comma.
+
+    The table reader cannot see such commas, because the same column also holds channel names.
+    """
     whole, _, decimals = number.partition(",")
     return f"{whole}.{decimals}" if 0 < len(decimals) < 3 else number

@@ -1,4 +1,4 @@
-"""The values that a paper prints, each with the cell of our tables that corresponds."""
+"""Reads the values that a paper prints, each with the cell of our tables that should match it."""
 
 import re
 from decimal import Decimal
@@ -14,15 +14,19 @@ from erpbci.settings.typed_rows import filled_rows
 from erpbci.settings.validation import validate
 
 CELL = re.compile(r"(?P<table>\w+)(?:\[(?P<where>[^][]*)\])?\.(?P<column>\w+)")
+"""A cell of another table, written `table.column` or `table[key=level].column`."""
 
 
 class Address(NamedTuple):
+    """The place of one cell in the results: its table, the levels of its row, and its column."""
+
     table: str
     criteria: dict[str, str]
     column: str
 
 
 def _criteria(where: str) -> dict[str, str]:
+    """Return the levels by key, from a text such as `condition=1hz; roi=Pz`."""
     pairs = [part.split("=", 1) for part in where.split(";") if part.strip()]
     if any(len(pair) < 2 for pair in pairs):
         raise ValueError("write it as `key=level; key=level`")
@@ -30,41 +34,47 @@ def _criteria(where: str) -> dict[str, str]:
 
 
 class Printed(Settings):
-    """One row of `config/published/<name>.tsv`."""
+    """Each row of `config/published/<name>.tsv` is one value that the paper prints."""
 
     place: str
-    """The section, table or figure."""
+    """This is the paper's section, table or figure in which the value stands."""
     quantity: str = ""
-    """What the value is, in a few words."""
+    """This says in a few words what the value is."""
     dataset: str = ""
-    """If a paper has several: the one that it is of, by its file's name or MOABB's class."""
+    """If the paper has several datasets, this names the one that the value belongs to. Give the
+    name of its file or of its MOABB class."""
     value: str
-    """The value as printed. It may start with < or >."""
+    """This is the value as it is printed. It may start with < or >."""
     decimals: int | None = Field(default=None, ge=0, le=12)
-    """Its printed precision, which a spreadsheet cannot lose; by default, that of `value`."""
+    """This is the number of printed decimals. Give it because a spreadsheet drops trailing
+    zeros. By default, the decimals of `value` are counted."""
     table: str = Field(pattern=r"^\w+$")
-    """Our table, without .tsv."""
+    """This names the results table that holds our value, without .tsv."""
     where: str = ""
-    """The row, as `condition=1hz; roi=Pz`."""
+    """This picks the row of that table, as in `condition=1hz; roi=Pz`."""
     column: str
-    """The column."""
+    """This names the column of that table."""
     form: Literal["plain", "unsigned", "percent"] = "plain"
-    """How the paper prints our value: as it is, without its sign, or times 100."""
+    """This says how the paper prints our value: as it is (`plain`), without its sign
+    (`unsigned`), or times 100 (`percent`)."""
     alternative: str | None = None
-    """Another column to show beside it, where the paper may have used another method. In another
-    table: `table.column`, or `table[key=level].column` to change part of `where`."""
+    """This column is shown beside our value, in case the paper used another method. For another
+    table, write `table.column`, or `table[key=level].column` to change part of `where`."""
     tolerance: Annotated[float, Field(ge=0, allow_inf_nan=False)] | Literal["any"] | None = None
-    """The largest difference that still agrees, in the printed unit, where rounding is not all
-    that moves it. `any`, with its reason, for a value that no recomputation can check."""
+    """This is the largest difference that still counts as agreement, in the printed unit. Give
+    it where more than rounding moves the value. Give `any`, with a reason, for a value that no
+    recomputation can check."""
     tolerance_reason: str = ""
-    """Why it has that tolerance, such as random folds."""
+    """This says why the value has that tolerance, such as random folds."""
     departure: str = ""
-    """A known departure of the paper from its own methods: `name: what it is` in one row, and
-    `name` in the others. It holds only if `alternative`, or else our value, is within tolerance."""
+    """This marks a known departure of the paper from its own methods. Write `name: what it is`
+    in one row, and `name` in the others. The departure is accepted only if `alternative`, or
+    else our value, is within tolerance."""
 
     @field_validator("value")
     @classmethod
     def _is_number(cls, value: str) -> str:
+        """Return the value with a plain minus and a decimal point, and without an exponent."""
         value = value.replace("−", "-").replace(" ", "")
         if re.fullmatch(r"[<>]?[-+]?\d*,\d+([eE][-+]?\d+)?", value):
             value = value.replace(",", ".")
@@ -77,6 +87,7 @@ class Printed(Settings):
     @field_validator("decimals", mode="before")
     @classmethod
     def _in_any_notation(cls, decimals: object) -> object:
+        """Accept a whole number as a spreadsheet may save it, such as `3E+00`."""
         is_number = isinstance(decimals, str) and NUMBER.fullmatch(decimals)
         return float(str(decimals)) if is_number else decimals
 
@@ -112,6 +123,7 @@ class Printed(Settings):
 
     @model_validator(mode="after")
     def _can_fail(self) -> Self:
+        """Refuse a row whose disagreement would be excused without a reason or a check."""
         if self.tolerance == "any" and (self.departure or not self.tolerance_reason):
             raise ValueError("`tolerance: any` takes a `tolerance_reason`, and no `departure`")
         if self.departure and not (self.alternative or self.tolerance):
@@ -120,14 +132,17 @@ class Printed(Settings):
 
     @property
     def criteria(self) -> dict[str, str]:
+        """Return the levels that `where` asks for, by key."""
         return _criteria(self.where)
 
     @property
     def address(self) -> Address:
+        """Return the cell of the results that holds our value."""
         return Address(self.table, self.criteria, self.column)
 
     @property
     def alternative_address(self) -> Address | None:
+        """Return the cell that `alternative` names, or None if it is not given."""
         if cell := CELL.fullmatch(self.alternative or ""):
             criteria = self.criteria | _criteria(cell["where"] or "")
             return Address(cell["table"], criteria, cell["column"])
@@ -135,15 +150,23 @@ class Printed(Settings):
 
     @property
     def departure_name(self) -> str:
+        """Return the part of `departure` before its colon."""
         return self.departure.partition(":")[0].strip()
 
     @property
     def precision(self) -> int:
+        """Return the number of decimals with which the paper prints the value."""
         return len(self.value.partition(".")[2]) if self.decimals is None else self.decimals
 
 
 def read_published(path: Path) -> list[Printed]:
+    """Return the values in a file of config/published. A file without any is refused."""
     values = [validate(Printed, given, place) for place, given in filled_rows(path)]
     if not values:
-        raise InputError(f"{path}: it lists no value. Add one, or remove the file.")
+        raise InputError(
+            f"{path}: it lists no value.",
+            remedy="Add one, or remove the file.",
+            code="empty_table",
+            setting="paper",
+        )
     return values

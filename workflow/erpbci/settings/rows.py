@@ -6,17 +6,18 @@ from typing import Annotated, Any, NamedTuple, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from erpbci.parsing.spelt_numbers import as_typed
-from erpbci.settings.base import Settings, Texts
+from erpbci.settings.base import InvalidSetting, Settings, Texts
 
 
 class Input(NamedTuple):
-    """Results tables that are read together, and the columns that are asked of them."""
+    """Results tables that are read together, and the columns that they must have."""
 
     tables: list[str]
     columns: list[str]
 
 
 def _divided(value: object) -> object:
+    """Accept a fraction such as `1/3`, and leave any other value as it is."""
     fraction = re.fullmatch(r"(-?[0-9]{1,15}) ?/ ?([1-9][0-9]{0,14})", str(value))
     return int(fraction[1]) / int(fraction[2]) if fraction else value
 
@@ -25,16 +26,16 @@ Bound = Annotated[float | None, BeforeValidator(_divided)]
 
 
 class Bounds(Settings):
-    """A range of numbers. A bound may be a fraction, such as `1/3`."""
+    """Bounds keep the rows whose value lies in a range. A bound may be a fraction, such as `1/3`."""
 
     min: Bound = None
-    """Lowest value kept."""
+    """This value and higher ones are kept."""
     max: Bound = None
-    """Highest value kept."""
+    """This value and lower ones are kept."""
     above: Bound = None
-    """In place of `min`: only higher values are kept."""
+    """Only higher values are kept. Give it in place of `min`."""
     below: Bound = None
-    """In place of `max`: only lower values are kept."""
+    """Only lower values are kept. Give it in place of `max`."""
 
     @model_validator(mode="after")
     def _one_bound_at_each_end(self) -> Self:
@@ -49,55 +50,68 @@ class Bounds(Settings):
 
 
 def _as_bounds(value: object) -> object:
-    """A mapping can mean nothing else, so its mistakes are those of bounds alone."""
+    """Validate a mapping as bounds at once, so that a mistake in it gets one clear message."""
     return Bounds.model_validate(value) if isinstance(value, dict) else value
 
 
 Level = Annotated[bool | float | str, BeforeValidator(as_typed)]
 
 Criterion = Annotated[Level | list[Level] | Bounds, BeforeValidator(_as_bounds)]
+"""What a `where` asks of a column: one level, one of several levels, or a range."""
 
 
 class Rows(Settings):
-    """Rows of results tables."""
+    """These settings pick rows from the results tables."""
 
     table: Texts = Field(min_length=1, max_length=50)
-    """The table; or several, stacked and told apart by a key `table`."""
+    """This names the table to read. Several tables are stacked, and the key `table` tells them
+    apart."""
     where: dict[str, Criterion] = {}
-    """Keep the rows with this value, one of these values (in this order), or within bounds."""
+    """For each column named here, only some rows are kept: those with the given value, with one
+    of the listed values (in that order), or within the given bounds."""
     join: Texts = Field(default=[], max_length=50)
-    """Tables whose columns are added first, matched by participant and any other shared keys."""
+    """The columns of these tables are added first. Rows are matched by participant, and by any
+    other keys that the tables share."""
     by: Texts = Field(default=[], max_length=50)
-    """Columns to treat as keys, besides the table's own."""
+    """These columns are treated as keys, besides the table's own keys."""
     select: Texts = Field(default=[], max_length=50, exclude=True)
-    """Take keys from these `selections`, in order. Those given here are laid over them."""
+    """The keys of these `selections` are used, in this order. Keys that are given here are laid
+    over them."""
 
     @model_validator(mode="before")
     @classmethod
     def _selections_fit(cls, data: Any) -> Any:
-        for key in ("value", "difference") if isinstance(data, dict) and "select" in data else ():
+        """Refuse a selection of values for an entry that reads whole rows."""
+        if not isinstance(data, dict) or "select" not in data:
+            return data
+        for key in ("value", "difference"):
             if key in data and key not in cls.model_fields:
-                raise ValueError(f"it takes whole rows. Give it and its selections no `{key}`")
+                raise InvalidSetting(
+                    "it takes whole rows", f"Give it and its selections no `{key}`.", key
+                )
         return data
 
     def columns_named(self) -> list[str | None]:
-        """Those that the tables must have."""
+        """Return the columns that the tables must have, with None for a setting that is left out."""
         return [*self.where, *self.by]
 
     def inputs(self) -> list[Input]:
+        """Return the tables that are read, with the columns that they must have."""
         return [Input([*self.table, *self.join], list(filter(None, self.columns_named())))]
 
 
 class Values(Rows):
-    """Numbers from results tables. A statistic is repeated for every combination of keys;
-    single trials are first averaged within each participant."""
+    """These settings pick numbers from the results tables. A statistic is repeated for every
+    combination of keys. Single trials are first averaged within each participant.
+    """
 
     value: Texts = Field(min_length=1, max_length=50)
-    """The column; or several, told apart by a key `measure`."""
+    """This names the column to use. With several columns, the key `measure` tells them apart."""
     difference: dict[
         str, Annotated[list[tuple[str, str]], Field(min_length=1, max_length=200)]
     ] = {}
-    """Replace a key's levels by differences: `{condition: [[a, b]]}` gives a minus b."""
+    """The levels of a key are replaced by their differences. For example, `{condition: [[a,
+    b]]}` gives a minus b."""
 
     def columns_named(self) -> list[str | None]:
         return [*self.value, *self.difference, *super().columns_named()]

@@ -1,4 +1,4 @@
-"""What a simulated cohort is shown."""
+"""The settings of the experimental designs that a simulated cohort can be given."""
 
 from operator import mul
 from typing import Annotated, Any, Literal, Self
@@ -14,12 +14,12 @@ Repetitions = Annotated[int, Field(ge=1, le=100)]
 
 
 class Scaled(Settings):
-    """A size at each scale. A plain number holds for both."""
+    """This gives a size for each scale. A plain number can be given instead, and holds for both."""
 
     demo: int = Field(ge=1, le=100_000)
-    """At `scale: demo`."""
+    """This is the size at `scale: demo`."""
     paper: int = Field(ge=1, le=100_000)
-    """At `scale: paper`."""
+    """This is the size at `scale: paper`."""
 
     @model_validator(mode="before")
     @classmethod
@@ -29,21 +29,21 @@ class Scaled(Settings):
         return {"demo": size, "paper": size} if isinstance(size, int | float | str) else size
 
     def at(self, scale: str | None) -> int:
-        """The size at this scale; None is demo."""
+        """Return the size at this scale. None stands for `demo`."""
         return self.paper if scale == "paper" else self.demo
 
 
 class Pace(Settings):
-    """One condition of a calibration."""
+    """These settings describe one condition of a calibration."""
 
     interval_ms: float = Field(default=200, ge=20, le=60_000)
-    """From the onset of one letter to the next."""
+    """This is the time from the onset of one letter to the onset of the next."""
     jitter_ms: NonNegativeFloat = 0
-    """Each interval is uniformly up to this much shorter or longer."""
+    """Each interval is shorter or longer by a uniform random amount of up to this much."""
     inquiries: Scaled | None = None
-    """Replaces the design's number of inquiries."""
+    """This replaces the design's number of inquiries for this condition."""
     copy_phrase: list[Word] = Field(default_factory=list, max_length=100)
-    """Words that are then copied, each in a BciPy session of its own."""
+    """These words are copied after the calibration, each in a BciPy session of its own."""
 
     @model_validator(mode="after")
     def _letters_stay_in_order(self) -> Self:
@@ -53,29 +53,31 @@ class Pace(Settings):
 
 
 class Calibration(Settings):
-    """RSVP inquiries: a prompt, a fixation cross, then ten letters. A recording per condition."""
+    """An RSVP calibration consists of inquiries: a prompt, a fixation cross, and then ten letters.
+    There is one recording per condition.
+    """
 
     kind: Literal["calibration"] = "calibration"
-    """Selects this design."""
+    """This selects the design."""
     inquiries: Scaled = Scaled(demo=30, paper=100)
-    """Inquiries per recording."""
+    """Each recording has this many inquiries."""
     conditions: dict[Label, Pace] = Field(
         default_factory=lambda: {"all": Pace()}, min_length=1, max_length=100
     )
-    """Name: its pace."""
+    """This maps the name of each condition to its pace."""
     target_share: float = Field(default=1, ge=0, le=1)
-    """The share of inquiries that show the prompted letter."""
+    """This share of the inquiries shows the prompted letter."""
     pause_ms: float = Field(default=1000, ge=0, le=60_000)
-    """The blank between inquiries."""
+    """The screen is blank for this long between inquiries."""
     symbols: str = Field(default=f"{ALPHABET}_", pattern=r"^[A-Z_<]{11,}$")
-    """The letters to draw from."""
+    """The letters are drawn from these symbols."""
 
     def levels(self) -> dict[str, list[str]]:
-        """Of the trial columns that `factors` can name."""
+        """Return the levels of each trial column that `factors` can name."""
         return {"condition": list(self.conditions)}
 
     def extent(self, scale: str) -> tuple[int, float]:
-        """About how many stimuli one participant is shown, and in how many seconds."""
+        """Return roughly how many stimuli one participant is shown, and in how many seconds."""
         paces = self.conditions.values()
         counts = [(pace.inquiries or self.inquiries).at(scale) for pace in paces]
         lengths_ms = [10 * pace.interval_ms + self.pause_ms for pace in paces]
@@ -83,20 +85,22 @@ class Calibration(Settings):
 
 
 class Speller(Settings):
-    """Copy spelling, in the conditions `rsvp` and `matrix`. A recording per condition and word."""
+    """Participants copy words in the conditions `rsvp` and `matrix`. There is one recording per
+    condition and word.
+    """
 
     kind: Literal["speller"] = "speller"
-    """Selects this design."""
+    """This selects the design."""
     grid: list[Word] = Field(default=["ABCDE", "FGHIJ", "KLMNO", "PQRST", "UVWYZ"], min_length=2)
-    """The letters, one text per row of the matrix."""
+    """These are the letters of the matrix, with one text per row."""
     words: list[Word] = Field(default=["BRAIN", "WAVES"], min_length=1, max_length=100)
-    """The words, spelt in random order."""
+    """These words are spelt, in random order."""
     words_spelt: Scaled | None = None
-    """How many of the words, from the first, are spelt. By default, all."""
+    """Only this many of the words are spelt, counted from the first. By default, all are."""
     repetitions: tuple[Repetitions, Repetitions] = (8, 12)
-    """The fewest and the most repetitions for a letter."""
+    """These are the smallest and the largest number of repetitions for a letter."""
     interval_ms: float = Field(default=166, ge=20, le=60_000)
-    """From the onset of one stimulus to the next."""
+    """This is the time from the onset of one stimulus to the onset of the next."""
 
     @model_validator(mode="after")
     def _can_be_spelt(self) -> Self:
@@ -112,9 +116,11 @@ class Speller(Settings):
         return self
 
     def levels(self) -> dict[str, list[str]]:
+        """Return the levels of each trial column that `factors` can name."""
         return {"condition": ["rsvp", "matrix"]}
 
     def extent(self, scale: str) -> tuple[int, float]:
+        """Return roughly how many stimuli one participant is shown, and in how many seconds."""
         words = self.words[: self.words_spelt.at(scale) if self.words_spelt else None]
         per_round = len(self.grid) * len(self.grid[0]) + len(self.grid) + len(self.grid[0])
         stimuli = len("".join(words)) * self.repetitions[1] * per_round
@@ -122,25 +128,28 @@ class Speller(Settings):
 
 
 class Oddball(Settings):
-    """Trains in which one stimulus in six is a target. Each run has a block at each interval."""
+    """In an oddball task, one stimulus in six is a target. Each run has one block at each interval."""
 
     kind: Literal["oddball"] = "oddball"
-    """Selects this design."""
+    """This selects the design."""
     intervals_ms: list[Annotated[int, Field(ge=20, le=60_000)]] = Field(
         default=[500], min_length=1, max_length=100
     )
-    """From the onset of one stimulus to the next. Each is a condition, named by its number."""
+    """These are the times from the onset of one stimulus to the onset of the next. Each is a
+    condition, which is named by its number."""
     runs: int = Field(default=1, ge=1, le=100)
-    """Recordings per participant."""
+    """Each participant has this many recordings."""
     targets_per_block: Scaled = Scaled(demo=15, paper=60)
-    """Targets at one interval in one run."""
+    """There are this many targets at one interval in one run."""
 
     def levels(self) -> dict[str, list[str]]:
+        """Return the levels of each trial column that `factors` can name."""
         return {"condition": list(map(str, self.intervals_ms))}
 
     def extent(self, scale: str) -> tuple[int, float]:
-        each = 6 * self.runs * self.targets_per_block.at(scale)
-        return each * len(self.intervals_ms), each * sum(self.intervals_ms) / 1000
+        """Return roughly how many stimuli one participant is shown, and in how many seconds."""
+        per_interval = 6 * self.runs * self.targets_per_block.at(scale)
+        return per_interval * len(self.intervals_ms), per_interval * sum(self.intervals_ms) / 1000
 
 
 _FONT = (
@@ -150,16 +159,18 @@ _FONT = (
 
 
 class Segments(Settings):
-    """Per letter, blocks of characters, of segments and of both: ten stimuli, three targets."""
+    """For each letter, there is a block of characters, a block of segments and a block of both. A
+    block has ten stimuli, of which three are targets.
+    """
 
     kind: Literal["segments"] = "segments"
-    """Selects this design."""
+    """This selects the design."""
     font: dict[
         Annotated[str, Field(pattern="^[A-Z]$")], Annotated[str, Field(pattern="^[0-9]{1,9}$")]
     ] = Field(default=dict(zip(ALPHABET, _FONT.split(), strict=True)))
-    """Letter: its segments, one digit each."""
+    """This maps each letter to its segments, with one digit per segment."""
     interval_ms: float = Field(default=587, ge=200, le=60_000)
-    """From the onset of one stimulus to the next."""
+    """This is the time from the onset of one stimulus to the onset of the next."""
 
     @model_validator(mode="after")
     def _has_nontargets(self) -> Self:
@@ -169,6 +180,7 @@ class Segments(Settings):
         return self
 
     def levels(self) -> dict[str, list[str]]:
+        """Return the levels of each trial column that `factors` can name."""
         return {
             "condition": ["all"],
             "block": ["1", "2", "3"],
@@ -176,4 +188,5 @@ class Segments(Settings):
         }
 
     def extent(self, scale: str) -> tuple[int, float]:
+        """Return roughly how many stimuli one participant is shown, and in how many seconds."""
         return 30 * len(self.font), 30 * len(self.font) * self.interval_ms / 1000

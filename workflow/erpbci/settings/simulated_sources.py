@@ -1,4 +1,4 @@
-"""What is planted in a simulated cohort's EEG: responses to stimuli, and the alpha rhythm."""
+"""The settings of what is planted in simulated EEG: responses to stimuli, and the alpha rhythm."""
 
 import re
 from typing import Annotated, Literal, Self
@@ -11,6 +11,7 @@ SITE = re.compile(r"(Fp|AF|FC|FT|CP|TP|PO|F|C|T|P|O|I)(z|10|[1-9])|[AM][12]|[VH]
 
 
 def _known_site(name: str) -> str:
+    """Refuse an electrode that the simulation cannot place on the head."""
     if not SITE.fullmatch(name):
         raise ValueError(f"{name} is no 10-10 site such as Pz, nor A1, M1, EOG, VEOG or HEOG")
     return name
@@ -25,50 +26,59 @@ Factors = dict[
 
 
 class Component(Settings):
-    """A response to each stimulus: a Gaussian bump in time and over the scalp."""
+    """A component is a response to each stimulus. It is a Gaussian bump, both in time and over the
+    scalp.
+    """
 
     latency_ms: float = Field(ge=0, le=10_000)
-    """The time of its peak."""
+    """This is the time of its peak."""
     width_ms: float = Field(default=50, gt=0, le=5000)
-    """Its standard deviation in time."""
+    """This is its standard deviation in time."""
     target_uv: Microvolts = 0
-    """Its peak after a target, at `site`."""
+    """This is its peak amplitude at `site` after a target."""
     nontarget_uv: Microvolts = 0
-    """Its peak after a non-target, at `site`."""
+    """This is its peak amplitude at `site` after a non-target."""
     site: Site = "Pz"
-    """Where it is largest."""
+    """It is largest at this electrode."""
     spread: PositiveFloat = 0.5
-    """Its standard deviation over the scalp; from Cz to Pz is 0.5."""
+    """This is its standard deviation over the scalp. The distance from Cz to Pz is 0.5."""
     jitter_ms: float = Field(default=0, ge=0, le=5000)
-    """The standard deviation of its latency over trials."""
+    """This is the standard deviation of its latency over trials."""
     recovery_ms: PositiveFloat | None = None
-    """Scales it by 1 − exp(−interval / this): the non-target response by the interval since the
-    last stimulus, and what a target adds by the interval since the last target."""
+    """With this, the component is scaled by 1 − exp(−interval / recovery_ms). For the non-target
+    response, the interval is the time since the last stimulus. For what a target adds, it is the
+    time since the last target."""
     complexity_uv: Microvolts = 0
-    """Added after a target segment, per segment of the intended letter beyond the first."""
+    """After a target segment, this is added once for each segment of the intended letter beyond
+    the first."""
     conditions: list[str] = Field(default_factory=list)
-    """The conditions in which it occurs. By default, all."""
+    """It occurs only in these conditions. By default, it occurs in all."""
     factors: Factors = Field(default_factory=dict)
-    """Scales what a target adds, by condition, block or stimulus_type: `{block: {3: 0.5}}`."""
+    """These factors scale what a target adds, by `condition`, `block` or `stimulus_type`. An
+    example is `{block: {3: 0.5}}`."""
     nontarget_factors: Factors = Field(default_factory=dict)
-    """Scales `nontarget_uv` likewise, which is the part that targets and non-targets share."""
+    """These factors scale `nontarget_uv`, which is the part that targets and non-targets share.
+    They are written like `factors`."""
 
 
 class Alpha(Settings):
-    """The posterior rhythm, which in responders dips from 300 to 800 ms after a target."""
+    """The alpha rhythm is largest at the back of the head. In responders, it dips from 300 to 800
+    ms after a target.
+    """
 
     amplitude_uv: float = Field(default=6, ge=0, le=10_000)
-    """Its RMS where it is largest; 0 for none."""
+    """This is its RMS where it is largest. Give 0 for no alpha."""
     frequency_hz: float = Field(default=10, ge=5, le=20)
-    """The cohort's mean. Individual frequencies lie within 1.5 Hz of it."""
+    """This is the cohort's mean frequency. Individual frequencies lie within 1.5 Hz of it."""
     attenuation: Share = 0.5
-    """The share of its amplitude that a responder loses."""
+    """A responder's alpha loses this share of its amplitude after a target."""
     factors: Factors = Field(default_factory=dict)
-    """Scales the attenuation likewise: `{condition: {4hz: 0.5}}`."""
+    """These factors scale the attenuation, by `condition`, `block` or `stimulus_type`. An
+    example is `{condition: {4hz: 0.5}}`."""
     responder_share: Share = 0.6
-    """The share of people who are responders."""
+    """This share of the people are responders."""
     absent_share: Share = 0
-    """The share of people who have no alpha peak."""
+    """This share of the people have no alpha peak."""
 
     @model_validator(mode="after")
     def _shares_fit(self) -> Self:

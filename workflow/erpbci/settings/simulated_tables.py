@@ -1,4 +1,4 @@
-"""A simulated cohort's participants table and questionnaires."""
+"""The settings of a simulated cohort's participants table and questionnaires."""
 
 from typing import Annotated, Self
 
@@ -11,16 +11,16 @@ Answer = Annotated[int, Field(ge=-1_000_000_000, le=1_000_000_000)]
 
 
 class Column(Settings):
-    """Random answers. Give one of `between`, `one_of` and `ranking`."""
+    """A column holds random answers. Give one of `between`, `one_of` and `ranking`."""
 
     between: tuple[Answer, Answer] | None = None
-    """The lowest and highest whole number."""
+    """The answers are whole numbers from the first of these to the second."""
     one_of: list[str] = Field(default_factory=list)
-    """The possible answers; repeat one to make it likelier."""
+    """The answers are drawn from this list. Repeat an answer to make it more likely."""
     ranking: bool = False
-    """Ranks the table's conditions, from 1."""
+    """If true, each participant ranks the table's conditions, starting from 1."""
     fixed: dict[Subject, str] = Field(default_factory=dict)
-    """Participant: an answer that is not left to chance."""
+    """The participants named here give these answers, and not random ones."""
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -32,9 +32,9 @@ class Column(Settings):
 
 
 class Table(Settings):
-    """The participants table, or a questionnaire."""
+    """A simulated table is the participants table or a questionnaire."""
 
     conditions: list[str] = Field(default_factory=list, max_length=100)
-    """Gives each participant a row for each of these."""
+    """Each participant gets one row for each of these conditions."""
     columns: dict[str, Column] = Field(max_length=500)
-    """Name: its answers."""
+    """This maps the name of each column to its answers."""

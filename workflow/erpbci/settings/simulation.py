@@ -1,10 +1,10 @@
-"""A simulated cohort: who takes part, what they are shown, and what is planted in their EEG."""
+"""The settings of a simulated cohort: its people, their stimuli, and what is planted in their EEG."""
 
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from erpbci.settings.base import Settings
+from erpbci.settings.base import InvalidSetting, Settings
 from erpbci.settings.simulated_designs import Calibration, Label, Oddball, Scaled, Segments, Speller
 from erpbci.settings.simulated_sources import Alpha, Component, Site
 from erpbci.settings.simulated_tables import Subject, Table
@@ -13,11 +13,12 @@ MOST_PARTICIPANTS = 2000
 HIGHEST_RATE_HZ = 20_000
 MOST_STIMULI = 200_000
 MOST_SAMPLES = 2_000_000_000
-"""Both for one participant; samples are counted over all channels."""
+"""This limit and the one on stimuli are per participant. Samples are summed over channels."""
 Artefact = Literal["blinks", "movements", "mains", "offsets"]
 
 
 def _visual_responses() -> dict[str, Component]:
+    """Return the components that are planted by default."""
     return {
         "P100": Component(latency_ms=100, width_ms=18, target_uv=3, nontarget_uv=3, site="Oz"),
         "N170": Component(latency_ms=170, width_ms=25, target_uv=-3, nontarget_uv=-3, site="Oz"),
@@ -27,55 +28,64 @@ def _visual_responses() -> dict[str, Component]:
 
 
 class Simulation(Settings):
-    """What to simulate. A person's data depend on these settings and their label alone."""
+    """These settings describe a simulated cohort. A person's data depend only on these settings and
+    on that person's label.
+    """
 
     written_as: Literal["bcipy", "brainvision", "xdf"] = "bcipy"
-    """The raw format in which the cohort is written. `bcipy` takes only a calibration."""
+    """The cohort is written in this raw format. `bcipy` can hold only the design `calibration`."""
     seed: int = Field(default=0, ge=0, lt=2**64)
     """Another seed gives other people."""
     participants: Scaled = Scaled(demo=4, paper=8)
-    """How many people are simulated, labelled 01, 02 and so on."""
+    """This many people are simulated. They are labelled 01, 02 and so on."""
     design: Annotated[Calibration | Speller | Oddball | Segments, Field(discriminator="kind")] = (
         Calibration()
     )
-    """What they are shown: `kind` is `calibration`, `speller`, `oddball` or `segments`."""
+    """This says what the participants are shown. Its `kind` is `calibration`, `speller`,
+    `oddball` or `segments`."""
 
     sampling_rate: Scaled = Scaled(demo=300, paper=300)
-    """Samples per second."""
+    """This is the number of samples per second."""
     channels: list[Site] = Field(
         default=["FCz", "F7", "Pz", "P4", "PO7", "PO8", "Oz"], min_length=1, max_length=256
     )
-    """The electrodes at either scale."""
+    """These electrodes are recorded at both scales."""
     paper_channels: list[Site] = Field(default_factory=list, max_length=256)
-    """Further electrodes at `scale: paper`."""
+    """These electrodes are added at `scale: paper`."""
     reference: Literal["average"] | Site | None = None
-    """The online reference: `average` or a site. By default, a place that picks up nothing."""
+    """This is the reference during recording: `average` or a site. By default, it is a place
+    that picks up no signal."""
     photodiode: Label | None = None
-    """The name of a light sensor's channel. With one, stimuli appear 10 to 40 ms after markers."""
+    """This adds a light sensor's channel of this name. The stimuli then appear 10 to 40 ms after
+    their markers."""
 
     components: dict[str, Component] = Field(default_factory=_visual_responses, max_length=100)
-    """Name: a planted response. By default P100, N170, N200 and P300; `{}` for none."""
+    """Each entry is a planted response. By default, these are P100, N170, N200 and P300. Give
+    `{}` for none."""
     alpha: Alpha = Alpha()
-    """The alpha rhythm."""
+    """This describes the alpha rhythm."""
     noise_uv: float = Field(default=7, ge=0, le=10_000)
-    """The RMS from 1 to 40 Hz of the 1/f background."""
+    """This is the RMS of the 1/f background, from 1 to 40 Hz."""
     individual_differences: float = Field(default=1, ge=0, le=3)
-    """Scales how much people differ in amplitudes, latencies, noise and alpha; 0 for not at all."""
+    """This scales how much people differ in amplitudes, latencies, noise and alpha. With 0, they
+    do not differ."""
     artefacts: list[Artefact] = Field(default=["blinks", "movements", "mains", "offsets"])
-    """What disturbs the recording; `[]` for nothing."""
+    """These artefacts are added to the recordings. Give `[]` for none."""
     noisy_channels: dict[Subject, list[Site]] = Field(default_factory=dict)
-    """Participant: electrodes with poor contact."""
+    """For each participant named here, these electrodes have poor contact."""
     flat_channels: dict[Subject, list[Site]] = Field(default_factory=dict)
-    """Participant: electrodes that record nothing."""
+    """For each participant named here, these electrodes record nothing."""
 
     tables: dict[Annotated[str, Field(pattern=r"^[\w-]+$")], Table] = Field(
         default_factory=dict, max_length=100
     )
-    """Name: a table, written as tables/NAME.tsv. `participants` is always written."""
+    """Each entry is a table of random answers, which is written as `tables/<name>.tsv`. The
+    table `participants` is always written."""
 
     @model_validator(mode="after")
     def _can_be_recorded(self) -> Self:
-        if self.written_as == "bcipy" and (self.design.kind != "calibration" or self.photodiode):
+        is_calibration = isinstance(self.design, Calibration)
+        if self.written_as == "bcipy" and (not is_calibration or self.photodiode):
             raise ValueError("`written_as: bcipy` takes only a calibration without a photodiode")
         if min(dict(self.sampling_rate).values()) < 100:
             raise ValueError("`sampling_rate` must be at least 100")
@@ -89,16 +99,19 @@ class Simulation(Settings):
 
     @model_validator(mode="after")
     def _factors_apply(self) -> Self:
+        """Refuse a factor for a condition, block or stimulus type that the design lacks."""
         given = [self.alpha.factors]
         for component in self.components.values():
             given += [component.factors, component.nontarget_factors]
-        for column, factors in (each for one in given for each in one.items()):
-            levels = self.design.levels().get(column, [])
-            if unknown := set(factors) - set(levels):
-                raise ValueError(
-                    f"`factors` name the {column} {min(unknown)}, but the design has "
-                    f"{', '.join(levels) or 'none'}"
-                )
+        design_levels = self.design.levels()
+        for factors in given:
+            for column, by_level in factors.items():
+                levels = design_levels.get(column, [])
+                if unknown := set(by_level) - set(levels):
+                    raise ValueError(
+                        f"`factors` name the {column} {min(unknown)}, but the design has "
+                        f"{', '.join(levels) or 'none'}"
+                    )
         return self
 
     @model_validator(mode="after")
@@ -114,31 +127,34 @@ class Simulation(Settings):
                 ("samples a participant", samples, MOST_SAMPLES),
             ):
                 if size > most:
-                    raise ValueError(
-                        f"{size:,} {what} are over the limit of {most:,}. Ask for fewer"
+                    raise InvalidSetting(
+                        f"{size:,} {what} are over the limit of {most:,}", "Ask for fewer."
                     )
         return self
 
     def subjects(self, scale: str | None = None) -> list[str]:
-        """The labels of everyone who is simulated, whether or not the dataset excludes them."""
+        """Return the labels of everyone who is simulated, even if the dataset excludes them."""
         return [f"{number:02}" for number in range(1, self.participants.at(scale) + 1)]
 
     def channels_at(self, scale: str | None = None) -> list[str]:
-        """The electrodes at this scale, without the photodiode."""
+        """Return the electrodes at this scale, without the photodiode."""
         return [*self.channels, *(self.paper_channels if scale == "paper" else [])]
 
     def for_participant(self, label: str, scale: str | None = None) -> Self:
-        """A copy that gives this person the same data, and says nothing of anyone else."""
+        """Return settings that give this person the same data, and say nothing of anyone else."""
         return self.model_copy(
             update={
                 "participants": Scaled(demo=1, paper=1),
                 "paper_channels": self.paper_channels if scale == "paper" else [],
-                "noisy_channels": self._own(self.noisy_channels, label, scale),
-                "flat_channels": self._own(self.flat_channels, label, scale),
+                "noisy_channels": self._own_channels(self.noisy_channels, label, scale),
+                "flat_channels": self._own_channels(self.flat_channels, label, scale),
                 "tables": {},
             }
         )
 
-    def _own(self, bad: dict[str, list[str]], label: str, scale: str | None) -> dict[str, Any]:
+    def _own_channels(
+        self, bad: dict[str, list[str]], label: str, scale: str | None
+    ) -> dict[str, Any]:
+        """Return the entry of `bad` for this person only, with the channels that this scale has."""
         own = [name for name in bad.get(label, []) if name in self.channels_at(scale)]
         return {label: own} if own else {}

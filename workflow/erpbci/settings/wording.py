@@ -13,8 +13,10 @@ class Labels(dict[str, str]):
 
 def listed(items: Iterable[object], last_word: str = "and") -> str:
     """Return the items as a list in words, such as `a, b and c`."""
-    *first, last = [str(item) for item in items] or [""]
-    return f"{', '.join(first)} {last_word} {last}" if first else last
+    words = [str(item) for item in items]
+    if len(words) < 2:
+        return "".join(words)
+    return f"{', '.join(words[:-1])} {last_word} {words[-1]}"
 
 
 def quoted(names: Iterable[object]) -> str:

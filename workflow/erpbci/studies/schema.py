@@ -1,6 +1,6 @@
-"""JSON Schemas of the YAML as it is typed, for editors to complete and check it.
+"""Writes JSON Schemas of the YAML as it is typed, with which editors can complete and check it.
 
-A file may lay its keys over another's, so no key is required.
+A file may inherit keys from another, so no key is required.
 """
 
 import json
@@ -21,15 +21,21 @@ MODELS: dict[str, type[BaseModel]] = {"config": Config, "dataset": Dataset, "stu
 TEXT: Schema = {"type": ["string", "number"]}
 NULL: Schema = {"type": "null"}
 RENAMED = {"oneOf": "anyOf", "prefixItems": "items", "$defs": "definitions"}
-"""The last two are for draft 7, which all editors know."""
+"""Keywords to replace. An entry that changes an inherited one has no `kind`, and may fit several
+kinds, so `oneOf` would refuse it. The other two are the names in draft 7, which all editors
+know."""
 
 
 def _either(*schemas: Schema) -> Schema:
+    """Return a schema that accepts whatever one of these accepts."""
     return {"anyOf": list(schemas)}
 
 
 def _shorthands(validator: str, full: Schema) -> list[Schema]:
-    """What else a validator that runs before the type's own takes."""
+    """Return the schemas of the short forms that a validator accepts besides the `full` form.
+
+    `validator` is the name of a function that pydantic runs before its own check of the type.
+    """
     match validator:
         case "_as_bounds" | "as_typed" | "_selections_fit":
             return []
@@ -48,6 +54,8 @@ def _shorthands(validator: str, full: Schema) -> list[Schema]:
 
 
 class _AsTyped(GenerateJsonSchema):
+    """A generator of schemas that adds the settings' descriptions and their short forms."""
+
     def field_title_should_be_set(self, schema: Any) -> bool:
         return False
 
@@ -56,12 +64,15 @@ class _AsTyped(GenerateJsonSchema):
 
     def model_schema(self, schema: Any) -> Schema:
         made, model = super().model_schema(schema), schema["cls"]
-        keys = made.get("anyOf", [made])[0].get("properties", {})
+        # A model with shorthands is a choice, whose first member is the full form.
+        full_form = made["anyOf"][0] if "anyOf" in made else made
+        keys = full_form.get("properties", {})
         for name, field in model.model_fields.items():
-            if (key := field.alias or name) in keys and (text := description(model, name)):
+            key, text = field.alias or name, description(model, name)
+            if key in keys and text:
                 keys[key]["description"] = text
-        if "anyOf" in made:  # with shorthands, beside which the keys are not listed
-            made["anyOf"][0]["additionalProperties"] = made.pop("additionalProperties", False)
+        if "anyOf" in made:  # Unknown keys can be refused only beside the list of known ones.
+            full_form["additionalProperties"] = made.pop("additionalProperties", False)
         return made
 
     def function_before_schema(self, schema: Any) -> Schema:
@@ -71,9 +82,9 @@ class _AsTyped(GenerateJsonSchema):
 
 
 def _for_editors(node: Any) -> Any:
-    """An entry that changes an inherited one has no `kind`, and so may fit several kinds."""
+    """Return a schema with the `RENAMED` keywords replaced, and without required keys."""
     if isinstance(node, list):
-        return [_for_editors(each) for each in node]
+        return [_for_editors(item) for item in node]
     if not isinstance(node, dict):
         return node
     return {
@@ -84,34 +95,41 @@ def _for_editors(node: Any) -> Any:
 
 
 def _removable(entries: Schema) -> None:
-    """`null` takes the place of a named entry, or of all."""
+    """Change a schema of named entries so that `null` can replace one entry, or all of them."""
     entries["type"] = ["object", "null"]
     patterns = entries.get("patternProperties", {})
     for pattern, entry in patterns.items():
         patterns[pattern] = _either(entry, NULL)
-    entries["additionalProperties"] = not patterns and _either(
-        entries["additionalProperties"], NULL
-    )
+    if patterns:
+        entries["additionalProperties"] = False
+    else:
+        entries["additionalProperties"] = _either(entries["additionalProperties"], NULL)
+
+
+def _allow_changes_to_inherited(schema: Schema) -> None:
+    """Let a study's schema take `per_dataset` keys, and `null` for an entry or a component."""
+    keys = schema["properties"]
+    keys["per_dataset"]["additionalProperties"] = _either({"$ref": "#"}, NULL)
+    (any_measure,) = keys["measures"]["patternProperties"].values()
+    for kind in any_measure["anyOf"]:
+        definition = schema["definitions"].get(kind.get("$ref", "").rpartition("/")[2], kind)
+        if "components" in definition["properties"]:
+            _removable(definition["properties"]["components"])
+    for key in NAMED_ENTRIES:
+        _removable(keys[key])
 
 
 @cache
 def schema_text(name: str) -> str:
-    """That of `config`, `dataset` or `study`."""
+    """Return the schema of `config`, `dataset` or `study` as JSON text."""
     plain = MODELS[name].model_json_schema(
         ref_template="#/definitions/{model}", schema_generator=_AsTyped
     )
     schema = _for_editors(plain)
-    keys = schema["properties"]
     if name != "config":
-        keys["extends"] = TEXT | {"description": f"The {name} over whose keys these are laid."}
+        text = f"The keys of this file are laid over those of this {name}."
+        schema["properties"]["extends"] = TEXT | {"description": text}
     if name == "study":
-        keys["per_dataset"]["additionalProperties"] = _either({"$ref": "#"}, NULL)
-        (measures,) = keys["measures"]["patternProperties"].values()
-        for kind in measures["anyOf"]:
-            own = schema["definitions"].get(kind.get("$ref", "").rpartition("/")[2], kind)
-            if "components" in own["properties"]:
-                _removable(own["properties"]["components"])
-        for key in NAMED_ENTRIES:
-            _removable(keys[key])
+        _allow_changes_to_inherited(schema)
     draft = {"$schema": "http://json-schema.org/draft-07/schema#"}
     return json.dumps(draft | schema, indent=1, ensure_ascii=False) + "\n"

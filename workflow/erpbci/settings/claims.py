@@ -31,7 +31,7 @@ class Expectation:
 
 
 def parse_expectation(text: str) -> Expectation:
-    """Return the meaning of a claim's `expect`, or raise ValueError if it has none of the `FORMS`."""
+    """Return the meaning of a claim's `expect`, or raise ValueError if it has none."""
     plain = " ".join(text.lower().replace("−", "-").split())
     if plain in _SIGNS:
         return Expectation(_SIGNS[plain])

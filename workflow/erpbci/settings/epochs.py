@@ -161,6 +161,6 @@ class EpochSettings(Settings):
         return self.window_ms[0] <= window_ms[0] and window_ms[1] <= self.window_ms[1]
 
     def channels_needed(self) -> list[str]:
-        """Return every channel that these settings name, and that a recording must therefore have."""
+        """Return every channel that these settings name. A recording must have them."""
         named = [self.reference, self.channels, self.reject.channels, self.eye_channels]
         return [name for names in named if isinstance(names, list) for name in names]

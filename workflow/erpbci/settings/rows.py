@@ -26,7 +26,7 @@ Bound = Annotated[float | None, BeforeValidator(_divided)]
 
 
 class Bounds(Settings):
-    """Bounds keep the rows whose value lies in a range. A bound may be a fraction, such as `1/3`."""
+    """Bounds keep the rows whose value lies in a range. A bound may be a fraction, like `1/3`."""
 
     min: Bound = None
     """This value and higher ones are kept."""
@@ -92,7 +92,7 @@ class Rows(Settings):
         return data
 
     def columns_named(self) -> list[str | None]:
-        """Return the columns that the tables must have, with None for a setting that is left out."""
+        """Return the columns that the tables must have. A setting that is unset gives None."""
         return [*self.where, *self.by]
 
     def inputs(self) -> list[Input]:

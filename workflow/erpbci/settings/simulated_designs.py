@@ -128,7 +128,7 @@ class Speller(Settings):
 
 
 class Oddball(Settings):
-    """In an oddball task, one stimulus in six is a target. Each run has one block at each interval."""
+    """In an oddball task, one stimulus in six is a target. A run has one block per interval."""
 
     kind: Literal["oddball"] = "oddball"
     """This selects the design."""

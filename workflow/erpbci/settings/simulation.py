@@ -1,4 +1,4 @@
-"""The settings of a simulated cohort: its people, their stimuli, and what is planted in their EEG."""
+"""The settings of a simulated cohort: its people, their stimuli, and their planted effects."""
 
 from typing import Annotated, Any, Literal, Self
 

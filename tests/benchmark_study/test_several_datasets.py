@@ -113,4 +113,4 @@ def test_the_report_across_datasets_counts_the_warnings_of_each(tmp_path, monkey
     for name, count in zip(TWO, (0, 2), strict=True):
         write_json(Path("results", f"mine-{name}", "summary.json"), {"n_warnings": count})
     [warning] = background_of(None, 0, {}, summaries).warnings
-    assert "BI2012 has 2 warnings" in warning
+    assert "BI2012 has 2 warnings" in warning.message

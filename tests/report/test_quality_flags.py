@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from erpbci.pipeline.edited_files import edited_files
-from erpbci.report.quality.remedies import EditedFiles, Remedies
+from erpbci.report.quality.flags.remedies import EditedFiles, Editor
 from erpbci.studies.project import load_project
 from projects import table, write_project
 from report.quality_projects import RATE_HZ, Lab, clean, jolt
@@ -160,9 +160,9 @@ def test_a_shipped_study_on_several_datasets_is_changed_for_one_alone(tmp_path):
     study = {"extends": "standard", "datasets": ["example", "lab"]}
     project = load_project(write_project(tmp_path, {"both": study}, {"lab": lab}))
     files = EditedFiles(**edited_files(project, "both-example"))
-    remedies = Remedies(files, project.datasets["example"], tmp_path)
-    edits = remedies.in_study(["epochs", "erp", "interpolate_bad"], True)
-    for edit in [*edits, *remedies.in_dataset("line_frequency", 16)]:
+    remedies = Editor(files, project.datasets["example"], tmp_path)
+    edits = remedies.set_in_study(["epochs", "erp", "interpolate_bad"], True)
+    for edit in [*edits, *remedies.set_in_dataset("line_frequency", 16)]:
         assert edit.is_new != (tmp_path / edit.file).exists()
         with (tmp_path / edit.file).open("a") as file:
             file.write(edit.lines)

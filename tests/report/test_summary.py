@@ -8,7 +8,6 @@ from scipy import stats
 
 from erpbci.kinds.panels.lines import Lines
 from erpbci.report.findings import plain_findings
-from erpbci.report.notices import Notice, table_notices
 from erpbci.report.summary import headline_tables
 from erpbci.studies.study import Study
 from erpbci.tables.storage import Table, Tables, write_table
@@ -83,25 +82,6 @@ def test_spelling_stands_beside_its_terms_and_loses_nobody(tmp_path):
     (spelt,) = headline_tables(STUDY, stored(tmp_path, speller=rows | HELD | terms)).values()
     expected = {"repetitions": 2, "n": 2, "accuracy": 0.75, **terms}
     assert spelt.iloc[0][list(expected)].to_dict() == pytest.approx(expected)
-
-
-def test_each_warning_is_said_once_with_whom_it_concerns(tmp_path):
-    unit = "No unit; µV was assumed"
-    warnings = [unit, f"{unit}; A gap", unit, None]
-    tables = stored(
-        tmp_path,
-        recordings={"subject": [*"aabc"], "recording": [*"1234"], "warnings": warnings},
-        erp={"subject": [*"ccb"], "warnings": ["Pz differs", "Pz differs", None]},
-        alpha={"subject": ["c"], "warnings": "Pz differs"},
-        model_fit={"warnings": ["singular fit"]},
-        clean={"subject": ["a"], "warnings": None},
-    )
-    assert table_notices(tables) == [
-        Notice(unit, "participants a, b", ("recordings",)),
-        Notice("A gap", "participant a (2)", ("recordings",)),
-        Notice("Pz differs", "participant c", ("erp", "alpha")),
-        Notice("singular fit", "", ("model_fit",)),
-    ]
 
 
 def test_a_grand_average_of_two_rates_is_smooth_and_names_who_is_missing(tmp_path):

@@ -60,7 +60,7 @@ def test_a_run_or_a_participant_without_responses_leaves_the_column_numeric(tmp_
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
-def test_the_tables_compile(tmp_path, caplog):
+def test_the_tables_compile(tmp_path):
     cells = [r"η² ≥ 5 µV, 5% a_b & \x $y^2$", "[1] first", "* --x", "枕 Höhne Łódź ą ð", "#{~}\n\n"]
     cells += ["a long reason, which has to be wrapped " * 3]
     ranges = ((1, 0x250), (0x370, 0x400), (0x1E00, 0x1F00), (0x2000, 0x2300))
@@ -74,7 +74,7 @@ def test_the_tables_compile(tmp_path, caplog):
     wide |= {f"number_{n}_uv": [-(10.5**n), 0.1] for n in range(8)} | {"reason": cells[-1:] * 2}
     wide |= {f"specification_{n}": ["inconclusive", "x"] for n in range(8)}
     tables["c"] = ("Wide", Table(pd.DataFrame(wide), ["condition", "classifier"]))
-    write_manuscript(tables, {}, "simulated", tmp_path / "m", {})
+    [problem] = write_manuscript(tables, {}, "simulated", tmp_path / "m", {})
     (tmp_path / "m/paper.tex").write_text(
         r"\documentclass{article}\usepackage{booktabs,longtable}"
         r"\begin{document}\listoftables\input{a}\input{b}\input{c}\end{document}"
@@ -87,7 +87,7 @@ def test_the_tables_compile(tmp_path, caplog):
     assert "Missing character" not in log
     assert r"Overfull \hbox" not in log.replace("\n", "").split("(./c.tex")[1]
     assert r"$\eta$$^2$ $\geq$ 5 $\mu$V" in (tmp_path / "m/a.tex").read_text("ascii")
-    assert "a.tex, b.tex" in caplog.text
+    assert "a.tex, b.tex" in problem.message
 
 
 def test_a_character_that_the_font_lacks_comes_from_another():

@@ -67,6 +67,8 @@ rule report:
         ),
         "results/{study}/manuscript/.checksums",
         "results/{study}/summary.json",
+        "results/{study}/tables/problems.tsv",
+        "results/{study}/tables/problems.json",
     log:
         "logs/{study}/report.log",
     localrule: True

@@ -270,7 +270,13 @@ class Plan(Outline):
         cohort = self.cohort(study) if own.dataset else None
         return step_in(
             f"results/{study}",
-            {"page": "report.html", "manuscript": "manuscript/", "summary": "summary.json"},
+            {
+                "page": "report.html",
+                "manuscript": "manuscript/",
+                "summary": "summary.json",
+                "problems": "tables/problems.tsv",
+                "problems_sidecar": "tables/problems.json",
+            },
             cohort.table_files() if cohort else [],
             name=study,
             study=own,

@@ -1,1 +1,1 @@
-"""The HTML report, text for a manuscript, and the record of how results were made."""
+"""What people read: the HTML report, the quality pages, and the files for a manuscript."""

@@ -1,4 +1,4 @@
-"""The words that a reader sees in place of a study's identifiers."""
+"""The words that a reader sees in place of the identifiers in a study's settings and tables."""
 
 import re
 from collections.abc import Mapping
@@ -8,51 +8,69 @@ from erpbci.tables.glossary import split_unit
 from erpbci.tables.selecting import MINUS
 from erpbci.tables.words import KEY_WORDS, words
 
-OUR_NAMES = ("classifier", "validation", "epochs", "table", "measure", "trial_type", "roi", "cause")
-"""Columns whose levels are identifiers. Those of the others are shown as they were typed."""
-THEIR_NAMES = ("condition", "best_condition", "preferred_condition", "component", "group", "level")
+IDENTIFIER_COLUMNS = (
+    *("classifier", "validation", "epochs", "table", "measure", "trial_type", "roi", "cause"),
+    *("a", "b", "variable", "estimate_of"),
+)
+"""The levels of these columns are identifiers. One that has no label is spelt out as words."""
+USER_COLUMNS = ("condition", "best_condition", "preferred_condition", "component", "group", "level")
+"""The levels of these columns are the user's own. One that has no label is shown as it is."""
 
 
 def heading(column: str) -> str:
+    """Return a column's heading. For example, `effect_uv` gives "effect (µV)"."""
     stem, unit = split_unit(column)
-    return words(stem) + (f" ({unit})" if unit else "")
+    return f"{words(stem)} ({unit})" if unit else words(stem)
 
 
 class Readable(Labels):
-    """The study's `labels`. A name that has none is spelt as words."""
+    """A study's `labels`, in which a name that has no label is spelt out as words."""
 
     def __missing__(self, name: str) -> str:
         if MINUS in name:
             return MINUS.join(self[part] for part in name.split(MINUS))
-        is_column = re.fullmatch(r"[a-z_]+_(uv|z|ms|hz|bits_per_min)", name)
-        return words(split_unit(name)[0] if is_column else name)
+        if re.fullmatch(r"[a-z_]+_(uv|z|ms|hz|bits_per_min)", name):  # It is a column with a unit.
+            name, _ = split_unit(name)
+        return words(name)
 
     def of_keys(self) -> "Readable":
-        """For a sentence, in which `subject` is the participant."""
+        """Return labels that also name a table's keys, such as "participant" for `subject`."""
         return Readable(KEY_WORDS | self)
 
 
 def level_label(column: str, text: str, labels: Mapping[str, str]) -> str:
-    """A cell of a table."""
-    column = column[2:] if column[:2] in ("x_", "y_") else column
+    """Return the text of a table's cell, with the study's labels in place of identifiers."""
+    if column.startswith(("x_", "y_")):  # These are the two sides of a correlation.
+        column = column[2:]
     if column == "estimate_of" and text.startswith("coefficient of "):
         return text
-    if column in (*OUR_NAMES, "a", "b", "variable", "estimate_of"):
+    if column in IDENTIFIER_COLUMNS:
         return Readable(labels)[text]
-    if column in THEIR_NAMES:
+    if column in USER_COLUMNS:
         return MINUS.join(labels.get(part, part) for part in text.split(MINUS))
-    if column == "apa" and (found := re.fullmatch(r"(.*) \((.*)\)", text)):
-        return f"{found[1]} ({within_text(found[2], labels)})"
+    if column == "apa" and (match := re.fullmatch(r"(.*) \((.*)\)", text)):
+        return f"{match[1]} ({within_text(match[2], labels)})"
     if column == "row" and "=" in text:
-        pairs = (part.partition("=") for part in text.split("; "))
-        shown = ((key, level_label(key, level, labels)) for key, _, level in pairs if key != "term")
-        # A bare number, or `all`, means little without its key.
-        return ", ".join(
-            f"{heading(key)} {each}" if re.fullmatch(r"[-.\d]+|all", each) else each
-            for key, each in shown
-        )
-    return within_text(text, labels) if column == "expected" else text
+        return _row_label(text, labels)
+    if column == "expected":
+        return within_text(text, labels)
+    return text
+
+
+def _row_label(address: str, labels: Mapping[str, str]) -> str:
+    """Return a row's address, such as `condition=1hz; roi=all`, as "1 Hz, ROI all"."""
+    parts = []
+    for pair in address.split("; "):
+        key, _, level = pair.partition("=")
+        if key == "term":
+            continue
+        label = level_label(key, level, labels)
+        needs_key = re.fullmatch(r"[-.\d]+|all", label)  # Alone, these would mean little.
+        parts.append(f"{heading(key)} {label}" if needs_key else label)
+    return ", ".join(parts)
 
 
 def within_text(text: str, labels: Mapping[str, str]) -> str:
-    return re.sub(r"\w*[^\W\d]\w*", lambda name: Readable(labels)[name[0]], text)
+    """Return the text with each identifier in it replaced by its label or its words."""
+    readable = Readable(labels)
+    return re.sub(r"\w*[^\W\d]\w*", lambda match: readable[match[0]], text)

@@ -1,9 +1,8 @@
-"""The HTML pages. Each is one file that needs no network, and users' text is always escaped."""
+"""Builds a study's HTML report, which is one file that needs no network."""
 
 import base64
-import json
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +10,11 @@ import pandas as pd
 
 from erpbci.report.background import Background
 from erpbci.report.findings import claim_entries, plain_findings, verdict_counts
-from erpbci.report.formatting import Shown, show
+from erpbci.report.formatting import TextTable, format_table
 from erpbci.report.labels import Readable
-from erpbci.report.notices import Notice
+from erpbci.report.problem_list import EntryGroup
 from erpbci.report.quality.cards import recording_cards
+from erpbci.report.quality.saved_flags import read_flag_titles
 from erpbci.report.summary import (
     classifier_means,
     facts,
@@ -30,112 +30,31 @@ from erpbci.tables.storage import Table, Tables, read_sidecar
 
 MAX_ROWS = 250
 
-
-def _owners(study: Study) -> dict[str, tuple[str, Any]]:
-    analyses = {**study.measures, **study.evaluations, **study.statistics}
-    return {table: (name, each) for name, each in analyses.items() for table in each.tables(name)}
+TitledTables = dict[str, tuple[str, Table]]
+"""The title and the content of each table, by its name."""
 
 
-def readable_tables(study: Study, tables: Tables) -> dict[str, tuple[str, Table]]:
-    """Title and content of the tables that are for reading, and not of trials or curves."""
-    titles, readable = study.table_titles(), {}
+@dataclass
+class Section:
+    """The figures and tables of the study proper, or of the analyses that go beyond its paper."""
+
+    figures: list[dict[str, Any]] = field(default_factory=list)
+    tables: list[dict[str, Any]] = field(default_factory=list)
+
+
+def readable_tables(study: Study, tables: Tables) -> TitledTables:
+    """Return the tables that are meant for reading, which excludes those of trials and curves."""
+    titles = study.table_titles()
+    readable = {}
     for name in tables.names:
-        if read_sidecar(tables.folder / f"{name}.tsv")["Detail"]:
-            continue
-        readable[name] = (titles.get(name) or tables[name].description.rstrip("."), tables[name])
+        if not read_sidecar(tables.folder / f"{name}.tsv")["Detail"]:
+            table = tables[name]
+            readable[name] = (titles.get(name) or table.description.rstrip("."), table)
     return readable
 
 
-def _table_entry(name: str, title: str, table: Table, labels: Mapping[str, str]) -> dict[str, Any]:
-    frame = table.frame
-    reasons = frame["reason"].dropna().unique() if "reason" in frame else []
-    shown = show(frame, MAX_ROWS, table.glossary, labels)
-    not_run = None
-    if frame.empty:
-        not_run = "not run: the data give it no rows"
-    elif (
-        len(reasons) == 1
-        and frame["reason"].notna().all()
-        and not any(c.is_number for c in shown.columns)
-    ):
-        not_run = reasons[0]
-    return {"name": name, "title": title, "shown": shown.narrowed(), "not_run": not_run}
-
-
-def _sections(
-    study: Study, readable: dict[str, tuple[str, Table]], drawn: dict[str, Any], folder: Path
-) -> dict[bool, dict[str, list]]:
-    """Figures and tables of the study proper (False) and of its extensions (True)."""
-    sections: dict[bool, dict[str, list]] = {
-        key: {"figures": [], "tables": []} for key in (False, True)
-    }
-    for name, figure in study.figures.items():
-        png = folder / f"{name}.png"
-        image = base64.b64encode(png.read_bytes()).decode() if png.exists() else None
-        entry = {
-            "name": name,
-            "title": figure.title or Readable(study.labels)[name],
-            "image": image,
-            **drawn[name],
-        }
-        sections[figure.extension]["figures"].append(entry)
-    owners = _owners(study)
-    beyond = [name for name, each in study.classifiers.items() if each.extension]
-    for name, (title, table) in readable.items():
-        frame = table.frame
-        if name in (*QUALITY_TABLES, *study.verdict_tables()) and name != "claims_tests":
-            continue
-        if name == "classification" and beyond:
-            own = frame["classifier"].isin(beyond)
-            entry = _table_entry(name, title, replace(table, frame=frame[own]), study.labels)
-            sections[True]["tables"].append(entry | {"anchor": "-beyond"})
-            frame = frame[~own]
-        extension = name in owners and owners[name][1].extension
-        entry = _table_entry(name, title, replace(table, frame=frame), study.labels)
-        sections[extension]["tables"].append(entry)
-    return sections
-
-
-def _key_figure(study: Study, sections: dict[bool, dict[str, list]]) -> dict[str, Any] | None:
-    """The one that the study names, or else the first that shows more than the design."""
-    entries = (entry for section in sections.values() for entry in section["figures"])
-    drawn = {entry["name"]: entry for entry in entries if entry["image"]}
-    telling = (
-        name for name in drawn if any(panel.shows_results() for panel in study.figures[name].panels)
-    )
-    return drawn.get(study.key_figure) or drawn.get(next(telling, None))
-
-
-def _published(frame: pd.DataFrame) -> list[dict[str, Any]]:
-    """By place in the paper, with our numbers to one decimal more than the paper's."""
-    decimals = frame["published"].str.partition(".")[2].str.len() + 1
-    for column in ("recomputed", "difference"):
-        texts = [f"{value:.{n}f}" for value, n in zip(frame[column], decimals, strict=True)]
-        frame = frame.assign(**{column: pd.Series(texts, frame.index).where(frame[column].notna())})
-    return [
-        {
-            "place": place,
-            "shown": show(rows.drop(columns="place")).narrowed(),
-            "statuses": rows["status"].value_counts().sort_index().to_dict(),
-        }
-        for place, rows in frame.groupby("place", sort=False)
-    ]
-
-
-def _departures(frame: pd.DataFrame) -> list[str]:
-    """The first row of each states it."""
-    first = frame.dropna(subset="departure").drop_duplicates("departure")
-    return first["reason"].dropna().tolist()
-
-
-def _flags(folder: Path) -> dict[str, list[str]]:
-    """Each participant's, the worst first. A bundle has no quality pages, since they hold EEG."""
-    path = folder / "flags.json"
-    return json.loads(path.read_bytes()) if path.is_file() else {}
-
-
 def summarise(name: str, study: Study, tables: Tables, origin: str) -> dict[str, Any]:
-    """What the index page says of a study."""
+    """Return the content of summary.json, which the index page shows."""
     statuses = {}
     if "published" in tables.names:
         statuses = tables["published"].frame["status"].value_counts().to_dict()
@@ -143,7 +62,7 @@ def summarise(name: str, study: Study, tables: Tables, origin: str) -> dict[str,
         "name": name,
         "title": study.title,
         "origin": origin,
-        "paper": study.paper and study.paper.citation,
+        "paper": study.paper.citation if study.paper else None,
         "claims": verdict_counts(study, tables),
         "facts": facts(tables),
         "published": dict(sorted(statuses.items())),
@@ -154,23 +73,34 @@ def report_page(
     summary: dict[str, Any],
     study: Study,
     tables: Tables,
-    drawn: dict[str, Any],
+    figures: dict[str, Any],
     methods: dict[str, str],
     background: Background,
-    notices: list[Notice],
+    problems: list[EntryGroup],
     differences: Sequence[str] | None,
 ) -> str:
-    """`drawn` has each figure's caption, or the reason that there is none."""
+    """Return the report's HTML.
+
+    `figures` has each figure's `caption`, or the `reason` why it was not drawn. `methods` has the
+    paragraphs of the Methods by their headings.
+    """
     readable = readable_tables(study, tables)
     frames = {name: table.frame for name, (_, table) in readable.items()}
-    glossary = {k: text for _, table in readable.values() for k, text in table.glossary.items()}
-    sections = _sections(study, readable, drawn, tables.folder.with_name("figures"))
-    beyond = [name for name, each in study.classifiers.items() if each.extension]
-    has_recordings = "recordings" in tables.names
-    headlines = headline_tables(study, tables)
+    glossary: dict[str, str] = {}
+    for _, table in readable.values():
+        glossary.update(table.glossary)
 
-    def shown(frame: pd.DataFrame) -> Shown:
-        return show(frame, glossary=glossary, labels=study.labels).narrowed()
+    def as_text(frame: pd.DataFrame) -> TextTable:
+        return format_table(frame, glossary=glossary, labels=study.labels).narrowed()
+
+    main, beyond = Section(), Section()
+    _add_figures(study, figures, tables.folder.with_name("figures"), main, beyond)
+    _add_tables(study, readable, main, beyond)
+    headlines = headline_tables(study, tables)
+    beyond_means = None
+    if _extension_classifiers(study) and "recordings" in tables.names:
+        beyond_means = as_text(classifier_means(tables, _extension_classifiers(study)))
+    exclusions = pd.DataFrame(background.exclusions)
 
     return render(
         "report.html.j2",
@@ -180,25 +110,123 @@ def report_page(
         differences=differences,
         claims=claim_entries(study, tables),
         sentences=[] if study.claims else plain_findings(study, tables, headlines),
-        notices=notices,
+        problems=problems,
         members={name: member_name(summary["name"], name) for name in study.datasets},
-        key_figure=_key_figure(study, sections),
-        headlines={title: shown(frame) for title, frame in headlines.items()},
+        key_figure=_key_figure(study, [*main.figures, *beyond.figures]),
+        headlines={title: as_text(frame) for title, frame in headlines.items()},
         remarks=things_to_check(frames),
         incomplete=incomplete_tables(frames),
-        main=sections[False],
-        beyond=sections[True],
-        beyond_means=shown(classifier_means(tables, beyond)) if beyond and has_recordings else None,
+        main=main,
+        beyond=beyond,
+        beyond_means=beyond_means,
         published=_published(tables["published"].frame) if "published" in tables.names else None,
         departures=_departures(tables["published"].frame) if study.paper else [],
         linkable={name: title for name, (title, _) in readable.items()},
-        cards=recording_cards(tables) if has_recordings else [],
-        flags=_flags(tables.folder.with_name("quality")) if has_recordings else {},
-        counts=_table_entry(
-            "epoch_counts", "Epochs kept and lost", tables["epoch_counts"], study.labels
-        )
-        if has_recordings
-        else None,
-        exclusions=show(pd.DataFrame(background.exclusions)) if background.exclusions else None,
+        exclusions=None if exclusions.empty else format_table(exclusions),
         methods=methods,
+        **_quality_section(study, tables),
     )
+
+
+def _extension_classifiers(study: Study) -> list[str]:
+    """Return the names of the classifiers that go beyond the study's paper."""
+    return [name for name, classifier in study.classifiers.items() if classifier.extension]
+
+
+def _add_figures(
+    study: Study, captions: dict[str, Any], folder: Path, main: Section, beyond: Section
+) -> None:
+    """Put each figure into its section, with its PNG file embedded if it was drawn."""
+    for name, figure in study.figures.items():
+        png = folder / f"{name}.png"
+        entry = {
+            "name": name,
+            "title": figure.title or Readable(study.labels)[name],
+            "image": base64.b64encode(png.read_bytes()).decode() if png.exists() else None,
+            **captions[name],
+        }
+        section = beyond if figure.extension else main
+        section.figures.append(entry)
+
+
+def _add_tables(study: Study, readable: TitledTables, main: Section, beyond: Section) -> None:
+    """Put each table into its section. The rows of `classification` may be split between both."""
+    extension_tables: set[str] = set()
+    for name, analysis in {**study.measures, **study.evaluations, **study.statistics}.items():
+        if analysis.extension:
+            extension_tables.update(analysis.tables(name))
+    shown_elsewhere = {*QUALITY_TABLES, *study.verdict_tables()} - {"claims_tests"}
+
+    for name, (title, table) in readable.items():
+        if name in shown_elsewhere:
+            continue
+        if name == "classification" and _extension_classifiers(study):
+            is_beyond = table.frame["classifier"].isin(_extension_classifiers(study))
+            rows_beyond = replace(table, frame=table.frame[is_beyond])
+            entry = _table_entry(name, title, rows_beyond, study.labels)
+            beyond.tables.append(entry | {"anchor": "-beyond"})
+            table = replace(table, frame=table.frame[~is_beyond])
+        section = beyond if name in extension_tables else main
+        section.tables.append(_table_entry(name, title, table, study.labels))
+
+
+def _table_entry(name: str, title: str, table: Table, labels: Mapping[str, str]) -> dict[str, Any]:
+    """Return what the template needs for one table. `not_run` says why it has no numbers."""
+    frame = table.frame
+    text = format_table(frame, MAX_ROWS, table.glossary, labels)
+    not_run = None
+    if frame.empty:
+        not_run = "not run: the data give it no rows"
+    elif "reason" in frame and not any(column.is_number for column in text.columns):
+        reasons = frame["reason"]
+        if reasons.notna().all() and reasons.nunique() == 1:
+            not_run = reasons.iloc[0]
+    return {"name": name, "title": title, "shown": text.narrowed(), "not_run": not_run}
+
+
+def _key_figure(study: Study, entries: list[dict[str, Any]]) -> dict[str, Any] | None:
+    """Return the figure for the top of the report, or None if no figure is fit for that.
+
+    It is the study's `key_figure`, or else the first that shows results and not just the design.
+    """
+    drawn = {entry["name"]: entry for entry in entries if entry["image"]}
+    if study.key_figure in drawn:
+        return drawn[study.key_figure]
+    for name, entry in drawn.items():
+        if any(panel.shows_results() for panel in study.figures[name].panels):
+            return entry
+    return None
+
+
+def _published(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    """Return the published values by their place in the paper, with ours to one more decimal."""
+    decimals = frame["published"].str.partition(".")[2].str.len() + 1
+    for column in ("recomputed", "difference"):
+        texts = [f"{value:.{n}f}" for value, n in zip(frame[column], decimals, strict=True)]
+        frame = frame.assign(**{column: pd.Series(texts, frame.index).where(frame[column].notna())})
+    return [
+        {
+            "place": place,
+            "shown": format_table(rows.drop(columns="place")).narrowed(),
+            "statuses": rows["status"].value_counts().sort_index().to_dict(),
+        }
+        for place, rows in frame.groupby("place", sort=False)
+    ]
+
+
+def _departures(frame: pd.DataFrame) -> list[str]:
+    """Return the explanation of each known departure from the paper, which its first row holds."""
+    first_rows = frame.dropna(subset="departure").drop_duplicates("departure")
+    return first_rows["reason"].dropna().tolist()
+
+
+def _quality_section(study: Study, tables: Tables) -> dict[str, Any]:
+    """Return the template's values for the section on quality. They are empty without EEG."""
+    if "recordings" not in tables.names:
+        return {"cards": [], "flags": {}, "counts": None}
+    title = "Epochs kept and lost"
+    return {
+        "cards": recording_cards(tables),
+        "flags": read_flag_titles(tables.folder.with_name("quality")),
+        "counts": _table_entry("epoch_counts", title, tables["epoch_counts"], study.labels),
+    }

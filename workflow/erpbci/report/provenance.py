@@ -1,4 +1,4 @@
-"""Which software made the results."""
+"""Finds the revision of erpbci that made the results."""
 
 import json
 import subprocess
@@ -8,7 +8,10 @@ from pathlib import Path
 
 
 def code_revision() -> str | None:
-    """The git commit of the checkout, or the one that pip installed; None for a plain wheel."""
+    """Return the git commit of this checkout, or the commit from which pip installed erpbci.
+
+    The result is None if erpbci was installed from a wheel.
+    """
     checkout = Path(__file__).resolve().parents[3]
     if (checkout / ".git").exists() and (checkout / "Snakefile").exists():
         with suppress(OSError, subprocess.CalledProcessError):

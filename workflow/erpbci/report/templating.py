@@ -1,4 +1,4 @@
-"""Filling in the HTML templates. Users' text is always escaped."""
+"""Fills in the HTML templates. All values are escaped, since they may hold the user's text."""
 
 from functools import cache
 from typing import Any
@@ -20,4 +20,5 @@ def _environment() -> Environment:
 
 
 def render(template: str, **values: Any) -> str:
+    """Return the HTML of the named file in `templates/`, filled in with the values."""
     return _environment().get_template(template).render(origin_notes=ORIGIN_NOTES, **values)

@@ -1,4 +1,4 @@
-"""A study's report, and its text and tables for a manuscript, from its tables and figures."""
+"""Writes a study's report, its list of problems and its files for a manuscript."""
 
 import json
 from collections.abc import Sequence
@@ -9,10 +9,10 @@ from erpbci.outputs import write_text
 from erpbci.report.background import Background
 from erpbci.report.manuscript.files import write_manuscript
 from erpbci.report.methods.text import describe_methods
-from erpbci.report.notices import Notice, table_notices
 from erpbci.report.pages import readable_tables, report_page, summarise
+from erpbci.report.problem_list import collect_problems, entry_groups, problems_table
 from erpbci.studies.study import Study
-from erpbci.tables.storage import Tables
+from erpbci.tables.storage import Tables, write_table
 
 
 def write_report(
@@ -24,14 +24,28 @@ def write_report(
     page: Path,
     manuscript: Path,
     differences: Sequence[str] | None = None,
+    problems_path: Path | None = None,
 ) -> dict[str, Any]:
-    """`differences` are those from a bundle. Returns what the index page says of the study."""
-    drawn = json.loads((tables.folder.with_name("figures") / "figures.json").read_bytes())
-    captioned = [figure for figure in study.figures if "caption" in drawn[figure]]
-    methods = describe_methods(study, tables, background, origin, captioned)
-    notices = [*map(Notice, background.warnings), *table_notices(tables)]
-    brief = summarise(name, study, tables, origin) | {"n_warnings": len(notices)}
-    html = report_page(brief, study, tables, drawn, methods, background, notices, differences)
+    """Write the report to `page`, and return the summary that the index page shows of the study.
+
+    `differences` is given only when a bundle is rebuilt, and lists what came out differently.
+    The problems are written to `problems_path`, by default problems.tsv among the other tables.
+    """
+    figures = json.loads((tables.folder.with_name("figures") / "figures.json").read_bytes())
+    drawn = [figure for figure in study.figures if "caption" in figures[figure]]
+    methods = describe_methods(study, tables, background, origin, drawn)
+    readable = readable_tables(study, tables)
+    latex_problems = write_manuscript(readable, methods, origin, manuscript, study.labels)
+
+    problems = collect_problems(tables, [*background.warnings, *latex_problems])
+    write_table(problems_table(problems), problems_path or tables.folder / "problems.tsv", origin)
+    n_recordings = {}
+    if "recordings" in tables.names:
+        n_recordings = tables["recordings"].frame["subject"].value_counts().to_dict()
+    groups = entry_groups(problems, n_recordings)
+
+    summary = summarise(name, study, tables, origin)
+    summary["n_warnings"] = sum(group.is_serious for group in groups)
+    html = report_page(summary, study, tables, figures, methods, background, groups, differences)
     write_text(page, html)
-    write_manuscript(readable_tables(study, tables), methods, origin, manuscript, study.labels)
-    return brief
+    return summary

@@ -17,6 +17,7 @@ from erpbci.parsing.yaml_files import PATH_KEYS
 from erpbci.pipeline.jobs.people import People
 from erpbci.pipeline.jobs.report import background_of
 from erpbci.pipeline.plan import Plan
+from erpbci.report.quality.saved_flags import read_flag_problems
 from erpbci.sharing.contents import (
     CONTENTS,
     FORMAT_VERSION,
@@ -160,9 +161,11 @@ def write_bundle(plan: Plan, name: str, manifest: dict[str, Any], folder: Path) 
     used = [each for each in plan.project.plugins if each.file in given["plugins"]]
     plugins = _write_plugins(used, scrubber, folder / "plugins")
     checksums = {file: sha256(folder / "plugins" / file) for file in plugins}
-    known = background_of(people, given["n_overrides"], checksums, given["summaries"])
+    flags = read_flag_problems(results / "quality")
+    known = background_of(people, given["n_overrides"], checksums, given["summaries"], flags)
+    known = known.model_copy(update={"warnings": list(map(scrubber.problem, known.warnings))})
     background = known.model_dump(mode="json")
-    for key in ("warnings", "exclusions", "description"):
+    for key in ("exclusions", "description"):
         background[key] = scrubber.values(background[key], is_remark=key != "description")
     printed = [each.model_dump(exclude_defaults=True) for each in plan.printed.get(name, [])]
     contents = Contents.model_validate(

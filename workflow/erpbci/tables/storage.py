@@ -255,6 +255,10 @@ class Tables(dict[str, Table]):
         self.labels: dict[str, str] = {}
         """How figures show levels."""
 
+    def problems(self, name: str) -> list[Problem]:
+        """Return a table's problems, without reading its rows."""
+        return self[name].problems if name in self else read_problems(self.folder / f"{name}.tsv")
+
     def __missing__(self, name: str) -> Table:
         if name not in self.names:
             raise NotComputable(f"not run: the dataset has no table {name}")

@@ -1,21 +1,23 @@
-"""A study's quality pages, from the sketches that preprocessing left."""
+"""The job that writes a study's quality pages, from the sketches that preprocessing saved."""
 
 from pathlib import Path
 
-from erpbci.outputs import whole, write_json, write_text
+from erpbci.outputs import whole, write_text
 from erpbci.pipeline.jobs.table_folder import TableFolder
 from erpbci.preprocessing.quality.sketch import FILE, Sketch
-from erpbci.report.quality.case import Case
-from erpbci.report.quality.flags import flags_of
+from erpbci.report.problem_list import collect_problems, entry_groups
+from erpbci.report.quality.flags.base import FlagContext
+from erpbci.report.quality.flags.checks import find_flags
+from erpbci.report.quality.flags.remedies import EditedFiles, Editor
 from erpbci.report.quality.pages import (
-    Heading,
+    StudyInfo,
     overview_page,
+    overview_row,
     participant_page,
-    standing,
     worst_first,
 )
-from erpbci.report.quality.participant import Participant, profile, rows_by_subject
-from erpbci.report.quality.remedies import EditedFiles, Remedies
+from erpbci.report.quality.participant import Participant, rows_by_subject
+from erpbci.report.quality.saved_flags import write_flags
 from erpbci.settings.dataset import Dataset
 from erpbci.settings.epochs import EpochSettings
 
@@ -31,21 +33,35 @@ def run(
     stored: TableFolder,
     folder: Path,
 ) -> None:
-    rows, study = rows_by_subject(stored.open()), Heading(title, stored.origin, [*epochs], labels)
+    """Write a page for each participant, the overview and the flags into `folder`.
+
+    `parts` has each participant's folder from preprocessing. `averaged` names the sets of epochs
+    that a measure averages after rejecting artefacts.
+    """
+    tables = stored.open()
+    rows = rows_by_subject(tables)
+    problems = collect_problems(tables)
+    study = StudyInfo(title, stored.origin, list(epochs), labels)
+    editor = Editor(files, dataset, Path.cwd())
 
     def read(subject: str) -> Participant:
-        """Twice, so that only one sketch is ever in memory."""
         sketch = Sketch.model_validate_json((parts[subject] / FILE).read_bytes())
         return Participant(subject, sketch, rows[subject])
 
-    cohort = {subject: profile(read(subject), study.epochs[0]) for subject in parts}
-    remedies, standings = Remedies(files, dataset, Path.cwd()), []
+    # Each sketch is read twice, so that only one is in memory at a time.
+    cohort = {subject: read(subject).profile(study.epochs[0]) for subject in parts}
+    overview = []
     with whole(folder) as partial:
-        for person in map(read, parts):
-            case = Case(person, cohort, epochs, averaged, labels, remedies)
-            standings.append(standing(person, flags_of(case), study.epochs[0]))
-            page = participant_page(person, standings[-1], study)
-            write_text(partial / f"sub-{person.subject}.html", page)
-        write_text(partial / "index.html", overview_page(standings, study))
-        flags = {own.subject: [flag.title for flag in own.flags] for own in worst_first(standings)}
-        write_json(partial / "flags.json", flags)
+        for subject in parts:
+            participant = read(subject)
+            flags = find_flags(FlagContext(participant, cohort, epochs, averaged, labels, editor))
+            own = {problem: problems[problem] for problem in problems if problem.subject == subject}
+            groups = entry_groups(own, {subject: len(participant.sketch.recordings)})
+            row = overview_row(participant, flags, groups, study.epochs[0])
+            write_text(partial / f"sub-{subject}.html", participant_page(participant, row, study))
+            overview.append(row)
+        write_text(partial / "index.html", overview_page(overview, study))
+        overview = worst_first(overview)
+        titles = {row.subject: [flag.title for flag in row.flags] for row in overview}
+        flag_problems = [flag.as_problem(row.subject) for row in overview for flag in row.flags]
+        write_flags(titles, flag_problems, partial)

@@ -1,70 +1,23 @@
-"""A study's report, and its text and tables for a manuscript."""
+"""The job that writes a study's report, its list of problems and its files for a manuscript."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
 
+from erpbci.checking.dataset_files import file_warnings
 from erpbci.outputs import write_json
 from erpbci.pipeline.jobs.people import People
 from erpbci.pipeline.jobs.table_folder import TableFolder
-from erpbci.recordings.finding.discovery import exclusions, skipped
-from erpbci.recordings.participants import participant_table_warnings
+from erpbci.problems import Problem
+from erpbci.recordings.finding.discovery import exclusions
 from erpbci.report.background import Background
 from erpbci.report.provenance import code_revision
+from erpbci.report.quality.saved_flags import read_flag_problems
 from erpbci.report.writing import write_report
 from erpbci.studies.study import Study
 from erpbci.versions import package_versions
-
-
-def _warnings_elsewhere(summaries: dict[str, Path]) -> list[str]:
-    counts = {
-        dataset: json.loads(Path(path).read_bytes()).get("n_warnings")
-        for dataset, path in summaries.items()
-    }
-    return [
-        f"The report of {dataset} has {count} warning{'s' * (count > 1)}, which may bear on what "
-        "is pooled here."
-        for dataset, count in counts.items()
-        if count
-    ]
-
-
-def background_of(
-    people: People | None, n_overrides: int, plugins: dict[str, str], summaries: dict[str, Path]
-) -> Background:
-    """`summaries` are those of the datasets' own studies, in a study across them."""
-    known = Background(
-        warnings=_warnings_elsewhere(summaries),
-        n_overrides=n_overrides,
-        plugins=plugins,
-        versions=package_versions(),
-        revision=code_revision(),
-    )
-    if not people:
-        return known
-    dataset, project, warnings = people.dataset, Path.cwd(), []
-    if not dataset.is_simulated:
-        warnings = skipped(dataset, project)
-        warnings += participant_table_warnings(dataset, people.subjects, project)
-    table = people.tables()["participants"].frame.reindex(columns=["age", "sex", "gender"])
-    sexes = table["sex" if table["sex"].count() else "gender"].dropna()
-    return known.model_copy(
-        update={
-            "description": dataset.description,
-            "format": dataset.format,
-            "line_frequency": dataset.line_frequency,
-            "has_photodiode": dataset.events.photodiode is not None,
-            "delay_ms": dataset.events.delay_ms,
-            "exclusions": exclusions(dataset, project),
-            "warnings": warnings,
-            "ages": pd.to_numeric(table["age"], errors="coerce").dropna().astype(float).tolist(),
-            # Numbers are codes, which would mean nothing in a sentence.
-            "sexes": {}
-            if pd.api.types.is_numeric_dtype(sexes)
-            else sexes.astype(str).value_counts().sort_index().to_dict(),
-        }
-    )
 
 
 def run(
@@ -78,7 +31,80 @@ def run(
     page: Path,
     manuscript: Path,
     summary: Path,
+    problems: Path,
+    problems_sidecar: Path,
 ) -> None:
-    background = background_of(people, n_overrides, plugins, summaries)
-    brief = write_report(name, study, stored.open(), background, stored.origin, page, manuscript)
-    write_json(summary, brief)
+    """Write the outputs. `problems_sidecar` is written together with the table `problems`."""
+    flags = read_flag_problems(stored.folder.with_name("quality")) if people else []
+    background = background_of(people, n_overrides, plugins, summaries, flags)
+    content = write_report(
+        name, study, stored.open(), background, stored.origin, page, manuscript, None, problems
+    )
+    write_json(summary, content)
+
+
+def background_of(
+    people: People | None,
+    n_overrides: int,
+    plugins: dict[str, str],
+    summaries: dict[str, Path],
+    problems: Sequence[Problem] = (),
+) -> Background:
+    """Collect what the report says besides the results tables.
+
+    `people` is None for a study that has no dataset of its own. In a study of several datasets,
+    `summaries` has each dataset's summary.json. `problems` are further ones that no table carries.
+    """
+    background = Background(
+        warnings=[*_warnings_in_datasets(summaries), *problems],
+        n_overrides=n_overrides,
+        plugins=plugins,
+        versions=package_versions(),
+        revision=code_revision(),
+    )
+    if not people:
+        return background
+    dataset, project = people.dataset, Path.cwd()
+    warnings = [] if dataset.is_simulated else file_warnings(dataset, people.subjects, project)
+    participants = people.tables()["participants"].frame.reindex(columns=["age", "sex", "gender"])
+    ages = pd.to_numeric(participants["age"], errors="coerce").dropna().astype(float)
+    return background.model_copy(
+        update={
+            "description": dataset.description,
+            "format": dataset.format,
+            "line_frequency": dataset.line_frequency,
+            "has_photodiode": dataset.events.photodiode is not None,
+            "delay_ms": dataset.events.delay_ms,
+            "exclusions": exclusions(dataset, project),
+            "warnings": [*warnings, *background.warnings],
+            "ages": ages.tolist(),
+            "sexes": _count_sexes(participants),
+        }
+    )
+
+
+def _count_sexes(participants: pd.DataFrame) -> dict[str, int]:
+    """Count the values of the column `sex`, or of `gender` if that is empty."""
+    sexes = participants["sex" if participants["sex"].count() else "gender"].dropna()
+    if pd.api.types.is_numeric_dtype(sexes):  # Numeric codes would mean nothing in a sentence.
+        return {}
+    return sexes.astype(str).value_counts().sort_index().to_dict()
+
+
+def _warnings_in_datasets(summaries: dict[str, Path]) -> list[Problem]:
+    """Return a problem for each pooled dataset whose own report has serious warnings."""
+    problems = []
+    for dataset, path in summaries.items():
+        count = json.loads(Path(path).read_bytes()).get("n_warnings")
+        if count:
+            problems.append(
+                Problem(
+                    "warnings_in_dataset",
+                    f"The report of {dataset} has {count} warning{'s' if count > 1 else ''}, "
+                    "which may affect the pooled results.",
+                    "Read that report.",
+                    "serious",
+                    setting="datasets",
+                )
+            )
+    return problems

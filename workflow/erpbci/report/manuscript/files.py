@@ -1,28 +1,17 @@
-"""Tables in LaTeX, results in APA wording, and the Methods, ready for a paper."""
+"""Writes the folder `manuscript`, with tables in LaTeX, results in APA wording, and the Methods."""
 
-import logging
 from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
 
 from erpbci.outputs import whole
+from erpbci.problems import Problem
 from erpbci.report.labels import level_label
 from erpbci.report.manuscript.latex_tables import latex
 from erpbci.report.manuscript.latex_text import UNICODE_MACRO
 from erpbci.tables.selecting import level_text
 from erpbci.tables.storage import ORIGIN_NOTES, Table
-
-
-def _apa_lines(table: Table, labels: Mapping[str, str]) -> list[str]:
-    lines = []
-    for row in table.frame.dropna(subset="apa").to_dict("records"):
-        shown = {key: level_label(key, level_text(value), labels) for key, value in row.items()}
-        place = [shown[key] for key in table.keys if key not in ("a", "b") and pd.notna(row[key])]
-        place += [f"{shown['a']} vs. {shown['b']}"] if "a" in row else []
-        left_out = f"; left out: {row['left_out']}" if isinstance(row.get("left_out"), str) else ""
-        lines.append(f"{', '.join(place) or 'overall'}: {shown['apa']}{left_out}")
-    return lines
 
 
 def write_manuscript(
@@ -31,25 +20,61 @@ def write_manuscript(
     origin: str,
     folder: Path,
     labels: Mapping[str, str],
-) -> None:
-    """`tables` holds each table's title and content by name."""
-    note = "" if origin == "recorded" else ORIGIN_NOTES[origin]
-    files, results = {}, [note]
+) -> list[Problem]:
+    """Write the files, and return a note if a table has characters that pdfLaTeX cannot print.
+
+    `tables` has the title and content of each table by its name. `methods` has the paragraphs of
+    the Methods by their headings. Unless the data were recorded, every file says what they are.
+    """
+    origin_note = "" if origin == "recorded" else ORIGIN_NOTES[origin]
+    latex_files, results = {}, []
     for name, (title, table) in tables.items():
         if len(table.frame):
-            files[f"{name}.tex"] = latex(table, f"{title}. {note}".strip(), labels)
-        if "apa" in table.frame and (lines := _apa_lines(table, labels)):
-            results.append("\n".join([title, *(f"  {line}" for line in lines)]))
-    if coded := [name for name, text in files.items() if UNICODE_MACRO in text]:
-        logging.warning(
-            "Some labels in the LaTeX tables (%s) have characters that pdfLaTeX prints as codes, "
-            "such as [U+6795]. Compile them with XeLaTeX or LuaLaTeX and a font that has them.",
-            ", ".join(coded[:3]) + (", ..." if coded[3:] else ""),
-        )
-    files["results_apa.txt"] = "\n\n".join(filter(None, results)) + "\n"
-    paragraphs = (f"{heading}\n{text}" for heading, text in methods.items())
-    files["methods.txt"] = "\n\n".join(filter(None, [note, *paragraphs])) + "\n"
+            latex_files[f"{name}.tex"] = latex(table, f"{title}. {origin_note}".strip(), labels)
+        if lines := _apa_lines(table, labels):
+            results.append("\n  ".join([title, *lines]))
+    paragraphs = [f"{heading}\n{text}" for heading, text in methods.items()]
+    files = latex_files | {
+        "results_apa.txt": _text_file([origin_note, *results]),
+        "methods.txt": _text_file([origin_note, *paragraphs]),
+    }
     with whole(folder) as partial:
         partial.mkdir()
         for name, text in files.items():
             (partial / name).write_text(text, encoding="utf-8", newline="\n")
+    return _unprintable_characters(latex_files)
+
+
+def _text_file(paragraphs: list[str]) -> str:
+    return "\n\n".join(paragraph for paragraph in paragraphs if paragraph) + "\n"
+
+
+def _apa_lines(table: Table, labels: Mapping[str, str]) -> list[str]:
+    """Return a line for each row that has a result in APA wording, led by the row's keys."""
+    if "apa" not in table.frame:
+        return []
+    lines = []
+    for row in table.frame.dropna(subset="apa").to_dict("records"):
+        texts = {key: level_label(key, level_text(value), labels) for key, value in row.items()}
+        place = [texts[key] for key in table.keys if key not in ("a", "b") and pd.notna(row[key])]
+        if "a" in row:
+            place.append(f"{texts['a']} vs. {texts['b']}")
+        line = f"{', '.join(place) or 'overall'}: {texts['apa']}"
+        if isinstance(row.get("left_out"), str):
+            line += f"; left out: {row['left_out']}"
+        lines.append(line)
+    return lines
+
+
+def _unprintable_characters(latex_files: dict[str, str]) -> list[Problem]:
+    names = [name for name, text in latex_files.items() if UNICODE_MACRO in text]
+    if not names:
+        return []
+    if len(names) > 3:
+        names[3:] = ["..."]
+    message = (
+        f"Some labels in the LaTeX tables ({', '.join(names)}) have characters that pdfLaTeX "
+        "prints as codes, such as [U+6795]."
+    )
+    remedy = "Compile them with XeLaTeX or LuaLaTeX and a font that has these characters."
+    return [Problem("latex_characters", message, remedy, setting="labels")]

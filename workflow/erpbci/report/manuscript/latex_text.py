@@ -1,4 +1,4 @@
-"""Any text as ASCII that pdfLaTeX sets with its default fonts and no package."""
+"""Turns any text into ASCII that pdfLaTeX can typeset with its default fonts and no package."""
 
 import unicodedata
 from functools import cache
@@ -7,10 +7,11 @@ UNICODE_MACRO = (
     r"\providecommand{\unicodechar}[1]"
     r'{\ifdefined\Umathchar\char"#1\relax\else\texttt{[U+#1]}\fi}'
 )
-"""XeLaTeX and LuaLaTeX set the character; pdfLaTeX, which has no font for it, prints its code."""
+"""With this macro, XeLaTeX and LuaLaTeX print the character, and pdfLaTeX prints its code."""
 
 
 def _pairs(text: str) -> dict[str, str]:
+    """Read a list of words that each consist of one character followed by its LaTeX code."""
     return {word[0]: word[1:] for word in text.split()}
 
 
@@ -45,36 +46,44 @@ _ACCENTS = dict(
 
 
 @cache
-def _spelt(character: str) -> str | None:
+def _latex_for(character: str) -> str | None:
+    """Return the LaTeX code for a character, or None if the default fonts do not have it."""
     if character in _SPELLINGS:
         return _SPELLINGS[character]
     if character.isspace():
         return " "
-    if unicodedata.category(character) in ("Cc", "Cf"):
+    if unicodedata.category(character) in ("Cc", "Cf"):  # Control characters print nothing.
         return ""
     if character.isascii():
         return character
-    base, *marks = list(unicodedata.normalize("NFKD", character))
-    if base.isascii() and base.isalpha() and marks and set(marks) <= set(_ACCENTS):
-        for mark in marks:
-            base = rf"\{_ACCENTS[mark]}{{{base}}}"
-        return base
-    plain = unicodedata.normalize("NFKC", character)
-    if plain != character and not unset_characters(plain):
-        return escaped(plain)
+    code, *accents = list(unicodedata.normalize("NFKD", character))
+    if code.isascii() and code.isalpha() and accents and set(accents) <= set(_ACCENTS):
+        for accent in accents:
+            code = rf"\{_ACCENTS[accent]}{{{code}}}"
+        return code
+    equivalent = unicodedata.normalize("NFKC", character)  # A ligature becomes its letters.
+    if equivalent != character and not unprintable_characters(equivalent):
+        return escaped(equivalent)
     return None
 
 
-def unset_characters(text: str) -> list[str]:
-    """Those that need `UNICODE_MACRO`."""
+def unprintable_characters(text: str) -> list[str]:
+    """Return the characters in the text that the default fonts lack, which need `UNICODE_MACRO`."""
     distinct = dict.fromkeys(unicodedata.normalize("NFC", text))
-    return [character for character in distinct if _spelt(character) is None]
+    return [character for character in distinct if _latex_for(character) is None]
 
 
 def escaped(text: str, macro: str = r"\unicodechar{%04X}") -> str:
-    """`macro` stands for a character that the default fonts lack."""
-    spellings = ((c, _spelt(c)) for c in unicodedata.normalize("NFC", text).replace("--", "-\0-"))
-    return "".join(
-        "{}" if character == "\0" else macro % ord(character) if spelt is None else spelt
-        for character, spelt in spellings
-    )
+    """Return LaTeX code that prints the text as it is.
+
+    A character that the default fonts lack is written as `macro`, filled in with its code point.
+    """
+    codes = []
+    previous = ""
+    for character in unicodedata.normalize("NFC", text):
+        if character == "-" and previous == "-":
+            codes.append("{}")  # LaTeX would join two hyphens into a dash.
+        code = _latex_for(character)
+        codes.append(macro % ord(character) if code is None else code)
+        previous = character
+    return "".join(codes)

@@ -1,1 +1,1 @@
-"""The quality pages, and the cards of the recordings in the report."""
+"""The quality pages of the participants, and the cards of the recordings in the report."""

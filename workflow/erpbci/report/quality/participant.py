@@ -1,6 +1,5 @@
-"""What is known of one participant's data: their sketch, and their rows of the quality tables."""
+"""One participant's data for the quality pages: their sketch, and their rows of the tables."""
 
-import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,163 +10,171 @@ import numpy as np
 from erpbci.preprocessing.quality.sketch import Sketch
 from erpbci.recordings.channels.head import Directions, measured_directions, standard_directions
 from erpbci.recordings.recording import CLASSES, IS_REFERENCE
-from erpbci.tables.storage import Tables
+from erpbci.tables.storage import MISSING, Tables
 
-MAINS_HZ = (50, 60)
+LINE_FREQUENCIES_HZ = (50, 60)
+
 Row = dict[str, Any]
-Rows = dict[str, list[Row]]
-"""By table."""
+RowsByTable = dict[str, list[Row]]
 
 
-def rows_by_subject(tables: Tables) -> dict[str, Rows]:
-    """A missing value is None."""
-    found: dict[str, Rows] = defaultdict(lambda: defaultdict(list))
+def rows_by_subject(tables: Tables) -> dict[str, RowsByTable]:
+    """Return the rows of all tables by participant and table, with None for a missing value."""
+    rows: dict[str, RowsByTable] = defaultdict(lambda: defaultdict(list))
     for name in tables.names:
         frame = tables[name].frame
+        columns = frame.columns.tolist()
         for cells in frame.to_numpy(object, na_value=None).tolist():
-            row = dict(zip(frame.columns.tolist(), cells, strict=True))
-            found[row["subject"]][name].append(row)
-    return found
+            row = dict(zip(columns, cells, strict=True))
+            rows[row["subject"]][name].append(row)
+    return rows
 
 
 def class_name(trial_type: str) -> str:
+    """Return a class as it is written in a sentence."""
     return "non-target" if trial_type == "nontarget" else trial_type
 
 
 def cell_name(keys: Row, labels: dict[str, str]) -> str:
-    """Empty for the one cell of a participant who has neither conditions nor sessions."""
-    session, condition = keys.get("session") or "n/a", keys["condition"]
-    parts = [f"session {session}"] * (session != "n/a")
-    return ", ".join(
-        parts + [f"condition {labels.get(condition, condition)}"] * (condition != "all")
-    )
+    """Return a phrase such as "session 2, condition 4 Hz", or "" if there are neither."""
+    parts = []
+    if keys.get("session") and keys["session"] != MISSING:
+        parts.append(f"session {keys['session']}")
+    if keys["condition"] != "all":
+        parts.append(f"condition {labels.get(keys['condition'], keys['condition'])}")
+    return ", ".join(parts)
+
+
+@dataclass
+class Profile:
+    """The numbers by which one participant is compared with the others."""
+
+    typical_uv: float | None
+    """The range of the median channel within a typical epoch, or None without epochs."""
+    n_targets: int
+    """The number of target epochs that were kept."""
+    line_peaks_db: dict[int, float]
+    """The height of the spectrum's peak at 50 and at 60 Hz."""
 
 
 @dataclass
 class Participant:
+    """Answers the questions that flags and pages ask about one participant."""
+
     subject: str
     sketch: Sketch
-    rows: Rows
+    rows: RowsByTable
 
-    def short(self, recording: str) -> str:
-        """Its name without what the participant's page need not repeat."""
+    def short_name(self, recording: str) -> str:
+        """Return a recording's name without the participant's label."""
         return recording.removeprefix(f"sub-{self.subject}_")
 
     @cached_property
     def eeg(self) -> list[str]:
-        return list(dict.fromkeys(name for each in self.sketch.recordings for name in each.eeg))
+        """The EEG channels of all recordings."""
+        recordings = self.sketch.recordings
+        return list(dict.fromkeys(name for recording in recordings for name in recording.eeg))
 
     @cached_property
     def bad_channels(self) -> dict[str, dict[str, str]]:
-        """Channel: recording: reason."""
-        found: dict[str, dict[str, str]] = defaultdict(dict)
-        for each in self.sketch.recordings:
-            for name, why in each.bad_channels.items():
-                if why != IS_REFERENCE and name in each.channels:
-                    found[name][each.name] = why
-        return dict(found)
+        """The reason why a channel is bad, by channel and then by recording."""
+        reasons: dict[str, dict[str, str]] = defaultdict(dict)
+        for recording in self.sketch.recordings:
+            for channel, reason in recording.bad_channels.items():
+                if reason != IS_REFERENCE and channel in recording.channels:
+                    reasons[channel][recording.name] = reason
+        return dict(reasons)
 
     def why_bad(self, channel: str) -> str:
-        places, count = self.bad_channels[channel], len(self.sketch.recordings)
-        where = f"; {len(places)} of {count} recordings" if len(places) < count else ""
-        return ", ".join(dict.fromkeys(places.values())) + where
+        """Return the reasons why a channel is bad, as in "flat; 1 of 3 recordings"."""
+        reasons, n_recordings = self.bad_channels[channel], len(self.sketch.recordings)
+        text = ", ".join(dict.fromkeys(reasons.values()))
+        if len(reasons) < n_recordings:
+            text += f"; {len(reasons)} of {n_recordings} recordings"
+        return text
 
     @cached_property
     def n_stimuli(self) -> dict[str, int]:
-        """The targets and non-targets of each recording."""
+        """The number of targets and non-targets in each recording."""
         return {
-            each.name: sum(len(each.onsets_s.get(kind, ())) for kind in CLASSES)
-            for each in self.sketch.recordings
+            recording.name: sum(len(recording.onsets_s.get(kind, ())) for kind in CLASSES)
+            for recording in self.sketch.recordings
         }
 
     @cached_property
     def interpolated(self) -> set[str]:
+        """The channels that were interpolated in any recording."""
         return {row["channel"] for row in self.rows["interpolated_channels"]}
 
     @cached_property
     def directions(self) -> Directions:
-        """The dataset's positions, or else the template's."""
-        recordings = self.sketch.recordings
-        measured = max((measured_directions(each.positions) for each in recordings), key=len)
-        own = {name: measured[name] for name in self.eeg if name in measured}
-        return own or standard_directions(self.eeg)
+        """Where each EEG channel lies on the head, as measured or else by its standard name."""
+        candidates = [measured_directions(own.positions) for own in self.sketch.recordings]
+        measured = max(candidates, key=len)
+        directions = {name: measured[name] for name in self.eeg if name in measured}
+        return directions or standard_directions(self.eeg)
 
     def counts(self, epochs: str, trial_type: str | None = None) -> tuple[int, int]:
-        """The epochs kept, and the stimuli."""
-        rows = [
-            row
-            for row in self.rows["epoch_counts"]
-            if row["epochs"] == epochs and trial_type in (None, row["trial_type"])
-        ]
-        kept, shown = (sum(row[key] or 0 for row in rows) for key in ("n_kept", "n_stimuli"))
-        return int(kept), int(shown)
+        """Return the numbers of kept epochs and of stimuli, for one class or for all."""
+        n_kept = n_stimuli = 0
+        for row in self.rows["epoch_counts"]:
+            if row["epochs"] == epochs and trial_type in (None, row["trial_type"]):
+                n_kept += int(row["n_kept"] or 0)
+                n_stimuli += int(row["n_stimuli"] or 0)
+        return n_kept, n_stimuli
 
-    def losses(self, by: str, decided: bool = False, **where: Any) -> Counter[str]:
-        """The epochs lost, by `cause` or `recording`; with `decided`, also to overrides."""
-        found: Counter[str] = Counter()
+    def losses(self, by: str, with_overrides: bool = False, **where: Any) -> Counter[str]:
+        """Count the lost epochs by `cause` or by `recording`, in the rows that match `where`.
+
+        Epochs that the user rejected by hand are counted only `with_overrides`.
+        """
+        counts: Counter[str] = Counter()
         for row in self.rows["epoch_losses"]:
-            if all(row.get(key) == level for key, level in where.items()) and (
-                decided or row["cause"] != "override"
-            ):
-                found[row[by]] += int(row["n_lost"])
-        return found
+            if row["cause"] == "override" and not with_overrides:
+                continue
+            if all(row.get(key) == level for key, level in where.items()):
+                counts[row[by]] += int(row["n_lost"])
+        return counts
 
     def ranges_uv(self, epochs: str) -> dict[str, float]:
-        """Each channel's range within a typical epoch."""
-        found = defaultdict(list)
-        for each in self.sketch.epochs:
-            for name in each.range_uv if each.name == epochs and not each.is_named else []:
-                found[name].append(each.range_uv[name])
-        return {name: float(np.median(own)) for name, own in found.items()}
+        """Return each channel's peak-to-peak range within a typical epoch of this set."""
+        ranges_uv = defaultdict(list)
+        for sketch in self.sketch.epochs:
+            if sketch.name == epochs and not sketch.is_named:
+                for channel, range_uv in sketch.range_uv.items():
+                    ranges_uv[channel].append(range_uv)
+        return {channel: float(np.median(values)) for channel, values in ranges_uv.items()}
 
     def typical_uv(self, epochs: str) -> float | None:
+        """Return the median channel's range within a typical epoch, or None without epochs."""
         ranges_uv = list(self.ranges_uv(epochs).values())
         return float(np.median(ranges_uv)) if ranges_uv else None
 
     @cached_property
     def spectra(self) -> dict[str, np.ndarray]:
-        """By recording: frequency, and the median, lowest and highest channel's power in dB."""
-        found = defaultdict(list)
+        """Each recording's spectrum, with the shape (4, frequencies).
+
+        The rows are the frequency in Hz, and the median, lowest and highest channel's power in dB.
+        """
+        columns = ("frequency_hz", "median_db", "lowest_db", "highest_db")
+        values = defaultdict(list)
         for row in self.rows["recording_spectra"]:
-            columns = ("frequency_hz", "median_db", "lowest_db", "highest_db")
-            found[row["recording"]].append([row[column] for column in columns])
-        return {name: np.array(own, float).T for name, own in found.items()}
+            values[row["recording"]].append([row[column] for column in columns])
+        return {recording: np.array(rows, float).T for recording, rows in values.items()}
 
-    @cached_property
-    def warnings(self) -> list[dict[str, list[str]]]:
-        """Each with its recordings, if any. Those that differ only in numbers go together."""
-        found: dict[str, list[str]] = defaultdict(list)
-        for each in self.sketch.recordings:
-            for text in each.warnings:
-                found[text].append(self.short(each.name))
-        for row in self.rows["epoch_counts"]:
-            if row["warnings"]:
-                found.setdefault(f"Epochs `{row['epochs']}`: {row['warnings']}", [])
-        alike: dict[str, dict[str, list[str]]] = defaultdict(dict)
-        for text, names in found.items():
-            alike[re.sub(r"\b\d[\d.]*", "0", text)][text] = names
-        return list(alike.values())
+    def profile(self, epochs: str) -> Profile:
+        """Return the numbers by which the participant is compared with others in these epochs."""
+        n_targets, _ = self.counts(epochs, "target")
+        peaks_db = {hz: self._peak_db(hz) for hz in LINE_FREQUENCIES_HZ}
+        return Profile(self.typical_uv(epochs), n_targets, peaks_db)
 
-
-@dataclass
-class Profile:
-    """That in which a participant is set against the others."""
-
-    typical_uv: float | None
-    n_targets: int
-    mains_db: dict[int, float]
-
-
-def _peak_db(person: Participant, hz: float) -> float:
-    """How far the spectrum there stands above its surroundings, in the median recording."""
-    peaks = []
-    for frequency_hz, power_db, *_ in person.spectra.values():
-        apart_hz = np.abs(frequency_hz - hz)
-        if (apart_hz < 0.6).any() and (beside := (apart_hz > 2.5) & (apart_hz < 6.5)).any():
-            peaks.append(power_db[apart_hz < 0.6].max() - np.median(power_db[beside]))
-    return float(np.median(peaks)) if peaks else 0.0
-
-
-def profile(person: Participant, epochs: str) -> Profile:
-    mains_db = {hz: _peak_db(person, hz) for hz in MAINS_HZ}
-    return Profile(person.typical_uv(epochs), person.counts(epochs, "target")[0], mains_db)
+    def _peak_db(self, hz: float) -> float:
+        """Return how far the power at `hz` exceeds that 3 to 6 Hz away, in the median recording."""
+        peaks_db = []
+        for frequencies_hz, power_db, *_ in self.spectra.values():
+            distance_hz = np.abs(frequencies_hz - hz)
+            at_peak = distance_hz < 0.6
+            beside_peak = (distance_hz > 2.5) & (distance_hz < 6.5)
+            if at_peak.any() and beside_peak.any():
+                peaks_db.append(power_db[at_peak].max() - np.median(power_db[beside_peak]))
+        return float(np.median(peaks_db)) if peaks_db else 0.0

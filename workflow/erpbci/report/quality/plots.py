@@ -1,26 +1,30 @@
-"""Plots as a few numbers for a template, at a small part of what Matplotlib would cost.
+"""Small plots as SVG paths and PNG images, which a template puts into a quality page.
 
-Shapes are drawn on a grid that stretches with the page, while the text keeps its size.
+A page has up to a hundred plots, and Matplotlib would take far longer to draw them. Shapes are
+drawn on a grid of WIDTH by HEIGHT that stretches with the page, while text keeps its size.
 """
 
 import base64
-import struct
-import zlib
+import io
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
+from PIL import Image
 
 WIDTH, HEIGHT = 1000, 200
+
 Numbers = TypeVar("Numbers", float, NDArray)
 Tick = tuple[float, str]
-"""Its place in per cent, from the left or from the top, and its label."""
+"""A tick's position in per cent from the left or from the top, and its label."""
 
 
 @dataclass
 class Shape:
+    """One SVG path."""
+
     path: str
     style: str
     """Its class in the style sheet."""
@@ -29,92 +33,90 @@ class Shape:
 
 @dataclass
 class Plot:
+    """One pair of axes, with what is drawn in them."""
+
     x_range: tuple[float, float]
     y_range: tuple[float, float]
-    """Bottom and top."""
+    """The values at the bottom and at the top."""
     height_px: int
     title: str = ""
     x_label: str = ""
     x_ticks: list[Tick] = field(default_factory=list)
     y_ticks: list[Tick] = field(default_factory=list)
     images: list[tuple[str, float, float]] = field(default_factory=list)
-    """Each fills the width: its address, and its top and height on the grid."""
+    """Images that fill the width, each as its data URL, and its top and height on the grid."""
     shapes: list[Shape] = field(default_factory=list)
 
     def x(self, values: Numbers) -> Numbers:
+        """Return the grid positions of values on the horizontal axis."""
         left, right = self.x_range
         return (values - left) * (WIDTH / (right - left or 1))
 
     def y(self, values: Numbers) -> Numbers:
+        """Return the grid positions of values on the vertical axis, counted from the top."""
         bottom, top = self.y_range
         return (values - top) * (HEIGHT / (bottom - top or 1))
 
     def tick_x(self, most: int) -> None:
+        """Put ticks at round values of the horizontal axis, with at most `most` intervals."""
         self.x_ticks = [
-            (round(100 * float(self.x(at)) / WIDTH, 1), number(at))
-            for at in round_values(*self.x_range, most)
+            (round(100 * float(self.x(value)) / WIDTH, 1), number_text(value))
+            for value in _round_values(*self.x_range, most)
         ]
 
     def tick_y(self, most: int) -> None:
-        values = round_values(*self.y_range, most)
-        self.label_y({at: number(at) for at in values})
-        grid = "".join(f"M0 {self.y(at):.0f}H{WIDTH}" for at in values)
+        """Put ticks and grid lines at round values of the vertical axis."""
+        values = _round_values(*self.y_range, most)
+        self.label_y({value: number_text(value) for value in values})
+        grid = "".join(f"M0 {self.y(value):.0f}H{WIDTH}" for value in values)
         self.shapes.insert(0, Shape(grid, "grid"))
 
     def label_y(self, labels: dict[float, str]) -> None:
-        self.y_ticks = [(round(100 * float(self.y(at)) / HEIGHT, 1), labels[at]) for at in labels]
+        """Put these labels at their values on the vertical axis."""
+        self.y_ticks = [
+            (round(100 * float(self.y(value)) / HEIGHT, 1), label)
+            for value, label in labels.items()
+        ]
 
     def line(self, x: NDArray, y: NDArray, colour: str, style: str = "line") -> None:
+        """Draw a line through the points. Relative steps in whole numbers keep the page small."""
         points = np.column_stack([self.x(x), self.y(y)]).round().astype(int)
-        steps = str((points[1:] - points[:-1]).ravel().tolist())[1:-1]
-        steps = steps.replace(",", "").replace(" -", "-")
-        self.shapes.append(Shape(f"M{points[0, 0]} {points[0, 1]}l{steps or '0 0'}", style, colour))
+        steps = np.diff(points, axis=0).ravel().tolist()
+        text = " ".join(map(str, steps)).replace(" -", "-")  # SVG needs no space before a minus.
+        self.shapes.append(Shape(f"M{points[0, 0]} {points[0, 1]}l{text or '0 0'}", style, colour))
 
     def band(self, x: NDArray, low: NDArray, high: NDArray, colour: str) -> None:
+        """Fill the area between two curves."""
         self.line(np.concatenate([x, x[::-1]]), np.concatenate([low, high[::-1]]), colour, "band")
 
-    def uprights(self, x: list[float], style: str) -> None:
-        places = sorted({round(self.x(at)) for at in x})
-        if path := "".join(f"M{at} 0V{HEIGHT}" for at in places if 0 <= at <= WIDTH):
+    def vertical_lines(self, x: list[float], style: str) -> None:
+        """Draw a vertical line at each value that lies within the axis."""
+        positions = sorted({round(self.x(value)) for value in x})
+        path = "".join(f"M{left} 0V{HEIGHT}" for left in positions if 0 <= left <= WIDTH)
+        if path:
             self.shapes.append(Shape(path, style))
 
 
-def number(value: float) -> str:
-    return f"{value + 0:.6g}".replace("-", "−")
+def number_text(value: float) -> str:
+    """Return a number with a proper minus sign."""
+    return f"{value + 0:.6g}".replace("-", "−")  # Adding 0 turns -0.0 into 0.0.
 
 
 def round_up(value: float) -> float:
-    """The next of 1, 2, 5, 10 and so on."""
+    """Return the smallest of ..., 0.5, 1, 2, 5, 10, ... that is at least `value`."""
     power = 10.0 ** np.floor(np.log10(value)) if value > 0 else 1.0
     return float(next(step * power for step in (1, 2, 5, 10) if step * power >= value * (1 - 1e-9)))
 
 
-def round_values(low: float, high: float, most: int) -> list[float]:
+def _round_values(low: float, high: float, most: int) -> list[float]:
     step = round_up((high - low) / most)
     return [n * step for n in range(int(np.ceil(low / step)), int(np.floor(high / step)) + 1)]
 
 
-def blend(colours: Sequence[str], count: int) -> list[str]:
-    """So many colours, evenly from the first of these through the others."""
-    known = np.array([list(bytes.fromhex(colour[1:])) for colour in colours])
-    places = np.linspace(0, len(colours) - 1, count)
-    mixed = np.array([np.interp(places, range(len(colours)), part) for part in known.T])
-    return [f"#{each.tobytes().hex()}" for each in mixed.T.round().astype(np.uint8)]
-
-
 def png(pixels: NDArray, palette: Sequence[str]) -> str:
-    """The data address of an image, whose pixels are places in a palette of up to 16 colours."""
-    height, width = pixels.shape
-    even = np.zeros((height, 2 + width + width % 2), np.uint8)  # a row starts with a zero byte
-    even[:, 2 : 2 + width] = pixels
-    chunks = [
-        b"IHDR" + struct.pack(">2I5B", width, height, 4, 3, 0, 0, 0),
-        b"PLTE" + bytes.fromhex("".join(colour[1:] for colour in palette)),
-        b"IDAT" + zlib.compress((even[:, ::2] << 4 | even[:, 1::2]).tobytes()),
-        b"IEND",
-    ]
-    body = (struct.pack(">I", len(c) - 4) + c + struct.pack(">I", zlib.crc32(c)) for c in chunks)
-    return (
-        "data:image/png;base64,"
-        + base64.b64encode(b"".join([b"\x89PNG\r\n\x1a\n", *body])).decode()
-    )
+    """Return the data URL of an image, given as indices into a palette of "#rrggbb" colours."""
+    image = Image.fromarray(pixels.astype(np.uint8))
+    image.putpalette(bytes.fromhex("".join(colour.removeprefix("#") for colour in palette)))
+    file = io.BytesIO()
+    image.save(file, "PNG")
+    return f"data:image/png;base64,{base64.b64encode(file.getvalue()).decode()}"

@@ -1,6 +1,12 @@
-"""Each recording over time: the size of every channel's signal, the stimuli, and what was lost."""
+"""Plots of each recording over time: each channel's amplitude, the stimuli, and the lost epochs.
+
+With few channels, each channel is a lane, in which the thickness of a line shows the amplitude.
+With many, each is a thin row, in which the shade shows it. The amplitudes come from the sketch as
+`codes`: one byte for each channel and stretch of time, on a logarithmic scale, where 0 is flat.
+"""
 
 from dataclasses import dataclass
+from math import ceil
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,113 +24,146 @@ from erpbci.report.quality.colours import FLAT, OVER, SHADES, TRACE, UNUSED, WHI
 from erpbci.report.quality.participant import Participant, class_name
 from erpbci.report.quality.plots import HEIGHT, WIDTH, Plot, Shape, png
 
-MOST_LANES = 20
-LANE_PX, ROW_PX, EVENT_PX = 21, 4, 14
-MOST_POINTS = {True: 30_000, False: 120_000}
-"""Of a page, with lanes and with rows of shades: many recordings are drawn more coarsely."""
-FEWEST_COLUMNS, EVENT_COLUMNS = 24, 440
+MAX_LANES = 20
+LANE_PX, ROW_PX, EVENT_PX, LABEL_PX, GAP_PX = 21, 4, 14, 13, 4
+MAX_LANE_VALUES, MAX_ROW_VALUES = 30_000, 120_000
+"""A page shows at most this many amplitudes, so many recordings are drawn more coarsely."""
+MIN_COLUMNS, EVENT_COLUMNS = 24, 440
 PALETTE = [WHITE, TRACE, OVER, FLAT, UNUSED, *SHADES]
 LOST = " lost"
-"""No class has a space in its name."""
+"""The key of the row of lost epochs. The space keeps it apart from the name of any class."""
 
 
 @dataclass
 class Timeline:
+    """The plot of one recording."""
+
     recording: RecordingSketch
     plot: Plot
-    spans: list[str]
-    """The reasons for its bad stretches."""
+    span_reasons: list[str]
+    """The reasons for the recording's bad stretches."""
     n_lost: int
 
 
 @dataclass
 class Timelines:
-    each: list[Timeline]
+    """The plots of all recordings of a participant, which share one scale."""
+
+    recordings: list[Timeline]
     has_lanes: bool
     full_uv: float
     """The range that fills a lane, or that has the darkest shade."""
 
 
-def _lanes(codes: NDArray, is_bad: NDArray, full_uv: float) -> NDArray:
+def draw_timelines(participant: Participant, epochs: str) -> Timelines:
+    """Plot each recording, and mark the stimuli that were lost from this set of epochs."""
+    recordings = participant.sketch.recordings
+    has_lanes = max(len(recording.channels) for recording in recordings) <= MAX_LANES
+    n_rows = sum(len(recording.channels) for recording in recordings)
+    max_values = MAX_LANE_VALUES if has_lanes else MAX_ROW_VALUES
+    n_columns = max(max_values // max(n_rows, 1), MIN_COLUMNS)
+    all_codes = [largest_unless_flat(recording.ranges, n_columns) for recording in recordings]
+    not_flat = np.concatenate([codes[codes > 0] for codes in all_codes])
+    # The scale ends at four times the median range, rounded to one digit.
+    full_uv = float(f"{4 * decoded(np.median(not_flat)):.1g}") if len(not_flat) else 100
+    colours = class_colours(participant) | {LOST: "#000000"}
+
+    timelines = []
+    for recording, codes in zip(recordings, all_codes, strict=True):
+        is_bad = np.array([name in recording.bad_channels for name in recording.channels])
+        if has_lanes:
+            pixels, row_px = _lane_pixels(codes, is_bad, full_uv), LANE_PX
+        else:
+            pixels, row_px = _row_pixels(codes, is_bad, full_uv), max(ROW_PX - len(codes) // 64, 2)
+        onsets_s = _onsets_with_lost(participant, recording, epochs)
+        plot = _plot(recording, pixels, row_px, onsets_s, colours)
+        reasons = list(dict.fromkeys(reason for *_, reason in recording.bad_spans_s))
+        timelines.append(Timeline(recording, plot, reasons, len(onsets_s.get(LOST, ()))))
+    return Timelines(timelines, has_lanes, full_uv)
+
+
+def _plot(
+    recording: RecordingSketch,
+    pixels: NDArray,
+    row_px: int,
+    onsets_s: dict[str, NDArray],
+    colours: dict[str, str],
+) -> Plot:
+    """Return a plot with the image of the channels on top, and a row for each class below it."""
+    channels = recording.channels
+    signal_px = row_px * len(channels)
+    height_px = signal_px + GAP_PX + EVENT_PX * len(onsets_s)
+    plot = Plot((0, recording.duration_s), (height_px, 0), height_px, x_label="Time (s)")
+    plot.images.append((png(pixels, PALETTE), 0, round(float(plot.y(signal_px)), 1)))
+    labelled_rows = range(0, len(channels), ceil(LABEL_PX / row_px))
+    labels = {(row + 0.5) * row_px: channels[row] for row in labelled_rows}
+    for row, kind in enumerate(onsets_s):
+        top_px = signal_px + GAP_PX + EVENT_PX * row
+        top, height = plot.y(np.array([top_px + 2, EVENT_PX - 4])).round(1).tolist()
+        image = _onset_image(onsets_s[kind], recording.duration_s, colours[kind])
+        plot.images.append((image, top, height))
+        labels[top_px + EVENT_PX / 2] = class_name(kind).strip()
+    plot.label_y(labels)
+    plot.tick_x(8)
+    _mark_spans_and_breaks(plot, recording)
+    return plot
+
+
+def _lane_pixels(codes: NDArray, is_bad: NDArray, full_uv: float) -> NDArray:
+    """Return the lanes as indices into `PALETTE`, with shape (channels × LANE_PX, columns)."""
     share = decoded(codes) / full_uv
-    colour = np.where(is_bad[:, None], PALETTE.index(UNUSED), np.where(share > 1, 2, 1))
+    colour = np.where(share > 1, PALETTE.index(OVER), PALETTE.index(TRACE)).astype(np.uint8)
+    colour[is_bad] = PALETTE.index(UNUSED)
     colour[codes == 0] = PALETTE.index(FLAT)
-    half_px = LANE_PX // 2 - 1
-    reach_px = np.where(codes == 0, 3, (share.clip(0, 1) * half_px).round())
-    is_filled = np.abs(np.arange(LANE_PX) - LANE_PX // 2)[:, None] <= reach_px[:, None]
-    return (is_filled * colour[:, None].astype(np.uint8)).reshape(-1, codes.shape[1])
+    max_half_px = LANE_PX // 2 - 1
+    half_thickness_px = np.where(codes == 0, 3, (share.clip(0, 1) * max_half_px).round())
+    from_centre_px = np.abs(np.arange(LANE_PX) - LANE_PX // 2)
+    is_filled = from_centre_px[:, None] <= half_thickness_px[:, None]
+    return np.where(is_filled, colour[:, None], PALETTE.index(WHITE)).reshape(-1, codes.shape[1])
 
 
-def _shades(codes: NDArray, is_bad: NDArray, full_uv: float) -> NDArray:
-    """Each shade is half an octave."""
-    below = (int(coded(np.array(full_uv))) - codes.astype(int)) // (STEPS_PER_OCTAVE // 2)
-    pixels = np.where(
-        below < 0, PALETTE.index(OVER), len(PALETTE) - 1 - below.clip(0, len(SHADES) - 1)
-    )
+def _row_pixels(codes: NDArray, is_bad: NDArray, full_uv: float) -> NDArray:
+    """Return one row for each channel, as indices into `PALETTE`. A shade is half an octave."""
+    full_code = int(coded(np.array(full_uv)))
+    shades_below_full = (full_code - codes.astype(int)) // (STEPS_PER_OCTAVE // 2)
+    pixels = len(PALETTE) - 1 - shades_below_full.clip(0, len(SHADES) - 1)
+    pixels[shades_below_full < 0] = PALETTE.index(OVER)
     pixels[is_bad] = PALETTE.index(UNUSED)
-    return np.where(codes == 0, PALETTE.index(FLAT), pixels)
+    pixels[codes == 0] = PALETTE.index(FLAT)
+    return pixels
 
 
-def _event_row(onsets_s: NDArray, duration_s: float, colour: str) -> str:
+def _onset_image(onsets_s: NDArray, duration_s: float, colour: str) -> str:
+    """Return the data URL of an image of one row, which is coloured at the onsets."""
     pixels = np.zeros((1, EVENT_COLUMNS), np.uint8)
     pixels[0, (onsets_s / duration_s * EVENT_COLUMNS).astype(int).clip(0, EVENT_COLUMNS - 1)] = 1
     return png(pixels, [WHITE, colour])
 
 
-def _events(person: Participant, recording: RecordingSketch, epochs: str) -> dict[str, NDArray]:
-    stimuli = [recording.onsets_s[kind] for kind in CLASSES if kind in recording.onsets_s]
-    kept = [
-        each.kept_s[recording.name]
-        for each in person.sketch.epochs
-        if each.name == epochs and not each.is_named and recording.name in each.kept_s
+def _onsets_with_lost(
+    participant: Participant, recording: RecordingSketch, epochs: str
+) -> dict[str, NDArray]:
+    """Return the onsets of each class in seconds, and under `LOST` those without a kept epoch."""
+    stimuli_s = [recording.onsets_s[kind] for kind in CLASSES if kind in recording.onsets_s]
+    kept_s = [
+        sketch.kept_s[recording.name]
+        for sketch in participant.sketch.epochs
+        if sketch.name == epochs and not sketch.is_named and recording.name in sketch.kept_s
     ]
-    lost = np.setdiff1d(np.concatenate([[], *stimuli]), np.concatenate([[], *kept]))
-    return recording.onsets_s | ({LOST: lost} if len(lost) else {})
+    lost_s = np.setdiff1d(np.concatenate([[], *stimuli_s]), np.concatenate([[], *kept_s]))
+    return recording.onsets_s | {LOST: lost_s} if len(lost_s) else recording.onsets_s
 
 
-def _mark_faults(plot: Plot, recording: RecordingSketch) -> None:
-    """The ends of a bad stretch are breaks too, and need no line of their own."""
-    is_bad, ends_s = np.zeros(WIDTH, bool), set()
+def _mark_spans_and_breaks(plot: Plot, recording: RecordingSketch) -> None:
+    """Shade the bad stretches, and draw a line at each break that is not the end of one."""
+    is_bad = np.zeros(WIDTH, bool)
+    span_ends_s = set()
     for start_s, stop_s, _ in recording.bad_spans_s:
         first = min(int(start_s / recording.duration_s * WIDTH), WIDTH - 1)
         is_bad[first : max(first + 1, round(stop_s / recording.duration_s * WIDTH))] = True
-        ends_s |= {start_s, stop_s}
-    if boxes := "".join(f"M{a} 0H{b}V{HEIGHT}H{a}z" for a, b in runs_of(is_bad).tolist()):
-        plot.shapes.append(Shape(boxes, "span"))
-    plot.uprights([at for at in recording.breaks_s if at not in ends_s], "break")
-
-
-def timelines(person: Participant, epochs: str) -> Timelines:
-    """On one scale. `epochs` is the set whose losses are marked."""
-    recordings = person.sketch.recordings
-    has_lanes = max(len(each.channels) for each in recordings) <= MOST_LANES
-    n_rows = sum(len(each.channels) for each in recordings)
-    columns = max(MOST_POINTS[has_lanes] // max(n_rows, 1), FEWEST_COLUMNS)
-    codes = [largest_unless_flat(each.ranges, columns) for each in recordings]
-    live = np.concatenate([own[own > 0] for own in codes])
-    full_uv = float(f"{4 * decoded(np.median(live)):.1g}") if len(live) else 100
-    colours = class_colours(person) | {LOST: "#000000"}
-    drawn = []
-    for recording, own in zip(recordings, codes, strict=True):
-        names, events = recording.channels, _events(person, recording, epochs)
-        row_px = LANE_PX if has_lanes else max(ROW_PX - len(names) // 64, 2)
-        signal_px = row_px * len(names)
-        height_px = signal_px + EVENT_PX * len(events) + 4
-        plot = Plot((0, recording.duration_s), (height_px, 0), height_px, x_label="Time (s)")
-        is_bad = np.array([name in recording.bad_channels for name in names])
-        pixels = (_lanes if has_lanes else _shades)(own, is_bad, full_uv)
-        plot.images.append((png(pixels, PALETTE), 0, round(float(plot.y(signal_px)), 1)))
-        step = -(-13 // row_px)
-        labels = {(row + 0.5) * row_px: names[row] for row in range(0, len(names), step)}
-        for row, (kind, onsets_s) in enumerate(events.items()):
-            top_px = signal_px + 4 + EVENT_PX * row
-            top, height = plot.y(np.array([top_px + 2, EVENT_PX - 4])).round(1).tolist()
-            image = _event_row(onsets_s, recording.duration_s, colours[kind])
-            plot.images.append((image, top, height))
-            labels[top_px + EVENT_PX / 2] = class_name(kind).strip()
-        plot.label_y(labels)
-        plot.tick_x(8)
-        _mark_faults(plot, recording)
-        spans = list(dict.fromkeys(why for *_, why in recording.bad_spans_s))
-        drawn.append(Timeline(recording, plot, spans, len(events.get(LOST, ()))))
-    return Timelines(drawn, has_lanes, full_uv)
+        span_ends_s |= {start_s, stop_s}
+    boxes = [f"M{left} 0H{right}V{HEIGHT}H{left}z" for left, right in runs_of(is_bad).tolist()]
+    if boxes:
+        plot.shapes.append(Shape("".join(boxes), "span"))
+    breaks_s = [time_s for time_s in recording.breaks_s if time_s not in span_ends_s]
+    plot.vertical_lines(breaks_s, "break")

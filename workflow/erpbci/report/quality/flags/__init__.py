@@ -1,0 +1,1 @@
+"""The checks that flag a participant's data, and the edits that would act on each flag."""

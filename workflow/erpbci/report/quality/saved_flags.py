@@ -1,0 +1,33 @@
+"""The two files in which the quality job hands its flags on to the report."""
+
+import json
+from pathlib import Path
+
+from erpbci.outputs import write_json
+from erpbci.problems import Problem, as_problem
+
+TITLES_FILE = "flags.json"
+PROBLEMS_FILE = "problems.json"
+
+
+def write_flags(titles: dict[str, list[str]], problems: list[Problem], folder: Path) -> None:
+    """Save the titles of each participant's flags, and the same flags as problems."""
+    write_json(folder / TITLES_FILE, titles)
+    write_json(folder / PROBLEMS_FILE, [problem.to_dict() for problem in problems])
+
+
+def read_flag_titles(folder: Path) -> dict[str, list[str]]:
+    """Return the titles of each participant's flags, with the worst participant first.
+
+    The result is empty for a bundle, which has no quality pages because they show EEG.
+    """
+    path = folder / TITLES_FILE
+    return json.loads(path.read_bytes()) if path.is_file() else {}
+
+
+def read_flag_problems(folder: Path) -> list[Problem]:
+    """Return all participants' flags as problems, or an empty list if there are no such pages."""
+    path = folder / PROBLEMS_FILE
+    if not path.is_file():
+        return []
+    return [as_problem(fields) for fields in json.loads(path.read_bytes())]

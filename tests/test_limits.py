@@ -7,8 +7,8 @@ from typing import Annotated, get_args, get_origin
 import pytest
 
 from erpbci.errors import InputError
-from erpbci.kinds.panels import _facets as grid
-from erpbci.kinds.panels import _figure as drawing
+from erpbci.figures import drawing
+from erpbci.kinds.panels import _facets
 from erpbci.measures import overlap
 from erpbci.parsing import formulas, rows, text, typed_tables, yaml_files
 from erpbci.recordings import content
@@ -42,7 +42,7 @@ def test_the_page_states_the_limits_that_are_constants():
         f"{simulation.MOST_PARTICIPANTS:,} participants, at {simulation.HIGHEST_RATE_HZ:,} Hz",
         f"{simulation.MOST_STIMULI:,} stimuli, and {simulation.MOST_SAMPLES:,} samples",
         f"| {overlap.MOST_UNKNOWNS:,} unknowns",
-        f"| {grid.MAX_AXES} axes",
+        f"| {_facets.MAX_AXES} axes",
         f"| {drawing.MAX_HEIGHT_IN} inches",
     ):
         assert stated in page

@@ -97,7 +97,9 @@ def test_the_added_t_test_uses_only_the_participants_who_were_not_excluded(follo
     assert row.t > 0 and row.p < 0.05
     assert row.data_origin == "simulated"
     captions = (project / "results/mine/figures/figures.json").read_text("utf-8")
-    assert "marks are from uncorrected paired t tests" in json.loads(captions)["p300"]["caption"]
+    assert (
+        "asterisks are from uncorrected paired t tests" in json.loads(captions)["p300"]["caption"]
+    )
 
 
 def test_the_pictures_are_small():

@@ -1,4 +1,4 @@
-"""Panels drawn from small tables, for their artists to be looked at."""
+"""Draws panels from small tables, so that tests can inspect their artists."""
 
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from erpbci.tables.storage import Table, Tables
 
 
 def tables_of(labels=(), **given):
-    """Each is its rows, and its keys in one text."""
+    """Return tables by name. Each is given as its rows, and a text that lists its keys."""
     tables = Tables(Path(), list(given), [])
     tables.labels = dict(labels)
     for name, (rows, keys) in given.items():
@@ -21,12 +21,12 @@ def tables_of(labels=(), **given):
 
 
 def drawn(tables, **panel):
-    """The figure, and the note for its caption."""
-    height_in, draw, note = Figure(panels=[panel]).panels[0].draw(tables)
+    """Return the figure, and the notes for its caption as one text."""
+    height_in, draw, notes, _ = Figure(panels=[panel]).panels[0].draw(tables)
     with rc_context(RC):
         canvas = Canvas((7.2, height_in))
         draw(canvas.subfigures())
-    return canvas, note
+    return canvas, "; ".join(notes)
 
 
 def texts(axes):

@@ -18,7 +18,7 @@ def test_a_test_in_the_corner_lies_below_the_data():
     ]
     tables = tables_of(
         waves=(waves, "subject condition time_ms"),
-        tests=([{"a": "x", "b": "y", "n": 2, "p": 0.01}], "a b"),
+        tests=([{"a": "x", "b": "y", "n": 2, "p": 0.01, "welch_t": 1.0}], "a b"),
     )
     panel = {"table": "waves", "value": "effect_uv", "colour": "condition", "tests": "tests"}
     canvas, note = drawn(tables, kind="lines", **panel)

@@ -7,7 +7,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 
 from erpbci.figures.captions import joined_notes
 from erpbci.figures.style import ticks
-from erpbci.kinds.panels._figure import draw_figure
+from erpbci.report.figures import draw_figure
 from erpbci.studies.figure import Figure
 from figures.drawn import drawn, legend, tables_of, texts
 
@@ -83,12 +83,9 @@ def test_a_caption_promises_only_what_is_drawn():
 
 
 def test_notes_that_panels_share_are_said_once():
-    notes = {
-        "A": "n = 2 (without a; in part without b); x",
-        "B": "n = 2 (without a; in part without b)",
-    }
+    notes = {"A": ["n = 2 (without a; b)", "x", "y"], "B": ["n = 2 (without a; b)"]}
     assert joined_notes(notes, {"C": "no rows"}) == (
-        "n = 2 (without a; in part without b). In A, x. Panel C is not drawn: no rows."
+        "n = 2 (without a; b). In A, x; y. Panel C is not drawn: no rows."
     )
 
 

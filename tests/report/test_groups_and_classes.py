@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from erpbci.errors import InputError, NotComputable
-from erpbci.kinds.panels._figure import draw_figure
 from erpbci.recordings.events.timing import audit_timing
+from erpbci.report.figures import draw_figure
 from erpbci.settings.overrides import read_overrides
 from erpbci.studies.figure import Figure
 from erpbci.tables.storage import Table, Tables
@@ -46,7 +46,7 @@ def test_a_test_between_groups_marks_their_bars(tmp_path, roles):
     panel = {"kind": "bars", "table": "own", "value": "auc", "tests": "ages", **roles}
     figure = Figure.model_validate({"panels": [panel]})
     caption = draw_figure(figure, tables, "recorded", tmp_path / "groups")
-    assert "marks are from uncorrected Welch's t tests" in caption
+    assert "asterisks are from uncorrected Welch's t tests" in caption
 
 
 def test_a_group_without_its_join_is_told_of_it(tmp_path):

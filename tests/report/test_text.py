@@ -11,7 +11,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from erpbci.figures import fonts
-from erpbci.kinds.panels._figure import draw_figure
+from erpbci.report.figures import draw_figure
 from erpbci.report.manuscript.files import write_manuscript
 from erpbci.studies.figure import Figure
 from erpbci.tables.storage import Table, Tables, concatenate, read_table, write_table

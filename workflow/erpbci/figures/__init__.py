@@ -1,1 +1,4 @@
-"""What the kinds of panel share, and the saving of figures. All is drawn from results tables."""
+"""The parts from which panels are drawn, and the saving of figures.
+
+Nothing here knows a kind of panel or its settings. The kinds are in `kinds/panels`.
+"""

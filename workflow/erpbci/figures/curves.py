@@ -1,6 +1,6 @@
-"""The curves of a `lines` panel: their numbers, how each is drawn, and their tests' marks."""
+"""Draws the curves of a `lines` panel, and marks the results of tests on them."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,103 +12,118 @@ from matplotlib.lines import Line2D
 from matplotlib.transforms import offset_copy
 from numpy.typing import NDArray
 
+from erpbci.figures.significance import ALPHA, MarkedTest, PlotItem
 from erpbci.figures.style import Style
-from erpbci.kinds.panels._marked_tests import ALPHA, Outcome, Spot
 from erpbci.tables.selecting import level_text
 
 FEW_POINTS = 16
+"""A curve with at most this many points gets a marker at each."""
 CORNER_LINE_IN = 0.11
+"""The height of one line of text in the corner of an axes."""
 
 
 @dataclass
 class Curve:
-    spot: Spot
+    """One mean curve, with the individual curves behind it."""
+
+    item: PlotItem
     style: Style
     x: NDArray
-    each: pd.DataFrame
-    """Participants, or their folds, by the levels along x."""
+    values: pd.DataFrame
+    """One row for each participant (or each fold of each), and one column for each level of x."""
 
-    def draw_each(self, axes: Axes, styles: list[Style], **look: Any) -> None:
-        lines = [np.column_stack([self.x, row]) for row in self.each.to_numpy()]
+    def draw_individuals(self, axes: Axes, styles: list[Style], **options: Any) -> None:
+        """Draw each row of `values`. Give one style for all rows, or one for each row."""
+        lines = [np.column_stack([self.x, row]) for row in self.values.to_numpy()]
         colours, dashes = zip(*styles, strict=True)
-        axes.add_collection(LineCollection(lines, colors=colours, linestyles=dashes, **look))
+        axes.add_collection(LineCollection(lines, colors=colours, linestyles=dashes, **options))
 
-    def draw_mean(self, axes: Axes, band: str, **look: Any) -> None:
-        mean = self.each.mean().to_numpy()
+    def draw_mean(self, axes: Axes, band: str, **options: Any) -> None:
+        """Draw the mean, with a band of the type `sem`, `sd` or `none`."""
+        mean = self.values.mean().to_numpy()
         if self.has_band(band):
-            spread = spread_of(self.each, band).to_numpy()
+            spread = spread_of(self.values, band).to_numpy()
             fill: dict[str, Any] = {"color": self.style.color, "alpha": 0.2, "lw": 0}
             axes.fill_between(self.x, mean - spread, mean + spread, **fill)
         marker = "o" if len(self.x) <= FEW_POINTS else ""
-        axes.plot(self.x, mean, marker=marker, ms=2.5, **self.style._asdict(), **look)
+        axes.plot(self.x, mean, marker=marker, ms=2.5, **self.style._asdict(), **options)
 
     def has_band(self, band: str) -> bool:
-        return band != "none" and self.each.count().max() > 1
+        """Return whether a band is drawn, which needs at least two participants."""
+        return band != "none" and self.values.count().max() > 1
 
     def x_of(self, level: Any) -> float:
-        places = dict(zip(map(level_text, self.each.columns), self.x, strict=True))
-        return places.get(level_text(level), np.nan)
+        """Return the position of a level on the x axis, or NaN if the curve lacks that level."""
+        positions = dict(zip(map(level_text, self.values.columns), self.x, strict=True))
+        return positions.get(level_text(level), np.nan)
 
 
 def spread_of(values: Any, band: str) -> Any:
+    """Return the standard error of the values if `band` is `sem`, and otherwise their SD."""
     return values.sem() if band == "sem" else values.std()
 
 
-def _window(outcome: Outcome, titles: dict[str, str]) -> str | None:
-    return next((cell for cell in map(level_text, outcome.row.values()) if cell in titles), None)
-
-
-def corner_height_in(outcomes: list[Outcome], x_key: str, titles: dict[str, str]) -> float:
-    """What the tests in the corner take in the axes that has most, so that they hide no data."""
-    places = Counter(
-        each.spots[0].place
-        for each in outcomes
-        if not ({"start_ms", x_key} & set(each.row) or _window(each, titles))
+def corner_height_in(tests: list[MarkedTest], x_key: str, titles: dict[str, str]) -> float:
+    """Return the height to keep free below the data, so that texts in the corner hide none."""
+    lines_per_axes = Counter(
+        test.axes_index
+        for test in tests
+        if not (test.is_cluster or x_key in test.row or _window_of(test, titles))
     )
-    return CORNER_LINE_IN * max(places.values(), default=0)
+    return CORNER_LINE_IN * max(lines_per_axes.values(), default=0)
 
 
 def draw_tests(
-    axes: Axes, outcomes: list[Outcome], curves: list[Curve], x_key: str, titles: dict[str, str]
+    axes: Axes, tests: list[MarkedTest], curves: list[Curve], x_key: str, titles: dict[str, str]
 ) -> dict[str, str]:
-    """Mark clusters along the foot, and other tests over their x or in the corner.
+    """Mark the tests of one axes, and return `titles` with the asterisks of the windows added.
 
-    Returns the windows' titles, with the stars of the tests that name them.
+    `titles` has the title of each shaded window, by its name. A significant cluster is a bar along
+    the bottom. A test of a window goes into the window's title, a test at one level of `x_key`
+    goes above that level, and any other test goes into the lower left corner.
     """
-    titles, corner, lanes = dict(titles), [], []
-    over: dict[float, list[str]] = {}
-    for outcome in outcomes:
-        row, first = outcome.row, outcome.spots[0]
-        text = outcome.stars
-        if len(outcome.spots) < len(curves):
-            text = f"{' vs '.join(spot.name for spot in outcome.spots)} {text}"
-        window = _window(outcome, titles)
-        if "start_ms" in row:
-            if outcome.p < ALPHA:
-                colour = first.colour if len(outcome.spots) == 1 else "k"
-                lanes += [colour] * (colour not in lanes)
-                _cluster(axes, row["start_ms"], row["end_ms"], colour, lanes.index(colour))
-        elif window:
+    _draw_clusters(axes, [test for test in tests if test.is_cluster and test.p < ALPHA])
+    titles = dict(titles)
+    in_corner: list[str] = []
+    above_x: dict[float, list[str]] = defaultdict(list)
+    for test in tests:
+        if test.is_cluster:
+            continue
+        named = f"{' vs '.join(item.name for item in test.items)} {test.asterisks}"
+        text = named if len(test.items) < len(curves) else test.asterisks
+        if window := _window_of(test, titles):
             titles[window] += f" {text}"
-        elif x_key in row:
-            curve = next(curve for curve in curves if curve.spot is first)
-            over.setdefault(curve.x_of(row[x_key]), []).append(text)
-        elif len(outcome.spots) == len(curves) == 2:
-            corner.append(f"{first.name} vs {outcome.spots[1].name} {text}")
+        elif x_key in test.row:
+            curve = next(curve for curve in curves if curve.item is test.items[0])
+            above_x[curve.x_of(test.row[x_key])].append(text)
         else:
-            corner.append(text)
+            in_corner.append(named if len(test.items) == len(curves) == 2 else text)
+
     small: dict[str, Any] = {"size": 6.5, "in_layout": False}
-    for x, texts in over.items():
+    for x, texts in above_x.items():
         if np.isfinite(x):
             top = axes.get_xaxis_transform()
             axes.text(x, 0.99, "\n".join(texts), ha="center", va="top", transform=top, **small)
-    if corner:
+    if in_corner:
         small["bbox"] = {"fc": "w", "alpha": 0.8, "lw": 0, "pad": 1}
-        axes.text(0.02, 0.02, "\n".join(corner), va="bottom", transform=axes.transAxes, **small)
+        axes.text(0.02, 0.02, "\n".join(in_corner), va="bottom", transform=axes.transAxes, **small)
     return titles
 
 
-def _cluster(axes: Axes, start: float, end: float, colour: Any, lane: int) -> None:
-    foot = offset_copy(axes.get_xaxis_transform(), axes.get_figure(root=True), y=0.04 * (lane + 1))
-    bar = Line2D([start, end], [0, 0], color=colour, lw=2.2, solid_capstyle="butt")
-    axes.add_artist(bar).set_transform(foot)
+def _window_of(test: MarkedTest, titles: dict[str, str]) -> str | None:
+    """Return the name of the shaded window that the test's row mentions, or None."""
+    return next((cell for cell in map(level_text, test.row.values()) if cell in titles), None)
+
+
+def _draw_clusters(axes: Axes, clusters: list[MarkedTest]) -> None:
+    """Draw a bar along the bottom for each cluster. Each colour gets its own height."""
+    colours: list[Any] = []
+    for cluster in clusters:
+        colour = cluster.items[0].colour if len(cluster.items) == 1 else "k"
+        if colour not in colours:
+            colours.append(colour)
+        lift_in = 0.04 * (colours.index(colour) + 1)
+        lifted = offset_copy(axes.get_xaxis_transform(), axes.get_figure(root=True), y=lift_in)
+        x = [cluster.row["start_ms"], cluster.row["end_ms"]]
+        bar = Line2D(x, [0, 0], color=colour, lw=2.2, solid_capstyle="butt")
+        axes.add_artist(bar).set_transform(lifted)

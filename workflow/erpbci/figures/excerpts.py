@@ -1,9 +1,13 @@
-"""The events of a `timing` measure as people would name them, for the panels that show the task."""
+"""Picks short stretches of events from a `timing` measure, and gives them readable names.
+
+The panels that show the task, `timeline` and `screens`, draw these excerpts.
+"""
 
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
+from math import ceil
 from typing import Any
 
 import pandas as pd
@@ -15,66 +19,111 @@ from erpbci.tables.selecting import level_text, select_rows
 from erpbci.tables.storage import Tables
 
 CLASSES = ("target", "nontarget")
-TEXTS = ["trial_type", "stimulus", "symbols", "value", "block", "stimulus_type", "intended"]
-_CODE = re.compile(r"((stimulus|response|event|marker)/?)?\W*[a-z]{0,2}\W*\d+(\.\d+)?", re.I)
+TEXT_COLUMNS = ["trial_type", "stimulus", "symbols", "value", "block", "stimulus_type", "intended"]
+_MARKER_CODE = re.compile(
+    r"((stimulus|response|event|marker)/?)?\W*[a-z]{0,2}\W*\d+(\.\d+)?", re.IGNORECASE
+)
+"""Matches a marker such as `12` or `Stimulus/S 12`, which means nothing to a reader."""
 
 
 @dataclass
 class Excerpt:
+    """One participant's events in one condition."""
+
     name: str
+    """The condition's name. It is empty if the study has only one condition."""
     events: pd.DataFrame
-    """With `kind`, `text` and `length_s`. Empty texts stand for what is not known."""
+    """The events, with the added columns `kind`, `text` and `length_s`. Unknown texts are empty."""
     matrix: list[str]
-    """Its rows, if the stimuli are the rows and columns of one."""
+    """The rows of the speller matrix. It is empty unless the stimuli are rows and columns."""
 
 
-def excerpts(tables: Tables, table: str, most: int) -> tuple[list[Excerpt], str]:
-    """One for each of at most so many conditions, and a note on whose they are."""
-    names, found, subjects = Names(tables.labels), [], []
-    parts = list(select_rows(tables, Rows(table=[table])).split(["condition"]))
-    for keys, part in parts[:: -(-len(parts) // most)]:
-        texts = part.frame.reindex(columns=TEXTS).astype(object).map(level_text, "ignore")
+def excerpts(tables: Tables, table: str, max_conditions: int) -> tuple[list[Excerpt], str]:
+    """Return an excerpt for each condition, and a caption note that says whose events they are.
+
+    If there are more than `max_conditions` conditions, evenly spaced ones are picked.
+    """
+    names = Names(tables.labels)
+    conditions = list(select_rows(tables, Rows(table=[table])).split(["condition"]))
+    found, subjects = [], []
+    for keys, part in conditions[:: ceil(len(conditions) / max_conditions)]:
+        texts = part.frame.reindex(columns=TEXT_COLUMNS).astype(object).map(level_text, "ignore")
         frame = part.frame.assign(**texts.astype(object).fillna(""))
-        whose = frame.groupby([key for key in ("subject", "session") if key in frame], sort=False)
-        each = [own for _, own in whose]
-        events = next((own for own in each if (own["trial_type"] == "target").any()), each[0])
+        events = _first_session_with_target(frame)
         matrix = matrix_of(frame["symbols"].unique())
-        name = names.level("condition", keys["condition"]) if len(parts) > 1 else ""
-        found.append(Excerpt(name, _described(events, matrix, tables.labels), matrix))
+        name = names.level("condition", keys["condition"]) if len(conditions) > 1 else ""
+        found.append(Excerpt(name, _describe_events(events, matrix, tables.labels), matrix))
         subjects.append(events["subject"].iloc[0])
-    people = list(dict.fromkeys(subjects))
-    note = f"the events are those of participant{'s' * (len(people) > 1)} {listed(people)}"
-    return found, note + f", in {len(found)} of {len(parts)} conditions" * (len(found) < len(parts))
+
+    subjects = list(dict.fromkeys(subjects))
+    noun = "participants" if len(subjects) > 1 else "participant"
+    note = f"the events are from {noun} {listed(subjects)}"
+    if len(found) < len(conditions):
+        note += f", in {len(found)} of {len(conditions)} conditions"
+    return found, note
 
 
-def matrix_of(groups: Iterable[str]) -> list[str]:
-    """The rows of the matrix whose rows and columns these are; of its two turns, that which reads
-    more like the alphabet."""
-    groups = [group for group in groups if len(group) > 1]
-    if not groups:
+def matrix_of(flashes: Iterable[str]) -> list[str]:
+    """Rebuild the rows of a speller matrix from the symbols of its flashes.
+
+    The flashes do not say which of them are rows and which are columns, so the orientation that
+    reads more like the alphabet is chosen. The result is empty if they form no matrix.
+    """
+    flashes = [flash for flash in flashes if len(flash) > 1]
+    if not flashes:
         return []
-    across = [group for group in groups if len(set(group) & set(groups[0])) == 1]
-    along = [group for group in groups if group not in across]
-    turns = []
-    for rows, columns in ((along, across), (across, along)):
-        ordered = [row for symbol in "".join(columns[:1]) for row in rows if symbol in row]
-        whole = sorted(ordered) == sorted(rows) and len(set(map(len, rows))) == 1
-        if whole and set(map("".join, zip(*ordered, strict=True))) >= set(columns):
-            turns.append(ordered)
-    return max(turns, key=_in_sequence, default=[])
+    crossing = [flash for flash in flashes if len(set(flash) & set(flashes[0])) == 1]
+    parallel = [flash for flash in flashes if flash not in crossing]
+    candidates = []
+    for rows, columns in ((parallel, crossing), (crossing, parallel)):
+        first_column = columns[0] if columns else ""
+        ordered = [row for symbol in first_column for row in rows if symbol in row]
+        is_rectangle = sorted(ordered) == sorted(rows) and len(set(map(len, rows))) == 1
+        if is_rectangle and set(_columns_of(ordered)) >= set(columns):
+            candidates.append(ordered)
+    return max(candidates, key=_count_alphabetical_neighbours, default=[])
 
 
-def _in_sequence(rows: list[str]) -> int:
+def _columns_of(matrix: list[str]) -> list[str]:
+    return ["".join(column) for column in zip(*matrix, strict=True)]
+
+
+def _count_alphabetical_neighbours(rows: list[str]) -> int:
     return sum(ord(b) - ord(a) == 1 for row in rows for a, b in pairwise(row))
 
 
-def _word(text: str) -> str:
-    return "" if _CODE.fullmatch(text) else text
+def _first_session_with_target(events: pd.DataFrame) -> pd.DataFrame:
+    """Return the events of the first session that has a target, or else of the first session."""
+    keys = [key for key in ("subject", "session") if key in events]
+    sessions = [rows for _, rows in events.groupby(keys, sort=False)]
+    return next((rows for rows in sessions if (rows["trial_type"] == "target").any()), sessions[0])
+
+
+def _unless_code(text: str) -> str:
+    """Return the text, or an empty text if it is only a marker code."""
+    return "" if _MARKER_CODE.fullmatch(text) else text
+
+
+def _describe_events(
+    events: pd.DataFrame, matrix: list[str], labels: dict[str, str]
+) -> pd.DataFrame:
+    """Add the columns `kind` for the legend, `text` to write on the event, and `length_s`."""
+    kinds, texts, previous_block = [], [], ""
+    event: Any
+    for event in events.itertuples():
+        if event.trial_type in CLASSES:
+            kind, text = event.trial_type, _stimulus_text(event, matrix, labels)
+        else:
+            kind, text = _describe_marker(event, previous_block, labels)
+        kinds.append(kind)
+        texts.append(text)
+        previous_block = event.block
+    return events.assign(kind=kinds, text=texts, length_s=_lengths_s(events))
 
 
 def _stimulus_text(event: Any, matrix: list[str], labels: dict[str, str]) -> str:
-    columns = list(map("".join, zip(*matrix, strict=True)))
-    for name, lines in (("row", matrix), ("column", columns)):
+    """Return the most readable name of a stimulus, such as `row 3`, `A` or `segment 5`."""
+    for name, lines in (("row", matrix), ("column", _columns_of(matrix))):
         if event.symbols in lines:
             return f"{name} {lines.index(event.symbols) + 1}"
     if len(event.symbols) == 1 and event.stimulus_type != "segment":
@@ -83,26 +132,25 @@ def _stimulus_text(event: Any, matrix: list[str], labels: dict[str, str]) -> str
         return label
     if event.stimulus_type == "segment":
         return f"segment {event.stimulus}"
-    return _word(event.stimulus) or event.symbols or _word(event.value)
+    return _unless_code(event.stimulus) or event.symbols or _unless_code(event.value)
 
 
-def _described(events: pd.DataFrame, matrix: list[str], labels: dict[str, str]) -> pd.DataFrame:
-    described, block = [], ""
-    event: Any
-    for event in events.itertuples():
-        kind = labels.get(event.trial_type) or labels.get(event.value) or _word(event.trial_type)
-        text = event.value if len(event.value) == 1 and event.value != event.trial_type else ""
-        if event.trial_type in CLASSES:
-            kind, text = event.trial_type, _stimulus_text(event, matrix, labels)
-        elif event.intended:
-            kind, text = kind if kind.isalpha() else "cue", event.intended
-        elif event.block not in ("", block) and not kind.isalpha():
-            kind, text = "block starts", f"block {event.block}"
-        described.append((kind or "other marker", text if kind else ""))
-        block = event.block
+def _describe_marker(event: Any, previous_block: str, labels: dict[str, str]) -> tuple[str, str]:
+    """Return the kind and the text of an event that is not a stimulus."""
+    kind = labels.get(event.trial_type) or labels.get(event.value) or _unless_code(event.trial_type)
+    if event.intended:
+        return kind if kind.isalpha() else "cue", event.intended
+    if event.block not in ("", previous_block) and not kind.isalpha():
+        return "block starts", f"block {event.block}"
+    if not kind:
+        return "other marker", ""
+    shows_symbol = len(event.value) == 1 and event.value != event.trial_type
+    return kind, event.value if shows_symbol else ""
+
+
+def _lengths_s(events: pd.DataFrame) -> pd.Series:
+    """Return the time to the next event. A stimulus before a pause gets the median interval."""
     is_stimulus = events["trial_type"].isin(CLASSES)
-    steps = events["time_s"].diff().shift(-1)
-    usual = steps[is_stimulus].median() if steps[is_stimulus].count() else 0.1
-    steps = steps.mask(is_stimulus & (steps > 2 * usual)).fillna(usual)
-    kinds, texts = zip(*described, strict=True)
-    return events.assign(kind=kinds, text=texts, length_s=steps)
+    to_next_s = events["time_s"].diff().shift(-1)
+    usual_s = to_next_s[is_stimulus].median() if to_next_s[is_stimulus].count() else 0.1
+    return to_next_s.mask(is_stimulus & (to_next_s > 2 * usual_s)).fillna(usual_s)

@@ -1,4 +1,4 @@
-"""The words on figures: the study's labels, or else identifiers as plain words."""
+"""Turns the names of columns and levels into the words that figures show."""
 
 import re
 from dataclasses import dataclass
@@ -9,37 +9,42 @@ from erpbci.tables.selecting import MINUS, level_text
 from erpbci.tables.words import KEY_WORDS, words
 
 WORDS = KEY_WORDS | {"effect": "target − non-target", "block_itr": "ITR per fixed block"}
-ALL = {"roi": "all channels", "condition": "all trials"}
-NAMED_LEVELS = ("subject", "session", "block", "fold")
-"""Keys whose levels mean little without the key's name, even if they are not numbers."""
+NAMES_OF_ALL = {"roi": "all channels", "condition": "all trials"}
+KEYS_ALWAYS_NAMED = ("subject", "session", "block", "fold")
+"""The levels of these keys are shown with the key's name, as in `session a`."""
 _NUMBER = re.compile(r"-?\d+(\.\d+)?")
 
 
-def _plain(name: str) -> str:
+def _as_words(name: str) -> str:
     return WORDS.get(name) or " ".join(WORDS.get(word) or words(word) for word in name.split("_"))
 
 
 @dataclass
 class Names:
+    """Gives the study's label for a name, or else spells the name as words."""
+
     labels: dict[str, str]
 
     def _with_unit(self, column: str) -> tuple[str, str | None]:
+        """Return a column's words and its unit. A label such as `SOA (ms)` gives its own unit."""
         stem, unit = split_unit(column)
-        text = self.labels.get(column) or _plain(stem)
-        own = re.fullmatch(r"(.+) \((\S+)\)", text)
-        return (own[1], own[2]) if own else (text, unit)
+        text = self.labels.get(column) or _as_words(stem)
+        if label_with_unit := re.fullmatch(r"(.+) \((\S+)\)", text):
+            return label_with_unit[1], label_with_unit[2]
+        return text, unit
 
     def words(self, column: str) -> str:
-        """A column's name, without its unit."""
+        """Return the words for a column, without its unit."""
         return self._with_unit(column)[0]
 
-    def axis(self, column: str, before: str = "") -> str:
+    def axis(self, column: str, prefix: str = "") -> str:
+        """Return an axis label, such as `Latency (ms)` for `latency_ms`."""
         text, unit = self._with_unit(column)
-        text = before + text
+        text = prefix + text
         return text[:1].upper() + text[1:] + (f" ({unit})" if unit else "")
 
     def tick(self, key: str, level: Any) -> str:
-        """A level, on an axis that is labelled with its key."""
+        """Return the words for a level, for use on an axis whose label already names the key."""
         text = level_text(level)
         if key == "subject":
             return text
@@ -51,15 +56,16 @@ class Names:
             return self.words(text)
         if key == "channel":
             return text
-        return ALL.get(key, text) if text == "all" else _plain(text)
+        return NAMES_OF_ALL.get(key, text) if text == "all" else _as_words(text)
 
     def level(self, key: str, level: Any) -> str:
-        """A level that stands alone, as in a title or a legend."""
+        """Return the words for a level in a title or a legend, such as `block 2`."""
         text = self.tick(key, level)
-        if text == level_text(level) and (key in NAMED_LEVELS or _NUMBER.fullmatch(text)):
+        if text == level_text(level) and (key in KEYS_ALWAYS_NAMED or _NUMBER.fullmatch(text)):
             name, unit = self._with_unit(key)
             return " ".join(filter(None, [name, text, unit]))
         return text
 
     def levels(self, levels: dict[str, Any]) -> str:
+        """Return the words for the levels of several keys, joined by commas."""
         return ", ".join(self.level(key, level) for key, level in levels.items())

@@ -1,4 +1,7 @@
-"""A `lines` panel, worked out before it is drawn, so that its caption tells what is there."""
+"""Computes and draws a `lines` panel.
+
+Everything is computed before anything is drawn, so the caption describes only what is there.
+"""
 
 from dataclasses import replace
 from typing import Any
@@ -12,186 +15,251 @@ from matplotlib.lines import Line2D
 from erpbci.errors import NotComputable
 from erpbci.figures.chance import ReferenceLine
 from erpbci.figures.curves import FEW_POINTS, Curve, corner_height_in, draw_tests, spread_of
-from erpbci.figures.style import MAX_TOLD_APART, Style, ticks
+from erpbci.figures.drawing import Drawing
+from erpbci.figures.legend import LegendEntries, add_legend, legend_height_in
+from erpbci.figures.significance import TIER_IN, PlotItem
+from erpbci.figures.style import N_PARTICIPANT_STYLES, Style, ticks
 from erpbci.figures.windows import Windows
-from erpbci.kinds.panels._facets import Facets, add_legend, legend_height_in
-from erpbci.kinds.panels._marked_tests import STOREY_IN, Spot, tests_of
+from erpbci.kinds.panels._facets import Facets
+from erpbci.kinds.panels._marked_tests import find_marks
 from erpbci.kinds.panels.base import BANDS, Curves
 from erpbci.tables.glossary import split_unit
 from erpbci.tables.selecting import Selected
 from erpbci.tables.storage import Tables
 
-MARKS: dict[str, dict[str, Any]] = {
+MARKERS: dict[str, dict[str, Any]] = {
     "circle": {"marker": "o", "ms": 8, "mfc": "none", "mew": 1.1, "ls": ""},
     "diamond": {"marker": "D", "ms": 3.8, "ls": ""},
 }
 
 
-def _flagged(rows: pd.DataFrame, column: str) -> pd.DataFrame:
-    return rows[rows[column].fillna(False).astype(bool)] if column in rows else rows[:0]
-
-
 class LineChart:
+    """The curves of one panel, with their reference line, shaded windows and marked tests."""
+
     def __init__(self, tables: Tables, settings: Curves) -> None:
         self.settings = settings
         self.by_fold = "fold" in tables[settings.table[0]].keys
-        inside = [settings.x, *settings.colour, *["fold"] * self.by_fold]
+        inside = [settings.x, *settings.colour]
+        if self.by_fold:
+            inside.append("fold")
         self.facets = facets = Facets(tables, settings, inside)
-        rows = facets.selected.frame
-        self.keys = facets.varying(settings.colour)
-        self.levels = facets.selected.levels(settings.x)
-        self.numeric = pd.api.types.is_numeric_dtype(rows[settings.x])
-        self.is_scale = self.numeric or bool(settings.x_value)
-        self.individuals = settings.individuals and not self.by_fold and len(facets.people) > 1
-        self.told_apart = (
-            self.individuals and not self.keys and len(facets.people) <= MAX_TOLD_APART
+        self.rows = facets.selected.frame
+        self.colour_keys = facets.varying(settings.colour)
+        self.x_levels = facets.selected.levels(settings.x)
+        self.x_is_numeric = pd.api.types.is_numeric_dtype(self.rows[settings.x])
+
+        n_subjects = len(facets.subjects)
+        self.shows_individuals = settings.individuals and not self.by_fold and n_subjects > 1
+        self.names_individuals = (
+            self.shows_individuals and not self.colour_keys and n_subjects <= N_PARTICIPANT_STYLES
         )
-        self.styles = {(): Style("k")} if self.told_apart else facets.styles(self.keys)
-        self.curves = [
-            self._curve(place, own, each)
-            for place, part in facets.parts.items()
-            for own, each in self._in_range(part).split(self.keys)
-            if len(each.frame)
-        ]
-        if not self.curves:
-            raise NotComputable(f"no {settings.x} lies within x_range")
-        self.marks = {c: shape for c, shape in settings.marks.items() if len(_flagged(rows, c))}
+        """Whether each participant has their own style, and their own entry in the legend."""
+        self.styles = (
+            {(): Style("k")} if self.names_individuals else facets.styles(self.colour_keys)
+        )
+        self.curves = self._make_curves()
+
+        self.markers = {
+            column: shape for column, shape in settings.marks.items() if self._has_flag(column)
+        }
+        self.x_limits, self.side_points = self._lay_out_x_axis()
+        self.reference = ReferenceLine(
+            self.rows, settings.value, settings.reference, bool(settings.difference)
+        )
+        self.windows = Windows(settings.shade, self.x_limits, facets.width_in)
+        self.titles = {name: facets.names.tick("", name) for name in self.windows.spans}
+
+        items = [curve.item for curve in self.curves]
+        self.marks = find_marks(tables, settings, items, [settings.x, *self.titles])
+        facets.space_above_in = self.windows.height_in
+        if any(settings.x in test.row for test in self.marks.tests):
+            facets.space_above_in = max(facets.space_above_in, TIER_IN)
+        facets.space_below_in = corner_height_in(self.marks.tests, settings.x, self.titles)
+        self.legend = self._make_legend()
+
+    def as_drawing(self) -> Drawing:
+        """Return the panel, ready to be drawn."""
+        height_in = self.facets.height_in + legend_height_in(self.legend)
+        return Drawing(height_in, self._draw, self._notes(), self.marks.problems)
+
+    def _make_curves(self) -> list[Curve]:
+        """Return one curve for each axes and each combination of the colour keys."""
+        curves = []
+        for axes_index, part in self.facets.parts.items():
+            for levels, rows in self._within_x_range(part).split(self.colour_keys):
+                if len(rows.frame):
+                    curves.append(self._make_curve(axes_index, levels, rows))
+        if not curves:
+            raise NotComputable(f"no {self.settings.x} lies within x_range")
+        return curves
+
+    def _within_x_range(self, part: Selected) -> Selected:
+        if not (self.settings.x_range and self.x_is_numeric):
+            return part
+        is_shown = part.frame[self.settings.x].between(*self.settings.x_range)
+        return replace(part, frame=part.frame[is_shown], lost=part.lost[:0])
+
+    def _make_curve(self, axes_index: int, levels: dict[str, Any], rows: Selected) -> Curve:
+        key, style = self.settings.x, self.styles[tuple(levels.values())]
+        if self.by_fold:
+            values = rows.frame.groupby(["subject", "fold", key])["value"].mean().unstack()
+        else:
+            values = rows.across(key)
+        if self.settings.x_value:
+            x = rows.across(key, self.settings.x_value).mean()[values.columns].to_numpy()
+        elif self.x_is_numeric:
+            x = values.columns.to_numpy(float)
+        else:
+            x = np.array([self.x_levels.index(level) for level in values], float)
+        item = PlotItem(axes_index, rows, colour=style.color, name=self.facets.names.levels(levels))
+        return Curve(item, style, x, values)
+
+    def _lay_out_x_axis(self) -> tuple[tuple[float, float], dict[str, float]]:
+        """Return the limits of the x axis, and the x of each point that `beside` asks for."""
         x = np.concatenate([curve.x for curve in self.curves])
         low, high = np.nanmin(x), np.nanmax(x)
         step = (high - low) / 10 or 1
-        flags = [column for column in settings.beside if len(_flagged(rows, column))]
-        self.beside = {column: high + step * number for number, column in enumerate(flags, 1)}
-        high = max([high, *self.beside.values()])
-        margin = 0.04 * (high - low) * (len(self.levels) <= FEW_POINTS) if low < high else 0.5
-        self.limits = (low - margin, high + margin)
-        self.line = ReferenceLine(rows, settings, settings.reference)
-        self.windows = Windows(settings.shade, self.limits, facets.width_in)
-        self.titles = {name: facets.names.tick("", name) for name in self.windows.spans}
-        spots = [curve.spot for curve in self.curves]
-        self.tested = tests_of(tables, settings, spots, [settings.x, *self.titles])
-        starred = any(settings.x in outcome.row for outcome in self.tested.outcomes)
-        facets.room_in = max(self.windows.height_in, STOREY_IN * starred)
-        facets.foot_in = corner_height_in(self.tested.outcomes, settings.x, self.titles)
-        self.legend = self._legend()
-        self.height_in = facets.height_in + legend_height_in(self.legend)
-
-    def _in_range(self, part: Selected) -> Selected:
-        if not (self.settings.x_range and self.numeric):
-            return part
-        shown = part.frame[self.settings.x].between(*self.settings.x_range)
-        return replace(part, frame=part.frame[shown], lost=part.lost[:0])
-
-    def _curve(self, place: int, own: dict[str, Any], rows: Selected) -> Curve:
-        key, style = self.settings.x, self.styles[tuple(own.values())]
-        if self.by_fold:
-            each = rows.frame.groupby(["subject", "fold", key])["value"].mean().unstack()
+        columns = [column for column in self.settings.beside if self._has_flag(column)]
+        side_points = {column: high + step * number for number, column in enumerate(columns, 1)}
+        high = max([high, *side_points.values()])
+        if not low < high:
+            margin = 0.5
+        elif len(self.x_levels) <= FEW_POINTS:
+            margin = 0.04 * (high - low)  # so that the first and last markers are not cut off
         else:
-            each = rows.across(key)
-        x = np.array([level if self.numeric else self.levels.index(level) for level in each], float)
-        if self.settings.x_value:
-            x = rows.across(key, self.settings.x_value).mean()[each.columns].to_numpy()
-        spot = Spot(place, rows, colour=style.color, name=self.facets.names.levels(own))
-        return Curve(spot, style, x, each)
+            margin = 0
+        return (low - margin, high + margin), side_points
+
+    def _has_flag(self, column: str) -> bool:
+        return len(_flagged(self.rows, column)) > 0
 
     def _flag_name(self, column: str) -> str:
+        """Return the words for a true-or-false column, such as "preferred" for `is_preferred`."""
         names = self.facets.names
         return names.words(column if column in names.labels else column.removeprefix("is_"))
 
-    def _legend(self) -> list[tuple[str, Any]]:
-        facets = self.facets
-        named = [
-            (facets.names.levels(dict(zip(self.keys, own, strict=True))), style)
-            for own, style in self.styles.items()
-        ]
-        if self.told_apart:
-            named = [(facets.names.level("subject", s), facets.style_of(s)) for s in facets.people]
-            named.append(("mean", Style("k")))
-        entries = [(text, Line2D([], [], **style._asdict())) for text, style in named]
-        for column, shape in self.marks.items():
-            entries.append((self._flag_name(column), Line2D([], [], color="0.3", **MARKS[shape])))
-        return entries + self.line.legend()
+    def _make_legend(self) -> LegendEntries:
+        facets, styles = self.facets, []
+        if self.names_individuals:
+            for subject in facets.subjects:
+                styles.append((facets.names.level("subject", subject), facets.style_of(subject)))
+            styles.append(("mean", Style("k")))
+        else:
+            for levels, style in self.styles.items():
+                text = facets.names.levels(dict(zip(self.colour_keys, levels, strict=True)))
+                styles.append((text, style))
+        entries = [(text, Line2D([], [], **style._asdict())) for text, style in styles]
+        for column, shape in self.markers.items():
+            entries.append((self._flag_name(column), Line2D([], [], color="0.3", **MARKERS[shape])))
+        return entries + self.reference.legend()
 
-    def draw(self, figure: SubFigure) -> None:
+    def _draw(self, figure: SubFigure) -> None:
         settings, facets = self.settings, self.facets
         grid = facets.axes(figure)
-        for place, axes in grid.items():
-            curves = [curve for curve in self.curves if curve.spot.place == place]
-            if settings.x == "time_ms" and self.limits[0] < 0 < self.limits[1]:
+        for axes_index, axes in grid.items():
+            curves = [curve for curve in self.curves if curve.item.axes_index == axes_index]
+            tests = [test for test in self.marks.tests if test.axes_index == axes_index]
+            if settings.x == "time_ms" and self.x_limits[0] < 0 < self.x_limits[1]:
                 axes.axvline(0, color="0.6", lw=0.5)
             if curves:
-                self.line.draw(axes, [self._chance(curve) for curve in curves])
-            outcomes = [each for each in self.tested.outcomes if each.spots[0].place == place]
-            self.windows.draw(axes, draw_tests(axes, outcomes, curves, settings.x, self.titles))
+                self.reference.draw(axes, [self._chance_along(curve) for curve in curves])
+            titles = draw_tests(axes, tests, curves, settings.x, self.titles)
+            self.windows.draw(axes, titles)
             for curve in curves:
                 self._draw_curve(axes, curve)
-            self._tick(axes)
-        facets.align(grid, self.limits)
+            self._set_x_ticks(axes)
+        facets.align(grid, self.x_limits)
         figure.supxlabel(settings.x_label or facets.names.axis(settings.x_value or settings.x))
         figure.supylabel(facets.value_label)
         add_legend(figure, self.legend)
 
-    def _chance(self, curve: Curve) -> tuple[Any, Any, Any]:
-        if not self.line.is_chance:
+    def _chance_along(self, curve: Curve) -> tuple[Any, Any, Any]:
+        """Return the curve's x, the chance level at each x, and the curve's colour."""
+        if not self.reference.is_chance:
             return curve.x, [], None
-        rows = curve.spot.rows.frame
-        levels = self.line.at(rows).groupby(rows[self.settings.x]).mean()
-        return curve.x, levels.reindex(curve.each.columns).to_numpy(), curve.style.color
+        rows = curve.item.rows.frame
+        levels = self.reference.at(rows).groupby(rows[self.settings.x]).mean()
+        return curve.x, levels.reindex(curve.values.columns).to_numpy(), curve.style.color
 
     def _draw_curve(self, axes: Axes, curve: Curve) -> None:
-        settings, rows = self.settings, curve.spot.rows.frame
         if self.by_fold:
-            curve.draw_each(axes, [curve.style], lw=0.5, alpha=0.7)
+            curve.draw_individuals(axes, [curve.style], lw=0.5, alpha=0.7)
             return
-        if self.told_apart:
-            curve.draw_each(axes, [*map(self.facets.style_of, curve.each.index)], lw=0.9)
-        elif self.individuals:
-            curve.draw_each(axes, [curve.style], lw=0.5, alpha=0.45)
-        curve.draw_mean(axes, settings.band, lw=1.8 if self.told_apart else 1.2)
-        for column, shape in self.marks.items():
-            for subject, own in _flagged(rows, column).groupby("subject"):
-                style = self.facets.style_of(str(subject)) if self.told_apart else curve.style
-                x = own[settings.x].map(curve.x_of)
-                axes.plot(x, own["value"], color=style.color, zorder=3, **MARKS[shape])
-        for column, at in self.beside.items():
+        if self.names_individuals:
+            styles = [self.facets.style_of(subject) for subject in curve.values.index]
+            curve.draw_individuals(axes, styles, lw=0.9)
+        elif self.shows_individuals:
+            curve.draw_individuals(axes, [curve.style], lw=0.5, alpha=0.45)
+        curve.draw_mean(axes, self.settings.band, lw=1.8 if self.names_individuals else 1.2)
+        self._draw_flagged_rows(axes, curve)
+
+    def _draw_flagged_rows(self, axes: Axes, curve: Curve) -> None:
+        """Draw the markers that `marks` asks for, and the points that `beside` asks for."""
+        settings, rows = self.settings, curve.item.rows.frame
+        for column, shape in self.markers.items():
+            for subject, flagged in _flagged(rows, column).groupby("subject"):
+                style = (
+                    self.facets.style_of(str(subject)) if self.names_individuals else curve.style
+                )
+                x = flagged[settings.x].map(curve.x_of)
+                axes.plot(x, flagged["value"], color=style.color, zorder=3, **MARKERS[shape])
+        for column, position in self.side_points.items():
             values = _flagged(rows, column).groupby("subject")["value"].mean()
             spread = spread_of(values, settings.band) if settings.band != "none" else None
-            look = {"color": curve.style.color, "capsize": 2, "lw": 1, **MARKS["diamond"]}
-            axes.errorbar(at, values.mean(), spread, **look)
+            options = {"color": curve.style.color, "capsize": 2, "lw": 1, **MARKERS["diamond"]}
+            axes.errorbar(position, values.mean(), spread, **options)
 
-    def _tick(self, axes: Axes) -> None:
-        names, x = self.facets.names, self.settings.x
-        if self.is_scale:
-            whole = not self.settings.x_value and all(level % 1 == 0 for level in self.levels)
-            locator = ticks(self.facets.width_in, 0.42, integer=whole)
+    def _set_x_ticks(self, axes: Axes) -> None:
+        """Put ticks at round numbers or at the levels' names, and name each side point."""
+        settings, (low, high) = self.settings, self.x_limits
+        if self.x_is_numeric or settings.x_value:
+            is_integer = not settings.x_value and all(level % 1 == 0 for level in self.x_levels)
+            locator = ticks(self.facets.width_in, 0.42, integer=is_integer)
             axes.xaxis.set_major_locator(locator)
-            if not self.beside:
+            if not self.side_points:
                 return
-            last = min(self.beside.values()) - 0.05 * (self.limits[1] - self.limits[0])
-            places = locator.tick_values(self.limits[0], last)
-            texts = {at: f"{at:g}" for at in places if self.limits[0] <= at <= last}
+            last = min(self.side_points.values()) - 0.05 * (high - low)
+            texts = {x: f"{x:g}" for x in locator.tick_values(low, last) if low <= x <= last}
         else:
-            texts = {at: names.tick(x, level) for at, level in enumerate(self.levels)}
-        turn = 0.06 * sum(len(text) + 1 for text in texts.values()) > self.facets.width_in
-        for column, at in self.beside.items():
-            texts[at] = self._flag_name(column).replace(" ", "\n", 1)
-        axes.set_xticks(list(texts), texts.values(), rotation=90 * turn)
+            tick = self.facets.names.tick
+            texts = {x: tick(settings.x, level) for x, level in enumerate(self.x_levels)}
+        is_crowded = 0.06 * sum(len(text) + 1 for text in texts.values()) > self.facets.width_in
+        for column, x in self.side_points.items():
+            texts[x] = self._flag_name(column).replace(" ", "\n", 1)
+        axes.set_xticks(list(texts), texts.values(), rotation=90 if is_crowded else 0)
 
-    def notes(self) -> list[str]:
-        settings, notes = self.settings, [self.facets.who]
-        if self.by_fold:
-            notes.append("each curve is one fold")
-        elif any(len(curve.each) > 1 for curve in self.curves):
-            notes.append("the black line is the mean" if self.told_apart else "lines are means")
-            if any(curve.has_band(settings.band) for curve in self.curves):
-                notes.append(BANDS[settings.band])
-            if self.individuals:
+    def _notes(self) -> list[str]:
+        """Return the clauses of the caption."""
+        notes = [self.facets.participants_note]
+        notes += ["each curve is one fold"] if self.by_fold else self._curve_notes()
+        unit = split_unit(self.settings.x_value or self.settings.x)[1] or ""
+        notes += self.windows.notes(self.titles, unit)
+        return notes + self.reference.notes() + self.marks.notes
+
+    def _curve_notes(self) -> list[str]:
+        """Return what the lines, bands and markers mean, in a panel that is not drawn by fold."""
+        notes = []
+        if any(len(curve.values) > 1 for curve in self.curves):
+            notes.append(
+                "the black line is the mean" if self.names_individuals else "lines are means"
+            )
+            if any(curve.has_band(self.settings.band) for curve in self.curves):
+                notes.append(BANDS[self.settings.band])
+            if self.shows_individuals:
                 notes.append("thin lines are participants")
-        if not self.by_fold:
-            notes += [f"{shape}s mark the {self._flag_name(c)}" for c, shape in self.marks.items()]
-            for column in self.beside:
-                n = _flagged(self.facets.selected.frame, column)["subject"].nunique()
-                notes.append(
-                    f"the point apart is at each participant's {self._flag_name(column)} (n = {n})"
-                )
-        unit = split_unit(settings.x_value or settings.x)[1] or ""
-        return notes + self.windows.notes(self.titles, unit) + self.line.notes() + self.tested.notes
+        for column, shape in self.markers.items():
+            notes.append(f"{shape}s mark the points labelled “{self._flag_name(column)}”")
+        for column in self.side_points:
+            n = _flagged(self.rows, column)["subject"].nunique()
+            notes.append(
+                f"the separate point is the mean at each participant's "
+                f"“{self._flag_name(column)}” level (n = {n})"
+            )
+        return notes
+
+
+def _flagged(rows: pd.DataFrame, column: str) -> pd.DataFrame:
+    """Return the rows in which a column is true. There are none if the column is missing."""
+    if column not in rows:
+        return rows[:0]
+    return rows[rows[column].fillna(False).astype(bool)]

@@ -12,7 +12,7 @@ from erpbci.settings.base import Settings, Span, Texts
 from erpbci.settings.rows import Criterion, Input, Values
 
 if TYPE_CHECKING:
-    from erpbci.kinds.panels._facets import Drawing
+    from erpbci.figures.drawing import Drawing
     from erpbci.tables.storage import Tables
 
 BANDS = {"sem": "bands are ± 1 standard error of the mean (SEM)", "sd": "bands are ± 1 SD"}

@@ -1,4 +1,4 @@
-"""A segment speller's font, drawn from the trial table."""
+"""The panel `font`: the font of a segment speller, as the trial table records it."""
 
 from __future__ import annotations
 
@@ -11,20 +11,23 @@ from erpbci.settings.rows import Rows
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.figure import SubFigure
 
-    from erpbci.kinds.panels._facets import Drawing
+    from erpbci.figures.drawing import Drawing
     from erpbci.tables.storage import Tables
 
 
 class Font(Panel):
-    """Which letters hold which segments, with segment frequency and letter complexity."""
+    """Shows which letters contain which segments. It also shows in how many letters each segment
+    occurs (frequency), and how many segments each letter has (complexity).
+    """
 
     kind: Literal["font"]
     table: Name
     """A table of trials, with `stimulus`, `symbols` and `stimulus_type`."""
     glyphs: Glyphs = {}
-    """Segments' shapes, by name: rows of `#` and `.`, with spaces between the rows."""
+    """The shape of each segment, by its name: rows of `#` and `.`, separated by spaces."""
 
     def shows_results(self) -> bool:
         return False
@@ -33,66 +36,87 @@ class Font(Panel):
         return "The font was read from the trial table's segments and the letters that held them"
 
     def draw(self, tables: Tables) -> Drawing:
-        import numpy as np
-
         from erpbci.figures import glyphs
-        from erpbci.figures.style import COLOURS
-        from erpbci.kinds.panels._facets import Drawing
-        from erpbci.tables.selecting import level_text, select_rows
+        from erpbci.figures.drawing import Drawing
+        from erpbci.tables.selecting import select_rows
 
-        rows = Rows(table=[self.table], where={"stimulus_type": "segment"})
-        trials = select_rows(tables, rows).frame
-        if "symbols" not in trials:
-            raise NotComputable("the trial table has no column symbols")
-        holders = trials.groupby("stimulus")["symbols"].first()
-        complexity = {
-            letter: sum(letter in each for each in holders)
-            for letter in sorted(set("".join(holders)))
-        }
-        letters = sorted(complexity, key=complexity.__getitem__)
-        holds = np.array([[letter in each for letter in letters] for each in holders])
-        shapes = {
-            name: self.glyphs[name]
-            for name in map(level_text, holders.index)
-            if name in self.glyphs
-        }
+        segment_rows = Rows(table=[self.table], where={"stimulus_type": "segment"})
+        font = _read_font(select_rows(tables, segment_rows).frame)
+        shapes = {name: self.glyphs[name] for name in font.index if name in self.glyphs}
 
         def draw(figure: SubFigure) -> None:
             if shapes:
-                halves = figure.add_gridspec(2, height_ratios=(1, 3.2))
-                top, figure = figure.add_subfigure(halves[0]), figure.add_subfigure(halves[1])
-                strip = top.subplots()
-                for x, (name, shape) in enumerate(shapes.items()):
-                    glyphs.draw_glyph(strip, shape, (x, 0), 0.9, COLOURS[0])
-                    strip.text(x, -0.5, f"segment {name}", ha="center", va="bottom", size=6.5)
-                strip.set(xlim=(-0.5, len(shapes) - 0.5), ylim=(0.5, -0.75), aspect="equal")
-                strip.set_axis_off()
-            (grid, frequency), (sizes, spare) = figure.subplots(
-                2, 2, sharex="col", sharey="row", width_ratios=(6, 1), height_ratios=(3, 1)
-            )
-            grid.plot(*np.nonzero(holds)[::-1], "s", color=COLOURS[0], ms=8)
-            grid.set_yticks(range(len(holders)), map(level_text, holders.index))
-            grid.set_ylabel("Segment")
-            grid.invert_yaxis()
-            grid.grid(color="0.9", lw=0.5)
-            counts = frequency.barh(range(len(holders)), holds.sum(axis=1), color="0.6")
-            frequency.bar_label(counts, padding=2, size=7)
-            frequency.set_xticks([])
-            frequency.spines["bottom"].set_visible(False)
-            frequency.set_title("Frequency (letters)")
-            sizes.bar(range(len(letters)), holds.sum(axis=0), color="0.6")
-            sizes.set_xticks(range(len(letters)), letters)
-            sizes.set(xlabel="Letter", ylabel="Complexity\n(segments)")
-            sizes.locator_params("y", integer=True, nbins=4, min_n_ticks=3)
-            for size in set(complexity.values()):
-                own = [x for x, letter in enumerate(letters) if complexity[letter] == size]
-                sizes.text(np.mean(own), size, f"n = {len(own)}", ha="center", va="bottom", size=6)
-            sizes.margins(y=0.25)
-            spare.set_axis_off()
+                rows = figure.add_gridspec(2, height_ratios=(1, 3.2))
+                top, figure = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
+                _draw_shapes(top, shapes)
+            _draw_font(figure, font)
 
         notes = [
-            f"{len(holders)} segments and {len(letters)} letters",
-            "each n counts the letters of one complexity",
-            *[glyphs.NOTE] * bool(shapes),
+            f"{len(font)} segments and {font.shape[1]} letters",
+            "n is the number of letters that have the same number of segments",
         ]
-        return Drawing(3.2 + bool(shapes), draw, "; ".join(notes))
+        if shapes:
+            notes.append(glyphs.NOTE)
+        return Drawing(4.2 if shapes else 3.2, draw, notes)
+
+
+def _read_font(trials: pd.DataFrame) -> pd.DataFrame:
+    """Return whether each segment (row) is in each letter (column), with simple letters first."""
+    import pandas as pd
+
+    from erpbci.tables.selecting import level_text
+
+    if "symbols" not in trials:
+        raise NotComputable("the trial table has no column symbols")
+    letters_of = trials.groupby("stimulus")["symbols"].first().rename(index=level_text)
+    font = pd.DataFrame(index=letters_of.index)
+    for letter in sorted(set("".join(letters_of))):
+        font[letter] = [letter in letters for letters in letters_of]
+    return font[font.sum().sort_values(kind="stable").index]
+
+
+def _draw_shapes(figure: SubFigure, shapes: dict[str, str]) -> None:
+    """Draw the segments' shapes in a row."""
+    from erpbci.figures.glyphs import draw_glyph
+    from erpbci.figures.style import COLOURS
+
+    axes = figure.subplots()
+    for x, (name, shape) in enumerate(shapes.items()):
+        draw_glyph(axes, shape, (x, 0), 0.9, COLOURS[0])
+        axes.text(x, -0.5, f"segment {name}", ha="center", va="bottom", size=6.5)
+    axes.set(xlim=(-0.5, len(shapes) - 0.5), ylim=(0.5, -0.75), aspect="equal")
+    axes.set_axis_off()
+
+
+def _draw_font(figure: SubFigure, font: pd.DataFrame) -> None:
+    """Draw segments against letters, with bars for the sum of each row and of each column."""
+    import numpy as np
+
+    from erpbci.figures.style import COLOURS
+
+    (grid, frequency), (complexity, unused) = figure.subplots(
+        2, 2, sharex="col", sharey="row", width_ratios=(6, 1), height_ratios=(3, 1)
+    )
+    segments, letters = np.nonzero(font.to_numpy())
+    grid.plot(letters, segments, "s", color=COLOURS[0], ms=8)
+    grid.set_yticks(range(len(font)), font.index)
+    grid.set_ylabel("Segment")
+    grid.invert_yaxis()
+    grid.grid(color="0.9", lw=0.5)
+
+    bars = frequency.barh(range(len(font)), font.sum(axis=1), color="0.6")
+    frequency.bar_label(bars, padding=2, size=7)
+    frequency.set_xticks([])
+    frequency.spines["bottom"].set_visible(False)
+    frequency.set_title("Frequency (letters)")
+
+    n_segments = font.sum().to_numpy()
+    complexity.bar(range(len(n_segments)), n_segments, color="0.6")
+    complexity.set_xticks(range(len(n_segments)), font.columns)
+    complexity.set(xlabel="Letter", ylabel="Complexity\n(segments)")
+    complexity.locator_params("y", integer=True, nbins=4, min_n_ticks=3)
+    for count in np.unique(n_segments):
+        x = np.flatnonzero(n_segments == count)
+        complexity.text(x.mean(), count, f"n = {len(x)}", ha="center", va="bottom", size=6)
+    complexity.margins(y=0.25)
+    unused.set_axis_off()

@@ -1,4 +1,4 @@
-"""Forest plots."""
+"""The panel `forest`: a forest plot of a meta-analysis."""
 
 from __future__ import annotations
 
@@ -14,45 +14,59 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import SubFigure
 
+    from erpbci.figures.drawing import Drawing
     from erpbci.figures.names import Names
-    from erpbci.kinds.panels._facets import Drawing
     from erpbci.tables.storage import Tables
 
-MOST_COLUMNS = 3
-MOST_AXES = 24
+MAX_COLUMNS = 3
+MAX_AXES = 24
 LINE_IN = 0.19
 
 
-def _draw_one(axes: Axes, rows: pd.DataFrame, pooled: pd.Series) -> None:
-    """`rows` are the datasets, from the top."""
+def _draw_estimates(axes: Axes, rows: pd.DataFrame, pooled: pd.Series) -> None:
+    """Draw the datasets in `rows` from the top down, and the pooled mean as a diamond below."""
     from erpbci.figures.style import COLOURS
 
-    places, last = range(len(rows)), len(rows) + 0.3
-    axes.hlines(places, rows["ci_low"], rows["ci_high"], color=COLOURS[0], lw=1)
+    y, pooled_y = range(len(rows)), len(rows) + 0.3
+    axes.hlines(y, rows["ci_low"], rows["ci_high"], color=COLOURS[0], lw=1)
     sizes = (rows["weight"] / rows["weight"].max()).fillna(0.4) * 28
-    is_out = rows["weight"].isna() & rows["weight"].notna().any()
-    look: dict[str, Any] = {"edgecolors": COLOURS[0], "marker": "s", "zorder": 3}
-    fills = ["white" if out else COLOURS[0] for out in is_out]
-    axes.scatter(rows["estimate"], places, sizes, fills, linewidths=0.6 * is_out, **look)
-    axes.plot(rows["estimate"], places, "|", color=COLOURS[0], ms=4)  # a square may be too small
-    ends = pooled[["ci_low", "estimate", "ci_high", "estimate"]]
-    if ends.notna().all():
-        axes.fill(ends.to_numpy(float), [last, last - 0.3, last, last + 0.3], color="k", lw=0)
+    is_excluded = rows["weight"].isna() & rows["weight"].notna().any()
+    options: dict[str, Any] = {"edgecolors": COLOURS[0], "marker": "s", "zorder": 3}
+    fills = ["white" if excluded else COLOURS[0] for excluded in is_excluded]
+    axes.scatter(
+        rows["estimate"],
+        y,
+        sizes,
+        fills,
+        linewidths=[0.6 if excluded else 0 for excluded in is_excluded],
+        **options,
+    )
+    axes.plot(rows["estimate"], y, "|", color=COLOURS[0], ms=4)  # a square may be too small
+    diamond_x = pooled[["ci_low", "estimate", "ci_high", "estimate"]]
+    if diamond_x.notna().all():
+        axes.fill(
+            diamond_x.to_numpy(float),
+            [pooled_y, pooled_y - 0.3, pooled_y, pooled_y + 0.3],
+            color="k",
+            lw=0,
+        )
     else:
-        axes.text(0.02, last, "n/a", va="center", transform=axes.get_yaxis_transform())
+        axes.text(0.02, pooled_y, "n/a", va="center", transform=axes.get_yaxis_transform())
 
 
 def _axis_label(measures: list[str], is_difference: bool, names: Names) -> str:
-    """Several measures are named in the titles."""
+    """Return the label of the x axis. It is general if the titles name the measures."""
     from erpbci.tables.selecting import MINUS
 
-    if measures[1:] or MINUS in measures[0]:
+    if len(measures) > 1 or MINUS in measures[0]:
         return "Difference" if is_difference else "Mean"
-    return names.axis(measures[0], "difference in " * is_difference)
+    return names.axis(measures[0], "difference in " if is_difference else "")
 
 
 class Forest(Panel):
-    """A `meta_analysis`: each dataset's mean and interval, above the pooled one."""
+    """Draws a `meta_analysis` as a forest plot: each dataset's mean and interval, and below them
+    the pooled mean.
+    """
 
     kind: Literal["forest"]
     table: str
@@ -60,9 +74,10 @@ class Forest(Panel):
     where: dict[str, Criterion] = {}
     """Keep the rows with this value, or one of these values."""
     label: str | None = None
-    """Label of the values, with their unit; by default, from the column's name."""
+    """The label of the values, with their unit. By default, it comes from the column's name."""
     reference: float | Literal["null_value"] | None = "null_value"
-    """Where to draw a dashed line; by default, at what the pooled mean is tested against."""
+    """Draw a dashed line at this value. By default, it is the value that the pooled mean is tested
+    against."""
 
     def inputs(self) -> list[Input]:
         return [Input([self.table, f"{self.table}_datasets"], [])]
@@ -73,56 +88,68 @@ class Forest(Panel):
     def draw(self, tables: Tables) -> Drawing:
         from math import ceil
 
+        from erpbci.figures.drawing import Drawing
         from erpbci.figures.names import Names
         from erpbci.figures.style import CHANCE, WIDTH_IN, ticks
-        from erpbci.kinds.panels._facets import Drawing
         from erpbci.tables.selecting import MINUS, matches
         from erpbci.tables.stacking import DATASET
 
-        whole, rows = tables[self.table], tables[f"{self.table}_datasets"].frame
+        table, rows = tables[self.table], tables[f"{self.table}_datasets"].frame
         if rows.empty:
-            raise NotComputable(next(iter(whole.frame["reason"].dropna()), "there is no value"))
-        pooled, names = whole.frame[matches(whole.frame, self.where)], Names(tables.labels)
-        if not 0 < len(pooled) <= MOST_AXES:
+            raise NotComputable(next(iter(table.frame["reason"].dropna()), "there is no value"))
+        pooled, names = table.frame[matches(table.frame, self.where)], Names(tables.labels)
+        if not 0 < len(pooled) <= MAX_AXES:
             raise NotComputable(f"it would take {len(pooled)} axes; change `where`")
-        varying = [key for key in whole.keys if pooled[key].nunique() > 1]
-        contrasts = [key for key in whole.keys if MINUS in str(pooled[key].iloc[0])]
-        named = [*(varying or ["classifier", "component"]), *contrasts]
-        titled = [key for key in whole.keys if key in named]
+        varying = [key for key in table.keys if pooled[key].nunique() > 1]
+        contrasts = [key for key in table.keys if MINUS in str(pooled[key].iloc[0])]
+        informative = [*(varying or ["classifier", "component"]), *contrasts]
+        title_keys = [key for key in table.keys if key in informative]
         label = _axis_label(pooled["measure"].unique().tolist(), bool(contrasts), names)
         datasets = rows[DATASET].unique().tolist()
-        n_rows = ceil(len(pooled) / MOST_COLUMNS)
+        n_rows = ceil(len(pooled) / MAX_COLUMNS)
         n_columns = ceil(len(pooled) / n_rows)
-        shown = [tables.labels.get(name, name) for name in datasets]
+        dataset_labels = [tables.labels.get(name, name) for name in datasets]
 
         def draw(figure: SubFigure) -> None:
             grid: Any = figure.subplots(n_rows, n_columns, sharex=True, sharey=True, squeeze=False)
             for axes, (_, row) in zip(grid.flat, pooled.iterrows(), strict=False):
-                own = rows[(rows[whole.keys] == row[whole.keys]).all(axis=1)]
-                _draw_one(axes, own.set_index(DATASET).reindex(datasets), row)
+                estimates = rows[(rows[table.keys] == row[table.keys]).all(axis=1)]
+                _draw_estimates(axes, estimates.set_index(DATASET).reindex(datasets), row)
                 line = row["null_value"] if self.reference == "null_value" else self.reference
                 if line is not None:
                     axes.axvline(line, **CHANCE)
-                title = names.levels(row[titled].to_dict())
+                title = names.levels(row[title_keys].to_dict())
                 axes.set_title(title.replace(MINUS, f"\n{MINUS.lstrip()}").replace(", ", ",\n"))
                 axes.tick_params(labelbottom=True, left=False)
                 axes.xaxis.set_major_locator(ticks((WIDTH_IN - 1.2) / n_columns, 0.55))
             for axes in grid.flat[len(pooled) :]:
                 axes.remove()
-            grid[0, 0].set_yticks([*range(len(shown)), len(shown) + 0.3], [*shown, "Pooled"])
-            grid[0, 0].set_ylim(len(shown) + 1, -0.7)
+            grid[0, 0].set_yticks(
+                [*range(len(dataset_labels)), len(dataset_labels) + 0.3],
+                [*dataset_labels, "Pooled"],
+            )
+            grid[0, 0].set_ylim(len(dataset_labels) + 1, -0.7)
             figure.supxlabel(self.label or label)
 
-        drawn = rows.merge(pooled[whole.keys]).dropna(subset="estimate")
-        used = drawn.dropna(subset="weight") if drawn["weight"].notna().any() else drawn
-        counts = used.groupby(DATASET)["n"].max()
-        notes = [
-            f"n = {counts.sum():g} participant{'s' * int(counts.sum() != 1)} in {len(counts)} "
-            f"dataset{'s' * (len(counts) > 1)}",
-            "strokes are means with 95 % intervals, and the area of a square is its weight",
-            "open squares are not pooled, for want of an interval" * (len(used) < len(drawn)),
-            "diamonds span the pooled mean's interval" * bool(pooled["estimate"].notna().any()),
-            *(f"n/a: {reason}" for reason in pooled["reason"].dropna().unique()),
-        ]
-        height_in = n_rows * (LINE_IN * (len(shown) + 1.7) + 0.45 + 0.15 * len(titled)) + 0.3
-        return Drawing(height_in, draw, "; ".join(filter(None, notes)))
+        row_height_in = LINE_IN * (len(datasets) + 1.7) + 0.45 + 0.15 * len(title_keys)
+        drawn = rows.merge(pooled[table.keys]).dropna(subset="estimate")
+        return Drawing(n_rows * row_height_in + 0.3, draw, _notes(drawn, pooled))
+
+
+def _notes(drawn: pd.DataFrame, pooled: pd.DataFrame) -> list[str]:
+    """Return the clauses of the caption, given the datasets' rows and the pooled rows."""
+    from erpbci.figures.captions import counted
+    from erpbci.tables.stacking import DATASET
+
+    used = drawn.dropna(subset="weight") if drawn["weight"].notna().any() else drawn
+    sizes = used.groupby(DATASET)["n"].max()
+    notes = [
+        f"n = {counted(sizes.sum(), 'participant')} in {counted(len(sizes), 'dataset')}",
+        "squares and lines are each dataset's mean and 95 % interval",
+        "the area of a square shows the dataset's weight",
+    ]
+    if len(used) < len(drawn):
+        notes.append("open squares are not pooled, because they have no interval")
+    if pooled["estimate"].notna().any():
+        notes.append("diamonds span the 95 % interval of the pooled mean")
+    return notes + [f"n/a: {reason}" for reason in pooled["reason"].dropna().unique()]

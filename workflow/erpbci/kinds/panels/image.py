@@ -1,7 +1,8 @@
-"""Colour maps over two keys: scalograms, ERP images, activation patterns."""
+"""The panel `image`: colour maps such as scalograms, ERP images and activation patterns."""
 
 from __future__ import annotations
 
+from math import ceil
 from typing import TYPE_CHECKING, Any, Literal
 
 from erpbci.kinds.panels.base import Grid
@@ -10,17 +11,28 @@ from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
     from matplotlib.figure import SubFigure
 
-    from erpbci.kinds.panels._facets import Drawing
+    from erpbci.figures.drawing import Drawing
     from erpbci.tables.selecting import Selected
     from erpbci.tables.storage import Tables
 
 TICK_IN = 0.1
+"""The height that one named tick needs."""
+SCALE_PERCENTILE = 99.5
+"""The colour scale ends at this percentile of the distances from its centre."""
+POINTED_ENDS = {
+    (False, False): "neither",
+    (True, False): "min",
+    (False, True): "max",
+    (True, True): "both",
+}
+"""Matplotlib's `extend` of a colour bar, by whether values lie below it and above it."""
 
 
 class Image(Grid):
-    """The mean over participants in colour, over two keys."""
+    """Draws the mean over participants as a colour map, with one key along each axis."""
 
     kind: Literal["image"]
     x: str = "time_ms"
@@ -28,9 +40,9 @@ class Image(Grid):
     y: str
     """The key along the y axis."""
     y_label: str | None = None
-    """Label of that axis; by default, from the key's name."""
+    """The label of the y axis. By default, it comes from the key's name."""
     x_range: Span | None = None
-    """The part of the axis to show."""
+    """The part of the x axis to show."""
     centre: float = 0
     """The value shown in white."""
 
@@ -39,8 +51,8 @@ class Image(Grid):
 
     def sentence(self, labels: Labels) -> str:
         return (
-            "Colour maps over several participants are means, and their scale ends at the 99.5th "
-            "percentile of the distance from its centre"
+            "Colour maps over several participants are means, and their scale ends at the "
+            f"{SCALE_PERCENTILE}th percentile of the distance from its centre"
         )
 
     def draw(self, tables: Tables) -> Drawing:
@@ -48,62 +60,76 @@ class Image(Grid):
         import pandas as pd
 
         from erpbci.errors import NotComputable
+        from erpbci.figures.drawing import Drawing
         from erpbci.figures.style import DIVERGING, ticks
-        from erpbci.kinds.panels._facets import Drawing, Facets
-        from erpbci.tables.axes import AXES, on_one_axis
+        from erpbci.kinds.panels._facets import Facets
 
         facets = Facets(tables, self, [self.x, self.y])
         levels = facets.selected.levels(self.y)
-        numeric = pd.api.types.is_numeric_dtype(facets.selected.frame[self.y])
-
-        def mean_of(part: Selected) -> pd.DataFrame:
-            rows = list(dict.fromkeys(["subject", self.y]))
-            each = part.frame.groupby([*rows, self.x])["value"].mean().unstack()
-            mean = (on_one_axis(each) if self.x in AXES else each).groupby(self.y).mean()
-            return mean.reindex(levels).loc[:, slice(*(self.x_range or (None,)))]
-
-        means = {place: mean_of(part) for place, part in facets.parts.items()}
+        y_is_numeric = pd.api.types.is_numeric_dtype(facets.selected.frame[self.y])
+        means = {index: self._mean_image(part, levels) for index, part in facets.parts.items()}
         if any(mean.empty for mean in means.values()):
             raise NotComputable(f"no {self.x} lies within x_range")
-        every = np.concatenate([mean.to_numpy().ravel() for mean in means.values()])
-        reach = np.nanpercentile(np.abs(every - self.centre), 99.5) or 1
-        below, above = (every < self.centre - reach).any(), (every > self.centre + reach).any()
-        pointed = ("neither", "min", "max", "both")[int(below) + 2 * int(above)]
-        named = range(0, len(levels), -(-len(levels) // max(int(self.height_in / TICK_IN), 3)))
+
+        values = np.concatenate([mean.to_numpy().ravel() for mean in means.values()])
+        half_range = np.nanpercentile(np.abs(values - self.centre), SCALE_PERCENTILE) or 1
+        low, high = self.centre - half_range, self.centre + half_range
+        extend = POINTED_ENDS[bool((values < low).any()), bool((values > high).any())]
 
         def draw(figure: SubFigure) -> None:
             grid = facets.axes(figure)
-            for place, axes in grid.items():
-                mean = means[place]
+            for axes_index, axes in grid.items():
+                mean = means[axes_index]
                 mesh = axes.pcolormesh(
                     mean.columns.to_numpy(float),
-                    levels if numeric else np.arange(len(levels)),
+                    levels if y_is_numeric else np.arange(len(levels)),
                     mean.to_numpy(),
                     cmap=DIVERGING,
-                    vmin=self.centre - reach,
-                    vmax=self.centre + reach,
+                    vmin=low,
+                    vmax=high,
                     rasterized=True,
                 )
                 if self.x == "time_ms" and mean.columns[0] < 0:
                     axes.axvline(0, color="0.3", lw=0.5)
-                if not numeric:
-                    shown = named if axes.yaxis.get_tick_params()["labelleft"] else range(0)
-                    axes.set_yticks(shown, [facets.names.tick(self.y, levels[i]) for i in shown])
-                    axes.tick_params("y", labelsize=6)
-                    axes.set_ylim(len(levels) - 0.5, -0.5)
-            ends = [end for axes in grid.values() for end in axes.get_xlim()]
+                if not y_is_numeric:
+                    self._name_rows(axes, [facets.names.tick(self.y, level) for level in levels])
+            x_limits = [limit for axes in grid.values() for limit in axes.get_xlim()]
             for axes in grid.values():
-                axes.set_xlim(min(ends), max(ends))
+                axes.set_xlim(min(x_limits), max(x_limits))
             scale: dict[str, Any] = {
                 "label": facets.value_label,
-                "extend": pointed,
+                "extend": extend,
                 "ticks": ticks(self.height_in, 0.3),
             }
             figure.colorbar(mesh, ax=[*grid.values()], shrink=0.8, aspect=30, pad=0.02, **scale)
             figure.supxlabel(facets.names.axis(self.x))
             figure.supylabel(self.y_label or facets.names.axis(self.y))
 
-        notes = [facets.who, *["colours are means"] * (len(facets.people) > 1)]
-        notes.append(f"white is {self.centre:g}")
-        notes += ["values lie beyond a pointed end of the scale"] * (pointed != "neither")
-        return Drawing(facets.height_in, draw, "; ".join(notes))
+        notes = [facets.participants_note]
+        if len(facets.subjects) > 1:
+            notes.append("colours are means")
+        notes.append(f"white stands for {self.centre:g}")
+        if extend != "neither":
+            notes.append("a pointed end of the colour scale means that some values lie beyond it")
+        return Drawing(facets.height_in, draw, notes)
+
+    def _mean_image(self, part: Selected, y_levels: list[Any]) -> pd.DataFrame:
+        """Return the mean over participants, with a row for each y and a column for each x."""
+        from erpbci.tables.axes import AXES, on_one_axis
+
+        row_keys = list(dict.fromkeys(["subject", self.y]))
+        by_subject = part.frame.groupby([*row_keys, self.x])["value"].mean().unstack()
+        if self.x in AXES:
+            by_subject = on_one_axis(by_subject)
+        mean = by_subject.groupby(self.y).mean().reindex(y_levels)
+        return mean.loc[:, slice(*self.x_range)] if self.x_range else mean
+
+    def _name_rows(self, axes: Axes, names: list[str]) -> None:
+        """Put the first row at the top, and name as many evenly spaced rows as fit."""
+        max_ticks = max(int(self.height_in / TICK_IN), 3)
+        rows = range(0, len(names), ceil(len(names) / max_ticks))
+        if not axes.yaxis.get_tick_params()["labelleft"]:
+            rows = range(0)
+        axes.set_yticks(rows, [names[row] for row in rows])
+        axes.tick_params("y", labelsize=6)
+        axes.set_ylim(len(names) - 0.5, -0.5)

@@ -1,4 +1,4 @@
-"""The range of the intervals between stimuli."""
+"""The panel `intervals`: the range of the intervals between stimuli."""
 
 from __future__ import annotations
 
@@ -12,19 +12,22 @@ from erpbci.settings.wording import Labels
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
 
-    from erpbci.kinds.panels._facets import Drawing
+    from erpbci.figures.drawing import Drawing
     from erpbci.tables.storage import Tables
 
-OVER_PARTICIPANTS = {"shortest_soa_ms": "min", "soa_ms": "mean", "longest_soa_ms": "max"}
+AGGREGATES = {"shortest_soa_ms": "min", "soa_ms": "mean", "longest_soa_ms": "max"}
+"""How each column of the table is combined over participants."""
 
 
 class Intervals(Rows, Panel):
-    """Each condition's shortest, mean and longest SOA, from the table of a `timing` measure."""
+    """Shows the shortest, mean and longest stimulus onset asynchrony (SOA) of each condition, from
+    the table of a `timing` measure.
+    """
 
     kind: Literal["intervals"]
 
     def columns_named(self) -> list[str | None]:
-        return [*super().columns_named(), *OVER_PARTICIPANTS]
+        return [*super().columns_named(), *AGGREGATES]
 
     def sentence(self, labels: Labels) -> str:
         return "The ranges of intervals between stimuli are those recorded, over all participants"
@@ -32,16 +35,17 @@ class Intervals(Rows, Panel):
     def draw(self, tables: Tables) -> Drawing:
         import pandas as pd
 
+        from erpbci.figures.drawing import Drawing
         from erpbci.figures.names import Names
         from erpbci.figures.style import COLOURS, WIDTH_IN, ticks
-        from erpbci.kinds.panels._facets import Drawing, who_is_drawn
+        from erpbci.kinds.panels._facets import participants_note
         from erpbci.tables.selecting import select_rows
 
-        rows, names = select_rows(tables, self).requiring(OVER_PARTICIPANTS), Names(tables.labels)
+        rows, names = select_rows(tables, self).requiring(AGGREGATES), Names(tables.labels)
         if rows.frame.empty:
             raise NotComputable(rows.why_empty())
         conditions = rows.levels("condition")
-        ranges = pd.DataFrame(rows.frame.groupby("condition").agg(OVER_PARTICIPANTS), conditions)
+        ranges = pd.DataFrame(rows.frame.groupby("condition").agg(AGGREGATES), conditions)
         shortest, mean, longest = ranges.to_numpy().T
 
         def draw(figure: SubFigure) -> None:
@@ -51,12 +55,13 @@ class Intervals(Rows, Panel):
             for row, low, high in zip(y, shortest, longest, strict=True):
                 text = "–".join(dict.fromkeys([f"{low:.0f}", f"{high:.0f}"]))
                 axes.text(high, row, f"  {text} ms", va="center", size=7)
-            axes.set_yticks(y, [names.level("condition", each) for each in conditions])
+            axes.set_yticks(y, [names.level("condition", level) for level in conditions])
             axes.set(xlim=(0, 1.17 * longest.max()), ylim=(len(y) - 0.5, -0.7))
             axes.set_xlabel("From one stimulus to the next (ms)")
             axes.xaxis.set_major_locator(ticks(WIDTH_IN, 0.7))
 
-        note = (
-            f"{who_is_drawn(rows)}; bars span all recorded intervals, and strokes are their means"
-        )
-        return Drawing(0.3 * len(conditions) + 0.6, draw, note)
+        notes = [
+            participants_note(rows),
+            "bars span all recorded intervals, and vertical lines mark their means",
+        ]
+        return Drawing(0.3 * len(conditions) + 0.6, draw, notes)

@@ -1,4 +1,4 @@
-"""Curves: waveforms, spectra, learning curves."""
+"""The panel `lines`: curves such as waveforms, spectra and learning curves."""
 
 from __future__ import annotations
 
@@ -8,22 +8,22 @@ from erpbci.kinds.panels.base import Curves
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:
-    from erpbci.kinds.panels._facets import Drawing
+    from erpbci.figures.drawing import Drawing
     from erpbci.tables.storage import Tables
 
 
 class Lines(Curves):
-    """Curves: the mean over participants, with a band."""
+    """Draws curves of the mean over participants, with a band for their spread."""
 
     kind: Literal["lines"]
 
     def sentence(self, labels: Labels) -> str:
-        band = ". The captions say what their bands are" * (self.band != "none")
-        return f"Curves over several participants are means unless drawn by fold or person{band}"
+        text = "Curves over several participants are means unless drawn by fold or person"
+        if self.band != "none":
+            text += ". The captions say what their bands are"
+        return text
 
     def draw(self, tables: Tables) -> Drawing:
-        from erpbci.kinds.panels._facets import Drawing
         from erpbci.kinds.panels._line_chart import LineChart
 
-        chart = LineChart(tables, self)
-        return Drawing(chart.height_in, chart.draw, "; ".join(chart.notes()))
+        return LineChart(tables, self).as_drawing()

@@ -1,4 +1,4 @@
-"""Diagnostics of mixed models."""
+"""The panel `residuals`: diagnostic plots of mixed models."""
 
 from __future__ import annotations
 
@@ -12,16 +12,18 @@ from erpbci.settings.wording import Labels
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
 
-    from erpbci.kinds.panels._facets import Drawing
+    from erpbci.figures.drawing import Drawing
     from erpbci.tables.storage import Tables
 
 
 class Residuals(Panel):
-    """Diagnostics of mixed models: residuals against fitted values, and normal quantiles."""
+    """Plots the residuals of mixed models against their fitted values, and against normal
+    quantiles.
+    """
 
     kind: Literal["residuals"]
     table: Texts
-    """The models' residuals tables."""
+    """The tables of residuals. A `mixed_model` named NAME writes NAME_residuals."""
 
     def sentence(self, labels: Labels) -> str:
         return "Mixed models' residuals are shown against fitted values and normal quantiles"
@@ -30,33 +32,32 @@ class Residuals(Panel):
         import numpy as np
         from scipy.special import ndtri
 
+        from erpbci.figures.drawing import Drawing
         from erpbci.figures.names import Names
         from erpbci.figures.style import COLOURS, WIDTH_IN, ticks
-        from erpbci.kinds.panels._facets import Drawing
 
-        models = {
-            Names(tables.labels).tick("table", name.removesuffix("_residuals")): frame
-            for name in self.table
-            if len(frame := tables[name].frame)
-        }
+        names, models = Names(tables.labels), {}
+        for table in self.table:
+            if len(tables[table].frame):
+                models[names.tick("table", table.removesuffix("_residuals"))] = tables[table].frame
         if not models:
             raise NotComputable("no model could be fitted")
 
         def draw(figure: SubFigure) -> None:
             grid = figure.subplots(2, len(models), sharey="row", squeeze=False)
             points = {"ms": 1.5, "alpha": 0.4, "color": COLOURS[0], "rasterized": True}
-            for (spread, normal), (name, frame) in zip(grid.T, models.items(), strict=True):
+            for (scatter, qq_plot), (name, frame) in zip(grid.T, models.items(), strict=True):
                 scaled = frame["residual"] / frame["residual"].std()
-                spread.plot(frame["fitted"], scaled, ".", **points)
-                spread.axhline(0, color="k", lw=0.6)
-                spread.set(title=f"{name}\n{len(frame)} rows", xlabel="Fitted value")
+                scatter.plot(frame["fitted"], scaled, ".", **points)
+                scatter.axhline(0, color="k", lw=0.6)
+                scatter.set(title=f"{name}\n{len(frame)} rows", xlabel="Fitted value")
                 expected = ndtri((np.arange(len(frame)) + 0.5) / len(frame))
-                normal.plot(expected, np.sort(scaled), ".", **points)
-                normal.axline((0, 0), slope=1, color="k", lw=0.6)
-                normal.set_xlabel("Normal quantile")
+                qq_plot.plot(expected, np.sort(scaled), ".", **points)
+                qq_plot.axline((0, 0), slope=1, color="k", lw=0.6)
+                qq_plot.set_xlabel("Normal quantile")
             for axes in grid.flat:
                 axes.xaxis.set_major_locator(ticks(WIDTH_IN / len(models), 0.45))
                 axes.yaxis.set_major_locator(ticks(1.5, 0.27))
             figure.supylabel("Residual (SDs)")
 
-        return Drawing(3.8, draw, "one point per row of the model's data")
+        return Drawing(3.8, draw, ["each point is one row of the model's data"])

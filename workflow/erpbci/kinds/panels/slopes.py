@@ -1,8 +1,8 @@
-"""Each participant's change from one value to another."""
+"""The panel `slopes`: each participant's change from one value to another."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 from erpbci.kinds.panels.base import TestedGrid
 from erpbci.settings.wording import Labels
@@ -10,12 +10,14 @@ from erpbci.settings.wording import Labels
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
 
-    from erpbci.kinds.panels._facets import Drawing
+    from erpbci.figures.drawing import Drawing
     from erpbci.tables.storage import Tables
 
 
 class Slopes(TestedGrid):
-    """A line per participant across the `value` columns; solid where `outcome` is significant."""
+    """Draws a line for each participant across the `value` columns. A line is solid if the table's
+    column `outcome` says that this participant's change is significant.
+    """
 
     kind: Literal["slopes"]
 
@@ -28,9 +30,12 @@ class Slopes(TestedGrid):
     def draw(self, tables: Tables) -> Drawing:
         from matplotlib.lines import Line2D
 
+        from erpbci.figures.drawing import Drawing
+        from erpbci.figures.legend import add_legend
+        from erpbci.figures.significance import Brackets, PlotItem
         from erpbci.figures.style import COLOURS
-        from erpbci.kinds.panels._facets import Drawing, Facets, add_legend
-        from erpbci.kinds.panels._marked_tests import Brackets, Spot, tests_of
+        from erpbci.kinds.panels._facets import Facets
+        from erpbci.kinds.panels._marked_tests import find_marks
 
         styles = {
             "decrease": ("significant decrease", COLOURS[0], "-"),
@@ -48,38 +53,41 @@ class Slopes(TestedGrid):
             for outcome, (text, colour, dashes) in styles.items()
             if outcomes.any() and (outcomes == outcome).any()
         ]
-        spots = [
-            Spot(place, rows, measures.index(own["measure"]), rows.per_subject().max())
-            for place, part in facets.parts.items()
-            for own, rows in part.split(["measure"])
-        ]
-        brackets = Brackets(tests_of(tables, self, spots), spots)
-        facets.room_in = brackets.height_in
+        items = []
+        for axes_index, part in facets.parts.items():
+            for levels, rows in part.split(["measure"]):
+                x = measures.index(levels["measure"])
+                items.append(PlotItem(axes_index, rows, x, rows.per_subject().max()))
+        marks = find_marks(tables, self, items)
+        brackets = Brackets(marks.tests, items)
+        facets.space_above_in = brackets.height_in
 
         def draw(figure: SubFigure) -> None:
             grid = facets.axes(figure)
-            for place, axes in grid.items():
-                frame = facets.parts[place].frame
-                values = facets.parts[place].across("measure").reindex(columns=measures)
-                own = outcomes[frame.index].groupby(frame["subject"]).first()
-                for outcome, rows in values.groupby(own):
+            for axes_index, axes in grid.items():
+                frame = facets.parts[axes_index].frame
+                values = facets.parts[axes_index].across("measure").reindex(columns=measures)
+                outcome_of_subject = outcomes[frame.index].groupby(frame["subject"]).first()
+                for outcome, lines in values.groupby(outcome_of_subject):
                     _, colour, dashes = styles[str(outcome)]
-                    look: dict[str, Any] = {
-                        "color": colour,
-                        "ls": dashes if legend else "-",
-                        "lw": 1,
-                        "ms": 2.5,
-                    }
-                    axes.plot(rows.to_numpy().T, marker="o", zorder=2 + (dashes == "-"), **look)
-                brackets.draw(axes, place)
+                    axes.plot(
+                        lines.to_numpy().T,
+                        color=colour,
+                        ls=dashes if legend else "-",  # there is no legend if nobody was tested
+                        lw=1,
+                        marker="o",
+                        ms=2.5,
+                        zorder=3 if dashes == "-" else 2,
+                    )
+                brackets.draw(axes, axes_index)
                 axes.set_xticks(range(len(ticks)), ticks)
             facets.align(grid, (-0.3, len(ticks) - 0.7))
             figure.supylabel(facets.value_label)
             add_legend(figure, legend)
 
-        notes = [facets.who, "each line is a participant"]
+        notes = [facets.participants_note, "each line is a participant"]
         if outcomes.isin(["decrease", "increase"]).any():
             notes.append("solid lines are changes that are significant within that participant")
         elif (outcomes == "none").any():
             notes.append("no change is significant within a participant")
-        return Drawing(facets.height_in, draw, "; ".join([*notes, *brackets.notes]))
+        return Drawing(facets.height_in, draw, notes + marks.notes + brackets.notes, marks.problems)

@@ -1,8 +1,8 @@
-"""The task, drawn from the trial table."""
+"""The panel `timeline`: the timing of the task, as the trial table records it."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 from pydantic import Field
 
@@ -11,18 +11,19 @@ from erpbci.settings.base import Name
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import SubFigure
 
-    from erpbci.kinds.panels._facets import Drawing
+    from erpbci.figures.drawing import Drawing
     from erpbci.tables.storage import Tables
 
-LETTER_IN = 0.055
-UPENDED = 10
-"""The most letters that fit the height of a row."""
+CHARACTER_IN = 0.055
+MAX_ROTATED_CHARACTERS = 10
+"""The longest text that fits the height of a row when it is rotated."""
 
 
 class Timeline(Panel):
-    """Each condition's first events that hold a target, on one time scale."""
+    """Draws the first stretch of events with a target in each condition, on one time axis."""
 
     kind: Literal["timeline"]
     table: Name
@@ -40,38 +41,31 @@ class Timeline(Panel):
         import pandas as pd
         from matplotlib.patches import Patch
 
+        from erpbci.figures.drawing import Drawing
         from erpbci.figures.excerpts import CLASSES, excerpts
+        from erpbci.figures.legend import add_legend
         from erpbci.figures.names import Names
         from erpbci.figures.style import CLASS_COLOURS, COLOURS, WIDTH_IN, ticks
-        from erpbci.kinds.panels._facets import Drawing, add_legend
 
         rows, note = excerpts(tables, self.table, self.max_conditions)
-        events = pd.concat(each.events.assign(row=row) for row, each in enumerate(rows))
+        events = pd.concat(excerpt.events.assign(row=row) for row, excerpt in enumerate(rows))
         others = [kind for kind in events["kind"].unique() if kind not in CLASSES]
         colours = {kind: CLASS_COLOURS[kind] for kind in CLASSES if kind in set(events["kind"])}
-        spare = [*COLOURS[2:6], COLOURS[7]]
-        colours |= {kind: spare[number % len(spare)] for number, kind in enumerate(others)}
+        other_colours = [*COLOURS[2:6], COLOURS[7]]
+        colours |= {
+            kind: other_colours[number % len(other_colours)] for number, kind in enumerate(others)
+        }
         end_s = (events["time_s"] + events["length_s"]).max()
-        inches_a_second = (WIDTH_IN - 0.3 - LETTER_IN * max(len(row.name) for row in rows)) / end_s
+        inches_per_s = (WIDTH_IN - 0.3 - CHARACTER_IN * max(len(row.name) for row in rows)) / end_s
 
         def draw(figure: SubFigure) -> None:
             axes = figure.subplots()
-            look = {"color": events["kind"].map(colours), "alpha": 0.55, "ec": "w", "lw": 0.5}
-            axes.barh(events["row"], events["length_s"], 0.8, events["time_s"], **look)
+            options = {"color": events["kind"].map(colours), "alpha": 0.55, "ec": "w", "lw": 0.5}
+            axes.barh(events["row"], events["length_s"], 0.8, events["time_s"], **options)
             shown = events[["row", "time_s", "length_s", "text"]]
             for row, start_s, length_s, text in shown.itertuples(index=False):
-                room = length_s * inches_a_second / LETTER_IN
-                upright = len(text) == 1 or len(text) + 1 < room
-                if text and (room > 0.8 if upright else room > 1.4 and len(text) <= UPENDED):
-                    where: dict[str, Any] = {
-                        "ha": "center",
-                        "va": "center",
-                        "rotation": 0 if upright else 90,
-                    }
-                    size = 6.5 if room > 1.5 else 5
-                    axes.text(
-                        start_s + length_s / 2, row, text, size=size, in_layout=False, **where
-                    )
+                n_fitting = length_s * inches_per_s / CHARACTER_IN
+                _label_event(axes, start_s + length_s / 2, row, text, n_fitting)
             axes.set_yticks(range(len(rows)), [row.name for row in rows])
             axes.set(xlim=(0, end_s), ylim=(len(rows) - 0.5, -0.5), xlabel="Time (s)")
             axes.xaxis.set_major_locator(ticks(WIDTH_IN, 0.6))
@@ -79,10 +73,31 @@ class Timeline(Panel):
             axes.tick_params(axis="y", length=0)
             names = Names(tables.labels)
             legend = [
-                (names.tick("", kind), Patch(fc=c, alpha=0.55)) for kind, c in colours.items()
+                (names.tick("", kind), Patch(fc=colour, alpha=0.55))
+                for kind, colour in colours.items()
             ]
             add_legend(figure, legend)
 
         row_in = 0.8 if events["text"].str.len().max() > 3 else 0.4
-        lengths = "each event is drawn up to the next or, before a pause, for the usual interval"
-        return Drawing(row_in * len(rows) + 0.7, draw, f"{note}; {lengths}")
+        lengths = (
+            "each event is drawn until the next one starts, but a stimulus before a pause is drawn "
+            "with the usual length"
+        )
+        return Drawing(row_in * len(rows) + 0.7, draw, [note, lengths])
+
+
+def _label_event(axes: Axes, x: float, y: int, text: str, n_fitting: float) -> None:
+    """Write a text on an event that is `n_fitting` characters wide.
+
+    The text is rotated if it is too long, and left out if it does not fit even then.
+    """
+    is_upright = len(text) == 1 or len(text) + 1 < n_fitting
+    if is_upright:
+        fits = n_fitting > 0.8
+    else:
+        fits = n_fitting > 1.4 and len(text) <= MAX_ROTATED_CHARACTERS
+    if text and fits:
+        size, rotation = 6.5 if n_fitting > 1.5 else 5, 0 if is_upright else 90
+        axes.text(
+            x, y, text, size=size, rotation=rotation, ha="center", va="center", in_layout=False
+        )

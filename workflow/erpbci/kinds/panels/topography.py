@@ -1,4 +1,4 @@
-"""Scalp maps."""
+"""The panel `topography`: scalp maps."""
 
 from __future__ import annotations
 
@@ -11,16 +11,17 @@ from erpbci.settings.wording import Labels, listed
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure
 
-    from erpbci.kinds.panels._facets import Drawing
+    from erpbci.figures.drawing import Drawing
     from erpbci.recordings.channels.head import Directions
     from erpbci.tables.storage import Tables
 
 DIRECTIONS = "electrode_directions"
-MOST_LISTED = 8
+MAX_LISTED = 8
+"""The caption names at most this many channels that have no position, and counts more."""
 
 
 class Topography(Grid):
-    """Scalp maps of the mean over participants, from a table with a key `channel`."""
+    """Draws scalp maps of the mean over participants, from a table that has the key `channel`."""
 
     kind: Literal["topography"]
 
@@ -39,14 +40,18 @@ class Topography(Grid):
     def inputs(self) -> list[Input]:
         return [*super().inputs(), Input([DIRECTIONS], [])]
 
-    def _places(self, tables: Tables, subjects: list[str]) -> tuple[Directions, str]:
-        """The dataset's, or else the template's. The two are never mixed."""
+    def _positions(self, tables: Tables, subjects: list[str]) -> tuple[Directions, str]:
+        """Return the electrodes' positions, and words that say where they came from.
+
+        They are the dataset's own if it has any, and otherwise standard ones. The two are never
+        mixed.
+        """
         from erpbci.figures.scalp import mean_directions
         from erpbci.recordings.channels.head import standard_directions
 
         if DIRECTIONS in tables.names and len(rows := tables[DIRECTIONS].frame):
-            own = rows[rows["subject"].isin(subjects)]
-            return mean_directions(own), "the dataset's positions"
+            recorded = rows[rows["subject"].isin(subjects)]
+            return mean_directions(recorded), "the dataset's positions"
         names = tables[self.table[0]].frame["channel"].dropna().astype(str).unique()
         return standard_directions(names), "standard positions"
 
@@ -54,27 +59,29 @@ class Topography(Grid):
         from matplotlib.cm import ScalarMappable
         from matplotlib.colors import Normalize
 
-        from erpbci.figures.scalp import colour_steps, draw_map, neighbourhoods
+        from erpbci.figures.captions import counted
+        from erpbci.figures.drawing import Drawing
+        from erpbci.figures.scalp import NoPositions, colour_steps, draw_map, neighbourhoods
         from erpbci.figures.style import DIVERGING, ticks
-        from erpbci.kinds.panels._facets import Drawing, Facets, Unplaced
+        from erpbci.kinds.panels._facets import Facets
 
         facets = Facets(tables, self, ["channel"])
-        known, source = self._places(tables, facets.people)
+        known, source = self._positions(tables, facets.subjects)
         channels = facets.selected.levels("channel")
         placed = [name for name in channels if name in known]
         means = {
-            place: part.across("channel").mean().reindex(placed).dropna()
-            for place, part in facets.parts.items()
+            axes_index: part.across("channel").mean().reindex(placed).dropna()
+            for axes_index, part in facets.parts.items()
         }
         if any(mean.empty for mean in means.values()):
-            raise Unplaced("a scalp map needs channels with standard names, or `positions`")
-        reach = 1.001 * max(mean.abs().max() for mean in means.values()) or 1
+            raise NoPositions("a scalp map needs channels with standard names, or `positions`")
+        limit = 1.001 * max(mean.abs().max() for mean in means.values()) or 1
 
         def draw(figure: SubFigure) -> None:
-            colours, grid = ScalarMappable(Normalize(-reach, reach), DIVERGING), facets.axes(figure)
-            said: set[str] = set()
-            for place, axes in grid.items():
-                draw_map(axes, means[place], known, colours, said)
+            colours, grid = ScalarMappable(Normalize(-limit, limit), DIVERGING), facets.axes(figure)
+            already_named: set[str] = set()
+            for axes_index, axes in grid.items():
+                draw_map(axes, means[axes_index], known, colours, already_named)
             scale: dict[str, Any] = {
                 "label": facets.value_label,
                 "boundaries": colour_steps(colours),
@@ -83,12 +90,12 @@ class Topography(Grid):
             figure.colorbar(colours, ax=[*grid.values()], shrink=0.8, panchor=False, **scale)
 
         notes = [
-            facets.who,
-            f"discs are the means at {len(placed)} electrode{'s' * (len(placed) > 1)}, at {source}",
+            facets.participants_note,
+            f"discs show the means at {counted(len(placed), 'electrode')}, drawn at {source}",
         ]
         if any(neighbourhoods([known[name] for name in mean.index]) for mean in means.values()):
             notes.append("colour is interpolated only between neighbouring electrodes")
         if unplaced := [str(name) for name in channels if name not in placed]:
-            which = f"{len(unplaced)} channels" if unplaced[MOST_LISTED:] else listed(unplaced)
+            which = f"{len(unplaced)} channels" if len(unplaced) > MAX_LISTED else listed(unplaced)
             notes.append(f"no position is known for {which}")
-        return Drawing(facets.height_in - 0.3, draw, "; ".join(notes))
+        return Drawing(facets.height_in - 0.3, draw, notes)

@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from erpbci.errors import NotComputable
-from erpbci.kinds.panels._figure import draw_figure
 from erpbci.outputs import whole, write_json
 from erpbci.pipeline.jobs.people import People
 from erpbci.pipeline.jobs.table_folder import TableFolder
+from erpbci.report.figures import draw_figure
 from erpbci.studies.figure import Figure
 
 

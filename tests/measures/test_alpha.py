@@ -25,7 +25,7 @@ def with_background(rng, recording, iaf_hz):
 
 
 def ringing(t):
-    """At five stimuli a second this builds a 10 Hz line, far above the alpha peak."""
+    """At 5 stimuli a second this builds a 10 Hz line, far above the alpha peak."""
     return 5 * np.sin(2 * np.pi * 10 * t) * bump(t, 0.2, 0.07) + 4 * bump(t, 0.1, 0.04)
 
 

@@ -57,7 +57,7 @@ def test_the_sequence_rule_is_described_once_if_it_was_used(rule, times):
         evaluations={name: {"kind": kind} for name, kind in kinds.items()},
         results={key: [{"rule": rule, "pause_s": 2}] for key in kinds},
     )
-    assert text.count("five stimuli on either side") == times
+    assert text.count("5 stimuli on either side") == times
     assert not repeated(text)
 
 
@@ -70,7 +70,7 @@ def test_a_rule_that_only_some_spellers_used_follows_each_of_those():
         results={name: [{"rule": rule, "pause_s": 0}] for name, rule in rules.items()},
     )
     parts = re.split("In “stops”, dynamic stopping|In “free”, runs without labels", text)
-    assert ["five stimuli" in part for part in parts] == [True, False, True]
+    assert ["5 stimuli" in part for part in parts] == [True, False, True]
     assert "0 s between selections" in text
     assert "recorded pause" not in text
 

@@ -1,4 +1,4 @@
-"""What a project's own Python files build on. docs/architecture.md has two examples."""
+"""The classes on which a project's own Python files build. The manual has two examples."""
 
 from erpbci.errors import NotComputable
 from erpbci.kinds.classifiers._any_estimator import WaveformClassifier

@@ -1,6 +1,9 @@
-"""What was found: the verdicts on a study's claims or, without any, its main results in words."""
+"""Puts a study's findings into words, for the top of its report.
 
-from collections.abc import Collection, Iterator, Mapping
+These are the verdicts on its claims. A study without claims gets sentences on its main results.
+"""
+
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -8,123 +11,168 @@ import pandas as pd
 
 from erpbci.report.claims.judging import VERDICTS
 from erpbci.report.labels import level_label
-from erpbci.report.summary import ERP_EFFECTS, SPELLING_TITLE, auc_means
+from erpbci.report.summary import ERP_EFFECTS, SPELLING_TITLE, auc_means, main_classifiers
 from erpbci.statistics import apa
 from erpbci.studies.study import Study
 from erpbci.tables.storage import Tables
 
 MOST_SENTENCES = 4
-"""Of one sort. With more, none is singled out, since that would be picking."""
-
-
-def _result(row: dict[str, Any], labels: Mapping[str, str]) -> str:
-    parts = []
-    if pd.notna(row["estimate"]):
-        estimate, low, high = apa.numbers(row["estimate"], row["ci_low"], row["ci_high"])
-        parts.append(f"{level_label('estimate_of', row['estimate_of'], labels)} = {estimate}")
-        parts += [f"95 % CI [{low}, {high}]"] if pd.notna(row["interval"]) else []
-    parts += [apa.p_value(row["p"])] if pd.notna(row["p"]) else []
-    return ", ".join([*parts, f"n = {row['n']:g}"] if parts and pd.notna(row["n"]) else parts)
-
-
-def _sentence(reason: str, names: Collection[str]) -> str:
-    """A table's name keeps its small letter, and a question its mark."""
-    if reason.partition(" ")[0] not in names:
-        reason = reason[0].upper() + reason[1:]
-    return reason if reason.endswith((".", "?", "!")) else f"{reason}."
+"""The most results of one sort that get a sentence each. If there are more, none does, because
+choosing among them would favour some."""
 
 
 def claim_entries(study: Study, tables: Tables) -> list[dict[str, Any]]:
+    """Return each row of claims.tsv as the report shows it, with None for an empty cell.
+
+    The added key `result` gives the estimate, its interval, p and n as one text.
+    """
+    if not study.claims:
+        return []
     entries = []
-    for row in tables["claims"].frame.to_dict("records") if study.claims else []:
-        given = {key: None if pd.isna(value) else value for key, value in row.items()}
-        given["row"] = level_label("row", given["row"] or "", study.labels)
-        given["reason"] = given["reason"] and _sentence(given["reason"], study.table_names())
-        entries.append(given | {"result": _result(row, study.labels)})
+    for row in tables["claims"].frame.to_dict("records"):
+        entry = {column: None if pd.isna(value) else value for column, value in row.items()}
+        entry["row"] = level_label("row", entry["row"] or "", study.labels)
+        if entry["reason"]:
+            entry["reason"] = _as_sentence(entry["reason"], study.table_names())
+        entry["result"] = _claim_result(row, study.labels)
+        entries.append(entry)
     return entries
 
 
 def verdict_counts(study: Study, tables: Tables) -> dict[str, int]:
+    """Return how many claims have each verdict. A verdict that no claim has is left out."""
     found = tables["claims"].frame["verdict"].tolist() if study.claims else []
     return {verdict: found.count(verdict) for verdict in VERDICTS if verdict in found}
 
 
-def _interval(low: float, high: float, unit: str = "") -> str:
-    ends = f"{apa.number(low)} to {apa.number(high)}{unit}"
-    return f" (95 % CI {ends})" if np.isfinite([low, high]).all() else ""
-
-
-def _in_condition(row: Any, frame: pd.DataFrame, labels: Mapping[str, str]) -> str:
-    several = frame["condition"].nunique() > 1
-    return f" in the condition {level_label('condition', row.condition, labels)}" * several
-
-
-def _without(row: Any) -> str:
-    """Who is missing from a mean, as a sentence of its own."""
-    return f" Left out: {row.left_out}." * isinstance(row.left_out, str)
-
-
-def _detection(frame: pd.DataFrame, labels: Mapping[str, str]) -> Iterator[str]:
-    if len(frame) > MOST_SENTENCES:
-        yield (
-            f"The held-out AUC lay between {frame['auc'].min():.2f} and {frame['auc'].max():.2f}, "
-            "depending on the classifier and the condition; chance is 0.5."
-            + " Some of these leave participants out."
-            * bool(frame["left_out"].notna().any())
-        )
-        return
-    for row in frame.itertuples():
-        judged = "; chance is 0.5"
-        if np.isfinite(row.ci_low):
-            side = "above" if row.ci_low > 0.5 else "below" if row.ci_high < 0.5 else ""
-            judged = f", which is {side} chance" if side else ", which cannot be told from chance"
-        if row.n > 1 and np.isfinite(row.n_above):
-            judged += f". Taken singly, {row.n_above:g} of {row.n} participants were above chance"
-        yield (
-            f"With {level_label('classifier', row.classifier, labels)}, targets were detected"
-            f"{_in_condition(row, frame, labels)} at a held-out AUC of {row.auc:.2f}"
-            f"{_interval(row.ci_low, row.ci_high)}{judged}.{_without(row)}"
-        )
-
-
-def _effects(frame: pd.DataFrame, labels: Mapping[str, str]) -> Iterator[str]:
-    """At the study's first region."""
-    frame = frame[frame["roi"] == frame["roi"].iloc[0]]
-    for row in frame.itertuples() if len(frame) <= MOST_SENTENCES else []:
-        roi = level_label("roi", row.roi, labels)
-        where = "averaged over all channels" if roi == "all" else f"at {roi}"
-        effect_uv, ends = row.window_effect_uv, _interval(row.ci_low_uv, row.ci_high_uv, " µV")
-        found = f"targets minus non-targets came to {apa.number(effect_uv)} µV{ends}"
-        if row.ci_low_uv > 0 or row.ci_high_uv < 0:
-            found = f"targets were more {'positive' if effect_uv > 0 else 'negative'}: {found}"
-            found = found.replace("targets minus non-targets came to", "the difference was")
-        elif ends:
-            found = f"there was no clear effect: {found}"
-        window = f"the {row.component} window{_in_condition(row, frame, labels)}"
-        yield f"In {window}, {where}, {found}.{_without(row)}"
-
-
-def _spelling(frame: pd.DataFrame, labels: Mapping[str, str]) -> Iterator[str]:
-    for row in frame.itertuples() if len(frame) <= MOST_SENTENCES else []:
-        chance = getattr(row, "chance_accuracy", np.nan)
-        yield (
-            f"With {level_label('classifier', row.classifier, labels)}, "
-            f"{100 * row.accuracy:.0f} % of the held-out symbols were spelt right"
-            f"{_in_condition(row, frame, labels)} after {row.repetitions:g} "
-            f"repetition{'s' * (row.repetitions != 1)}"
-            + f"; chance was {100 * chance:.0f} %" * bool(np.isfinite(chance))
-            + f".{_without(row)}"
-        )
-
-
 def plain_findings(study: Study, tables: Tables, headlines: dict[str, pd.DataFrame]) -> list[str]:
-    own = [name for name, each in study.classifiers.items() if not each.extension]
+    """Return sentences on target detection, ERP effects and spelling, where the study has them.
+
+    `headlines` are the tables that `summary.headline_tables` returns.
+    """
     sentences: list[str] = []
-    for words, frame in (
-        (_detection, auc_means(tables, own)),
-        (_effects, headlines.get(ERP_EFFECTS)),
+    for describe, means in (
+        (_detection, auc_means(tables, main_classifiers(study))),
+        (_erp_effects, headlines.get(ERP_EFFECTS)),
         (_spelling, headlines.get(SPELLING_TITLE)),
     ):
-        if frame is not None and len(frame) and frame["n"].any():
-            sentences += words(frame[frame["n"] > 0], study.labels)
+        if means is not None and len(means) and means["n"].any():
+            sentences += describe(means[means["n"] > 0], study.labels)
     return sentences
+
+
+def _claim_result(row: dict[str, Any], labels: Mapping[str, str]) -> str:
+    """Return a claim's estimate, interval, p and n as one text, with what is missing left out."""
+    parts = []
+    if pd.notna(row["estimate"]):
+        estimate, low, high = apa.numbers(row["estimate"], row["ci_low"], row["ci_high"])
+        parts.append(f"{level_label('estimate_of', row['estimate_of'], labels)} = {estimate}")
+        if pd.notna(row["interval"]):
+            parts.append(f"95 % CI [{low}, {high}]")
+    if pd.notna(row["p"]):
+        parts.append(apa.p_value(row["p"]))
+    if parts and pd.notna(row["n"]):
+        parts.append(f"n = {row['n']:g}")
+    return ", ".join(parts)
+
+
+def _as_sentence(reason: str, table_names: Collection[str]) -> str:
+    """Return a reason with a full stop, and with a capital unless it starts with a table's name."""
+    if reason.partition(" ")[0] not in table_names:
+        reason = reason[0].upper() + reason[1:]
+    return reason if reason.endswith((".", "?", "!")) else f"{reason}."
+
+
+def _interval(low: float, high: float, unit: str = "") -> str:
+    """Return ` (95 % CI low to high)`, or nothing if there is no interval."""
+    if not np.isfinite([low, high]).all():
+        return ""
+    return f" (95 % CI {apa.number(low)} to {apa.number(high)}{unit})"
+
+
+def _in_condition(row: Any, means: pd.DataFrame, labels: Mapping[str, str]) -> str:
+    """Return ` in the condition …` for a row, or nothing if there is only one condition."""
+    if means["condition"].nunique() < 2:
+        return ""
+    return f" in the condition {level_label('condition', row.condition, labels)}"
+
+
+def _who_is_left_out(row: Any) -> str:
+    """Return a sentence that names the participants missing from a mean, or nothing."""
+    return f" Left out: {row.left_out}." if isinstance(row.left_out, str) else ""
+
+
+def _detection(means: pd.DataFrame, labels: Mapping[str, str]) -> list[str]:
+    """Return a finding for each classifier and condition, or the range of AUCs if they are many."""
+    if len(means) > MOST_SENTENCES:
+        text = (
+            f"The held-out AUC lay between {means['auc'].min():.2f} and {means['auc'].max():.2f}, "
+            "depending on the classifier and the condition; chance is 0.5."
+        )
+        if means["left_out"].notna().any():
+            text += " Some of these leave participants out."
+        return [text]
+    findings = []
+    for row in means.itertuples():
+        text = (
+            f"With {level_label('classifier', row.classifier, labels)}, targets were detected"
+            f"{_in_condition(row, means, labels)} at a held-out AUC of {row.auc:.2f}"
+            f"{_interval(row.ci_low, row.ci_high)}{_against_chance(row.ci_low, row.ci_high)}."
+        )
+        if row.n > 1 and np.isfinite(row.n_above):
+            text += f" Taken singly, {row.n_above:g} of {row.n} participants were above chance."
+        findings.append(text + _who_is_left_out(row))
+    return findings
+
+
+def _against_chance(low: float, high: float) -> str:
+    """Return the end of a sentence that compares the interval of an AUC with 0.5."""
+    if not np.isfinite(low):
+        return "; chance is 0.5"
+    if low > 0.5:
+        return ", which is above chance"
+    if high < 0.5:
+        return ", which is below chance"
+    return ", which cannot be told from chance"
+
+
+def _erp_effects(means: pd.DataFrame, labels: Mapping[str, str]) -> list[str]:
+    """Return a finding for each component and condition, in the study's first region."""
+    means = means[means["roi"] == means["roi"].iloc[0]]
+    if len(means) > MOST_SENTENCES:
+        return []
+    findings = []
+    for row in means.itertuples():
+        roi = level_label("roi", row.roi, labels)
+        where = "averaged over all channels" if roi == "all" else f"at {roi}"
+        interval = _interval(row.ci_low_uv, row.ci_high_uv, " µV")
+        size = f"{apa.number(row.window_effect_uv)} µV{interval}"
+        if row.ci_low_uv > 0 or row.ci_high_uv < 0:
+            direction = "positive" if row.window_effect_uv > 0 else "negative"
+            found = f"targets were more {direction}: the difference was {size}"
+        elif interval:
+            found = f"there was no clear effect: targets minus non-targets came to {size}"
+        else:
+            found = f"targets minus non-targets came to {size}"
+        window = f"the {row.component} window{_in_condition(row, means, labels)}"
+        findings.append(f"In {window}, {where}, {found}.{_who_is_left_out(row)}")
+    return findings
+
+
+def _spelling(means: pd.DataFrame, labels: Mapping[str, str]) -> list[str]:
+    """Return a finding on the spelling accuracy for each classifier and condition."""
+    if len(means) > MOST_SENTENCES:
+        return []
+    findings = []
+    for row in means.itertuples():
+        noun = "repetition" if row.repetitions == 1 else "repetitions"
+        text = (
+            f"With {level_label('classifier', row.classifier, labels)}, "
+            f"{100 * row.accuracy:.0f} % of the held-out symbols were spelt right"
+            f"{_in_condition(row, means, labels)} after {row.repetitions:g} {noun}"
+        )
+        chance = getattr(row, "chance_accuracy", np.nan)
+        if np.isfinite(chance):
+            text += f"; chance was {100 * chance:.0f} %"
+        findings.append(f"{text}.{_who_is_left_out(row)}")
+    return findings

@@ -1,4 +1,4 @@
-"""The first screen of a report: the main numbers, and what wants a look."""
+"""The first screen of a report: the main numbers, and what the reader should check."""
 
 from collections.abc import Callable
 from typing import Any
@@ -15,10 +15,59 @@ from erpbci.tables.selecting import Selected, select_rows
 from erpbci.tables.storage import Tables
 
 MAX_CONDITIONS = 10
+"""With more conditions than this, the summary shows their mean."""
 ERP_EFFECTS = "ERP effects (target − non-target) over whole windows"
 SPELLING_TITLE = "Spelling, held out"
 POOLED = ["n_datasets", "n", "estimate", "ci_low", "ci_high", "tau", "left_out", "reason"]
 SPELLING = ["accuracy", "chance_accuracy", "itr_bits_per_min", "selection_s", "n_symbols"]
+
+
+def headline_tables(study: Study, tables: Tables) -> dict[str, pd.DataFrame]:
+    """Return the small tables of means at the top of the report, by their titles.
+
+    They come from the tables called classification, erp, alpha and speller, where these exist.
+    """
+    if study.datasets:  # A plain mean over participants would treat the datasets as one.
+        return _pooled_means(study, tables)
+    classifiers = main_classifiers(study)
+    headlines = {
+        "Target detection, held out": _classifier_means(tables, classifiers),
+        ERP_EFFECTS: _erp_means(study, tables),
+        "Alpha effects (target − non-target)": _means(
+            tables, "alpha", ["condition", "roi"], ["effect_z", "iaf_hz"]
+        ),
+        SPELLING_TITLE: _spelling_means(tables, classifiers),
+    }
+    return {title: frame for title, frame in headlines.items() if len(frame)}
+
+
+def main_classifiers(study: Study) -> list[str]:
+    """Return the names of the classifiers that are not extensions."""
+    return [name for name, classifier in study.classifiers.items() if not classifier.extension]
+
+
+def auc_means(tables: Tables, classifiers: list[str]) -> pd.DataFrame:
+    """Return the mean held-out AUC and its 95 % interval, by condition and classifier."""
+    keys = ["condition", "classifier"]
+    means = _means(tables, "classification", keys, ["auc"], _auc_interval, validation="held_out")
+    return means[means["classifier"].isin(classifiers)] if len(means) else means
+
+
+def window_interval(rows: Selected) -> dict[str, Any]:
+    """Return the 95 % interval of the mean ERP effect over a whole window, in µV.
+
+    It is taken over participants. For a single participant, it comes from the intervals over
+    epochs in that person's rows, with their sessions counted as independent estimates.
+    """
+    means = rows.per_subject("window_effect_uv")
+    if len(means) > 1:
+        low, high = mean_interval(means)
+        return {"ci_low_uv": low, "ci_high_uv": high, "interval_over": "participants"}
+    ends = rows.frame.reindex(columns=["window_effect_low_uv", "window_effect_high_uv"])
+    widths = np.diff(ends.to_numpy(float))
+    margin = np.linalg.norm(widths) / 2 / len(ends)
+    mean = means.iloc[0]
+    return {"ci_low_uv": mean - margin, "ci_high_uv": mean + margin, "interval_over": "epochs"}
 
 
 def _means(
@@ -26,30 +75,36 @@ def _means(
     name: str,
     keys: list[str],
     values: list[str],
-    more: Callable[[Selected], dict[str, Any]] = lambda _: {},
+    further_columns: Callable[[Selected], dict[str, Any]] = lambda _: {},
     **where: str,
 ) -> pd.DataFrame:
-    """Each participant counts once, however many rows they have. `more` adds columns."""
+    """Return the means of a table's `values` over participants, for each combination of `keys`.
+
+    Each participant counts once, however many rows they have. A row needs the first of `values`.
+    The result also has `n`, `left_out`, `reason` and what `further_columns` returns. It is empty
+    if there is no such table, or no result in it.
+    """
     try:
         selected = select_rows(tables, Rows(table=[name], where=dict(where)))
     except NotComputable:
         return pd.DataFrame()
-    if not {*keys, values[0]} <= set(selected.frame):  # another kind of table, by that name
+    if not {*keys, values[0]} <= set(selected.frame):  # Another kind wrote a table of this name.
         return pd.DataFrame()
-    if (n_conditions := selected.frame["condition"].nunique()) > MAX_CONDITIONS:
-        pooled = {"condition": f"mean of {n_conditions}"}
-        selected.frame, selected.lost = (
-            selected.frame.assign(**pooled),
-            selected.lost.assign(**pooled),
-        )
+    n_conditions = selected.frame["condition"].nunique()
+    if n_conditions > MAX_CONDITIONS:
+        selected.frame = selected.frame.assign(condition=f"mean of {n_conditions}")
+        selected.lost = selected.lost.assign(condition=f"mean of {n_conditions}")
+
     values = [value for value in values if value in selected.frame]
     rows = []
-    for levels, part in selected.requiring(values[:1]).split(keys, empty=True):
-        row = {**levels, "n": part.frame["subject"].nunique()}
+    for levels, group in selected.requiring(values[:1]).split(keys, empty=True):
+        row = {**levels, "n": group.frame["subject"].nunique()}
         if row["n"]:
-            row |= {value: part.per_subject(value).mean() for value in values} | more(part)
-        reason = None if row["n"] else part.why_empty()
-        rows.append(row | {"left_out": _left_out(part, values[1:]), "reason": reason})
+            row |= {value: group.per_subject(value).mean() for value in values}
+            row |= further_columns(group)
+        row["left_out"] = _left_out(group, values[1:])
+        row["reason"] = None if row["n"] else group.why_empty()
+        rows.append(row)
     frame = pd.DataFrame(rows)
     if not frame["n"].any():
         return pd.DataFrame()
@@ -57,106 +112,95 @@ def _means(
     return frame[list(dict.fromkeys([*keys, "n", *frame.columns.drop(last), *last]))]
 
 
-def _left_out(part: Selected, further: list[str]) -> str | None:
-    """Who is missing from the row, and who from one of its further columns."""
-    listed = [part.left_out()]
-    for value in further:
-        lacking = part.frame.loc[part.frame[value].isna(), "subject"].unique()
-        if len(lacking) and part.frame[value].notna().any():
-            listed.append(f"{', '.join(lacking)} from {value}")
-    return "; ".join(filter(None, listed)) or None
-
-
-def window_interval(part: Selected) -> dict[str, Any]:
-    """Over participants; for a single one, over epochs, with sessions as independent estimates."""
-    means = part.per_subject("window_effect_uv")
-    if len(means) > 1:
-        low, high = mean_interval(means)
-        return {"ci_low_uv": low, "ci_high_uv": high, "interval_over": "participants"}
-    ends = part.frame.reindex(columns=["window_effect_low_uv", "window_effect_high_uv"])
-    margin = np.linalg.norm(np.diff(ends.to_numpy(float))) / 2 / len(ends)
-    mean = means.iloc[0]
-    return {"ci_low_uv": mean - margin, "ci_high_uv": mean + margin, "interval_over": "epochs"}
+def _left_out(group: Selected, further_values: list[str]) -> str | None:
+    """Return who is missing from a row of means or from one of its further values, or None."""
+    missing = [group.left_out()]
+    for value in further_values:
+        subjects = group.frame.loc[group.frame[value].isna(), "subject"].unique()
+        if len(subjects) and group.frame[value].notna().any():
+            missing.append(f"{', '.join(subjects)} from {value}")
+    return "; ".join(filter(None, missing)) or None
 
 
 def _erp_means(study: Study, tables: Tables) -> pd.DataFrame:
-    """Means of whole windows: a peak that is picked from noise would pass for an effect."""
+    """Return the ERP effects as means over whole windows.
+
+    Peaks are not used, because a peak that is picked from noise would look like an effect.
+    """
     keys = ["condition", "roi", "component"]
-    frame = _means(tables, "erp", keys, ["window_effect_uv"], window_interval)
-    if len(frame) and (erp := study.measures.get("erp")):
-        spans = {k: "{:g} to {:g}".format(*each) for k, each in erp.component_windows().items()}
-        frame.insert(len(keys), "window_ms", frame["component"].map(spans))
-    return frame
+    means = _means(tables, "erp", keys, ["window_effect_uv"], window_interval)
+    if len(means) and "erp" in study.measures:
+        windows = study.measures["erp"].component_windows()
+        texts = {name: f"{start:g} to {end:g}" for name, (start, end) in windows.items()}
+        means.insert(len(keys), "window_ms", means["component"].map(texts))
+    return means
 
 
-def _auc_interval(part: Selected) -> dict[str, Any]:
-    """Over participants; or, where there is one row, that row's own."""
-    low, high = mean_interval(part.per_subject("auc"))
-    if len(part.frame) == 1:
-        low, high = part.frame.reindex(columns=["auc_low", "auc_high"]).to_numpy(float)[0]
-    own_low = part.frame.reindex(columns=["auc_low"])["auc_low"]
-    above = (own_low > 0.5).groupby(part.frame["subject"]).all().sum()
-    return {"ci_low": low, "ci_high": high, "n_above": above if own_low.notna().all() else np.nan}
+def _auc_interval(rows: Selected) -> dict[str, Any]:
+    """Return the 95 % interval of a mean AUC, and how many participants are above chance.
+
+    The interval is taken over participants. If there is only one row, its own interval is used.
+    `n_above` is NaN unless every row has an interval of its own.
+    """
+    own = rows.frame.reindex(columns=["auc_low", "auc_high"])
+    low, high = mean_interval(rows.per_subject("auc"))
+    if len(own) == 1:
+        low, high = own.to_numpy(float)[0]
+    n_above = np.nan
+    if own["auc_low"].notna().all():
+        n_above = (own["auc_low"] > 0.5).groupby(rows.frame["subject"]).all().sum()
+    return {"ci_low": low, "ci_high": high, "n_above": n_above}
 
 
-def auc_means(tables: Tables, names: list[str]) -> pd.DataFrame:
-    keys = ["condition", "classifier"]
-    held = _means(tables, "classification", keys, ["auc"], _auc_interval, validation="held_out")
-    return held[held["classifier"].isin(names)] if len(held) else held
+def _classifier_means(tables: Tables, classifiers: list[str]) -> pd.DataFrame:
+    """Return the held-out means, beside those of the published validation and the differences.
 
-
-def classifier_means(tables: Tables, names: list[str]) -> pd.DataFrame:
-    """Held-out means, with what the paper's validation adds to them."""
+    A difference is given only if both means are over the same participants.
+    """
     keys, values = ["condition", "classifier"], ["auc", "balanced_accuracy"]
-    held, leaky = (
-        _means(tables, "classification", keys, values, validation=name)
-        for name in ("held_out", "as_published")
-    )
-    if held.empty:
-        return held
-    held = held[held["classifier"].isin(names)]
-    if not leaky.empty:
-        leaky = held[keys].merge(leaky, how="left", on=keys).set_axis(held.index)
-        same_people = leaky["left_out"].fillna("") == held["left_out"].fillna("")
-        for value in values:
-            held[f"{value}_as_published"] = leaky[value]
-            held[f"{value}_difference"] = (leaky[value] - held[value]).where(same_people)
-        held["left_out_as_published"] = leaky["left_out"].where(~same_people)
-    return held
+    means = _means(tables, "classification", keys, values, validation="held_out")
+    if means.empty:
+        return means
+    means = means[means["classifier"].isin(classifiers)]
+    published = _means(tables, "classification", keys, values, validation="as_published")
+    if published.empty:
+        return means
+    published = means[keys].merge(published, how="left", on=keys).set_axis(means.index)
+    same_people = published["left_out"].fillna("") == means["left_out"].fillna("")
+    for value in values:
+        means[f"{value}_as_published"] = published[value]
+        means[f"{value}_difference"] = (published[value] - means[value]).where(same_people)
+    means["left_out_as_published"] = published["left_out"].where(~same_people)
+    return means
+
+
+def _spelling_means(tables: Tables, classifiers: list[str]) -> pd.DataFrame:
+    """Return the spelling results at the highest number of repetitions that loses nobody."""
+    keys = ["condition", "classifier"]
+    means = _means(tables, "speller", [*keys, "repetitions"], SPELLING, validation="held_out")
+    if means.empty:
+        return means
+    means = means[means["classifier"].isin(classifiers)]
+    with_everyone = means[means["n"] == means.groupby(keys)["n"].transform("max")]
+    return with_everyone.groupby(keys, sort=False).tail(1)
 
 
 def _pooled_means(study: Study, tables: Tables) -> dict[str, pd.DataFrame]:
-    found = {}
-    for name, each in study.statistics.items():
-        if each.pools_datasets():
+    """Return the main columns of each statistic that pools datasets, by its title."""
+    headlines = {}
+    for name, statistic in study.statistics.items():
+        if statistic.pools_datasets():
             table = tables[name]
             columns = table.frame.columns.intersection([*table.keys, *POOLED])
-            found[each.title or Readable(study.labels)[name]] = table.frame[columns]
-    return found
-
-
-def headline_tables(study: Study, tables: Tables) -> dict[str, pd.DataFrame]:
-    if study.datasets:  # a plain mean over participants would take the datasets for one
-        return _pooled_means(study, tables)
-    own = [name for name, each in study.classifiers.items() if not each.extension]
-    found = {
-        "Target detection, held out": classifier_means(tables, own),
-        ERP_EFFECTS: _erp_means(study, tables),
-        "Alpha effects (target − non-target)": _means(
-            tables, "alpha", ["condition", "roi"], ["effect_z", "iaf_hz"]
-        ),
-    }
-    keys = ["condition", "classifier", "repetitions"]
-    spelt = _means(tables, "speller", keys, SPELLING, validation="held_out")
-    if len(spelt):
-        spelt = spelt[spelt["classifier"].isin(own)]
-        # The most repetitions that lose nobody.
-        most = spelt[spelt["n"] == spelt.groupby(keys[:2])["n"].transform("max")]
-        found[SPELLING_TITLE] = most.groupby(keys[:2], sort=False).tail(1)
-    return {title: frame for title, frame in found.items() if len(frame)}
+            headlines[statistic.title or Readable(study.labels)[name]] = table.frame[columns]
+    return headlines
 
 
 def facts(tables: Tables) -> dict[str, int]:
+    """Return the numbers of participants, recordings, targets and non-targets.
+
+    A study without recordings has only the number of participants.
+    """
     if "recordings" not in tables.names:
         return {"participants": tables[tables.names[0]].frame["subject"].nunique()}
     recordings = tables["recordings"].frame
@@ -168,18 +212,19 @@ def facts(tables: Tables) -> dict[str, int]:
     }
 
 
-FLAGS = (
+DOUBTFUL_CELLS = (
     ("peak", "edge", "ERP peaks lie at the edge of their window"),
     ("iaf_source", "default", "alpha frequencies are the default, for want of a peak"),
     ("identifiable", False, "responses cannot be identified by regression"),
 )
+"""Each gives a column, the value in it that should be checked, and the words for such rows."""
 
 
 def things_to_check(shown: dict[str, pd.DataFrame]) -> list[tuple[str, str]]:
-    """What a person would have reviewed by eye: a table's name, and a remark on it."""
+    """Return what a person should review by eye, as pairs of a table's name and a remark."""
     remarks = []
     for name, frame in shown.items():
-        for column, level, text in FLAGS:
+        for column, level, text in DOUBTFUL_CELLS:
             if column in frame and (count := (frame[column] == level).sum()):
                 remarks.append((name, f"{count} of {len(frame)} {text}"))
         if name == "recordings" and (count := frame["bad_channels"].notna().sum()):
@@ -194,7 +239,9 @@ def things_to_check(shown: dict[str, pd.DataFrame]) -> list[tuple[str, str]]:
 
 
 def incomplete_tables(shown: dict[str, pd.DataFrame]) -> list[str]:
-    """Those in which a result goes without a participant, or without some of their rows."""
+    """Return the tables in which a result lacks a participant, or some of their rows."""
     return [
-        k for k, frame in shown.items() if "left_out" in frame and frame["left_out"].notna().any()
+        name
+        for name, frame in shown.items()
+        if "left_out" in frame and frame["left_out"].notna().any()
     ]

@@ -1,4 +1,4 @@
-"""The base of classifiers whose estimator is not one of ours: a pipeline's, or a plugin's."""
+"""The base class of classifiers whose estimator comes from a pipeline's steps or from a plugin."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ class WaveformClassifier(OnWaveforms):
     """Any scikit-learn classifier of waveforms. Its threshold is learnt in the training fold."""
 
     def grid(self) -> dict[str, list[Any]]:
-        """Parameters of the estimator to search in each training fold, with their values."""
+        """Return the estimator's parameters to search in each training fold, with their values."""
         return {}
 
     def detector(self, cv: CrossValidation, reject: bool, seed: int) -> PipelineDetector:

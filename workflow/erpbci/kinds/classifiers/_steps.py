@@ -1,4 +1,7 @@
-"""The steps of a pipeline, and what YAML may ask of them: it must never run other code."""
+"""The steps of a `pipeline` classifier, and the limits on what YAML may ask of them.
+
+A study's YAML may come from someone else, so it must never be able to run code of its choosing.
+"""
 
 import inspect
 import math
@@ -12,116 +15,151 @@ from pydantic import AfterValidator, Field, field_validator
 
 from erpbci.errors import InputError
 from erpbci.loaded_plugins import LOADED
-from erpbci.settings.base import Settings
+from erpbci.settings.base import InvalidSetting, Settings
 from erpbci.settings.validation import suggest
 
 PACKAGES = ("sklearn", "pyriemann", "mne.decoding", "erpbci.classifiers")
 CLOSED = ("externals", "tests", "conftest", "setup", "utils", "experimental", "feature_extraction")
-"""Parts of those packages that hold others' code, act on import, or read files."""
+"""Parts of those packages that hold other people's code, act on import, or read files."""
 WRAPPERS = ("FunctionTransformer", "Pipeline", "FeatureUnion", "ColumnTransformer")
+"""Estimators that would run whatever function or estimator they are given."""
 REFUSED = {
     "names a folder or file": ("memory", "input", "cache_dir"),
     "names code": ("func", "inverse_func", "callback", "kernel_fct", "importance_getter"),
     "starts processes, which is left to --cores": ("n_jobs", "pre_dispatch"),
 }
+"""Parameters that may not be set, by the reason."""
 
 
 def plain(value: Any, key: str = "") -> Any:
-    """The value as Python's own types, if it holds only numbers, text, true, false and null."""
+    """Return a parameter's value in Python's own types, or refuse it.
+
+    It may hold only numbers, text, true, false and null, in lists and mappings. `key` is the
+    parameter's name, which may be a nested one such as `svc__C`.
+    """
     name = key.rpartition("__")[2]
+    is_harmless = value is None or (name, value) == ("n_jobs", 1)
     for reason, names in REFUSED.items():
-        if name in names and value is not None and (name, value) != ("n_jobs", 1):
-            raise ValueError(f"`{name}` cannot be set, since it {reason}. Remove it")
+        if name in names and not is_harmless:
+            raise InvalidSetting(f"`{name}` cannot be set, since it {reason}", "Remove it.")
     if isinstance(value, dict):
         if "from" in value:
-            raise ValueError(f"`{key}` must be a plain value. Put such an estimator in a plugin")
-        return {str(inner): plain(each, str(inner)) for inner, each in value.items()}
+            remedy = "Put such an estimator in a plugin."
+            raise InvalidSetting(f"`{key}` must be a plain value", remedy)
+        return {str(inner): plain(item, str(inner)) for inner, item in value.items()}
     if isinstance(value, list | tuple):
-        return [plain(each, key) for each in value]
-    for kind in (type(None), bool, int, str):
-        if isinstance(value, kind):
-            return value if value is None else kind(value)  # type: ignore[call-arg]
+        return [plain(item, key) for item in value]
+    if value is None:
+        return None
+    for python_type in (bool, int, str):
+        if isinstance(value, python_type):
+            return python_type(value)
     if isinstance(value, float) and math.isfinite(value):
         return float(value)
     raise ValueError(f"`{key}` must be a number, text, true, false, null, or a list of those")
 
 
 def as_python(value: Any, default: Any = None) -> Any:
-    """With what YAML and JSON cannot hold: tuples, and the numbers that key `class_weight`."""
+    """Return a value with what YAML and JSON cannot hold restored.
+
+    A list becomes a tuple if the parameter's `default` is one. Keys that are whole numbers, as in
+    `class_weight`, become integers.
+    """
     if isinstance(value, dict):
-        return {int(k) if re.fullmatch(r"-?[0-9]+", k) else k: each for k, each in value.items()}
+        return {
+            int(key) if re.fullmatch(r"-?[0-9]+", key) else key: item for key, item in value.items()
+        }
     return tuple(value) if isinstance(value, list) and isinstance(default, tuple) else value
 
 
 def _within(module: str, packages: Iterable[str]) -> bool:
+    """Return whether a module lies in one of the packages, and outside their `CLOSED` parts."""
     inside = any(f"{module}.".startswith(f"{package}.") for package in packages)
     return inside and not set(CLOSED) & set(module.split("."))
 
 
 class EstimatorStep(Settings):
-    """An estimator in a pipeline, written as in MOABB's files."""
+    """A step is one estimator in a pipeline. It is written as in MOABB's pipeline files."""
 
     name: str = Field(pattern=r"^[A-Za-z][A-Za-z0-9_]*$", max_length=100)
-    """Its class, such as XdawnCovariances."""
+    """This is the name of the estimator's class, such as XdawnCovariances."""
     module: str = Field(alias="from", max_length=200)
-    """A module of sklearn, pyriemann, mne.decoding or erpbci.classifiers; or a plugin's name."""
+    """The class comes from this module of sklearn, pyriemann, mne.decoding or
+    erpbci.classifiers, or from the plugin of this name."""
     parameters: Annotated[dict[str, Any] | None, AfterValidator(plain)] = None
-    """Plain values: numbers, text, true, false, null, and lists and mappings of those."""
+    """These parameters are passed to the class. Their values may be numbers, text, true, false
+    and null, and lists and mappings of those."""
 
     @field_validator("module")
     @classmethod
     def _is_allowed(cls, module: str) -> str:
+        """Return the name under which the module is imported, or refuse the module."""
         for name, plugin in LOADED.items():
             dotted = ".".join(PurePosixPath(plugin.file).with_suffix("").parts)
             if module in (name, dotted, plugin.file):
                 return name
         is_public = re.fullmatch(r"[a-z][a-z0-9_]*(\.[a-z][a-z0-9_]*)*", module)
         if not is_public or not _within(module, PACKAGES):
-            raise ValueError(
-                f"steps cannot come from `{module}`. Name a public module of "
-                f"{', '.join(PACKAGES)}, or a file that config.yaml lists under `plugins`"
+            raise InvalidSetting(
+                f"steps cannot come from `{module}`",
+                f"Name a public module of {', '.join(PACKAGES)}, or a file that config.yaml "
+                "lists under `plugins`.",
             )
         return module
 
     def estimator_class(self) -> Any:
-        """Imports it. It must be defined in an allowed place, and not just imported there."""
-        from sklearn.base import BaseEstimator
-
-        def is_allowed(name: str) -> bool:
-            found = getattr(module, name, None)
-            return (
-                isinstance(found, type)
-                and issubclass(found, BaseEstimator)
-                and hasattr(found, "fit")
-                and not inspect.isabstract(found)
-                and (
-                    found.__module__ in LOADED
-                    or (_within(found.__module__, PACKAGES) and found.__name__ not in WRAPPERS)
-                )
-            )
-
+        """Import and return the step's class, or refuse it if YAML may not use it."""
+        code = "unknown_estimator"
         try:
             module = import_module(self.module)
         except ImportError:
-            raise InputError(f"there is no module `{self.module}`. Correct `from`.") from None
-        if not is_allowed(self.name):
-            known = [name for name in dir(module) if name[0] != "_" and is_allowed(name)]
-            hint = suggest(self.name, known) if known else "Correct `from`."
-            raise InputError(f"`{self.module}` has no estimator `{self.name}` for YAML. {hint}")
+            message = f"there is no module `{self.module}`."
+            raise InputError(message, remedy="Correct `from`.", code=code) from None
+        if not _is_allowed_estimator(getattr(module, self.name, None)):
+            public = [name for name in dir(module) if not name.startswith("_")]
+            known = [name for name in public if _is_allowed_estimator(getattr(module, name, None))]
+            raise InputError(
+                f"`{self.module}` has no estimator `{self.name}` for YAML.",
+                remedy=suggest(self.name, known) if known else "Correct `from`.",
+                code=code,
+            )
         return getattr(module, self.name)
 
     def estimator(self, seed: int) -> Any:
-        found, given = self.estimator_class(), self.parameters or {}
+        """Return the unfitted estimator. It gets `seed` if it takes a seed and was given none."""
+        estimator_class, given = self.estimator_class(), self.parameters or {}
         # What `**kwargs` takes is lost when an estimator is cloned, so it counts as unknown.
-        known = {
-            name: each.default
-            for name, each in inspect.signature(found).parameters.items()
-            if each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)
+        defaults = {
+            name: parameter.default
+            for name, parameter in inspect.signature(estimator_class).parameters.items()
+            if parameter.kind not in (parameter.VAR_KEYWORD, parameter.VAR_POSITIONAL)
         }
-        for name in (name for name in given if name not in known):
-            raise InputError(f"{self.name} has no parameter `{name}`. {suggest(name, known)}")
-        for name in (n for n in known if known[n] is inspect.Parameter.empty and n not in given):
-            raise InputError(f"{self.name} needs the parameter `{name}`. Add it.")
-        parameters = {name: as_python(value, known[name]) for name, value in given.items()}
-        unseeded = (name for name in ("random_state", "seed") if given.get(name) is None)
-        return found(**parameters | {name: seed for name in unseeded if name in known})
+        for name in given:
+            if name not in defaults:
+                message = f"{self.name} has no parameter `{name}`."
+                raise InputError(message, remedy=suggest(name, defaults), code="unknown_parameter")
+        for name, default in defaults.items():
+            if default is inspect.Parameter.empty and name not in given:
+                message = f"{self.name} needs the parameter `{name}`."
+                raise InputError(message, remedy="Add it.", code="missing_parameter")
+        parameters = {name: as_python(value, defaults[name]) for name, value in given.items()}
+        for name in ("random_state", "seed"):
+            if name in defaults and given.get(name) is None:
+                parameters[name] = seed
+        return estimator_class(**parameters)
+
+
+def _is_allowed_estimator(candidate: Any) -> bool:
+    """Return whether this is an estimator class that a plugin or an allowed package defines.
+
+    It is not enough that an allowed module imports the class.
+    """
+    from sklearn.base import BaseEstimator
+
+    if not (isinstance(candidate, type) and issubclass(candidate, BaseEstimator)):
+        return False
+    if not hasattr(candidate, "fit") or inspect.isabstract(candidate):
+        return False
+    if candidate.__module__ in LOADED:
+        return True
+    return _within(candidate.__module__, PACKAGES) and candidate.__name__ not in WRAPPERS

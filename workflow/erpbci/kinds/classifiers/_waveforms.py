@@ -1,4 +1,4 @@
-"""Classifiers, and the bases of those that read epochs."""
+"""The base classes of the classifiers that read epochs."""
 
 from __future__ import annotations
 
@@ -29,15 +29,16 @@ class OnEpochs(Classifier):
     """A classifier of one set of epochs."""
 
     epochs: Name
-    """Which of the study's `epochs` to use."""
+    """This names the entry of the study's `epochs` to use."""
     roi: str | None = None
-    """Use the channels of this region, each on its own; by default, all channels."""
+    """Only the channels of this region are used, each on its own. By default, all channels are
+    used."""
 
     def references(self, study: StudyParts) -> Iterator[Reference]:
         yield Reference("", self.roi, study.rois, "region")
 
     def picked(self, cell: Cell, reject: bool) -> tuple[EpochSet, list[int]]:
-        """Its epochs, and the positions of its channels."""
+        """Return the cell's epochs, and the indices of the channels that the classifier uses."""
         epochs = cell.epochs(self.epochs, reject)
         if self.roi and self.roi not in cell.rois:
             raise NotComputable(f"the region {self.roi} was not recorded")
@@ -45,18 +46,19 @@ class OnEpochs(Classifier):
 
 
 class OnWaveforms(OnEpochs):
-    """A classifier of samples, or of their means over intervals."""
+    """A classifier of the epochs' samples, or of their means over intervals."""
 
     window_ms: Span | None = (0, 800)
-    """The samples used: from the start up to, but without, the end. null takes the whole epoch."""
+    """The samples from the start of this window up to, but not including, its end are used. Give
+    null for the whole epoch."""
     bin_ms: float | None = Field(default=None, ge=0.1)
-    """Use means over consecutive intervals of this length."""
+    """The samples are replaced by their means over consecutive intervals of this length."""
     intervals_ms: list[Span] | None = Field(default=None, max_length=1000)
-    """Use means over these intervals, in place of `window_ms` and `bin_ms`."""
+    """The means over these intervals are used, in place of `window_ms` and `bin_ms`."""
 
     @abstractmethod
     def estimator(self, seed: int) -> BaseEstimator:
-        """Unfitted, for arrays of (epochs, channels, times) in µV."""
+        """Return an unfitted estimator for arrays of shape (epochs, channels, times), in µV."""
 
     def windows_needed(self) -> list[tuple[float, float]]:
         return self.intervals_ms or ([self.window_ms] if self.window_ms else [])
@@ -69,6 +71,7 @@ class OnWaveforms(OnEpochs):
         return [what + (f" from {span(self.window_ms)}" if self.window_ms else "")]
 
     def features(self, epochs: EpochSet) -> NDArray:
+        """Return the samples or means of all channels, with shape (epochs, channels, times)."""
         from erpbci.evaluation.features import binned, samples, window_means
 
         if self.intervals_ms:

@@ -1,4 +1,4 @@
-"""The bases of the kinds in kinds/evaluations."""
+"""The base classes of the evaluations, and the columns that the spelling evaluations share."""
 
 from __future__ import annotations
 
@@ -24,18 +24,24 @@ Probability = Annotated[float, Field(gt=0, lt=1)]
 Repetitions = Annotated[int, Field(ge=1, le=1000)]
 Pause = Annotated[float, Field(ge=0, le=3600)]
 SPELLER_COLUMNS = ["symbols", "sequence", "selection", "intended"]
+"""The columns that a trial table needs for spelling."""
 FAST_MS = 150
+"""With stimuli closer together than this, `rule: auto` may use the sequence rule."""
 MAX_CORPUS_BYTES = 5_000_000
 
 
 class Evaluation(Analysis):
-    """Something asked of classifiers, beyond their AUC."""
+    """A kind that measures something about the classifiers beyond their AUC."""
 
     part: ClassVar = "evaluations"
 
     @abstractmethod
     def run(self, cv: Any, results: Results) -> None:
-        """`cv` is one cell's `CrossValidation`; in the stage `transfer`, the `Cohort` of all."""
+        """Add the rows of its tables to `results`.
+
+        `cv` is the `CrossValidation` of one cell. For a kind whose stage is `transfer`, it is the
+        `Cohort` of all cells instead.
+        """
 
     def stage(self) -> Stage:
         return "classify"
@@ -45,10 +51,10 @@ AnyEvaluation = Annotated[Evaluation, ByKind(Evaluation)]
 
 
 class OfClassifiers(Evaluation):
-    """An evaluation of some of the study's classifiers."""
+    """An evaluation that can be limited to some of the study's classifiers."""
 
     classifiers: Texts | None = None
-    """Their names; by default, all."""
+    """These classifiers are evaluated. By default, all are."""
 
     def references(self, study: StudyParts) -> Iterator[Reference]:
         for name in self.classifiers or []:
@@ -56,36 +62,49 @@ class OfClassifiers(Evaluation):
 
 
 class LanguageModel(Settings):
-    """A prior over symbols, from a character n-gram model and the text decoded so far."""
+    """A language model makes some symbols more likely than others. It is a character n-gram model,
+    which predicts the next symbol from the text decoded so far.
+    """
 
     text: str
-    """A plain text file to learn from, relative to the project folder."""
+    """The model learns from this plain text file. Give its path from the project folder."""
     order: int = Field(default=5, ge=1, le=12)
-    """The n of the n-grams: a symbol is predicted from up to n − 1 before it."""
+    """This is the n of the n-grams. A symbol is predicted from up to n − 1 symbols before it."""
 
     def read(self, folder: Path) -> str:
-        if not (path := folder / self.text).is_file():
+        """Return the text to learn from. A missing or empty file is refused."""
+        path = folder / self.text
+        if not path.is_file():
             raise InputError(
-                f"there is no file {self.text}. Give its path from the project folder."
+                f"there is no file {self.text}.",
+                remedy="Give its path from the project folder.",
+                code="missing_file",
             )
-        if not (text := read_text(path, MAX_CORPUS_BYTES)).strip():
-            raise InputError(f"{self.text} holds no text. Give the language model some to learn.")
+        text = read_text(path, MAX_CORPUS_BYTES)
+        if not text.strip():
+            raise InputError(
+                f"{self.text} holds no text.",
+                remedy="Give the language model some to learn.",
+                code="empty_language_text",
+            )
         return text
 
 
 class Spells(OfClassifiers):
-    """An evaluation that chooses symbols."""
+    """An evaluation that chooses symbols from the classifiers' scores."""
 
     max_repetitions: Repetitions | None = None
-    """Use no more repetitions than this; by default, as many as the median selection has, or the
-    longest unlabelled one."""
+    """At most this many repetitions are used. By default, this is the number that the median
+    selection has, or that the longest unlabelled selection has."""
     pause_s: Pause | None = None
-    """Time between selections, for the ITR; by default, the median recorded pause."""
+    """This time between selections is used for the ITR. By default, the median recorded pause is
+    used."""
     rule: Literal["auto", "sum", "sequence"] = "auto"
-    """How scores choose a symbol. sequence allows for a target's effect on its neighbours' scores.
-    auto takes it for `erp_ensemble` if stimuli are under 150 ms apart, and otherwise sums."""
+    """This says how the scores choose a symbol. `sum` adds up each symbol's scores. `sequence`
+    also allows for a target's effect on the scores of its neighbours. `auto` uses `sequence` for
+    `erp_ensemble` if the stimuli are under 150 ms apart, and `sum` otherwise."""
     language_model: LanguageModel | None = None
-    """By default, all symbols are equally likely."""
+    """This makes likely symbols easier to choose. By default, all symbols are equally likely."""
 
     def completed(self, folder: Path) -> Self:
         if self.language_model:
@@ -96,7 +115,7 @@ class Spells(OfClassifiers):
         return [self.language_model.text] if self.language_model else []
 
     def as_applied(self, values_in: Callable[[str], set[Any]]) -> Self:
-        """Say so if `rule: auto` always came to the sum, or if every recorded pause was zero."""
+        """Return the settings with the sum as the rule, or 0 as the pause, if it came to that."""
         update: dict[str, Any] = {}
         if values_in("rule") <= {"sum"}:
             update["rule"] = "sum"
@@ -108,36 +127,44 @@ class Spells(OfClassifiers):
         return self.choosing()
 
     def pause(self) -> str:
-        """For Methods."""
+        """Return the pause between selections in words, for the Methods."""
         length = "the median recorded pause" if self.pause_s is None else f"{self.pause_s:g} s"
         return f"{length} between selections"
 
     def choosing(self) -> str:
-        """For Methods: further sentences, each after a full stop, on all but the plain sum."""
-        text = ""
+        """Return sentences for the Methods on how symbols were chosen, each after a full stop.
+
+        The result is empty for the plain sum without a language model.
+        """
+        from erpbci.evaluation.spelling.score_model import NEIGHBOURS
+
+        sentences = []
         if self.rule != "sum":
-            where = f"For the ERP ensemble with stimuli under {FAST_MS} ms apart, and given"
-            text += (
-                f". {where if self.rule == 'auto' else 'Given'} enough training data, the choice "
-                "of symbol allowed for a target's effect on the scores of five stimuli on either "
-                "side, for a smaller effect soon after another target, and for correlated noise, "
-                "all learnt from out-of-fold training scores"
+            opening = "Given"
+            if self.rule == "auto":
+                opening = f"For the ERP ensemble with stimuli under {FAST_MS} ms apart, and given"
+            sentences.append(
+                f"{opening} enough training data, the choice of symbol allowed for a target's "
+                f"effect on the scores of {NEIGHBOURS} stimuli on either side, for a smaller "
+                "effect soon after another target, and for correlated noise, all learnt from "
+                "out-of-fold training scores"
             )
         if self.language_model:
-            text += (
-                f". Calibrated scores were combined with a character {self.language_model.order}"
+            sentences.append(
+                f"Calibrated scores were combined with a character {self.language_model.order}"
                 "-gram prior (Witten–Bell), whose context was the text decoded so far"
             )
-        return text
+        return "".join(f". {sentence}" for sentence in sentences)
 
 
 class Spelling(Spells):
-    """An evaluation of whole selections, held out."""
+    """An evaluation that spells held-out selections, and so needs a speller's trial table."""
 
     optional: bool = False
-    """Skip it, in place of refusing the dataset, if the trial table lacks a speller's columns."""
+    """If true, the evaluation is skipped when the trial table lacks a speller's columns. If
+    false, such a dataset is refused."""
     reject: bool = False
-    """Leave out the epochs that the artefact rules flagged."""
+    """If true, epochs that the artefact rules flagged are left out."""
 
     def columns_needed(self) -> list[str]:
         return [] if self.optional else SPELLER_COLUMNS
@@ -160,7 +187,10 @@ TRANSFER_GLOSSARY = SPELLER_GLOSSARY | {
 
 
 def transfer_layouts(where: str, key: str = "") -> dict[str, Layout]:
-    """The tables of an evaluation that trains elsewhere."""
+    """Return the two tables of an evaluation that trains on other data than it tests on.
+
+    `where` describes the test data in words, and `key` names any further key of the tables.
+    """
     return {
         "": Layout(
             f"Target detection in {where}.", f"classifier {key}", "auc balanced_accuracy channels"

@@ -1,4 +1,4 @@
-"""The bases of the kinds in kinds/measures."""
+"""The base classes of the measures."""
 
 from __future__ import annotations
 
@@ -26,31 +26,37 @@ WHERE = "channels warnings"
 
 
 class Measure(Analysis):
-    """Something measured in one participant and condition."""
+    """A kind that measures something in one cell, which is one participant in one condition."""
 
     part: ClassVar = "measures"
 
     @abstractmethod
     def run(self, cell: Cell, results: Results) -> None:
-        """Add the cell's rows to its tables."""
+        """Measure the cell, and add its rows to `results`."""
 
     def stage(self) -> Stage:
         return "measure"
 
     def tuned(self, cv: CrossValidation) -> Self:
-        """In the stage `classify`: with the settings that it takes from a classifier."""
+        """Return the measure with the settings that it takes from a classifier of the cell.
+
+        This is called only for a measure whose stage is `classify`.
+        """
         return self
 
     def continuous_needed(self) -> list[str]:
-        """The sets of epochs whose continuous signal it reads."""
+        """Return the names of the sets of epochs whose continuous signal it reads."""
         return []
 
     def classes_needed(self) -> dict[str, str]:
-        """The classes of stimuli that it names, each with the setting that does."""
+        """Return the classes of stimuli that it names, each with the setting that names it."""
         return {}
 
     def component_windows(self) -> dict[str, tuple[float, float]]:
-        """The components whose peaks it picks, and which overrides may name."""
+        """Return the window in ms of each component whose peak it picks, by name.
+
+        A study's overrides may name these components.
+        """
         return {}
 
 
@@ -58,14 +64,14 @@ AnyMeasure = Annotated[Measure, ByKind(Measure)]
 
 
 class EpochMeasure(Measure):
-    """A measure of epochs."""
+    """A measure of one set of epochs, in some of the study's regions."""
 
     epochs: Name
-    """Which of the study's `epochs` to use."""
+    """This names the entry of the study's `epochs` to use."""
     rois: Texts | None = None
-    """Which of the study's `rois` to measure; by default, all."""
+    """These regions of the study's `rois` are measured. By default, all are."""
     reject: bool = True
-    """Leave out the epochs that the artefact rules flagged."""
+    """If true, epochs that the artefact rules flagged are left out."""
 
     def references(self, study: StudyParts) -> Iterator[Reference]:
         for roi in self.rois or []:
@@ -73,10 +79,11 @@ class EpochMeasure(Measure):
 
 
 class GroupedMeasure(EpochMeasure):
-    """A measure of averages, formed within groups of trials."""
+    """A measure of averages, which can be formed within groups of trials."""
 
     by: Texts = []
-    """Columns of the trial table; each combination of their values is averaged apart."""
+    """Trials are averaged separately for each combination of values in these columns of the
+    trial table."""
 
     def tables(self, name: str) -> dict[str, Layout]:
         layout = super().tables(name)[name]
@@ -87,15 +94,16 @@ class GroupedMeasure(EpochMeasure):
 
 
 class Component(Settings):
-    """An ERP component."""
+    """An ERP component is found by its window and its polarity."""
 
     window_ms: Span
-    """Where to look for its peak."""
+    """Its peak is looked for in this window."""
     polarity: Literal["positive", "negative"]
-    """Which way it points."""
+    """This says whether its peak is positive or negative."""
 
     @property
     def sign(self) -> int:
+        """Return 1 for a positive component, and -1 for a negative one."""
         return 1 if self.polarity == "positive" else -1
 
 
@@ -103,4 +111,4 @@ class SpectralMeasure(EpochMeasure):
     """A measure of the epochs' mean amplitude spectrum."""
 
     taper: float = Field(default=0.2, ge=0, le=1)
-    """Part of the epoch under the Hann taper, both ends together."""
+    """This share of the epoch lies under the Hann taper, counting both ends together."""

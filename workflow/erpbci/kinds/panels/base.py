@@ -1,4 +1,4 @@
-"""Figures, and the bases of the kinds in kinds/panels."""
+"""The base classes of the panels."""
 
 from __future__ import annotations
 
@@ -17,20 +17,22 @@ if TYPE_CHECKING:
 
 BANDS = {"sem": "bands are ± 1 standard error of the mean (SEM)", "sd": "bands are ± 1 SD"}
 Reference = float | Literal["chance"] | None
+"""Where a horizontal line is drawn: at a value, at chance level, or nowhere."""
 Glyphs = Annotated[
     dict[str, Annotated[str, Field(pattern=r"^[#.]{1,32}( [#.]{1,32}){0,31}$")]],
     Field(max_length=200),
 ]
+"""Small pictures by name. Each is rows of `#` (ink) and `.` (blank), separated by spaces."""
 
 
 class Panel(Kind):
-    """A part of a figure, drawn from results tables."""
+    """A kind that draws one part of a figure from the results tables."""
 
     part: ClassVar = "panels"
 
     @abstractmethod
     def draw(self, tables: Tables) -> Drawing:
-        """Its height, what draws it, and its note for the caption."""
+        """Return its height in inches, a function that draws it, and a note for the caption."""
 
     def shows_results(self) -> bool:
         """Return False if it shows only the design of the experiment."""
@@ -41,33 +43,35 @@ class Panel(Kind):
 
 
 class Grid(Values, Panel):
-    """A grid of axes. Keys that are not placed anywhere become columns too."""
+    """A panel with a grid of axes. A key that is not placed anywhere else also makes columns."""
 
     rows: Texts = []
-    """Keys whose levels run down the grid."""
+    """The levels of these keys run down the grid."""
     columns: Texts = []
-    """Keys whose levels run across it."""
+    """The levels of these keys run across the grid."""
     label: str | None = None
-    """Label of the values, with their unit; by default, from the column's name."""
+    """This labels the values, and should include their unit. By default, it is made from the
+    column's name."""
     examples: int | None = Field(default=None, ge=1, le=50)
-    """Show this many participants, the first ones, each beside the mean of all."""
+    """The first participants, this many of them, are each shown beside the mean of all."""
     height_in: float = Field(default=1.7, ge=0.1, le=20)
-    """Height of one row."""
+    """This is the height of one row of the grid."""
 
     def columns_named(self) -> list[str | None]:
         return [*super().columns_named(), *self.rows, *self.columns]
 
 
 class Tests(Settings):
-    """The tests that a panel marks. A table's name alone will do."""
+    """These settings name the tests whose outcomes a panel marks. A table's name alone is enough."""
 
     table: Texts = Field(min_length=1, max_length=50)
-    """Tables of t tests, Wilcoxon tests, Dunn's pairs or clusters."""
+    """These tables hold the t tests, Wilcoxon tests, Dunn's pairs or clusters."""
     where: dict[str, Criterion] = {}
-    """Picks among their rows, where they have a key that the panel lacks."""
+    """This picks among the rows of those tables, if they have a key that the panel lacks."""
 
 
 def _as_tests(value: object) -> object:
+    """Accept the name of a table, or a list of names, in place of `{table: ...}`."""
     return {"table": value} if isinstance(value, str | list) else value
 
 
@@ -75,7 +79,7 @@ class TestedGrid(Grid):
     """A grid that can mark the outcomes of tests."""
 
     tests: Annotated[Tests | None, BeforeValidator(_as_tests)] = None
-    """Mark these tests, where their keys and levels are those of what is drawn."""
+    """These tests are marked, wherever their keys and levels match what is drawn."""
 
     def dispensable_tables(self) -> list[str]:
         return self.tests.table if self.tests else []
@@ -85,31 +89,33 @@ class TestedGrid(Grid):
 
 
 class Curves(TestedGrid):
-    """What says how curves are drawn."""
+    """A grid whose axes hold curves."""
 
     x: str = "time_ms"
-    """The key along the x axis."""
+    """This key runs along the x axis."""
     x_label: str | None = None
-    """Label of that axis; by default, from the key's name."""
+    """This labels the x axis. By default, the label is made from the key's name."""
     x_value: str | None = None
-    """Place each level of `x` at the mean of this column."""
+    """Each level of `x` is placed at the mean of this column."""
     x_range: Span | None = None
-    """The part of the axis to show."""
+    """Only this part of the x axis is shown."""
     colour: Texts = []
-    """Keys whose levels get a curve each."""
+    """Each level of these keys gets a curve of its own colour."""
     band: Literal["sem", "sd", "none"] = "sem"
-    """The spread across participants."""
+    """The band around a curve shows this spread across participants."""
     individuals: bool = False
-    """Draw each participant's curve too. Without `colour`, a legend tells them apart."""
+    """If true, each participant's curve is drawn too. Without `colour`, a legend tells them
+    apart."""
     marks: dict[str, Literal["circle", "diamond"]] = {}
-    """On those curves, mark the rows where these columns are true."""
+    """On the participants' curves, the rows in which these columns are true are marked with the
+    given shape."""
     beside: Texts = Field(default=[], max_length=10)
-    """For each of these columns, a point right of the curve: the mean of the rows where it is
-    true."""
+    """For each of these columns, a point is drawn to the right of the curve. It is the mean of
+    the rows in which the column is true."""
     shade: dict[str, Span] = Field(default={}, max_length=50)
-    """Named stretches of the x axis to shade."""
+    """These named stretches of the x axis are shaded."""
     reference: Reference = 0.0
-    """A horizontal line at this value, or a line at `chance`."""
+    """A horizontal line is drawn at this value. With `chance`, the line shows the chance level."""
 
     def columns_named(self) -> list[str | None]:
         flags = [*self.marks, *self.beside]

@@ -1,4 +1,4 @@
-"""What several tests can be asked for: groups of participants, and corrected p values."""
+"""The bases of statistics that can correct their p values, or compare groups of participants."""
 
 from dataclasses import replace
 from typing import Literal, Self
@@ -6,6 +6,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from erpbci.kinds.statistics.base import Statistic
+from erpbci.settings.base import InvalidSetting
 from erpbci.settings.layout import Layout
 from erpbci.settings.rows import Input, Values
 
@@ -33,17 +34,21 @@ CORRECTIONS = {"holm": "Holm's method", "fdr": "Benjamini and Hochberg's false d
 
 
 class Corrected(Statistic):
-    """A statistic whose p values can be corrected for their number."""
+    """A statistic whose p values can be corrected for the number of tests."""
 
     correction: Literal["holm", "fdr"] | None = None
-    """Add `p_adjusted`, over all rows of the table: by Holm's method, or Benjamini and
-    Hochberg's false discovery rate. Claims and figures then go by it."""
+    """This adds the column `p_adjusted`, corrected over all rows of the table. `holm` is Holm's
+    method, and `fdr` is Benjamini and Hochberg's false discovery rate. Claims and figures then
+    use the adjusted p."""
 
     def correction_method(self) -> str | None:
         return CORRECTIONS[self.correction] if self.correction else None
 
     def other_layout(self) -> Layout | None:
-        """That of its first table, with its glossary, where the settings make it another test."""
+        """Return the main table's layout if the settings make this another test, or else None.
+
+        Such a layout brings its own glossary.
+        """
         return None
 
     def tables(self, name: str) -> dict[str, Layout]:
@@ -63,15 +68,17 @@ class Grouped(Values, Corrected):
     """A test that can compare groups of participants."""
 
     between: str | None = None
-    """A column of participants.tsv, whose groups are compared."""
+    """The groups in this column of participants.tsv are compared."""
 
     @model_validator(mode="after")
     def _one_comparison(self) -> Self:
         for key in self.model_fields_set & {"compare", "null_value"}:
             if self.between and getattr(self, key):
-                raise ValueError(
-                    f"give `between` or `{key}`. To compare the groups' differences between two "
-                    "levels, use `difference`, or the kind `anova`"
+                raise InvalidSetting(
+                    f"give `between` or `{key}`",
+                    "To compare the groups' differences between two levels, use `difference`, or "
+                    "the kind `anova`.",
+                    "between",
                 )
         return self
 

@@ -62,7 +62,7 @@ class Grid(Values, Panel):
 
 
 class Tests(Settings):
-    """These settings name the tests whose outcomes a panel marks. A table's name alone is enough."""
+    """A panel marks the outcomes of these tests. A table's name alone is enough."""
 
     table: Texts = Field(min_length=1, max_length=50)
     """These tables hold the t tests, Wilcoxon tests, Dunn's pairs or clusters."""

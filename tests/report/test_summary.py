@@ -93,4 +93,4 @@ def test_a_grand_average_of_two_rates_is_smooth_and_names_who_is_missing(tmp_pat
     assert figure.axes[0].lines[-1].get_ydata().tolist() == [2] * 4
     band = figure.axes[0].collections[0].get_paths()[0].vertices[:, 1]
     assert (band.min(), band.max()) == pytest.approx((1, 3))
-    assert drawing.note.startswith("n = 2 participants (without c)")
+    assert drawing.notes[0].startswith("n = 2 participants (without c)")

@@ -31,7 +31,7 @@ def headline_tables(study: Study, tables: Tables) -> dict[str, pd.DataFrame]:
         return _pooled_means(study, tables)
     classifiers = main_classifiers(study)
     headlines = {
-        "Target detection, held out": _classifier_means(tables, classifiers),
+        "Target detection, held out": classifier_means(tables, classifiers),
         ERP_EFFECTS: _erp_means(study, tables),
         "Alpha effects (target − non-target)": _means(
             tables, "alpha", ["condition", "roi"], ["effect_z", "iaf_hz"]
@@ -152,7 +152,7 @@ def _auc_interval(rows: Selected) -> dict[str, Any]:
     return {"ci_low": low, "ci_high": high, "n_above": n_above}
 
 
-def _classifier_means(tables: Tables, classifiers: list[str]) -> pd.DataFrame:
+def classifier_means(tables: Tables, classifiers: list[str]) -> pd.DataFrame:
     """Return the held-out means, beside those of the published validation and the differences.
 
     A difference is given only if both means are over the same participants.

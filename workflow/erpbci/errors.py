@@ -23,4 +23,11 @@ class InputError(Exception):
 
 
 class NotComputable(ValueError):
-    """The data cannot give this one result. Its cell becomes n/a, with the message as reason."""
+    """The data cannot give this one result. It becomes n/a, with the message as its reason.
+
+    If the user should mend the cause, `problem` puts it on the study's list of problems.
+    """
+
+    def __init__(self, reason: str = "", *, problem: Problem | None = None) -> None:
+        super().__init__(reason)
+        self.problem = problem

@@ -47,7 +47,7 @@ def readable_tables(study: Study, tables: Tables) -> TitledTables:
     titles = study.table_titles()
     readable = {}
     for name in tables.names:
-        if not read_sidecar(tables.folder / f"{name}.tsv")["Detail"]:
+        if not read_sidecar(tables.folder / f"{name}.tsv").detail:
             table = tables[name]
             readable[name] = (titles.get(name) or table.description.rstrip("."), table)
     return readable

@@ -1,1 +1,1 @@
-"""Tidy tables: how they are collected, saved with their sidecars, and read again."""
+"""The results tables: how their rows are collected, saved, read again and selected."""

@@ -1,4 +1,4 @@
-"""What each column of the results means, and the unit that its name carries."""
+"""Describes the columns of the results tables, and finds the unit in a column's name."""
 
 from collections.abc import Mapping
 from functools import cache
@@ -21,13 +21,16 @@ UNLISTED = "A column of the dataset's own tables."
 
 @cache
 def shared_glossary() -> dict[str, str]:
-    """The columns that are no one kind's own."""
+    """Return the descriptions in columns.tsv, of the columns that several kinds of analysis use."""
     _, *rows = written_rows(Path(__file__).with_name("columns.tsv"))
     return {row[0]: row[1] for row in rows}
 
 
 def split_unit(column: str) -> tuple[str, str | None]:
-    """`effect_uv` gives effect and µV."""
+    """Return a column's name without its unit, and the unit or None.
+
+    For example, `effect_uv` gives ("effect", "µV").
+    """
     for suffix, unit in UNITS.items():
         if column.endswith(suffix):
             return column.removesuffix(suffix), unit
@@ -35,9 +38,12 @@ def split_unit(column: str) -> tuple[str, str | None]:
 
 
 def describe_column(column: str, own: Mapping[str, str]) -> dict[str, str]:
-    """A column's entry in a sidecar. `own` is its table's glossary."""
+    """Return a column's entry for a sidecar. `own` is its table's glossary, which comes first."""
     description = own.get(column) or shared_glossary().get(column, UNLISTED)
-    if column[:2] in ("x_", "y_") and column not in own:
+    if column.startswith(("x_", "y_")) and column not in own:
         description = f"The {column[2:]} on side {column[0]} of the correlation."
-    unit = split_unit(column)[1]
-    return {"Description": description} | ({"Units": unit} if unit else {})
+    entry = {"Description": description}
+    _, unit = split_unit(column)
+    if unit:
+        entry["Units"] = unit
+    return entry

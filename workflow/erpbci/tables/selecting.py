@@ -1,312 +1,80 @@
-"""Picking rows and values out of the results tables, for statistics and figures alike."""
+"""Selects rows and values from the results tables, for statistics and figures alike."""
 
-import logging
-from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
-from operator import ge, gt, le, lt
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
-from pandas.api.types import is_numeric_dtype
 
 from erpbci.errors import NotComputable
-from erpbci.settings.rows import Bounds, Rows, Values
-from erpbci.tables.axes import AXES, on_one_axis
-from erpbci.tables.storage import MISSING, Table, Tables
+from erpbci.settings.rows import Rows, Values
+from erpbci.tables.joining import join_tables, with_session_levels
+from erpbci.tables.levels import MINUS, level_text, matches
+from erpbci.tables.selected import N_SOURCE_ROWS, Selected
+from erpbci.tables.storage import Table, Tables
 
-MINUS = " − "
-ORIGIN = " origin"
-SESSION = " session"
-ROWS = " rows"
-"""Working columns, named as no table's can be: two of a join, and how many of the table's rows
-stand behind a difference."""
+__all__ = [
+    "MINUS",
+    "Selected",
+    "cohort",
+    "level_text",
+    "matches",
+    "select_rows",
+    "select_values",
+    "with_differences",
+]
 
-
-def level_text(level: Any) -> str:
-    """A key's level as tables and figures show it."""
-    if isinstance(level, bool | np.bool_):
-        return str(level).lower()
-    return f"{level:g}" if isinstance(level, float | np.floating) else str(level)
-
-
-def _comparable(level: Any) -> str | float:
-    """Such that `8`, `8.0` and `08` are one level, and so are `Pz` and `PZ`."""
-    text = level_text(level)
-    try:
-        return float(text) if text[-1:].isdigit() else text.casefold()
-    except ValueError:
-        return text.casefold()
-
-
-def _meant(wanted: Iterable[Any], present: Iterable[Any]) -> list[Any]:
-    """The levels that are asked for, in that order. One spelt alike shuts out its look-alikes."""
-    texts, found = {level: level_text(level) for level in present}, []
-    for each in wanted:
-        text, value = level_text(each), _comparable(each)
-        exact = [level for level in texts if texts[level] == text]
-        found += exact or [level for level in texts if _comparable(level) == value]
-    return found
-
-
-def _factorized(column: pd.Series) -> tuple[NDArray, list[Any]]:
-    """Each row's place among the levels, or -1 for none; and the levels as they first come."""
-    codes, levels = column.array.factorize()
-    return codes, levels.tolist()
-
-
-def _as_stored(number: float) -> float:
-    return float(f"{number:.9g}")
-
-
-def _within(column: pd.Series, bounds: Bounds) -> pd.Series:
-    """To the digits that tables keep: 0.666666667 is not above 2/3, nor 8.3 − 7.8 above 0.5."""
-    numbers = pd.to_numeric(column, errors="coerce").astype(float).map(_as_stored)
-    keep = numbers.notna()
-    limits = ((ge, bounds.min), (gt, bounds.above), (le, bounds.max), (lt, bounds.below))
-    for holds, bound in limits:
-        if bound is not None:
-            keep &= holds(numbers, _as_stored(bound))
-    return keep
-
-
-def matches(frame: pd.DataFrame, criteria: Mapping[str, Any]) -> pd.Series:
-    """The rows that meet every criterion."""
-    keep = np.ones(len(frame), bool)
-    for name, wanted in criteria.items():
-        if name not in frame:
-            raise NotComputable(f"not run: there is no column {name}")
-        column = frame[name]
-        if isinstance(wanted, Bounds):
-            keep &= _within(column, wanted).to_numpy()
-            continue
-        if is_numeric_dtype(column) and str(wanted).startswith(("<", ">", "≤", "≥")):
-            fault = (
-                f"not run: {name} holds numbers, and `{wanted}` is text. Write a range as "
-                "{above: 5}, or with min, max or below"
-            )
-            logging.warning("%s", fault)
-            raise NotComputable(fault)
-        codes, present = _factorized(column)
-        found = _meant(wanted if isinstance(wanted, list) else [wanted], present)
-        keep &= np.array([*(level in found for level in present), False])[codes]
-    return pd.Series(keep, index=frame.index)
-
-
-def _rows_by_subject(frame: pd.DataFrame) -> Counter[str]:
-    if ROWS not in frame:
-        return Counter(frame["subject"].tolist())
-    return Counter(frame[ROWS].fillna(1).astype(int).groupby(frame["subject"]).sum().to_dict())
-
-
-@dataclass
-class Selected:
-    """Rows to compute on, with the account of those that cannot be used."""
-
-    frame: pd.DataFrame
-    keys: list[str]
-    """The keys besides `subject`."""
-    orders: dict[str, list[Any]]
-    """Levels that are to come first, by key."""
-    subjects: list[str]
-    """Everyone who could have rows here, whether or not they do."""
-    lost: pd.DataFrame
-    """Rows that lack a key or a value. One without a key counts against each of its levels."""
-    groups: list[str]
-    """The keys that sort participants into groups: nobody is missed in another's group."""
-    origins: pd.Series | None = None
-    """If a join has multiplied the rows: by their index, which row of the table each came from."""
-
-    def in_order(self, key: str, levels: list[Any]) -> list[Any]:
-        """As ordered in the settings; otherwise numbers rise and texts stand as they first came."""
-        first = _meant(self.orders[key], levels) if key in self.orders else []
-
-        def place(level: Any) -> tuple[int, float]:
-            value = _comparable(level)
-            rank = first.index(level) if level in first else len(first)
-            return rank, value if isinstance(value, float) else np.inf
-
-        return sorted(levels, key=place)
-
-    def levels(self, key: str, empty: bool = False) -> list[Any]:
-        """In order. With `empty`, also those whose rows were all lost."""
-        if key not in self.frame:
-            raise NotComputable(f"not run: there is no column {key}")
-        column = self.frame[key]
-        if empty and len(self.lost):
-            column = pd.concat([column, self.lost[key]]).sort_index(kind="stable")
-        return self.in_order(key, _factorized(column)[1])
-
-    def split(
-        self, keys: list[str], empty: bool = False
-    ) -> Iterator[tuple[dict[str, Any], "Selected"]]:
-        """Each combination of these keys' levels that has rows, or with `empty` lost ones."""
-        levels = self.levels(keys[0], empty) if keys else []
-        if not keys or (empty and not levels):
-            yield {}, self
-            return
-        codes, present = _factorized(self.frame[keys[0]])
-        places = {level: place for place, level in enumerate(present)}
-        for level in levels:
-            rows = np.flatnonzero(codes == places.get(level, -2))
-            frame = self.frame if len(rows) == len(codes) else self.frame.take(rows)
-            for rest, part in self._narrowed(keys[0], [level], frame).split(keys[1:], empty):
-                yield {keys[0]: level, **rest}, part
-
-    def only(self, key: str, levels: list[Any]) -> "Selected":
-        return self._narrowed(key, levels, self.frame[self.frame[key].isin(levels)])
-
-    def _narrowed(self, key: str, levels: list[Any], frame: pd.DataFrame) -> "Selected":
-        lost, subjects = self.lost, self.subjects
-        if len(lost):
-            lost = lost[lost[key].isin(levels) | lost[key].isna()]
-        if key == "subject":
-            subjects = levels
-        elif key in self.groups:
-            others = {*self.frame["subject"], *self.lost["subject"]}
-            others -= {*frame["subject"], *lost["subject"]}
-            subjects = [subject for subject in subjects if subject not in others]
-        return replace(self, frame=frame, lost=lost, subjects=subjects)
-
-    def requiring(self, columns: Iterable[str]) -> "Selected":
-        """With the rows that lack any of these columns moved to `lost`."""
-        columns = list(dict.fromkeys(columns))
-        if missing := [name for name in columns if name not in self.frame]:
-            raise NotComputable(f"not run: there is no column {missing[0]}")
-        lacking = np.zeros(len(self.frame), bool)
-        for name in columns:
-            lacking |= self.frame[name].array.isna()
-        if not lacking.any() and self.lost.columns.equals(self.frame.columns):
-            return self
-        lost = pd.concat([self.lost, self.frame[lacking]])
-        return replace(self, frame=self.frame[~lacking], lost=lost)
-
-    def has_copies(self, keys: Iterable[str] = ()) -> bool:
-        """Whether a join has made rows of one row that these keys do not tell apart."""
-        if self.origins is None:
-            return False
-        return bool(self.frame[list(keys)].join(self.origins).duplicated().any())
-
-    def other_keys(self, *used: str | None) -> list[str]:
-        """Trials are never a reason to repeat a statistic: they are averaged, or modelled."""
-        return [key for key in self.keys if key not in (*used, "trial")]
-
-    def per_subject(self, column: str = "value") -> pd.Series:
-        return self.frame[column].groupby(self.frame["subject"], sort=False).mean().dropna()
-
-    def across(self, key: str, column: str = "value") -> pd.DataFrame:
-        """Participants by levels: what pairs values by participant, and never by row order."""
-        levels = self.levels(key, empty=True)
-        means = self.frame.groupby(["subject", key])[column].mean().unstack()
-        if key in AXES:
-            return on_one_axis(means)
-        if key == "session":  # having none is no level to compare
-            levels = [level for level in levels if level != MISSING] or levels
-        return means.reindex(columns=levels)
-
-    def left_out(self, used: Collection[str] | None = None) -> str | None:
-        """Who is not among `used` (by default, those with rows), and who is but lost some rows."""
-        kept, lost = _rows_by_subject(self.frame), _rows_by_subject(self.lost)
-        present = set(kept if used is None else used)
-        listed = [
-            f"{subject} ({lost[subject]} of {lost[subject] + kept[subject]} rows)"
-            if subject in present
-            else subject
-            for subject in self.subjects
-            if subject not in present or lost[subject]
-        ]
-        return ", ".join(listed) or None
-
-    def why_empty(self) -> str:
-        """The reason that the lost rows give, if any."""
-        reasons = self.lost["reason"].dropna() if "reason" in self.lost else []
-        return next(iter(reasons), "there is no value")
-
-
-def _with_sessions(table: Table) -> Table:
-    """Recordings that have no session make a level of their own."""
-    frame = table.frame
-    if "session" not in table.keys or frame["session"].notna().all():
-        return table
-    sessions = frame["session"].map(level_text, na_action="ignore").astype(object).fillna(MISSING)
-    return replace(table, frame=frame.assign(session=sessions.astype(str)))
-
-
-def _sessions(frame: pd.DataFrame) -> pd.Series:
-    """Such that `1`, `01` and `ses-01` are one session."""
-    column = frame.get("session", frame.get("session_id", pd.Series(None, frame.index, object)))
-    labels = {
-        each: level_text(_comparable(level_text(each).removeprefix("ses-")))
-        for each in column.dropna().unique()
-    }
-    return column.map(labels).astype(object)
-
-
-def _joined(table: Table, other: Table) -> Table:
-    """By the shared keys; and by session, if that is what tells the other's rows apart."""
-    left, right = table.frame, other.frame
-    shared = [key for key in other.keys if key in table.keys]
-    if right.duplicated(other.keys).any():
-        ours, theirs = _sessions(left), _sessions(right)
-        if ours.dropna().isin(theirs).any():
-            left, right = left.assign(**{SESSION: ours}), right.assign(**{SESSION: theirs})
-            shared.append(SESSION)
-    extra = [column for column in right if column not in left or column in shared]
-    frame = left.merge(right[extra].dropna(subset=shared), on=shared, how="left")
-    frame = frame.drop(columns=SESSION, errors="ignore")
-    return replace(table, frame=frame, keys=list(dict.fromkeys([*table.keys, *other.keys])))
-
-
-def _no_rows(frame: pd.DataFrame, settings: Rows) -> NotComputable:
-    if "reason" in frame and frame["reason"].notna().all() and len(frame):
-        return NotComputable(frame["reason"].iloc[0])
-    asked = f" with that {' and '.join(settings.where)}" if settings.where else ""
-    return NotComputable(f"not run: {' and '.join(settings.table)} has no values{asked}")
+SOURCE_ROW = " origin"
+"""A working column that numbers the rows before a join. No real column starts with a space."""
+KEYS_WITHIN_TRIALS = ("measure", "table", "roi", "component", "classifier")
+"""The levels of these keys come from the same trials, so they can be subtracted trial by trial."""
 
 
 def cohort(tables: Tables, frame: pd.DataFrame) -> list[str]:
-    """Everyone in the study, as far as these tables tell."""
-    rosters = [n for n in ("participants", "recordings") if n in tables or n in tables.names]
-    frames = [*(tables[name].frame for name in rosters), frame]
-    return list(dict.fromkeys(s for each in frames for s in each["subject"].dropna().unique()))
+    """Return every participant who is in `frame`, or in the table of participants or recordings."""
+    subjects = []
+    for name in ("participants", "recordings"):
+        if name in tables or name in tables.names:
+            subjects += list(tables[name].frame["subject"].dropna().unique())
+    subjects += list(frame["subject"].dropna().unique())
+    return list(dict.fromkeys(subjects))
 
 
 def select_rows(tables: Tables, settings: Rows) -> Selected:
-    table = tables[settings.table[0]]
-    if len(settings.table) > 1:
-        frames = [tables[name].frame.assign(table=name) for name in settings.table]
-        table = Table(pd.concat(frames, ignore_index=True), [*table.keys, "table"])
-    if table.frame.empty:
-        raise NotComputable(f"not run: {settings.table[0]} has no rows")
-    table = _with_sessions(table)
-    table = replace(table, frame=table.frame.assign(**{ORIGIN: range(len(table.frame))}))
-    for name in settings.join:
-        table = _joined(table, _with_sessions(tables[name]))
+    """Return the rows that the settings `table`, `join`, `where` and `by` ask for.
+
+    NotComputable is raised if there are none, or if a join would count a row more than once.
+    """
+    table = _joined_table(tables, settings)
     keys = list(dict.fromkeys(key for key in [*table.keys, *settings.by] if key != "subject"))
-    if missing := [key for key in ("subject", *keys) if key not in table.frame]:
-        if "reason" in table.frame and table.frame["reason"].notna().all():
-            raise _no_rows(table.frame, settings)
-        raise NotComputable(f"not run: {settings.table[0]} has no column {missing[0]}")
-    whole = table.frame.reset_index(drop=True)
-    origins = whole.pop(ORIGIN)
-    wanted = pd.Series(True, whole.index)
-    for column, criterion in settings.where.items():  # what cannot be judged is lost, not unwanted
-        wanted &= matches(whole, {column: criterion}) | whole[column].isna()
-    frame = whole[wanted]
+    for key in ("subject", *keys):
+        if key not in table.frame:
+            if "reason" in table.frame and table.frame["reason"].notna().all():
+                raise _no_rows(table.frame, settings)
+            raise NotComputable(f"not run: {settings.table[0]} has no column {key}")
+    all_rows = table.frame.reset_index(drop=True)
+    origins = all_rows.pop(SOURCE_ROW)
+
+    # A row without a value for a criterion stays for now, so that it is counted as lost below.
+    is_wanted = pd.Series(True, all_rows.index)
+    for column, criterion in settings.where.items():
+        is_wanted &= matches(all_rows, {column: criterion}) | all_rows[column].isna()
+    frame = all_rows[is_wanted]
+
     listed = {key: levels for key, levels in settings.where.items() if isinstance(levels, list)}
+    orders: dict[str, list[Any]] = {"condition": tables.conditions, **listed}
     groups = [
         key
         for key in settings.by
         if key not in table.keys and frame.groupby("subject")[key].nunique().le(1).all()
     ]
-    orders: dict[str, list[Any]] = {"condition": tables.conditions, **listed}
-    selected = Selected(frame, keys, orders, cohort(tables, whole), frame[:0], groups)
-    if "condition" in keys and "condition" not in listed:  # whichever rows `where` keeps
-        orders["condition"] = replace(selected, frame=whole).levels("condition")
+    selected = Selected(frame, keys, orders, cohort(tables, all_rows), frame[:0], groups)
+    if "condition" in keys and "condition" not in listed:
+        # The order of the conditions must not depend on which rows `where` keeps.
+        selected.orders["condition"] = replace(selected, frame=all_rows).levels("condition")
     selected.origins = None if origins.is_unique else origins
     selected = selected.requiring(["subject", *keys, *settings.where])
+
     if selected.has_copies(keys):
         raise NotComputable(
             f"not run: {' or '.join(settings.join)} has several rows for one of "
@@ -314,38 +82,44 @@ def select_rows(tables: Tables, settings: Rows) -> Selected:
             "tells them apart under `by`, or match sessions by `sessions: separate`"
         )
     if selected.frame.empty:
-        raise _no_rows(frame if len(frame) else whole, settings)
+        raise _no_rows(frame if len(frame) else all_rows, settings)
     return selected
 
 
-def _without_measure(rows: Selected) -> Selected:
-    """A statistic's table has that key already. If it has several levels, it is `of_measure`."""
-    if "measure" not in rows.keys:
-        return rows
-    if len(rows.levels("measure", empty=True)) < 2:
-        return replace(rows, keys=[key for key in rows.keys if key != "measure"])
-    if "of_measure" in rows.keys:
-        raise NotComputable("not run: pick one `measure` of the table by `where`")
-    names = {"measure": "of_measure"}
-    frame, lost = (each.rename(columns=names) for each in (rows.frame, rows.lost))
-    orders = {names.get(key, key): levels for key, levels in rows.orders.items()}
-    keys = [names.get(key, key) for key in rows.keys]
-    return replace(rows, frame=frame, lost=lost, keys=keys, orders=orders)
+def _joined_table(tables: Tables, settings: Rows) -> Table:
+    """Return the tables under `table` stacked, with the columns of those under `join` added."""
+    table = tables[settings.table[0]]
+    if len(settings.table) > 1:
+        frames = [tables[name].frame.assign(table=name) for name in settings.table]
+        table = Table(pd.concat(frames, ignore_index=True), [*table.keys, "table"])
+    if table.frame.empty:
+        raise NotComputable(f"not run: {settings.table[0]} has no rows")
+    table = with_session_levels(table)
+    table = replace(table, frame=table.frame.assign(**{SOURCE_ROW: range(len(table.frame))}))
+    for name in settings.join:
+        table = join_tables(table, with_session_levels(tables[name]))
+    return table
+
+
+def _no_rows(frame: pd.DataFrame, settings: Rows) -> NotComputable:
+    """Return the error for an empty selection. If all rows are n/a, it repeats their reason."""
+    if len(frame) and "reason" in frame and frame["reason"].notna().all():
+        return NotComputable(frame["reason"].iloc[0])
+    asked = f" with that {' and '.join(settings.where)}" if settings.where else ""
+    return NotComputable(f"not run: {' and '.join(settings.table)} has no values{asked}")
 
 
 def select_values(tables: Tables, settings: Values) -> Selected:
-    """The rows with their number under `value`, and its column's name under the key `measure`."""
-    rows = _without_measure(select_rows(tables, settings))
-    if missing := [name for name in settings.value if name not in rows.frame]:
-        raise NotComputable(f"not run: {settings.table[0]} has no column {missing[0]}")
+    """Return one row for each number that the settings ask for.
 
-    def stacked(frame: pd.DataFrame) -> pd.DataFrame:
-        numbers = frame[settings.value].apply(pd.to_numeric, errors="coerce").astype(float)
-        numbers = numbers.where(np.isfinite(numbers))
-        frames = [frame.assign(measure=name, value=values) for name, values in numbers.items()]
-        return pd.concat(frames, ignore_index=True)
-
-    frame, lost = stacked(rows.frame), stacked(rows.lost)
+    The number is in the column `value`, and the key `measure` names the column that it came from.
+    Rows without a finite number are counted as lost.
+    """
+    rows = _free_the_key_measure(select_rows(tables, settings))
+    for column in settings.value:
+        if column not in rows.frame:
+            raise NotComputable(f"not run: {settings.table[0]} has no column {column}")
+    frame, lost = _long_form(rows.frame, settings.value), _long_form(rows.lost, settings.value)
     if frame["value"].isna().all():
         raise _no_rows(frame, settings)
     lost.index += len(frame)
@@ -355,28 +129,69 @@ def select_values(tables: Tables, settings: Values) -> Selected:
     return selected.requiring(["value"])
 
 
+def _long_form(frame: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
+    """Return a copy of the rows for each column, with its name in `measure` and itself in `value`."""
+    numbers = frame[columns].apply(pd.to_numeric, errors="coerce").astype(float)
+    numbers = numbers.where(np.isfinite(numbers))
+    copies = [frame.assign(measure=name, value=values) for name, values in numbers.items()]
+    return pd.concat(copies, ignore_index=True)
+
+
+def _free_the_key_measure(rows: Selected) -> Selected:
+    """Return the rows without a key `measure`, which the table of a statistic already has.
+
+    If that key has several levels, it is kept under the name `of_measure`.
+    """
+    if "measure" not in rows.keys:
+        return rows
+    if len(rows.levels("measure", empty=True)) < 2:
+        return replace(rows, keys=[key for key in rows.keys if key != "measure"])
+    if "of_measure" in rows.keys:
+        raise NotComputable("not run: pick one `measure` of the table by `where`")
+    renamed = {"measure": "of_measure"}
+    return replace(
+        rows,
+        frame=rows.frame.rename(columns=renamed),
+        lost=rows.lost.rename(columns=renamed),
+        keys=[renamed.get(key, key) for key in rows.keys],
+        orders={renamed.get(key, key): levels for key, levels in rows.orders.items()},
+    )
+
+
 def with_differences(selected: Selected, key: str, pairs: list[tuple[str, str]]) -> Selected:
-    """Where one of the two levels is missing, so is the value."""
-    same_trials = key in ("measure", "table", "roi", "component", "classifier")
-    keys = [each for each in selected.keys if same_trials or each != "trial"]
-    index = ["subject", *(each for each in keys if each != key)]
+    """Return the selection with the levels of `key` replaced by a minus b, for each pair (a, b).
+
+    A difference is NaN if either level is missing. Levels that come from different trials, such as
+    two conditions, are first averaged over their trials.
+    """
+    keys = [name for name in selected.keys if name != "trial" or key in KEYS_WITHIN_TRIALS]
+    other_keys = ["subject", *(name for name in keys if name != key)]
     differences, lost = [], []
     for a, b in pairs:
-        name = {key: f"{a}{MINUS}{b}"}
-        rows = [selected.frame[matches(selected.frame, {key: level})] for level in (a, b)]
-        first, second = (each.groupby(index, sort=False)["value"].mean() for each in rows)
-        either = first.index.append(second.index).unique()
-        change = first.reindex(either) - second.reindex(either)
-        both = pd.concat(rows)
-        behind = both["value"].notna() * both.get(ROWS, 1)  # those without one are lost already
-        counts = both.assign(**{ROWS: behind}).groupby(index)[ROWS].sum().reindex(either)
-        differences.append(change.reset_index().assign(**name, **{ROWS: counts.to_numpy()}))
-        before = selected.lost[matches(selected.lost, {key: [a, b]}) | selected.lost[key].isna()]
-        unused = (each[each["value"].isna()] for each in rows)
-        lost.append(pd.concat([before, *unused]).assign(**name))
+        new_level = {key: f"{a}{MINUS}{b}"}
+        rows_a = selected.frame[matches(selected.frame, {key: a})]
+        rows_b = selected.frame[matches(selected.frame, {key: b})]
+        differences.append(_difference(rows_a, rows_b, other_keys).assign(**new_level))
+        was_lost = matches(selected.lost, {key: [a, b]}) | selected.lost[key].isna()
+        without_value = [rows[rows["value"].isna()] for rows in (rows_a, rows_b)]
+        lost.append(pd.concat([selected.lost[was_lost], *without_value]).assign(**new_level))
     frame = pd.concat(differences, ignore_index=True)
     if frame["value"].isna().all():
         raise NotComputable(f"not run: no participant has both levels of {key}")
-    gone = pd.concat(lost, ignore_index=True)
-    gone.index += len(frame)
-    return replace(selected, frame=frame, lost=gone, keys=keys)
+    all_lost = pd.concat(lost, ignore_index=True)
+    all_lost.index += len(frame)
+    return replace(selected, frame=frame, lost=all_lost, keys=keys)
+
+
+def _difference(rows_a: pd.DataFrame, rows_b: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """Return the mean of `rows_a` minus that of `rows_b`, for each combination of the keys."""
+    means_a = rows_a.groupby(keys, sort=False)["value"].mean()
+    means_b = rows_b.groupby(keys, sort=False)["value"].mean()
+    index = means_a.index.append(means_b.index).unique()
+    difference = means_a.reindex(index) - means_b.reindex(index)
+
+    # Rows without a value are not counted here, because they are counted among the lost rows.
+    rows = pd.concat([rows_a, rows_b])
+    weights = np.where(rows["value"].notna(), rows.get(N_SOURCE_ROWS, 1), 0)
+    counts = rows.assign(**{N_SOURCE_ROWS: weights}).groupby(keys)[N_SOURCE_ROWS].sum()
+    return difference.reset_index().assign(**{N_SOURCE_ROWS: counts.reindex(index).to_numpy()})

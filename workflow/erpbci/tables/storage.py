@@ -1,9 +1,12 @@
-"""A table on disk is a TSV and a JSON sidecar that describes its columns."""
+"""Saves and reads tables. On disk, a table is a TSV file with a JSON sidecar.
+
+Text that a spreadsheet would compute as a formula is guarded by an apostrophe in the file, which
+is removed again on reading.
+"""
 
 import csv
-import json
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
@@ -12,54 +15,106 @@ import numpy as np
 import pandas as pd
 
 from erpbci.errors import NotComputable
-from erpbci.outputs import whole_text, write_json
+from erpbci.outputs import whole_text
 from erpbci.parsing.cells import NO_NUMBER, guarded, unguarded
 from erpbci.parsing.rows import written_rows
-from erpbci.problems import Problem, as_problem
-from erpbci.tables.glossary import describe_column
+from erpbci.problems import Problem
+from erpbci.tables.sidecars import Formats, Sidecar, read_sidecar, write_sidecar
 from erpbci.tables.warning_cells import WARNINGS, extract_problems
 
 MISSING = "n/a"
-ROWS_AT_ONCE = 20_000
-GUARD = "Apostrophes"
-GUARD_NOTE = "A ' is put before text that would be a formula, and before a condition called n/a."
-PROBLEMS = "ProblemsFound"
 ORIGIN = "data_origin"
-ORIGIN_NOTES = {
-    "simulated": "Simulated data: these are not any paper's results, nor a reproduction of them.",
-    "recorded": "Recorded data.",
-    "printed": "Computed from the per-participant values that the paper prints.",
-}
+"""The column that says whether the data were recorded, simulated, or printed in a paper."""
+ROWS_AT_ONCE = 20_000
+"""Rows are turned into text in blocks of this size, to limit memory."""
 
 
 @dataclass
 class Table:
+    """A results table in memory."""
+
     frame: pd.DataFrame
     keys: list[str]
     """The columns that together identify a row."""
     description: str = ""
     detail: bool = False
+    """Whether it holds single trials or curves, which the report does not show as a table."""
     glossary: Mapping[str, str] = field(default_factory=dict)
-    """What its columns mean, where the shared glossary does not say."""
+    """The meaning of each column that columns.tsv does not describe."""
     problems: list[Problem] = field(default_factory=list)
     """What the user should know about these results. They are saved in the sidecar."""
 
 
-def _problems_entry(problems: list[Problem]) -> dict[str, Any]:
-    return {PROBLEMS: [problem.to_dict() for problem in problems]} if problems else {}
+class Tables(dict[str, Table]):
+    """The tables of a folder by name. Each is read when it is first asked for."""
+
+    def __init__(self, folder: Path, names: list[str], conditions: list[str]) -> None:
+        super().__init__()
+        self.folder = folder
+        self.names = names
+        """The tables that may be read. Asking for another one raises NotComputable."""
+        self.conditions = conditions
+        """The conditions, in the order in which the study wants them shown."""
+        self.labels: dict[str, str] = {}
+        """The text that figures show for a level."""
+
+    def problems(self, name: str) -> list[Problem]:
+        """Return a table's problems, without reading its rows."""
+        return self[name].problems if name in self else read_problems(self.folder / f"{name}.tsv")
+
+    def __missing__(self, name: str) -> Table:
+        if name not in self.names:
+            raise NotComputable(f"not run: the dataset has no table {name}")
+        self[name] = read_table(self.folder / f"{name}.tsv")
+        return self[name]
 
 
-def read_problems(path: Path) -> list[Problem]:
-    """Return a table's problems. Its rows are read only if an earlier release wrote it."""
-    sidecar = read_sidecar(path)
-    if isinstance(sidecar.get(PROBLEMS), list):
-        return [as_problem(fields) for fields in sidecar[PROBLEMS]]
-    if _formats(sidecar).get(WARNINGS):
-        return read_table(path).problems
-    return []
+def write_table(table: Table, path: Path, origin: str | None = None, exact: bool = False) -> None:
+    """Write the table and its sidecar.
+
+    If `origin` is given, it fills the column `data_origin`. Numbers keep nine significant digits,
+    or all their digits with `exact`.
+    """
+    frame, problems = table.frame, table.problems
+    if not problems:
+        frame, problems = extract_problems(frame)
+    if origin:
+        frame = frame.assign(**{ORIGIN: origin})
+    columns = {}
+    for name, column in frame.items():
+        may_be_mixed = column.dtype == object and name not in table.keys
+        columns[str(name)] = _words_to_missing(column) if may_be_mixed else column
+    formats = {name: _format_of(column) for name, column in columns.items()}
+    sidecar = Sidecar(
+        table.description, table.keys, table.detail, formats, table.glossary, problems
+    )
+    write_sidecar(sidecar, path, origin)
+    with whole_text(path) as file:
+        # The module csv takes a third of the time of `DataFrame.to_csv`.
+        writer = csv.writer(file, delimiter="\t", lineterminator="\n")
+        writer.writerow(map(guarded, columns))
+        for start in range(0, len(frame), ROWS_AT_ONCE):
+            cells = [
+                _cells(column.iloc[start : start + ROWS_AT_ONCE], formats[name], exact)
+                for name, column in columns.items()
+            ]
+            writer.writerows(zip(*cells, strict=True))
 
 
-def _format(column: pd.Series) -> str | None:
+def _words_to_missing(column: pd.Series) -> pd.Series:
+    """Return a column of numbers with words such as "None" turned into missing values.
+
+    For example, a run without any response logs "None" where other runs log a reaction time.
+    """
+    values = column.dropna().unique()
+    words = [value for value in values if isinstance(value, str)]
+    if 0 < len(words) < len(values) and all(word.lower() in NO_NUMBER for word in words):
+        return column.mask(column.isin(words))
+    return column
+
+
+def _format_of(column: pd.Series) -> str | None:
+    """Return the column's format for the sidecar, or None if it has no value."""
     if column.array.isna().all():
         return None
     if isinstance(column.dtype, pd.StringDtype):
@@ -72,195 +127,153 @@ def _format(column: pd.Series) -> str | None:
     return "number" if inferred in ("integer", "floating", "mixed-integer-float") else "string"
 
 
-def _stored(text: str, is_condition: bool) -> str:
-    """A carriage return would be left unquoted, and end the row."""
-    return guarded(text.replace("\r\n", "\n").replace("\r", "\n"), is_condition)
-
-
-def _recoded(column: pd.Series, code: Callable[[str, bool], str]) -> pd.Series:
-    """With its text guarded, or unguarded."""
-    texts = [cell for cell in column.unique().tolist() if isinstance(cell, str)]
-    conditions = str(column.name).endswith("condition") or column.name in ("a", "b")
-    changes = {text: new for text in texts if (new := code(text, conditions)) != text}
-    return column.map(lambda cell: changes.get(cell, cell)) if changes else column
-
-
-def _with_gaps(column: pd.Series) -> pd.Series:
-    """A run without any response logs only `None`: beside other runs' numbers, that is a gap."""
-    cells = column.dropna().unique()
-    words = [cell for cell in cells if isinstance(cell, str)]
-    gaps = 0 < len(words) < len(cells) and all(word.lower() in NO_NUMBER for word in words)
-    return column.mask(column.isin(words)) if gaps else column
-
-
-def _write_sidecar(
-    path: Path, head: dict[str, Any], formats: dict[str, str | None], glossary: Mapping[str, str]
-) -> None:
-    columns = {
-        name: {**describe_column(name, glossary), "Format": kind} for name, kind in formats.items()
-    }
-    write_json(path.with_suffix(".json"), {**head, GUARD: GUARD_NOTE, **columns})
-
-
-def read_sidecar(path: Path) -> dict[str, Any]:
-    return json.loads(path.with_suffix(".json").read_text(encoding="utf-8"))
-
-
-def _formats(sidecar: dict[str, Any]) -> dict[str, str | None]:
-    return {name: entry["Format"] for name, entry in sidecar.items() if isinstance(entry, dict)}
-
-
-def _glossary(sidecar: dict[str, Any]) -> dict[str, str]:
-    entries = {name: sidecar[name].get("Description", "") for name in _formats(sidecar)}
-    return {
-        k: text
-        for k, text in entries.items()
-        if text not in ("", describe_column(k, {})["Description"])
-    }
-
-
-def _cells(column: pd.Series, kind: str | None, exact: bool) -> list[Any]:
-    """As `csv` is to write them, which takes a third of the time of pandas' own writer."""
-    if kind == "boolean":
-        cells = ["true" if cell else "false" for cell in column.to_numpy(bool, na_value=False)]
-    elif kind == "number" and column.dtype.kind in "fO":
+def _cells(column: pd.Series, column_format: str | None, exact: bool) -> list[Any]:
+    """Return a column's values as the CSV writer is to get them."""
+    if column_format == "boolean":
+        cells = ["true" if value else "false" for value in column.to_numpy(bool, na_value=False)]
+    elif column_format == "number" and column.dtype.kind in "fO":
         numbers = column.to_numpy(float if column.dtype == object else None, na_value=np.nan)
-        cells = [*map(str, numbers)] if exact else [f"{each:.9g}" for each in numbers.tolist()]
+        if exact:
+            cells = [str(number) for number in numbers]
+        else:
+            cells = [f"{number:.9g}" for number in numbers.tolist()]
+    elif column_format == "string":
+        cells = _map_texts(column, _text_to_store).tolist()
     else:
-        cells = (_recoded(column, _stored) if kind == "string" else column).tolist()
+        cells = column.tolist()
     for row in np.flatnonzero(column.array.isna()).tolist():
         cells[row] = MISSING
     return cells
 
 
-def write_table(table: Table, path: Path, origin: str | None = None, exact: bool = False) -> None:
-    """With `origin`, every row says where its data come from. Unless `exact`, nine digits stay."""
-    frame = table.frame.assign(**{ORIGIN: origin}) if origin else table.frame
-    problems = table.problems
-    if not problems:
-        frame, problems = extract_problems(frame)
-    columns = {
-        str(name): _with_gaps(each) if each.dtype == object and name not in table.keys else each
-        for name, each in frame.items()
-    }
-    formats = {name: _format(each) for name, each in columns.items()}
-    head = {"Description": table.description, "Keys": table.keys, "Detail": table.detail}
-    head |= _problems_entry(problems)
-    _write_sidecar(
-        path, head | ({"Origin": ORIGIN_NOTES[origin]} if origin else {}), formats, table.glossary
-    )
-    with whole_text(path) as file:
-        writer = csv.writer(file, delimiter="\t", lineterminator="\n")
-        writer.writerow(map(guarded, columns))
-        for start in range(0, len(frame), ROWS_AT_ONCE):
-            cells = (
-                _cells(each.iloc[start : start + ROWS_AT_ONCE], formats[name], exact)
-                for name, each in columns.items()
-            )
-            writer.writerows(zip(*cells, strict=True))
+def _text_to_store(text: str, is_condition: bool) -> str:
+    """Return guarded text without carriage returns, which the CSV writer would not quote."""
+    return guarded(text.replace("\r\n", "\n").replace("\r", "\n"), is_condition)
+
+
+def _map_texts(column: pd.Series, convert: Callable[[str, bool], str]) -> pd.Series:
+    """Return the column with `convert(text, is_condition)` in place of each text."""
+    is_condition = str(column.name).endswith("condition") or column.name in ("a", "b")
+    changes = {}
+    for value in column.unique().tolist():
+        if isinstance(value, str) and (converted := convert(value, is_condition)) != value:
+            changes[value] = converted
+    return column.map(lambda value: changes.get(value, value)) if changes else column
 
 
 def read_table(path: Path) -> Table:
+    """Read the table at this path. Its sidecar says which columns are text, so `01` stays `01`."""
     sidecar = read_sidecar(path)
-    formats = _formats(sidecar)
-    texts = [name for name, kind in formats.items() if kind in ("string", "boolean")]
-    is_guarded = GUARD in sidecar
+    text_columns = [name for name, kind in sidecar.formats.items() if kind in ("string", "boolean")]
+    if sidecar.is_guarded:
+        text_columns = [guarded(name) for name in text_columns]
     frame = pd.read_csv(
         path,
         sep="\t",
-        dtype={(guarded(name) if is_guarded else name): str for name in texts},
+        dtype=dict.fromkeys(text_columns, str),
         na_values=[MISSING],
         keep_default_na=False,
     )
-    has_guards = is_guarded and b"'" in path.read_bytes()
+    has_guards = sidecar.is_guarded and b"'" in path.read_bytes()
     if has_guards:
         frame = frame.rename(columns=unguarded)
-    for name, kind in formats.items():
-        if kind == "boolean":
+    for name, column_format in sidecar.formats.items():
+        if column_format == "boolean":
             frame[name] = frame[name].map({"true": True, "false": False}).astype("boolean")
-        elif kind == "string" and has_guards:
-            frame[name] = _recoded(frame[name], unguarded)
-    if isinstance(sidecar.get(PROBLEMS), list):
-        problems = [as_problem(fields) for fields in sidecar[PROBLEMS]]
-    else:
+        elif column_format == "string" and has_guards:
+            frame[name] = _map_texts(frame[name], unguarded)
+    problems = sidecar.problems
+    if not problems:  # An earlier release stored only the text in the column `warnings`.
         _, problems = extract_problems(frame)
-    keys, description, detail = sidecar["Keys"], sidecar["Description"], sidecar["Detail"]
-    return Table(frame, keys, description, detail, _glossary(sidecar), problems)
+    return Table(
+        frame, sidecar.keys, sidecar.description, sidecar.detail, sidecar.glossary, problems
+    )
 
 
-def _rows(path: Path) -> Iterator[list[str]]:
-    """The header and the rows, guarded even if they were stored without."""
-    is_guarded = GUARD in read_sidecar(path)
-    for row in written_rows(path):
-        yield row if is_guarded else list(map(guarded, row))
-
-
-def _plain(path: Path) -> str | None:
-    """The text, if its lines can be copied as they are."""
-    text = path.read_text(encoding="utf-8")
-    return text if GUARD in read_sidecar(path) and '"' not in text else None
-
-
-def _only_gaps(path: Path, name: str) -> bool:
-    rows = _rows(path)
-    place = next(rows).index(guarded(name))
-    return all(row[place].lower() in NO_NUMBER for row in rows)
+def read_problems(path: Path) -> list[Problem]:
+    """Return a table's problems. Its rows are read only if an earlier release wrote it."""
+    sidecar = read_sidecar(path)
+    if not sidecar.problems and sidecar.formats.get(WARNINGS):
+        return read_table(path).problems
+    return sidecar.problems
 
 
 def concatenate(parts: list[Path], path: Path, origin: str) -> None:
-    """Join the participants' tables one by one, so that memory does not grow with the cohort."""
-    own: dict[Path, dict[str, str | None]] = {}
+    """Write one table with the rows of all participants' tables, and the column `data_origin`.
+
+    The parts are copied one by one as text, so that memory does not grow with the cohort.
+    """
+    sidecars = {part: read_sidecar(part) for part in parts}
+    blank = _columns_to_blank(sidecars)
+    formats: Formats = {}
     glossary: dict[str, str] = {}
-    for part in parts:
-        sidecar = read_sidecar(part)
-        own[part] = _formats(sidecar)
-        glossary |= _glossary(sidecar)
-    numeric = {name for kinds in own.values() for name in kinds if kinds[name] == "number"}
-    numeric -= set(sidecar["Keys"])
-    formats: dict[str, str | None] = {}
-    with_gaps = set()
-    for part, kinds in own.items():
-        for name, kind in kinds.items():
-            if kind == "string" and name in numeric and _only_gaps(part, name):
-                kinds[name] = kind = None
-                with_gaps.add(part)
-            known = formats.get(name)
-            formats[name] = "string" if known and kind and known != kind else known or kind
+    for part, sidecar in sidecars.items():
+        glossary |= sidecar.glossary
+        for name, own_format in sidecar.formats.items():
+            formats[name] = _common_format(
+                formats.get(name), None if name in blank[part] else own_format
+            )
+    formats.pop(ORIGIN, None)
+    columns = list(formats)
     formats[ORIGIN] = "string"
-    head = {key: sidecar[key] for key in ("Description", "Keys", "Detail")}
-    head |= _problems_entry([problem for part in parts for problem in read_problems(part)])
-    _write_sidecar(path, head | {"Origin": ORIGIN_NOTES[origin]}, formats, glossary)
-    with whole_text(path) as joined:
-        writer = csv.writer(joined, delimiter="\t", lineterminator="\n")
+    problems = [problem for part in parts for problem in read_problems(part)]
+    joined = replace(sidecars[parts[-1]], formats=formats, glossary=glossary, problems=problems)
+    write_sidecar(joined, path, origin)
+
+    with whole_text(path) as file:
+        writer = csv.writer(file, delimiter="\t", lineterminator="\n")
         writer.writerow(map(guarded, formats))
-        for part, kinds in own.items():
-            rows = _rows(part)
-            header = next(rows)
-            places = [header.index(guarded(n)) if kinds.get(n) else -1 for n in formats][:-1]
-            if [*kinds] == [*formats][:-1] and part not in with_gaps and (text := _plain(part)):
-                joined.write(text.partition("\n")[2].replace("\n", f"\t{origin}\n"))
+        for part, sidecar in sidecars.items():
+            text = part.read_text(encoding="utf-8")
+            has_same_columns = list(sidecar.formats) == columns and not blank[part]
+            if has_same_columns and sidecar.is_guarded and '"' not in text:
+                # No cell is quoted, so every line is a row, and only the origin must be appended.
+                _, _, lines = text.partition("\n")
+                file.write(lines.replace("\n", f"\t{origin}\n"))
             else:
-                pick = itemgetter(*places, -2)
-                writer.writerows(pick([*row, origin, MISSING]) for row in rows)
+                writer.writerows(_rearranged_rows(part, sidecar, columns, blank[part], origin))
 
 
-class Tables(dict[str, Table]):
-    """The tables of a folder, each read when it is first asked for."""
+def _common_format(first: str | None, second: str | None) -> str | None:
+    """Return the format of a column that has these formats in two parts."""
+    if first and second and first != second:
+        return "string"
+    return first or second
 
-    def __init__(self, folder: Path, names: list[str], conditions: list[str]) -> None:
-        super().__init__()
-        self.folder, self.names = folder, names
-        self.conditions = conditions
-        """The order in which the study wants them."""
-        self.labels: dict[str, str] = {}
-        """How figures show levels."""
 
-    def problems(self, name: str) -> list[Problem]:
-        """Return a table's problems, without reading its rows."""
-        return self[name].problems if name in self else read_problems(self.folder / f"{name}.tsv")
+def _columns_to_blank(sidecars: dict[Path, Sidecar]) -> dict[Path, list[str]]:
+    """Return each part's columns that have only words like "None" where others have numbers."""
+    numeric = set()
+    for sidecar in sidecars.values():
+        numeric |= {name for name, kind in sidecar.formats.items() if kind == "number"}
+    blank: dict[Path, list[str]] = {part: [] for part in sidecars}
+    for part, sidecar in sidecars.items():
+        for name, column_format in sidecar.formats.items():
+            if column_format == "string" and name in numeric and name not in sidecar.keys:
+                rows = _guarded_rows(part, sidecar)
+                index = next(rows).index(guarded(name))
+                if all(row[index].lower() in NO_NUMBER for row in rows):
+                    blank[part].append(name)
+    return blank
 
-    def __missing__(self, name: str) -> Table:
-        if name not in self.names:
-            raise NotComputable(f"not run: the dataset has no table {name}")
-        self[name] = read_table(self.folder / f"{name}.tsv")
-        return self[name]
+
+def _guarded_rows(path: Path, sidecar: Sidecar) -> Iterator[list[str]]:
+    """Yield the header and the rows as guarded text, even if they were stored without guards."""
+    for row in written_rows(path):
+        yield row if sidecar.is_guarded else [guarded(cell) for cell in row]
+
+
+def _rearranged_rows(
+    path: Path, sidecar: Sidecar, columns: list[str], blank: list[str], origin: str
+) -> Iterator[tuple[str, ...]]:
+    """Yield a part's rows with these columns and the origin. What the part lacks becomes n/a."""
+    rows = _guarded_rows(path, sidecar)
+    header = next(rows)
+    origin_index, missing_index = len(header), len(header) + 1
+    indices = []
+    for name in columns:
+        has_values = sidecar.formats.get(name) and name not in blank
+        indices.append(header.index(guarded(name)) if has_values else missing_index)
+    pick = itemgetter(*indices, origin_index)
+    for row in rows:
+        yield pick([*row, origin, MISSING])

@@ -1,4 +1,4 @@
-"""Identifiers as plain words, spelt alike in figures, tables and text."""
+"""Turns identifiers into plain words, which are spelt the same in figures, tables and text."""
 
 ACRONYMS = (
     *("aic", "apa", "auc", "ci", "eeg", "erp", "iaf", "itr", "kde", "lda", "mdm", "pca", "rda"),
@@ -11,8 +11,9 @@ SPELLINGS = {
     "w": "W",
 }
 KEY_WORDS = {"roi": "region", "subject": "participant"}
-"""What figures and sentences call these keys. A table's headings stay close to its columns."""
+"""Figures and sentences use these words for keys. A table's headings keep the columns' names."""
 
 
 def words(name: str) -> str:
+    """Return an identifier as words. For example, `shrinkage_lda` gives "shrinkage LDA"."""
     return " ".join(SPELLINGS.get(word, word) for word in name.split("_"))

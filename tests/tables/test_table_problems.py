@@ -4,10 +4,12 @@ import json
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from erpbci.problems import UNCLASSIFIED, Problem
 from erpbci.settings.layout import Layout
 from erpbci.tables.collecting import Results
+from erpbci.tables.levels import matches
 from erpbci.tables.stacking import stack
 from erpbci.tables.storage import concatenate, read_problems, read_table, write_table
 
@@ -67,3 +69,12 @@ def test_problems_survive_joining_and_stacking_also_from_a_table_with_text_alone
     assert [problem.subject for problem in stack({"a": table}).problems] == ["a/01", "a/02"]
     joined.unlink()
     assert read_problems(joined) == table.problems
+
+
+def test_a_range_typed_as_text_gives_a_reason_and_a_problem():
+    results = Results("values")
+    with results.at(subject="01"):
+        matches(pd.DataFrame({"age": [30, 70]}), {"age": ">60"})
+    table = results.table("values", LAYOUT, ["subject"])
+    assert "{above: 5}" in table.frame["reason"].item()
+    assert [(found.code, found.subject) for found in table.problems] == [("range_as_text", "01")]

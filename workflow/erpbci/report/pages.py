@@ -26,7 +26,8 @@ from erpbci.report.templating import render
 from erpbci.settings.quality_tables import QUALITY_TABLES
 from erpbci.studies.across_datasets import member_name
 from erpbci.studies.study import Study
-from erpbci.tables.storage import Table, Tables, read_sidecar
+from erpbci.tables.sidecars import read_sidecar
+from erpbci.tables.storage import Table, Tables
 
 MAX_ROWS = 250
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from erpbci.tables.storage import ORIGIN_NOTES
+from erpbci.tables.sidecars import ORIGIN_NOTES
 
 
 @cache

@@ -85,7 +85,7 @@ class Selected:
         return self._narrowed(key, levels, self.frame[self.frame[key].isin(levels)])
 
     def _narrowed(self, key: str, levels: list[Any], frame: pd.DataFrame) -> "Selected":
-        """Return `frame`, the rows of these levels, with the lost rows and participants of those."""
+        """Return a selection of `frame`, with only these levels' lost rows and participants."""
         lost, subjects = self.lost, self.subjects
         if len(lost):
             lost = lost[lost[key].isin(levels) | lost[key].isna()]
@@ -127,7 +127,7 @@ class Selected:
         return self.frame[column].groupby(self.frame["subject"], sort=False).mean().dropna()
 
     def across(self, key: str, column: str = "value") -> pd.DataFrame:
-        """Return the means of a column, with a row for each participant and a column for each level.
+        """Return a column's means, with a row for each participant and a column for each level.
 
         Paired tests use this, so that values are paired by participant and never by row order.
         """

@@ -130,7 +130,7 @@ def select_values(tables: Tables, settings: Values) -> Selected:
 
 
 def _long_form(frame: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
-    """Return a copy of the rows for each column, with its name in `measure` and itself in `value`."""
+    """Repeat the rows for each column, with its name in `measure` and its numbers in `value`."""
     numbers = frame[columns].apply(pd.to_numeric, errors="coerce").astype(float)
     numbers = numbers.where(np.isfinite(numbers))
     copies = [frame.assign(measure=name, value=values) for name, values in numbers.items()]

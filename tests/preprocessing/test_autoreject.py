@@ -13,6 +13,7 @@ from erpbci.report.background import Background
 from erpbci.report.methods import signal as methods_signal
 from erpbci.settings.epochs import EpochSettings
 from erpbci.settings.quality_tables import preprocessing_tables
+from erpbci.tables.storage import Table
 
 CAP = ["Fz", "C3", "C4", "Pz", "O1", "O2"]
 PLAIN = {"window_ms": (-200, 600), "baseline_ms": (-200, 0)}
@@ -69,7 +70,9 @@ def test_it_equals_the_library_which_gets_no_labels(tmp_path):
     assert losses.groupby("cause")["n_lost"].sum().to_dict() == {"autoreject": log.bad_epochs.sum()}
     rates = pd.DataFrame({"rate_hz": [50.0]})
     each = EpochSettings(**CLEANED)
-    text = " ".join(methods_signal.epochs("the epochs", each, Background(), rates, counts, None))
+    text = " ".join(
+        methods_signal.epochs("e", "the epochs", each, Background(), Table(rates, []), counts, None)
+    )
     assert "without their labels" in text
     assert f"{100 * repaired.any(axis=1).sum() / 40:.1f} %" in text
 

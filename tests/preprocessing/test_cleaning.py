@@ -21,7 +21,7 @@ from erpbci.report.methods import signal as methods_signal
 from erpbci.settings.dataset import Dataset
 from erpbci.settings.epochs import EpochSettings, Filter
 from erpbci.settings.quality_tables import ICA_TABLES, INTERPOLATION_TABLES
-from erpbci.tables.storage import Tables
+from erpbci.tables.storage import Table, Tables
 
 CAP = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2".split()  # noqa: SIM905
 PLAIN = {"window_ms": (-200, 800), "baseline_ms": (-200, 0)}
@@ -153,7 +153,11 @@ def test_fir_has_limits():
 def test_the_methods_name_the_filter_and_the_interpolation():
     each = EpochSettings(**MENDED, reference="average", filter={"method": "fir", "lowpass_hz": 30})
     rates = pd.DataFrame({"rate_hz": [250.0]})
-    text = " ".join(methods_signal.epochs("the epochs", each, Background(), rates, rates[:0], None))
+    text = " ".join(
+        methods_signal.epochs(
+            "e", "the epochs", each, Background(), Table(rates, []), rates[:0], None
+        )
+    )
     assert "at 30 Hz (zero-phase FIR" in text
     assert "Butterworth" not in text
     assert "spherical splines in each recording, before re-referencing" in text

@@ -7,6 +7,7 @@ import pytest
 
 from erpbci.preprocessing import filtering
 from erpbci.preprocessing.cleaning import ocular
+from erpbci.problems import Problem, as_problem
 from erpbci.recordings.channels import quality
 from erpbci.report.background import Background
 from erpbci.report.methods.text import describe_methods
@@ -28,7 +29,7 @@ T_TEST = {"kind": "t_test", "table": "classification", "value": "auc"}
 PACKAGES = ("mne", "scikit-learn", "pyriemann", "pywavelets", "mixedlm", "pingouin", "moabb")
 
 
-def methods(recordings=({},), cut=(), results=(), background=(), **keys):
+def methods(recordings=({},), cut=(), results=(), background=(), problems=(), **keys):
     """`results` are the rows of some tables; any other has a p."""
     epochs = {"cut": {"window_ms": [0, 800], **dict(cut)}}
     study = Study.model_validate({"dataset": "lab", "epochs": epochs, **keys})
@@ -40,6 +41,7 @@ def methods(recordings=({},), cut=(), results=(), background=(), **keys):
     }
     tables = Tables(None, study.table_names(), [])
     tables.update({n: Table(pd.DataFrame(rows.get(n, [{"p": 0.5}])), []) for n in tables.names})
+    tables["recordings"].problems.extend(problems)
     known = Background(versions=dict.fromkeys(PACKAGES, "1"), **dict(background))
     return " ".join(describe_methods(study, tables, known, "recorded", []).values())
 
@@ -99,11 +101,25 @@ def test_t_tests_stand_once_and_a_correction_is_claimed_only_where_it_was_made()
     ],
 )
 def test_eye_correction_is_claimed_only_where_it_was_made(failed, words):
-    recordings = [{"warnings": "no ocular correction: none"}] * failed + [{}] * (2 - failed)
-    text = methods(recordings, cut={"ocular": {"method": "ica", "channels": ["Fp1"]}})
+    recordings = [{"recording": "first"}, {"recording": "second"}]
+    problems = [
+        Problem(ocular.NOT_CORRECTED, "Any words.", setting="epochs.cut.ocular", **recording)
+        for recording in recordings[:failed]
+    ]
+    of_other_epochs = Problem(
+        ocular.NOT_CORRECTED, "", setting="epochs.b.ocular", recording="first"
+    )
+    cut = {"ocular": {"method": "ica", "channels": ["Fp1"]}}
+    text = methods(recordings, cut=cut, problems=[*problems, of_other_epochs])
     assert words in text
     assert "with Fp1 at |r| > 0.7" in text
     assert "analysed without Fp1" in text
+
+
+def test_eye_correction_is_not_claimed_for_all_if_an_earlier_release_left_only_text():
+    text = methods(cut={"ocular": {"method": "ica"}}, problems=[as_problem("Some old warning.")])
+    assert "corrected in each recording" not in text
+    assert "The recordings' warnings name any from which nothing could be removed." in text
 
 
 def test_the_numbers_in_the_text_are_those_of_the_code():
@@ -111,7 +127,7 @@ def test_the_numbers_in_the_text_are_those_of_the_code():
     text = methods(cut=cut, background={"line_frequency": 50})
     assert f"(Q = {filtering.NOTCH_QUALITY})" in text
     assert f"up to {ocular.MAX_COMPONENTS} components" in text
-    assert ("over a fifth" in text) == (quality.BAD_CHANNEL_SHARE == 1 / 5)
+    assert f"over {100 * quality.BAD_CHANNEL_SHARE:g} % of the time" in text
 
 
 def test_the_reference_is_no_bad_channel_and_interpolated_ones_are_not_left_out():
@@ -137,7 +153,7 @@ def test_one_participant_in_two_sessions(sessions, way):
     text = methods(recordings, background=known, classifiers=CLASSIFIERS, sessions=sessions)
     for words in (
         "1 participant (age 31).",
-        f"The participant gave 2 recordings in 2 sessions, which were {way}, with 60 targets",
+        f"The participant had 2 recordings in 2 sessions, which were {way}, with 60 targets",
         "7 in all, were not labelled",
         "moved 18 ms later",
         "at the rate of each participant's first recording",
@@ -191,7 +207,8 @@ def test_only_the_packages_in_use_are_named():
 def test_autoreject_is_described_with_what_it_did():
     counts = [{"epochs": "cut", "n_stimuli": 200, "n_kept": 190, "n_repaired": 50}]
     text = methods(cut={"autoreject": True}, results={"epoch_counts": counts})
-    assert "25.0 % of the stimuli gave a repaired epoch, and 5.0 % a flagged one or none." in text
+    assert "It repaired 25.0 % of the epochs." in text
+    assert "5.0 % of the epochs were flagged as artefacts or could not be extracted." in text
     assert "No artefact rule" not in text
 
 

@@ -53,7 +53,7 @@ def test_mann_whitney_warns_of_places_and_keeps_its_p(places, responds, effect, 
     is_target = trials["trial_type"] == "target"
     x = rng.normal(size=len(trials)) + trials["place"].isin(responds) + effect * is_target
     row = run(trials.assign(subject="a", x=x), kind="mann_whitney", table="t", value="x").iloc[0]
-    assert (None if pd.isna(row["warnings"]) else row["warnings"]) == warning
+    assert (None if pd.isna(row["warnings"]) else row["warnings"]) == (warning and str(warning))
     plain = stats.mannwhitneyu(x[is_target], x[~is_target], use_continuity=False)
     assert row["p"] == pytest.approx(plain.pvalue)
 
@@ -76,7 +76,7 @@ def test_an_erp_effect_that_the_start_of_a_train_makes_is_warned_of(start_uv, ef
     components = {"P": {"window_ms": [40, 140], "polarity": "positive"}}
     row = measure(cell, kind="erp", epochs="e", components=components)[""].iloc[0]
     assert abs(row["window_effect_uv"]) > 0.4
-    assert (row["warnings"] == BY_PLACE) == warns
+    assert (row["warnings"] == str(BY_PLACE)) == warns
 
 
 def test_unequal_slopes_against_two_least_squares_fits():

@@ -1,1 +1,1 @@
-"""Measures of one participant in one condition. Each is `function(cell, settings, results)`."""
+"""The numerical work of the measures. Their settings and tables are in `kinds/measures`."""

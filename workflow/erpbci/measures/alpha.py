@@ -1,4 +1,4 @@
-"""Event-related alpha activity, by Morlet wavelets."""
+"""Event-related alpha activity, measured with Morlet wavelets."""
 
 from functools import lru_cache
 
@@ -12,7 +12,7 @@ from erpbci.preprocessing.epoch_set import within
 
 @lru_cache
 def _mother_wavelet(cycles: float) -> tuple[NDArray, NDArray]:
-    """At 1 Hz; its Gaussian has an SD of cycles / 2π periods."""
+    """Return the values and times of a 1 Hz Morlet wavelet, whose SD is cycles / 2π periods."""
     wavelet = pywt.ContinuousWavelet(f"cmor{2 * (cycles / (2 * np.pi)) ** 2:.8f}-1.0")
     wavelet.lower_bound, wavelet.upper_bound = -cycles, cycles
     return wavelet.wavefun(level=14)
@@ -21,9 +21,10 @@ def _mother_wavelet(cycles: float) -> tuple[NDArray, NDArray]:
 def morlet_amplitude(
     signal_uv: NDArray, rate_hz: float, frequency_hz: float, cycles: float, step: int = 1
 ) -> NDArray:
-    """Magnitude of the convolution with a unit-energy wavelet, at every step-th sample.
+    """Return the amplitude at one frequency over time, at every `step`-th sample of the last axis.
 
-    The wavelet is centred on each sample; `pywt.cwt` would shift it by half of one.
+    It is the magnitude of the convolution with a wavelet of unit energy. The wavelet is centred on
+    each sample, whereas `pywt.cwt` would shift it by half a sample.
     """
     values, periods = _mother_wavelet(cycles)
     n_times = signal_uv.shape[-1]
@@ -39,7 +40,7 @@ def morlet_amplitude(
 
 
 def z_scores(amplitude: NDArray, times_ms: NDArray, baseline_ms: tuple[float, float]) -> NDArray:
-    """Each epoch in SDs from the mean of its own baseline."""
+    """Return each epoch as z-scores, by the mean and the SD of its own baseline."""
     baseline = amplitude[..., within(times_ms, baseline_ms)]
     spread = baseline.std(axis=-1, ddof=1, keepdims=True)
     if not (spread > 0).all():

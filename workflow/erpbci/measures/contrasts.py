@@ -1,4 +1,4 @@
-"""The epochs of two classes of stimuli, side by side."""
+"""The epochs of the two classes of stimuli that a contrast compares."""
 
 from dataclasses import replace
 from typing import Any
@@ -13,35 +13,39 @@ from erpbci.preprocessing.storage.derivatives import NAMED_SUFFIX
 from erpbci.recordings.recording import CLASSES, NAMED_CLASS
 
 
-def contrasted(
+def contrast_epochs(
     cell: Cell, epochs: str, reject: bool, classes: tuple[str, str]
 ) -> tuple[EpochSet, dict[str, Any]]:
-    """The epochs of both, where `is_target` marks the first; and the columns that count them."""
-    shown = [_stimuli(cell, name) for name in classes]
-    if (shown[0] & shown[1]).any():
+    """Return the epochs of both classes, and the table columns that count them.
+
+    In the returned epochs, `is_target` marks the first class.
+    """
+    masks = [_stimulus_mask(cell, name) for name in classes]
+    if (masks[0] & masks[1]).any():
         raise NotComputable(f"some stimuli are both {' and '.join(classes)}")
     parts = []
     counts: dict[str, Any] = {}
-    for side, name, rows in zip(("first", "second"), classes, shown, strict=True):
-        every = cell.epochs(epochs if name in CLASSES else epochs + NAMED_SUFFIX, reject)
-        if "flash" in cell.events and "flash" not in every.trials:
+    for side, name, rows in zip(("first", "second"), classes, masks, strict=True):
+        saved = cell.epochs(epochs if name in CLASSES else epochs + NAMED_SUFFIX, reject)
+        if "flash" in cell.events and "flash" not in saved.trials:
             raise NotComputable("contrasts need single epochs: turn `pair_rows_and_columns` off")
-        parts.append(every.subset((every.trials["trial_type"] == name).to_numpy()))
+        parts.append(saved.subset((saved.trials["trial_type"] == name).to_numpy()))
         if not (kept := len(parts[-1].trials)):
             raise NotComputable(f"no {name} epoch is left")
         counts |= {f"n_{side}": kept, f"{side}_loss": 1 - kept / rows.sum()}
-    trials = pd.concat([each.trials for each in parts], ignore_index=True)
+    trials = pd.concat([part.trials for part in parts], ignore_index=True)
     trials["is_target"] = trials["trial_type"] == classes[0]
-    data_uv = np.concatenate([each.data_uv for each in parts])
+    data_uv = np.concatenate([part.data_uv for part in parts])
     return replace(parts[0], data_uv=data_uv, trials=trials), counts
 
 
-def _stimuli(cell: Cell, name: str) -> pd.Series:
+def _stimulus_mask(cell: Cell, name: str) -> pd.Series:
+    """Return which of the cell's events belong to a class. Raise NotComputable if none does."""
     named = cell.events.reindex(columns=[NAMED_CLASS])[NAMED_CLASS]
     rows = (cell.events["trial_type"] if name in CLASSES else named) == name
     if not rows.any():
-        there = ", ".join([*cell.stimuli["trial_type"].unique(), *named.dropna().unique()])
+        present = ", ".join([*cell.stimuli["trial_type"].unique(), *named.dropna().unique()])
         raise NotComputable(
-            f"no stimulus is of the class {name} (here: {there or 'none'}): see `events.classes`"
+            f"no stimulus is of the class {name} (here: {present or 'none'}): see `events.classes`"
         )
     return rows

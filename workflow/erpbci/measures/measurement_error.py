@@ -1,9 +1,10 @@
-"""How far an average would differ if the recording were repeated (Luck et al., 2021).
+"""The standardised measurement error (SME) of an average (Luck et al., 2021).
 
-Epochs that overlap in time, or that share a flash, share their noise. So residuals are summed
-over blocks of such epochs before they are squared: a cluster-robust variance, scaled to be
-unbiased for independent epochs, with Bell and McCaffrey's degrees of freedom. Where no epochs
-overlap, it is the usual SD / √n.
+The SME says how much an average would differ if the recording were repeated. Epochs that overlap in
+time, or that share a flash, also share their noise. So the residuals are summed over blocks of such
+epochs before they are squared. This is a cluster-robust variance. It is scaled to be unbiased for
+independent epochs, and has Bell and McCaffrey's degrees of freedom. If no epochs overlap, the SME
+is the usual SD / √n.
 """
 
 from dataclasses import dataclass
@@ -14,34 +15,37 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 BLOCK_EPOCHS = (3, 10)
-"""Least and greatest distance between blocks in an unbroken train, in lengths of an epoch."""
+"""The least and the greatest distance between blocks in a long train, in epoch lengths."""
 ENOUGH_BLOCKS = 40
 MANY_TRAINS = 24
 LEAST_LEFT = 0.25
-"""A class that lies almost wholly in one block leaves no residuals to judge by."""
+"""A class must keep this fraction of its degrees of freedom. If it lies almost wholly in one block,
+its residuals say nothing about its error."""
 DRAWS = 200
+"""The number of simulated repeats of the recording."""
 TOO_FEW = "too few separate epochs of a class for a measurement error"
 
 
 @dataclass(frozen=True)
 class Noise:
-    """Of the averages `target`, `nontarget` and `effect`."""
+    """The noise in the three averages `target`, `nontarget` and `effect`."""
 
     shares: dict[str, NDArray]
-    """(blocks, times): what each block adds to the average's error."""
+    """What each block adds to the error of each average, with the shape (blocks, times)."""
     signs: NDArray
-    """(draws, blocks): summed with these, the shares give errors that repeats might have."""
+    """Random signs of shape (draws, blocks). `signs @ shares` simulates the errors of repeats."""
     df: float
-    """Degrees of freedom of the effect's error; 0 if there is no estimate."""
+    """The degrees of freedom of the effect's error, or 0 if it cannot be estimated."""
 
     def sme(self, average: str, samples: slice | NDArray[np.bool_]) -> float:
-        """The standardised measurement error of the mean over some samples."""
+        """Return the SME in µV of an average's mean over these samples."""
         return float(np.linalg.norm(self.shares[average][:, samples].mean(axis=1)))
 
     def repeats(self, average: str, wave_uv: NDArray, window: NDArray[np.bool_]) -> NDArray:
-        """(draws, times): that average in repeats of the recording.
+        """Return an average as it might be in repeats of the recording, as (draws, times).
 
-        The wave holds noise already, so it is first flattened by as much as noise accounts for.
+        `wave_uv` holds noise already. So it is first shrunk by the share of its variance in the
+        window that noise explains.
         """
         shares = self.shares[average]
         spread, by_noise = wave_uv[window].var(), shares[:, window].var(axis=1).sum()
@@ -49,13 +53,15 @@ class Noise:
         return real * wave_uv + self.signs @ shares
 
 
-def _blocks(trials: pd.DataFrame) -> sparse.csr_array:
-    """(blocks, epochs), with squares that sum to 1 for each epoch.
+def _block_weights(trials: pd.DataFrame) -> sparse.csr_array:
+    """Return each epoch's weight in each block, as (blocks, epochs). Its squares sum to 1.
 
-    A train of overlapping epochs is one block. A long one is covered by half-overlapping sine
-    windows, since a sharp cut would part epochs that share their noise. Slow noise also joins
-    one short train to the next, so if there are many, such windows are laid over whole trains.
+    A train of overlapping epochs is one block. A long train is covered by half-overlapping sine
+    windows, because a sharp cut would separate epochs that share their noise. Slow noise also joins
+    one short train to the next. So if there are many short trains, the windows are laid over whole
+    trains.
     """
+    # Lay the recordings end to end in time, and find the trains.
     recording = pd.factorize(trials["recording"])[0]
     start_s, end_s = trials["start_s"].to_numpy(float), trials["end_s"].to_numpy(float)
     shift_s = recording * (end_s.max() - start_s.min() + 1)
@@ -67,12 +73,16 @@ def _blocks(trials: pd.DataFrame) -> sparse.csr_array:
     train = is_first.cumsum() - 1
     elapsed_s = start_s - start_s[is_first][train]
     length_s = np.maximum.reduceat(elapsed_s, np.flatnonzero(is_first))
+
+    # A hop is the distance between two windows. A train that is a single block has no hops.
     hop_s = np.clip(length_s.sum() / ENOUGH_BLOCKS, *(n * epoch_s for n in BLOCK_EPOCHS))
     hops = np.round(length_s / hop_s).astype(int)
     hops[hops < 2] = 0
     position = elapsed_s / np.maximum(length_s, 1e-9)[train] * hops[train]
     if not hops.any() and MANY_TRAINS <= len(hops) < len(train) / 2:
         position, hops, train = train / 2, np.array([len(hops) // 2]), np.zeros_like(train)
+
+    # Each epoch is shared between the window before it and the window after it.
     before = np.minimum(position.astype(int), np.maximum(hops[train] - 1, 0))
     angle = (position - before) * np.pi / 2
     block = (np.cumsum(hops + 1) - hops - 1)[train] + before
@@ -81,10 +91,10 @@ def _blocks(trials: pd.DataFrame) -> sparse.csr_array:
 
 
 class Blocks:
-    """The blocks of some trials, among which are both classes."""
+    """Blocks of epochs that share their noise. The trials must include both classes."""
 
     def __init__(self, trials: pd.DataFrame) -> None:
-        self.members, is_target = _blocks(trials), trials["is_target"].to_numpy(bool)
+        self.members, is_target = _block_weights(trials), trials["is_target"].to_numpy(bool)
         self.rows = {"target": is_target, "nontarget": ~is_target}
         self.weights = np.zeros(len(trials))
         totals, enough = [], True
@@ -95,7 +105,8 @@ class Blocks:
             enough &= left > LEAST_LEFT * n
             self.weights[rows] = weight = 1 / np.sqrt(n * max(left, LEAST_LEFT * n))
             totals.append(size * weight / np.sqrt(n))
-        # Satterthwaite's rule for the blocks' covariance, overlap - means @ means.T, left unformed.
+        # Satterthwaite's rule needs the trace and the sum of squares of the blocks' covariance,
+        # `overlap - means @ means.T`. They are computed without forming that large matrix.
         overlap = (self.members * self.weights**2) @ self.members.T
         means = np.column_stack(totals)
         trace = overlap.diagonal().sum() - (means**2).sum()
@@ -104,11 +115,10 @@ class Blocks:
         self.signs = np.random.default_rng(0).choice([-1.0, 1.0], (DRAWS, len(means)))
 
     def noise(self, signal_uv: NDArray) -> Noise:
-        """From (epochs, times)."""
-        shares = {
-            name: self.members @ ((signal_uv - signal_uv[rows].mean(axis=0)) * weights[:, None])
-            for name, rows in self.rows.items()
-            for weights in [self.weights * rows]
-        }
+        """Return the noise in the averages of a signal with the shape (epochs, times)."""
+        shares = {}
+        for name, rows in self.rows.items():
+            residuals_uv = signal_uv - signal_uv[rows].mean(axis=0)
+            shares[name] = self.members @ (residuals_uv * (self.weights * rows)[:, None])
         shares["effect"] = shares["target"] - shares["nontarget"]
         return Noise(shares, self.signs, self.df)

@@ -9,6 +9,7 @@ from erpbci.preprocessing.epoch_set import within
 
 
 def _local_peaks(wave: NDArray, inside: NDArray[np.bool_]) -> NDArray[np.int_]:
+    """Return the indices of the wave's local maxima that lie inside the mask."""
     peaks = find_peaks(wave)[0]
     return peaks[inside[peaks]]
 
@@ -16,7 +17,10 @@ def _local_peaks(wave: NDArray, inside: NDArray[np.bool_]) -> NDArray[np.int_]:
 def find_peak(
     wave: NDArray, times_ms: NDArray, window_ms: tuple[float, float], edge_weight: float = 1
 ) -> tuple[int, bool]:
-    """The highest local maximum in a window, and whether there was one; else the highest sample."""
+    """Return the index of the highest local maximum in a window, and whether there was one.
+
+    If the window has no local maximum, the index is that of its highest sample.
+    """
     peaks, are_local = peak_of_each(wave[None], times_ms, window_ms, edge_weight)
     return int(peaks[0]), bool(are_local[0])
 
@@ -24,16 +28,18 @@ def find_peak(
 def peak_of_each(
     waves: NDArray, times_ms: NDArray, window_ms: tuple[float, float], edge_weight: float
 ) -> tuple[NDArray[np.int_], NDArray[np.bool_]]:
-    """`find_peak` for every row.
+    """Apply `find_peak` to each row of (waves, times), and return the results as two arrays.
 
-    Heights are taken from the window's lowest sample, so that weighting favours the centre
-    even where the whole wave is below zero.
+    Heights are weighted from 1 at the window's centre down to `edge_weight` at its edges. They are
+    measured from the window's lowest sample, so that the weights favour the centre even if the
+    whole wave is below zero.
     """
     inside = within(times_ms, window_ms)
-    wall = np.full((len(waves), 1), np.inf)
-    walled = np.hstack([wall, waves, wall])
-    local = np.zeros(walled.shape, bool)
-    local.flat[find_peaks(walled.ravel())[0]] = True
+    # With infinite padding between the rows, one call to SciPy finds the peaks of them all.
+    padding = np.full((len(waves), 1), np.inf)
+    padded = np.hstack([padding, waves, padding])
+    local = np.zeros(padded.shape, bool)
+    local.flat[find_peaks(padded.ravel())[0]] = True
     local = local[:, 1:-1][:, inside]
     heights = waves[:, inside] - waves[:, inside].min(axis=1, keepdims=True)
     from_centre = (2 * times_ms[inside] - sum(window_ms)) / (window_ms[1] - window_ms[0])
@@ -50,7 +56,11 @@ def fractional_onset(
     fraction: float,
     tolerance_uv: float,
 ) -> tuple[int, int]:
-    """The onset, and the local peak nearest the window's middle from which it is walked back."""
+    """Return the indices of a wave's onset and of its peak.
+
+    The peak is the local maximum nearest the window's middle. The onset is the last sample before
+    it that is at most `fraction` of its height, plus `tolerance_uv`.
+    """
     peaks = _local_peaks(wave_uv, within(times_ms, window_ms))
     if not len(peaks):
         raise NotComputable("the difference wave has no peak in the window")

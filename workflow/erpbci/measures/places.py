@@ -1,25 +1,36 @@
-"""Whether a difference between the classes may come from their places in a train of stimuli."""
+"""A check for class differences that come from the stimuli's places in a train."""
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import stdtrit
 
+from erpbci.problems import Problem
+
 FEWEST_TRAINS = 6
 LEVEL = 0.001
-"""Low, since a study asks for every participant, condition and region."""
-BY_PLACE = (
-    "non-targets respond by their place in a train, and targets avoid some places, so the classes "
-    "can differ without any response to targets. Compare only places that can hold a target"
+"""The significance level is low, since the check runs for every participant, condition and
+region."""
+BY_PLACE = Problem(
+    "response_depends_on_place",
+    "The response to non-targets depends on their place in a train of stimuli, and targets avoid "
+    "some places. So the classes can differ without any response to targets.",
+    "Compare only places that can hold a target.",
+    "serious",
 )
-FIXED_PLACE = (
-    "targets stand at places in a train that hold no non-target, so a response to targets cannot "
-    "be told from one to the place"
+FIXED_PLACE = Problem(
+    "targets_at_fixed_place",
+    "Targets stand at places in a train of stimuli that never hold a non-target. So a response to "
+    "targets cannot be told from a response to the place.",
+    severity="serious",
 )
 
 
 def trains_and_places(trials: pd.DataFrame) -> tuple[NDArray, NDArray]:
-    """Trains end at pauses and with recordings. A rejected trial leaves its place empty."""
+    """Return each trial's train and its place in that train, both counted from 0.
+
+    A train ends at a pause or at the end of a recording. A rejected trial leaves its place empty.
+    """
     number, onset = (trials[name].to_numpy(float) for name in ("trial", "onset"))
     follows = (np.diff(pd.factorize(trials["recording"])[0]) == 0) & (np.diff(number) > 0)
     steps, seconds = np.diff(number), np.diff(onset)
@@ -30,10 +41,12 @@ def trains_and_places(trials: pd.DataFrame) -> tuple[NDArray, NDArray]:
     return train, (number - number[starts][train]).astype(int)
 
 
-def place_warning(trials: pd.DataFrame, values: NDArray) -> str | None:
-    """From the non-targets alone: what z would Mann–Whitney's test give by the places?
+def place_warning(trials: pd.DataFrame, values: NDArray) -> Problem | None:
+    """Return a warning if the places alone could make the classes' `values` differ, or None.
 
-    It warns if that z is sure, judged over trains, and a fair part of the z that the classes give.
+    The non-targets show how far the places alone would shift the ranks in a Mann–Whitney test. The
+    warning is given if that shift is significant across trains, and is over a third of the observed
+    difference and over half of its standard error.
     """
     needed = ["recording", "trial", "onset", "trial_type"]
     if not set(needed) <= set(trials) or trials[needed].isna().any(axis=None):
@@ -50,12 +63,17 @@ def place_warning(trials: pd.DataFrame, values: NDArray) -> str | None:
     if targets[(others == 0) & (targets >= FEWEST_TRAINS)].sum() > targets.sum() / 2:
         return FIXED_PLACE
 
-    # Each non-target's share in the mean rank at the targets' places, less the mean at its own.
-    ranks, own = pd.Series(values).rank().to_numpy() / len(values), ~is_target
-    weights = (targets / targets.sum() / np.maximum(others, 1) - 1 / others.sum())[place[own]]
-    shares = np.bincount(train[own], weights * (ranks[own] - ranks[own].mean()))
+    # The shift is the non-targets' mean rank at the targets' places, minus their overall mean rank.
+    # Each train has a share in it.
+    ranks, is_nontarget = pd.Series(values).rank().to_numpy() / len(values), ~is_target
+    weights = (targets / targets.sum() / np.maximum(others, 1) - 1 / others.sum())[
+        place[is_nontarget]
+    ]
+    shares = np.bincount(
+        train[is_nontarget], weights * (ranks[is_nontarget] - ranks[is_nontarget].mean())
+    )
     error = shares.std(ddof=1) * np.sqrt(len(shares)) if len(shares) > 1 else np.inf
-    shift, found = abs(shares.sum()), abs(ranks[is_target].mean() - ranks[own].mean())
+    shift, observed = abs(shares.sum()), abs(ranks[is_target].mean() - ranks[is_nontarget].mean())
     by_chance = np.sqrt((1 / targets.sum() + 1 / others.sum()) / 12)
-    is_sure = shift > -stdtrit(len(shares) - 1, LEVEL / 2) * error
-    return BY_PLACE if is_sure and shift > max(by_chance / 2, found / 3) else None
+    is_significant = shift > -stdtrit(len(shares) - 1, LEVEL / 2) * error
+    return BY_PLACE if is_significant and shift > max(by_chance / 2, observed / 3) else None

@@ -1,4 +1,4 @@
-"""What the measures of epochs have in common."""
+"""The signal of a region of interest, and the table columns that several measures share."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -13,17 +13,18 @@ from erpbci.preprocessing.epoch_set import EpochSet
 
 
 def regions(cell: Cell, settings: EpochMeasure) -> list[str]:
-    """The regions to measure, without optional ones that this participant lacks."""
+    """Return the names of the regions to measure, without optional ones that the cell lacks."""
     return [roi for roi in settings.rois or cell.rois if roi in cell.rois]
 
 
 def region_signal(cell: Cell, settings: EpochMeasure, roi: str) -> tuple[EpochSet, NDArray]:
-    """The measure's epochs, and their mean signal over a region as (epochs, times)."""
+    """Return the measure's epochs, and their mean over a region in µV as (epochs, times)."""
     epochs = cell.epochs(settings.epochs, settings.reject)
     return epochs, epochs.region(cell.rois[roi])
 
 
 def trial_groups(cell: Cell, settings: GroupedMeasure) -> Iterator[tuple[dict[str, Any], EpochSet]]:
+    """Yield the values of the `by` columns for each group of trials, and the group's epochs."""
     epochs = cell.epochs(settings.epochs, settings.reject)
     if not settings.by:
         yield {}, epochs
@@ -35,13 +36,16 @@ def trial_groups(cell: Cell, settings: GroupedMeasure) -> Iterator[tuple[dict[st
 
 
 def measured_on(epochs: EpochSet, region: list[str] | str) -> dict[str, Any]:
-    """The columns channels and warnings."""
+    """Return the columns `channels` and `warnings`, which say what a region was measured on."""
     channels, problems = region_channels(region, epochs.channels, epochs.left_out)
     return {"channels": ", ".join(channels), "warnings": problems}
 
 
 def class_means(epochs: EpochSet, values: NDArray, unit: str) -> dict[str, Any]:
-    """The columns target, nontarget and effect, from values with a row per epoch."""
+    """Return the columns `target_<unit>`, `nontarget_<unit>` and `effect_<unit>`.
+
+    `values` has one row for each epoch. The effect is the targets' mean minus the non-targets'.
+    """
     target, nontarget = (rows.mean(axis=0, dtype=float) for rows in epochs.by_class(values))
     return {
         f"target_{unit}": target,
@@ -51,6 +55,7 @@ def class_means(epochs: EpochSet, values: NDArray, unit: str) -> dict[str, Any]:
 
 
 def class_counts(cell: Cell, epochs: EpochSet) -> dict[str, float]:
+    """Return the columns `n_target`, `n_nontarget` and `target_loss`."""
     targets = cell.once("targets", lambda: cell.events[cell.events["trial_type"] == "target"])
     n_target = int(epochs.is_target.sum())
     # A row-by-column pair stands for two flashes.

@@ -1,4 +1,4 @@
-"""Amplitude spectra: the individual alpha frequency and the steady-state response."""
+"""Amplitude spectra, from which the individual alpha frequency is found."""
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,11 @@ from scipy.signal.windows import tukey
 def amplitude_spectrum(
     signal_uv: NDArray, rate_hz: float, taper: float, resolution_hz: float = 0.1
 ) -> tuple[NDArray, NDArray]:
-    """Frequencies, and the mean over epochs of the amplitude: a sine of 1 µV reads 1."""
+    """Return the frequencies in Hz, and the amplitude in µV averaged over (epochs, times).
+
+    A sine of 1 µV gives 1. `taper` is the fraction of the epoch that a Tukey window tapers. The
+    epochs are padded with zeros until the step is about `resolution_hz`.
+    """
     window = tukey(signal_uv.shape[-1], taper, sym=False)
     length = max(round(rate_hz / resolution_hz), len(window))
     centred = signal_uv - signal_uv.mean(axis=-1, keepdims=True)
@@ -18,10 +22,12 @@ def amplitude_spectrum(
 
 
 def without_evoked(signal_uv: NDArray, trials: pd.DataFrame, stimuli: pd.DataFrame) -> NDArray:
-    """Each epoch less the average of those that hold as many stimuli before and after their own.
+    """Return (epochs, times) without the evoked response.
 
-    That removes the steady-state lines, which keep their phase to the stimuli, and leaves alpha
-    even where it lies right on a harmonic. One average of all would miss the trains' ends.
+    Epochs are grouped by how many stimuli they hold before and after their own, and each group's
+    average is subtracted. That removes the steady-state lines, whose phase is locked to the
+    stimuli. It leaves alpha, even if alpha lies on a harmonic. One average of all epochs would fit
+    badly at the start and the end of a train of stimuli.
     """
     neighbours = np.zeros((len(trials), 2), int)
     for recording, rows in trials.groupby("recording").indices.items():

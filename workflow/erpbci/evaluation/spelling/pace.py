@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from erpbci.evaluation.spelling.selections import SELECTION
-from erpbci.measures.behaviour import intervals_s
+from erpbci.measures.intervals import intervals_s
 
 
 def repetition_s(stimuli: pd.DataFrame) -> float:

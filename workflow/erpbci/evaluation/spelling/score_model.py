@@ -9,7 +9,7 @@ from scipy import linalg
 
 from erpbci.evaluation.scoring import Scores
 from erpbci.evaluation.spelling.selections import Match, Selection
-from erpbci.measures.behaviour import intervals_s
+from erpbci.measures.intervals import intervals_s
 
 NEIGHBOURS, NOISE_LAGS = 5, 10
 FEWEST_TARGETS = 40

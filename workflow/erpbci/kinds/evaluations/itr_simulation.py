@@ -74,7 +74,7 @@ class ItrSimulation(OfClassifiers):
         )
 
     def run(self, cv: CrossValidation, results: Results) -> None:
-        from erpbci.measures.behaviour import intervals_s
+        from erpbci.measures.intervals import intervals_s
 
         for name in cv.chosen(self):
             for validation in cv.validations(name):

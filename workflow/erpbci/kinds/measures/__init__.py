@@ -1,1 +1,1 @@
-"""Measures of one participant and condition."""
+"""The kinds of measure. Each measures one participant in one condition."""

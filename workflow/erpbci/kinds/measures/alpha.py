@@ -27,21 +27,21 @@ SCALOGRAM_RATE_HZ = 50
 
 
 class Alpha(EpochMeasure):
-    """Wavelet amplitude at the individual alpha frequency, z-scored by each epoch's baseline."""
+    """Measures wavelet amplitude at the alpha frequency, z-scored by each epoch's baseline."""
 
     kind: Literal["alpha"]
     iaf: Name = "iaf"
     """The `iaf` measure that gives the frequency."""
     cycles: float = Field(default=5, ge=1, le=100)
-    """The Morlet parameter c."""
+    """The number of cycles of the Morlet wavelet, which is its parameter c."""
     layers_hz: Span = (4, 16)
-    """Lowest and highest wavelet layer."""
+    """The lowest and the highest wavelet frequency. Each frequency is called a layer."""
     n_layers: int = Field(default=48, ge=2, le=500)
-    """Number of layers; the one nearest the IAF is measured."""
+    """The number of layers. The one nearest the IAF is measured."""
     spacing: Literal["log", "linear"] = "log"
-    """Spacing of the layers."""
+    """Whether the layers are spaced logarithmically or linearly."""
     baseline_ms: Span = (-600, -100)
-    """Gives each epoch's mean and SD."""
+    """The window that gives each epoch's mean and SD for the z-scores."""
     response_ms: Span = (300, 800)
     """Z-scores are averaged over this window."""
     windows_from: Name | None = None
@@ -101,7 +101,9 @@ class Alpha(EpochMeasure):
     def references(self, study: StudyParts) -> Iterator[Reference]:
         yield from super().references(study)
         yield Reference("iaf", self.iaf, study.measures_of_kind("iaf"), "measure of kind iaf")
-        tuned = [name for name, each in study.classifiers.items() if each.tunes_windows()]
+        tuned = [
+            name for name, classifier in study.classifiers.items() if classifier.tunes_windows()
+        ]
         yield Reference("windows_from", self.windows_from, tuned, "tuned classifier")
 
     def measures_needed(self) -> list[str]:
@@ -140,7 +142,6 @@ class Alpha(EpochMeasure):
     def run(self, cell: Cell, results: Results) -> None:
         import numpy as np
 
-        from erpbci.measures.alpha import morlet_amplitude, z_scores
         from erpbci.measures.regions import (
             class_counts,
             class_means,
@@ -150,22 +151,15 @@ class Alpha(EpochMeasure):
         )
         from erpbci.preprocessing.epoch_set import within
 
-        layers, mapped = _layers_hz(self), False
-
-        def activity(
-            epochs: EpochSet, signal_uv: NDArray, layer_hz: float, step: int = 1
-        ) -> NDArray:
-            amplitude = morlet_amplitude(signal_uv, epochs.rate_hz, layer_hz, self.cycles, step)
-            return z_scores(amplitude, epochs.times_ms[::step], self.baseline_ms)
-
+        layers_hz, is_first_region = _layers_hz(self), True
         for roi in regions(cell, self):
             with results.at(roi=roi) as out:
                 iaf_hz = cell.once(("iaf", self.iaf), lambda: cell.measures[self.iaf].find(cell)).hz
-                layer_hz = layers[np.argmin(np.abs(layers - iaf_hz))]
+                layer_hz = layers_hz[np.argmin(np.abs(layers_hz - iaf_hz))]
                 epochs, signal_uv = region_signal(cell, self, roi)
                 response = within(epochs.times_ms, self.response_ms)
-                courses = activity(epochs, signal_uv, layer_hz)
-                alpha_z = courses[:, response].mean(axis=1)
+                courses_z = self._activity(epochs, signal_uv, layer_hz)
+                alpha_z = courses_z[:, response].mean(axis=1)
                 out.add(
                     **class_means(epochs, alpha_z, "z"),
                     **class_counts(cell, epochs),
@@ -176,24 +170,41 @@ class Alpha(EpochMeasure):
                     response_start_ms=self.response_ms[0],
                 )
                 out.add("_trials", epochs.trial_columns, alpha_z=alpha_z)
-                out.add("_waves", time_ms=epochs.times_ms, **class_means(epochs, courses, "z"))
-                if mapped:
-                    continue
-                mapped = True
-                scalp = activity(epochs, epochs.data_uv, layer_hz)[..., response].mean(axis=-1)
-                out.add("_topography", channel=epochs.channels, **class_means(epochs, scalp, "z"))
-                step = max(1, round(epochs.rate_hz / SCALOGRAM_RATE_HZ))
-                for frequency_hz in layers if self.scalograms else []:
-                    layer = activity(epochs, signal_uv.astype(np.float32), frequency_hz, step)
-                    out.add(
-                        "_scalograms",
-                        frequency_hz=frequency_hz,
-                        time_ms=epochs.times_ms[::step],
-                        **class_means(epochs, layer, "z"),
-                    )
+                out.add("_waves", time_ms=epochs.times_ms, **class_means(epochs, courses_z, "z"))
+                if is_first_region:
+                    is_first_region = False
+                    self._add_topography(epochs, layer_hz, response, out)
+                    if self.scalograms:
+                        self._add_scalograms(epochs, signal_uv.astype(np.float32), out)
+
+    def _activity(
+        self, epochs: EpochSet, signal_uv: NDArray, layer_hz: float, step: int = 1
+    ) -> NDArray:
+        """Return the z-scored wavelet amplitude of each epoch, at every `step`-th sample."""
+        from erpbci.measures.alpha import morlet_amplitude, z_scores
+
+        amplitude = morlet_amplitude(signal_uv, epochs.rate_hz, layer_hz, self.cycles, step)
+        return z_scores(amplitude, epochs.times_ms[::step], self.baseline_ms)
+
+    def _add_topography(
+        self, epochs: EpochSet, layer_hz: float, response: NDArray, out: Results
+    ) -> None:
+        from erpbci.measures.regions import class_means
+
+        alpha_z = self._activity(epochs, epochs.data_uv, layer_hz)[..., response].mean(axis=-1)
+        out.add("_topography", channel=epochs.channels, **class_means(epochs, alpha_z, "z"))
+
+    def _add_scalograms(self, epochs: EpochSet, signal_uv: NDArray, out: Results) -> None:
+        from erpbci.measures.regions import class_means
+
+        step = max(1, round(epochs.rate_hz / SCALOGRAM_RATE_HZ))
+        for layer_hz in _layers_hz(self):
+            means = class_means(epochs, self._activity(epochs, signal_uv, layer_hz, step), "z")
+            out.add("_scalograms", frequency_hz=layer_hz, time_ms=epochs.times_ms[::step], **means)
 
 
 def _layers_hz(settings: Alpha) -> NDArray[np.float64]:
+    """Return the frequency of each wavelet layer."""
     import numpy as np
 
     spaced = np.geomspace if settings.spacing == "log" else np.linspace

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 class AreaLatency(GroupedMeasure):
-    """Fractional-area latency of the difference wave, which noise moves less than a peak's."""
+    """Finds the difference wave's fractional-area latency, which is steadier than a peak's."""
 
     kind: Literal["area_latency"]
     window_ms: Span
@@ -25,7 +25,7 @@ class AreaLatency(GroupedMeasure):
     polarity: Literal["positive", "negative"] = "positive"
     """Only the area on this side of zero counts."""
     fraction: float = Field(default=0.5, gt=0, lt=1)
-    """The part of the area that lies before the latency."""
+    """The fraction of the area that lies before the latency."""
 
     layouts: ClassVar = {
         "": Layout("Fractional-area latencies.", "roi", f"area_latency_ms {WHERE}")
@@ -36,7 +36,7 @@ class AreaLatency(GroupedMeasure):
         return [self.window_ms]
 
     def sentence(self, labels: Labels) -> str:
-        apart = f", for each {listed(labels[each] for each in self.by)}" if self.by else ""
+        apart = f", for each {listed(labels[column] for column in self.by)}" if self.by else ""
         return (
             f"Fractional-area latency was the time by which {100 * self.fraction:g} % of the "
             f"difference wave's {self.polarity} area over {span(self.window_ms)} had passed{apart}"

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 class Averages(GroupedMeasure):
-    """Average waveforms of both classes, and their difference."""
+    """Averages the epochs of each class, and takes the difference between the averages."""
 
     kind: Literal["averages"]
 
@@ -24,7 +24,7 @@ class Averages(GroupedMeasure):
         return "Targets and non-targets were averaged separately"
 
     def particulars(self, labels: Labels) -> str:
-        return f"for each {listed(labels[each] for each in self.by)}" if self.by else ""
+        return f"for each {listed(labels[column] for column in self.by)}" if self.by else ""
 
     def run(self, cell: Cell, results: Results) -> None:
         import numpy as np

@@ -19,28 +19,29 @@ if TYPE_CHECKING:
     from erpbci.preprocessing.epoch_set import EpochSet
     from erpbci.tables.collecting import Results
 
-SIDES = "first_uv second_uv contrast_uv"
+AMPLITUDES = "first_uv second_uv contrast_uv"
 
 
 class Contrasts(EpochMeasure):
-    """Mean amplitudes of one class of stimuli minus another, such as faces minus houses."""
+    """Measures the mean amplitude of one class minus another, such as faces minus houses."""
 
     kind: Literal["contrasts"]
     contrasts: dict[Name, tuple[Name, Name]] = Field(
         default={"oddball": ("target", "nontarget")}, min_length=1, max_length=100
     )
-    """Name: [first, second]. Each is target, nontarget or one of the dataset's `events.classes`."""
+    """The two classes of each contrast, as `name: [first, second]`. A class is target, nontarget or
+    one of the dataset's `events.classes`."""
     components: dict[str, Component] = Field(min_length=1, max_length=100)
-    """The components, by name. Amplitude is the mean over the whole window."""
+    """The components to measure, by name. The amplitude is the mean over the whole window."""
 
     layouts: ClassVar = {
         "": Layout(
             "Mean amplitudes of two classes of stimuli, and their difference.",
             "roi contrast component",
-            f"{SIDES} contrast_sme_uv peak_latency_ms peak "
+            f"{AMPLITUDES} contrast_sme_uv peak_latency_ms peak "
             f"n_first n_second first_loss second_loss {WHERE}",
         ),
-        "_waves": Layout("Average waveforms.", "roi contrast time_ms", SIDES, detail=True),
+        "_waves": Layout("Average waveforms.", "roi contrast time_ms", AMPLITUDES, detail=True),
         "_topography": Layout(
             "Each channel's mean difference over the window.",
             "contrast component channel",
@@ -69,41 +70,50 @@ class Contrasts(EpochMeasure):
         return self
 
     def classes_needed(self) -> dict[str, str]:
-        return {each: f"contrasts.{name}" for name, pair in self.contrasts.items() for each in pair}
+        return {
+            class_name: f"contrasts.{contrast}"
+            for contrast, classes in self.contrasts.items()
+            for class_name in classes
+        }
 
     def windows_needed(self) -> list[tuple[float, float]]:
         return [component.window_ms for component in self.components.values()]
 
     def sentence(self, labels: Labels) -> str:
-        pairs = listed(f"{labels[a]} minus {labels[b]}" for a, b in self.contrasts.values())
-        windows = listed(f"{span(c.window_ms)} for {name}" for name, c in self.components.items())
+        pairs = listed(
+            f"{labels[first]} minus {labels[second]}" for first, second in self.contrasts.values()
+        )
+        windows = listed(
+            f"{span(component.window_ms)} for {name}" for name, component in self.components.items()
+        )
         return (
             f"Differences between averages ({pairs}) were measured as means over {windows}, and "
             "their latencies at the peak of the difference wave in that window"
         )
 
     def run(self, cell: Cell, results: Results) -> None:
-        from erpbci.measures.contrasts import contrasted
+        from erpbci.measures.contrasts import contrast_epochs
         from erpbci.measures.regions import regions
 
         for contrast, classes in self.contrasts.items():
             try:
-                epochs, counts = contrasted(cell, self.epochs, self.reject, classes)
+                epochs, counts = contrast_epochs(cell, self.epochs, self.reject, classes)
             except NotComputable as reason:
                 for roi in regions(cell, self):
                     for name in self.components:
                         results.add(roi=roi, contrast=contrast, component=name, reason=str(reason))
                 continue
             first_uv, second_uv = (
-                each.mean(axis=0, dtype=float) for each in epochs.by_class(epochs.data_uv)
+                rows.mean(axis=0, dtype=float) for rows in epochs.by_class(epochs.data_uv)
             )
             with results.at(contrast=contrast) as out:
-                self._add_maps(epochs, first_uv - second_uv, out)
+                self._add_topographies(epochs, first_uv - second_uv, out)
                 for roi in regions(cell, self):
-                    with out.at(roi=roi) as within_region:
-                        self._add_region(epochs, cell.rois[roi], counts, within_region)
+                    with out.at(roi=roi) as in_region:
+                        self._add_region(epochs, cell.rois[roi], counts, in_region)
 
-    def _add_maps(self, epochs: EpochSet, contrast_uv: NDArray, results: Results) -> None:
+    def _add_topographies(self, epochs: EpochSet, contrast_uv: NDArray, results: Results) -> None:
+        """Add each channel's mean difference in each window, from (channels, times)."""
         from erpbci.preprocessing.epoch_set import within
 
         for name, component in self.components.items():
@@ -114,6 +124,7 @@ class Contrasts(EpochMeasure):
     def _add_region(
         self, epochs: EpochSet, region: list[str] | str, counts: dict[str, Any], results: Results
     ) -> None:
+        """Add one region's amplitudes for each component, and its waveforms."""
         from erpbci.measures.measurement_error import TOO_FEW, Blocks
         from erpbci.measures.peaks import find_peak
         from erpbci.measures.regions import measured_on
@@ -122,7 +133,7 @@ class Contrasts(EpochMeasure):
         for order, (name, component) in enumerate(self.components.items()):
             with results.at(component=name) as out:
                 signal_uv = epochs.region(region)
-                first, second = (each.mean(axis=0) for each in epochs.by_class(signal_uv))
+                first, second = (rows.mean(axis=0) for rows in epochs.by_class(signal_uv))
                 waves = {"first_uv": first, "second_uv": second, "contrast_uv": first - second}
                 window = within(epochs.times_ms, component.window_ms)
                 peak, is_local = find_peak(

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 class Counting(Measure):
-    """How well a participant counted the target's repetitions. Not run without the column."""
+    """Scores how well a participant counted the targets. It is n/a without the `column`."""
 
     kind: Literal["counting"]
     column: str = "counted"
@@ -30,7 +30,7 @@ class Counting(Measure):
         )
 
     def run(self, cell: Cell, results: Results) -> None:
-        """One minus the relative error of each reported count, averaged over selections."""
+        """Add the mean over selections of one minus the count's relative error."""
         import pandas as pd
 
         targets = cell.stimuli[cell.stimuli["trial_type"] == "target"]

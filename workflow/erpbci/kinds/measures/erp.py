@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 from pydantic import Field
@@ -18,25 +17,26 @@ if TYPE_CHECKING:
     from erpbci.measures.measurement_error import Noise
     from erpbci.preprocessing.cell import Cell
     from erpbci.preprocessing.epoch_set import EpochSet
+    from erpbci.problems import Problem
     from erpbci.tables.collecting import Results
 
 
 class Erp(EpochMeasure):
-    """Peak-locked amplitudes of ERP components, in targets and non-targets."""
+    """Measures the amplitude and latency of ERP components at their peaks, in both classes."""
 
     kind: Literal["erp"]
     components: dict[str, Component] = Field(min_length=1, max_length=100)
-    """The components, by name."""
+    """The components to measure, by name."""
     peak_in: Literal["target", "difference"] = "target"
     """The average in which peaks are found."""
     half_width_ms: float = Field(default=20, ge=0, le=1000)
-    """Amplitude is the mean over this much on either side of the peak, to the nearest sample."""
+    """The amplitude is the mean over this time on either side of the peak, rounded to samples."""
     edge_weight: float = Field(default=1, gt=0, le=1)
-    """Peaks are weighted: 1 at the window's centre, falling quadratically to this at its edges."""
+    """The weight of a peak at the window's edges. It rises quadratically to 1 at the centre."""
 
     layouts: ClassVar = {
         "": Layout(
-            "ERP amplitudes about each component's peak.",
+            "ERP amplitudes around each component's peak.",
             "roi component",
             f"{WAVES} latency_ms window_effect_uv target_sme_uv nontarget_sme_uv effect_sme_uv "
             "window_effect_sme_uv window_effect_low_uv window_effect_high_uv sme_df "
@@ -63,15 +63,15 @@ class Erp(EpochMeasure):
             "unbiased."
         ),
         "target_sme_uv": (
-            "Standardised measurement error of the target mean about the peak. It allows for "
+            "Standardised measurement error of the target mean around the peak. It allows for "
             "overlapping epochs, shared flashes and the picking of the peak."
         ),
         "nontarget_sme_uv": (
-            "Standardised measurement error of the non-target mean about the peak. It allows for "
+            "Standardised measurement error of the non-target mean around the peak. It allows for "
             "overlapping epochs, shared flashes and the picking of the peak."
         ),
         "effect_sme_uv": (
-            "Standardised measurement error of the effect about the peak. It allows for "
+            "Standardised measurement error of the effect around the peak. It allows for "
             "overlapping epochs, shared flashes and the picking of the peak."
         ),
         "window_effect_sme_uv": "Standardised measurement error of window_effect_uv.",
@@ -88,21 +88,23 @@ class Erp(EpochMeasure):
         return [component.window_ms for component in self.components.values()]
 
     def component_windows(self) -> dict[str, tuple[float, float]]:
-        return {name: each.window_ms for name, each in self.components.items()}
+        return {name: component.window_ms for name, component in self.components.items()}
 
     def sentence(self, labels: Labels) -> str:
         windows = listed(
-            f"{c.polarity} in {span(c.window_ms)} for {name}" for name, c in self.components.items()
+            f"{component.polarity} in {span(component.window_ms)} for {name}"
+            for name, component in self.components.items()
         )
+        if self.edge_weight < 1:
+            windows += f", weighted down to {self.edge_weight:g} at the edges"
         wave = "target average" if self.peak_in == "target" else "difference wave"
-        weight = f", weighted down to {self.edge_weight:g} at the edges" * (self.edge_weight < 1)
         return (
-            f"The largest local peaks were found in the {wave} ({windows}{weight}), and amplitudes "
-            f"were means over ± {self.half_width_ms:g} ms about them. The effect, target minus "
+            f"The largest local peaks were found in the {wave} ({windows}), and amplitudes were "
+            f"means over ± {self.half_width_ms:g} ms around them. The effect, target minus "
             "non-target, was also averaged over each whole window. Standardised measurement errors "
-            "were cluster-robust over blocks of overlapping epochs, and at a peak were widened for "
-            "its picking; the 95 % interval of a window's mean used Student's t with Bell and "
-            "McCaffrey's degrees of freedom"
+            "were cluster-robust over blocks of overlapping epochs. At a peak, they were widened "
+            "to allow for the picking of that peak. The 95 % interval of a window's mean used "
+            "Student's t with Bell and McCaffrey's degrees of freedom"
         )
 
     def run(self, cell: Cell, results: Results) -> None:
@@ -115,7 +117,7 @@ class Erp(EpochMeasure):
             regions,
         )
 
-        mapped = set()
+        has_topography = set()
         for roi in regions(cell, self):
             noise = None
             for order, (name, component) in enumerate(self.components.items()):
@@ -126,26 +128,25 @@ class Erp(EpochMeasure):
                     manual = _manual_peak(cell, roi, name, epochs.times_ms)
                     row, around = measure_component(epochs, waves, noise, self, component, manual)
                     row |= measured_on(epochs, cell.rois[roi])
-                    if doubt := _doubt(epochs, signal_uv, component, row):
-                        logging.warning("subject %s: %s", cell.keys["subject"], doubt)
-                        row["warnings"].append(doubt)
+                    if problem := _place_problem(epochs, signal_uv, component, row):
+                        row["warnings"].append(problem)
                     out.add(**row, **class_counts(cell, epochs))
                     amplitudes = signal_uv[:, around].mean(axis=1)
                     out.add("_trials", epochs.trial_columns, amplitude_uv=amplitudes)
                     if order == 0:
                         out.add("_waves", time_ms=epochs.times_ms, **waves)
-                    if name not in mapped:
-                        mapped.add(name)
+                    if name not in has_topography:
+                        has_topography.add(name)
                         scalp = class_means(epochs, epochs.data_uv[..., around].mean(axis=2), "uv")
                         out.add(
                             "_topography", channel=epochs.channels, effect_uv=scalp["effect_uv"]
                         )
 
 
-def _doubt(
+def _place_problem(
     epochs: EpochSet, signal_uv: NDArray, component: Component, row: dict[str, Any]
-) -> str | None:
-    """What speaks against an effect whose interval leaves out zero."""
+) -> Problem | None:
+    """Return a warning if a significant effect may come from the places of the stimuli, or None."""
     from erpbci.measures.places import place_warning
     from erpbci.preprocessing.epoch_set import within
 
@@ -156,6 +157,7 @@ def _doubt(
 
 
 def _manual_peak(cell: Cell, roi: str, component: str, times_ms: NDArray) -> int | None:
+    """Return the sample at which the overrides put a component's peak, or None if they do not."""
     import numpy as np
 
     manual_ms = cell.override("latency_ms", component=component, roi=roi)
@@ -164,19 +166,38 @@ def _manual_peak(cell: Cell, roi: str, component: str, times_ms: NDArray) -> int
     if not times_ms[0] <= manual_ms <= times_ms[-1]:
         raise InputError(
             f"The overrides put {component} of participant {cell.keys['subject']} at "
-            f"{manual_ms:g} ms, outside the epoch. Correct that row."
+            f"{manual_ms:g} ms, outside the epoch.",
+            remedy="Correct that row.",
+            code="override_outside_epoch",
+            setting="overrides",
         )
     return int(np.argmin(np.abs(times_ms - manual_ms)))
 
 
-def _running_mean(waves: NDArray, half: int) -> NDArray:
-    """The mean of each sample and up to `half` on either side."""
+def _running_mean(waves: NDArray, half_width: int) -> NDArray:
+    """Return the mean of each sample and of up to `half_width` samples on either side of it."""
     import numpy as np
 
     samples = np.arange(waves.shape[-1])
-    starts, stops = np.maximum(samples - half, 0), np.minimum(samples + half + 1, len(samples))
+    starts, stops = (
+        np.maximum(samples - half_width, 0),
+        np.minimum(samples + half_width + 1, len(samples)),
+    )
     sums = np.concatenate([np.zeros_like(waves[..., :1]), waves.cumsum(axis=-1)], axis=-1)
     return (sums[..., stops] - sums[..., starts]) / (stops - starts)
+
+
+def _widening_by_picking(errors_uv: NDArray, peaks: NDArray) -> float:
+    """Return how many times larger the error is at a picked peak than at a fixed latency.
+
+    A peak tends to be picked where the noise is high. `errors_uv` holds the errors of simulated
+    repeats as (draws, times), and `peaks` holds the sample that was picked in each.
+    """
+    import numpy as np
+
+    at_peaks = (errors_uv[np.arange(len(errors_uv)), peaks] ** 2).mean()
+    at_fixed_latency = (errors_uv**2).mean(axis=0)[peaks].mean()
+    return np.sqrt(max(at_peaks / at_fixed_latency, 1)) if at_fixed_latency else 1
 
 
 def measure_component(
@@ -187,7 +208,11 @@ def measure_component(
     component: Component,
     manual: int | None = None,
 ) -> tuple[dict[str, Any], slice]:
-    """A component's columns, from a region's averages; and the samples about its peak."""
+    """Return a component's table columns, and the slice of samples around its peak.
+
+    `waves` holds a region's averages, as `class_means` returns them. `manual` is the sample of the
+    peak, if the overrides give it.
+    """
     import numpy as np
     from scipy.special import stdtrit
 
@@ -195,32 +220,29 @@ def measure_component(
     from erpbci.measures.peaks import find_peak, peak_of_each
     from erpbci.preprocessing.epoch_set import within
 
-    times_ms, half = epochs.times_ms, round(settings.half_width_ms * epochs.rate_hz / 1000)
+    times_ms, half_width = epochs.times_ms, round(settings.half_width_ms * epochs.rate_hz / 1000)
     searched = "target" if settings.peak_in == "target" else "effect"
     wave_uv = waves[f"{searched}_uv"]
-    rule = (times_ms, component.window_ms, settings.edge_weight)
-    peak, is_local = find_peak(component.sign * wave_uv, *rule)
-    how = "local" if is_local else "edge"
+    search = (times_ms, component.window_ms, settings.edge_weight)
+    peak, is_local = find_peak(component.sign * wave_uv, *search)
+    peak_source = "local" if is_local else "edge"
     window = within(times_ms, component.window_ms)
     if manual is None:
         repeats = component.sign * noise.repeats(searched, wave_uv, window)
-        other_peaks = peak_of_each(repeats, *rule)[0]
+        other_peaks = peak_of_each(repeats, *search)[0]
     else:
-        peak, how, other_peaks = manual, "override", np.array([manual])
-    around = slice(max(peak - half, 0), peak + half + 1)
+        peak, peak_source, other_peaks = manual, "override", np.array([manual])
+    around = slice(max(peak - half_width, 0), peak + half_width + 1)
     columns = {name: wave[around].mean() for name, wave in waves.items()}
-    columns |= {"latency_ms": times_ms[peak], "peak": how}
+    columns |= {"latency_ms": times_ms[peak], "peak": peak_source}
     columns["window_effect_uv"] = effect_uv = waves["effect_uv"][window].mean()
     if not noise.df:
         return columns | {"reason": TOO_FEW}, around
 
     for name, shares in noise.shares.items():
-        # Noise draws the peak to itself, so the error there is larger than at a fixed latency.
-        errors = noise.signs @ _running_mean(shares, half)
-        at_peaks = errors[np.arange(len(errors)), other_peaks]
-        by_chance = (errors**2).mean(axis=0)[other_peaks].mean()
-        picking = np.sqrt(max((at_peaks**2).mean() / by_chance, 1)) if by_chance else 1
-        columns[f"{name}_sme_uv"] = noise.sme(name, around) * picking
+        errors_uv = noise.signs @ _running_mean(shares, half_width)
+        widening = _widening_by_picking(errors_uv, other_peaks)
+        columns[f"{name}_sme_uv"] = noise.sme(name, around) * widening
     sme_uv = noise.sme("effect", window)
     margin_uv = stdtrit(noise.df, 0.975) * sme_uv
     return columns | {

@@ -24,26 +24,28 @@ SMOOTHING_HZ = 0.3
 
 @dataclass(frozen=True)
 class AlphaFrequency:
+    """An individual alpha frequency, with its source: `peak`, `default` or `override`."""
+
     hz: float
     source: str
 
 
 class Iaf(SpectralMeasure):
-    """Individual alpha frequency, in the first of `rois`."""
+    """Finds the individual alpha frequency (IAF) in the spectrum of the first of `rois`."""
 
     kind: Literal["iaf"]
     range_hz: Span = (7, 13)
-    """Where to look for the peak."""
+    """The band in which to look for the peak."""
     normalise_hz: Span = (4, 20)
-    """The spectrum is scaled to a mean of 1 over this band; the 1/f trend is fitted in it."""
+    """The spectrum is scaled to a mean of 1 over this band, and the 1/f trend is fitted in it."""
     min_prominence: PositiveFloat = 0.15
-    """A peak must stand this far above the trend, as a part of the trend."""
+    """A peak must exceed the trend by this fraction of the trend."""
     resolution_hz: float = Field(default=0.1, ge=0.01, le=2)
     """Epochs are padded with zeros until their spectra have about this step, or a finer one."""
     round_hz: float | None = Field(default=None, ge=0.001, le=5)
-    """Round to a multiple of this."""
+    """The IAF is rounded to a multiple of this."""
     default_hz: PositiveFloat = 10
-    """Used if there is no peak."""
+    """The IAF that is used if there is no peak."""
 
     layouts: ClassVar = {
         "": Layout("Individual alpha frequency.", "", f"iaf_hz iaf_found iaf_source {WHERE}"),
@@ -55,26 +57,27 @@ class Iaf(SpectralMeasure):
         ),
     }
     glossary: ClassVar = {
-        "iaf_found": "Whether a peak was found or given, and the default not used.",
-        "iaf_source": "peak, default or override.",
-        "relative_amplitude": "Amplitude over its mean in the normalising band.",
+        "iaf_found": "True if a peak was found or given, and false if the default was used.",
+        "iaf_source": "Where the IAF comes from: peak, default or override.",
+        "relative_amplitude": "Amplitude divided by its mean in the normalising band.",
     }
 
     def sentence(self, labels: Labels) -> str:
         rounded = f", rounded to {self.round_hz:g} Hz" if self.round_hz else ""
-        region = " of the first region" * (len(self.rois or []) != 1)
+        region = "" if len(self.rois or []) == 1 else " of the first region"
         return (
             "The individual alpha frequency (IAF) of each participant and condition was found in "
             f"the mean amplitude spectrum{region}, after the evoked response was removed. The "
             f"spectrum had a {100 * self.taper:g} % cosine taper and a step of about "
             f"{self.resolution_hz:g} Hz, and was smoothed by a Gaussian with an SD of "
             f"{SMOOTHING_HZ:g} Hz. The IAF was the peak in {span(self.range_hz, 'Hz')} that stood "
-            f"highest, and over {100 * self.min_prominence:g} %, above the 1/f trend of "
-            f"{span(self.normalise_hz, 'Hz')}{rounded}; without one, it was {self.default_hz:g} Hz"
+            f"highest above the 1/f trend of {span(self.normalise_hz, 'Hz')}{rounded}. If no peak "
+            f"stood over {100 * self.min_prominence:g} % above that trend, the IAF was set to "
+            f"{self.default_hz:g} Hz"
         )
 
     def find(self, cell: Cell) -> AlphaFrequency:
-        """Other kinds call this, through `cell.measures`."""
+        """Return the cell's IAF. Other kinds call this too, through `cell.measures`."""
         from erpbci.measures.regions import region_signal
         from erpbci.measures.spectra import without_evoked
 
@@ -116,7 +119,10 @@ class Iaf(SpectralMeasure):
 
 
 def alpha_peak(induced_uv: NDArray, rate_hz: float, settings: Iaf) -> float | None:
-    """The frequency that stands highest above the 1/f trend, if any stands out."""
+    """Return the frequency in Hz of the peak that stands highest above the 1/f trend.
+
+    `induced_uv` has the shape (epochs, times). Return None if no peak reaches `min_prominence`.
+    """
     import numpy as np
     from scipy.ndimage import gaussian_filter1d
     from scipy.signal import find_peaks
@@ -138,12 +144,16 @@ def alpha_peak(induced_uv: NDArray, rate_hz: float, settings: Iaf) -> float | No
     peaks = find_peaks(amplitude - trend)[0]
     peaks = peaks[within(frequency_hz, settings.range_hz)[peaks]]
     peaks = peaks[amplitude[peaks] > (1 + settings.min_prominence) * trend[peaks]]
-    return float(frequency_hz[peaks[np.argmax((amplitude - trend)[peaks])]]) if len(peaks) else None
+    if not len(peaks):
+        return None
+    highest = peaks[np.argmax((amplitude - trend)[peaks])]
+    return float(frequency_hz[highest])
 
 
 def _first_region(cell: Cell, settings: Iaf) -> str:
+    """Return the name of the region in which the IAF is found."""
     from erpbci.measures.regions import regions
 
-    if not (found := regions(cell, settings)):
+    if not (names := regions(cell, settings)):
         raise NotComputable("the region for the IAF was not recorded")
-    return found[0]
+    return names[0]

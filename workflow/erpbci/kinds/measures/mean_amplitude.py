@@ -19,13 +19,14 @@ if TYPE_CHECKING:
 
 
 class MeanAmplitude(EpochMeasure):
-    """Each trial's mean over a window, beside its trial columns: the input of mixed models."""
+    """Gives each trial's mean amplitude with its trial columns, as input for mixed models."""
 
     kind: Literal["mean_amplitude"]
     window_ms: Span
-    """The window."""
+    """The window over which the amplitude is averaged."""
     distance_within: Texts = []
-    """Trial columns that bound the count of `target_distance`, such as [selection, block]."""
+    """`target_distance` is counted separately within these trial columns, such as [selection,
+    block]."""
     max_distance: int = Field(default=3, ge=1, le=1_000_000)
     """Longer distances to the previous target count as this."""
 
@@ -55,8 +56,8 @@ class MeanAmplitude(EpochMeasure):
         if self.distance_within:
             text += (
                 ". A trial's target distance was the number of stimuli since the previous target "
-                f"of its {listed(labels[each] for each in self.distance_within)}, counted up to "
-                f"{self.max_distance}"
+                f"of its {listed(labels[column] for column in self.distance_within)}, "
+                f"counted up to {self.max_distance}"
             )
         return text
 
@@ -68,21 +69,22 @@ class MeanAmplitude(EpochMeasure):
             with results.at(roi=roi) as out:
                 epochs, signal_uv = region_signal(cell, self, roi)
                 distances = target_distances(cell.stimuli, self.distance_within)
+                window = within(epochs.times_ms, self.window_ms)
+                distances = epochs.trials["trial"].map(distances)
                 out.add(
                     "",
                     epochs.trial_columns,
-                    amplitude_uv=signal_uv[:, within(epochs.times_ms, self.window_ms)].mean(axis=1),
-                    target_distance=epochs.trials["trial"]
-                    .map(distances)
-                    .clip(upper=self.max_distance),
+                    amplitude_uv=signal_uv[:, window].mean(axis=1),
+                    target_distance=distances.clip(upper=self.max_distance),
                     **measured_on(epochs, cell.rois[roi]),
                 )
 
 
 def target_distances(stimuli: pd.DataFrame, bounded_by: list[str]) -> pd.Series:
-    """Stimuli since the previous target, by trial number; NaN until a stretch has had one.
+    """Return the number of stimuli since the previous target, indexed by trial number.
 
-    It takes every stimulus shown, since one whose epoch was rejected was seen all the same.
+    The count starts again in each recording and in each group of `bounded_by`, and it is NaN until
+    there has been a target. Pass every stimulus, since one with a rejected epoch was still seen.
     """
     stretch = [stimuli[column] for column in ("recording", *bounded_by)]
     position = stimuli.groupby(stretch, dropna=False).cumcount()

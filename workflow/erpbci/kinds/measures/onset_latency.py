@@ -17,15 +17,15 @@ if TYPE_CHECKING:
 
 
 class OnsetLatency(GroupedMeasure):
-    """Fractional-peak onset latency of the difference wave."""
+    """Finds when the difference wave rises to a fraction of its peak."""
 
     kind: Literal["onset_latency"]
     window_ms: Span
     """The positive local peak nearest the middle of this window is used."""
     fraction: float = Field(default=0.5, gt=0, lt=1)
-    """Onset is the last sample before the peak at or under this part of its height."""
+    """The onset is the last sample before the peak that is at most this fraction of its height."""
     tolerance_uv: NonNegativeFloat = 0.005
-    """Added to that height."""
+    """This is added to that fraction of the height."""
 
     layouts: ClassVar = {
         "": Layout("Onset latencies.", "roi", f"onset_ms latency_ms peak_uv {WHERE}")
@@ -36,12 +36,12 @@ class OnsetLatency(GroupedMeasure):
         return [self.window_ms]
 
     def sentence(self, labels: Labels) -> str:
-        apart = f", for each {listed(labels[each] for each in self.by)}" if self.by else ""
-        slack = f" plus {self.tolerance_uv:g} µV" * bool(self.tolerance_uv)
+        apart = f", for each {listed(labels[column] for column in self.by)}" if self.by else ""
+        tolerance = f" plus {self.tolerance_uv:g} µV" if self.tolerance_uv else ""
         return (
             f"Onset latency was found in the difference wave{apart}. From the positive local peak "
             f"nearest the middle of {span(self.window_ms)}, it was the first sample backwards that "
-            f"lay at or under {100 * self.fraction:g} % of the peak's height{slack}"
+            f"lay at or under {100 * self.fraction:g} % of the peak's height{tolerance}"
         )
 
     def run(self, cell: Cell, results: Results) -> None:

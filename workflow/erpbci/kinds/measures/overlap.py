@@ -2,32 +2,35 @@
 
 from __future__ import annotations
 
-import logging
 from typing import TYPE_CHECKING, ClassVar, Literal
 
 from pydantic import Field
 
 from erpbci.errors import NotComputable
 from erpbci.kinds.measures.base import WAVES, EpochMeasure
+from erpbci.problems import Problem
 from erpbci.settings.base import Texts
 from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels, listed
 
 if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
     from erpbci.preprocessing.cell import Cell
+    from erpbci.preprocessing.epoch_set import EpochSet
     from erpbci.tables.collecting import Results
 
-log = logging.getLogger(__name__)
+UNIDENTIFIABLE = "the intervals between events vary too little to identify this response"
 
 
 class Overlap(EpochMeasure):
-    """ERPs freed of their neighbours' responses, by regression on the continuous signal."""
+    """Separates the overlapping responses to stimuli, by regression on the continuous signal."""
 
     kind: Literal["overlap"]
     other_events: Texts = []
     """Further trial types to model, such as fixation."""
     max_inflation: float = Field(default=20, gt=1)
-    """Warn if the timing makes a response's variance this many times that of a plain average."""
+    """A response is left out if its variance is over this many times that of a plain average."""
 
     layouts: ClassVar = {
         "": Layout(
@@ -44,14 +47,14 @@ class Overlap(EpochMeasure):
             "Largest variance of a regression sample, over that of an average without overlap."
         ),
         "identifiable": "Whether the variance inflation is within the study's limit.",
-        "method": "average or regression.",
+        "method": "How the waveform was estimated: average or regression.",
     }
 
     def continuous_needed(self) -> list[str]:
         return [self.epochs]
 
     def sentence(self, labels: Labels) -> str:
-        events = listed(["targets", "non-targets", *(labels[each] for each in self.other_events)])
+        events = listed(["targets", "non-targets", *(labels[name] for name in self.other_events)])
         return (
             f"Overlapping responses to {events} were separated by regression on the continuous "
             "signal, with offset and drift modelled as a linear spline in each unbroken stretch. "
@@ -60,49 +63,33 @@ class Overlap(EpochMeasure):
         )
 
     def run(self, cell: Cell, results: Results) -> None:
-        import mne
         import numpy as np
 
-        from erpbci.measures.overlap import regress
         from erpbci.measures.regions import class_means, regions
-        from erpbci.preprocessing.storage.continuous import BOUNDARY
         from erpbci.recordings.recording import CLASSES
 
         epochs = cell.epochs(self.epochs, self.reject)
-        raw = mne.io.read_raw_fif(f"{cell.stem(self.epochs)}_eeg.fif", preload=True)
-        data_uv = raw.get_data(reject_by_annotation="NaN" if self.reject else None) * 1e6
         rois = []
         for roi in regions(cell, self):
             with results.at(f"{results.name}_waves", roi=roi) as out:
-                plain = class_means(epochs, epochs.region(cell.rois[roi]), "uv")
-                out.add(method="average", time_ms=epochs.times_ms, **plain)
+                averages = class_means(epochs, epochs.region(cell.rois[roi]), "uv")
+                out.add(method="average", time_ms=epochs.times_ms, **averages)
                 rois.append(roi)
-        epochs.by_class(epochs.is_target)  # both classes must be there
+        epochs.by_class(epochs.is_target)  # This raises NotComputable if a class has no epoch.
         if not rois:
             raise NotComputable("no region can be measured")
-        signal_uv = np.array([data_uv[epochs.picks(cell.rois[roi])].mean(axis=0) for roi in rois])
-        names = np.array(raw.annotations.description.tolist())
-        at = np.round(raw.annotations.onset * raw.info["sfreq"]).astype(int)
-        others = [f"other/{name}" for name in CLASSES]
-        modelled = [*CLASSES, *others, "unlabelled", *self.other_events]
-        samples = {name: at[names == name] for name in modelled if name in names}
-        window_ms = (epochs.times_ms[0], epochs.times_ms[-1])
-        times_ms, responses, inflation = regress(
-            signal_uv, raw.info["sfreq"], samples, window_ms, at[names == BOUNDARY]
-        )
+        times_ms, responses, inflation = self._regress(cell, epochs, rois)
 
         for name in CLASSES:
-            identifiable, warning = inflation[name] <= self.max_inflation, None
+            identifiable = inflation[name] <= self.max_inflation
             if not identifiable:
-                warning = "the intervals between events vary too little to identify this response"
-                log.warning("%s, %s: %s", ", ".join(cell.keys.values()), name, warning)
                 responses[name] = np.full_like(responses[name], np.nan)
             results.add(
                 trial_type=name,
                 variance_inflation=float(f"{inflation[name]:.4g}"),
                 identifiable=identifiable,
-                warnings=warning,
-                reason=warning,
+                warnings=[] if identifiable else [_unidentifiable(name, results.name)],
+                reason=None if identifiable else UNIDENTIFIABLE,
             )
         for row, roi in enumerate(rois):
             target, nontarget = (responses[name][row] for name in CLASSES)
@@ -115,3 +102,35 @@ class Overlap(EpochMeasure):
                 nontarget_uv=nontarget,
                 effect_uv=target - nontarget,
             )
+
+    def _regress(
+        self, cell: Cell, epochs: EpochSet, rois: list[str]
+    ) -> tuple[NDArray, dict[str, NDArray], dict[str, float]]:
+        """Read the cell's continuous signal, and return what `regress` finds in these regions."""
+        import mne
+        import numpy as np
+
+        from erpbci.measures.overlap import regress
+        from erpbci.preprocessing.storage.continuous import BOUNDARY, SUFFIX
+        from erpbci.recordings.recording import CLASSES
+
+        raw = mne.io.read_raw_fif(f"{cell.stem(self.epochs)}{SUFFIX}", preload=True)
+        data_uv = raw.get_data(reject_by_annotation="NaN" if self.reject else None) * 1e6
+        signal_uv = np.array([data_uv[epochs.picks(cell.rois[roi])].mean(axis=0) for roi in rois])
+        names = np.array(raw.annotations.description.tolist())
+        onsets = np.round(raw.annotations.onset * raw.info["sfreq"]).astype(int)
+        other_conditions = [f"other/{name}" for name in CLASSES]
+        modelled = [*CLASSES, *other_conditions, "unlabelled", *self.other_events]
+        samples = {name: onsets[names == name] for name in modelled if name in names}
+        window_ms = (epochs.times_ms[0], epochs.times_ms[-1])
+        return regress(signal_uv, raw.info["sfreq"], samples, window_ms, onsets[names == BOUNDARY])
+
+
+def _unidentifiable(trial_type: str, measure: str) -> Problem:
+    return Problem(
+        "response_not_identifiable",
+        f"The intervals between events vary too little to identify the {trial_type} response by "
+        "regression, so it is left out.",
+        "Use the plain averages. Regression needs jittered intervals.",
+        setting=f"measures.{measure}.max_inflation",
+    )

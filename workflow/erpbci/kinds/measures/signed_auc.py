@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 class SignedAuc(EpochMeasure):
-    """2·AUC − 1 of each sample: how far, and which way, it tells targets from non-targets."""
+    """Gives 2·AUC − 1 at each sample: how well, and in which direction, the classes differ."""
 
     kind: Literal["signed_auc"]
 

@@ -19,13 +19,14 @@ if TYPE_CHECKING:
 
 
 class SteadyState(SpectralMeasure):
-    """Amplitude of the average at the stimulation rate and its multiples."""
+    """Measures the amplitude of the average at the stimulation rate and at its harmonics."""
 
     kind: Literal["steady_state"]
     harmonics: list[Annotated[int, Field(ge=1, le=1000)]] = Field(default=[1, 2], max_length=100)
-    """Multiples of the rate."""
+    """The multiples of the stimulation rate to measure."""
     stimulation_hz: dict[str, PositiveFloat] = {}
-    """Stimulation rate by condition; by default, from the mean interval between stimuli."""
+    """The stimulation rate of each condition. By default, the mean interval between stimuli gives
+    it."""
 
     layouts: ClassVar = {
         "": Layout(
@@ -45,16 +46,16 @@ class SteadyState(SpectralMeasure):
     def sentence(self, labels: Labels) -> str:
         return (
             "Steady-state amplitude was that of the average over both classes, at "
-            f"{listed(self.harmonics)} times the stimulation rate; the part of it that noise does "
-            "not raise was the signed root of the cross-spectrum of the earlier and the later "
-            "half's averages"
+            f"{listed(self.harmonics)} times the stimulation rate. Since noise raises that "
+            "amplitude, it was also estimated as the signed square root of the cross-spectrum "
+            "between the averages of the earlier and the later half of the epochs"
         )
 
     def run(self, cell: Cell, results: Results) -> None:
         import numpy as np
         from scipy.signal.windows import tukey
 
-        from erpbci.measures.behaviour import intervals_s
+        from erpbci.measures.intervals import intervals_s
         from erpbci.measures.regions import measured_on, region_signal, regions
 
         stated_hz = self.stimulation_hz.get(cell.keys["condition"])
@@ -68,23 +69,27 @@ class SteadyState(SpectralMeasure):
                     window = tukey(signal_uv.shape[1], self.taper, sym=False)
                     wave = np.exp(-2j * np.pi * frequency_hz * epochs.times_ms / 1000)
                     kernel = 2 * window * wave / window.sum()
-                    lines_uv = (signal_uv - signal_uv.mean(axis=1, keepdims=True)) @ kernel
+                    complex_uv = (signal_uv - signal_uv.mean(axis=1, keepdims=True)) @ kernel
                     out.add(
                         frequency_hz=frequency_hz,
-                        amplitude_uv=abs(lines_uv.mean()),
-                        shared_amplitude_uv=_shared(lines_uv),
+                        amplitude_uv=abs(complex_uv.mean()),
+                        shared_amplitude_uv=_shared_amplitude(complex_uv),
                         **measured_on(epochs, cell.rois[roi]),
                     )
 
 
-def _shared(lines_uv: NDArray) -> float:
-    """Of each epoch's complex amplitude, in order of time. Overlapping epochs hold the same
-    noise, which even onsets add up in phase and jittered ones do not: so the plain amplitude
-    falls with jitter even where nothing responds."""
+def _shared_amplitude(complex_uv: NDArray) -> float:
+    """Return the amplitude in µV that the earlier and the later half of the epochs share.
+
+    `complex_uv` holds each epoch's complex amplitude, in order of time. Overlapping epochs hold the
+    same noise. With regular onsets that noise adds up in phase, and with jittered onsets it does
+    not. So jitter lowers the plain amplitude even if there is no response. The two halves hold
+    different noise, so this estimate is free of that bias.
+    """
     import numpy as np
 
-    if len(lines_uv) < 2:
+    if len(complex_uv) < 2:
         return np.nan
-    earlier, later = (half.mean() for half in np.array_split(lines_uv, 2))
+    earlier, later = (half.mean() for half in np.array_split(complex_uv, 2))
     power = (earlier * later.conjugate()).real
     return float(np.sign(power) * np.sqrt(abs(power)))

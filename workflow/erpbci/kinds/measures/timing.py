@@ -18,10 +18,11 @@ if TYPE_CHECKING:
 
 LEAD_IN_S = 10
 LEAD_IN_EVENTS = 10
+"""The excerpt also shows up to this many events, within `LEAD_IN_S`, before its first stimulus."""
 
 
 class Timing(Measure):
-    """The task as it ran: the events about its first target, and the intervals between stimuli."""
+    """Reports the intervals between stimuli, and an excerpt of the events at the first target."""
 
     kind: Literal["timing"]
     n_stimuli: int = Field(default=10, ge=1, le=10_000)
@@ -30,7 +31,7 @@ class Timing(Measure):
     layouts: ClassVar = {
         "": Layout("Intervals between stimuli.", "", "soa_ms shortest_soa_ms longest_soa_ms"),
         "_events": Layout(
-            "The first events that hold a target.",
+            "The events around the first target.",
             "event",
             "time_s trial_type stimulus symbols value block stimulus_type intended",
             detail=True,
@@ -50,7 +51,7 @@ class Timing(Measure):
         )
 
     def run(self, cell: Cell, results: Results) -> None:
-        from erpbci.measures.behaviour import intervals_s
+        from erpbci.measures.intervals import intervals_s
         from erpbci.recordings.recording import STIMULI
 
         stimuli = cell.events[cell.events["trial_type"].isin(STIMULI)]
@@ -68,7 +69,10 @@ class Timing(Measure):
 
 
 def _excerpt(events: pd.DataFrame, n_stimuli: int) -> pd.DataFrame:
-    """The stimuli about the first target, from a train's start if it is near, and their lead-in."""
+    """Return `n_stimuli` stimuli around the first target, with the events that lead up to them.
+
+    The excerpt begins at the start of a train, if one starts shortly before the target.
+    """
     import numpy as np
 
     from erpbci.recordings.recording import STIMULI
@@ -80,33 +84,37 @@ def _excerpt(events: pd.DataFrame, n_stimuli: int) -> pd.DataFrame:
     target = int((stimuli["trial_type"] == "target").argmax())
     trains = stimuli.reindex(columns=["selection", "sequence"]).fillna(0)
     starts = np.flatnonzero(trains.ne(trains.shift()).any(axis=1))
-    near = starts[(starts <= target) & (starts > target - n_stimuli)]
+    near_starts = starts[(starts <= target) & (starts > target - n_stimuli)]
     first = target - n_stimuli // 2
-    if len(near):
-        first = near[-1] if near[0] else 0
+    if len(near_starts):
+        first = near_starts[-1] if near_starts[0] else 0
     shown = stimuli.index[first : first + n_stimuli]
-    after = stimuli.index[first - 1] + 1 if first else 0
-    excerpt = events.loc[max(after, shown[0] - LEAD_IN_EVENTS) : shown[-1]]
+    after_previous = stimuli.index[first - 1] + 1 if first else 0
+    excerpt = events.loc[max(after_previous, shown[0] - LEAD_IN_EVENTS) : shown[-1]]
     return excerpt[excerpt["onset"] >= events["onset"][shown[0]] - LEAD_IN_S].reset_index(drop=True)
 
 
 def _with_cues(events: pd.DataFrame) -> pd.DataFrame:
-    """With `intended` on the markers that announce a symbol, and on no others but the stimuli.
+    """Return the events with `intended` set only on the stimuli and on the cues.
 
-    Such a marker comes before every selection of its symbol, and nowhere else.
+    A cue is a marker that announces a symbol. It comes before every selection of that symbol, and
+    nowhere else.
     """
     from erpbci.recordings.recording import STIMULI
 
     if not {"selection", "intended", "value"} <= set(events):
         return events
     events = events.reset_index(drop=True)
-    shown = events["trial_type"].isin(STIMULI)
-    intended = events["intended"].where(shown)
-    firsts = events[shown].dropna(subset="intended").drop_duplicates(["recording", "selection"])
-    following = events.index.to_series().where(shown).groupby(events["recording"]).bfill()
-    symbols = {frozenset(own.index): symbol for symbol, own in firsts.groupby("intended")}
+    is_stimulus = events["trial_type"].isin(STIMULI)
+    intended = events["intended"].where(is_stimulus)
+    firsts = (
+        events[is_stimulus].dropna(subset="intended").drop_duplicates(["recording", "selection"])
+    )
+    # A marker value is a cue if it leads to exactly the first stimuli of one symbol's selections.
+    next_stimulus = events.index.to_series().where(is_stimulus).groupby(events["recording"]).bfill()
+    symbols = {frozenset(rows.index): symbol for symbol, rows in firsts.groupby("intended")}
     if len(symbols) > 1:
-        for _, markers in following[~shown].groupby(events["value"]):
+        for _, markers in next_stimulus[~is_stimulus].groupby(events["value"]):
             if symbol := symbols.get(frozenset(markers)):
                 intended[markers.index] = symbol
     return events.assign(intended=intended)

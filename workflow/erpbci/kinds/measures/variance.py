@@ -16,11 +16,11 @@ if TYPE_CHECKING:
 
 
 class Variance(EpochMeasure):
-    """The SD over time of the average, and the SD across epochs."""
+    """Measures the SD of each class's average over time, and the SD across its epochs."""
 
     kind: Literal["variance"]
     window_ms: Span
-    """The across-epoch SD is averaged over this window."""
+    """The SD across epochs is averaged over this window."""
 
     layouts: ClassVar = {
         "": Layout(

@@ -80,7 +80,7 @@ def _warn_about_ica(signal: ContinuousSignal, ica: "mne.preprocessing.ICA") -> N
             NOT_CORRECTED,
             "There was no ocular correction, because no independent component follows the eyes.",
             remedy="If the participant did blink, lower `ocular.min_correlation`.",
-            key="ocular.min_correlation",
+            key="ocular",
         )
     elif ica.n_iter_ >= MAX_STEPS:
         signal.warn(

@@ -12,6 +12,7 @@ from erpbci.report.labels import Readable
 from erpbci.report.methods import signal
 from erpbci.report.methods.decoding import DecodingMethods
 from erpbci.report.methods.merging import SentenceMerger
+from erpbci.report.methods.recording import describe_participants, describe_recordings
 from erpbci.report.methods.software import software
 from erpbci.settings.criteria import criteria_words
 from erpbci.settings.rows import Bounds
@@ -71,8 +72,8 @@ class Methods:
         if study.dataset:
             recordings = self.tables["recordings"].frame
             paragraphs = {
-                "Participants": signal.participants(recordings, self.background, self.origin),
-                "Recording": signal.recording(recordings, study, self.background),
+                "Participants": describe_participants(recordings, self.background, self.origin),
+                "Recording": describe_recordings(recordings, study, self.background),
                 "Preprocessing": signal.preprocessing(study, self.tables, self.background),
                 "Measures": self._measures(),
             }

@@ -1,4 +1,4 @@
-"""Measures of the trial table alone."""
+"""The intervals between stimuli."""
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,10 @@ from erpbci.errors import NotComputable
 
 
 def intervals_s(stimuli: pd.DataFrame) -> NDArray[np.float64]:
-    """Intervals between stimuli, without the pauses: those over twice the median."""
+    """Return the seconds between successive stimuli of each recording, without the pauses.
+
+    An interval counts as a pause if it is over twice the median.
+    """
     steps = stimuli.groupby("recording")["onset"].diff().dropna().to_numpy()
     if not len(steps):
         raise NotComputable("there is no interval between stimuli")

@@ -1,0 +1,141 @@
+"""The Methods' paragraphs on the participants and on the recordings."""
+
+import re
+from statistics import mean, stdev
+
+import pandas as pd
+
+from erpbci.preprocessing.quality.list_columns import split_details
+from erpbci.report.background import Background
+from erpbci.report.methods.signal import MOST_NAMED, counted, sessions_of
+from erpbci.settings.wording import listed
+from erpbci.studies.study import Study
+
+SEXES = {"f": "female", "F": "female", "m": "male", "M": "male"}
+"""The words for the abbreviations that BIDS allows."""
+
+
+def describe_participants(
+    recordings: pd.DataFrame, background: Background, origin: str
+) -> list[str]:
+    """Return sentences on the number of participants, their sex and age, and the exclusions."""
+    n_participants, ages = recordings["subject"].nunique(), background.ages
+    details = []
+    if background.sexes:
+        details.append(listed(f"{n} {SEXES.get(sex, sex)}" for sex, n in background.sexes.items()))
+    if len(set(ages)) > 1:
+        age = f"age {min(ages):g} to {max(ages):g}, M = {mean(ages):.1f}, SD = {stdev(ages):.1f}"
+        if len(ages) < n_participants:
+            age += f", known for {len(ages)}"
+        details.append(age)
+    elif ages and len(ages) == n_participants:
+        details.append(f"age {ages[0]:g}")
+    noun = "simulated participant" if origin == "simulated" else "participant"
+    included = counted(n_participants, noun)
+    if details:
+        included += f" ({'; '.join(details)})"
+    sentences = [f"The analysis included {included}."]
+    for exclusion in background.exclusions:
+        extent = "" if exclusion["what"] == "all recordings" else f" in part ({exclusion['what']})"
+        reason = exclusion["reason"].rstrip(". ")
+        sentences.append(f"Participant {exclusion['subject']} was excluded{extent}: {reason}.")
+    return sentences
+
+
+def describe_recordings(
+    recordings: pd.DataFrame, study: Study, background: Background
+) -> list[str]:
+    """Return sentences on the EEG, the conditions, the amount of data and the stimulus onsets."""
+    rows = recordings.dropna(subset="rate_hz")
+    if rows.empty:
+        return []
+    # Results of an earlier release may lack these columns.
+    rows = rows.reindex(columns=[*{*rows, "recorded_channels", "reference", "n_unlabelled"}])
+    return [
+        _eeg(rows),
+        *_conditions(rows, study),
+        *_amounts(rows, study),
+        *_named_classes(rows, study),
+        *_onsets(background),
+    ]
+
+
+def _count_range(counts: pd.Series, noun: str) -> str:
+    """Return words such as `2 to 3 recordings`, or `2 recordings` if all counts are equal."""
+    low, high = int(counts.min()), int(counts.max())
+    return f"{low:,} to {counted(high, noun)}" if low < high else counted(high, noun)
+
+
+def _listed_names(column: pd.Series) -> list[str]:
+    """Return each name once, from a column whose values are lists such as `Pz, Oz`."""
+    values = column.dropna().astype(str).unique()
+    return list(dict.fromkeys(name for value in values for name in value.split(", ")))
+
+
+def _eeg(rows: pd.DataFrame) -> str:
+    text = f"The EEG had {_count_range(rows['n_channels'], 'channel')}"
+    names = _listed_names(rows["recorded_channels"])
+    if 0 < len(names) <= MOST_NAMED:
+        among = "among " if len(names) > rows["n_channels"].min() else ""
+        text += f" ({among}{', '.join(names)})"
+    rates = " or ".join(f"{rate:g}" for rate in sorted(rows["rate_hz"].unique()))
+    text += f", sampled at {rates} Hz"
+    if references := [_with_article(name) for name in rows["reference"].dropna().unique()]:
+        text += f" and referenced to {' or '.join(references)}"
+    return f"{text}."
+
+
+def _with_article(reference: str) -> str:
+    """Return `the left mastoid` for a reference in words, and an electrode's name unchanged."""
+    is_in_words = re.match(r"(?!the )[a-z]{3,}( |$)", reference)
+    return f"the {reference}" if is_in_words else reference
+
+
+def _conditions(rows: pd.DataFrame, study: Study) -> list[str]:
+    recorded = _listed_names(rows["condition"])
+    if len(recorded) < 2:
+        return []
+    ordered = [name for name in study.conditions if name in recorded]
+    others = [name for name in recorded if name not in ordered]
+    are_numbers = all(name.replace(".", "", 1).isdecimal() for name in others)
+    ordered += sorted(others, key=float) if are_numbers else others
+    by = f", by {study.labels['condition']}," if "condition" in study.labels else ""
+    return [f"The conditions{by} were {listed(study.labels.get(name, name) for name in ordered)}."]
+
+
+def _amounts(rows: pd.DataFrame, study: Study) -> list[str]:
+    totals = rows.groupby("subject")[["n_target", "n_nontarget", "n_unlabelled"]].sum()
+    amount = _count_range(rows.groupby("subject").size(), "recording")
+    sessions = sessions_of(rows)
+    if sessions.max() > 1:
+        way = "analysed apart" if study.sessions == "separate" else "pooled"
+        amount += f" in {_count_range(sessions, 'session')}, which were {way}"
+    who = "Each participant" if len(totals) > 1 else "The participant"
+    targets = _count_range(totals["n_target"], "target")
+    nontargets = _count_range(totals["n_nontarget"], "non-target")
+    sentences = [f"{who} had {amount}, with {targets} and {nontargets} in all."]
+    if n_unlabelled := int(totals["n_unlabelled"].sum()):
+        sentences.append(f"Further stimuli, {n_unlabelled:,} in all, were not labelled as either.")
+    return sentences
+
+
+def _named_classes(rows: pd.DataFrame, study: Study) -> list[str]:
+    """Return a sentence on the named classes, whose stimuli may be targets or non-targets too."""
+    if "named_classes" not in rows:
+        return []
+    by_recording = [split_details(text, r"\d+") for text in rows["named_classes"]]
+    counts = pd.DataFrame(by_recording, index=rows["subject"]).astype(float).groupby(level=0).sum()
+    classes = [
+        f"{_count_range(counts[name], 'trial')} of the class “{study.labels.get(name, name)}”"
+        for name in map(str, counts)
+    ]
+    return [f"Per participant, there were {listed(classes)}."] if classes else []
+
+
+def _onsets(background: Background) -> list[str]:
+    changes = []
+    if background.has_photodiode:
+        changes.append("moved to the edges that a light sensor recorded")
+    if delay_ms := background.delay_ms:
+        changes.append(f"moved {abs(delay_ms):g} ms {'later' if delay_ms > 0 else 'earlier'}")
+    return [f"Stimulus onsets were {listed(changes)}."] if changes else []

@@ -13,7 +13,7 @@ from erpbci.errors import InputError
 from erpbci.recordings.bids.loading import participant_tables
 from erpbci.recordings.reading import clock
 from erpbci.recordings.reading.formats.bci2000 import unpack_state
-from erpbci.recordings.reading.formats.bcipy import read_triggers
+from erpbci.recordings.reading.formats.bcipy_triggers import read_triggers
 from recordings import raw_files as raw
 from recordings.raw_files import CODES, LABELS, NAMES, RATE, SAMPLES
 from recordings.trips import ODDBALL, assert_planted, dataset, read, samples, stimuli, through_bids

@@ -14,8 +14,8 @@ from erpbci.parsing.yaml_files import read_yaml
 from erpbci.recordings.assembling import read_source
 from erpbci.recordings.description import describe_source
 from erpbci.recordings.finding.discovery import find_sources
-from erpbci.recordings.reading.formats.bcipy import read_triggers
 from erpbci.recordings.reading.formats.bcipy_session import count_selections
+from erpbci.recordings.reading.formats.bcipy_triggers import read_triggers
 from erpbci.recordings.reading.opening import read_content
 from erpbci.settings.dataset import Dataset
 from recordings import raw_files as raw

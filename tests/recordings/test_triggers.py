@@ -6,7 +6,8 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from erpbci.recordings.content import marker_table
-from erpbci.recordings.reading.markers.triggers import trigger_markers, with_target_flag
+from erpbci.recordings.reading.markers.target_flags import with_target_flag
+from erpbci.recordings.reading.markers.triggers import trigger_markers
 
 CODES = st.lists(st.integers(1, 255), min_size=4, max_size=12)
 

@@ -69,7 +69,8 @@ def _of_table(path: Path) -> Contents:
         column
         for column, name in enumerate(names)
         if _TIME.search(name)
-        or len({tuple(row[column : column + 1]) for row in file.sample}) < len(file.sample) / 8
+        or len({tuple(row[column : column + 1]) for row in file.first_rows})
+        < len(file.first_rows) / 8
     ]
     return Contents({names[c]: values for c, values in file.read([], [], wanted).text.items()})
 

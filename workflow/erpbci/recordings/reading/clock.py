@@ -1,53 +1,64 @@
-"""Timestamps of samples: gaps, jitter and drift."""
+"""Works with the timestamps of samples: their rate, gaps, jitter and drift."""
 
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
+from erpbci.problems import Problem
+
 Seconds = NDArray[np.float64]
-
-
-def _spread(values: Seconds) -> float:
-    """A standard deviation that ignores outliers."""
-    values = values[:: 1 + len(values) // 50_000]
-    return 1.4826 * float(np.median(np.abs(values - np.median(values)))) if len(values) else 0.0
+Gap = tuple[int, float]
+"""The first sample after a jump of the clock, and the seconds that were lost there."""
 
 
 def measured_rate(stamps: Seconds, parts: int = 20) -> float | None:
-    """Samples per unit of time. Fewer `parts` cope with more jitter, and more with more gaps."""
+    """Return the samples per unit of time, or None if the timestamps do not advance.
+
+    It is the median over all stretches that are 1 / `parts` of the recording long. Fewer parts
+    cope with more jitter, and more parts cope with more gaps.
+    """
     lag = max(1, len(stamps) // parts)
     spans = stamps[lag:] - stamps[:-lag]
-    span = float(np.nanmedian(spans)) if np.isfinite(spans).any() else 0.0
+    if not np.isfinite(spans).any():
+        return None
+    span = float(np.nanmedian(spans, overwrite_input=True))
     return lag / span if span > 0 else None
 
 
-def find_gaps(stamps: Seconds, rate_hz: float, shortest_s: float) -> list[tuple[int, float]]:
-    """The first sample after each lasting jump of the clock, and the time lost there.
+def find_gaps(stamps: Seconds, rate_hz: float, shortest_s: float) -> list[Gap]:
+    """Return the jumps of the clock that last, and that exceed both `shortest_s` and the jitter.
 
-    Samples that arrive late and then catch up are no gap.
+    Samples that arrive late and then catch up are not a gap.
     """
-    if not (known := np.isfinite(stamps)).all():
-        if known.sum() < 2:
+    is_known = np.isfinite(stamps)
+    if not is_known.all():
+        if is_known.sum() < 2:
             return []
-        stamps = np.interp(np.arange(len(stamps)), np.flatnonzero(known), stamps[known])
-    lateness = stamps - np.arange(len(stamps)) / rate_hz
-    second = max(2, round(rate_hz))
-    limit = max(shortest_s, 5 * _spread(lateness[second:] - lateness[:-second]))
-    steps = np.diff(lateness)
-    if (np.abs(steps) > limit).sum() > len(stamps) / second / 2 + 5:
-        limit += float(np.quantile(np.abs(steps), 1 - 0.5 / second))  # stamped chunk by chunk
+        stamps = np.interp(np.arange(len(stamps)), np.flatnonzero(is_known), stamps[is_known])
+    lateness_s = stamps - np.arange(len(stamps)) / rate_hz
+    per_second = max(2, round(rate_hz))
+    limit_s = max(shortest_s, 5 * _robust_sd(lateness_s[per_second:] - lateness_s[:-per_second]))
+    jumps_s = np.abs(np.diff(lateness_s))
+    # Frequent jumps mean that the samples were stamped in chunks, so only larger jumps count.
+    if (jumps_s > limit_s).sum() > len(stamps) / per_second / 2 + 5:
+        limit_s += float(np.quantile(jumps_s, 1 - 0.5 / per_second))
     gaps = []
-    for sample in np.flatnonzero(np.abs(steps) > limit) + 1:
-        before, after = lateness[max(0, sample - second) : sample], lateness[sample:][:second]
+    for sample in np.flatnonzero(jumps_s > limit_s) + 1:
+        before = lateness_s[max(0, sample - per_second) : sample]
+        after = lateness_s[sample : sample + per_second]
         lost_s = float(np.median(after) - np.median(before))
-        if abs(lost_s) > limit and lost_s * steps[sample - 1] > 0:
+        if abs(lost_s) > limit_s and lost_s * (after[0] - before[-1]) > 0:
             gaps.append((int(sample), lost_s))
     return gaps
 
 
 def dejitter(stamps: Seconds, rate_hz: float, breaks: list[int]) -> Seconds:
-    """When each sample was really taken: a line between breaks, bent only if the clock wanders."""
+    """Return the timestamps without their jitter: the times at which the samples were taken.
+
+    A straight line is fitted between each two breaks. If the clock also wanders slowly around
+    that line, the wander is kept.
+    """
     from scipy.ndimage import median_filter
 
     smooth = stamps.copy()
@@ -57,25 +68,41 @@ def dejitter(stamps: Seconds, rate_hz: float, breaks: list[int]) -> Seconds:
         index = np.arange(stop - start) - (stop - start - 1) / 2
         centred = stamps[start:stop] - stamps[start:stop].mean()
         residual = centred - index * (index @ centred) / (index @ index)
-        window = min(round(10 * rate_hz), (stop - start) // 2) | 1
-        wander = median_filter(residual, size=window, mode="reflect")
-        if np.abs(wander).max() > max(0.2 / rate_hz, _spread(residual - wander)):
+        odd_window = min(round(10 * rate_hz), (stop - start) // 2) | 1
+        wander = median_filter(residual, size=odd_window, mode="reflect")
+        if np.abs(wander).max() > max(0.2 / rate_hz, _robust_sd(residual - wander)):
             residual -= wander
         smooth[start:stop] -= residual
     return np.maximum.accumulate(smooth)
 
 
 def place(times: Seconds, stamps: Seconds, rate_hz: float, breaks: list[int]) -> Seconds:
-    """Times as seconds of recorded signal from the first sample; NaN within a gap."""
+    """Convert times on the clock of `stamps` to seconds of recorded signal from the first sample.
+
+    A time that falls into the gap at one of the `breaks` becomes NaN.
+    """
     samples = np.interp(times, stamps, np.arange(len(stamps), dtype=float))
-    samples += (np.minimum(times - stamps[0], 0) + np.maximum(times - stamps[-1], 0)) * rate_hz
-    half_s = 0.5 / rate_hz
+    outside_s = np.minimum(times - stamps[0], 0) + np.maximum(times - stamps[-1], 0)
+    samples += outside_s * rate_hz
+    half_sample_s = 0.5 / rate_hz
     for sample in breaks:
-        samples[(times > stamps[sample - 1] + half_s) & (times < stamps[sample] - half_s)] = np.nan
+        start, stop = stamps[sample - 1] + half_sample_s, stamps[sample] - half_sample_s
+        samples[(times > start) & (times < stop)] = np.nan
     return samples / rate_hz
 
 
-def describe_gaps(gaps: list[tuple[int, float]]) -> list[str]:
-    """The warning about gaps, if there are any."""
+def describe_gaps(gaps: list[Gap]) -> list[Problem]:
+    """Return a list with one warning about all the gaps, or an empty list if there are none."""
+    if not gaps:
+        return []
     lost_s = sum(abs(seconds) for _, seconds in gaps)
-    return [f"The timestamps jump {len(gaps)} times, by {lost_s:.2f} s in all."] if gaps else []
+    message = f"The timestamps jump {len(gaps)} times, by {lost_s:.2f} s in all."
+    return [Problem("timestamp_gaps", message)]
+
+
+def _robust_sd(values: Seconds) -> float:
+    """Estimate the standard deviation from the median absolute deviation of up to 50,000 values."""
+    if not len(values):
+        return 0.0
+    values = values[:: 1 + len(values) // 50_000]
+    return 1.4826 * float(np.median(np.abs(values - np.median(values))))

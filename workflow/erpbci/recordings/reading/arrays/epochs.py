@@ -1,4 +1,4 @@
-"""Epochs in a MATLAB or NumPy file: an array with three axes, or FieldTrip's cell of trials."""
+"""Reads epochs from a MATLAB or NumPy file: an array with three axes, or FieldTrip's trials."""
 
 import re
 from dataclasses import dataclass, field
@@ -10,94 +10,135 @@ import numpy as np
 from numpy.typing import NDArray
 
 from erpbci.errors import InputError
-from erpbci.recordings.reading.arrays.variables import Variables, as_list, is_numeric, leaf
-from erpbci.recordings.reading.formats.table import TIME_NAME
+from erpbci.problems import Problem
+from erpbci.recordings.reading.arrays.variables import Variables, as_list, is_numeric, last_part
+from erpbci.recordings.reading.sampling_rate import TIME_NAME
 
 _START_NAME = re.compile(r"(?i)[tx]_?min")
 _USUAL_ORDERS = [(0, 1, 2), (2, 0, 1), (0, 2, 1), (2, 1, 0)]
-"""The axes of epochs, channels and samples: as MNE, EEGLAB, BCI2000 and BBCI have them."""
+"""Which axes hold the epochs, the channels and the samples in MNE, EEGLAB, BCI2000 and BBCI."""
 
 
 @dataclass
-class Epochs:
-    """Epochs laid end to end."""
+class JoinedEpochs:
+    """Epochs that are laid end to end, so that they can be read as a recording with breaks."""
 
     matrix: NDArray[Any]
+    """The signal, as (channels, samples of all the epochs)."""
     lengths: list[int]
+    """The number of samples in each epoch."""
     times: list[NDArray[Any]] = field(default_factory=list)
-    """Of the samples of each epoch, in any unit, if the file says."""
-    start_s: float | None = None
+    """The times of each epoch's samples, in any unit. It is empty if the file has none."""
+    start: float | None = None
+    """The time of an epoch's first sample, in s or ms, if a variable such as `tmin` gives it."""
     lines: Variables = field(default_factory=dict)
-    """Variables with a value per epoch and sample, laid end to end too."""
+    """The variables that have a value for each epoch and sample, also laid end to end."""
 
-    def zeros(self, rate_hz: float) -> NDArray[np.int64] | None:
-        """The sample of each epoch that is at time 0, if the file says."""
+    def zero_samples(self, rate_hz: float) -> NDArray[np.int64] | None:
+        """Return which sample of each epoch is at time 0, or None if the file does not say."""
         if self.times:
-            return np.array([round(-t[0] * (len(t) - 1) / (t[-1] - t[0])) for t in self.times])
-        if self.start_s is not None:
-            start_s = self.start_s / 1000 if abs(self.start_s) >= 20 else self.start_s
+            zeros = [-times[0] * (len(times) - 1) / (times[-1] - times[0]) for times in self.times]
+            return np.array([round(zero) for zero in zeros])
+        if self.start is not None:
+            start_s = self.start / 1000 if abs(self.start) >= 20 else self.start
             return np.full(len(self.lengths), round(-start_s * rate_hz))
         return None
 
 
-def trial_cells(variables: Variables) -> list[str]:
-    """The names of FieldTrip's `trial` cells."""
-    return [name[:-2] for name in variables if f".{name}".endswith(".trial.1")]
+def time_zero_outside_epochs(path: Path) -> InputError:
+    """Return the refusal of epochs that do not contain their stimulus."""
+    return InputError(
+        f"{path}: time 0 is outside its epochs, so their stimuli cannot be placed.",
+        remedy="Save epochs that include the stimulus, with times that count from it.",
+        code="stimulus_outside_epochs",
+    )
 
 
-def from_cells(variables: Variables, name: str) -> Epochs:
-    """FieldTrip's trials, which may differ in length."""
-    trials = [v for n, v in variables.items() if re.fullmatch(rf"{re.escape(name)}\.\d+", n)]
-    times = [np.ravel(t) for t in as_list(variables.get(name.removesuffix("trial") + "time", []))]
+def fieldtrip_trial_names(variables: Variables) -> list[str]:
+    """Return the names of the `trial` cell arrays, in which FieldTrip keeps its epochs."""
+    return [name.removesuffix(".1") for name in variables if f".{name}".endswith(".trial.1")]
+
+
+def epochs_from_trials(variables: Variables, name: str) -> JoinedEpochs:
+    """Return the epochs in FieldTrip's cell array `name`. They may differ in length."""
+    trial_name = re.compile(rf"{re.escape(name)}\.\d+")
+    trials = [value for key, value in variables.items() if trial_name.fullmatch(key)]
     lengths = [trial.shape[1] for trial in trials]
-    return Epochs(np.hstack(trials), lengths, times if list(map(len, times)) == lengths else [])
+    stored_times = as_list(variables.get(name.removesuffix("trial") + "time", []))
+    times = [np.ravel(trial_times) for trial_times in stored_times]
+    return JoinedEpochs(
+        np.hstack(trials), lengths, times if list(map(len, times)) == lengths else []
+    )
 
 
-def from_array(
+def epochs_from_array(
     variables: Variables,
     name: str,
-    marker: Any,
+    markers: Any,
     channel_counts: set[int],
     path: Path,
-    warnings: list[str],
-) -> Epochs:
-    """Tell the axes apart by the sizes of the markers, the times and the channels' names."""
+    warnings: list[Problem],
+) -> JoinedEpochs:
+    """Return the epochs in the array `name`, whose three axes may be in any order.
+
+    The axes are told apart by comparing their sizes with the size of `markers`, with the possible
+    `channel_counts`, and with the lengths of the file's vectors of times.
+    """
     array = variables[name]
     if array.ndim > 3:
         raise InputError(
-            f"{path}: {name} has {array.ndim} dimensions. Save it as channels × samples, or as "
-            "epochs × channels × samples."
+            f"{path}: {name} has {array.ndim} dimensions.",
+            remedy="Save it as channels × samples, or as epochs × channels × samples.",
+            code="too_many_dimensions",
+            setting="signal_variable",
         )
-    clocks = {
-        len(value): value.astype(float)
-        for key, value in variables.items()
-        if TIME_NAME.fullmatch(leaf(key)) and is_numeric(value) and value.ndim == 1
-        if len(value) in array.shape and (np.diff(value) > 0).all()
-    }
-    marker_shape = np.shape(marker) if isinstance(marker, np.ndarray) else (len(marker or ()),)
+    times_by_length = _time_vectors(variables, array.shape)
+    marker_shape = markers.shape if isinstance(markers, np.ndarray) else (len(markers or ()),)
 
-    def fit(order: tuple[int, ...]) -> tuple[bool, ...]:
-        epochs, channels, samples = (array.shape[axis] for axis in order)
-        marked = marker_shape in ((epochs,), (epochs, samples), (samples, epochs))
-        return marked, channels in channel_counts, samples in clocks, channels < samples
+    def evidence(order: tuple[int, ...]) -> list[bool]:
+        n_epochs, n_channels, n_samples = (array.shape[axis] for axis in order)
+        markers_fit = marker_shape in ((n_epochs,), (n_epochs, n_samples), (n_samples, n_epochs))
+        return [markers_fit, n_channels in channel_counts, n_samples in times_by_length]
 
-    order = max(
-        [*_USUAL_ORDERS, *permutations(range(3))], key=lambda o: (*fit(o), -array.shape[o[1]])
-    )
-    epochs, channels, samples = (array.shape[axis] for axis in order)
-    if sum(fit(order)[:3]) < 2:
+    def rank(order: tuple[int, ...]) -> tuple[int, ...]:
+        """Rank by the evidence, and then prefer an order with few channels."""
+        _, n_channels, n_samples = (array.shape[axis] for axis in order)
+        return *evidence(order), n_channels < n_samples, -n_channels
+
+    order = max([*_USUAL_ORDERS, *permutations(range(3))], key=rank)
+    epoch_axis, channel_axis, sample_axis = order
+    n_epochs, n_channels, n_samples = (array.shape[axis] for axis in order)
+    if sum(evidence(order)) < 2:
         warnings.append(
-            f"{name} is taken for {epochs} epochs of {channels} channels and {samples} samples."
+            Problem(
+                "epoch_axes_guessed",
+                f"{name} is taken for {n_epochs} epochs of {n_channels} channels and {n_samples} "
+                "samples.",
+                "If that is wrong, list the channels in `channel_names`.",
+                severity="serious",
+                setting="channel_names",
+            )
         )
-    found = Epochs(
-        array.transpose(order[1], order[0], order[2]).reshape(channels, -1), [samples] * epochs
-    )
-    found.times = [clocks[samples]] * epochs if samples in clocks else []
-    shape = (epochs, samples) if order[0] < order[2] else (samples, epochs)
+    matrix = array.transpose(channel_axis, epoch_axis, sample_axis).reshape(n_channels, -1)
+    epochs = JoinedEpochs(matrix, [n_samples] * n_epochs)
+    if n_samples in times_by_length:
+        epochs.times = [times_by_length[n_samples]] * n_epochs
     for key, value in variables.items():
-        if _START_NAME.fullmatch(leaf(key)) and isinstance(value, int | float):
-            found.start_s = float(value)
-        elif is_numeric(value) and value.shape in (shape, shape[::-1]):
-            by_epoch = (value.shape == shape) == (order[0] < order[2])
-            found.lines[key] = (value if by_epoch else value.T).ravel()
-    return found
+        if _START_NAME.fullmatch(last_part(key)) and isinstance(value, int | float):
+            epochs.start = float(value)
+        elif is_numeric(value) and value.shape in ((n_epochs, n_samples), (n_samples, n_epochs)):
+            # A square matrix is taken to have its axes in the same order as the signal.
+            is_square = n_epochs == n_samples
+            epochs_first = epoch_axis < sample_axis if is_square else len(value) == n_epochs
+            epochs.lines[key] = (value if epochs_first else value.T).ravel()
+    return epochs
+
+
+def _time_vectors(variables: Variables, lengths: tuple[int, ...]) -> dict[int, NDArray[Any]]:
+    """Return the rising vectors that are named like times and have one of these lengths."""
+    vectors = {}
+    for name, value in variables.items():
+        is_times = TIME_NAME.fullmatch(last_part(name)) and is_numeric(value) and value.ndim == 1
+        if is_times and len(value) in lengths and (np.diff(value) > 0).all():
+            vectors[len(value)] = value.astype(float)
+    return vectors

@@ -1,1 +1,4 @@
-"""One module per format. A dataset's `format` names the one whose `read` is called."""
+"""The readers. A dataset's `format` names the module whose `read(source, dataset)` is called.
+
+A module whose name has an underscore, such as `bcipy_triggers`, reads one part of its format.
+"""

@@ -1,57 +1,75 @@
-"""What BciPy's session.json says about a copy-phrase task."""
+"""Reads what BciPy's session.json says about a copy-phrase task.
+
+In BciPy, an inquiry is one sequence of letters, and a series is the inquiries for one selection.
+"""
 
 from pathlib import Path
 from typing import Any
 
-from erpbci.errors import InputError
 from erpbci.recordings.finding.layouts import read_json
+from erpbci.recordings.reading.damage import damaged_file
+
+BACKSPACE = "<"
+Inquiry = dict[str, Any]
 
 
-def read_series(path: Path) -> list[list[dict[str, Any]]]:
-    """The inquiries of each series. A series is the attempt at one selection."""
-
-    def in_order(numbered: Any) -> list[Any]:
-        if isinstance(numbered, list):
-            return numbered
-        return [numbered[key] for key in sorted(numbered, key=int)]
-
+def read_series(path: Path) -> list[list[Inquiry]]:
+    """Return the inquiries of each series that has any, in the order in which they were shown."""
     session = read_json(path)
     try:
-        series = in_order(session.get("series") or session.get("epochs") or [])
-        return [[dict(inquiry) for inquiry in in_order(one)] for one in series if one]
+        all_series = _in_order(session.get("series") or session.get("epochs") or [])
+        return [list(map(dict, _in_order(series))) for series in all_series if series]
     except (AttributeError, TypeError, ValueError):
-        raise InputError(
-            f"{path}: its `series` are not as BciPy writes them. Restore it."
-        ) from None
+        message = f"{path}: its `series` are not as BciPy writes them."
+        raise damaged_file(message, remedy="Restore it.") from None
 
 
 def count_selections(path: Path) -> tuple[int, int]:
-    """How many selections were correct, and how many were made.
+    """Return how many selections were correct, and how many were made.
 
-    A backspace is correct when it was the target. A series that ended undecided, or whose target
-    is unknown, does not count.
+    A backspace is correct if it was the target. A series does not count if it ended without a
+    decision, or if its target is unknown.
     """
-    correct = made = 0
+    n_correct = n_made = 0
     for series in read_series(path):
-        last = series[-1]
-        before, after = last.get("current_text") or "", last.get("next_display_state")
-        selection = last.get("selection")
-        if not selection and after is not None and after != before:  # older files do not name it
-            selection = after[-1] if len(after) > len(before) else "<"
-        if selection and target_letter(last):
-            made += 1
-            correct += selection.replace(" ", "_") == target_letter(last)
-    return correct, made
+        selected, target = _selected_letter(series[-1]), target_letter(series[-1])
+        if selected and target:
+            n_made += 1
+            if selected.replace(" ", "_") == target:
+                n_correct += 1
+    return n_correct, n_made
 
 
-def target_letter(inquiry: dict[str, Any]) -> str | None:
-    """Version 1 does not name it: it is the phrase's next letter, or backspace after an error."""
-    if letter := inquiry.get("target_letter"):
-        return str(letter).replace(" ", "_")
-    phrase, typed = (
-        str(inquiry.get(key) or "").replace(" ", "_") for key in ("copy_phrase", "current_text")
-    )
-    phrase = phrase or str(inquiry.get("target_text") or "").replace(" ", "_")
-    if not phrase:
+def target_letter(inquiry: Inquiry) -> str | None:
+    """Return the letter that the participant should select, with `_` for a space, or else None.
+
+    BciPy 1 does not log it. There it is the phrase's next letter, or backspace after an error.
+    """
+
+    def text_of(key: str) -> str:
+        return str(inquiry.get(key) or "").replace(" ", "_")
+
+    if letter := text_of("target_letter"):
+        return letter
+    phrase, typed = text_of("copy_phrase") or text_of("target_text"), text_of("current_text")
+    if not phrase or typed == phrase:
         return None
-    return (phrase[len(typed) :][:1] or None) if phrase.startswith(typed) else "<"
+    return phrase[len(typed)] if phrase.startswith(typed) else BACKSPACE
+
+
+def _selected_letter(inquiry: Inquiry) -> str | None:
+    """Return the letter that was selected after an inquiry, or None if none was."""
+    if selection := inquiry.get("selection"):
+        return selection
+    # Older files log only the text before and after the inquiry.
+    before, after = inquiry.get("current_text") or "", inquiry.get("next_display_state")
+    if after is None or after == before:
+        return None
+    return after[-1] if len(after) > len(before) else BACKSPACE
+
+
+def _in_order(items: Any) -> list[Any]:
+    """Return a list as it is, or the values of a dictionary in the order of its numbered keys."""
+    if isinstance(items, list):
+        return items
+    return [items[key] for key in sorted(items, key=int)]

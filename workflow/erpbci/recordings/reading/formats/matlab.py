@@ -1,26 +1,26 @@
-"""MATLAB and NumPy files: a matrix of EEG, with markers in a variable or in a row of it."""
+"""Reads MATLAB and NumPy files, which hold a matrix of EEG among other variables.
+
+This module finds the signal. `arrays.signal_matrix` makes the recording from it.
+"""
 
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from erpbci.errors import InputError
-from erpbci.recordings.content import FileContent, marker_table
+from erpbci.problems import Problem
+from erpbci.recordings.content import FileContent
 from erpbci.recordings.finding.source import Source
-from erpbci.recordings.reading.arrays import epochs as epoch_arrays
-from erpbci.recordings.reading.arrays.epochs import Epochs
-from erpbci.recordings.reading.arrays.marker_variables import (
-    add_listed,
-    add_listed_flags,
-    epoch_marker,
-    first_variable,
-    holds_codes,
-    marker_variables,
+from erpbci.recordings.reading.arrays.epochs import (
+    JoinedEpochs,
+    epochs_from_array,
+    epochs_from_trials,
+    fieldtrip_trial_names,
 )
+from erpbci.recordings.reading.arrays.marker_variables import epoch_marker_variable, holds_codes
+from erpbci.recordings.reading.arrays.signal_matrix import content_from_traces
 from erpbci.recordings.reading.arrays.variables import (
     Variables,
     as_list,
@@ -28,239 +28,192 @@ from erpbci.recordings.reading.arrays.variables import (
     fields_of,
     find_variable,
     is_numeric,
-    leaf,
+    last_part,
     load_variables,
     nearest_to,
 )
-from erpbci.recordings.reading.breaks import counter_breaks, mark_epochs
 from erpbci.recordings.reading.formats import eeglab
-from erpbci.recordings.reading.formats.table import (
-    COUNTER_NAME,
-    TIME_NAME,
-    is_clock,
-    rate_and_breaks,
-)
-from erpbci.recordings.reading.markers.trigger_lines import (
-    Lines,
-    add_markers,
-    find_lines,
-    places_of,
-)
-from erpbci.settings.dataset import MICROVOLTS_PER, Dataset, unit_named
+from erpbci.recordings.reading.sampling_rate import TIME_NAME, is_clock
+from erpbci.settings.dataset import Dataset
 
-_RATE_NAME = re.compile(
-    r"(?i)f_?s|s_?rate|s_?freq|sr|fsample|rate|sampl\w*?_?(rate|freq\w*)(_?hz)?"
-)
 _LABELS_NAME = re.compile(r"(?i).*(chan|label|clab|electrode|ch_?name|names).*")
 
 
 def read(source: Source, dataset: Dataset) -> FileContent:
-    """Time runs along the longer side of the matrix. Fields of structs go by dotted names."""
-    path = source.path
-    variables = load_variables(path)
-    typed = source.variable or next(iter(dataset.signal_variable), None)
-    dataset = _for_run(dataset, typed, source, variables)
-    name = _signal_name(variables, typed, source)
-    if name is None:
-        return _from_vectors(variables, dataset, path)
-    prefix = name.removesuffix("data")
-    if prefix in eeglab.struct_prefixes(variables):
-        elsewhere = [
-            find_variable(marker, variables) or "event" for marker in dataset.marker_column
-        ]
-        if all("event" in found for found in elsewhere):
-            return eeglab.from_struct(fields_of(variables, prefix), dataset, path)
+    """Return the recording in a MATLAB or NumPy file.
 
-    warnings: list[str] = []
-    epochs = epoch_arrays.from_cells(variables, name) if name not in variables else None
+    The signal may be a matrix, epochs, an EEGLAB struct, or one vector for each channel.
+    """
+    variables = load_variables(source.path)
+    typed = source.variable or next(iter(dataset.signal_variable), None)
+    dataset = _settings_for_run(dataset, typed, source, variables)
+    if typed:
+        name: str | None = _named_signal(variables, typed, source)
+    else:
+        name = _largest_matrix(variables, source.path)
+    if name is None:
+        return _from_vectors(variables, dataset, source.path)
+    prefix = name.removesuffix("data")
+    if prefix in eeglab.struct_prefixes(variables) and not _has_markers_outside(variables, dataset):
+        return eeglab.from_struct(fields_of(variables, prefix), dataset, source.path)
+    return _from_matrix(variables, name, dataset, source.path)
+
+
+def _from_matrix(variables: Variables, name: str, dataset: Dataset, path: Path) -> FileContent:
+    """Return the recording in the variable `name`. In a matrix, time runs along the longer axis."""
+    warnings: list[Problem] = []
+    epochs: JoinedEpochs | None = None
+    if name not in variables:  # Only the cells of FieldTrip's `trial` are variables.
+        epochs = epochs_from_trials(variables, name)
     variables = nearest_to(name, variables)
     if epochs is None and variables[name].ndim > 2:
-        counts = {len(labels) for labels in _labels(variables)}
-        counts = counts or {len(dataset.channel_names or dataset.channels or ())}
-        others = {key: value for key, value in variables.items() if key != name}
-        marker = epoch_marker(others, variables[name].shape, dataset)
-        epochs = epoch_arrays.from_array(
-            variables, name, others.get(marker), counts, path, warnings
-        )
+        channel_counts = {len(labels) for labels in _label_lists(variables)}
+        channel_counts = channel_counts or {len(dataset.channel_names or dataset.channels or ())}
+        marker = epoch_marker_variable(_without(name, variables), variables[name].shape, dataset)
+        markers = variables[marker] if marker else None
+        epochs = epochs_from_array(variables, name, markers, channel_counts, path, warnings)
     if epochs:
         matrix, variables = epochs.matrix, variables | epochs.lines
     else:
         matrix = np.atleast_2d(variables[name])
         matrix = matrix.T if matrix.shape[0] > matrix.shape[1] else matrix
-    numbers = [str(row + 1) for row in range(len(matrix))]
-    names = next((labels for labels in _labels(variables) if len(labels) == len(matrix)), numbers)
-    others = {key: value for key, value in variables.items() if key != name}
-    content = _recording(names, list(matrix), others, epochs, dataset, path)
-    content.warnings[:0] = warnings
+    fitting = [labels for labels in _label_lists(variables) if len(labels) == len(matrix)]
+    names = fitting[0] if fitting else [str(row + 1) for row in range(len(matrix))]
+    others = _without(name, variables)
+    content = content_from_traces(names, list(matrix), others, epochs, dataset, path)
+    content.warnings = warnings + content.warnings
     return content
-
-
-def _spellings(typed: str, source: Source) -> Iterator[str]:
-    """A name with the participant filled in: as in the path, as in BIDS, and as a bare number."""
-    own = source.typed.get("subject", source.subject)
-    for subject in (own, source.subject, own.lstrip("0"), own.zfill(2)):
-        yield typed.replace("{subject}", subject)
-
-
-def _for_run(dataset: Dataset, typed: str | None, source: Source, variables: Variables) -> Dataset:
-    """Variables of markers and flags pair off with those of the signal, if there are as many."""
-
-    entries = [{entry, *_spellings(entry, source)} for entry in dataset.signal_variable]
-    run = next((run for run, spellings in enumerate(entries) if typed in spellings), None)
-
-    def own(names: list[str]) -> list[str]:
-        names = [
-            next(
-                (text for text in _spellings(name, source) if find_variable(text, variables)), name
-            )
-            for name in names
-        ]
-        paired = len(names) == len(entries) and all(find_variable(n, variables) for n in names)
-        return [names[run]] if paired and run is not None else names
-
-    events = dataset.events.model_copy(update={"target_flag": own(dataset.events.target_flag)})
-    return dataset.model_copy(
-        update={"marker_column": own(dataset.marker_column), "events": events}
-    )
-
-
-def _signal_name(variables: Variables, typed: str | None, source: Source) -> str | None:
-    """The matrix or FieldTrip cell with the EEG; None if each channel is a variable."""
-    sizes = {name: value.size for name, value in variables.items() if is_numeric(value)}
-    for cell in epoch_arrays.trial_cells(variables):
-        sizes[cell] = sum(sizes.pop(name) for name in list(sizes) if name.startswith(f"{cell}."))
-    for prefix in eeglab.struct_prefixes(variables):
-        sizes[f"{prefix}data"] = variables[f"{prefix}nbchan"] * int(variables[f"{prefix}pnts"])
-        sizes = {n: size for n, size in sizes.items() if not n.startswith(f"{prefix}ica")}
-    if typed:
-        arrays = {name: value for name, value in variables.items() if is_numeric(value)} | sizes
-        for text in _spellings(typed, source):
-            for spelt in (text, f"{text}.trial", f"{text}.data"):
-                if name := find_variable(spelt, arrays):
-                    return name
-        raise InputError(
-            f"{source.path}: no matrix is called {next(_spellings(typed, source))}. "
-            f"{describe_variables(variables)} Correct `signal_variable`."
-        )
-    vectors = [name for name in sizes if np.ndim(variables.get(name, 0)) == 1]
-    matrices = sorted((name for name in sizes if name not in vectors), key=lambda n: -sizes[n])
-    if not matrices or sizes[matrices[0]] < max((sizes[name] for name in vectors), default=0):
-        return None
-    if rivals := [name for name in matrices[1:] if sizes[name] > sizes[matrices[0]] / 2]:
-        raise InputError(
-            f"{source.path}: the EEG may be {matrices[0]} or {rivals[0]}. "
-            f"{describe_variables(variables)} Set `signal_variable`, to a list if each is a run."
-        )
-    return matrices[0]
 
 
 def _from_vectors(variables: Variables, dataset: Dataset, path: Path) -> FileContent:
-    vectors = {name: v for name, v in variables.items() if is_numeric(v) and v.ndim == 1}
-    longest = max(map(len, vectors.values()), default=0)
-    typed = [*dataset.marker_column, *dataset.events.target_flag]
-    lines = {find_variable(name, variables) for name in typed}
-    traces = {
-        name: value
-        for name, value in vectors.items()
-        if len(value) == longest and name not in lines
-        if not (holds_codes(value) or is_clock(value) or TIME_NAME.fullmatch(leaf(name)))
+    """Return the recording of a file in which each channel is a variable of its own."""
+    vectors = {
+        name: value for name, value in variables.items() if is_numeric(value) and value.ndim == 1
     }
-    if not traces:
-        raise InputError(f"{path}: it holds no EEG. {describe_variables(variables)} Check `files`.")
-    others = {name: value for name, value in variables.items() if name not in traces}
-    return _recording(list(map(leaf, traces)), list(traces.values()), others, None, dataset, path)
-
-
-def _labels(variables: Variables) -> Iterator[list[str]]:
-    """The lists that may name channels."""
-    for key, value in variables.items():
-        if _LABELS_NAME.fullmatch(key) and not is_numeric(value):
-            texts = [label.strip() for label in as_list(value) if isinstance(label, str)]
-            if texts and len(set(texts)) == len(as_list(value)):
-                yield texts
-
-
-def _recording(
-    names: list[str],
-    traces: list[NDArray[Any]],
-    variables: Variables,
-    epochs: Epochs | None,
-    dataset: Dataset,
-    path: Path,
-) -> FileContent:
-    """The rows of the matrix, and what the other variables say about them."""
-    vectors = {n: v for n, v in variables.items() if _has_length(v, len(traces[0]))}
-    flag = first_variable(dataset.events.target_flag, variables)
-    found = marker_variables(variables, vectors, flag, names, epochs, dataset, path)
-    if found:
-        flags = [] if flag else places_of(dataset.events.target_flag, names)
-        lines = Lines(names, flag=next(iter(flags), None))
-    else:
-        lines = find_lines(names, dataset, path)
-    timed = TIME_NAME.fullmatch(names[0]) or (names[0] == "1" and is_clock(traces[0]))
-    rows = [row for row in lines.others if row or not timed]
-    numeric = {leaf(name): value for name, value in vectors.items() if is_numeric(value)}
-    stamps = next((value for name, value in numeric.items() if TIME_NAME.fullmatch(name)), None)
-    stamps = None if epochs else traces[0] if timed else stamps
-
-    warnings: list[str] = []
-    rate_hz, breaks = rate_and_breaks(
-        _stated_rate(variables, epochs), stamps, dataset, path, warnings
-    )
-    counter = None
-    for name, values in (numeric | dict(zip(names, traces, strict=True))).items():
-        if COUNTER_NAME.fullmatch(name) and not epochs:
-            counter = values.astype(float)
-            breaks += counter_breaks(values, rate_hz, warnings)
-    signal = np.empty((len(rows), len(traces[0])), dtype=np.float32)
-    for place, row in enumerate(rows):
-        signal[place] = traces[row]
-    content = FileContent(signal, rate_hz, [names[row] for row in rows], marker_table([], []))
-    content.breaks, content.warnings = breaks, warnings
-    if dataset.events.file:
-        content.timestamps, content.counter = (
-            None if stamps is None else stamps.astype(float),
-            counter,
+    n_samples = max(map(len, vectors.values()), default=0)
+    typed_lines = [*dataset.marker_column, *dataset.events.target_flag]
+    lines = {find_variable(typed, variables) for typed in typed_lines}
+    channels = {}
+    for name, values in vectors.items():
+        if len(values) != n_samples or name in lines or holds_codes(values):
+            continue
+        if not is_clock(values) and not TIME_NAME.fullmatch(last_part(name)):
+            channels[name] = values
+    if not channels:
+        raise InputError(
+            f"{path}: it holds no EEG. {describe_variables(variables)}",
+            remedy="Check `files`.",
+            code="no_signal",
+            setting="files",
         )
-    content.whole_numbers = all((traces[row][:5000] % 1 == 0).all() for row in rows)
+    others = {name: value for name, value in variables.items() if name not in channels}
+    names = [last_part(name) for name in channels]
+    return content_from_traces(names, list(channels.values()), others, None, dataset, path)
+
+
+def _without(name: str, variables: Variables) -> Variables:
+    return {other: value for other, value in variables.items() if other != name}
+
+
+def _has_markers_outside(variables: Variables, dataset: Dataset) -> bool:
+    """Return whether `marker_column` names a variable that is not one of EEGLAB's events."""
+    found = [find_variable(typed, variables) for typed in dataset.marker_column]
+    return any(name and "event" not in name for name in found)
+
+
+def _label_lists(variables: Variables) -> Iterator[list[str]]:
+    """Yield the lists of different texts whose variables are named like the names of channels."""
     for name, value in variables.items():
-        unit = unit_named(value) if isinstance(value, str) else None
-        if leaf(name).lower() in ("unit", "units") and unit in MICROVOLTS_PER:
-            content.units = dict.fromkeys(content.channels, unit)
-
-    zeros = epochs.zeros(rate_hz) if epochs else None
-    if epochs:
-        mark_epochs(content, epochs.lengths, None if zeros is None else int(zeros[0]))
-    if found and found[0] not in vectors:
-        add_listed(content, variables, found[0], epochs, dataset, path)
-        if flag and flag not in vectors:
-            add_listed_flags(content, as_list(variables[flag]), flag, path)
-    # Variables with a value per sample are lines like any row.
-    sampled = [name for name in [*found, flag] if name and name in vectors]
-    place_of = {name: len(names) + place for place, name in enumerate(sampled)}
-    lines.names = [*names, *sampled]
-    if found and found[0] in vectors:
-        lines.decoded = [place_of[found[0]]]
-        lines.also_named = [place_of[name] for name in found[1:] if name in vectors]
-    lines.flag = place_of.get(flag or "", lines.flag)
-    every = [*traces, *(np.asarray(vectors[name]) for name in sampled)]
-    add_markers(content, lines, lambda place: (every[place], rate_hz), dataset, path)
-    return content
+        if _LABELS_NAME.fullmatch(name) and not is_numeric(value):
+            labels = [label.strip() for label in as_list(value) if isinstance(label, str)]
+            if labels and len(set(labels)) == len(as_list(value)):
+                yield labels
 
 
-def _has_length(value: Any, length: int) -> bool:
-    if isinstance(value, list):
-        return len(value) == length and all(isinstance(cell, str) for cell in value[:1])
-    return isinstance(value, np.ndarray) and value.shape == (length,)
+def _with_subject(typed: str, source: Source) -> list[str]:
+    """Return a name with `{subject}` filled in: as in the path, as in BIDS, as `7` and as `07`."""
+    in_path = source.typed.get("subject", source.subject)
+    spellings = (in_path, source.subject, in_path.lstrip("0"), in_path.zfill(2))
+    return [typed.replace("{subject}", subject) for subject in spellings]
 
 
-def _stated_rate(variables: Variables, epochs: Epochs | None) -> float | None:
-    rates = {
-        float(value)
-        for name, value in variables.items()
-        if _RATE_NAME.fullmatch(leaf(name)) and isinstance(value, int | float | np.number)
-    }
-    if not rates and epochs and epochs.times:
-        step = float(np.diff(epochs.times[0]).mean())
-        return 1 / step if step < 0.05 else None  # more could be milliseconds or sample numbers
-    return rates.pop() if len(rates) == 1 else None
+def _settings_for_run(
+    dataset: Dataset, signal: str | None, source: Source, variables: Variables
+) -> Dataset:
+    """Return the dataset with the `marker_column` and `events.target_flag` of this one run.
+
+    `{subject}` is filled in. If one of those settings lists as many variables as `signal_variable`
+    does, the two lists go together by position, and only the partner of `signal` is kept.
+    """
+    runs = [
+        run
+        for run, entry in enumerate(dataset.signal_variable)
+        if signal in (entry, *_with_subject(entry, source))
+    ]
+
+    def for_run(typed_names: list[str]) -> list[str]:
+        names = []
+        for typed in typed_names:
+            found = [
+                name for name in _with_subject(typed, source) if find_variable(name, variables)
+            ]
+            names.append(found[0] if found else typed)
+        all_exist = all(find_variable(name, variables) for name in names)
+        if runs and all_exist and len(names) == len(dataset.signal_variable):
+            return [names[runs[0]]]
+        return names
+
+    events = dataset.events.model_copy(update={"target_flag": for_run(dataset.events.target_flag)})
+    changes = {"marker_column": for_run(dataset.marker_column), "events": events}
+    return dataset.model_copy(update=changes)
+
+
+def _array_sizes(variables: Variables) -> dict[str, int]:
+    """Return the number of values in each array that may be the signal.
+
+    FieldTrip's trials count together. EEGLAB's `data` counts even if it is in a file of its own,
+    and EEGLAB's ICA matrices do not count.
+    """
+    sizes = {name: value.size for name, value in variables.items() if is_numeric(value)}
+    for trials in fieldtrip_trial_names(variables):
+        cells = [name for name in sizes if name.startswith(f"{trials}.")]
+        sizes[trials] = sum(sizes.pop(name) for name in cells)
+    for prefix in eeglab.struct_prefixes(variables):
+        sizes[f"{prefix}data"] = variables[f"{prefix}nbchan"] * int(variables[f"{prefix}pnts"])
+        sizes = {name: size for name, size in sizes.items() if not name.startswith(f"{prefix}ica")}
+    return sizes
+
+
+def _named_signal(variables: Variables, typed: str, source: Source) -> str:
+    """Return the full name of the array, or of FieldTrip's trials, that `signal_variable` means."""
+    arrays = {name: value for name, value in variables.items() if is_numeric(value)}
+    arrays |= _array_sizes(variables)
+    spellings = _with_subject(typed, source)
+    for spelling in spellings:
+        for field in ("", ".trial", ".data"):
+            if name := find_variable(spelling + field, arrays):
+                return name
+    raise InputError(
+        f"{source.path}: no matrix is called {spellings[0]}. {describe_variables(variables)}",
+        remedy="Correct `signal_variable`.",
+        code="signal_variable_not_found",
+        setting="signal_variable",
+    )
+
+
+def _largest_matrix(variables: Variables, path: Path) -> str | None:
+    """Return the name of the clearly largest matrix, or None if each channel is a vector."""
+    sizes = _array_sizes(variables)
+    vectors = [name for name in sizes if np.ndim(variables.get(name, 0)) == 1]
+    matrices = sorted((name for name in sizes if name not in vectors), key=lambda n: -sizes[n])
+    if not matrices or any(sizes[name] > sizes[matrices[0]] for name in vectors):
+        return None
+    if len(matrices) > 1 and sizes[matrices[1]] > sizes[matrices[0]] / 2:
+        raise InputError(
+            f"{path}: the EEG may be {matrices[0]} or {matrices[1]}. "
+            f"{describe_variables(variables)}",
+            remedy="Set `signal_variable`, to a list if each is a run.",
+            code="signal_variable_ambiguous",
+            setting="signal_variable",
+        )
+    return matrices[0]

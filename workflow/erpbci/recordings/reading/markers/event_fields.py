@@ -1,4 +1,4 @@
-"""What a file says about each event, besides its time and type, as columns of the trial table."""
+"""Adds the further fields of a file's events, such as a reaction time, to the table of markers."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -15,11 +15,11 @@ from erpbci.recordings.markers import marker_text
 from erpbci.settings.dataset import Dataset
 from erpbci.settings.validation import suggest
 
-_OUR_OWN = ("onset", "duration", "sample", "value", "target_flag", "subject", "session", "run")
+_RESERVED = ("onset", "duration", "sample", "value", "target_flag", "subject", "session", "run")
 
 
 def cell_text(cell: Any) -> str | None:
-    """A number or text as text; None for what is empty, NaN or more than one value."""
+    """Return one number or string as text. Return None if it is empty, NaN or several values."""
     while isinstance(cell, list | np.ndarray) and np.size(np.asarray(cell, dtype=object)) == 1:
         cell = cell.item() if isinstance(cell, np.ndarray) else cell[0]
     if isinstance(cell, bytes):
@@ -34,37 +34,51 @@ def cell_text(cell: Any) -> str | None:
 def with_fields(
     markers: pd.DataFrame, fields: Mapping[str, Sequence[Any]], dataset: Dataset, path: Path
 ) -> pd.DataFrame:
-    """Markers with a column for each field. Settings may name one as the marker or as the flag."""
+    """Return the markers with a column of text for each field that is neither empty nor private.
+
+    Each field has a value for each marker. The field that `events.column` names replaces the
+    markers' values, and the field that `events.target_flag` names becomes `target_flag`.
+    """
     texts = {str(name): [cell_text(cell) for cell in cells] for name, cells in fields.items()}
     table = pd.DataFrame(texts, index=markers.index, dtype="str")
     markers = markers.copy()
-    overruled = dataset.format == "bids" or dataset.events.file  # by a table of events
-    if (typed := dataset.events.column) and not overruled:
-        name = match_channel(typed, table.columns)
-        if name is None and typed.lower() not in ("type", "value"):
-            raise InputError(
-                f"{path}: its events have no field {typed}. {suggest(typed, table.columns)}"
-            )
-        if name:
-            markers["value"] = (
-                table[name].map(marker_text, na_action="ignore").fillna(markers["value"])
-            )
+    if name := _marker_field(table, dataset, path):
+        markers["value"] = table[name].map(marker_text, na_action="ignore").fillna(markers["value"])
     for typed in dataset.events.target_flag:
         if name := match_channel(typed, table.columns):
             cells = table.pop(name).fillna("0").str.lower()
             markers["target_flag"] = ~cells.isin(["0", "false", "no", "n/a"])
             break
-    for name, column in without_identity(table.dropna(axis=1, how="all"), dataset).items():
-        plain = column_name(str(name))
-        markers[f"event_{plain}" if _is_taken(plain, column, markers, dataset) else plain] = column
+    for field, column in without_identity(table.dropna(axis=1, how="all"), dataset).items():
+        name = column_name(str(field))
+        if _name_clashes(name, column, markers, dataset):
+            name = f"event_{name}"
+        markers[name] = column
     return markers
 
 
-def _is_taken(name: str, column: pd.Series, markers: pd.DataFrame, dataset: Dataset) -> bool:
-    """Whether a field has the name of one of our columns, but cannot mean the same."""
+def _marker_field(table: pd.DataFrame, dataset: Dataset, path: Path) -> str | None:
+    """Return the field that `events.column` names, or None if the markers keep their values."""
+    typed = dataset.events.column
+    if not typed or dataset.format == "bids" or dataset.events.file:
+        return None  # In the last two cases, the setting is about a separate table of events.
+    name = match_channel(typed, table.columns)
+    if name is None and typed.lower() not in ("type", "value"):
+        raise InputError(
+            f"{path}: its events have no field {typed}.",
+            remedy=suggest(typed, table.columns),
+            code="event_column_not_found",
+            setting="events.column",
+        )
+    return name
+
+
+def _name_clashes(name: str, column: pd.Series, markers: pd.DataFrame, dataset: Dataset) -> bool:
+    """Return whether a field has the name of a column of the trial table, but not its meaning."""
     if name in ("sequence", "selection"):
         return not column.dropna().str.isdigit().all()
-    if name == "condition":  # one that follows from the marker would part targets from the rest
-        renames_markers = column.groupby(markers["value"]).nunique().max() <= 1
-        return renames_markers or "{condition}" in (dataset.files or "")
-    return name in _OUR_OWN
+    if name == "condition":
+        # A condition that follows from the marker would separate the targets from the non-targets.
+        follows_from_marker = column.groupby(markers["value"]).nunique().max() <= 1
+        return follows_from_marker or "{condition}" in (dataset.files or "")
+    return name in _RESERVED

@@ -1,4 +1,8 @@
-"""Which of a file's channels or columns are trigger lines, and the markers that they give."""
+"""Finds which of a file's channels or columns are trigger lines, and adds their markers.
+
+A reader calls `find_trigger_lines` with the file's channel names, reads the signal from the
+remaining channels, and then calls `add_line_markers`.
+"""
 
 import re
 from collections.abc import Callable, Collection, Sequence
@@ -12,167 +16,217 @@ from numpy.typing import NDArray
 
 from erpbci.errors import InputError
 from erpbci.parsing.names import match_channel
+from erpbci.problems import Problem
 from erpbci.recordings.content import FileContent
 from erpbci.recordings.markers import MARKER_NAME
-from erpbci.recordings.reading.markers.triggers import (
-    listed_codes,
-    trigger_pulses,
-    with_target_flag,
-)
+from erpbci.recordings.reading.markers.target_flags import with_target_flag
+from erpbci.recordings.reading.markers.triggers import listed_codes, trigger_pulses
 from erpbci.settings.dataset import Dataset
 
-Line = tuple[NDArray[Any], float]
-"""A value per sample, and their rate."""
+SampledLine = tuple[NDArray[Any], float]
+"""A trigger line's value at each sample, and the line's sampling rate in Hz."""
 _CLASS_NAME = re.compile(r"(?i)((non?[ _-]?)?target|standard|deviant)s?")
-_NEW_EPOCH, _CMS_IN_RANGE = 1 << 16, 1 << 20
+_COMBINED_LINES = ("STI 014", "STI101")
+"""MNE's names for the line that holds the sum of all the others."""
+_BIOSEMI_NEW_EPOCH, _BIOSEMI_CMS_IN_RANGE = 1 << 16, 1 << 20
 
 
 @dataclass
-class Lines:
-    """Places among a file's `names`. None of them is a channel of the recording."""
+class TriggerLines:
+    """The roles of a file's trigger lines. Each line is given as its index in `names`."""
 
     names: Sequence[str]
+    """The names of all the file's channels or columns, the trigger lines among them."""
     decoded: list[int] = field(default_factory=list)
+    """The lines whose codes become markers."""
     flag: int | None = None
-    also_named: list[int] = field(default_factory=list)
-    """Further ones of `marker_column`, of which only the first is used."""
+    """The line that `events.target_flag` names."""
+    alternatives: list[int] = field(default_factory=list)
+    """The further lines that `marker_column` names. Only the first that it names is decoded."""
     unused: list[int] = field(default_factory=list)
-    by_name: bool = False
-    """Whether there is a line for each class, whose name is the marker."""
+    """The lines that look like trigger lines. They are not channels, even if they are not read."""
+    one_per_class: bool = False
+    """Whether each decoded line stands for one class, so that the line's name is the marker."""
 
     @property
     def needed(self) -> list[int]:
-        """Those whose values `add_markers` asks for."""
+        """Return the indices of the lines whose values `add_line_markers` asks for."""
         flags = [] if self.flag is None else [self.flag]
-        return list(dict.fromkeys([*self.decoded, *self.also_named, *flags]))
+        return list(dict.fromkeys([*self.decoded, *self.alternatives, *flags]))
 
     @property
-    def others(self) -> list[int]:
-        """The places of everything else."""
-        taken = {*self.needed, *self.unused}
-        return [place for place in range(len(self.names)) if place not in taken]
+    def channel_indices(self) -> list[int]:
+        """Return the indices of everything that is not a trigger line."""
+        lines = {*self.needed, *self.unused}
+        return [index for index in range(len(self.names)) if index not in lines]
 
 
-def places_of(typed_names: Sequence[str], names: Sequence[str]) -> list[int]:
-    """The places of those that are there, by name or by number: from 1, or from -1 at the end."""
-    places = []
+def indices_of(typed_names: Sequence[str], names: Sequence[str]) -> list[int]:
+    """Return the index in `names` of each typed name that is there.
+
+    A typed number is a position, counted from 1 at the start or from -1 at the end.
+    """
+    indices = []
     for typed in typed_names:
         if name := match_channel(typed, names):
-            places.append(names.index(name))
+            indices.append(names.index(name))
         elif re.fullmatch(r"-?\d+", typed) and 0 < abs(int(typed)) <= len(names):
-            places.append(int(typed) - 1 if int(typed) > 0 else len(names) + int(typed))
-    return list(dict.fromkeys(places))
+            indices.append(int(typed) - 1 if int(typed) > 0 else len(names) + int(typed))
+    return list(dict.fromkeys(indices))
 
 
-def find_lines(
+def find_trigger_lines(
     names: Sequence[str],
     dataset: Dataset,
     path: Path,
     stated: Collection[int] = (),
-    several: bool = False,
-) -> Lines:
-    """The first of `marker_column` that is there; else those that are `stated` or so named.
+    allow_several: bool = False,
+) -> TriggerLines:
+    """Decide which of a file's channels or columns hold the markers and the target flag.
 
-    Unless the format has `several` lines as a rule, it is not guessed which of two is meant.
+    The markers are in the first line of `marker_column` that the file has. Without that setting,
+    they are in the lines that the file has `stated` to be trigger lines, or that have a name such
+    as `Trigger`. Several of those are refused, unless the format has several as a rule and the
+    reader passes `allow_several`. With `events.file`, no line is decoded.
     """
-    flag = next(iter(places_of(dataset.events.target_flag, names)), None)
+    flag = next(iter(indices_of(dataset.events.target_flag, names)), None)
+    candidates = [index for index in range(len(names)) if index != flag]
     likely = [
-        place
-        for place, name in enumerate(names)
-        if place != flag and (place in stated or MARKER_NAME.fullmatch(name.removeprefix("EEG ")))
+        index
+        for index in candidates
+        if index in stated or MARKER_NAME.fullmatch(names[index].removeprefix("EEG "))
     ]
-    named = places_of(dataset.marker_column, names)
+    named = indices_of(dataset.marker_column, names)
     if dataset.events.file:
-        return Lines(names, [], flag, [], likely + named)
+        return TriggerLines(names, flag=flag, unused=likely + named)
     if dataset.marker_column:
         if not named:
             raise InputError(
                 f"{path}: `marker_column` names {' or '.join(dataset.marker_column)}, but there "
-                f"are only: {', '.join(names[:80])}. Add the name that this file uses."
+                f"are only: {', '.join(names[:80])}.",
+                remedy="Add the name that this file uses.",
+                code="marker_column_not_found",
+                setting="marker_column",
             )
-        named = [place for place in named if place != flag] or named
-        return Lines(names, named[:1], flag, named[1:], likely)
-    classes = [p for p, name in enumerate(names) if p != flag and _CLASS_NAME.fullmatch(name)]
+        named = [index for index in named if index != flag] or named
+        return TriggerLines(names, named[:1], flag, alternatives=named[1:], unused=likely)
+    classes = [index for index in candidates if _CLASS_NAME.fullmatch(names[index])]
     if len(classes) > 1 and not likely:
-        return Lines(names, classes, flag, by_name=True)
-    if len(likely) > 1 and not several:
-        raise InputError(
-            f"{path}: markers may be in {' or '.join(names[place] for place in likely)}. "
-            "Set `marker_column`, and `events.target_flag` if one of them marks the targets."
-        )
-    combined = [place for place in likely if names[place] in ("STI 014", "STI101")]
-    return Lines(names, combined[:1] or likely, flag, [], likely)
+        return TriggerLines(names, classes, flag, one_per_class=True)
+    if len(likely) > 1 and not allow_several:
+        raise ambiguous_marker_column([names[index] for index in likely], path)
+    combined = [index for index in likely if names[index] in _COMBINED_LINES]
+    return TriggerLines(names, combined[:1] or likely, flag, unused=likely)
 
 
-def add_markers(
-    content: FileContent, lines: Lines, line_at: Callable[[int], Line], dataset: Dataset, path: Path
+def ambiguous_marker_column(names: Sequence[str], path: Path) -> InputError:
+    """Return the refusal of a file in which any of these lines may hold the markers."""
+    return InputError(
+        f"{path}: markers may be in {' or '.join(names)}.",
+        remedy="Set `marker_column`, and `events.target_flag` if one of them marks the targets.",
+        code="marker_column_ambiguous",
+        setting="marker_column",
+    )
+
+
+def add_line_markers(
+    content: FileContent,
+    lines: TriggerLines,
+    line_at: Callable[[int], SampledLine],
+    dataset: Dataset,
+    path: Path,
 ) -> None:
-    """Decode the lines. Their markers join those that the file lists, and all get their flags."""
+    """Decode the trigger lines, and add their markers to those that `content` has already.
+
+    `line_at(index)` must return each line in `lines.needed`. If there is a target flag, all the
+    markers get the column `target_flag`.
+    """
     listed = listed_codes(dataset.events)
 
-    def pulses(place: int, warnings: list[str]) -> pd.DataFrame:
-        values, rate_hz = line_at(place)
+    def decode(index: int, warnings: list[Problem]) -> pd.DataFrame:
+        values, rate_hz = line_at(index)
         return trigger_pulses(values, rate_hz, warnings, dataset.trigger_mask, listed)
 
-    def flagged(table: pd.DataFrame, warnings: list[str] | None) -> pd.DataFrame:
+    def with_flags(markers: pd.DataFrame, is_only_source: bool) -> pd.DataFrame:
         if lines.flag is None:
-            return table
-        return with_target_flag(table, *line_at(lines.flag), warnings)
+            return markers
+        # A flag without a marker is odd only if no other source can hold that marker.
+        warnings = content.warnings if is_only_source else None
+        return with_target_flag(markers, *line_at(lines.flag), warnings)
 
-    tables = [(flagged(content.markers, None if lines.decoded else content.warnings), 0.0)]
-    for place in lines.decoded:
-        table = pulses(place, content.warnings)
-        if lines.by_name:
-            table = table.assign(value=lines.names[place])
+    content.markers = with_flags(content.markers, is_only_source=not lines.decoded)
+    rates_hz = [content.rate_hz, *(line_at(index)[1] for index in lines.decoded)]
+    one_sample_s = 1.01 * (1 / min(rates_hz))
+    for index in lines.decoded:
+        name = lines.names[index]
+        markers = decode(index, content.warnings)
+        if lines.one_per_class:
+            markers = markers.assign(value=name)
         elif len(lines.decoded) > 1:
-            content.line_markers[lines.names[place]] = table
-        for other in lines.also_named:
-            _refuse_code_and_flag({lines.names[p]: pulses(p, []) for p in (place, other)}, path)
-        table = flagged(table, content.warnings if len(lines.decoded) == 1 else None)
-        tables.append((table.assign(duration=0.0), 1 / line_at(place)[1]))
-    # Many files hold each marker twice: in a list and in a channel.
-    within_s = 1.01 * max(1 / content.rate_hz, *(step_s for _, step_s in tables))
-    markers = tables[0][0]
-    for table, _ in tables[1:]:
-        new = table[~_among(table, markers, within_s)]
-        markers = pd.concat([markers, new], ignore_index=True)
-    content.markers = markers
+            content.line_markers[name] = markers
+        for other in lines.alternatives:
+            pair = {name: decode(index, []), lines.names[other]: decode(other, [])}
+            _refuse_code_and_flag(pair, path)
+        markers = with_flags(markers, is_only_source=len(lines.decoded) == 1).assign(duration=0.0)
+        # Many files hold each marker twice: in a list and in a channel.
+        is_new = ~_also_in(markers, content.markers, one_sample_s)
+        content.markers = pd.concat([content.markers, markers[is_new]], ignore_index=True)
 
 
 def biosemi_codes(status: NDArray[Any], rate_hz: float, content: FileContent) -> NDArray[np.int64]:
-    """The 16 trigger inputs of a Status channel. The bits above tell of pauses and bad contact."""
+    """Return the codes on the 16 trigger inputs of BioSemi's Status channel, one for each sample.
+
+    The higher bits report pauses and a bad contact of the CMS electrode. Those are added to the
+    breaks and the warnings of `content`.
+    """
     words = status.astype(np.int64)
-    state = np.where((words < 0) & (words >= -0xFF), 0, words)  # another writer's negative code
-    resumed = np.flatnonzero(np.diff(state & _NEW_EPOCH) > 0) + 1
+    is_negative_code = (words < 0) & (words >= -0xFF)  # Other programs than BioSemi's write these.
+    state = np.where(is_negative_code, 0, words)
+    resumed = np.flatnonzero(np.diff(state & _BIOSEMI_NEW_EPOCH) > 0) + 1
     content.breaks += np.round(resumed * content.rate_hz / rate_hz).astype(int).tolist()
-    out_of_range = state & _CMS_IN_RANGE == 0
-    if not out_of_range.all() and (seconds := out_of_range.sum() / rate_hz) >= 0.1:
-        content.warnings.append(f"The amplifier says that CMS is out of range for {seconds:.1f} s.")
+    is_out_of_range = state & _BIOSEMI_CMS_IN_RANGE == 0
+    out_of_range_s = is_out_of_range.sum() / rate_hz
+    if not is_out_of_range.all() and out_of_range_s >= 0.1:
+        content.warnings.append(
+            Problem(
+                "cms_out_of_range",
+                f"The amplifier says that CMS is out of range for {out_of_range_s:.1f} s.",
+                "Look at the signal, since BioSemi records no valid EEG during that time.",
+                severity="serious",
+            )
+        )
     codes = words & 0xFFFF
-    return codes & ~(np.bitwise_and.reduce(codes) & 0xFF00)  # inputs that are not wired are high
+    unwired_inputs = np.bitwise_and.reduce(codes) & 0xFF00  # These are always high.
+    return codes & ~unwired_inputs
 
 
-def _among(markers: pd.DataFrame, others: pd.DataFrame, within_s: float) -> NDArray[np.bool_]:
-    """Which markers have one of the same code among the others, at the same time."""
+def _also_in(markers: pd.DataFrame, others: pd.DataFrame, within_s: float) -> NDArray[np.bool_]:
+    """Return, for each marker, whether `others` has one with the same code at the same time."""
     found = np.zeros(len(markers), dtype=bool)
-    theirs = others["onset"].groupby(others["value"].str.removeprefix("S"))
-    times = {code: np.sort(onsets) for code, onsets in theirs}
+    by_code = others["onset"].groupby(others["value"].str.removeprefix("S"))
+    other_onsets = {code: np.sort(onsets) for code, onsets in by_code}
     for code, rows in markers.groupby(markers["value"].str.removeprefix("S")).indices.items():
-        own, near = markers["onset"].to_numpy()[rows], times.get(code, np.zeros(0))
-        found[rows] = near.searchsorted(own + within_s) > near.searchsorted(own - within_s)
+        onsets, known = markers["onset"].to_numpy()[rows], other_onsets.get(code, np.zeros(0))
+        found[rows] = known.searchsorted(onsets + within_s) > known.searchsorted(onsets - within_s)
     return found
 
 
-def _refuse_code_and_flag(tables: dict[str, pd.DataFrame], path: Path) -> None:
-    """`marker_column` lists alternatives. With a code and a flag, one would go unread."""
-    (flag, flags), (code, codes) = sorted(
-        tables.items(), key=lambda item: (item[1]["value"].nunique(), len(item[1]))
+def _refuse_code_and_flag(markers_by_line: dict[str, pd.DataFrame], path: Path) -> None:
+    """Refuse two lines of `marker_column` if one holds codes and the other flags some of them.
+
+    That setting lists alternative names of one line, so the second line would be ignored.
+    """
+    (flag_name, flags), (code_name, codes) = sorted(
+        markers_by_line.items(), key=lambda item: (item[1]["value"].nunique(), len(item[1]))
     )
     if not len(flags) or flags["value"].nunique() > 2:
         return
-    copy = flags["value"].nunique() == codes["value"].nunique() and len(flags) == len(codes)
-    if not copy and _among(flags.assign(value=""), codes.assign(value=""), 0.02).mean() > 0.9:
+    is_copy = flags["value"].nunique() == codes["value"].nunique() and len(flags) == len(codes)
+    if not is_copy and _also_in(flags.assign(value=""), codes.assign(value=""), 0.02).mean() > 0.9:
         raise InputError(
-            f"{path}: `marker_column` lists alternatives, but {code} holds codes and {flag} flags "
-            f"some of them. Set `marker_column: {code}` and `events.target_flag: {flag}`."
+            f"{path}: `marker_column` lists alternatives, but {code_name} holds codes and "
+            f"{flag_name} flags some of them.",
+            remedy=f"Set `marker_column: {code_name}` and `events.target_flag: {flag_name}`.",
+            code="flag_in_marker_column",
+            setting="marker_column",
         )

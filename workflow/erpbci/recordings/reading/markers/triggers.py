@@ -1,12 +1,13 @@
-"""The one decoder of trigger lines: a value per sample in, markers out.
+"""Decodes a trigger line, which has a value for each sample, into markers. All formats use it.
 
-Hardware does not switch its bits at once, shares a port between a screen and buttons, and may rest
-at a level other than zero. None of that is a stimulus.
+Real hardware does not switch all its bits at once, shares one port between the screen and the
+response buttons, and may idle at a level other than zero. None of that may become a stimulus.
+
+A *listed* code is a number to which the dataset's `events` give a meaning. It is never taken for
+an idle level or for a button.
 """
 
-import re
 from collections.abc import Collection
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -14,300 +15,280 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from erpbci.parsing.cells import MISSING
+from erpbci.problems import Problem
 from erpbci.recordings.content import marker_table
 from erpbci.recordings.markers import marker_text
+from erpbci.recordings.reading.markers.runs import NUMERIC_CODE, Runs, runs_of_line
 from erpbci.settings.events import Events
 
-LONGEST_PASSING_S = 0.004
-"""Or two samples, if that is more."""
+LONGEST_TRANSIENT_S = 0.004
+"""A value that lasts longer than this, and longer than two samples, is always a code."""
 LOW_BYTE = 0xFF
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
-
-
-@dataclass
-class _Runs:
-    """Stretches of one value each, which together are the line."""
-
-    starts: NDArray[np.int64]
-    values: NDArray[Any]
-    end: int
-
-    def __post_init__(self) -> None:
-        changed = np.append(True, self.values[1:] != self.values[:-1])[: len(self.values)]
-        self.starts, self.values = self.starts[changed], self.values[changed]
-        self.lengths = np.diff(self.starts, append=self.end)
-
-    def holding(self, values: NDArray[Any]) -> "_Runs":
-        return _Runs(self.starts, values, self.end)
-
-    def neighbours(self, rest: float = 0) -> tuple[NDArray[Any], NDArray[Any]]:
-        return np.append(rest, self.values[:-1]), np.append(self.values[1:], rest)
 
 
 def listed_codes(events: Events) -> set[float]:
-    """The numbers among the markers to which a dataset gives a meaning."""
+    """Return the numbers among the markers to which a dataset's `events` give a meaning."""
     typed = [*events.stimulus_markers(), *events.sequence_start, *events.selection_start]
-    typed += [*events.intended, *(marker for block in events.blocks.values() for marker in block)]
-    return {float(text) for text in map(marker_text, typed) if _NUMBER.fullmatch(text)}
+    typed += events.intended
+    for block_markers in events.blocks.values():
+        typed += block_markers
+    return {float(text) for text in map(marker_text, typed) if NUMERIC_CODE.fullmatch(text)}
 
 
 def trigger_markers(
     values: NDArray[Any],
     rate_hz: float,
-    warnings: list[str],
+    warnings: list[Problem],
     mask: int | None = None,
     listed: Collection[float] = (),
 ) -> pd.DataFrame:
-    """A marker wherever a code starts, whether it is pulsed or held. See `trigger_pulses`."""
+    """Return the markers of `trigger_pulses`, each with a duration of zero."""
     return trigger_pulses(values, rate_hz, warnings, mask, listed).assign(duration=0.0)
 
 
 def trigger_pulses(
     values: NDArray[Any],
     rate_hz: float,
-    warnings: list[str],
+    warnings: list[Problem],
     mask: int | None = None,
     listed: Collection[float] = (),
 ) -> pd.DataFrame:
-    """Markers that last as long as their codes are held.
+    """Return a marker wherever a code starts, with the time for which it is held as its duration.
 
-    Values are numbers or text. A `listed` code is never taken for an idle level or for a button.
+    `values` has a number or a text for each sample. Only the bits in `mask` count, if it is given.
     """
-    runs = _without_noise(_runs(values), warnings)
-    if runs.values.dtype.kind == "f" and len(runs.values):
+    runs = _without_noise(runs_of_line(values), warnings)
+    if runs.is_numeric and len(runs.values):
         pulses = _decode(runs, rate_hz, warnings, mask, np.array(list(listed), dtype=float))
         texts = {code: marker_text(code) for code in set(pulses["code"])}
-        names = pulses["code"].map(texts)
+        pulses["code"] = pulses["code"].map(texts)
     else:
-        _check_returns(runs.values != "", warnings)
-        pulses = _pulses(runs, runs.values != "")
-        names = pulses["code"]
-    if 0 in listed and len(zeros := _zeros_among_blanks(values)):
-        pulses = pd.concat([pulses.assign(code=names), zeros]).sort_values("start")
-        names = pulses["code"]
-    return marker_table(pulses["start"] / rate_hz, names, pulses["length"].to_numpy() / rate_hz)
-
-
-def _zeros_among_blanks(values: NDArray[Any]) -> pd.DataFrame:
-    """On a line that is blank at rest, 0 is a code like any other."""
-    kinds, distinct = pd.factorize(np.asarray(values), use_na_sentinel=False)
-    texts = np.array([marker_text(value).strip().lower() for value in distinct])
-    blank = np.isin(texts, ["", *MISSING])[kinds]
-    runs = _Runs(np.arange(len(kinds)), np.where(texts == "0", "0", "")[kinds], len(kinds))
-    return _pulses(runs, (runs.values == "0") & (blank.mean() > 0.5))
-
-
-def _without_noise(runs: _Runs, warnings: list[str]) -> _Runs:
-    """A line that went through an analogue input is never at rest."""
-    if runs.values.dtype.kind != "f" or len(runs.values) < max(100, runs.end / 2):
-        return runs
-    error = np.abs(runs.values - np.round(runs.values))
-    if (error > 0).mean() < 0.5:
-        return runs
-    if (error < 0.25).mean() > 0.99 and np.ptp(runs.values) > 0.75:
-        warnings.append("The trigger line is noisy, so its values are rounded to whole numbers.")
-        return runs.holding(np.round(runs.values))
-    warnings.append(
-        "The trigger line changes at most samples, as an analogue signal does, so its markers "
-        "are no codes. Check `marker_column`."
-    )
-    return runs
-
-
-def with_target_flag(
-    markers: pd.DataFrame, flag: NDArray[Any], rate_hz: float, warnings: list[str] | None = None
-) -> pd.DataFrame:
-    """Add `target_flag`: whether the flag's line is up at each marker or within its duration.
-
-    The two lines may be a sample apart.
-    """
-    runs = _runs(flag)
-    down = ["", "false", "no"]
-    up = (
-        runs.values != 0
-        if runs.values.dtype.kind == "f"
-        else np.array([text.lower() not in down for text in runs.values], dtype=bool)
-    )
-    if runs.values.dtype.kind == "f" and (level := _target_level(runs, len(markers))):
-        up = runs.values == level
-        if warnings is not None:
-            warnings.append(
-                f"The target flag has one of two values at every marker. The rarer, {level:g}, "
-                "is taken to mean a target."
-            )
-    runs = runs.holding(up)
-    rises, lengths = runs.starts[runs.values], runs.lengths[runs.values]
-    starts = np.round(markers["onset"].to_numpy() * rate_hz)
-    held = np.maximum(np.round(markers["duration"].fillna(0).to_numpy() * rate_hz), 1)
-    slack = (held > 2).astype(int)  # an edge that is a sample off belongs to the neighbour
-
-    def overlap(first: NDArray[Any], stop: NDArray[Any]) -> NDArray[np.bool_]:
-        return np.searchsorted(rises, stop) > np.searchsorted(rises + lengths, first, "right")
-
-    flagged = overlap(starts + slack, starts + held - slack) | np.isin(starts, rises)
-    spare = rises[~np.isin(rises, starts)]
-    flagged |= np.isin(starts + 1, spare) | np.isin(starts - 1, spare)
-    if warnings is not None and (alone := len(rises) - int(flagged.sum())) > 0 and len(markers):
-        warnings.append(f"The target flag rises {alone} times where there is no marker.")
-    return markers.assign(target_flag=flagged)
-
-
-def _target_level(runs: _Runs, markers: int) -> float | None:
-    """The clearly rarer value of a line that gives each marker a class, such as 1 or 2."""
-    levels, counts = np.unique(runs.values[runs.values != 0], return_counts=True)
-    if len(levels) != 2 or counts.sum() != markers or counts.min() > 0.4 * markers:
-        return None
-    return float(levels[counts.argmin()])
-
-
-def _runs(values: NDArray[Any]) -> _Runs:
-    """As floats if all are numbers, and else as text. What is blank becomes 0, or empty."""
-    values = np.asarray(values)
-    if values.dtype.kind in "iufb":
-        numbers = np.nan_to_num(values.astype(float), posinf=0, neginf=0)
-        runs = _Runs(np.arange(len(values)), numbers, len(values))
-        return runs.holding(np.round(runs.values, 6))
-    runs = _Runs(np.arange(len(values)), values, len(values))
-    codes, distinct = pd.factorize(runs.values, use_na_sentinel=False)
-    texts = [marker_text(value).strip() for value in distinct]
-    texts = ["" if text.lower() in {*MISSING, "0"} - {"na"} else text for text in texts]
-    if all(not text or (_NUMBER.fullmatch(text) and _plain(text)) for text in texts):
-        return runs.holding(np.array([float(text or 0) for text in texts])[codes])
-    return runs.holding(np.array(texts, dtype=object)[codes])
-
-
-def _plain(text: str) -> bool:
-    """Whether a number can be written back as it was: the label 1.10 cannot."""
-    return marker_text(float(text)) == text
+        _warn_if_never_idle(runs.values != "", warnings)
+        pulses = _pulse_table(runs, runs.values != "")
+    if 0 in listed:
+        zeros = _zeros_among_blanks(values)
+        if len(zeros):
+            pulses = pd.concat([pulses, zeros]).sort_values("start")
+    durations = pulses["length"].to_numpy() / rate_hz
+    return marker_table(pulses["start"] / rate_hz, pulses["code"], durations)
 
 
 def _decode(
-    runs: _Runs, rate_hz: float, warnings: list[str], mask: int | None, listed: NDArray[np.float64]
+    runs: Runs,
+    rate_hz: float,
+    warnings: list[Problem],
+    mask: int | None,
+    listed: NDArray[np.float64],
 ) -> pd.DataFrame:
-    signed = len(listed) and listed.min() >= 0 and -(2**15) <= runs.values.min() < -LOW_BYTE
-    if signed:  # the sixteenth line was stored as the sign
-        runs = runs.holding(np.where(runs.values < 0, runs.values + 2**16, runs.values))
+    """Return the pulses of a line of numbers, in the order of their starts."""
+    runs = _unsigned(runs, listed)
     if mask:
-        runs = runs.holding((_bits(runs.values) & (mask & (2**63 - 1))).astype(float))
-    runs, rest = _idle_level(runs, listed)
-    # A button that goes down just before a listed code is no value on the way to that code.
-    parts = _separate_lines(runs, listed) if len(listed) and not rest else [runs]
-    parts = [_without_passing(part, rest, rate_hz, warnings) for part in parts]
-    parts = [part.holding(np.where(part.values == rest, 0, part.values)) for part in parts]
-    lines = parts if len(parts) > 1 else _separate_lines(parts[0], listed)
-    _check_returns(lines[0].values != 0, warnings)
-    _check_overlaps(lines[0], listed, warnings)
-    pulses = [_pulses(line, (line.values != 0) & ~_resumed(line, listed)) for line in lines]
+        runs = runs.with_values((_bits(runs.values) & (mask & (2**63 - 1))).astype(float))
+    runs, idle = _find_idle_level(runs, listed)
+    # Buttons are split off first where possible. Otherwise a button that goes down just before a
+    # listed code would look like a transient on the way to that code.
+    lines = _split_off_buttons(runs, listed) if len(listed) and not idle else [runs]
+    lines = [_without_transients(line, idle, rate_hz, warnings) for line in lines]
+    lines = [line.with_values(np.where(line.values == idle, 0, line.values)) for line in lines]
+    if len(lines) == 1:
+        lines = _split_off_buttons(lines[0], listed)
+    _warn_if_never_idle(lines[0].values != 0, warnings)
+    _warn_of_hidden_codes(lines[0], listed, warnings)
+    pulses = [_pulse_table(line, (line.values != 0) & ~_is_resumed(line, listed)) for line in lines]
     return pd.concat(pulses).sort_values("start", kind="stable")
 
 
 def _bits(values: NDArray[Any]) -> NDArray[np.int64]:
+    """Return the values as integers, for operations on their bits."""
     return np.round(np.clip(values, -(2**62), 2**62)).astype(np.int64)
 
 
-def _pulses(runs: _Runs, new: NDArray[np.bool_]) -> pd.DataFrame:
+def _pulse_table(runs: Runs, is_pulse: NDArray[np.bool_]) -> pd.DataFrame:
+    """Return the chosen runs as a table with `start` and `length` in samples, and `code`."""
     columns = {"start": runs.starts, "length": runs.lengths, "code": runs.values}
-    return pd.DataFrame({name: column[new] for name, column in columns.items()})
+    return pd.DataFrame({name: column[is_pulse] for name, column in columns.items()})
 
 
-def _idle_level(runs: _Runs, listed: NDArray[np.float64]) -> tuple[_Runs, float]:
-    """The level to which the line returns after each code; and the line without its idle bits."""
+def _zeros_among_blanks(values: NDArray[Any]) -> pd.DataFrame:
+    """Return the pulses of code 0. There are some only on a line that is blank when idle."""
+    indices, distinct = pd.factorize(np.asarray(values), use_na_sentinel=False)
+    texts = np.array([marker_text(value).strip().lower() for value in distinct])
+    is_mostly_blank = np.isin(texts, ["", *MISSING])[indices].mean() > 0.5
+    runs = Runs.of_samples(np.where(texts == "0", "0", "")[indices])
+    return _pulse_table(runs, (runs.values == "0") & is_mostly_blank)
+
+
+def _without_noise(runs: Runs, warnings: list[Problem]) -> Runs:
+    """Round the values of a line that went through an analogue input, and so is never steady."""
+    if not runs.is_numeric or len(runs.values) < max(100, runs.n_samples / 2):
+        return runs
+    rounding_error = np.abs(runs.values - np.round(runs.values))
+    if (rounding_error > 0).mean() < 0.5:
+        return runs
+    if (rounding_error < 0.25).mean() > 0.99 and np.ptp(runs.values) > 0.75:
+        message = "The trigger line is noisy, so its values are rounded to whole numbers."
+        warnings.append(Problem("trigger_line_noisy", message))
+        return runs.with_values(np.round(runs.values))
+    warnings.append(
+        Problem(
+            "trigger_line_analogue",
+            "The trigger line changes at most samples, as an analogue signal does, so its values "
+            "cannot be codes.",
+            "Check `marker_column`.",
+            severity="serious",
+            setting="marker_column",
+        )
+    )
+    return runs
+
+
+def _unsigned(runs: Runs, listed: NDArray[np.float64]) -> Runs:
+    """Make the codes positive if the port's sixteenth bit was stored as the sign of an int16."""
+    if len(listed) and listed.min() >= 0 and -(2**15) <= runs.values.min() < -LOW_BYTE:
+        return runs.with_values(np.where(runs.values < 0, runs.values + 2**16, runs.values))
+    return runs
+
+
+def _find_idle_level(runs: Runs, listed: NDArray[np.float64]) -> tuple[Runs, float]:
+    """Return the line, and the level to which it returns after each code.
+
+    If the idle level consists of bits that are always high, or if the line is inverted, those bits
+    are flipped in the line that is returned, and its idle level is then 0.
+    """
     if len(runs.values) < 5 or not runs.values[1:-1].all():
         return runs, 0
     levels = pd.Series(runs.lengths).groupby(runs.values).agg(["size", "sum"])
-    rest = float(levels.sort_values(["size", "sum"]).index[-1])
-    others = np.setdiff1d(runs.values, [rest, 0])
+    idle = float(levels.sort_values(["size", "sum"]).index[-1])
+    codes = np.setdiff1d(runs.values, [idle, 0])
     # Two small codes that take turns are held stimuli, unless the dataset lists just one of them.
-    held = len(others) < 2 and 0 < rest < LOW_BYTE and not len(listed)
-    if rest in listed or held or (runs.values == rest).mean() < 0.25:
+    are_held_stimuli = len(codes) < 2 and 0 < idle < LOW_BYTE and not len(listed)
+    if idle in listed or are_held_stimuli or (runs.values == idle).mean() < 0.25:
         return runs, 0
-    bits, idle = _bits(others), int(rest)
-    if np.isin(others, listed).any() or (bits != others).any() or idle != rest:
-        return runs, rest
-    always_high = (bits & idle == idle).all() or not idle & LOW_BYTE
-    if always_high or np.isin(bits ^ idle, listed).any():
-        return runs.holding(np.where(runs.values, _bits(runs.values) ^ idle, 0).astype(float)), 0
-    return runs, rest
+    code_bits, idle_bits = _bits(codes), int(idle)
+    if np.isin(codes, listed).any() or (code_bits != codes).any() or idle_bits != idle:
+        return runs, idle
+    are_always_high = (code_bits & idle_bits == idle_bits).all() or not idle_bits & LOW_BYTE
+    if are_always_high or np.isin(code_bits ^ idle_bits, listed).any():
+        flipped = np.where(runs.values, _bits(runs.values) ^ idle_bits, 0)
+        return runs.with_values(flipped.astype(float)), 0
+    return runs, idle
 
 
-def _without_passing(runs: _Runs, rest: float, rate_hz: float, warnings: list[str]) -> _Runs:
-    """Give a value that the line only passes through to the one that follows it.
+def _without_transients(runs: Runs, idle: float, rate_hz: float, warnings: list[Problem]) -> Runs:
+    """Replace each value that the line only passes through by the value that follows it.
 
-    Such a value is brief, at most half as long as its code is otherwise held, and on the way
-    between its neighbours. So a line of one-sample codes loses none.
+    Such a transient is brief, lasts at most half as long as its code is otherwise held, and lies
+    on the way from the value before it to the value after it. So a line on which every code lasts
+    one sample loses nothing.
     """
-    values, (before, after) = runs.values, runs.neighbours(rest)
-    active = (values != rest) & (values != 0)
-    alone = active & (before == rest) & (after == rest)
-    brief = active & ~alone & (runs.lengths <= max(2, round(LONGEST_PASSING_S * rate_hz)))
-    if not brief.any():
+    values = runs.values
+    before, after = runs.neighbours(idle)
+    is_active = (values != idle) & (values != 0)
+    is_isolated = is_active & (before == idle) & (after == idle)
+    longest = max(2, round(LONGEST_TRANSIENT_S * rate_hz))
+    is_brief = is_active & ~is_isolated & (runs.lengths <= longest)
+    if not is_brief.any():
         return runs
+
+    # A code's usual length is that of its clean pulses, or that of all pulses if it has none.
     lengths = pd.Series(runs.lengths)
-    own = pd.Series(values).map(lengths[alone].groupby(values[alone]).median()).to_numpy()
-    pulse = np.cumsum(~active)
-    usual = lengths[active].groupby(pulse[active]).max().median()
-    bits, first, last = _bits(values), _bits(before), _bits(after)
-    settling = (bits & ~(first | last) == 0) & (first & last & ~bits == 0) & (bits == values)
-    # A line that was filtered or resampled slides through the numbers between.
-    sliding = ((values - before) * (after - values) > 0) & (np.isfinite(own) | (bits != values))
-    passing = brief & (settling | sliding) & (2 * runs.lengths <= np.nan_to_num(own, nan=usual))
-    if passing.any():
+    length_by_code = lengths[is_isolated].groupby(values[is_isolated]).median()
+    clean_length = pd.Series(values).map(length_by_code).to_numpy()
+    pulse_numbers = np.cumsum(~is_active)
+    pulse_length = lengths[is_active].groupby(pulse_numbers[is_active]).max().median()
+    is_short = 2 * runs.lengths <= np.nan_to_num(clean_length, nan=pulse_length)
+
+    # While bits settle, each of them has its old value or its new one.
+    bits, old, new = _bits(values), _bits(before), _bits(after)
+    is_whole = bits == values
+    is_settling = (bits & ~(old | new) == 0) & (old & new & ~bits == 0) & is_whole
+    # A line that was filtered or resampled slides through the numbers between two codes.
+    is_between = (values - before) * (after - values) > 0
+    is_sliding = is_between & (np.isfinite(clean_length) | ~is_whole)
+
+    is_transient = is_brief & is_short & (is_settling | is_sliding)
+    if is_transient.any():
         warnings.append(
-            f"The trigger line passes briefly through another value at {passing.sum()} edges; "
-            "those values are no markers."
+            Problem(
+                "trigger_transients",
+                f"The trigger line passes briefly through another value at {is_transient.sum()} "
+                "edges. Those values are not read as markers.",
+            )
         )
-    return runs.holding(pd.Series(values).mask(passing).bfill().fillna(rest).to_numpy())
+    return runs.with_values(pd.Series(values).mask(is_transient).bfill().fillna(idle).to_numpy())
 
 
-def _separate_lines(runs: _Runs, listed: NDArray[np.float64]) -> list[_Runs]:
-    """The lowest eight bits and the rest, if one part is seen to change while the other holds."""
+def _split_off_buttons(runs: Runs, listed: NDArray[np.float64]) -> list[Runs]:
+    """Return the lowest eight bits and the higher bits as two lines, if they are independent.
+
+    They are independent if one part is seen to change while the other holds a code. Otherwise the
+    list holds only the given line.
+    """
     bits = _bits(runs.values)
     low, high = bits & LOW_BYTE, bits & ~LOW_BYTE
-    wide = _bits(listed)[listed > LOW_BYTE]
-    if (bits != runs.values).any() or (bits < 0).any() or (wide & LOW_BYTE).any():
+    listed_spans_both = (_bits(listed)[listed > LOW_BYTE] & LOW_BYTE).any()
+    if (bits != runs.values).any() or (bits < 0).any() or listed_spans_both:
         return [runs]
-    one_changes = (np.diff(low) == 0) & (low[1:] != 0)
+    changes_alone = (np.diff(low) == 0) & (low[1:] != 0)
     if len(listed):
-        one_changes |= (np.diff(high) == 0) & (high[1:] != 0) & (low[1:] * low[:-1] == 0)
-    if not one_changes.any():
+        changes_alone |= (np.diff(high) == 0) & (high[1:] != 0) & (low[1:] * low[:-1] == 0)
+    if not changes_alone.any():
         return [runs]
-    return [runs.holding(part.astype(float)) for part in (low, high)]
+    return [runs.with_values(part.astype(float)) for part in (low, high)]
 
 
-def _resumed(runs: _Runs, listed: NDArray[np.float64]) -> NDArray[np.bool_]:
-    """The runs in which a code goes on after something else, such as a button, has covered it."""
-    values, (before, after) = runs.values, runs.neighbours()
-    again = (values != 0) & (before != 0) & (values == np.append(0, before[:-1]))
-    again &= ~np.isin(before, listed)
-    if not again.any():
-        return again
-    active = values != 0
-    pulse = pd.Series(runs.lengths * active).groupby(np.cumsum(~active))
-    alone = active & (before == 0) & (after == 0)
-    since = pulse.cumsum().to_numpy()
-    fits = alone.any() and since <= 1.25 * np.median(runs.lengths[alone]) + 2
-    covered = _bits(before) & _bits(values) == _bits(values)
-    just_three = (after == 0) & (np.append([0, 0], before[:-2]) == 0)
-    return again & (fits | (covered & just_three))
+def _is_resumed(runs: Runs, listed: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """Return which runs only continue a code that something else, such as a button, interrupted."""
+    values = runs.values
+    before, after = runs.neighbours()
+    two_before, three_before = np.append(0, before[:-1]), np.append([0, 0], before[:-2])
+    is_active = values != 0
+    comes_again = is_active & (before != 0) & (values == two_before) & ~np.isin(before, listed)
+    if not comes_again.any():
+        return comes_again
+    # The code has resumed if it ends within the usual length of one pulse ...
+    is_isolated = is_active & (before == 0) & (after == 0)
+    since_idle = pd.Series(runs.lengths * is_active).groupby(np.cumsum(~is_active)).cumsum()
+    ends_in_time = np.zeros(len(values), dtype=bool)
+    if is_isolated.any():
+        ends_in_time = since_idle.to_numpy() <= 1.25 * np.median(runs.lengths[is_isolated]) + 2
+    # ... or if the line reads: idle, the code, the code with further bits, the code, idle.
+    bits_stayed_up = _bits(before) & _bits(values) == _bits(values)
+    is_between_idles = (after == 0) & (three_before == 0)
+    return comes_again & (ends_in_time | (bits_stayed_up & is_between_idles))
 
 
-def _check_returns(marked: NDArray[np.bool_], warnings: list[str]) -> None:
-    places = np.flatnonzero(marked)
-    if len(places) > 1 and marked[places[0] : places[-1]].all():
+def _warn_if_never_idle(is_code: NDArray[np.bool_], warnings: list[Problem]) -> None:
+    """Warn if each code is held until the next, since a repeated code is then invisible."""
+    indices = np.flatnonzero(is_code)
+    if len(indices) > 1 and is_code[indices[0] : indices[-1]].all():
         warnings.append(
-            "The marker channel never returns to zero, so a marker that follows itself is not seen."
+            Problem(
+                "trigger_line_never_idle",
+                "The marker channel never returns to zero, so two equal markers in a row are "
+                "read as one.",
+                "Compare the numbers of stimuli with those of the experiment.",
+                severity="serious",
+            )
         )
 
 
-def _check_overlaps(runs: _Runs, listed: NDArray[np.float64], warnings: list[str]) -> None:
-    """A listed code that starts while another bit is up reads as their sum."""
+def _warn_of_hidden_codes(runs: Runs, listed: NDArray[np.float64], warnings: list[Problem]) -> None:
+    """Warn if a listed code starts while another bit is up, since the line then holds their sum."""
     bits, before = _bits(runs.values), _bits(runs.neighbours()[0])
-    others = np.where(before > 0, before, bits & ~LOW_BYTE)
-    hidden = (others > 0) & (bits & others == others) & np.isin(bits - others, listed)
-    hidden &= ~np.isin(bits, listed) & ~np.isin(before, listed)
-    if hidden.any():
-        total, other = bits[hidden][0], others[hidden][0]
+    other_bits = np.where(before > 0, before, bits & ~LOW_BYTE)
+    is_sum = (other_bits > 0) & (bits & other_bits == other_bits)
+    is_hidden = is_sum & np.isin(bits - other_bits, listed)
+    is_hidden &= ~np.isin(bits, listed) & ~np.isin(before, listed)
+    if is_hidden.any():
+        total, other = bits[is_hidden][0], other_bits[is_hidden][0]
         warnings.append(
-            f"{hidden.sum()} codes may be hidden by another bit of the trigger line, as in "
-            f"{total} = {other} + {total - other}. Set `trigger_mask` to the bits that count."
+            Problem(
+                "trigger_codes_hidden",
+                f"{is_hidden.sum()} codes may be hidden by another bit of the trigger line, as in "
+                f"{total} = {other} + {total - other}.",
+                "Set `trigger_mask` to the bits that count.",
+                severity="serious",
+                setting="trigger_mask",
+            )
         )

@@ -1,4 +1,4 @@
-"""What a table's cell holds: a number, a gap, or text that a spreadsheet must not compute."""
+"""Recognises what a table's cell holds: a number, a missing value, or a spreadsheet formula."""
 
 import re
 from collections import Counter
@@ -11,10 +11,11 @@ NO_NUMBER = MISSING | {
     *("none", "nil", "missing", "undefined", "n.a.", "n.a", "<na>", "-nan", "[]"),
     *("-", "--", "–", "—", ".", "?", "#num!", "#ref!", "#name?"),
 }
-"""Gaps among numbers. Among words, these are labels like any other."""
+"""These mean a missing value in a column of numbers. In a column of words, they are labels."""
 NUMBER = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
 DECIMAL_COMMA = re.compile(r"[-+]?[0-9]+,[0-9]+([eE][-+]?[0-9]+)?")
 THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[,.]\d{3}")
+"""Matches a number such as 1,250 or 1.250, whose separator may mark decimals or thousands."""
 MOST_CODES = 10
 """A column that repeats no more whole numbers than this may hold codes, such as response keys."""
 
@@ -23,36 +24,62 @@ _WITH_UNIT = re.compile(rf"({NUMBER.pattern}|{DECIMAL_COMMA.pattern}) ?([^\W\d_]
 
 @dataclass(frozen=True)
 class Oddities:
-    """What stands between a column and being read as numbers."""
+    """The cells that are not numbers, in a column that seems meant to hold numbers."""
 
     cells: list[str]
     is_quantity: bool
-    """Whether the column is surely a quantity, so that those cells cannot be labels."""
+    """Whether the column is certainly a quantity, so that the odd cells cannot be labels."""
 
 
 def oddities(cells: Iterable[str]) -> Oddities:
-    """The odd cells of a column that seems meant as numbers. Decimal commas are not odd."""
+    """Return the cells that keep a column from being read as numbers, each once.
+
+    There are none if the column seems to hold labels. A decimal comma is not odd, unless every
+    comma in the column could also mark thousands.
+    """
     counts = Counter(cell for cell in cells if cell.strip().lower() not in NO_NUMBER)
-    commas = [cell for cell in counts if DECIMAL_COMMA.fullmatch(cell.strip())]
-    if all(THOUSANDS.fullmatch(cell.strip()) for cell in commas):
-        commas = []
-    numbers = {*commas, *(cell for cell in counts if NUMBER.fullmatch(cell.strip()))}
+    numbers = {cell for cell in counts if NUMBER.fullmatch(cell.strip())}
+    with_comma = [cell for cell in counts if DECIMAL_COMMA.fullmatch(cell.strip())]
+    if not all(THOUSANDS.fullmatch(cell.strip()) for cell in with_comma):
+        numbers.update(with_comma)
     odd = [cell for cell in counts if cell not in numbers]
-    n_odd, n_numbers = (sum(counts[cell] for cell in part) for part in (odd, numbers))
-    few = len(numbers) <= MOST_CODES
-    if few and n_numbers >= 2 * len(numbers) > 0 and not any("." in cell for cell in numbers):
-        rare = n_odd <= max(2, n_numbers / 4) and n_odd < n_numbers
-        return Oddities(odd if rare else [], is_quantity=False)
-    if n_numbers > n_odd or (not few and len(numbers) > 3 * len(odd)):
+    n_odd = sum(counts[cell] for cell in odd)
+    n_numbers = sum(counts[cell] for cell in numbers)
+
+    has_few_values = len(numbers) <= MOST_CODES
+    values_repeat = n_numbers >= 2 * len(numbers) > 0
+    if has_few_values and values_repeat and not any("." in cell for cell in numbers):
+        # The numbers may be codes, so other cells are odd only if they are rare.
+        are_rare = n_odd <= max(2, n_numbers / 4) and n_odd < n_numbers
+        return Oddities(odd if are_rare else [], is_quantity=False)
+    if n_numbers > n_odd or (not has_few_values and len(numbers) > 3 * len(odd)):
         return Oddities(odd, is_quantity=True)
-    with_unit = [cell for cell in odd if _WITH_UNIT.fullmatch(cell.strip())]
-    varied = len(odd) > min(2 * MOST_CODES, max(2, n_odd / 2))  # unlike the labels 1hz and 4hz
-    seems_measured = len(with_unit) == len(odd) and (numbers or varied)
+    # Measurements with a unit, such as `512 ms`, vary more than labels such as `1hz` and `4hz`.
+    all_have_unit = all(_WITH_UNIT.fullmatch(cell.strip()) for cell in odd)
+    are_varied = len(odd) > min(2 * MOST_CODES, max(2, n_odd / 2))
+    seems_measured = all_have_unit and (numbers or are_varied)
     return Oddities(odd if seems_measured else [], is_quantity=False)
 
 
+def guarded(text: str, is_condition: bool = False) -> str:
+    """Return text with an apostrophe in front, if a spreadsheet would compute it as a formula.
+
+    A condition that is called `n/a` also gets one, so that it is not read as a missing value.
+    """
+    bare = text.lstrip("'")
+    return f"'{text}" if _is_formula(bare) or (is_condition and bare == "n/a") else text
+
+
+def unguarded(cell: str, is_condition: bool = False) -> str:
+    """Return a cell without the apostrophe that `guarded` put in front of it."""
+    return cell[1:] if cell.startswith("'") and guarded(cell, is_condition) != cell else cell
+
+
 def _is_formula(text: str) -> bool:
-    """A lone sign, a row of symbols and a number with its unit compute nothing."""
+    """Return whether a spreadsheet would compute a cell.
+
+    It would not compute a lone sign, a row of symbols, or a number with its unit.
+    """
     text = text.strip()
     if text.startswith("="):
         return len(text) > 1
@@ -61,14 +88,3 @@ def _is_formula(text: str) -> bool:
         and any(map(str.isalnum, text))
         and not _WITH_UNIT.fullmatch(text)
     )
-
-
-def guarded(text: str, is_condition: bool = False) -> str:
-    """With an apostrophe before a formula, or before a condition that is called n/a."""
-    bare = text.lstrip("'")
-    return f"'{text}" if _is_formula(bare) or (is_condition and bare == "n/a") else text
-
-
-def unguarded(cell: str, is_condition: bool = False) -> str:
-    """The inverse of `guarded`."""
-    return cell[1:] if cell.startswith("'") and guarded(cell, is_condition) != cell else cell

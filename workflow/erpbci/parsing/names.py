@@ -1,4 +1,4 @@
-"""Participants and channels as people name them."""
+"""Matches the names that people type to the labels of participants and the names of channels."""
 
 import re
 import unicodedata
@@ -8,11 +8,15 @@ MODERN_CHANNEL_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
 
 
 def legal_label(text: str) -> str:
-    """The letters and digits of a text, which is all that BIDS allows in a label."""
-    spelt = unicodedata.normalize("NFKD", text.replace("ß", "ss"))
-    return "".join(
-        c if c.isascii() else f"u{ord(c):x}" for c in spelt if c.isalnum() and c.isprintable()
-    )
+    """Return only the ASCII letters and digits of a text, since BIDS allows no others in a label.
+
+    Accents are removed. A letter of another script becomes `u` and its code in hexadecimal.
+    """
+    label = ""
+    for character in unicodedata.normalize("NFKD", text.replace("ß", "ss")):
+        if character.isalnum() and character.isprintable():
+            label += character if character.isascii() else f"u{ord(character):x}"
+    return label
 
 
 def _only(matches: list[str]) -> str | None:
@@ -20,7 +24,7 @@ def _only(matches: list[str]) -> str | None:
 
 
 def match_subject(typed: str, labels: Iterable[str]) -> str | None:
-    """The one label that is meant by `01`, `1`, `sub-01` or `S01`, if there is one."""
+    """Return the label meant by `01`, `1`, `sub-01` or `S01`, or None if no single one is."""
     labels = list(dict.fromkeys(labels))
     bare = legal_label(re.sub(r"(?i)^\s*sub[-_]|(?<=\d)\.0+$", "", str(typed).strip()))
     if bare in labels:
@@ -29,32 +33,35 @@ def match_subject(typed: str, labels: Iterable[str]) -> str | None:
     def unpadded(label: str) -> str:
         return re.sub(r"(?<!\d)0+(?=\d)", "", label.lower())
 
-    def number(label: str) -> str:
+    def without_prefix(label: str) -> str:
         return re.sub(r"^(subject|subj|sub|participant|s|p|vp)(?=\d+$)", "", unpadded(label))
 
     for key in (str.lower, unpadded):
         if matches := [label for label in labels if key(label) == key(bare)]:
             return _only(matches)
-    # A prefix on one side only: S1 is 1, but never P1.
+    # Only one of the two may have a prefix: S1 matches 1, but it does not match P1.
     return _only(
-        [label for label in labels if number(label) == unpadded(bare)]
-        or [label for label in labels if unpadded(label) == number(bare)]
+        [label for label in labels if without_prefix(label) == unpadded(bare)]
+        or [label for label in labels if unpadded(label) == without_prefix(bare)]
     )
 
 
 def match_channel(typed: str, names: Iterable[str]) -> str | None:
-    """The one channel that is meant by `PZ` for Pz, or by `T3` for T7, if there is one."""
+    """Return the channel meant by a typed name, or None if no single one is.
+
+    Case does not matter, and the old names T3 to T6 match the new ones: `T3` finds T7.
+    """
     names = list(names)
     if typed in names:
         return typed
 
-    def folded(name: str) -> str:
+    def lower_case(name: str) -> str:
         return name.strip().lower()
 
     def modern(name: str) -> str:
-        return MODERN_CHANNEL_NAMES.get(folded(name), folded(name))
+        return MODERN_CHANNEL_NAMES.get(lower_case(name), lower_case(name))
 
-    for key in (folded, modern):
+    for key in (lower_case, modern):
         if matches := [name for name in names if key(name) == key(typed)]:
             return _only(matches)
     return None

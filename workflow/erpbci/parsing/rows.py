@@ -1,7 +1,7 @@
-"""The one place where a table's text is cut into rows of cells.
+"""Splits the text of a small table into rows of cells.
 
-What the cells mean is up to `typed_tables` for people's files, `bids_tables` for BIDS, and
-`tables.storage` for results.
+Other modules interpret the cells: `typed_tables` for files that people type, `bids_tables` for
+BIDS, and `tables.storage` for results.
 """
 
 import csv
@@ -18,42 +18,61 @@ MAX_TABLE_CELLS = 10_000_000
 DELIMITERS = "\t;,|"
 
 Row = tuple[int, list[str]]
-"""The line on which a row ends, and its cells."""
+"""The number of the line on which a row ends, counted from 1, and the row's cells."""
 
 
 def read_table_text(path: Path) -> str:
-    """The text of a table that is within the limits."""
+    """Return the text of a table, and refuse one that has too many bytes, lines or cells."""
     text = read_text(path, MAX_TABLE_BYTES)
     if text.count("\n") > MAX_TABLE_LINES:
-        raise InputError(f"{path}: over {MAX_TABLE_LINES:,} lines. Is it the right file?")
+        raise _too_large(path, f"{MAX_TABLE_LINES:,} lines")
     check_cells(max(map(text.count, DELIMITERS)), path)
     return text
 
 
 def check_cells(count: int, path: Path) -> None:
+    """Refuse a table that has more cells than the limit."""
     if count > MAX_TABLE_CELLS:
-        raise InputError(f"{path}: over {MAX_TABLE_CELLS:,} cells. Is it the right file?")
+        raise _too_large(path, f"{MAX_TABLE_CELLS:,} cells")
 
 
 def split_rows(text: str, delimiter: str, *, typed: bool) -> list[Row]:
-    """The rows that hold anything. Quotes that do not enclose cells are just characters.
+    """Return the rows that are not empty.
 
-    In a `typed` table, spaces around a cell mean nothing, and a cell may have several lines.
+    If the quotes in the text do not enclose cells, they are read as ordinary characters. In a
+    `typed` table, the spaces around a cell are removed, and a quoted cell may span several lines.
     """
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, strict=True, skipinitialspace=typed)
-    try:
-        rows = [(reader.line_num, row) for row in reader]
-        long_cells = (cell for _, row in rows for cell in row if "\n" in cell)
-        if any(delimiter in cell or not typed for cell in long_cells):
-            raise csv.Error
-    except csv.Error:
-        rows = [(n, line.split(delimiter)) for n, line in enumerate(text.split("\n"), 1)]
+    rows = _quoted_rows(text, delimiter, typed)
+    if rows is None:
+        rows = [(number, line.split(delimiter)) for number, line in enumerate(text.split("\n"), 1)]
     if typed:
-        rows = [(n, [cell.strip() for cell in row]) for n, row in rows]
-    return [(n, row) for n, row in rows if "".join(row).strip()]
+        rows = [(number, [cell.strip() for cell in cells]) for number, cells in rows]
+    return [(number, cells) for number, cells in rows if "".join(cells).strip()]
 
 
 def written_rows(path: Path) -> Iterator[list[str]]:
-    """The header and the rows of a TSV that we wrote, one at a time: nothing needs guessing."""
+    """Yield the header and then each row of a TSV file that erpbci itself wrote."""
     with path.open(encoding="utf-8", newline="") as lines:
         yield from csv.reader(lines, delimiter="\t")
+
+
+def _quoted_rows(text: str, delimiter: str, typed: bool) -> list[Row] | None:
+    """Return the rows as the csv module reads them, or None if the quotes do not enclose cells."""
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, strict=True, skipinitialspace=typed)
+    try:
+        rows = [(reader.line_num, cells) for cells in reader]
+    except csv.Error:
+        return None
+    # Two stray quotes on different lines would swallow the rows between them.
+    multi_line_cells = (cell for _, cells in rows for cell in cells if "\n" in cell)
+    if any(delimiter in cell or not typed for cell in multi_line_cells):
+        return None
+    return rows
+
+
+def _too_large(path: Path, limit: str) -> InputError:
+    return InputError(
+        f"{path}: it has over {limit}.",
+        remedy="Check that it is the right file.",
+        code="file_too_large",
+    )

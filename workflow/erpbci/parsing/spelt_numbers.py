@@ -1,8 +1,8 @@
-"""Numbers in YAML that may turn out to be labels."""
+"""Numbers from YAML that remember their spelling, in case the setting is a label."""
 
 
 class Spelt:
-    """A number that remembers how it was typed: where text is wanted, 1.10 is not 1.1."""
+    """A number that prints as it was typed. As labels, `1.10` and `1.1` are different."""
 
     text: str
 
@@ -11,13 +11,13 @@ class Spelt:
 
 
 class SpeltInt(Spelt, int):
-    pass
+    """An integer that was typed in another way than Python prints it, such as `0x10`."""
 
 
 class SpeltFloat(Spelt, float):
-    pass
+    """A float that was typed in another way than Python prints it, such as `1.10`."""
 
 
 def as_typed(value: object) -> object:
-    """For a setting that may be a number or a label: its text, if the number would lose that."""
+    """Return the typed text of a number that remembers it, and any other value unchanged."""
     return value.text if isinstance(value, Spelt) else value

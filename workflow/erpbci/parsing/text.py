@@ -1,4 +1,4 @@
-"""Text files, in whichever encoding and with whichever line ends they were saved."""
+"""Reads text files, whatever their encoding and their line ends."""
 
 import codecs
 import re
@@ -16,17 +16,18 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# Western text has few accents in a row, and none that read as UTF-8.
+# Text in Windows-1252 has few accented letters in a row, and none that are also valid UTF-8.
 _NOT_WESTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}|[\xc2\xc3][\x80-\xbf]|([\x81-\x83].){3}")
 
 
 def encoding_of(head: bytes) -> str:
-    """The encoding of a file that starts with these bytes."""
+    """Return the encoding of a file that starts with these bytes."""
     for mark, encoding in _BYTE_ORDER_MARKS:
         if head.startswith(mark):
             return encoding
-    for zeros, encoding in ((head[1:200:2], "utf-16-le"), (head[0:200:2], "utf-16-be")):
-        if zeros.count(0) > 0.6 * len(zeros):
+    # In UTF-16 without a mark, every second byte of Latin text is zero.
+    for high_bytes, encoding in ((head[1:200:2], "utf-16-le"), (head[0:200:2], "utf-16-be")):
+        if high_bytes.count(0) > 0.6 * len(high_bytes):
             return encoding
     try:
         codecs.getincrementaldecoder("utf-8")().decode(head)
@@ -36,24 +37,46 @@ def encoding_of(head: bytes) -> str:
 
 
 def read_text(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> str:
-    """A text file with Unix line ends and composed accents."""
+    """Return a file's text, with Unix line ends and with each accented letter as one character."""
+    text = _decode(_read_bytes(path, max_bytes), path)
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    return unicodedata.normalize("NFC", text)
+
+
+def _read_bytes(path: Path, max_bytes: int) -> bytes:
     try:
         if path.stat().st_size > max_bytes:
             raise InputError(
-                f"{path}: over {max_bytes / 1e6:g} MB, the limit for such a file. "
-                "Is it the right one?"
+                f"{path}: it is over {max_bytes / 1e6:g} MB, the limit for such a file.",
+                remedy="Check that it is the right file.",
+                code="file_too_large",
             )
-        content = path.read_bytes()
+        return path.read_bytes()
     except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+        raise InputError(
+            f"{path}: cannot be read ({error.strerror}).",
+            remedy="Check the path.",
+            code="unreadable_file",
+        ) from None
+
+
+def _decode(content: bytes, path: Path) -> str:
+    """Return the content as text. Refuse binary data, and encodings that cannot be recognised."""
+    # The added line end makes an incomplete last character count against UTF-8.
+    encoding = encoding_of(content + b"\n")
     try:
-        text = content.decode(encoding := encoding_of(content + b"\n"))
+        text = content.decode(encoding)
     except UnicodeDecodeError:
-        text = "\0"
-    if "\0" in text:
-        raise InputError(f"{path}: this is not plain text. Save it as text, in UTF-8.")
-    if encoding == "cp1252" and (odd := _NOT_WESTERN.search(content)):
-        line = content.count(b"\n", 0, odd.start()) + 1
-        raise InputError(f"{path}, line {line}: neither UTF-8 nor Windows-1252. Save it in UTF-8.")
-    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    return unicodedata.normalize("NFC", text)
+        text = None
+    if text is None or "\0" in text:
+        raise InputError(
+            f"{path}: this is not plain text.", remedy="Save it as text, in UTF-8.", code="not_text"
+        )
+    if encoding == "cp1252" and (foreign := _NOT_WESTERN.search(content)):
+        line = content.count(b"\n", 0, foreign.start()) + 1
+        raise InputError(
+            f"{path}, line {line}: the text is neither UTF-8 nor Windows-1252.",
+            remedy="Save it in UTF-8.",
+            code="unknown_encoding",
+        )
+    return text

@@ -1,4 +1,4 @@
-"""Small tables that people type, however a spreadsheet saved them."""
+"""Reads the small tables that people type, however a spreadsheet saved them."""
 
 import re
 import unicodedata
@@ -12,106 +12,141 @@ from erpbci.parsing.rows import DELIMITERS, Row, check_cells, read_table_text, s
 _GROUPED = re.compile(
     r"[-+]?[1-9]\d{0,2}((\.\d{3})+,\d+|(,\d{3})+\.\d+|([\xa0\u202f]\d{3})+(,\d+)?)"
 )
-
-
-def _delimiter(text: str) -> str:
-    """The character that splits the most lines into the same number of cells."""
-
-    def agreement(delimiter: str) -> float:
-        widths = [len(row) for _, row in split_rows(text[:20_000], delimiter, typed=True)]
-        width, count = Counter(widths).most_common(1)[0] if widths else (0, 0)
-        if width > 1:
-            return count
-        return sum(width > 1 for width in widths) / 2 if widths[:1] > [1] else 0
-
-    return max(DELIMITERS, key=agreement)
-
-
-def _filled(row: list[str]) -> int:
-    return sum(map(bool, row))
+"""Matches a number that certainly has thousands separators, such as 1.250,5 or 1,250.5."""
 
 
 def read_typed_rows(path: Path) -> list[dict[str, str]]:
-    """The rows of a TSV or CSV file, under lower-case column names and with decimal points."""
+    """Return the rows of a TSV or CSV file, with column names in lower case and decimal points."""
     return list(numbered_rows(path).values())
 
 
+def numbered_rows(path: Path) -> dict[int, dict[str, str]]:
+    """Return the rows as `read_typed_rows` does, each under the number of its line."""
+    delimiter, (header_line, header), body = header_and_body(path)
+    check_cells(len(header) * len(body), path)
+    names = [name.lower() for name in header]
+    _check_column_names(names, header_line, body, path)
+    for _, cells in body:
+        cells += [""] * (len(names) - len(cells))
+    _standardise_numbers(body, len(names), delimiter, path)
+    return {
+        line: {name: cell for name, cell in zip(names, cells, strict=False) if name}
+        for line, cells in body
+    }
+
+
 def row_lines(path: Path) -> list[int]:
-    """The line on which each row of a table ends."""
-    return [n for n, _ in header_and_body(path)[2]]
+    """Return the number of the line on which each row below a table's header ends."""
+    _, _, body = header_and_body(path)
+    return [line for line, _ in body]
 
 
 def header_and_body(path: Path) -> tuple[str, Row, list[Row]]:
-    """The delimiter, and the numbered lines without titles, comments and repeated headers."""
+    """Return a table's delimiter, its header and its further rows.
+
+    A title above the header, comments, and repetitions of the header are left out.
+    """
     text = read_table_text(path)
-    if declared := re.match(r'"?sep=(.)"?\n', text):
-        text = "\n" + text[declared.end() :]
-    delimiter = declared[1] if declared else _delimiter(text)
-    lines = [
-        (n, row)
-        for n, row in split_rows(text, delimiter, typed=True)
-        if not (row[0].startswith("# ") and _filled(row) == 1)
-    ]
-    if not lines:
-        raise InputError(f"{path}: the file is empty. It needs a line of column names.")
-    usual = Counter(_filled(row) for _, row in lines).most_common()
-    enough = min(2, max(width for width, _ in usual))
-    start = next(i for i, (_, row) in enumerate(lines) if _filled(row) >= enough)
-    header = lines[start]
-    return delimiter, header, [(n, row) for n, row in lines[start + 1 :] if row != header[1]]
+    if declared := re.match(r'"?sep=(.)"?\n', text):  # Excel may state the delimiter like this.
+        delimiter, text = declared[1], "\n" + text[declared.end() :]
+    else:
+        delimiter = _guess_delimiter(text)
+    rows = [row for row in split_rows(text, delimiter, typed=True) if not _is_comment(row[1])]
+    if not rows:
+        raise InputError(
+            f"{path}: the file is empty.",
+            remedy="It needs a line of column names.",
+            code="empty_table",
+        )
+    # A title has only one cell, so the header is the first row that has more, if any has.
+    start = next((index for index, (_, cells) in enumerate(rows) if _n_filled(cells) > 1), 0)
+    header = rows[start]
+    return delimiter, header, [row for row in rows[start + 1 :] if row[1] != header[1]]
 
 
-def numbered_rows(path: Path) -> dict[int, dict[str, str]]:
-    """As `read_typed_rows`, by line."""
-    delimiter, (first, header), body = header_and_body(path)
-    check_cells(len(header) * len(body), path)
-    names = [name.lower() for name in header]
-    if twice := [name for name, count in Counter(names).items() if name and count > 1]:
-        raise InputError(f"{path}, line {first}: two columns are named `{twice[0]}`. Rename one.")
-    for n, row in body:
-        row += [""] * (len(names) - len(row))
-        unnamed = [cell for i, cell in enumerate(row) if i and cell and not any(names[i : i + 1])]
-        if unnamed:
-            raise InputError(
-                f"{path}, line {n}: `{unnamed[0]}` stands in a column that line {first} does not "
-                "name. Name the column, or put quotes around cells that hold the separator."
-            )
-    _resolve_numbers(body, len(names), delimiter, path)
-    return {
-        n: {name: cell for name, cell in zip(names, row, strict=False) if name} for n, row in body
-    }
+def _guess_delimiter(text: str) -> str:
+    """Return the character that splits the most lines into the same number of cells."""
+
+    def score(delimiter: str) -> float:
+        widths = [len(cells) for _, cells in split_rows(text[:20_000], delimiter, typed=True)]
+        if not widths:
+            return 0
+        usual_width, count = Counter(widths).most_common(1)[0]
+        if usual_width > 1:
+            return count
+        if widths[0] > 1:  # The header is split, but most rows fill only their first cell.
+            return sum(width > 1 for width in widths) / 2
+        return 0
+
+    return max(DELIMITERS, key=score)
 
 
-def _ungrouped(cell: str) -> str:
-    """A number without thousands separators, wide digits or a typographer's minus."""
+def _n_filled(cells: list[str]) -> int:
+    return sum(map(bool, cells))
+
+
+def _is_comment(cells: list[str]) -> bool:
+    return cells[0].startswith("# ") and _n_filled(cells) == 1
+
+
+def _check_column_names(names: list[str], header_line: int, body: list[Row], path: Path) -> None:
+    """Refuse a name that occurs twice, and a value in a column without a name.
+
+    The first column needs no name, since programs often number the rows there.
+    """
+    if repeated := [name for name, count in Counter(names).items() if name and count > 1]:
+        raise InputError(
+            f"{path}, line {header_line}: two columns are named `{repeated[0]}`.",
+            remedy="Rename one.",
+            code="duplicate_column",
+        )
+    for line, cells in body:
+        for column, cell in enumerate(cells[1:], 1):
+            if cell and (column >= len(names) or not names[column]):
+                raise InputError(
+                    f"{path}, line {line}: `{cell}` stands in a column that line {header_line} "
+                    "does not name.",
+                    remedy="Name the column, or put quotes around cells that hold the separator.",
+                    code="unnamed_column",
+                )
+
+
+def _plain_number(cell: str) -> str:
+    """Return a number without thousands separators, wide digits or a typographic minus.
+
+    Any other text is returned unchanged.
+    """
     if _GROUPED.fullmatch(cell):
         return re.sub(r"[\xa0\u202f]|[.,](?=.*[.,])", "", cell)
     plain = unicodedata.normalize("NFKC", cell).replace("−", "-")
-    return plain if NUMBER.fullmatch(plain) or DECIMAL_COMMA.fullmatch(plain) else cell
+    return plain if _is_number(plain) else cell
 
 
-def _resolve_numbers(body: list[Row], width: int, delimiter: str, path: Path) -> None:
-    """Rewrite the columns that hold only numbers with a decimal point, unless that is a guess."""
+def _is_number(text: str) -> bool:
+    return bool(NUMBER.fullmatch(text) or DECIMAL_COMMA.fullmatch(text))
+
+
+def _standardise_numbers(body: list[Row], width: int, delimiter: str, path: Path) -> None:
+    """Rewrite, in place and with a decimal point, the columns that hold only numbers.
+
+    A number such as 1,250 is refused, unless the table's other numbers or its delimiter show that
+    its separator marks decimals.
+    """
     numbers = []
     for column in range(width):
-        cells = [
-            (n, row, column, _ungrouped(row[column]))
-            for n, row in body
-            if row[column].lower() not in NO_NUMBER
-        ]
-        if all(NUMBER.fullmatch(cell[3]) or DECIMAL_COMMA.fullmatch(cell[3]) for cell in cells):
-            numbers += cells
-    sure = {
-        mark
-        for *_, text in numbers
-        for mark in ",."
-        if mark in text and not THOUSANDS.fullmatch(text)
-    }
-    decimal = sure or ({",", "."} if delimiter == ";" else {"."})
-    for n, row, column, text in numbers:
-        if THOUSANDS.fullmatch(text) and text[-4] not in decimal:
+        filled = [(line, cells) for line, cells in body if cells[column].lower() not in NO_NUMBER]
+        texts = [_plain_number(cells[column]) for _, cells in filled]
+        if all(map(_is_number, texts)):
+            numbers += [(row, column, text) for row, text in zip(filled, texts, strict=True)]
+    unambiguous = "".join(text for _, _, text in numbers if not THOUSANDS.fullmatch(text))
+    decimal_marks = {",", "."} & set(unambiguous)
+    if not decimal_marks:
+        decimal_marks = {",", "."} if delimiter == ";" else {"."}
+    for (line, cells), column, text in numbers:
+        if THOUSANDS.fullmatch(text) and (mark := text[-4]) not in decimal_marks:
             raise InputError(
-                f"{path}, line {n}: the `{text[-4]}` in {text} may mark decimals or thousands. "
-                "Write decimals with a point throughout, and no thousands separators."
+                f"{path}, line {line}: the `{mark}` in {text} may mark decimals or thousands.",
+                remedy="Write decimals with a point throughout, and no thousands separators.",
+                code="ambiguous_number",
             )
-        row[column] = text.replace(",", ".")
+        cells[column] = text.replace(",", ".")

@@ -1,4 +1,4 @@
-"""YAML as people type it: a value stays what was meant, and a mistake is named by its line."""
+"""Reads YAML so that each value stays what was typed, and reports mistakes by their line."""
 
 import re
 from copy import deepcopy
@@ -19,14 +19,16 @@ PATH_KEYS = (
     *("root", "files", "file", "copy_phrase", "participants", "questionnaires"),
     *("targets", "font", "behaviour", "overrides", "printed_tables", "plugins"),
 )
+"""The settings whose values are paths."""
 
-_ESCAPED = re.compile(r"[\x00-\x1f\x85\u2028\u2029]")
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x85\u2028\u2029]")
 
 
 class _Loader(yaml.SafeLoader):
-    """Plain numbers, true, false and null are typed; `010`, `no`, `1:30` and dates stay text.
+    """A loader that converts only plain numbers, true, false and null.
 
-    A number keeps its spelling, and a key is text unless it is a plain whole number.
+    YAML 1.1 would also convert `010`, `no`, `1:30` and dates, which here stay text. A number keeps
+    its spelling, and a key is text unless it is a plain whole number.
     """
 
     yaml_implicit_resolvers: ClassVar[dict[Any, Any]] = {}  # type: ignore[misc]
@@ -43,6 +45,7 @@ for _tag, _pattern in {
 
 
 def _number(loader: _Loader, node: yaml.ScalarNode) -> int | float:
+    """Return a node's number, which remembers its spelling if Python prints it differently."""
     text = loader.construct_scalar(node)
     number = int(text, 0) if node.tag.endswith("int") else float(text)
     if str(number) == text:
@@ -56,98 +59,116 @@ _Loader.add_constructor("tag:yaml.org,2002:int", _number)
 _Loader.add_constructor("tag:yaml.org,2002:float", _number)
 
 
-def _restore_spaces(node: yaml.Node, typed: list[str]) -> None:
-    """A no-break space is taken for a space, except within a path."""
-    parts = node.value if isinstance(node, yaml.CollectionNode) else [node]
-    for part in (part[1] if isinstance(part, tuple) else part for part in parts):
-        start, end = part.start_mark, part.end_mark
-        if isinstance(part, yaml.ScalarNode) and start.line == end.line < len(typed):
-            spaces = re.findall(r"[ \xa0]", typed[start.line][start.column : end.column])
-            first, *words = part.value.split(" ")
-            if len(spaces) == len(words):
-                part.value = first + "".join(map(str.__add__, spaces, words))
-
-
-def _check_path(node: yaml.Node, place: str) -> None:
-    """Between double quotes, a Windows path may come to hold a tab or a line break."""
-    parts = node.value if isinstance(node, yaml.CollectionNode) else [node]
-    for part in (part[1] if isinstance(part, tuple) else part for part in parts):
-        if getattr(part, "style", "") != '"':
-            continue
-        source = str(part.start_mark.buffer)[part.start_mark.pointer : part.end_mark.pointer]
-        if _ESCAPED.search(part.value) or r"\_" in source.replace("\\\\", ""):
-            raise InputError(
-                f"{place}: between double quotes, a backslash changes the letter after it. "
-                "Write the path with / in place of backslashes, or in single quotes."
-            )
-
-
-def _check_nodes(top: yaml.Node, path: Path, typed: list[str]) -> None:
-    """Walk the document with its aliases expanded, but not for long."""
-    pending = [(top, 0)]
-    visited = 0
-    while pending:
-        node, depth = pending.pop()
-        visited += 1
-        if visited > MAX_YAML_VALUES or depth > MAX_YAML_DEPTH:
-            raise InputError(
-                f"{path}: its aliases or nesting expand to more than {MAX_YAML_VALUES:,} values "
-                f"or {MAX_YAML_DEPTH} levels. Write the values out."
-            )
-        if isinstance(node, yaml.SequenceNode):
-            pending += [(item, depth + 1) for item in node.value]
-        elif isinstance(node, yaml.MappingNode):
-            seen = set()
-            for key, value in node.value:
-                place = f"{path}, line {key.start_mark.line + 1}"
-                if not isinstance(key, yaml.ScalarNode) or (
-                    node.flow_style and value.value == "" and "{" in str(key.value)
-                ):
-                    raise InputError(f"{place}: a key must be plain text. Put it in quotes.")
-                if key.value in seen:
-                    is_block = isinstance(value, yaml.CollectionNode)
-                    remedy = ", and move the lines under the other to it" * is_block
-                    raise InputError(f"{place}: `{key.value}` is given twice. Keep one{remedy}.")
-                seen.add(key.value)
-                if not re.fullmatch(r"<<|0|-?[1-9][0-9]*", key.value):
-                    key.tag = "tag:yaml.org,2002:str"
-                if key.value in PATH_KEYS:
-                    _check_path(value, place)
-                    _restore_spaces(value, typed)
-                pending.append((value, depth + 1))
-
-
 def read_yaml(path: Path) -> dict[str, Any]:
-    """The `key: value` settings in a YAML file."""
-    return deepcopy(_parsed(read_text(path, MAX_YAML_BYTES), path))
+    """Return the `key: value` settings in a YAML file. The caller may change the result."""
+    return deepcopy(_parse(read_text(path, MAX_YAML_BYTES), path))
 
 
 @lru_cache(maxsize=64)
-def _parsed(content: str, path: Path) -> dict[str, Any]:
-    """Parsing is most of the cost of loading a project, whose files are read several times."""
-    typed = content.split("\n")
-    text = "\n".join(line.replace("\xa0", " ").rstrip(" \t") for line in typed)
+def _parse(content: str, path: Path) -> dict[str, Any]:
+    """Return the settings in a file's text.
+
+    The result is cached, because a project's files are read several times, and parsing them is
+    most of the cost of loading it.
+    """
+    typed_lines = content.split("\n")
+    text = "\n".join(line.replace("\xa0", " ").rstrip(" \t") for line in typed_lines)
     if curly := re.search(r"^[^#\n\"']*?(?:[:,-] +|[\[{])[“‘„]", text, flags=re.MULTILINE):
         line = text.count("\n", 0, curly.end()) + 1
-        raise InputError(f'{path}, line {line}: YAML has no curly quotes. Use straight ones: ".')
+        raise _invalid(f"{path}, line {line}: YAML has no curly quotes.", 'Use straight ones: ".')
     try:
         loader = _Loader(text)
-        top = loader.get_single_node()
-        if top is None:
+        root = loader.get_single_node()
+        if root is None:
             return {}
-        _check_nodes(top, path, typed)
-        data = loader.construct_document(top)
+        _prepare_nodes(root, path, typed_lines)
+        settings = loader.construct_document(root)
     except yaml.MarkedYAMLError as error:
-        raise InputError(_explain_yaml(error, text, path)) from None
+        raise _syntax_error(error, text, path) from None
     except (yaml.YAMLError, RecursionError, ValueError) as error:
         cause = "nested too deeply" if isinstance(error, RecursionError) else str(error)
-        raise InputError(f"{path}: not valid YAML ({cause.splitlines()[0]}). Mend it.") from None
-    if not isinstance(data, dict):
-        raise InputError(f"{path}: expected `key: value` lines, with a space after each colon.")
-    return data
+        message = f"{path}: not valid YAML ({cause.splitlines()[0]})."
+        raise _invalid(message, "Correct the file.") from None
+    if not isinstance(settings, dict):
+        raise _invalid(f"{path}: expected `key: value` lines.", "Put a space after each colon.")
+    return settings
 
 
-def _explain_yaml(error: yaml.MarkedYAMLError, text: str, path: Path) -> str:
+def _prepare_nodes(root: yaml.Node, path: Path, typed_lines: list[str]) -> None:
+    """Prepare each mapping of the document, and refuse one whose aliases expand too far."""
+    pending = [(root, 0)]
+    n_visited = 0
+    while pending:
+        node, depth = pending.pop()
+        n_visited += 1
+        if n_visited > MAX_YAML_VALUES or depth > MAX_YAML_DEPTH:
+            raise InputError(
+                f"{path}: its aliases or nesting expand to more than {MAX_YAML_VALUES:,} values "
+                f"or {MAX_YAML_DEPTH} levels.",
+                remedy="Write the values out.",
+                code="file_too_large",
+            )
+        if isinstance(node, yaml.MappingNode):
+            _prepare_mapping(node, path, typed_lines)
+        if isinstance(node, yaml.CollectionNode):
+            pending += [(child, depth + 1) for child in _values_of(node)]
+
+
+def _prepare_mapping(node: yaml.MappingNode, path: Path, typed_lines: list[str]) -> None:
+    """Refuse odd and repeated keys, make the keys text, and check the values that are paths."""
+    seen = set()
+    for key, value in node.value:
+        place = f"{path}, line {key.start_mark.line + 1}"
+        is_stray_brace = node.flow_style and value.value == "" and "{" in str(key.value)
+        if not isinstance(key, yaml.ScalarNode) or is_stray_brace:
+            raise _invalid(f"{place}: a key must be plain text.", "Put it in quotes.")
+        if key.value in seen:
+            remedy = "Keep one."
+            if isinstance(value, yaml.CollectionNode):
+                remedy = "Keep one, and move the lines under the other to it."
+            raise _invalid(f"{place}: `{key.value}` is given twice.", remedy)
+        seen.add(key.value)
+        if not re.fullmatch(r"<<|0|-?[1-9][0-9]*", key.value):
+            key.tag = "tag:yaml.org,2002:str"
+        if key.value in PATH_KEYS:
+            for path_node in _values_of(value):
+                if isinstance(path_node, yaml.ScalarNode):
+                    _check_backslashes(path_node, place)
+                    _restore_no_break_spaces(path_node, typed_lines)
+
+
+def _values_of(node: yaml.Node) -> list[yaml.Node]:
+    """Return the values of a mapping, the items of a list, or a scalar on its own."""
+    if isinstance(node, yaml.MappingNode):
+        return [value for _, value in node.value]
+    return node.value if isinstance(node, yaml.SequenceNode) else [node]
+
+
+def _check_backslashes(node: Any, place: str) -> None:
+    """Refuse a Windows path in double quotes in which a backslash made a tab or a line break."""
+    if node.style != '"':
+        return
+    typed = str(node.start_mark.buffer)[node.start_mark.pointer : node.end_mark.pointer]
+    if _CONTROL_CHARACTER.search(node.value) or r"\_" in typed.replace("\\\\", ""):
+        raise _invalid(
+            f"{place}: between double quotes, a backslash changes the letter after it.",
+            "Write the path with / in place of backslashes, or in single quotes.",
+        )
+
+
+def _restore_no_break_spaces(node: yaml.ScalarNode, typed_lines: list[str]) -> None:
+    """Give a path back its no-break spaces, which are read as plain spaces everywhere else."""
+    start, end = node.start_mark, node.end_mark
+    if start.line != end.line or end.line >= len(typed_lines):
+        return
+    spaces = re.findall(r"[ \xa0]", typed_lines[start.line][start.column : end.column])
+    first, *words = node.value.split(" ")
+    if len(spaces) == len(words):
+        node.value = first + "".join(map(str.__add__, spaces, words))
+
+
+def _syntax_error(error: yaml.MarkedYAMLError, text: str, path: Path) -> InputError:
+    """Return the refusal for a syntax error, with the remedy that suits the line."""
     line = error.problem_mark.line if error.problem_mark else 0
     typed = "".join(text.split("\n")[line : line + 1])
     if "\t" in typed:
@@ -156,4 +177,8 @@ def _explain_yaml(error: yaml.MarkedYAMLError, text: str, path: Path) -> str:
         remedy = "Write paths with / in place of backslashes, or put them in single quotes."
     else:
         remedy = "Check the indentation, and put quotes around text that holds { } * : or #."
-    return f"{path}, line {line + 1}: not valid YAML ({error.problem}). {remedy}"
+    return _invalid(f"{path}, line {line + 1}: not valid YAML ({error.problem}).", remedy)
+
+
+def _invalid(message: str, remedy: str) -> InputError:
+    return InputError(message, remedy=remedy, code="invalid_yaml")

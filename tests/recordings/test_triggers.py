@@ -96,7 +96,9 @@ def test_stimuli_with_a_blank_code_between_do_not_resume():
 def test_a_code_under_another_bit_is_named_and_the_mask_frees_it():
     line = pulsed([1, 2, 1, 1])
     line[90:130] |= 128
-    assert "130 = 128 + 2. Set `trigger_mask`" in decoded(line, listed=[1, 2])[1][0]
+    _, [warning] = decoded(line, listed=[1, 2])
+    assert (warning.code, warning.setting) == ("trigger_codes_hidden", "trigger_mask")
+    assert "130 = 128 + 2" in warning.message
     assert decoded(line, listed=[1, 2], mask=127) == (planted([1, 2, 1, 1]), [])
 
 
@@ -122,7 +124,7 @@ def test_a_line_that_does_not_rest_at_zero(idle, stored, listed):
 def test_held_codes_have_no_idle_level():
     found, warnings = decoded(np.repeat([0, 1, 3, 1, 3, 1, 3, 1], 50), listed=[1, 3])
     assert found == planted([1, 3, 1, 3, 1, 3, 1])
-    assert "never returns to zero" in warnings[0]
+    assert warnings[0].code == "trigger_line_never_idle"
 
 
 @given(

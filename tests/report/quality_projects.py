@@ -81,10 +81,10 @@ class Lab:
                 if self.done.get(subject) != given:
                     load = partial(self._recordings, plan, subject)
                     with patch("erpbci.pipeline.jobs.preprocess.load_participant", load):
-                        _run("preprocess", step)
+                        run_job("preprocess", step)
                 self.done[subject] = given
-            _run("gather", plan.step("gather", "mine", "preprocess"))
-            _run("quality", plan.step("quality", "mine"))
+            run_job("gather", plan.step("gather", "mine", "preprocess"))
+            run_job("quality", plan.step("quality", "mine"))
         return json.loads(self.path("flags.json").read_bytes())
 
     def path(self, name="sub-1.html"):
@@ -108,7 +108,7 @@ class Lab:
             path.write_text(old + lines, "utf-8")
 
 
-def _run(job, step):
+def run_job(job, step):
     outputs = {
         key: each if isinstance(each, list) else each.removesuffix("/.checksums")
         for key, each in step.outputs.items()

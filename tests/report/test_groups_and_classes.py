@@ -12,8 +12,8 @@ from erpbci.report.figures import draw_figure
 from erpbci.settings.overrides import read_overrides
 from erpbci.studies.figure import Figure
 from erpbci.tables.storage import Table, Tables
-from report.quality_projects import Lab, _run
-from report.test_methods import methods
+from report.methods_text import methods
+from report.quality_projects import Lab, run_job
 
 
 def by_group(**keys):
@@ -29,7 +29,7 @@ def test_a_figure_draws_groups_of_the_participants_table(tmp_path):
     (bids / "participants.tsv").write_text("participant_id\tgroup\nsub-1\tyoung\nsub-2\told\n")
     (bids / "participants.json").write_text('{"group": {}}')
     with chdir(tmp_path):
-        _run("figures", lab.plan.step("figures", "mine"))
+        run_job("figures", lab.plan.step("figures", "mine"))
     index = json.loads((tmp_path / "results/mine/figures/figures.json").read_bytes())
     assert list(index["groups"]) == ["caption"]
 

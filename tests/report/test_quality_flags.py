@@ -70,7 +70,7 @@ def test_one_poor_recording_is_left_out_alone(tmp_path):
     ("purpose", "state"),
     [("To interpolate", "interpolated"), ("To confirm", "bad (override)"), ("To keep it", None)],
 )
-def test_a_flat_channel(purpose, state, tmp_path):
+def test_a_flat_channel_can_be_interpolated_or_confirmed_as_bad(purpose, state, tmp_path):
     def spoil(own):
         own.signal_uv[5] *= own.run == "1"
 
@@ -116,7 +116,7 @@ def test_a_poor_channel_goes_into_overrides_of_any_layout(spoil, title, tmp_path
 
 
 @pytest.mark.parametrize("purpose", ["To reject these", "To reject such epochs"])
-def test_huge_epochs_that_no_rule_flags(purpose, tmp_path):
+def test_huge_epochs_that_no_rule_flags_can_be_rejected(purpose, tmp_path):
     study = {"epochs": {"erp": {"reject": {"outlier_sd": None}}}}
     lab = Lab(tmp_path, lambda own: jolt(own, [7, 32], size_uv=2000), runs=[1], study=study)
     assert lab.build() == {"1": ["2 huge epochs are kept"]} and "trials 7 and 32" in lab.page()
@@ -132,7 +132,7 @@ def hum(own):
     own.signal_uv += 200 * np.sin(2 * np.pi * 60 * np.arange(own.signal_uv.shape[1]) / RATE_HZ)
 
 
-def test_mains_that_is_misnamed_and_then_unfiltered(tmp_path):
+def test_a_wrong_line_frequency_and_unfiltered_line_noise_are_flagged(tmp_path):
     lab = Lab(tmp_path, hum, runs=[1], study={"epochs": {"erp": {"filter": {"lowpass_hz": None}}}})
     assert lab.build() == {"1": ["The mains seems to be at 60 Hz, not 50 Hz"]}
     lab.follow("To correct that")
@@ -142,7 +142,7 @@ def test_mains_that_is_misnamed_and_then_unfiltered(tmp_path):
     assert lab.build() == {"1": []} and typical_uv(lab) < 60
 
 
-def test_one_who_is_unlike_the_others(tmp_path):
+def test_a_participant_who_is_unlike_the_others_is_flagged(tmp_path):
     def spoil(_):
         own = clean(0, n_stimuli=12)
         own.signal_uv *= 5

@@ -26,7 +26,7 @@ def pixels(address):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_another_program_reads_our_images(seed):
+def test_an_image_has_the_colours_of_its_palette(seed):
     rng = np.random.default_rng(seed)
     palette = [f"#{each:06x}" for each in rng.integers(0, 2**24, 16)]
     places = rng.integers(0, 16, rng.integers(1, 9, 2))
@@ -145,7 +145,7 @@ def odd_labs(tmp_path_factory):
 
 
 @pytest.mark.parametrize("name", ODD_ONES)
-def test_an_odd_participant_gets_a_small_page_without_false_alarms(name, odd_labs):
+def test_an_unusual_participant_gets_a_small_page_without_false_alarms(name, odd_labs):
     own, flags = odd_labs[name]
     assert ODD_ONES[name][-1] in own.page() and own.path().stat().st_size < 300_000
     assert not re.search(r"\b(nan|inf|None)\b", re.sub(r'"data:.*?"|None:', "", own.page()))

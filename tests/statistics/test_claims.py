@@ -9,6 +9,7 @@ from scipy import stats
 from erpbci.errors import InputError
 from erpbci.pipeline.jobs.statistics import compute
 from erpbci.report.claims.judging import judge_claims
+from erpbci.settings.claims import Claim
 from erpbci.studies.config_files import SHIPPED
 from erpbci.studies.project import load_project
 from erpbci.studies.study import Study
@@ -196,17 +197,26 @@ def test_a_verdict_does_not_rest_on_an_asymptotic_p(test, n, verdict):
         ("wave", "positive", at("hihg"), "not tested"),
     ],
 )
-def test_a_level_that_the_data_lack_is_warned_of(tables, caplog, test, expect, more, verdict):
+def test_a_level_that_the_data_lack_is_warned_of(tables, test, expect, more, verdict):
     row = judged(tables, test, expect, **more)
     assert row["verdict"] == verdict and "`hihg`. Did you mean `high`?" in row["warnings"]
-    assert caplog.messages == [f"claim c: {row['warnings']}"]
+    [problem] = problems_of(tables, test=test, expect=expect, **more)
+    assert (problem.code, problem.severity) == ("claim_unknown_level", "serious")
+    assert problem.setting == "claims.c" and row["warnings"] in problem.message
 
 
-def test_a_test_that_did_not_run_is_warned_of_but_too_few_people_are_not(tables, caplog):
+def problems_of(tables, **claim):
+    return judge_claims({"c": Claim(text="c", **claim)}, tables, "recorded")["claims"].problems
+
+
+def test_a_claim_whose_test_gave_no_result_gets_a_note_with_the_reason(tables):
     few = computed({"t": STATISTICS["t"]}, erp=cohort({"low": [0, 1], "high": [3, 5]}))
-    assert judged(few, "t", "high > low")["verdict"] == "not tested" and not caplog.messages
-    judged(tables, "absent", "high > low")
-    assert "claim c: not tested (not run: erp has no column latency_ms)" in caplog.text
+    for source, test, reason in [(few, "t", "too few"), (tables, "absent", "no column latency_ms")]:
+        [problem] = problems_of(source, test=test, expect="high > low")
+        assert (problem.code, problem.severity) == ("claim_not_tested", "note")
+        assert reason in problem.message
+    assert not problems_of(tables, test="t", expect="high > low")
+    assert not problems_of(tables, untestable="The paper gives no test.")
 
 
 def test_a_term_that_no_formula_has_is_refused(tmp_path):

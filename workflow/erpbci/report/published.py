@@ -1,6 +1,4 @@
-"""Each value that a paper prints, beside the cell of our tables that corresponds."""
-
-from contextlib import suppress
+"""Compares each value that a paper prints with the corresponding cell of our tables."""
 
 import numpy as np
 import pandas as pd
@@ -10,7 +8,9 @@ from erpbci.settings.published import Address, Printed
 from erpbci.tables.selecting import matches
 from erpbci.tables.storage import Table, Tables
 
-AGREES, DIFFERS, NOT_COMPARABLE = "agrees", "differs", "not comparable"
+AGREES = "agrees"
+DIFFERS = "differs"
+NOT_COMPARABLE = "not comparable"
 KNOWN_DEPARTURE = "known departure"
 COLUMNS = (
     "place quantity published recomputed difference tolerance status departure reason "
@@ -18,7 +18,43 @@ COLUMNS = (
 )
 
 
+def compare_with_paper(
+    values: list[Printed], tables: Tables, obstacle: str | None, inputs: list[str]
+) -> Table:
+    """Return a table with each printed value, our value, and whether the two agree.
+
+    `obstacle` says why no value is comparable, for example because the data are simulated. If it
+    is None, the data are the paper's own, and a value that we cannot recompute counts as a
+    difference. `inputs` names the tables that were typed in from the paper itself.
+
+    A known departure from the paper is explained once, in the first row that shows it.
+    """
+    unexplained = _departure_explanations(values)
+    rows = []
+    for printed in values:
+        outcome = _compare(
+            printed, tables, _obstacle_for(printed, tables, inputs) or obstacle, inputs
+        )
+        if outcome["status"] == KNOWN_DEPARTURE:
+            name = printed.departure_name
+            outcome |= {"departure": name, "reason": unexplained.pop(name, name)}
+        relation, number = _parse(printed)
+        rows.append(
+            {
+                "place": printed.place,
+                "quantity": printed.quantity,
+                "published": f"{relation}{number:.{printed.precision}f}",
+                "cell": f"{printed.table}[{printed.where}].{printed.column}",
+                "tolerance": None if printed.tolerance == "any" else printed.tolerance,
+                **outcome,
+            }
+        )
+    frame = pd.DataFrame(rows).reindex(columns=COLUMNS.split())
+    return Table(frame, ["place", "quantity"], "Published values beside the recomputed ones.")
+
+
 def find_row(cell: Printed | Address, tables: Tables) -> pd.Series:
+    """Return the one row of our tables that holds the cell, or raise NotComputable."""
     if cell.table not in tables.names:
         raise NotComputable(f"this study has no table {cell.table}")
     frame = tables[cell.table].frame
@@ -32,7 +68,72 @@ def find_row(cell: Printed | Address, tables: Tables) -> pd.Series:
     return rows.iloc[0]
 
 
-def _as_printed(printed: Printed, row: pd.Series, column: str) -> float:
+def agrees(printed: Printed, value: float, slack: float = 0, tolerance: float = 0) -> bool:
+    """Return whether our value would be printed as the paper's value.
+
+    It may differ by half of the last printed digit plus `slack`, or by `tolerance` if that is more.
+    """
+    relation, number = _parse(printed)
+    if relation == "<":
+        return value < number + tolerance
+    if relation == ">":
+        return value > number - tolerance
+    rounding = 0.5 * 10**-printed.precision
+    return abs(value - number) <= max(rounding + slack, tolerance) + 1e-9
+
+
+def _parse(printed: Printed) -> tuple[str, float]:
+    """Split a printed value such as `<0.001` into `<`, `>` or an empty text, and its number."""
+    relation = printed.value[0] if printed.value[0] in "<>" else ""
+    return relation, float(printed.value.lstrip("<>"))
+
+
+def _departure_explanations(values: list[Printed]) -> dict[str, str]:
+    """Return the explanation of each known departure, by its name."""
+    explanations = {}
+    for printed in values:
+        if explanation := printed.departure.partition(":")[2].strip():
+            explanations[printed.departure_name] = explanation
+    return explanations
+
+
+def _obstacle_for(printed: Printed, tables: Tables, inputs: list[str]) -> str | None:
+    """Return why a study of printed tables cannot check this value, or None if it can."""
+    if printed.table in inputs:
+        return "this value is an input of the study"
+    if inputs and printed.table not in tables.names:
+        return "the paper prints no per-participant values for it"
+    return None
+
+
+def _compare(
+    printed: Printed, tables: Tables, obstacle: str | None, inputs: list[str]
+) -> dict[str, object]:
+    """Return the status of one printed value, with our value and the other columns that apply."""
+    try:
+        row = find_row(printed, tables)
+        value = _in_printed_form(printed, row, printed.column)
+    except NotComputable as error:
+        if not obstacle:
+            return {"status": DIFFERS, "reason": str(error)}
+        return {"status": NOT_COMPARABLE, "reason": obstacle if inputs else f"{obstacle}; {error}"}
+    if obstacle:
+        return {"recomputed": value, "status": NOT_COMPARABLE, "reason": obstacle}
+
+    result: dict[str, object] = {"recomputed": value}
+    relation, number = _parse(printed)
+    if not relation:
+        result["difference"] = round(value - number, printed.precision + 3)
+    alternative = _alternative_value(printed, tables)
+    if alternative is not None:
+        result["alternative"] = f"{printed.alternative} = {alternative:.{printed.precision + 1}f}"
+    slack = _rounding_slack(printed, row, [tables[name].frame for name in inputs])
+    result["status"], result["reason"] = _status(printed, value, alternative, slack)
+    return result
+
+
+def _in_printed_form(printed: Printed, row: pd.Series, column: str) -> float:
+    """Return our value in the paper's form: as it is, without its sign, or as a percentage."""
     value = pd.to_numeric(row.get(column), errors="coerce")
     if pd.isna(value):
         reason = row.get("reason")
@@ -40,64 +141,34 @@ def _as_printed(printed: Printed, row: pd.Series, column: str) -> float:
     return {"plain": value, "unsigned": abs(value), "percent": 100 * value}[printed.form]
 
 
-def agrees(printed: Printed, value: float, slack: float = 0, tolerance: float = 0) -> bool:
-    """Whether our value could have been printed so. `slack` widens the rounding; `tolerance`
-    replaces it, if it is wider."""
-    bound = float(printed.value.lstrip("<>"))
-    if printed.value[0] in "<>":
-        return value < bound + tolerance if printed.value[0] == "<" else value > bound - tolerance
-    return abs(value - bound) <= max(0.5 * 10**-printed.precision + slack, tolerance) + 1e-9
+def _alternative_value(printed: Printed, tables: Tables) -> float | None:
+    """Return the value of another cell that the paper may have printed, or None if it has none."""
+    cell = printed.alternative_address
+    if not cell:
+        return None
+    try:
+        return _in_printed_form(printed, find_row(cell, tables), cell.column)
+    except NotComputable:
+        return None
 
 
 def _rounding_slack(printed: Printed, row: pd.Series, inputs: list[pd.DataFrame]) -> float:
-    """The most by which the rounding of printed inputs can move their mean or SD."""
+    """Return how far a mean or an SD can move because the paper rounded the values behind it."""
     columns = [frame[row["measure"]].dropna() for frame in inputs if row.get("measure") in frame]
     if printed.column not in ("mean", "sd") or not columns:
         return 0
     values = pd.concat(columns)
     decimals = next(
-        d for d in range(13) if np.allclose(values, values.round(d), rtol=0, atol=1e-12)
+        n for n in range(13) if np.allclose(values, values.round(n), rtol=0, atol=1e-12)
     )
     slack = 0.5 * 10**-decimals * (100 if printed.form == "percent" else 1)
     return slack * np.sqrt(row["n"] / (row["n"] - 1)) if printed.column == "sd" else slack
 
 
-def _compare(
-    printed: Printed, tables: Tables, obstacle: str | None, inputs: list[str]
-) -> dict[str, object]:
-    try:
-        row = find_row(printed, tables)
-        value = _as_printed(printed, row, printed.column)
-    except NotComputable as reason:
-        if obstacle:
-            return {
-                "status": NOT_COMPARABLE,
-                "reason": obstacle if inputs else f"{obstacle}; {reason}",
-            }
-        return {"status": DIFFERS, "reason": str(reason)}
-    if obstacle:
-        return {"recomputed": value, "status": NOT_COMPARABLE, "reason": obstacle}
-    result: dict[str, object] = {"recomputed": value}
-    if printed.value[0] not in "<>":
-        result["difference"] = round(value - float(printed.value), printed.precision + 3)
-    if (other := _alternative(printed, tables)) is not None:
-        result["alternative"] = f"{printed.alternative} = {other:.{printed.precision + 1}f}"
-    slack = _rounding_slack(printed, row, [tables[name].frame for name in inputs])
-    result["status"], result["reason"] = _verdict(printed, value, other, slack)
-    return result
-
-
-def _alternative(printed: Printed, tables: Tables) -> float | None:
-    if cell := printed.alternative_address:
-        with suppress(NotComputable):
-            return _as_printed(printed, find_row(cell, tables), cell.column)
-    return None
-
-
-def _verdict(
-    printed: Printed, value: float, other: float | None, slack: float
+def _status(
+    printed: Printed, value: float, alternative: float | None, slack: float
 ) -> tuple[str, str | None]:
-    """The status, and its reason."""
+    """Return the status of a value that we could recompute, and the reason for that status."""
     if agrees(printed, value):
         return AGREES, None
     if agrees(printed, value, slack):
@@ -106,53 +177,13 @@ def _verdict(
         return NOT_COMPARABLE, printed.tolerance_reason
     tolerance = printed.tolerance or 0
     if printed.departure:
-        departed = other if printed.alternative else value
-        if departed is not None and agrees(printed, departed, tolerance=tolerance):
+        expected = alternative if printed.alternative else value
+        if expected is not None and agrees(printed, expected, tolerance=tolerance):
             return KNOWN_DEPARTURE, None
         return DIFFERS, f"the known departure ({printed.departure_name}) does not explain it"
     if agrees(printed, value, tolerance=tolerance):
         why = f": {printed.tolerance_reason}" if printed.tolerance_reason else ""
         return AGREES, f"within {tolerance:g}{why}"
-    if other is not None and agrees(printed, other):
+    if alternative is not None and agrees(printed, alternative):
         return DIFFERS, f"the printed value agrees with {printed.alternative}"
     return DIFFERS, None
-
-
-def _statements(values: list[Printed]) -> dict[str, str]:
-    """What each known departure is, by its name."""
-    texts = ((each.departure_name, each.departure.partition(":")[2].strip()) for each in values)
-    return {name: text for name, text in texts if text}
-
-
-def compare_with_paper(
-    values: list[Printed], tables: Tables, obstacle: str | None, inputs: list[str]
-) -> Table:
-    """`obstacle` says why nothing is comparable; `inputs` are tables typed from the paper itself.
-
-    On the paper's own recordings, a value that cannot be recomputed counts as a difference.
-    A known departure is stated once, as the reason of the first row that shows it.
-    """
-    rows, unstated = [], _statements(values)
-    for printed in values:
-        own = obstacle
-        if printed.table in inputs:
-            own = "this value is an input of the study"
-        elif inputs and printed.table not in tables.names:
-            own = "the paper prints no per-participant values for it"
-        outcome = _compare(printed, tables, own, inputs)
-        if outcome["status"] == KNOWN_DEPARTURE:
-            name = printed.departure_name
-            outcome |= {"departure": name, "reason": unstated.pop(name, name)}
-        bound = printed.value[0] if printed.value[0] in "<>" else ""
-        rows.append(
-            {
-                "place": printed.place,
-                "quantity": printed.quantity,
-                "published": f"{bound}{float(printed.value.lstrip('<>')):.{printed.precision}f}",
-                "cell": f"{printed.table}[{printed.where}].{printed.column}",
-                "tolerance": None if printed.tolerance == "any" else printed.tolerance,
-                **outcome,
-            }
-        )
-    frame = pd.DataFrame(rows).reindex(columns=COLUMNS.split())
-    return Table(frame, ["place", "quantity"], "Published values beside the recomputed ones.")

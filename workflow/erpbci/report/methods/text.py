@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from erpbci.kinds.base import Analysis, Kind
 from erpbci.report.background import Background
-from erpbci.report.claims.judging import ALPHA
+from erpbci.report.claims.verdicts import ALPHA
 from erpbci.report.labels import Readable
 from erpbci.report.methods import signal
 from erpbci.report.methods.decoding import DecodingMethods

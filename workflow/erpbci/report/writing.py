@@ -11,6 +11,7 @@ from erpbci.report.manuscript.files import write_manuscript
 from erpbci.report.methods.text import describe_methods
 from erpbci.report.pages import readable_tables, report_page, summarise
 from erpbci.report.problem_list import collect_problems, entry_groups, problems_table
+from erpbci.report.saved_problems import read_saved_problems
 from erpbci.studies.study import Study
 from erpbci.tables.storage import Tables, write_table
 
@@ -31,13 +32,15 @@ def write_report(
     `differences` is given only when a bundle is rebuilt, and lists what came out differently.
     The problems are written to `problems_path`, by default problems.tsv among the other tables.
     """
-    figures = json.loads((tables.folder.with_name("figures") / "figures.json").read_bytes())
+    figures_folder = tables.folder.with_name("figures")
+    figures = json.loads((figures_folder / "figures.json").read_bytes())
     drawn = [figure for figure in study.figures if "caption" in figures[figure]]
     methods = describe_methods(study, tables, background, origin, drawn)
     readable = readable_tables(study, tables)
     latex_problems = write_manuscript(readable, methods, origin, manuscript, study.labels)
 
-    problems = collect_problems(tables, [*background.warnings, *latex_problems])
+    figure_problems = read_saved_problems(figures_folder)
+    problems = collect_problems(tables, [*background.warnings, *figure_problems, *latex_problems])
     write_table(problems_table(problems), problems_path or tables.folder / "problems.tsv", origin)
     n_recordings = {}
     if "recordings" in tables.names:

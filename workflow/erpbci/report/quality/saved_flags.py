@@ -4,16 +4,16 @@ import json
 from pathlib import Path
 
 from erpbci.outputs import write_json
-from erpbci.problems import Problem, as_problem
+from erpbci.problems import Problem
+from erpbci.report.saved_problems import read_saved_problems, write_saved_problems
 
 TITLES_FILE = "flags.json"
-PROBLEMS_FILE = "problems.json"
 
 
 def write_flags(titles: dict[str, list[str]], problems: list[Problem], folder: Path) -> None:
     """Save the titles of each participant's flags, and the same flags as problems."""
     write_json(folder / TITLES_FILE, titles)
-    write_json(folder / PROBLEMS_FILE, [problem.to_dict() for problem in problems])
+    write_saved_problems(problems, folder)
 
 
 def read_flag_titles(folder: Path) -> dict[str, list[str]]:
@@ -27,7 +27,4 @@ def read_flag_titles(folder: Path) -> dict[str, list[str]]:
 
 def read_flag_problems(folder: Path) -> list[Problem]:
     """Return all participants' flags as problems, or an empty list if there are no such pages."""
-    path = folder / PROBLEMS_FILE
-    if not path.is_file():
-        return []
-    return [as_problem(fields) for fields in json.loads(path.read_bytes())]
+    return read_saved_problems(folder)

@@ -1,3 +1,5 @@
+"""The alpha frequency, alpha activity and steady-state lines, against MNE and planted values."""
+
 import mne
 import numpy as np
 import pytest

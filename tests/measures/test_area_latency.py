@@ -18,7 +18,7 @@ def test_a_ramp_that_crosses_zero_between_samples(fraction):
     assert falling == pytest.approx(213 - 213 * np.sqrt(1 - fraction))
 
 
-def test_a_wave_on_the_other_side_has_none():
+def test_a_wave_of_the_other_polarity_has_no_latency():
     with pytest.raises(NotComputable, match="no area"):
         fractional_area_latency(-TIMES, TIMES, 0.5)
 

@@ -1,3 +1,5 @@
+"""ERP amplitudes, latencies and the smaller measures, against planted values."""
+
 import numpy as np
 import pandas as pd
 import pytest

@@ -1,3 +1,5 @@
+"""The standardised measurement error, against Welch's formula and against pure noise."""
+
 import numpy as np
 import pandas as pd
 import pytest

@@ -1,3 +1,5 @@
+"""Overlap correction by regression, against MNE's regression."""
+
 import mne
 import numpy as np
 import pytest

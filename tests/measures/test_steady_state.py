@@ -13,7 +13,7 @@ def line(events, signal):
     return measure(array_cell(signal[samples][:, None], events), **ASKED)[""].iloc[0]
 
 
-def test_a_sine_is_shared_whole():
+def test_the_shared_amplitude_of_a_sine_is_its_amplitude():
     events = rsvp_events(np.random.default_rng(0), 4)
     sine = 3 * np.sin(2 * np.pi * 5 * np.arange(2000) / 50 + 1)
     assert line(events, sine)["shared_amplitude_uv"] == pytest.approx(3, abs=0.03)

@@ -37,7 +37,7 @@ def table(results, name):
     return results.table(name, preprocessing_tables([EpochSettings(**CLEANED)])[name], []).frame
 
 
-def test_it_equals_the_library_which_gets_no_labels(tmp_path):
+def test_repairs_equal_those_of_autoreject_called_without_labels(tmp_path):
     autoreject = pytest.importorskip("autoreject")
     recording = spoilt()
     recording.events["stimulus_class"] = np.where(np.arange(40) < 9, "early", None)
@@ -93,7 +93,9 @@ def test_a_participant_with_too_few_good_channels_gets_a_reason(tmp_path):
         (list("abcdef"), list("abcde"), True, None),
     ],
 )
-def test_what_it_lacks_is_said_before_any_job(monkeypatch, channels, placed, installed, said):
+def test_missing_package_or_positions_are_reported_before_any_job(
+    monkeypatch, channels, placed, installed, said
+):
     monkeypatch.setattr(requirements, "find_spec", lambda _: installed)
     description = {"channels": dict.fromkeys(channels, "eeg"), "placed": placed}
     message = requirements.unmet_needs({"e": EpochSettings(**CLEANED)}, description)

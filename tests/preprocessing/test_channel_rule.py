@@ -64,7 +64,7 @@ def test_an_eye_channel_is_in_no_reference_and_no_region(tmp_path, rng):
 
 @pytest.mark.parametrize(("reference", "expected_uv"), [(None, 3), ("average", 4 - 3)])
 @pytest.mark.parametrize("apart", ["condition", "session"])
-def test_what_is_compared_has_the_same_channels(tmp_path, rng, reference, expected_uv, apart):
+def test_conditions_are_measured_on_the_same_channels(tmp_path, rng, reference, expected_uv, apart):
     runs = [planted(rng, {"Fz": 2, "Cz": 4, "Pz": 12}, n) for n in (1, 2)]
     if apart == "condition":
         runs[1].events["condition"] = "other"
@@ -123,7 +123,7 @@ def test_a_region_that_the_reference_makes_zero_has_no_value(tmp_path, rng, by_s
     ("case", "expected_uv"),
     [("with_zero_channel", [13]), ("reference_not_stored", [13]), ("one_missing", [13, np.nan])],
 )
-def test_one_mastoid_never_serves_for_two(tmp_path, case, expected_uv):
+def test_one_mastoid_is_not_used_where_the_reference_names_both(tmp_path, case, expected_uv):
     getattr(fault_recordings, f"linked_mastoids_{case}")(tmp_path)
     dataset = Dataset(**yaml.safe_load((tmp_path / "config/datasets/d.yaml").read_text()))
     for recording, expected in zip(through_bids(dataset, tmp_path), expected_uv, strict=True):
@@ -191,7 +191,7 @@ def test_a_channel_name_outside_ascii(tmp_path, rng):
     assert (row["channels"], row["effect_uv"]) == ("枕", pytest.approx(7, abs=0.05))
 
 
-def test_unlabelled_runs_spoil_nothing(tmp_path, rng):
+def test_unlabelled_runs_do_not_change_the_labelled_epochs(tmp_path, rng):
     labelled = planted(rng, {"Cz": 2, "Pz": 6})
     unknown = planted(rng, {"Cz": 0, "Pz": 0}, 2, 250.0, trial_type="unlabelled")
     unknown.bad_channels = {"Pz": "flat"}

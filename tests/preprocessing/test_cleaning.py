@@ -139,7 +139,7 @@ def test_fir_equals_mne_on_each_side_of_a_break(low_hz, high_hz):
     assert not ready.warnings
 
 
-def test_fir_has_limits():
+def test_a_long_fir_filter_warns_and_impossible_ones_are_refused():
     recording, _ = smooth(["Pz"])
     recording.signal_uv += 10_000
     ready, _ = prepared(recording, **PLAIN, filter={"method": "fir", "highpass_hz": 0.01})

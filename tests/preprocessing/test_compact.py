@@ -49,7 +49,7 @@ def stored(folder, compact, rate_hz=200.0, **settings):
         ({"rate_hz": 256.0}, False),
     ],
 )
-def test_the_epochs_are_the_same(tmp_path, settings, is_smaller):
+def test_compact_epochs_load_bit_for_bit_like_full_ones(tmp_path, settings, is_smaller):
     cells = [stored(tmp_path / str(compact), compact, **settings) for compact in (False, True)]
     assert [Path(f"{cell.stem('e')}_epo.fif").exists() for cell in cells] == [True, not is_smaller]
     full, compact = (cell.epochs("e", False) for cell in cells)
@@ -71,7 +71,7 @@ def test_a_step_that_loading_cannot_repeat_makes_the_epochs_be_saved_in_full(tmp
     assert np.flatnonzero(~data_uv.any(axis=(1, 2))).tolist() == [17]
 
 
-def test_mne_cuts_them_as_the_manual_shows(tmp_path):
+def test_mne_reads_compact_epochs_as_the_manual_shows(tmp_path):
     stem = stored(tmp_path / "compact", True).stem("e")
     manual = (Path(__file__).parents[2] / "docs" / "outputs.md").read_text(encoding="utf-8")
     names = {"stem": stem, "mne": mne}

@@ -1,3 +1,5 @@
+"""Saved epochs, their losses and the overrides, against MNE and planted values."""
+
 import mne
 import numpy as np
 import pandas as pd

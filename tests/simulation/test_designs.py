@@ -36,14 +36,14 @@ def intervals_ms(table):
         ("damico2022", 7, 63, 500),
     ],
 )
-def test_sizes(name, people, channels, rate):
+def test_the_cohorts_have_the_published_sizes(name, people, channels, rate):
     simulation = shipped(name).simulation
     assert len(simulation.subjects("paper")) == people
     assert len(simulation.channels_at("paper")) == channels
     assert simulation.sampling_rate.at("paper") == rate
 
 
-def test_jittered_calibrations():
+def test_jittered_calibrations_have_the_published_timing():
     by_condition = dict(list(trials("klee2024").groupby("condition")))
     for condition, inquiries, shortest, longest in [
         ("none", 100, 200, 200),
@@ -59,7 +59,7 @@ def test_jittered_calibrations():
         assert (gaps.min(), gaps.max()) == pytest.approx((shortest, longest), abs=2)
 
 
-def test_speller():
+def test_the_speller_design_is_as_published():
     table = trials("chennu2013")
     assert np.allclose(intervals_ms(table), 166)
     for mode, flashes, targets in [("rsvp", 25, 1), ("matrix", 10, 2)]:
@@ -74,7 +74,7 @@ def test_speller():
     assert set(repetitions.head(5)["symbols"]) == {"ABCDE", "FGHIJ", "KLMNO", "PQRST", "UVWYZ"}
 
 
-def test_oddball():
+def test_the_oddball_design_is_as_published():
     table = trials("hoehne2012")
     counts = table.groupby("condition")["is_target"].agg(["sum", "size"])
     assert counts.to_numpy().tolist() == [[216, 1296]] * 14
@@ -84,7 +84,7 @@ def test_oddball():
     assert np.allclose(gaps, table["condition"][gaps.index].astype(int))
 
 
-def test_segments():
+def test_the_segment_design_is_as_published():
     table = trials("damico2022")
     blocks = table.groupby(["intended", "block"])["is_target"].agg(["sum", "size"])
     assert blocks.to_numpy().tolist() == [[3, 10]] * 78

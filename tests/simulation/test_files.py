@@ -115,7 +115,7 @@ def test_a_failure_leaves_the_old_folder(tmp_path, monkeypatch):
     assert contents(tmp_path) == before
 
 
-def test_tables(tmp_path):
+def test_participants_and_questionnaires_are_written_as_tables(tmp_path):
     for scale in ("demo", "paper"):
         simulate_tables(shipped("klee2024", scale), tmp_path / scale)
     demo, paper = (pd.read_csv(tmp_path / s / "ratings.tsv", sep="\t") for s in ("demo", "paper"))

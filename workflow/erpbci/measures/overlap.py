@@ -36,9 +36,8 @@ def _lagged(onsets: NDArray, lags: NDArray, edges: NDArray[np.int_]) -> sparse.c
     An entry counts the events that lie that many samples back, within the same unbroken stretch.
     """
     rows = onsets[:, None] + lags
-    in_stretch = (
-        np.searchsorted(edges, rows, "right") == np.searchsorted(edges, onsets, "right")[:, None]
-    )
+    event_stretch = np.searchsorted(edges, onsets, "right")[:, None]
+    in_stretch = np.searchsorted(edges, rows, "right") == event_stretch
     in_stretch &= (rows >= 0) & (rows < edges[-1])
     places = rows[in_stretch], np.nonzero(in_stretch)[1]
     return sparse.csr_array((np.ones(in_stretch.sum()), places), shape=(edges[-1], len(lags)))
@@ -67,9 +66,9 @@ def regress(
     lags = np.round(times_ms * rate_hz / 1000).astype(int)
     edges = np.unique(np.r_[0, breaks, signal_uv.shape[1]])
     usable = np.isfinite(signal_uv).all(axis=0)
-    events = sparse.hstack([_lagged(onsets, lags, edges) for onsets in samples.values()], "csr")[
-        usable
-    ]
+    by_type = [_lagged(onsets, lags, edges) for onsets in samples.values()]
+    events = sparse.hstack(by_type, "csr")[usable]
+    del by_type
     drift, signal = _drift(edges, rate_hz)[usable], signal_uv.T[usable]
     products = (events.T @ events).toarray()
     counts = products.diagonal().copy()

@@ -1,6 +1,7 @@
-"""Cohorts with known effects, written in the vendors' formats.
+"""Simulated cohorts with known effects, written in the file formats of real recorders.
 
-Each participant is a job of its own, so the package imports nothing heavier than numpy.
+Each participant is simulated in a job of its own, so this package imports nothing heavier than
+NumPy.
 """
 
 from erpbci.simulation.cohort import simulate_participant, simulate_run

@@ -1,4 +1,4 @@
-"""From a person and a schedule to what the amplifier records."""
+"""Simulating what the amplifier records, given a participant and a schedule of events."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -17,23 +17,25 @@ from erpbci.simulation.seeds import stream
 from erpbci.simulation.sources import Course, Timeline
 
 Streams = Callable[..., Generator]
+"""A function that returns one recording's random generator for a named purpose."""
 ALPHA_SITES = ("PO3", "PO4")
 MOVEMENTS_PER_MIN = 0.7
 STRETCH_SAMPLES = 65_536
 DISPLAY_LAG_S = (0.010, 0.040)
 
 
-class Montage:
-    """The electrodes, and their online reference."""
+class Cap:
+    """The electrodes and their online reference. `sites` are the channels and the reference."""
 
     def __init__(self, simulation: Simulation, scale: str | None) -> None:
         self.channels = simulation.channels_at(scale)
         self.reference = simulation.reference
-        extra = [] if self.reference in (None, "average", *self.channels) else [self.reference]
-        self.sites = [*self.channels, *map(str, extra)]
+        self.sites = list(self.channels)
+        if self.reference not in (None, "average", *self.channels):
+            self.sites.append(str(self.reference))
 
-    def recorded(self, at_sites: NDArray[np.float64]) -> NDArray[np.float64]:
-        """Potentials with `sites` along the first axis, as the channels get them."""
+    def referenced(self, at_sites: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Turn potentials at the `sites` into referenced channels, along the first axis."""
         is_eeg = np.array(["EOG" not in site for site in self.sites])
         values = at_sites.copy()
         if self.reference == "average" and is_eeg.any():
@@ -50,9 +52,9 @@ def record(
     scale: str | None,
     line_frequency: float,
 ) -> Run:
-    """Simulate one recording. Every event falls on a sample."""
+    """Return one simulated recording. Every event falls exactly on a sample."""
     streams = partial(stream, simulation.seed, person.label, schedule.condition, schedule.run)
-    montage, rate = Montage(simulation, scale), simulation.sampling_rate.at(scale)
+    cap, rate = Cap(simulation, scale), simulation.sampling_rate.at(scale)
     event_samples = np.array([round(event.time_s * rate) for event in schedule.events])
     is_stimulus = np.array([bool(event.trial) for event in schedule.events])
     timeline = Timeline(
@@ -62,14 +64,16 @@ def record(
         trials=[event.trial for event in schedule.events if event.trial],
     )
 
-    channels = [*montage.channels, *filter(None, [simulation.photodiode])]
+    channels = list(cap.channels)
+    if simulation.photodiode:
+        channels.append(simulation.photodiode)
     signal_uv = np.zeros((len(channels), timeline.samples), np.float32)
-    eeg_uv = signal_uv[: len(montage.channels)]
-    _add_background(eeg_uv, montage, timeline, person.noise_uv, streams("background"))
-    for weights, course in _sources(simulation, person, montage.sites, timeline, streams):
-        _add(eeg_uv, montage.recorded(weights), course)
-    _disturb(eeg_uv, simulation, timeline, line_frequency, streams)
-    for name, channel_uv in zip(montage.channels, eeg_uv, strict=True):
+    eeg_uv = signal_uv[: len(cap.channels)]
+    _add_background(eeg_uv, cap, timeline, person.noise_uv, streams("background"))
+    for weights, course in _sources(simulation, person, cap.sites, timeline, streams):
+        _add_source(eeg_uv, cap.referenced(weights), course)
+    _add_electrode_artefacts(eeg_uv, simulation, timeline, line_frequency, streams)
+    for name, channel_uv in zip(cap.channels, eeg_uv, strict=True):
         if name in simulation.noisy_channels.get(person.label, []):
             channel_uv += 90 * sources.background(timeline, 1, streams("contact", name))[0]
         if name in simulation.flat_channels.get(person.label, []):
@@ -78,36 +82,32 @@ def record(
     marker_samples = event_samples.copy()
     if simulation.photodiode:
         rng = streams("display")
-        signal_uv[-1] = _light(timeline, rng)
+        signal_uv[-1] = _photodiode(timeline, rng)
         lags_s = rng.uniform(*DISPLAY_LAG_S, is_stimulus.sum())
         marker_samples[is_stimulus] -= np.round(lags_s * rate).astype(int)
     truth = planted(simulation, person, scale)
     return Run(signal_uv, channels, rate, schedule, event_samples, marker_samples, truth)
 
 
-def _add(eeg_uv: Course, weights: NDArray[np.float64], course: Course) -> None:
-    """A stretch at a time, which stays in the processor's cache."""
+def _add_source(eeg_uv: Course, weights: NDArray[np.float64], course: Course) -> None:
+    """Add a weighted time course to each channel, in stretches that fit the processor's cache."""
     for start in range(0, len(course), STRETCH_SAMPLES):
         stretch = slice(start, start + STRETCH_SAMPLES)
-        single = course[stretch].astype(np.float32)
+        course_uv = course[stretch].astype(np.float32)
         for channel_uv, weight in zip(eeg_uv[:, stretch], weights, strict=True):
-            channel_uv += np.float32(weight) * single
+            channel_uv += np.float32(weight) * course_uv
 
 
 def planted(simulation: Simulation, person: Person, scale: str | None) -> dict[str, Any]:
-    """The truth about a person. Amplitudes are per channel, against the online reference."""
-    montage = Montage(simulation, scale)
+    """Return a participant's true effects, with each channel's amplitudes as they are recorded."""
+    cap = Cap(simulation, scale)
     components = {}
     for name, component in person.components.items():
-        weights = montage.recorded(
-            scalp.topography(montage.sites, component.site, component.spread)
-        )
-        components[name] = component.model_dump() | {
-            key: dict(
-                zip(montage.channels, (getattr(component, key) * weights).tolist(), strict=True)
-            )
-            for key in ("target_uv", "nontarget_uv", "complexity_uv")
-        }
+        weights = cap.referenced(scalp.topography(cap.sites, component.site, component.spread))
+        components[name] = component.model_dump()
+        for key in ("target_uv", "nontarget_uv", "complexity_uv"):
+            amplitudes_uv = (getattr(component, key) * weights).tolist()
+            components[name][key] = dict(zip(cap.channels, amplitudes_uv, strict=True))
     return {
         "subject": person.label,
         "components": components,
@@ -116,37 +116,41 @@ def planted(simulation: Simulation, person: Person, scale: str | None) -> dict[s
         "responder": bool(person.alpha_uv and person.attenuation),
         "attenuation": person.attenuation,
         "noise_uv": person.noise_uv,
-        "noisy_channels": _among(simulation.noisy_channels, person, montage),
-        "flat_channels": _among(simulation.flat_channels, person, montage),
+        "noisy_channels": _own_bad_channels(simulation.noisy_channels, person, cap),
+        "flat_channels": _own_bad_channels(simulation.flat_channels, person, cap),
     }
 
 
-def _among(bad: dict[str, list[str]], person: Person, montage: Montage) -> list[str]:
-    return [name for name in montage.channels if name in bad.get(person.label, [])]
+def _own_bad_channels(bad: dict[str, list[str]], person: Person, cap: Cap) -> list[str]:
+    """Return the channels that `bad` lists for this participant, in the order of recording."""
+    return [name for name in cap.channels if name in bad.get(person.label, [])]
 
 
 def _add_background(
-    eeg_uv: Course, montage: Montage, timeline: Timeline, noise_uv: float, rng: Generator
+    eeg_uv: Course, cap: Cap, timeline: Timeline, noise_uv: float, rng: Generator
 ) -> None:
-    """Noise whose correlation falls with distance; a twentieth of it is each electrode's own."""
+    """Fill the empty signal with noise whose correlation falls with the electrodes' distance.
+
+    A twentieth of each electrode's variance is its own.
+    """
     if not noise_uv:
         return
-    shared = np.exp(-scalp.distances(montage.sites, montage.sites) / 2)
+    shared = np.exp(-scalp.distances(cap.sites, cap.sites) / 2)
     mixing = noise_uv * np.linalg.cholesky(0.95 * shared + 0.05 * np.eye(len(shared)))
     noises = sources.background(timeline, len(mixing), rng)
-    np.matmul(montage.recorded(mixing).astype(np.float32), noises, out=eeg_uv)
+    np.matmul(cap.referenced(mixing).astype(np.float32), noises, out=eeg_uv)
 
 
 def _sources(
     simulation: Simulation, person: Person, sites: list[str], timeline: Timeline, streams: Streams
 ) -> Iterator[tuple[NDArray[np.float64], Course]]:
-    """The topography and time course of everything with a place in the head."""
+    """Yield the topography and the time course of each ERP component, of alpha and of blinks."""
     for name, component in person.components.items():
         weights = scalp.topography(sites, component.site, component.spread)
         yield weights, sources.response(timeline, component, streams("component", name))
     if person.alpha_uv:
-        lost = person.attenuation * sources.after_targets(timeline, simulation.alpha.factors)
-        envelope_uv = person.alpha_uv * (1 - np.minimum(lost, 1))
+        attenuation = person.attenuation * sources.after_targets(timeline, simulation.alpha.factors)
+        envelope_uv = person.alpha_uv * (1 - np.minimum(attenuation, 1))
         at_midline = np.linalg.norm([scalp.topography(["POz"], site, 0.5) for site in ALPHA_SITES])
         for site in ALPHA_SITES:
             wave = sources.rhythm(timeline, person.iaf_hz, streams("alpha", site))
@@ -156,10 +160,10 @@ def _sources(
         yield scalp.blink_topography(sites), blinks_uv
 
 
-def _disturb(
+def _add_electrode_artefacts(
     eeg_uv: Course, simulation: Simulation, timeline: Timeline, mains_hz: float, streams: Streams
 ) -> None:
-    """Add what arises at the electrodes, and so differs between them at random."""
+    """Add movements, line noise and offsets, which differ at random between the electrodes."""
     if "movements" in simulation.artefacts:
         rng = streams("movements")
         sway = np.hanning(timeline.rate) * np.sin(np.linspace(0, 4 * np.pi, timeline.rate))
@@ -168,18 +172,21 @@ def _disturb(
             stretch += np.outer(rng.normal(0, 90, len(eeg_uv)), sway[: stretch.shape[1]])
     if "mains" in simulation.artefacts and mains_hz < timeline.rate / 2:
         rng = streams("mains")
-        hum = np.sin(2 * np.pi * mains_hz / timeline.rate * np.arange(timeline.samples)).astype(
-            "f4"
-        )
+        phase = 2 * np.pi * mains_hz / timeline.rate * np.arange(timeline.samples)
+        hum = np.sin(phase).astype(np.float32)
         for channel_uv in eeg_uv:
             channel_uv += np.float32(rng.uniform(1, 6)) * hum
     if "offsets" in simulation.artefacts:
-        largest_uv = 8000 if simulation.written_as == "bcipy" else 300  # dry electrodes, or gel
+        # BciPy's headset has dry electrodes, whose offsets are larger than those with gel.
+        largest_uv = 8000 if simulation.written_as == "bcipy" else 300
         eeg_uv += streams("offsets").uniform(-largest_uv, largest_uv, (len(eeg_uv), 1)).astype("f4")
 
 
-def _light(timeline: Timeline, rng: Generator) -> Course:
-    """A photoresistor, lit for two thirds of each interval: quick to rise, slow to fall."""
+def _photodiode(timeline: Timeline, rng: Generator) -> Course:
+    """Return the signal of a light sensor that is lit for two thirds of the shortest interval.
+
+    Like a photoresistor, it rises quickly and falls slowly.
+    """
     lit = round(2 / 3 * np.diff(timeline.onsets_s).min() * timeline.rate)
     pulse = np.concatenate([np.ones(lit), np.exp(-np.linspace(0.3, 6, lit // 4))])
     course = rng.normal(200, 8, timeline.samples)

@@ -1,4 +1,4 @@
-"""Session folders as BciPy 2 writes them: calibrations, and the logs of copy-phrase tasks."""
+"""Writing session folders as BciPy 2 does: calibrations, and the logs of copy-phrase tasks."""
 
 import json
 from pathlib import Path
@@ -9,7 +9,6 @@ from numpy.random import Generator
 
 from erpbci.settings.simulated_designs import Calibration, Pace
 from erpbci.simulation.designs import FIXATION_S, INQUIRY_LENGTH, PROMPT_S
-from erpbci.simulation.number_text import comma_separated
 from erpbci.simulation.people import Person
 from erpbci.simulation.run import Run
 from erpbci.simulation.seeds import stream
@@ -21,7 +20,7 @@ CHUNK_SAMPLES = 10_000
 DECISION_THRESHOLD = 0.8
 MOST_INQUIRIES = 11
 SEPARATION = 1.6
-"""How far an average person's classifier scores for targets lie from the others, in SD."""
+"""The distance in SDs between an average person's scores for targets and for non-targets."""
 
 
 def write_calibration(run: Run, design: Calibration, parent: Path) -> None:
@@ -54,7 +53,10 @@ def write_calibration(run: Run, design: Calibration, parent: Path) -> None:
 
 
 def write_copy_phrases(seed: int, design: Calibration, person: Person, parent: Path) -> None:
-    """Write a folder for each word of the condition after which `parent` is named; without EEG."""
+    """Write the log of a copy-phrase task, without EEG, for each word of one condition.
+
+    `parent` is that condition's folder, and has its name.
+    """
     pace = design.conditions[parent.name]
     phrase, start = "_".join(pace.copy_phrase), 0
     for number, word in enumerate(pace.copy_phrase, 1):
@@ -62,7 +64,9 @@ def write_copy_phrases(seed: int, design: Calibration, person: Person, parent: P
         rng = stream(seed, person.label, parent.name, "copy phrase", number)
         typed, series = phrase[:start], {}
         for place in range(len(word)):
-            inquiries = _select(design.symbols, pace, phrase, typed, SEPARATION * person.gain, rng)
+            inquiries = _select_letter(
+                design.symbols, pace, phrase, typed, SEPARATION * person.gain, rng
+            )
             typed = inquiries[-1]["next_display_state"]
             series[str(place + 1)] = {str(n): inquiry for n, inquiry in enumerate(inquiries)}
         count = sum(map(len, series.values()))
@@ -82,10 +86,13 @@ def write_copy_phrases(seed: int, design: Calibration, person: Person, parent: P
         start += len(word) + 1
 
 
-def _select(
+def _select_letter(
     symbols: str, pace: Pace, phrase: str, typed: str, separation: float, rng: Generator
 ) -> list[dict[str, Any]]:
-    """Inquiries until one letter is likely enough, each showing the likeliest. No backspace."""
+    """Return the logs of the inquiries that select the next letter of the phrase.
+
+    Each inquiry shows the likeliest letters, until one is likely enough. There is no backspace.
+    """
     intended, inquiries = phrase[len(typed)], []
     prior = belief = np.full(len(symbols), 1 / len(symbols))
     for number in range(1, MOST_INQUIRIES + 1):
@@ -106,7 +113,9 @@ def _select(
                 "stimuli": [stimuli],
                 "timing": [timing_s],
                 "triggers": list(zip(stimuli, onsets_s, strict=True)),
-                "target_info": ["target" if s == intended else "nontarget" for s in stimuli],
+                "target_info": [
+                    "target" if symbol == intended else "nontarget" for symbol in stimuli
+                ],
                 "target_letter": intended,
                 "current_text": typed,
                 "target_text": phrase,
@@ -123,24 +132,28 @@ def _select(
 
 
 def _session_folder(parent: Path, user: str, task: str, minute: int) -> Path:
+    """Create a folder with the name that BciPy gives to a session, and return it."""
     folder = parent / f"{user}_RSVP_{task}_Mon_01_Jan_2024_09hr{minute:02}min00sec_-0000"
     folder.mkdir(parents=True)
     return folder
 
 
 def _write_samples(run: Run, path: Path) -> None:
+    """Write raw_data.csv, in which the trigger channel stays at zero."""
     names = ",".join(["timestamp", *run.channels, "TRG", "lsl_timestamp"])
+    formats = ["%d", *["%.2f"] * len(run.channels), "%.1f", "%.6f"]
     with path.open("wb") as file:
         file.write(f"daq_type,{DEVICE}\nsample_rate,{run.sampling_rate}\n{names}\n".encode())
         for start in range(0, run.signal_uv.shape[1], CHUNK_SAMPLES):
             piece = run.signal_uv[:, start : start + CHUNK_SAMPLES]
             samples = start + np.arange(piece.shape[1])
             clock_s = samples / run.sampling_rate - STARTING_OFFSET_S
-            columns = [(samples + 1, 0), *((trace_uv, 2) for trace_uv in piece)]
-            file.write(comma_separated([*columns, (0 * samples, 1), (clock_s, 6)]))
+            rows = np.column_stack([samples + 1, piece.T, np.zeros(len(samples)), clock_s])
+            np.savetxt(file, rows, formats, delimiter=",")
 
 
 def _write_parameters(folder: Path, pace: Pace, **more: str | int) -> None:
+    """Write parameters.json with the task's timing, and with any further parameters."""
     values = {
         "time_prompt": PROMPT_S,
         "time_fixation": FIXATION_S,

@@ -1,4 +1,4 @@
-"""BrainVision files as the Recorder writes them: 16-bit samples, multiplexed."""
+"""Writing BrainVision files as the BrainVision Recorder does, with multiplexed 16-bit samples."""
 
 from pathlib import Path
 
@@ -11,7 +11,7 @@ CHUNK_SAMPLES = 4096
 
 
 def write_brainvision(run: Run, header: Path) -> None:
-    """Write the .vhdr, .vmrk and .eeg; in pieces, so that the signal is never held twice."""
+    """Write the .vhdr, .vmrk and .eeg files. The signal is converted in pieces, to save memory."""
     data, markers = header.with_suffix(".eeg"), header.with_suffix(".vmrk")
     common = ["", "[Common Infos]", "Codepage=UTF-8", f"DataFile={data.name}"]
     _write_lines(

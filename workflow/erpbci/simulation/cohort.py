@@ -1,4 +1,4 @@
-"""A participant's folder, or one of their recordings in memory."""
+"""Simulating one participant: all their files, or one of their recordings in memory."""
 
 import json
 from pathlib import Path
@@ -30,21 +30,27 @@ def simulate_run(
     scale: str | None = None,
     line_frequency: float = 60,
 ) -> Run:
-    """One recording, as `simulate_participant` would write it; by default, of the first condition.
+    """Return one recording, as `simulate_participant` would write it.
 
-    A recording whose blocks have conditions of their own has the condition `all`.
+    By default, it is of the first condition. A recording whose blocks have conditions of their own
+    has the condition `all`.
     """
     planned = schedules(simulation, subject, scale)
     for schedule in planned:
         if schedule.run == run and condition in (None, schedule.condition):
             person = draw_person(simulation, subject)
             return record(simulation, person, schedule, scale, line_frequency)
-    there = ", ".join(f"{schedule.condition} {schedule.run}" for schedule in planned)
-    raise InputError(f"The design has no run {run} of {condition or 'any kind'}. It has: {there}.")
+    available = ", ".join(f"{schedule.condition} {schedule.run}" for schedule in planned)
+    raise InputError(
+        f"The design has no run {run} of {condition or 'any condition'}.",
+        remedy=f"Choose one of these: {available}.",
+        code="unknown_simulated_run",
+        setting="simulation.design",
+    )
 
 
 def simulate_participant(dataset: "Dataset", subject: str, folder: Path | str) -> None:
-    """Write all that one person leaves behind, and planted.json, as `folder`."""
+    """Write one participant's recordings and logs into `folder`, with the truth as planted.json."""
     simulation, scale = simulation_of(dataset), dataset.scale
     design, person = simulation.design, draw_person(simulation, subject)
     with whole(Path(folder)) as partial:
@@ -61,7 +67,7 @@ def simulate_participant(dataset: "Dataset", subject: str, folder: Path | str) -
                 write_copy_phrases(simulation.seed, design, person, partial / schedule.condition)
             if schedule.behaviour:
                 write_rows(schedule.behaviour, partial / f"{stem}_behaviour.tsv")
-            del run  # before the next one is made
+            del run  # Free the memory before the next run is made.
         if isinstance(design, Segments):
             font = [{"letter": key, "segments": " ".join(design.font[key])} for key in design.font]
             write_rows(font, partial / "font.tsv")

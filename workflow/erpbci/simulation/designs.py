@@ -1,5 +1,6 @@
-"""What is shown when: the recordings of each design, as lists of events."""
+"""The experimental designs: which events each recording shows, and when."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -19,18 +20,18 @@ LONGEST_TRAIN = 15
 
 @dataclass(frozen=True)
 class Event:
-    """Something on the screen. Its marker is `code` where markers are numbers, else `name`."""
+    """Something that is shown. Its marker is `code` in formats with numbers, otherwise `name`."""
 
     time_s: float
     code: int
     name: str
     trial: dict[str, Any] = field(default_factory=dict)
-    """For a stimulus, its row of the trial table."""
+    """A stimulus's row of the trial table. It is empty for other events."""
 
 
 @dataclass
 class Schedule:
-    """One recording. `condition` is `all` if its blocks have conditions of their own."""
+    """The events of one recording. `condition` is `all` if its blocks have their own conditions."""
 
     condition: str = "all"
     run: int = 1
@@ -39,7 +40,7 @@ class Schedule:
     end_s: float = MARGIN_S
 
     def add(self, code: int, name: str, lasts_s: float, **trial: Any) -> None:
-        """Append an event; the next follows `lasts_s` later."""
+        """Append an event. The next one follows `lasts_s` later."""
         self.events.append(Event(self.end_s, code, name, trial))
         self.end_s += lasts_s
 
@@ -54,7 +55,7 @@ class Schedule:
 
 
 def schedules(simulation: Simulation, label: str, scale: str | None) -> list[Schedule]:
-    """All recordings of one person."""
+    """Return the schedule of each of one participant's recordings."""
     design, rng = simulation.design, stream(simulation.seed, label, "design")
     match design:
         case Calibration():
@@ -68,13 +69,14 @@ def schedules(simulation: Simulation, label: str, scale: str | None) -> list[Sch
 
 
 def _shuffled(items: Any, rng: Generator) -> list[Any]:
-    listed = list(items)
-    return [listed[index] for index in rng.permutation(len(listed))]
+    ordered = list(items)
+    return [ordered[index] for index in rng.permutation(len(ordered))]
 
 
 def _calibration(
     design: Calibration, condition: str, scale: str | None, rng: Generator
 ) -> Schedule:
+    """Return an RSVP calibration. Each inquiry has a prompt, a fixation cross and ten letters."""
     pace, schedule = design.conditions[condition], Schedule(condition)
     inquiries = (pace.inquiries or design.inquiries).at(scale)
     shows_target = rng.permutation(inquiries) < round(design.target_share * inquiries)
@@ -100,10 +102,11 @@ def _calibration(
 
 
 def _spelling(design: Speller, scale: str | None, rng: Generator) -> Iterator[Schedule]:
+    """Yield one recording for each word, first in RSVP and then in the matrix."""
     words = design.words[: design.words_spelt.at(scale) if design.words_spelt else None]
     letters = "".join(design.grid)
     columns = ["".join(column) for column in zip(*design.grid, strict=True)]
-    # A repetition goes through each group in random order: (code, name, symbols).
+    # A repetition shows each group in random order. A flash is (code, name, symbols).
     groups = {
         "rsvp": [[(1 + i, f"letter/{letter}", letter) for i, letter in enumerate(letters)]],
         "matrix": [
@@ -111,7 +114,7 @@ def _spelling(design: Speller, scale: str | None, rng: Generator) -> Iterator[Sc
             [(61 + i, f"column/{i + 1}", column) for i, column in enumerate(columns)],
         ],
     }
-    miscounts = rng.uniform(0.05, 0.3)
+    miscount_rate = rng.uniform(0.05, 0.3)
     for mode in groups:
         for run, word in enumerate(_shuffled(words, rng), 1):
             schedule, sequence = Schedule(mode, run), 0
@@ -123,14 +126,19 @@ def _spelling(design: Speller, scale: str | None, rng: Generator) -> Iterator[Sc
                     order = [flash for group in groups[mode] for flash in _shuffled(group, rng)]
                     for code, name, symbols in order:
                         schedule.show(
-                            *(code, name, design.interval_ms / 1000, intended in symbols),
+                            code,
+                            name,
+                            design.interval_ms / 1000,
+                            intended in symbols,
                             stimulus=symbols if mode == "rsvp" else f"S{code}",
                             symbols=symbols,
                             sequence=sequence,
                             selection=selection,
                             intended=intended,
                         )
-                error = rng.choice([0, -1, 1], p=[1 - miscounts, 0.7 * miscounts, 0.3 * miscounts])
+                error = rng.choice(
+                    [0, -1, 1], p=[1 - miscount_rate, 0.7 * miscount_rate, 0.3 * miscount_rate]
+                )
                 schedule.behaviour.append(
                     {"presented": repetitions, "counted": repetitions + error}
                 )
@@ -139,9 +147,10 @@ def _spelling(design: Speller, scale: str | None, rng: Generator) -> Iterator[Sc
 
 
 def _oddball(design: Oddball, run: int, scale: str | None, rng: Generator) -> Schedule:
+    """Return an oddball run, with one block for each interval, in random order."""
     schedule, sequence = Schedule(run=run), 0
     targets = design.targets_per_block.at(scale)
-    trains = -(-targets // LONGEST_TRAIN)
+    trains = math.ceil(targets / LONGEST_TRAIN)
     for index, interval_ms in _shuffled(enumerate(design.intervals_ms), rng):
         schedule.add(101 + index, f"block/{interval_ms}", 0.5)
         for train in range(trains):
@@ -150,7 +159,10 @@ def _oddball(design: Oddball, run: int, scale: str | None, rng: Generator) -> Sc
             for is_target in _train((targets + train) // trains, rng):
                 code, name = (1, "target") if is_target else (2, "nontarget")
                 schedule.show(
-                    *(code, name, interval_ms / 1000, is_target),
+                    code,
+                    name,
+                    interval_ms / 1000,
+                    is_target,
                     sequence=sequence,
                     condition=str(interval_ms),
                 )
@@ -159,41 +171,52 @@ def _oddball(design: Oddball, run: int, scale: str | None, rng: Generator) -> Sc
 
 
 def _train(targets: int, rng: Generator) -> list[bool]:
-    """Five non-targets per target, and at least three before each."""
+    """Return whether each stimulus of a train is a target.
+
+    There are five non-targets for each target, and at least three come before each target.
+    """
     *before, after = rng.multinomial(2 * targets, np.full(targets + 1, 1 / (targets + 1)))
-    return [shown for extra in before for shown in [False] * (3 + extra) + [True]] + [False] * after
+    is_target = []
+    for n_extra in before:
+        is_target += [False] * (3 + n_extra) + [True]
+    return is_target + [False] * after
 
 
 def _segments(design: Segments, rng: Generator) -> Schedule:
+    """Return a recording that shows characters, segments, and then both, for each letter."""
     schedule, sequence = Schedule(), 0
     font = {letter: set(segments) for letter, segments in design.font.items()}
-    holders = {
+    letters_with = {
         segment: "".join(letter for letter in font if segment in font[letter])
         for segment in sorted(set().union(*font.values()))
     }
     for selection, intended in enumerate(_shuffled(font, rng), 1):
         schedule.add(101 + ALPHABET.index(intended), f"cue/{intended}", 1.0)
-        # (targets, non-targets); a letter that looks like the intended one is never shown.
+        # Each pair is (targets, non-targets). A letter with the same segments is never shown.
         characters = [intended], [letter for letter in font if font[letter] != font[intended]]
-        segments = sorted(font[intended]), sorted(holders.keys() - font[intended])
+        segments = sorted(font[intended]), sorted(letters_with.keys() - font[intended])
         for block, kinds in enumerate([[characters], [segments], [characters, segments]], 1):
             sequence += 1
             schedule.add(200 + block, f"block/{block}", 1.5)
             for is_target in _shuffled([True] * 3 + [False] * 7, rng):
-                shown = str(rng.choice(kinds[rng.integers(len(kinds))][0 if is_target else 1]))
-                kind = "segment" if shown in holders else "character"
-                code = 30 + int(shown) if shown in holders else 1 + ALPHABET.index(shown)
+                targets, nontargets = kinds[rng.integers(len(kinds))]
+                shown = str(rng.choice(targets if is_target else nontargets))
+                kind = "segment" if shown in letters_with else "character"
+                code = 30 + int(shown) if shown in letters_with else 1 + ALPHABET.index(shown)
                 schedule.show(
-                    *(code, f"{kind}/{shown}", design.interval_ms / 1000, is_target),
+                    code,
+                    f"{kind}/{shown}",
+                    design.interval_ms / 1000,
+                    is_target,
                     stimulus=shown,
-                    symbols=holders.get(shown, shown),
+                    symbols=letters_with.get(shown, shown),
                     sequence=sequence,
                     selection=selection,
                     intended=intended,
                     block=block,
                     stimulus_type=kind,
                     complexity=len(font[intended]),
-                    frequency=len(holders[shown]) if shown in holders else None,
+                    frequency=len(letters_with[shown]) if shown in letters_with else None,
                 )
             schedule.wait(1.0)
     return schedule

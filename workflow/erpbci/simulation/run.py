@@ -14,23 +14,24 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Run:
-    """The signal, what was shown, and the truth that an analysis should find."""
+    """A simulated recording: its signal, its events, and the truth that an analysis should find."""
 
     signal_uv: NDArray[np.float32]
-    """Channels × samples."""
+    """The signal, with the shape (channels, samples)."""
     channels: list[str]
     sampling_rate: int
     schedule: Schedule
     event_samples: NDArray[np.int64]
-    """When each of the schedule's events appeared."""
+    """The sample at which each of the schedule's events appeared."""
     marker_samples: NDArray[np.int64]
-    """When its marker was sent, which is earlier where a photodiode is needed."""
+    """The sample at which each event's marker was sent. With a photodiode, that is before the
+    stimulus appeared."""
     planted: dict[str, Any]
-    """What planted.json holds."""
+    """The true effects, as planted.json holds them."""
 
     @property
     def stimuli(self) -> "pd.DataFrame":
-        """The trial table: a row per stimulus, with its true `onset` in seconds and `sample`."""
+        """The trial table, with each stimulus's true `onset` in seconds and its `sample`."""
         import pandas as pd
 
         return pd.DataFrame(

@@ -1,4 +1,4 @@
-"""Where electrodes lie, on a flat map: Cz at the origin, the nose up, Fpz and T8 at distance 1."""
+"""A flat map of the scalp. Cz is at the origin, the nose is up, and Fpz and T8 are 1 away."""
 
 import re
 from collections.abc import Sequence
@@ -18,7 +18,10 @@ _EYES = np.array([[-0.3, 1.1], [0.3, 1.1]])
 
 
 def position(name: str) -> tuple[float, float]:
-    """A 10-10 site: its row runs from the midline to the ring through Fpz, T7, Oz and T8."""
+    """Return the x and y of a 10-10 site.
+
+    Each row of sites runs from the midline to the ring through Fpz, T7, Oz and T8.
+    """
     if name in _OFF_THE_CAP:
         return _OFF_THE_CAP[name]
     letters, number, _ = re.split(r"(z|\d+)$", name)
@@ -34,17 +37,20 @@ def position(name: str) -> tuple[float, float]:
 
 
 def distances(names: Sequence[str], others: Sequence[str]) -> NDArray[np.float64]:
-    """Names × others."""
+    """Return the distances between two lists of sites, with the shape (names, others)."""
     return np.linalg.norm(_positions(names)[:, None] - _positions(others), axis=2)
 
 
 def topography(names: Sequence[str], site: str, spread: float) -> NDArray[np.float64]:
-    """How much each electrode gets of a source that is 1 at `site`."""
+    """Return each electrode's share of a source that is 1 at `site`, with a Gaussian spread."""
     return np.exp(-0.5 * (distances(names, [site])[:, 0] / spread) ** 2)
 
 
 def blink_topography(names: Sequence[str]) -> NDArray[np.float64]:
-    """Near 1 at the forehead and 0.05 at Pz; negative under the eye."""
+    """Return each electrode's share of a blink.
+
+    It is near 1 at the forehead and 0.05 at Pz, and it is negative under the eye.
+    """
     distance = np.linalg.norm(_positions(names)[:, None] - _EYES, axis=2).min(axis=1)
     sign = np.array([-1 if name == "EOG" else 1 for name in names])
     return sign * np.exp(-((distance / 0.8) ** 1.5))

@@ -1,4 +1,4 @@
-"""Each thing that is drawn has its own random stream, so that changing one leaves the others."""
+"""Separate random streams, so that changing one part of a simulation leaves the others alone."""
 
 import zlib
 
@@ -6,5 +6,5 @@ import numpy as np
 
 
 def stream(seed: int, *names: object) -> np.random.Generator:
-    """The generator for what `names` name, such as a participant, a run and "blinks"."""
+    """Return the generator for one purpose, named by a participant, a run and "blinks", say."""
     return np.random.default_rng([seed, *(zlib.crc32(str(name).encode()) for name in names)])

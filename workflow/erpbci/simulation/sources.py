@@ -1,5 +1,6 @@
-"""The time courses that make up EEG, before they are spread over the scalp."""
+"""The time courses that make up simulated EEG, before they are spread over the scalp."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,14 +11,15 @@ from numpy.typing import ArrayLike, NDArray
 from erpbci.settings.simulated_sources import Component, Factors
 
 Course = NDArray[np.floating[Any]]
+"""A time course, or any other array of floats."""
 AMPLIFIER_CUTOFF_HZ = 100
 FFT_ROWS = 8
-"""NumPy transforms several rows at once, if none needs padding."""
+"""NumPy can transform several rows at once, provided that none needs padding."""
 
 
 @dataclass(frozen=True)
 class Timeline:
-    """A recording's length, and its stimuli."""
+    """A recording's length in samples, its rate in Hz, and its stimuli."""
 
     samples: int
     rate: int
@@ -26,11 +28,11 @@ class Timeline:
 
     @property
     def is_target(self) -> NDArray[np.bool_]:
-        """For each stimulus."""
+        """Whether each stimulus is a target."""
         return np.array([trial["trial_type"] == "target" for trial in self.trials])
 
     def scales(self, factors: Factors) -> Course:
-        """For each stimulus, the product of the factors that its trial's levels have."""
+        """Return, for each stimulus, the product of the factors for its trial's column values."""
         product = np.ones(len(self.trials))
         for column, by_level in factors.items():
             product *= [by_level.get(str(trial[column]), 1) for trial in self.trials]
@@ -38,47 +40,50 @@ class Timeline:
 
 
 def bumps(timeline: Timeline, times_s: Course, heights: ArrayLike, width_s: float) -> Course:
-    """The sum of Gaussians at these times, which may lie between samples."""
+    """Return a time course with a Gaussian bump at each time. The times may lie between samples."""
     reach = int(np.ceil(4.5 * width_s * timeline.rate))
-    at = np.round(times_s * timeline.rate).astype(int)[:, None] + np.arange(-reach, reach + 1)
-    shapes = np.exp(-0.5 * ((at / timeline.rate - times_s[:, None]) / width_s) ** 2)
-    inside = (at >= 0) & (at < timeline.samples)
+    samples = np.round(times_s * timeline.rate).astype(int)[:, None] + np.arange(-reach, reach + 1)
+    shapes = np.exp(-0.5 * ((samples / timeline.rate - times_s[:, None]) / width_s) ** 2)
+    inside = (samples >= 0) & (samples < timeline.samples)
     values = (shapes * np.reshape(heights, (-1, 1)))[inside]
-    return np.bincount(at[inside], values, timeline.samples).astype(float)
+    return np.bincount(samples[inside], values, timeline.samples).astype(float)
 
 
 def background(timeline: Timeline, count: int, rng: Generator) -> NDArray[np.float32]:
-    """Independent 1/f noises, count × samples, with an RMS of 1 from 1 to 40 Hz."""
+    """Return independent 1/f noises as (count, samples), each with an RMS of 1 from 1 to 40 Hz."""
+    # Round the length up to a number with only small prime factors, which makes the FFT quick.
     step = 2 ** (timeline.samples.bit_length() - 4)
-    length = -(-timeline.samples // step) * step  # only small prime factors, for a quick FFT
-    hertz = np.fft.rfftfreq(length, 1 / timeline.rate)
-    hertz = hertz[hertz <= AMPLIFIER_CUTOFF_HZ]
-    power = (hertz > 0) * (0.5 + hertz) ** -1.2
-    gain = (length / 2 * np.sqrt(power / power[(hertz >= 1) & (hertz <= 40)].sum())).astype("f4")
+    length = math.ceil(timeline.samples / step) * step
+    frequency_hz = np.fft.rfftfreq(length, 1 / timeline.rate)
+    frequency_hz = frequency_hz[frequency_hz <= AMPLIFIER_CUTOFF_HZ]
+    power = (frequency_hz > 0) * (0.5 + frequency_hz) ** -1.2
+    band_power = power[(frequency_hz >= 1) & (frequency_hz <= 40)].sum()
+    gain = (length / 2 * np.sqrt(power / band_power)).astype(np.float32)
     noises = np.empty((count, timeline.samples), np.float32)
     for first in range(0, count, FFT_ROWS):
-        some = noises[first : first + FFT_ROWS]
-        draws = rng.standard_normal((len(some), 2 * len(hertz)), np.float32)
-        spectra = np.zeros((len(some), length // 2 + 1), np.complex64)
-        spectra[:, : len(hertz)] = draws.view(np.complex64) * gain
-        some[:] = np.fft.irfft(spectra, length)[:, : timeline.samples]
+        block = noises[first : first + FFT_ROWS]
+        draws = rng.standard_normal((len(block), 2 * len(frequency_hz)), np.float32)
+        spectra = np.zeros((len(block), length // 2 + 1), np.complex64)
+        spectra[:, : len(frequency_hz)] = draws.view(np.complex64) * gain
+        block[:] = np.fft.irfft(spectra, length)[:, : timeline.samples]
     return noises
 
 
 def response(timeline: Timeline, component: Component, rng: Generator) -> Course:
-    """A component's responses to all stimuli, overlapping as they will."""
+    """Return the sum in µV of a component's responses to all stimuli, which may overlap."""
 
-    def recovered(onsets_s: Course) -> Course | float:
+    def recovery(onsets_s: Course) -> Course | float:
+        """Return how far the response has recovered at each onset since the one before."""
         if component.recovery_ms is None:
             return 1.0
         return -np.expm1(-1000 * np.diff(onsets_s, prepend=-np.inf) / component.recovery_ms)
 
     onsets_s, is_target = timeline.onsets_s, timeline.is_target
     heights = component.nontarget_uv * timeline.scales(component.nontarget_factors)
-    heights *= recovered(onsets_s)
+    heights *= recovery(onsets_s)
     effect_uv = component.target_uv - component.nontarget_uv
     factors = timeline.scales(component.factors)[is_target]
-    heights[is_target] += effect_uv * factors * recovered(onsets_s[is_target])
+    heights[is_target] += effect_uv * factors * recovery(onsets_s[is_target])
     for index, trial in enumerate(timeline.trials):
         if is_target[index] and trial.get("stimulus_type") == "segment":
             heights[index] += component.complexity_uv * (trial["complexity"] - 1)
@@ -90,7 +95,7 @@ def response(timeline: Timeline, component: Component, rng: Generator) -> Course
 
 
 def rhythm(timeline: Timeline, frequency_hz: float, rng: Generator) -> Course:
-    """An oscillation of RMS 1 that waxes and wanes, and whose frequency wanders a little."""
+    """Return an oscillation with an RMS of 1, whose amplitude and frequency wander slowly."""
     times_s = np.arange(timeline.samples) / timeline.rate
     knots_s = np.arange(0, times_s[-1] + 1, 0.5)
     wandering_hz = np.interp(times_s, knots_s, rng.normal(frequency_hz, 0.4, len(knots_s)))
@@ -100,7 +105,10 @@ def rhythm(timeline: Timeline, frequency_hz: float, rng: Generator) -> Course:
 
 
 def after_targets(timeline: Timeline, factors: Factors) -> Course:
-    """Each target's factor from 300 to 800 ms after it and 0 elsewhere, with ramps of 100 ms."""
+    """Return a time course that equals each target's factor from 300 to 800 ms after it.
+
+    Elsewhere it is 0, with ramps of 100 ms in between.
+    """
     times_s = np.arange(round(0.9 * timeline.rate)) / timeline.rate
     window = np.interp(times_s, [0.2, 0.3, 0.8, 0.9], [0, 1, 1, 0])
     course = np.zeros(timeline.samples)
@@ -112,13 +120,16 @@ def after_targets(timeline: Timeline, factors: Factors) -> Course:
 
 
 def random_times(timeline: Timeline, per_min: float, rng: Generator) -> Course:
-    """The times in seconds of a Poisson process."""
+    """Return the times in seconds of a Poisson process over the recording."""
     seconds = timeline.samples / timeline.rate
     return rng.uniform(0, seconds, rng.poisson(per_min * seconds / 60))
 
 
 def blinks(timeline: Timeline, per_min: float, rng: Generator) -> Course:
-    """Blinks in µV at the forehead. People hold them back, and blink more in the pauses."""
+    """Return a time course of blinks, in µV at the forehead.
+
+    People hold their blinks back during stimuli, so the rate is four times as high in the pauses.
+    """
     times_s = random_times(timeline, 4 * per_min, rng)
     nearby = np.diff(np.searchsorted(timeline.onsets_s, times_s[:, None] + [-1.5, 1.5]))[:, 0]
     times_s = times_s[(nearby == 0) | (rng.random(len(times_s)) < 1 / 4)]

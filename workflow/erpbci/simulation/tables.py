@@ -1,4 +1,4 @@
-"""The participants table and questionnaires. The answers are random: no effect is planted."""
+"""The participants table and the questionnaires. Their answers are random, with no effect."""
 
 import csv
 from pathlib import Path
@@ -17,14 +17,19 @@ if TYPE_CHECKING:
 
 
 def simulation_of(dataset: "Dataset") -> Simulation:
-    """The dataset's `simulation` settings."""
+    """Return the dataset's `simulation` settings, or refuse a dataset that has none."""
     if dataset.simulation is None:
-        raise InputError("The dataset has no `simulation`. Only `format: simulated` can be made.")
+        raise InputError(
+            "The dataset has no `simulation`, so it cannot be simulated.",
+            remedy="Use a dataset with `format: simulated`.",
+            code="not_simulated",
+            setting="simulation",
+        )
     return dataset.simulation
 
 
 def simulate_tables(dataset: "Dataset", folder: Path | str) -> None:
-    """Write participants.tsv and the questionnaires as `folder`."""
+    """Write participants.tsv and the questionnaires into `folder`."""
     simulation = simulation_of(dataset)
     with whole(Path(folder)) as partial:
         partial.mkdir()
@@ -38,7 +43,7 @@ def simulate_tables(dataset: "Dataset", folder: Path | str) -> None:
 
 
 def write_rows(rows: list[dict[str, Any]], path: Path) -> None:
-    """Write a TSV file."""
+    """Write the rows as a TSV file, with the first row's keys as its header."""
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.DictWriter(file, list(rows[0]), delimiter="\t", lineterminator="\n")
         writer.writeheader()
@@ -46,6 +51,7 @@ def write_rows(rows: list[dict[str, Any]], path: Path) -> None:
 
 
 def _rows(seed: int, label: str, name: str, table: Table) -> list[dict[str, Any]]:
+    """Return one participant's rows of a table: one for each condition, or a single row."""
     conditions = [{"condition": condition} for condition in table.conditions] or [{}]
     rows = [{"participant_id": f"sub-{label}", **condition} for condition in conditions]
     for heading, column in table.columns.items():
@@ -56,6 +62,9 @@ def _rows(seed: int, label: str, name: str, table: Table) -> list[dict[str, Any]
 
 
 def _answers(column: Column, count: int, rng: Generator) -> Any:
+    """Return `count` random answers for one column."""
     if column.between:
         return rng.integers(*column.between, size=count, endpoint=True)
-    return rng.permutation(count) + 1 if column.ranking else rng.choice(column.one_of, count)
+    if column.ranking:
+        return rng.permutation(count) + 1
+    return rng.choice(column.one_of, count)

@@ -1,3 +1,5 @@
+"""Filtering, cutting and the artefact rules on arrays, against closed forms and plain loops."""
+
 import numpy as np
 import pytest
 from hypothesis import given

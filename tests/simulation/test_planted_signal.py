@@ -156,7 +156,7 @@ def test_a_component_can_keep_to_one_condition():
     simulation = Simulation.model_validate(SILENT | settings)
     assert simulate_run(simulation, condition="on").signal_uv.max() == pytest.approx(8)
     assert not simulate_run(simulation, condition="off").signal_uv.any()
-    with pytest.raises(InputError, match="It has: on 1, off 1"):
+    with pytest.raises(InputError, match="these: on 1, off 1"):
         simulate_run(simulation, condition="both")
 
 
@@ -165,7 +165,7 @@ def test_the_average_reference_sums_to_zero_without_the_eog():
     assert np.abs(run.signal_uv[:3].sum(axis=0)).max() < 1e-3 < run.signal_uv[:3].std()
 
 
-def test_artefacts():
+def test_each_artefact_shows_in_the_signal():
     blinks = only(artefacts=["blinks"])
     assert trace(blinks, "F7").max() > 75 > 3 * trace(blinks, "Pz").max()
     hertz, power = spectrum(only(artefacts=["mains"]), "Pz")

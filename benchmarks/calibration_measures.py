@@ -15,10 +15,10 @@ from scipy.special import stdtrit
 
 from calibration_designs import DESIGNS, PAUSE_S, Design, trial_table
 from calibration_rates import Rate, report
+from erpbci.kinds.measures._regions import class_means
 from erpbci.kinds.measures.base import Component
 from erpbci.kinds.measures.erp import Erp, measure_component
 from erpbci.measures.measurement_error import Blocks
-from erpbci.measures.regions import class_means
 from erpbci.preprocessing.cutting import cut, epoch_times_ms
 from erpbci.preprocessing.epoch_set import EpochSet, within
 from erpbci.preprocessing.filtering import filter_signal

@@ -1,5 +1,5 @@
-# What `make` builds. config/README.md is the manual of this folder.
+# These are the studies that `make` builds. config/README.md explains the files in this folder.
 studies: [klee2022, klee2024, chennu2013, chennu2013_printed, hoehne2012, damico2022]
 
-# The size of simulated cohorts: demo, or paper for the published size.
+# This sets the size of simulated cohorts: `demo` is small, and `paper` is the published size.
 scale: demo

@@ -1,5 +1,21 @@
-# The example under each heading of settings.md, by chapter. A study's are added to one that
-# extends `standard`. tests/settings/test_reference_examples.py loads them all.
+# This file holds the example under each heading of settings.md, by chapter. The examples of a
+# study's keys are added to a study that extends `standard`.
+# tests/settings/test_reference_examples.py loads them all.
+
+# The reference puts these kinds in a chapter of their own. Each is given with its paper's study.
+Kinds that serve one paper:
+  Measures: {counting: chennu2013, variance: klee2024}
+  Classifiers: {uniform: klee2022}
+  Evaluations: {itr_simulation: hoehne2012}
+  Statistics:
+    best_condition: hoehne2012
+    held_out_choice: hoehne2012
+    itr: chennu2013
+    responders: klee2024
+    session_mean: chevallier2024
+    shifts: klee2022
+  Panels: {font: damico2022, intervals: klee2024}
+
 Project and study:
   Config: |
     studies: [mine, klee2022]

@@ -3,14 +3,17 @@
 import inspect
 import json
 import re
-from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel
+from pydantic.fields import FieldInfo
 from pydantic_core import to_jsonable_python
 
+from erpbci.kinds.base import Kind, Reported
+from erpbci.kinds.classifiers._steps import EstimatorStep
 from erpbci.kinds.classifiers.base import Classifier
 from erpbci.kinds.evaluations.base import Evaluation
 from erpbci.kinds.measures.base import Measure
@@ -18,16 +21,22 @@ from erpbci.kinds.panels.base import Panel
 from erpbci.kinds.registry import all_kinds
 from erpbci.kinds.statistics.base import Statistic
 from erpbci.parsing.yaml_files import read_yaml
-from erpbci.settings import simulation
 from erpbci.settings.base import Name, Span, Texts
 from erpbci.settings.config import Config
 from erpbci.settings.dataset import Dataset
 from erpbci.settings.descriptions import description
+from erpbci.settings.epochs import EpochSettings
 from erpbci.settings.overrides import Override
 from erpbci.settings.published import Printed
+from erpbci.settings.simulated_designs import SpellerDesign
+from erpbci.settings.simulated_sources import SimulatedComponent
+from erpbci.settings.simulated_tables import SimulatedTable
 from erpbci.studies.config_files import SHIPPED
 from erpbci.studies.project import load_project
+from erpbci.studies.selections import NamedSelection
 from erpbci.studies.study import Study
+
+Model = type[BaseModel]
 
 DOCS = Path(__file__).parent
 KINDS = {
@@ -37,167 +46,222 @@ KINDS = {
     "Statistics": Statistic,
     "Panels": Panel,
 }
+"""The chapters about kinds, each with the base class of its kinds."""
 PLAIN = {str: "text", int: "whole number", float: "number", bool: "true or false", Any: "any"}
-NAMESAKES = (simulation.Speller, simulation.Component)
-"""A study's settings have these headings too."""
-HEADINGS = {"EpochSettings": "Epochs", "NamedSelection": "Selection", "EstimatorStep": "Step"}
+HEADINGS = {
+    EpochSettings: "Epochs",
+    NamedSelection: "Selection",
+    EstimatorStep: "Step",
+    SpellerDesign: "speller (simulated)",
+    SimulatedComponent: "Component (simulated)",
+    SimulatedTable: "Table",
+}
+"""The models whose heading is neither their `kind` nor the name of their class."""
+REPORTED_KEYS = list(Reported.model_fields)
+"""Keys that most kinds have. They are listed once, at the top of a chapter."""
+
+ONE_PAPER = "Kinds that serve one paper"
 EXAMPLES = read_yaml(DOCS / "examples.yaml")
+STUDY_SERVED = EXAMPLES.pop(ONE_PAPER)
+"""For each chapter, the kinds that serve one paper, each with the name of that paper's study."""
+
 OPENING = """\
-Every key of the YAML files, for looking up. [Write a study](../config/README.md) explains YAML
-and how the keys work together. `python docs/generate.py` writes this page.
+This page lists every key of the YAML files, for looking up. [Write a study](../config/README.md)
+explains YAML, and how the keys work together. `python docs/generate.py` writes this page.
 
 A key without a default may be left out, unless it is `required`. A *list* is written `[Pz, Oz]`,
 and a *mapping* gives names with their values: `{easy: 1, hard: 2}`. A key's ending is its unit:
 `_ms`, `_s`, `_hz`, `_uv` for µV and `_in` for inches. In the names of tables, `<name>` is the name
 that you gave the entry."""
 IN_STUDY = "Each example can be added to a study that extends `standard`."
-WHERE_EXAMPLES_GO = {
-    "Project and study": "After the first two, " + IN_STUDY.lower(),
+CHAPTER_OPENINGS = {
+    "Project and study": "The first two examples are whole files. Each of the others can be added "
+    "to a study that extends `standard`.",
     **dict.fromkeys(KINDS, IN_STUDY),
+    ONE_PAPER: "Each of these kinds was written to repeat one paper's analysis. Any study can use "
+    f"them, but most studies will not need them. {IN_STUDY}",
     "Dataset": "The examples of `Dataset` and `Simulation` are whole files in `config/datasets/`. "
     "The others are added to one of those.",
     "Rows of typed tables": "These are not YAML, but tables that you save from a spreadsheet.",
 }
+"""The chapters of the reference in their order, each with its first paragraph."""
 DECISIONS = "## Decisions where the paper is silent\n"
 SINGLE_LIMITS = "## Single settings\n"
 
 
-def models_in(annotation: Any) -> list[type[BaseModel]]:
+def models_in(annotation: Any) -> list[Model]:
+    """Return the models that a type mentions. A base class of kinds stands for all its kinds."""
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return all_kinds(annotation.part) if annotation in KINDS.values() else [annotation]
-    return [model for part in get_args(annotation) for model in models_in(part)]
+    return [model for argument in get_args(annotation) for model in models_in(argument)]
 
 
-def heading(model: type[BaseModel]) -> str:
-    kinds = get_args(model.model_fields["kind"].annotation) if "kind" in model.model_fields else ()
-    return (" or ".join(kinds) or HEADINGS.get(model.__name__, model.__name__)) + " (simulated)" * (
-        model in NAMESAKES
-    )
+def with_nested(models: list[Model], listed_elsewhere: set[Model]) -> list[Model]:
+    """Return the models, followed by those that their keys hold at any depth."""
+    found = list(models)
+    for model in found:  # The list grows while it is read.
+        for field in model.model_fields.values():
+            for nested in models_in(field.annotation):
+                if nested not in found and nested not in listed_elsewhere:
+                    found.append(nested)
+    return found
+
+
+def all_models() -> dict[str, list[Model]]:
+    """Return every settings model, under the chapter in which it first comes up."""
+    chapters = {"Project and study": [Config, Study]}
+    chapters |= {title: models_in(base) for title, base in KINDS.items()}
+    chapters |= {"Dataset": [Dataset], "Rows of typed tables": [Override, Printed]}
+    listed = {model for models in chapters.values() for model in models}
+    for title, models in chapters.items():
+        chapters[title] = with_nested(models, listed)
+        listed.update(chapters[title])
+    return chapters
+
+
+def heading(model: Model) -> str:
+    """Return a model's heading in the reference, which is also its key in examples.yaml."""
+    if model in HEADINGS:
+        return HEADINGS[model]
+    if "kind" in model.model_fields:
+        return " or ".join(get_args(model.model_fields["kind"].annotation))
+    return model.__name__
 
 
 def link(title: str) -> str:
-    return f"[{title}](#{re.sub(r'[()]', '', title.lower()).replace(' ', '-')})"
+    """Return a Markdown link to a heading on the same page."""
+    anchor = re.sub(r"[()]", "", title.lower()).replace(" ", "-")
+    return f"[{title}](#{anchor})"
 
 
 def type_name(annotation: Any) -> str:
-    origin, parts = get_origin(annotation), get_args(annotation)
-    for title, kinds in KINDS.items():
-        if annotation is kinds:
+    """Return a type in words, with links to the models that it mentions."""
+    origin, arguments = get_origin(annotation), get_args(annotation)
+    for title, base in KINDS.items():
+        if annotation is base:
             return link(title.lower())
     if origin is Annotated:
-        return type_name(parts[0])
+        return type_name(arguments[0])
     if origin is Literal:
-        return ", ".join(f"`{part}`" for part in parts)
+        return ", ".join(f"`{choice}`" for choice in arguments)
     if origin in (Union, UnionType):
-        names = " or ".join(dict.fromkeys(type_name(p) for p in parts if p is not NoneType))
-        return names.replace("true or false or number or text", "value")
+        members = dict.fromkeys(type_name(member) for member in arguments if member is not NoneType)
+        return " or ".join(members).replace("true or false or number or text", "value")
     if origin is tuple:
-        return f"[{', '.join(map(type_name, parts))}]"
+        return f"[{', '.join(map(type_name, arguments))}]"
     if origin in (list, dict):
-        return f"{'list' if origin is list else 'mapping'} of {type_name(parts[-1])}"
+        return f"{'list' if origin is list else 'mapping'} of {type_name(arguments[-1])}"
     return PLAIN.get(annotation) or link(heading(annotation))
 
 
+def default_text(field: FieldInfo) -> str:
+    """Return a key's default as YAML. It is left out if it is empty, a model or very long."""
+    if field.is_required():
+        return "required"
+    value = field.get_default(call_default_factory=True)
+    text = json.dumps(to_jsonable_python(value), ensure_ascii=False).replace('"', "")
+    if value in (None, "", [], {}) or isinstance(value, BaseModel) or len(text) > 60:
+        return ""
+    return f"`{text}`"
+
+
 def one_line(text: str | None) -> str:
+    """Return a docstring in a form that fits into a cell of a Markdown table."""
     return " ".join((text or "").split()).replace("|", r"\|")
 
 
-def key_rows(model: type[BaseModel], names: list[str]) -> Iterator[str]:
-    yield "| Key | Type | Default | Meaning |\n|---|---|---|---|"
+def key_table(model: Model, names: list[str]) -> str:
+    """Return the Markdown table of some of a model's keys."""
+    rows = ["| Key | Type | Default | Meaning |", "|---|---|---|---|"]
     for name in names:
         field = model.model_fields[name]
-        default = "required"
-        if not field.is_required():
-            value = field.get_default(call_default_factory=True)
-            text = json.dumps(to_jsonable_python(value), ensure_ascii=False).replace('"', "")
-            unset = value in (None, "", [], {}) or isinstance(value, BaseModel) or len(text) > 60
-            default = "" if unset else f"`{text}`"
-        cells = (
+        cells = [
             f"`{field.alias or name}`",
             type_name(field.annotation),
-            default,
+            default_text(field),
             one_line(description(model, name)),
+        ]
+        rows.append(f"| {' | '.join(cells)} |")
+    return "\n".join(rows)
+
+
+def section(chapter: str, model: Model) -> str:
+    """Return the section on one model: what it is for, an example, its tables and its keys."""
+    blocks = [f"### {heading(model)}", one_line(inspect.getdoc(model))]
+    if study := STUDY_SERVED.get(chapter, {}).get(heading(model)):
+        blocks.append(
+            f"It is one of the {link(chapter.lower())}, and was written for "
+            f"[{study}](studies/{study}.md)."
         )
-        yield f"| {' | '.join(cells)} |"
-
-
-def section(model: type[BaseModel], shared: list[str], example: str | None) -> str:
-    names = [name for name in model.model_fields if name not in ("kind", *shared)]
-    lines = [f"### {heading(model)}", one_line(inspect.getdoc(model))]
-    if example:
-        lines.append(example.strip() if example.startswith("|") else f"```yaml\n{example}```")
+    if example := EXAMPLES[chapter].get(heading(model)):
+        is_table = example.startswith("|")
+        blocks.append(example.strip() if is_table else f"```yaml\n{example}```")
     if layouts := getattr(model, "layouts", None):
-        lines.append("Tables: " + ", ".join(f"`<name>{suffix}`" for suffix in layouts) + ".")
-    return "\n\n".join(lines + (["\n".join(key_rows(model, names))] if names else []))
+        blocks.append("Tables: " + ", ".join(f"`<name>{suffix}`" for suffix in layouts) + ".")
+    listed_above = ["kind"]
+    if issubclass(model, Kind) and issubclass(model, Reported):
+        listed_above += REPORTED_KEYS
+    if names := [name for name in model.model_fields if name not in listed_above]:
+        blocks.append(key_table(model, names))
+    return "\n\n".join(blocks)
 
 
-def all_models() -> dict[str, list[type[BaseModel]]]:
-    """Every settings model, under the chapter in which it first comes up."""
-    roots = {"Project and study": [Config, Study]}
-    roots |= {title: models_in(kinds) for title, kinds in KINDS.items()}
-    roots |= {"Dataset": [Dataset], "Rows of typed tables": [Override, Printed]}
-    seen = {model for models in roots.values() for model in models}
-    for models in roots.values():
-        for model in models:  # grows as it goes
-            for field in model.model_fields.values():
-                models += [each for each in models_in(field.annotation) if each not in seen]
-                seen.update(models)
-    return {title: list(dict.fromkeys(models)) for title, models in roots.items()}
+def overview_of_kinds(chapter: str) -> tuple[list[str], set[Model]]:
+    """Return the blocks that open a chapter of kinds, and the models that only one paper needs."""
+    kinds = models_in(KINDS[chapter])
+    special = [kind for kind in kinds if heading(kind) in STUDY_SERVED.get(chapter, {})]
+    general = [kind for kind in kinds if kind not in special]
+    text = f"Each entry has a `kind`: {', '.join(link(heading(kind)) for kind in general)}."
+    if special:
+        names = ", ".join(link(heading(kind)) for kind in special)
+        text += f" There are also {link(ONE_PAPER.lower())}: {names}."
+    blocks = [text]
+    if issubclass(KINDS[chapter], Reported):
+        blocks.append(key_table(KINDS[chapter], REPORTED_KEYS))
+    return blocks, set(with_nested(special, set(with_nested(general, set()))))
 
 
 def settings_reference() -> str:
-    chapters = all_models()
-    parts = [
-        "# Settings reference",
-        OPENING,
-        " · ".join(map(link, chapters)),
-    ]
-    for title, models in chapters.items():
-        parts += [f"## {title}", WHERE_EXAMPLES_GO[title]]
-        kinds = models_in(KINDS.get(title))
-        common = [
-            n for n in (kinds[0].model_fields if kinds else []) if n in ("title", "extension")
-        ]
-        if kinds:
-            names = ", ".join(link(heading(kind)) for kind in kinds)
-            parts.append(f"Each entry has a `kind`: {names}.")
-        if common:
-            parts.append("\n".join(key_rows(kinds[0], common)))
+    """Return the text of settings.md."""
+    blocks = {title: [f"## {title}", opening] for title, opening in CHAPTER_OPENINGS.items()}
+    for chapter, models in all_models().items():
+        set_apart: set[Model] = set()
+        if chapter in KINDS:
+            overview, set_apart = overview_of_kinds(chapter)
+            blocks[chapter] += overview
         for model in models:
-            example = EXAMPLES[title].get(heading(model))
-            parts.append(section(model, common if model in kinds else [], example))
-    return "\n\n".join(parts) + "\n"
+            blocks[ONE_PAPER if model in set_apart else chapter].append(section(chapter, model))
+    top = ["# Settings reference", OPENING, " · ".join(map(link, blocks))]
+    return "\n\n".join(chain(top, *blocks.values())) + "\n"
 
 
 def upper_limits(annotation: Any) -> list[str]:
-    """The ranges and lengths that a type allows, where they have an end above 1."""
-    parts = get_args(annotation)
+    """Return in words the lengths that a type allows, and those ranges that end above 1."""
+    arguments = get_args(annotation)
     if get_origin(annotation) is not Annotated:
-        return list(dict.fromkeys(limit for part in parts for limit in upper_limits(part)))
-    rules = [rule for part in parts[1:] for rule in getattr(part, "metadata", [part])]
-    ends = {
-        key: getattr(rule, key)
-        for rule in rules
-        for key in ("ge", "gt", "le", "lt", "max_length")
-        if getattr(rule, key, None) is not None
-    }
-    own = []
+        return list(dict.fromkeys(limit for inner in arguments for limit in upper_limits(inner)))
+    plain, *markers = arguments
+    rules = [rule for marker in markers for rule in getattr(marker, "metadata", [marker])]
+    ends = {}
+    for rule in rules:
+        for key in ("ge", "gt", "le", "lt", "max_length"):
+            if getattr(rule, key, None) is not None:
+                ends[key] = getattr(rule, key)
+    limits = []
     if "max_length" in ends:
-        own.append(f"{ends['max_length']:,} {'characters' if parts[0] is str else 'entries'}")
+        limits.append(f"{ends['max_length']:,} {'characters' if plain is str else 'entries'}")
     if ends.get("le", ends.get("lt", 0)) > 1:
         words = {"ge": "from", "gt": "over", "le": "up to", "lt": "and under"}
-        own.append(
-            " ".join(
-                f"{words[key]} {ends[key]:,}".removesuffix(".0") for key in words if key in ends
-            )
-        )
-    return own + upper_limits(parts[0])
+        parts = [f"{words[key]} {ends[key]:,}".removesuffix(".0") for key in words if key in ends]
+        limits.append(" ".join(parts))
+    return limits + upper_limits(plain)
 
 
 def limits_table() -> str:
+    """Return the last section of limits.md, which gives the limits of single settings."""
     general = {*upper_limits(Name), *upper_limits(Span), *upper_limits(Texts)}
     owners: dict[tuple[str, str], list[str]] = {}
-    for model in (each for models in all_models().values() for each in models):
+    for model in chain(*all_models().values()):
         for name, field in model.model_fields.items():
             limits = upper_limits(field.rebuild_annotation())
             if text := "; ".join(limit for limit in limits if limit not in general):
@@ -211,17 +275,24 @@ def limits_table() -> str:
     )
 
 
+def with_last_section(path: Path, title: str, body: str) -> str:
+    """Return the text of a page, with everything from the heading `title` on replaced."""
+    written_by_hand = path.read_text(encoding="utf-8").partition(title)[0]
+    return f"{written_by_hand}{title}\n{body}"
+
+
 def pages() -> dict[Path, str]:
-    texts = {DOCS / "settings.md": settings_reference()}
-    written = (DOCS / "limits.md").read_text(encoding="utf-8").partition(SINGLE_LIMITS)[0]
-    texts[DOCS / "limits.md"] = f"{written}{SINGLE_LIMITS}\n{limits_table()}"
+    """Return the text that each generated or partly generated page should have."""
+    limits = DOCS / "limits.md"
+    texts = {
+        DOCS / "settings.md": settings_reference(),
+        limits: with_last_section(limits, SINGLE_LIMITS, limits_table()),
+    }
     for name, study in load_project(SHIPPED).studies.items():
         path = DOCS / "studies" / f"{name}.md"
-        written = path.read_text(encoding="utf-8").partition(DECISIONS)[0]
-        decisions = re.sub(
-            r"\w+_\w+", r"`\g<0>`", "".join(f"- {each}\n" for each in study.decisions)
-        )
-        texts[path] = f"{written}{DECISIONS}\n{decisions}"
+        bullets = "".join(f"- {decision}\n" for decision in study.decisions)
+        with_keys_as_code = re.sub(r"\w+_\w+", r"`\g<0>`", bullets)
+        texts[path] = with_last_section(path, DECISIONS, with_keys_as_code)
     return texts
 
 

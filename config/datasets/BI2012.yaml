@@ -1,4 +1,4 @@
-# Public. MOABB downloads it on the first run.
+# This dataset is public. MOABB downloads it on the first run.
 description: 25 people in the training phase of the game Brain Invaders.
 format: moabb
 moabb: BI2012

@@ -1,4 +1,4 @@
-# Public. MOABB downloads it on the first run.
+# This dataset is public. MOABB downloads it on the first run.
 description: 24 people in the non-adaptive training of Brain Invaders, in one or eight sessions.
 format: moabb
 moabb: BI2013a

@@ -1,4 +1,4 @@
-# Public. MOABB downloads it on the first run.
+# This dataset is public. MOABB downloads it on the first run.
 description: 38 people playing Brain Invaders, recruited in pairs.
 format: moabb
 moabb: BI2014b

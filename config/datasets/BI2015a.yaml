@@ -1,4 +1,4 @@
-# Public. MOABB downloads it on the first run.
+# This dataset is public. MOABB downloads it on the first run.
 description: 43 people playing Brain Invaders, in three sessions.
 format: moabb
 moabb: BI2015a

@@ -1,4 +1,4 @@
-# Public. MOABB downloads it on the first run.
+# This dataset is public. MOABB downloads it on the first run.
 description: 44 people playing Brain Invaders in pairs.
 format: moabb
 moabb: BI2015b

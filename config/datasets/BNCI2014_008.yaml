@@ -1,4 +1,4 @@
-# Public. MOABB downloads it on the first run.
+# This dataset is public. MOABB downloads it on the first run.
 description: Eight people with ALS at a 6 × 6 matrix speller.
 format: moabb
 moabb: BNCI2014_008

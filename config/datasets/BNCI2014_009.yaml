@@ -1,4 +1,4 @@
-# Public. MOABB downloads it on the first run.
+# This dataset is public. MOABB downloads it on the first run.
 description: Ten people at a 6 × 6 matrix speller, in three sessions.
 format: moabb
 moabb: BNCI2014_009

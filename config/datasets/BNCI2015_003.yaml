@@ -1,4 +1,4 @@
-# Public. MOABB downloads it on the first run.
+# This dataset is public. MOABB downloads it on the first run.
 description: Ten people at a speller of 36 symbols, which flash singly or in rows and columns.
 format: moabb
 moabb: BNCI2015_003

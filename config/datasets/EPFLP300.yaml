@@ -1,4 +1,4 @@
-# Public. MOABB downloads it on the first run.
+# This dataset is public. MOABB downloads it on the first run.
 description: Eight people choosing among six images, in four sessions.
 format: moabb
 moabb: EPFLP300

@@ -1,4 +1,4 @@
-# Public. MOABB downloads it on the first run.
+# This dataset is public. MOABB downloads it on the first run.
 description: 12 people at a visual speller; each of three blocks is a session.
 format: moabb
 moabb: Huebner2018

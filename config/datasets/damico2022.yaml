@@ -1,11 +1,11 @@
-# The design of D'Amico and de Sa (2022), simulated.
-# With the original recordings, copy this file to config/datasets in your project, and:
+# This simulated cohort has the design of D'Amico and de Sa (2022).
+# If you have the original recordings, copy this file to config/datasets in your project. Then:
 # - Set `format: brainvision` and `recordings_of: damico2022`, and name their folder as `root`.
 # - Drop `simulation`, `per_participant`, `exclude` and `participants`.
-# - Fit to them: `files`, the marker numbers, the photoresistor's channel, and `events.font`, a
-#   table of each `letter` and its `segments` (the paper's figure 2).
-# - Bring back with your own, where you have them: `exclude`, for the person who failed the
-#   familiarisation; and `participants`.
+# - Change `files`, the marker numbers and the photoresistor's channel to match your recordings.
+# - Point `events.font` to a table of each `letter` and its `segments` (the paper's figure 2).
+# - Add your own `exclude`, for the person who failed the familiarisation. Add `participants` too,
+#   if you have such a table.
 description: A speller that shows letters and their segments; three blocks for each of 26 letters.
 format: simulated
 files: "sub-{subject}/all_{run}.vhdr"
@@ -44,7 +44,7 @@ simulation:
   photodiode: Photo
   noise_uv: 7
   alpha: {amplitude_uv: 4}
-  # Inputs, chosen to resemble what the paper reports. Finding them again is no evidence.
+  # These effects are planted to resemble the paper's. Finding them again is no evidence for it.
   components:
     P100: {latency_ms: 100, width_ms: 18, target_uv: 3, nontarget_uv: 3, site: Oz}
     N170: {latency_ms: 170, width_ms: 25, target_uv: -3, nontarget_uv: -3, site: Oz}
@@ -55,10 +55,10 @@ simulation:
       nontarget_uv: 1
       site: Pz
       jitter_ms: 30
-      recovery_ms: 600     # the effect of the distance between targets
-      complexity_uv: -1.8  # the effect of set size
+      recovery_ms: 600     # This plants the effect of the distance between targets.
+      complexity_uv: -1.8  # This plants the effect of set size.
       factors: {stimulus_type: {character: 0.65}}
-    early_segments:  # the effect of block, on targets and non-targets alike
+    early_segments:  # This plants the effect of block, on targets and non-targets alike.
       latency_ms: 350
       width_ms: 60
       target_uv: 2.4

@@ -1,6 +1,6 @@
-# A simulated cohort for trying the pipeline. docs/simulation.md says what is planted in it.
-# For your own BciPy calibrations: copy this file, set `format: bcipy`, `root` and `files`, and
-# drop `simulation`.
+# This simulated cohort is for trying the pipeline. docs/simulation.md says what is planted in it.
+# To analyse your own BciPy calibrations, copy this file, set `format: bcipy`, `root` and `files`,
+# and remove `simulation`.
 description: Simulated RSVP calibrations at 5 letters a second, from a 7-channel dry headset.
 format: simulated
 files: "sub-{subject}/{condition}/*_Calibration_*"
@@ -16,7 +16,7 @@ simulation:
   design:
     kind: calibration
     inquiries: {demo: 30, paper: 100}
-  flat_channels: {"04": [P4]}  # not declared above: the pipeline has to find it
+  flat_channels: {"04": [P4]}  # It is not declared bad, so the pipeline has to find it.
   tables:
     participants:
       columns:

@@ -1,11 +1,11 @@
-# The design of Höhne and Tangermann (2012), simulated. The paper's text names seven of the
-# intervals; 62, 125, 150, 225, 250, 300 and 400 ms are this cohort's own.
-# With the original recordings, copy this file to config/datasets in your project, and:
+# This simulated cohort has the design of Höhne and Tangermann (2012). The paper's text names only
+# seven of the intervals. Those of 62, 125, 150, 225, 250, 300 and 400 ms were chosen here.
+# If you have the original recordings, copy this file to config/datasets in your project. Then:
 # - Set `format: brainvision` and `recordings_of: hoehne2012`, and name their folder as `root`.
 # - Drop `simulation`, `per_participant` and `participants`.
-# - Fit to them: `files`, `channel_types`, the marker numbers and their intervals.
-# - Bring back with your own, where you have them: `participants`, with a column `preferred_soa`.
-#   Keep the label `har`, which the paper quotes.
+# - Change `files`, `channel_types`, the marker numbers and their intervals to match your recordings.
+# - Add your own `participants`, with a column `preferred_soa`, if you have such a table. Keep the
+#   participant's label `har`, which the paper quotes.
 description: An auditory oddball task at 14 stimulus onset asynchronies, in blocks within four runs.
 format: simulated
 files: "sub-{subject}/all_{run}.vhdr"
@@ -45,7 +45,7 @@ simulation:
   sampling_rate: {demo: 200, paper: 1000}
   noise_uv: 4.5
   alpha: {amplitude_uv: 3, attenuation: 0}
-  # Inputs, chosen to resemble what the paper reports. Finding them again is no evidence.
+  # These effects are planted to resemble the paper's. Finding them again is no evidence for it.
   components:
     P60: {latency_ms: 60, width_ms: 15, target_uv: 1.5, nontarget_uv: 1.5, site: FCz, recovery_ms: 200}
     N150: {latency_ms: 150, width_ms: 25, target_uv: -7, nontarget_uv: -2, site: Fz, jitter_ms: 8, recovery_ms: 300}

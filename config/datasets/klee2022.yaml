@@ -1,10 +1,10 @@
-# The design of Klee et al. (2022), simulated.
-# With the original recordings, copy this file to config/datasets in your project, and:
+# This simulated cohort has the design of Klee et al. (2022).
+# If you have the original recordings, copy this file to config/datasets in your project. Then:
 # - Set `format: bcipy` and `recordings_of: klee2022`, and name their folder as `root`.
 # - Drop `simulation`, `per_participant`, `participants` and `questionnaires`.
-# - Fit to them: `files`.
-# - Bring back with your own, where you have them: the last two, whose columns are those under
-#   `tables` below.
+# - Change `files` to match your recordings.
+# - Add your own `participants` and `questionnaires`, if you have these tables. They need the
+#   columns that are listed under `tables` below.
 description: RSVP calibrations at 1 and 4 letters a second, from a DSI-VR300 headset.
 format: simulated
 files: "sub-{subject}/{condition}/*_Calibration_*"
@@ -32,7 +32,7 @@ simulation:
       4hz: {interval_ms: 250}
   channels: [FCz, F7, Pz, P4, PO7, PO8, Oz]
   sampling_rate: 300
-  # Inputs, chosen to resemble what the paper reports. Finding them again is no evidence.
+  # These effects are planted to resemble the paper's. Finding them again is no evidence for it.
   components:
     P100: {latency_ms: 100, width_ms: 18, target_uv: 3, nontarget_uv: 3, site: Oz}
     N170: {latency_ms: 170, width_ms: 25, target_uv: -3, nontarget_uv: -3, site: Oz}

@@ -1,10 +1,10 @@
-# The design of Klee et al. (2024), simulated.
-# With the original recordings, copy this file to config/datasets in your project, and:
+# This simulated cohort has the design of Klee et al. (2024).
+# If you have the original recordings, copy this file to config/datasets in your project. Then:
 # - Set `format: bcipy` and `recordings_of: klee2024`, and name their folder as `root`.
 # - Drop `simulation`, `per_participant`, `participants` and `questionnaires`.
-# - Fit to them: `files` and `copy_phrase`.
-# - Bring back with your own, where you have them: `per_participant`, for the person whose Oz is
-#   bad; and the last two, whose columns are those under `tables` below.
+# - Change `files` and `copy_phrase` to match your recordings.
+# - Add your own `per_participant`, for the person whose Oz is bad. Add `participants` and
+#   `questionnaires` too, if you have them. They need the columns listed under `tables` below.
 description: >-
   RSVP calibrations at 5 letters a second with no, small and large jitter, each followed by two
   copy-phrase tasks, and a slow calibration; from a DSI-VR300 headset.
@@ -37,7 +37,7 @@ simulation:
       slow: {interval_ms: 1000, inquiries: {demo: 25, paper: 50}}
   channels: [FCz, F7, Pz, P4, PO7, PO8, Oz]
   sampling_rate: 300
-  # Inputs, chosen to resemble what the paper reports. Finding them again is no evidence.
+  # These effects are planted to resemble the paper's. Finding them again is no evidence for it.
   components:
     P100: {latency_ms: 100, width_ms: 18, target_uv: 3, nontarget_uv: 3, site: Oz}
     N170: {latency_ms: 170, width_ms: 25, target_uv: -3, nontarget_uv: -3, site: Oz}

@@ -1,4 +1,4 @@
-# The simulated recordings of docs/tutorial.md, which `erpbci practice FOLDER` writes.
+# These are the simulated recordings of docs/tutorial.md, which `erpbci practice FOLDER` writes.
 description: A simulated visual oddball task with letters, easy or hard.
 format: simulated
 files: "sub-{subject}/{condition}_{run}.vhdr"
@@ -21,11 +21,11 @@ simulation:
     N200: {latency_ms: 240, width_ms: 30, target_uv: -6, site: Oz, jitter_ms: 15}
     P300:
       {latency_ms: 400, width_ms: 70, target_uv: 14, site: Pz, jitter_ms: 30, factors: {condition: {hard: 0.5}}}
-  # Cleaner and more alike than people are, so that four of them show the effect in a short run.
+  # These people are less noisy and more alike than real ones, so that four of them show the effect.
   noise_uv: 3
   alpha: {amplitude_uv: 3}
   individual_differences: 0.5
-  noisy_channels: {"04": [Fz, Cz, Pz, P3, P4, Oz]}  # a loose cap
+  noisy_channels: {"04": [Fz, Cz, Pz, P3, P4, Oz]}  # This person's cap was loose.
   flat_channels: {"02": [P3]}
   tables:
     participants:

@@ -109,7 +109,8 @@ statistics:
     title: Drops between windows, and their interaction, by mode (letters)
     select: [letter_level, drops_between_windows]
     compare: condition
-  # The paper's ITRs are not quite those of its formula. These are what it prints.
+  # The ITRs that the paper prints do not quite follow from its formula. The next two entries
+  # compare them with the formula, and with the adjustment that gives the printed values.
   itr_as_described:
     kind: itr
     title: Table 4 from Table 3, by the paper's formula
@@ -125,7 +126,7 @@ statistics:
     stated: block_itr_bits_per_min
     n_symbols: 25
     accuracy_factor: 0.99
-    selection_min: {rsvp: 0.691666667, matrix: 0.276666667}  # 41.5 and 16.6 s
+    selection_min: {rsvp: 0.691666667, matrix: 0.276666667}  # These are 41.5 and 16.6 s.
     tolerance: 0.062
   adjusted_summary: {kind: describe, title: That adjusted ITR over participants, select: adjusted_itr}
   adjusted_by_mode: {kind: t_test, title: That adjusted ITR by mode, select: adjusted_itr, compare: condition}

@@ -1,5 +1,5 @@
-# A true recomputation: the statistics and figure of chennu2013, run on the per-participant values
-# in the paper's Tables 1 to 4.
+# This study uses the paper's own numbers, and no simulation. It runs the statistics and the figure
+# of chennu2013 on each participant's values in the paper's Tables 1 to 4.
 extends: chennu2013
 title: RSVP against the matrix speller, recomputed from the paper's tables
 dataset: null
@@ -23,7 +23,7 @@ figures:
   figure3_matrix: null
   figure4_epochs:
     caption: (A) Accuracy and (B) AUC of stepwise LDA on features from 0–800, 0–300 and 300–600 ms. One epoch in 25 is a target, so the line in A, at 0.96, is the accuracy of never choosing one.
-    panels:  # the printed tables do not count the epochs
+    panels:  # The printed tables do not give the numbers of epochs.
       - {kind: bars, table: classification, value: accuracy, x: classifier, colour: condition,
          reference: 0.96, tests: epoch_by_mode}
       - {kind: bars, table: classification, value: auc, x: classifier, colour: condition,

@@ -1,6 +1,6 @@
-# The ERP table of MOABB's benchmark. It needs MOABB, and a network for the first run.
+# This study repeats the ERP table of MOABB's benchmark. It needs MOABB, and a network on the first run.
 title: MOABB's benchmark of ERP classifiers
-datasets: [BNCI2015_003]  # chevallier2024_all.yaml lists all fifteen
+datasets: [BNCI2015_003]  # chevallier2024_all.yaml lists all fifteen datasets.
 paper:
   name: chevallier2024
   citation: Chevallier et al. (2024), The largest EEG-based BCI reproducibility study for open science, hal-04537061.
@@ -25,7 +25,7 @@ epochs:
     resample_hz: 100
     window_ms: [0, 800]
 
-# The `interval` of each of MOABB's classes, where it is not 0 to 800 ms.
+# These datasets get the `interval` of their MOABB class, since it is not 0 to 800 ms.
 per_dataset:
   BNCI2014_008: {epochs: {benchmark: {window_ms: [0, 1000]}}}
   BI2012: {epochs: {benchmark: {window_ms: [0, 1000]}}}

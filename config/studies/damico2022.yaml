@@ -235,7 +235,7 @@ figures:
     panels:
       - kind: screens
         table: timing_events
-        glyphs:  # the paper's text gives no shapes; ours suit the simulated font
+        glyphs:  # The paper's text gives no shapes. These suit the simulated font.
           "0": "..... #.... .#... ..#.. ...#. ....# ....."
           "1": "##### ..... ..... ..... ..... ..... ....."
           "2": "..... ..... ..... ##### ..... ..... ....."
@@ -253,7 +253,7 @@ figures:
     panels:
       - kind: font
         table: p3b
-        glyphs:  # as in figure 1
+        glyphs:  # These are the same shapes as in figure 1.
           "0": "..... #.... .#... ..#.. ...#. ....# ....."
           "1": "##### ..... ..... ..... ..... ..... ....."
           "2": "..... ..... ..... ##### ..... ..... ....."

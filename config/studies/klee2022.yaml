@@ -57,7 +57,7 @@ measures:
     title: N200 and P300
     epochs: erp
     reject: false
-    half_width_ms: 26.7  # 4 samples
+    half_width_ms: 26.7  # This is 4 samples.
     components:
       N200: {window_ms: [200, 350], polarity: negative}
       P300: {window_ms: [300, 450], polarity: positive}
@@ -84,7 +84,7 @@ measures:
     baseline_ms: [-600, -100]
     response_ms: [300, 800]
     scalograms: true
-  # The same two measures, without the flagged epochs.
+  # The same two measures are taken again, without the flagged epochs.
   erp_clean:
     kind: erp
     title: N200 and P300 after artefact rejection
@@ -105,7 +105,7 @@ measures:
     spacing: log
     baseline_ms: [-600, -100]
     response_ms: [300, 800]
-  # Alpha once more, in the windows that a classifier chose.
+  # Alpha is measured once more, in the windows that a classifier chose.
   alpha_tuned:
     kind: alpha
     title: Alpha activity in tuned windows
@@ -130,7 +130,7 @@ classifiers:
     roi: pooled
     window_ms: [0, 500]
     variance: 0.9
-  # Three models of alpha, and guessing, in the default windows.
+  # Three classifiers of alpha, and random guessing, use the default windows.
   logistic:
     {kind: alpha_power, model: logistic, epochs: alpha, roi: pooled, wavelet: cmor1.5-1.0,
      baseline_start_ms: -600, response_start_ms: 300, length_ms: 500}
@@ -141,7 +141,7 @@ classifiers:
     {kind: alpha_power, model: tangent_space, epochs: alpha, roi: pooled, wavelet: cmor1.5-1.0,
      baseline_start_ms: -600, response_start_ms: 300, length_ms: 500}
   uniform: {kind: uniform, epochs: alpha}
-  # The same four, with the windows tuned for each recording.
+  # The same four are run again, with the windows tuned for each recording.
   logistic_tuned:
     {kind: alpha_power, model: logistic, epochs: alpha, roi: pooled, wavelet: cmor1.5-1.0,
      baseline_start_ms: -600, response_start_ms: 300, length_ms: 500,

@@ -66,7 +66,7 @@ measures:
     title: N200 and P300
     epochs: erp
     rois: [pooled, Pz]
-    half_width_ms: 26.7  # 4 samples
+    half_width_ms: 26.7  # This is 4 samples.
     edge_weight: 0.5
     components:
       N200: {window_ms: [200, 350], polarity: negative}
@@ -170,7 +170,7 @@ statistics:
   overall_loss_by_jitter:
     kind: t_test
     title: Overall rejection rates by jitter
-    select: [target_counts, at_5hz]  # both classes' rows hold the overall rate
+    select: [target_counts, at_5hz]  # The rows of both classes hold the overall rate.
     value: overall_loss
     compare: condition
   heavy_losses:

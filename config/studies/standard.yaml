@@ -1,4 +1,4 @@
-# For any recordings of targets and non-targets, on whatever EEG channels they have.
+# This study suits any recordings of targets and non-targets, whatever EEG channels they have.
 title: ERPs and target detection
 dataset: example
 
@@ -13,7 +13,7 @@ epochs:
     baseline_ms: [-200, 0]
     noisy_channel_ratio: 6
     reject: {outlier_sd: 4}
-  # The classifiers clip their features, so blinks need not cost them any epoch.
+  # The classifiers clip their features, so they need not lose the epochs with blinks.
   decoding:
     filter: {highpass_hz: 1, lowpass_hz: 20}
     resample_hz: 100
@@ -38,11 +38,11 @@ evaluations:
   free_spelling: {kind: free_spelling, title: Text of the unlabelled runs}
   pattern: {kind: pattern, classifiers: shrinkage_lda}
 
-# A study that removes the measure `erp` merely goes without its scalp maps.
+# This table is optional, so that a study which removes the measure `erp` only loses the scalp maps.
 optional_tables: [erp_topography]
 
 statistics:
-  # Picking a peak would find an effect in noise, so the test is of the whole window's mean.
+  # A picked peak would show an effect even in noise, so the mean of the whole window is tested.
   erp_tests: {kind: t_test, title: ERP effects against zero, table: erp, value: window_effect_uv}
   erp_clusters:
     {kind: cluster_test, title: When targets differ, table: erp_waves, value: effect_uv}

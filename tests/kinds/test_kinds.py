@@ -1,5 +1,7 @@
 """What holds for every kind, and what an edit to one of them reruns."""
 
+import ast
+import re
 import subprocess
 import sys
 from typing import ClassVar, Literal
@@ -150,3 +152,74 @@ def test_every_file_of_the_analysis_counts_for_some_job():
     for file in set(code.source_files()) - counted:
         parts = file.relative_to(code.PACKAGE).parts
         assert len(parts) == 1 or parts[0] in around or parts[-1] == "description.py", file
+
+
+KIND_NAMES = {name for kind in KINDS for name in kind.names()}
+KIND_MODULES = {kind.__module__ for kind in KINDS}
+
+
+def ways_of_naming_a_kind(source):
+    """Yield each line that reads `.kind` to compare or look it up, or imports one kind's file.
+
+    NumPy's `dtype.kind` does not count, and neither does a comparison with other literal text.
+    """
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.ImportFrom) and node.module in KIND_MODULES:
+            yield node.lineno
+        match node:
+            case ast.Compare(left=left, comparators=others):
+                sides = [left, *others]
+            case ast.Subscript(slice=key) | ast.Match(subject=key):
+                sides = [key]
+            case ast.Call(func=ast.Attribute(attr="get"), args=[key, *_]):
+                sides = [key]
+            case ast.Call(func=ast.Attribute(attr="measures_of_kind")):
+                yield node.lineno
+                continue
+            case _:
+                continue
+        texts = [ast.unparse(side) for side in sides]
+        if any(text.endswith(".kind") and not text.endswith("dtype.kind") for text in texts):
+            literals = {n.value for n in ast.walk(node) if isinstance(n, ast.Constant)}
+            if not literals or literals & KIND_NAMES:
+                yield node.lineno
+
+
+@pytest.mark.parametrize(
+    ("source", "found"),
+    [
+        ("entry.kind == 'meta_analysis'", True),
+        ("panel.kind not in DESIGN_PANELS", True),
+        ("PACKAGES[entry.kind]", True),
+        ("study.measures_of_kind('erp')", True),
+        ("from erpbci.kinds.measures.erp import Erp", True),
+        ("values.dtype.kind in NUMERIC", False),
+        ("from erpbci.kinds.measures.base import Measure", False),
+    ],
+)
+def test_the_search_for_kinds_by_name_finds_them(source, found):
+    assert any(ways_of_naming_a_kind(source)) == found
+
+
+def test_no_code_outside_the_kinds_tests_for_a_kind_by_name():
+    """Such code should ask the kind, through a method of its base class."""
+    found = []
+    for file in FOLDER.parent.rglob("*.py"):
+        source = file.read_text("utf-8")
+        if file.is_relative_to(FOLDER) or "kind" not in source:
+            continue
+        lines = source.splitlines()
+        found += [(file.name, lines[line - 1].strip()) for line in ways_of_naming_a_kind(source)]
+    # The one exception is the lookup with which a kind finds another that it builds on.
+    assert [place for place in found if "measure.kind == kind]" not in place[1]] == []
+
+
+def test_the_methods_and_the_summary_do_not_parse_results_with_regular_expressions():
+    """Two patterns read names that come from outside: a BIDS file's, and a dataset's reference."""
+    report = FOLDER.parent / "report"
+    uses = []
+    for file in [*report.glob("methods/*.py"), report / "summary.py", report / "findings.py"]:
+        uses += re.findall(
+            r".*(?:\bre\.\w+\(|\.str\.(?:extract|contains|match)).*", file.read_text("utf-8")
+        )
+    assert [line for line in uses if "_ses-" not in line and "reference)" not in line] == []

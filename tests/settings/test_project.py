@@ -1,3 +1,5 @@
+"""Loading a project: what a study inherits, and which mistakes are refused."""
+
 import pytest
 
 from erpbci.errors import InputError
@@ -91,3 +93,65 @@ def test_no_output_folder_may_hold_someone_elses_files(tmp_path, monkeypatch, fi
     (tmp_path / file).write_text("{}")
     with pytest.raises(InputError, match="must not change"):
         check_folders(Plan(write_project(tmp_path, {"standard": None})))
+
+
+DESCRIBE = {"kind": "describe", "table": "erp", "value": "effect_uv"}
+FIGURE = {"panels": [{"kind": "bars", "table": "erp", "value": "effect_uv", "x": "roi"}]}
+STANDARD = {"extends": "standard"}
+
+
+@pytest.mark.parametrize(
+    ("changes", "names"),
+    [
+        ({"measures": {"ERP": {"kind": "timing"}}}, "tables `erp` and `ERP`"),
+        ({"statistics": {"ERP_Waves": DESCRIBE}}, "tables `erp_waves` and `ERP_Waves`"),
+        ({"statistics": {"Recordings": DESCRIBE}}, "tables `recordings` and `Recordings`"),
+        ({"statistics": {"Participants": DESCRIBE}}, "tables `participants` and `Participants`"),
+        ({"figures": {"peaks": FIGURE, "Peaks": FIGURE}}, "figures `peaks` and `Peaks`"),
+    ],
+)
+def test_tables_or_figures_whose_names_differ_only_in_case_are_refused(tmp_path, changes, names):
+    with pytest.raises(InputError, match=names) as refusal:
+        load(tmp_path, **changes)
+    assert refusal.value.problem.code == "names_differ_only_in_case"
+
+
+def test_studies_whose_names_differ_only_in_case_are_refused(tmp_path):
+    write_project(tmp_path, {"klee2022": None, "Klee2022": STANDARD})
+    with pytest.raises(InputError, match="studies `klee2022` and `Klee2022`"):
+        load_project(tmp_path)
+
+
+def test_datasets_whose_names_differ_only_in_case_are_refused(tmp_path):
+    studies = {"one": STANDARD, "two": STANDARD | {"dataset": "Example"}}
+    write_project(tmp_path, studies, {"Example": {"extends": "practice"}})
+    with pytest.raises(InputError, match="datasets `example` and `Example`"):
+        load_project(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("changes", "code", "setting", "remedy"),
+    [
+        ({"sead": 1}, "unknown_setting", "sead", "Did you mean `seed`?"),
+        ({"sessions": "seperate"}, "unknown_choice", "sessions", "Did you mean `separate`?"),
+        ({"epochs": {"new": {}}}, "missing_setting", "epochs.new.window_ms", "Add it."),
+        (
+            {"epochs": {"erp": {"filter": {"method": "fir", "order": 3}}}},
+            "invalid_setting",
+            "epochs.erp.filter.order",
+            "Remove `order`.",
+        ),
+        (
+            {"measures": {"erp": {"epochs": "erps"}}},
+            "unknown_name",
+            "measures.erp.epochs",
+            "Did you mean `erp`?",
+        ),
+    ],
+)
+def test_a_refusal_has_its_code_setting_and_remedy(tmp_path, changes, code, setting, remedy):
+    with pytest.raises(InputError) as refusal:
+        load(tmp_path, **changes)
+    problem = refusal.value.problem
+    assert (problem.code, problem.setting, problem.remedy) == (code, setting, remedy)
+    assert "mine.yaml" in problem.message and remedy not in problem.message

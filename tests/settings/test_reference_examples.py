@@ -9,6 +9,7 @@ from pydantic import BaseModel
 
 from erpbci.settings.overrides import read_overrides
 from erpbci.settings.published import read_published
+from erpbci.studies.config_files import SHIPPED
 from erpbci.studies.project import load_project
 from schemas import faults
 from small_project import put
@@ -105,3 +106,13 @@ def test_the_examples_of_tables_are_read(tmp_path):
     overrides = read_overrides(saved("Override", tmp_path), ["03", "04"])
     assert [(row.subject, row.value) for row in overrides] == [("03", "412"), ("04", "Oz")]
     assert [row.value for row in read_published(saved("Printed", tmp_path))] == ["4.31"]
+
+
+def test_kinds_that_serve_one_paper_are_set_apart_and_used_by_its_study():
+    reference = GENERATOR["settings_reference"]()
+    apart = reference.split(f"\n## {GENERATOR['ONE_PAPER']}\n")[1].split("\n## ")[0]
+    assert "\n### erp\n" not in apart
+    for studies in GENERATOR["STUDY_SERVED"].values():
+        for kind, study in studies.items():
+            assert f"\n### {kind}\n" in apart
+            assert f"kind: {kind}" in (SHIPPED / f"config/studies/{study}.yaml").read_text("utf-8")

@@ -32,7 +32,7 @@ _NOT_RAW = ("__macosx", "derivatives", "__pycache__")
 
 
 @dataclass
-class Survey:
+class FolderScan:
     format: str
     root: Path
     recordings: list[Path]
@@ -48,7 +48,7 @@ def ending(path: Path) -> str:
     return "".join(path.suffixes[-2 if path.suffix.lower() == ".gz" else -1 :])
 
 
-def survey(folder: Path) -> Survey:
+def survey(folder: Path) -> FolderScan:
     """Names, sizes and first lines decide; no recording is read."""
     files = []
     for path in _walk(folder, set()):
@@ -74,7 +74,7 @@ def survey(folder: Path) -> Survey:
     how = {"bci2000": " with a BCI2000 header", "dsi": " from DSI-Streamer"}.get(name, "")
     others = {kind[1]: len(paths) for kind, paths in large.items() if kind != best}
     evidence = f"{count} {suffix} file{'s' * (count > 1)}{how}."
-    return Survey(name, folder, large[best], evidence, files, others)
+    return FolderScan(name, folder, large[best], evidence, files, others)
 
 
 def _walk(folder: Path, seen: set[Path]) -> Iterator[Path]:
@@ -92,7 +92,7 @@ def _walk(folder: Path, seen: set[Path]) -> Iterator[Path]:
             yield from () if converted else _walk(path, seen)
 
 
-def _bids(folder: Path, files: list[Path]) -> Survey | None:
+def _bids(folder: Path, files: list[Path]) -> FolderScan | None:
     roots = defaultdict(list)
     for path in files:
         inside = re.search(r"/sub-[^/]+/(ses-[^/]+/)?eeg/sub-[^/]+_eeg\.\w+$", path.as_posix())
@@ -106,10 +106,10 @@ def _bids(folder: Path, files: list[Path]) -> Survey | None:
         return None  # the folders of BIDS, around files of another format
     others = {f"BIDS ({other.name})": len(paths) for other, paths in roots.items() if other != root}
     evidence = f"{len(signals)} EEG files in sub-*/eeg folders."
-    return Survey("bids", root, signals, evidence, files, others)
+    return FolderScan("bids", root, signals, evidence, files, others)
 
 
-def _bcipy(folder: Path, files: list[Path]) -> Survey | None:
+def _bcipy(folder: Path, files: list[Path]) -> FolderScan | None:
     whole = [
         path.parent
         for path in files
@@ -119,7 +119,7 @@ def _bcipy(folder: Path, files: list[Path]) -> Survey | None:
     for task in ("calibration", "copy_phrase"):
         if found := [path for path in whole if tasks[path] == task]:
             evidence = f"{len(found)} {task} folders with raw data and triggers.txt."
-            return Survey("bcipy", folder, found, evidence, files)
+            return FolderScan("bcipy", folder, found, evidence, files)
     return None
 
 

@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from erpbci.drafting.folder_scan import MARKER_FILE, Survey, ending
+from erpbci.drafting.folder_scan import MARKER_FILE, FolderScan, ending
 from erpbci.recordings.finding.patterns import composed
 from erpbci.recordings.finding.source import Source
 
 _TEXT = re.compile(r"(?i)\.(csv|tsv|txt|csve|eve|evt|ev2|events?|mrk|markers?|trg|log)")
 
 
-def marker_file_patterns(found: Survey, sources: list[Source]) -> list[tuple[str, int]]:
+def marker_file_patterns(found: FolderScan, sources: list[Source]) -> list[tuple[str, int]]:
     """Values of `events.file` that most recordings have a file for, and how many do."""
     recordings = set(found.recordings)
     others = {

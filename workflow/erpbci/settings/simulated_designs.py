@@ -84,7 +84,7 @@ class Calibration(Settings):
         return 10 * sum(counts), sum(map(mul, counts, lengths_ms)) / 1000
 
 
-class Speller(Settings):
+class SpellerDesign(Settings):
     """Participants copy words in the conditions `rsvp` and `matrix`. There is one recording per
     condition and word.
     """

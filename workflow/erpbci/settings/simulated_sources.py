@@ -25,7 +25,7 @@ Factors = dict[
 ]
 
 
-class Component(Settings):
+class SimulatedComponent(Settings):
     """A component is a response to each stimulus. It is a Gaussian bump, both in time and over the
     scalp.
     """

@@ -31,7 +31,7 @@ class Column(Settings):
         return self
 
 
-class Table(Settings):
+class SimulatedTable(Settings):
     """A simulated table is the participants table or a questionnaire."""
 
     conditions: list[str] = Field(default_factory=list, max_length=100)

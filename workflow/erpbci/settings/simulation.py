@@ -5,9 +5,16 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from erpbci.settings.base import InvalidSetting, Settings
-from erpbci.settings.simulated_designs import Calibration, Label, Oddball, Scaled, Segments, Speller
-from erpbci.settings.simulated_sources import Alpha, Component, Site
-from erpbci.settings.simulated_tables import Subject, Table
+from erpbci.settings.simulated_designs import (
+    Calibration,
+    Label,
+    Oddball,
+    Scaled,
+    Segments,
+    SpellerDesign,
+)
+from erpbci.settings.simulated_sources import Alpha, SimulatedComponent, Site
+from erpbci.settings.simulated_tables import SimulatedTable, Subject
 
 MOST_PARTICIPANTS = 2000
 HIGHEST_RATE_HZ = 20_000
@@ -17,13 +24,21 @@ MOST_SAMPLES = 2_000_000_000
 Artefact = Literal["blinks", "movements", "mains", "offsets"]
 
 
-def _visual_responses() -> dict[str, Component]:
+def _visual_responses() -> dict[str, SimulatedComponent]:
     """Return the components that are planted by default."""
     return {
-        "P100": Component(latency_ms=100, width_ms=18, target_uv=3, nontarget_uv=3, site="Oz"),
-        "N170": Component(latency_ms=170, width_ms=25, target_uv=-3, nontarget_uv=-3, site="Oz"),
-        "N200": Component(latency_ms=260, width_ms=30, target_uv=-6, site="Oz", jitter_ms=15),
-        "P300": Component(latency_ms=390, width_ms=60, target_uv=9, site="Pz", jitter_ms=30),
+        "P100": SimulatedComponent(
+            latency_ms=100, width_ms=18, target_uv=3, nontarget_uv=3, site="Oz"
+        ),
+        "N170": SimulatedComponent(
+            latency_ms=170, width_ms=25, target_uv=-3, nontarget_uv=-3, site="Oz"
+        ),
+        "N200": SimulatedComponent(
+            latency_ms=260, width_ms=30, target_uv=-6, site="Oz", jitter_ms=15
+        ),
+        "P300": SimulatedComponent(
+            latency_ms=390, width_ms=60, target_uv=9, site="Pz", jitter_ms=30
+        ),
     }
 
 
@@ -38,9 +53,9 @@ class Simulation(Settings):
     """Another seed gives other people."""
     participants: Scaled = Scaled(demo=4, paper=8)
     """This many people are simulated. They are labelled 01, 02 and so on."""
-    design: Annotated[Calibration | Speller | Oddball | Segments, Field(discriminator="kind")] = (
-        Calibration()
-    )
+    design: Annotated[
+        Calibration | SpellerDesign | Oddball | Segments, Field(discriminator="kind")
+    ] = Calibration()
     """This says what the participants are shown. Its `kind` is `calibration`, `speller`,
     `oddball` or `segments`."""
 
@@ -59,7 +74,9 @@ class Simulation(Settings):
     """This adds a light sensor's channel of this name. The stimuli then appear 10 to 40 ms after
     their markers."""
 
-    components: dict[str, Component] = Field(default_factory=_visual_responses, max_length=100)
+    components: dict[str, SimulatedComponent] = Field(
+        default_factory=_visual_responses, max_length=100
+    )
     """Each entry is a planted response. By default, these are P100, N170, N200 and P300. Give
     `{}` for none."""
     alpha: Alpha = Alpha()
@@ -76,7 +93,7 @@ class Simulation(Settings):
     flat_channels: dict[Subject, list[Site]] = Field(default_factory=dict)
     """For each participant named here, these electrodes record nothing."""
 
-    tables: dict[Annotated[str, Field(pattern=r"^[\w-]+$")], Table] = Field(
+    tables: dict[Annotated[str, Field(pattern=r"^[\w-]+$")], SimulatedTable] = Field(
         default_factory=dict, max_length=100
     )
     """Each entry is a table of random answers, which is written as `tables/<name>.tsv`. The

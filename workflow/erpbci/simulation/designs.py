@@ -8,7 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from erpbci.settings.simulated_designs import ALPHABET, Calibration, Oddball, Segments, Speller
+from erpbci.settings.simulated_designs import (
+    ALPHABET,
+    Calibration,
+    Oddball,
+    Segments,
+    SpellerDesign,
+)
 from erpbci.settings.simulation import Simulation
 from erpbci.simulation.seeds import stream
 
@@ -60,7 +66,7 @@ def schedules(simulation: Simulation, label: str, scale: str | None) -> list[Sch
     match design:
         case Calibration():
             return [_calibration(design, name, scale, rng) for name in design.conditions]
-        case Speller():
+        case SpellerDesign():
             return list(_spelling(design, scale, rng))
         case Oddball():
             return [_oddball(design, run + 1, scale, rng) for run in range(design.runs)]
@@ -101,7 +107,7 @@ def _calibration(
     return schedule
 
 
-def _spelling(design: Speller, scale: str | None, rng: Generator) -> Iterator[Schedule]:
+def _spelling(design: SpellerDesign, scale: str | None, rng: Generator) -> Iterator[Schedule]:
     """Yield one recording for each word, first in RSVP and then in the matrix."""
     words = design.words[: design.words_spelt.at(scale) if design.words_spelt else None]
     letters = "".join(design.grid)

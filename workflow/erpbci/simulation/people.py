@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from erpbci.settings.simulated_sources import Component
+from erpbci.settings.simulated_sources import SimulatedComponent
 from erpbci.settings.simulation import Simulation
 from erpbci.simulation.seeds import stream
 
@@ -16,7 +16,7 @@ class Person:
     """One participant's traits. `components` have this person's latencies and amplitudes."""
 
     label: str
-    components: dict[str, Component]
+    components: dict[str, SimulatedComponent]
     gain: float
     """A factor on all of this person's ERP amplitudes."""
     noise_uv: float

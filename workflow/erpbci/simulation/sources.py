@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike, NDArray
 
-from erpbci.settings.simulated_sources import Component, Factors
+from erpbci.settings.simulated_sources import Factors, SimulatedComponent
 
 Course = NDArray[np.floating[Any]]
 """A time course, or any other array of floats."""
@@ -69,7 +69,7 @@ def background(timeline: Timeline, count: int, rng: Generator) -> NDArray[np.flo
     return noises
 
 
-def response(timeline: Timeline, component: Component, rng: Generator) -> Course:
+def response(timeline: Timeline, component: SimulatedComponent, rng: Generator) -> Course:
     """Return the sum in µV of a component's responses to all stimuli, which may overlap."""
 
     def recovery(onsets_s: Course) -> Course | float:

@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from erpbci.errors import InputError
 from erpbci.outputs import whole
-from erpbci.settings.simulated_tables import Column, Table
+from erpbci.settings.simulated_tables import Column, SimulatedTable
 from erpbci.settings.simulation import Simulation
 from erpbci.simulation.seeds import stream
 
@@ -33,7 +33,9 @@ def simulate_tables(dataset: "Dataset", folder: Path | str) -> None:
     simulation = simulation_of(dataset)
     with whole(Path(folder)) as partial:
         partial.mkdir()
-        for name, table in ({"participants": Table(columns={})} | simulation.tables).items():
+        for name, table in (
+            {"participants": SimulatedTable(columns={})} | simulation.tables
+        ).items():
             rows = [
                 row
                 for label in simulation.subjects(dataset.scale)
@@ -50,7 +52,7 @@ def write_rows(rows: list[dict[str, Any]], path: Path) -> None:
         writer.writerows(rows)
 
 
-def _rows(seed: int, label: str, name: str, table: Table) -> list[dict[str, Any]]:
+def _rows(seed: int, label: str, name: str, table: SimulatedTable) -> list[dict[str, Any]]:
     """Return one participant's rows of a table: one for each condition, or a single row."""
     conditions = [{"condition": condition} for condition in table.conditions] or [{}]
     rows = [{"participant_id": f"sub-{label}", **condition} for condition in conditions]

@@ -142,7 +142,7 @@ class Alpha(EpochMeasure):
     def run(self, cell: Cell, results: Results) -> None:
         import numpy as np
 
-        from erpbci.measures.regions import (
+        from erpbci.kinds.measures._regions import (
             class_counts,
             class_means,
             measured_on,
@@ -189,13 +189,13 @@ class Alpha(EpochMeasure):
     def _add_topography(
         self, epochs: EpochSet, layer_hz: float, response: NDArray, out: Results
     ) -> None:
-        from erpbci.measures.regions import class_means
+        from erpbci.kinds.measures._regions import class_means
 
         alpha_z = self._activity(epochs, epochs.data_uv, layer_hz)[..., response].mean(axis=-1)
         out.add("_topography", channel=epochs.channels, **class_means(epochs, alpha_z, "z"))
 
     def _add_scalograms(self, epochs: EpochSet, signal_uv: NDArray, out: Results) -> None:
-        from erpbci.measures.regions import class_means
+        from erpbci.kinds.measures._regions import class_means
 
         step = max(1, round(epochs.rate_hz / SCALOGRAM_RATE_HZ))
         for layer_hz in _layers_hz(self):

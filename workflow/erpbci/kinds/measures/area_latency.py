@@ -43,8 +43,8 @@ class AreaLatency(GroupedMeasure):
         )
 
     def run(self, cell: Cell, results: Results) -> None:
+        from erpbci.kinds.measures._regions import class_means, measured_on, regions, trial_groups
         from erpbci.measures.areas import fractional_area_latency
-        from erpbci.measures.regions import class_means, measured_on, regions, trial_groups
         from erpbci.preprocessing.epoch_set import within
 
         sign = 1 if self.polarity == "positive" else -1

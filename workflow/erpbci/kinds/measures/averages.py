@@ -29,7 +29,7 @@ class Averages(GroupedMeasure):
     def run(self, cell: Cell, results: Results) -> None:
         import numpy as np
 
-        from erpbci.measures.regions import regions, trial_groups
+        from erpbci.kinds.measures._regions import regions, trial_groups
 
         for group, epochs in trial_groups(cell, self):
             for roi in regions(cell, self):

@@ -92,8 +92,8 @@ class Contrasts(EpochMeasure):
         )
 
     def run(self, cell: Cell, results: Results) -> None:
+        from erpbci.kinds.measures._regions import regions
         from erpbci.measures.contrasts import contrast_epochs
-        from erpbci.measures.regions import regions
 
         for contrast, classes in self.contrasts.items():
             try:
@@ -125,9 +125,9 @@ class Contrasts(EpochMeasure):
         self, epochs: EpochSet, region: list[str] | str, counts: dict[str, Any], results: Results
     ) -> None:
         """Add one region's amplitudes for each component, and its waveforms."""
+        from erpbci.kinds.measures._regions import measured_on
         from erpbci.measures.measurement_error import TOO_FEW, Blocks
         from erpbci.measures.peaks import find_peak
-        from erpbci.measures.regions import measured_on
         from erpbci.preprocessing.epoch_set import within
 
         for order, (name, component) in enumerate(self.components.items()):

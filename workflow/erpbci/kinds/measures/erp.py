@@ -108,14 +108,14 @@ class Erp(EpochMeasure):
         )
 
     def run(self, cell: Cell, results: Results) -> None:
-        from erpbci.measures.measurement_error import Blocks
-        from erpbci.measures.regions import (
+        from erpbci.kinds.measures._regions import (
             class_counts,
             class_means,
             measured_on,
             region_signal,
             regions,
         )
+        from erpbci.measures.measurement_error import Blocks
 
         has_topography = set()
         for roi in regions(cell, self):

@@ -78,7 +78,7 @@ class Iaf(SpectralMeasure):
 
     def find(self, cell: Cell) -> AlphaFrequency:
         """Return the cell's IAF. Other kinds call this too, through `cell.measures`."""
-        from erpbci.measures.regions import region_signal
+        from erpbci.kinds.measures._regions import region_signal
         from erpbci.measures.spectra import without_evoked
 
         if manual_hz := cell.override("iaf_hz"):
@@ -92,7 +92,7 @@ class Iaf(SpectralMeasure):
         return AlphaFrequency(round(peak_hz / step_hz) * step_hz if step_hz else peak_hz, "peak")
 
     def run(self, cell: Cell, results: Results) -> None:
-        from erpbci.measures.regions import measured_on, region_signal
+        from erpbci.kinds.measures._regions import measured_on, region_signal
         from erpbci.measures.spectra import amplitude_spectrum
         from erpbci.preprocessing.epoch_set import within
 
@@ -152,7 +152,7 @@ def alpha_peak(induced_uv: NDArray, rate_hz: float, settings: Iaf) -> float | No
 
 def _first_region(cell: Cell, settings: Iaf) -> str:
     """Return the name of the region in which the IAF is found."""
-    from erpbci.measures.regions import regions
+    from erpbci.kinds.measures._regions import regions
 
     if not (names := regions(cell, settings)):
         raise NotComputable("the region for the IAF was not recorded")

@@ -62,7 +62,7 @@ class MeanAmplitude(EpochMeasure):
         return text
 
     def run(self, cell: Cell, results: Results) -> None:
-        from erpbci.measures.regions import measured_on, region_signal, regions
+        from erpbci.kinds.measures._regions import measured_on, region_signal, regions
         from erpbci.preprocessing.epoch_set import within
 
         for roi in regions(cell, self):

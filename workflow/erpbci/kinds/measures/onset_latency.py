@@ -45,8 +45,8 @@ class OnsetLatency(GroupedMeasure):
         )
 
     def run(self, cell: Cell, results: Results) -> None:
+        from erpbci.kinds.measures._regions import class_means, measured_on, regions, trial_groups
         from erpbci.measures.peaks import fractional_onset
-        from erpbci.measures.regions import class_means, measured_on, regions, trial_groups
 
         for group, epochs in trial_groups(cell, self):
             for roi in regions(cell, self):

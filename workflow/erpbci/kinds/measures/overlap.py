@@ -65,7 +65,7 @@ class Overlap(EpochMeasure):
     def run(self, cell: Cell, results: Results) -> None:
         import numpy as np
 
-        from erpbci.measures.regions import class_means, regions
+        from erpbci.kinds.measures._regions import class_means, regions
         from erpbci.recordings.recording import CLASSES
 
         epochs = cell.epochs(self.epochs, self.reject)

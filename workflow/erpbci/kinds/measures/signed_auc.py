@@ -31,7 +31,7 @@ class SignedAuc(EpochMeasure):
         import numpy as np
 
         from erpbci.classifiers.tuning import pairs_won
-        from erpbci.measures.regions import region_signal, regions
+        from erpbci.kinds.measures._regions import region_signal, regions
 
         for roi in regions(cell, self):
             with results.at(roi=roi) as out:

@@ -55,8 +55,8 @@ class SteadyState(SpectralMeasure):
         import numpy as np
         from scipy.signal.windows import tukey
 
+        from erpbci.kinds.measures._regions import measured_on, region_signal, regions
         from erpbci.measures.intervals import intervals_s
-        from erpbci.measures.regions import measured_on, region_signal, regions
 
         stated_hz = self.stimulation_hz.get(cell.keys["condition"])
         for roi in regions(cell, self):

@@ -42,7 +42,7 @@ class Variance(EpochMeasure):
         )
 
     def run(self, cell: Cell, results: Results) -> None:
-        from erpbci.measures.regions import measured_on, region_signal, regions
+        from erpbci.kinds.measures._regions import measured_on, region_signal, regions
         from erpbci.preprocessing.epoch_set import within
         from erpbci.recordings.recording import CLASSES
 

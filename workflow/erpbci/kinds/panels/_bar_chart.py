@@ -14,7 +14,7 @@ from erpbci.figures.legend import LegendEntries, add_legend, legend_height_in
 from erpbci.figures.significance import Brackets, PlotItem
 from erpbci.kinds.panels._facets import Facets
 from erpbci.kinds.panels._marked_tests import find_marks
-from erpbci.kinds.panels.base import Reference, TestedGrid
+from erpbci.kinds.panels.base import ReferenceLevel, TestedGrid
 from erpbci.tables.storage import Tables
 
 GROUP_WIDTH = 0.8
@@ -40,7 +40,7 @@ class BarChart:
         settings: TestedGrid,
         x_key: str,
         colour_keys: list[str],
-        reference: Reference,
+        reference: ReferenceLevel,
         as_boxes: bool,
     ) -> None:
         self.x_key, self.as_boxes = x_key, as_boxes

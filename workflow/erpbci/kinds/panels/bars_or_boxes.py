@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Literal
 
-from erpbci.kinds.panels.base import Reference, TestedGrid
+from erpbci.kinds.panels.base import ReferenceLevel, TestedGrid
 from erpbci.settings.base import Texts
 from erpbci.settings.wording import Labels
 
@@ -26,7 +26,7 @@ class Bars(TestedGrid):
     """The key along the x axis."""
     colour: Texts = []
     """Keys whose levels stand side by side."""
-    reference: Reference = None
+    reference: ReferenceLevel = None
     """Draw a horizontal line at this value, or at the `chance` level."""
 
     def columns_named(self) -> list[str | None]:

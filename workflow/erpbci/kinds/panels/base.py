@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from erpbci.tables.storage import Tables
 
 BANDS = {"sem": "bands are ± 1 standard error of the mean (SEM)", "sd": "bands are ± 1 SD"}
-Reference = float | Literal["chance"] | None
+ReferenceLevel = float | Literal["chance"] | None
 """Where a horizontal line is drawn: at a value, at chance level, or nowhere."""
 Glyphs = Annotated[
     dict[str, Annotated[str, Field(pattern=r"^[#.]{1,32}( [#.]{1,32}){0,31}$")]],
@@ -114,7 +114,7 @@ class Curves(TestedGrid):
     the rows in which the column is true."""
     shade: dict[str, Span] = Field(default={}, max_length=50)
     """These named stretches of the x axis are shaded."""
-    reference: Reference = 0.0
+    reference: ReferenceLevel = 0.0
     """A horizontal line is drawn at this value. With `chance`, the line shows the chance level."""
 
     def columns_named(self) -> list[str | None]:

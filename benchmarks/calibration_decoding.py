@@ -23,7 +23,7 @@ from erpbci.evaluation.auc_interval import auc_interval
 from erpbci.evaluation.detectors import EstimatorDetector
 from erpbci.evaluation.folds import choose_unit, held_out_folds
 from erpbci.evaluation.permutation import choose_relabelling, permuted_aucs, upper_tail
-from erpbci.evaluation.sessions import unlike_sessions
+from erpbci.evaluation.sessions import disagreeing_sessions
 
 SEED = 2718
 RATE_HZ, SAMPLES = 10, 8
@@ -84,7 +84,9 @@ def coverage(
         folds = held_out_folds(own[0].trials, 5, choose_unit(own[0].trials))
         for number, detector in enumerate(own):
             try:
-                intervals.append(auc_interval(detector.cross_validate(folds, rescore=True)))
+                intervals.append(
+                    auc_interval(detector.cross_validate(folds, with_training_auc=True))
+                )
             except NotComputable:
                 not_given += 1
                 continue
@@ -117,7 +119,9 @@ def false_alarms(design: Design, size: float, datasets: int, rng: np.random.Gene
     for _ in range(datasets // PER_TABLE):
         own = detectors(design, size, None, rng)
         trials = own[0].trials.assign(session=own[0].trials["recording"])
-        alarms += sum(bool(unlike_sessions(detector.outlines(), trials)) for detector in own)
+        alarms += sum(
+            bool(disagreeing_sessions(detector.coarse_features(), trials)) for detector in own
+        )
     return alarms
 
 

@@ -27,8 +27,8 @@ from scipy.io import loadmat
 from erpbci.evaluation.cross_validation import CrossValidation
 from erpbci.evaluation.scoring import Scores
 from erpbci.evaluation.spelling.procedure import (
-    Known,
-    letters_held_out,
+    TrainingScores,
+    held_out_selections,
     replay_scores,
     score_models,
 )
@@ -136,7 +136,9 @@ def validated(recordings: Iterable[Recording], folder: str) -> list[CrossValidat
     return [decoder(cell, **classifiers) for cell in read_cells(Path(folder))]
 
 
-def letters_right(cv: CrossValidation, scores: Scores, known: Known, *rules: str) -> pd.DataFrame:
+def letters_right(
+    cv: CrossValidation, scores: Scores, known: TrainingScores, *rules: str
+) -> pd.DataFrame:
     """Rules by repetitions."""
     right, stimuli, counts = [], cv.cell.stimuli, range(1, REPETITIONS + 1)
     for rule in rules:
@@ -171,7 +173,7 @@ def on_real(shared: Path) -> bool:
         recordings = (read_source(dataset, each, ROOT) for each in find_sources(dataset, ROOT))
         with tempfile.TemporaryDirectory() as folder:
             (cv,) = validated(recordings, folder)
-            scores, known = letters_held_out(cv, NAME, Speller(kind="speller"))
+            scores, known = held_out_selections(cv, NAME, reject=False)
             right = letters_right(cv, scores, known, "sum", "auto", "sequence")
         print(f"{name}: letters right\n{right.round(1)}", flush=True)
         met &= bool((right.loc["auto"] >= right.loc["sum"]).all())

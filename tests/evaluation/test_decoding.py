@@ -3,7 +3,8 @@ import pytest
 from scipy.signal import lfilter
 
 from cells import array_cell, bump, decoder, evaluate, rsvp_events
-from erpbci.evaluation.cross_validation import Cohort, classify
+from erpbci.evaluation.classification import classify
+from erpbci.evaluation.cross_validation import AllCells
 from erpbci.kinds.classifiers._waveforms import OnWaveforms
 from erpbci.kinds.classifiers.base import CLASSIFIER_TABLES
 from erpbci.kinds.evaluations.across_participants import AcrossParticipants
@@ -85,7 +86,7 @@ def test_a_participant_is_scored_by_the_others_alone():
     people = {"a": (1, 0, 0), "b": (1, 0, 0), "c": (1, 0, 0), "odd": (0, 0, 1)}
     cells = [responding(rng, rsvp_events(rng, 60), 1.5, t, subject=s) for s, t in people.items()]
     settings, results = AcrossParticipants(kind="across_participants"), Results("t")
-    settings.run(Cohort(lambda: map(decoder, cells), 4), results)
+    settings.run(AllCells(lambda: map(decoder, cells), 4), results)
     areas = results.table("t", settings.layouts[""], ["subject"]).frame.set_index("subject")["auc"]
     assert (areas[:3] > 0.85).all()
     assert areas["odd"] == pytest.approx(0.5, abs=0.12)

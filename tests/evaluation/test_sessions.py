@@ -5,7 +5,7 @@ from scipy.special import ndtr
 from sklearn.metrics import roc_auc_score
 
 from cells import array_cell, bump, decoder
-from erpbci.evaluation.cross_validation import classify
+from erpbci.evaluation.classification import classify
 from erpbci.kinds.classifiers.base import CLASSIFIER_TABLES
 from erpbci.tables.collecting import Results
 
@@ -54,7 +54,7 @@ def test_folds_weigh_by_their_pairs_and_one_without_targets_weighs_nothing():
 def test_runs_held_out_on_request_warn_when_little_is_left_to_train_on():
     data, events = oddball()
     events["recording"] = np.where(events.index < 60, "a", "b")
-    assert "one fold holds 93 %" in tables(data, events, keep_together="recording")[0]["warnings"]
+    assert "One fold holds 93 %" in tables(data, events, keep_together="recording")[0]["warnings"]
 
 
 def in_sessions(events, *ends):
@@ -69,7 +69,7 @@ def test_sessions_that_disagree_train_apart_and_are_warned_of(caplog):
     assert best - 0.1 < row["auc"] < best
     assert tables(data, events)[0]["auc"] < 0.65
     assert set(scores.groupby("fold").size()) == {60}
-    assert "averages disagree (0 against 1): held-out classifiers were trained" in row["warnings"]
+    assert "averages disagree (0 against 1). Held-out classifiers were trained" in row["warnings"]
     assert caplog.text.count("averages disagree") == 1
 
 

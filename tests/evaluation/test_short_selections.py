@@ -11,4 +11,4 @@ def test_rows_beyond_a_selections_last_repetition_say_so():
     data = rng.normal(size=(len(events), 1, 41))
     data[events["trial_type"] == "target"] += 1
     rows = evaluate(decoder(array_cell(data, events)), kind="speller")[""]
-    assert (rows["warnings"] == ENDED_EARLY).tolist() == [False, False, True]
+    assert (rows["warnings"] == str(ENDED_EARLY)).tolist() == [False, False, True]

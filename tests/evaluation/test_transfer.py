@@ -9,7 +9,7 @@ import pytest
 from pydantic import TypeAdapter
 
 from cells import array_cell, bump, decoder, evaluate, make_recording, rsvp_events
-from erpbci.evaluation.cross_validation import Cohort
+from erpbci.evaluation.cross_validation import AllCells
 from erpbci.kinds.evaluations.base import AnyEvaluation
 from erpbci.pipeline.jobs.context import Context
 from erpbci.preprocessing.participant import preprocess_participant
@@ -49,7 +49,7 @@ def tables(cells, known=None, **settings):
     """Of one participant, by suffix."""
     evaluation, results = TypeAdapter(AnyEvaluation).validate_python(settings), Results("t")
     for cell in cells():
-        cv = replace(decoder(cell), participant=cells)
+        cv = replace(decoder(cell), participant_cells=cells)
         cv.classifiers = known or decoder(cell, lda=LDA).classifiers
         with results.at(**cell.keys) as out:
             evaluation.run(cv, out)
@@ -72,7 +72,7 @@ def test_an_unlabelled_run_is_decoded_and_changes_no_labelled_epoch(tmp_path):
     found = tables(cells, kind="free_spelling")
     row = found[""].squeeze()
     assert (row["recording"], row["decoded_text"]) == (free.name, text)
-    assert row["warnings"] == "unlabelled runs were decoded without Fz"
+    assert row["warnings"] == "The unlabelled runs were decoded without Fz."
     assert found["_speller"]["repetitions"].tolist() == [1, 2]
     assert found["_speller"][["accuracy", "intended_text"]].isna().all(axis=None)
 
@@ -129,7 +129,7 @@ def test_a_participant_spells_by_the_others_alone(rule):
     lda = {"kind": "shrinkage_lda", "epochs": "e", "window_ms": (0, 20)}
     given = {"kind": "across_participants", "rule": rule}
     settings, results = TypeAdapter(AnyEvaluation).validate_python(given), Results("t")
-    settings.run(Cohort(lambda: (decoder(cell, lda=lda) for cell in cells), 4), results)
+    settings.run(AllCells(lambda: (decoder(cell, lda=lda) for cell in cells), 4), results)
     spelt = results.table("t_speller", settings.layouts["_speller"], KEYS).frame
     spelt = spelt.query("repetitions == 2")
     assert spelt["accuracy"].tolist() == [1, 1, 1, 0]

@@ -15,7 +15,8 @@ from sklearn.svm import SVC
 from cells import array_cell, bump, decoder, rsvp_events
 from erpbci.classifiers.third_party import fit_scorer
 from erpbci.errors import InputError, NotComputable
-from erpbci.evaluation.cross_validation import Cohort
+from erpbci.evaluation.classification import classify
+from erpbci.evaluation.cross_validation import AllCells
 from erpbci.kinds.evaluations.across_participants import AcrossParticipants
 from erpbci.pipeline.jobs.preflight import check_needs
 from erpbci.pipeline.plan import Plan
@@ -140,7 +141,7 @@ def test_an_unseeded_step_follows_the_study_and_a_seeded_one_does_not():
 def test_other_participants_can_train_a_pipeline_that_searches():
     cells, results = [cell(2, subject=each) for each in "123"], Results("t")
     settings, grid = AcrossParticipants(kind="across_participants"), {"svc__C": [0.1, 1]}
-    cohort = Cohort(lambda: (validated(each, [FLAT, SVM], param_grid=grid) for each in cells), 3)
+    cohort = AllCells(lambda: (validated(each, [FLAT, SVM], param_grid=grid) for each in cells), 3)
     settings.run(cohort, results)
     assert (results.table("t", settings.layouts[""], ["subject"]).frame["auc"] > 0.9).all()
 
@@ -152,7 +153,11 @@ def test_data_that_an_estimator_cannot_fit_give_a_reason_and_a_warning(caplog):
     assert "n/a" in caplog.text
     cv = validated(cell(), steps, param_grid={"pca__n_components": [50, 5]})
     assert cv.held_out("p").auc() > 0.6
-    assert "goes without {'pca__n_components': 50}" in caplog.text
+    assert "skipped {'pca__n_components': 50}" in caplog.text
+    results = Results()
+    classify(cv, results)
+    problem = results.problems["classification"][0]
+    assert (problem.code, problem.setting) == ("grid_values_skipped", "classifiers.p")
 
 
 def checked(folder, **settings):

@@ -1,77 +1,93 @@
-"""Cross-validating a study's classifiers in one cell, each once however many analyses ask."""
+"""Cross-validates a study's classifiers in one cell, each only once however many analyses ask."""
 
 import logging
 import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from itertools import product
+from typing import Protocol
 
 import numpy as np
 
 from erpbci.errors import NotComputable
-from erpbci.evaluation.auc_interval import auc_interval
 from erpbci.evaluation.detectors import Detector, EstimatorDetector
-from erpbci.evaluation.folds import choose_unit, held_out_folds, published_folds, session_numbers
+from erpbci.evaluation.folds import choose_unit, held_out_folds, published_folds
 from erpbci.evaluation.scoring import Scores
-from erpbci.evaluation.sessions import unlike_sessions
-from erpbci.kinds.classifiers.base import Classifier
-from erpbci.kinds.evaluations.base import OfClassifiers
 from erpbci.preprocessing.cell import Cell
-from erpbci.preprocessing.epoch_set import BOOKKEEPING
+from erpbci.problems import Problem
 from erpbci.settings.cross_validation import PublishedFolds, Validation
-from erpbci.tables.collecting import Results
 
 HELD_OUT, AS_PUBLISHED = "held_out", "as_published"
-LARGEST_FOLD = 2 / 3
-MOST_PAIRS_NAMED = 3
+
+
+class ClassifierSettings(Protocol):
+    """What this package needs of a classifier. kinds/classifiers/base.py describes each member."""
+
+    reject: bool
+    as_published: bool | PublishedFolds
+
+    def detector(self, cv: "CrossValidation", reject: bool, seed: int) -> Detector: ...
+
+    def spells_by_sequence(self) -> bool: ...
+
+    def why_no_interval(self) -> str | None: ...
 
 
 @dataclass
 class CrossValidation:
-    """The study's classifiers in one cell. Detectors and scores are made when first asked for."""
+    """The study's classifiers in one cell.
+
+    Detectors and scores are computed when they are first asked for, and then kept. The methods take
+    a classifier's `name` in the study. Where they take `reject`, it says whether flagged epochs are
+    left out, and None means the classifier's own setting.
+    """
 
     cell: Cell
-    classifiers: dict[str, Classifier]
+    classifiers: Mapping[str, ClassifierSettings]
     validation: Validation
     study_seed: int = 0
-    participant: Callable[[], Iterable[Cell]] = tuple
-    """All of the participant's cells, of which no epochs are loaded yet."""
+    participant_cells: Callable[[], Iterable[Cell]] = tuple
+    """A function that returns all cells of the participant, without loading their epochs."""
     _detectors: dict[tuple[str, bool], Detector] = field(default_factory=dict)
     _tuned: dict[str, Detector] = field(default_factory=dict)
     _scores: dict[tuple[str, bool, str], Scores] = field(default_factory=dict)
-    _warned: set[str] = field(default_factory=set)
+    _logged: set[Problem] = field(default_factory=set)
 
-    def of(self, cell: Cell) -> "CrossValidation":
-        """The same classifiers in another cell."""
+    def for_cell(self, cell: Cell) -> "CrossValidation":
+        """Return the cross-validation of the same classifiers in another cell."""
         return CrossValidation(
-            cell, self.classifiers, self.validation, self.study_seed, self.participant
+            cell, self.classifiers, self.validation, self.study_seed, self.participant_cells
         )
 
-    def others(self, **keys: str) -> list["CrossValidation"]:
-        """The participant's other cells that have these keys."""
-        cells = (each for each in self.participant() if keys.items() <= each.keys.items())
-        return [self.of(each) for each in cells if each.keys != self.cell.keys]
+    def other_cells(self, **keys: str) -> list["CrossValidation"]:
+        """Return the cross-validations of the participant's other cells that have these keys."""
+        return [
+            self.for_cell(cell)
+            for cell in self.participant_cells()
+            if cell.keys != self.cell.keys and keys.items() <= cell.keys.items()
+        ]
 
     def seed(self, *purpose: str) -> int:
-        """Depends on the cell and the purpose alone, never on what else the study holds."""
+        """Return a seed that depends only on the study's seed, the cell and the purpose.
+
+        So adding an analysis to a study does not change the random numbers of another.
+        """
         return zlib.crc32(" ".join([*self.cell.keys.values(), *purpose]).encode(), self.study_seed)
 
     def rng(self, *purpose: str) -> np.random.Generator:
+        """Return a random generator that starts from `seed(*purpose)`."""
         return np.random.default_rng(self.seed(*purpose))
 
-    def warn(self, warnings: list[str]) -> str | None:
-        """Logs each warning once for the cell, and gives the text for the column `warnings`."""
-        for warning in warnings:
-            if warning not in self._warned:
-                self._warned.add(warning)
+    def logged(self, problems: list[Problem]) -> list[Problem]:
+        """Write each problem to the log, once for this cell, and return the same problems."""
+        for problem in problems:
+            if problem not in self._logged:
+                self._logged.add(problem)
                 place = ", ".join(f"{key} {value}" for key, value in self.cell.keys.items())
-                logging.warning("%s: %s", place, warning)
-        return "; ".join(warnings) or None
-
-    def chosen(self, settings: OfClassifiers) -> list[str]:
-        return settings.classifiers or list(self.classifiers)
+                logging.warning("%s: %s", place, problem)
+        return problems
 
     def detector(self, name: str, reject: bool | None = None) -> Detector:
+        """Return the classifier together with the features and labels of this cell's epochs."""
         settings = self.classifiers[name]
         reject = settings.reject if reject is None else reject
         if (name, reject) not in self._detectors:
@@ -79,124 +95,73 @@ class CrossValidation:
         return self._detectors[name, reject]
 
     def estimator_detector(self, name: str, reject: bool | None = None) -> EstimatorDetector:
-        if not isinstance(detector := self.detector(name, reject), EstimatorDetector):
+        """Return `detector(name, reject)`, or raise NotComputable if it has no features."""
+        detector = self.detector(name, reject)
+        if not isinstance(detector, EstimatorDetector):
             raise NotComputable("a fusion has no features of its own")
         return detector
 
     def tuned_on_all(self, name: str) -> Detector:
+        """Return the detector for `as_published`, which may have been tuned on all epochs."""
         if name not in self._tuned:
             self._tuned[name] = self.detector(name).tuned_on_all()
         return self._tuned[name]
 
-    def _published_folds(self, name: str) -> PublishedFolds | None:
-        own = self.classifiers[name].as_published
-        return self.validation.as_published if own is True else own or None
-
     def validations(self, name: str) -> list[str]:
-        return [HELD_OUT, AS_PUBLISHED] if self._published_folds(name) else [HELD_OUT]
+        """Return the names of the validations that are run for a classifier."""
+        return [HELD_OUT, AS_PUBLISHED] if self._published_settings(name) else [HELD_OUT]
 
     def held_out(self, name: str, reject: bool | None = None, unit: str | None = None) -> Scores:
+        """Return the scores from folds that hold out whole units: by default, the study's unit."""
         reject = self.classifiers[name].reject if reject is None else reject
         detector = self.detector(name, reject)
         unit = choose_unit(detector.trials, unit or self.validation.keep_together)
         if (name, reject, unit) not in self._scores:
             folds = held_out_folds(detector.trials, self.validation.folds, unit)
-            folds = detector.without_unlike_sessions(folds, session_numbers(detector.trials, unit))
-            rescore = self.validation.bootstrap > 0
-            self._scores[name, reject, unit] = detector.cross_validate(folds, rescore)
+            folds = detector.without_disagreeing_sessions(folds, unit)
+            wants_interval = self.validation.bootstrap > 0  # The interval needs the training AUC.
+            self._scores[name, reject, unit] = detector.cross_validate(folds, wants_interval)
         return self._scores[name, reject, unit]
 
     def scores(self, name: str, validation: str) -> Scores:
-        settings = self._published_folds(name)
+        """Return the scores of one of the classifier's `validations`."""
+        settings = self._published_settings(name)
         if validation == HELD_OUT or settings is None:
             return self.held_out(name)
         key = (name, self.classifiers[name].reject, AS_PUBLISHED)
         if key not in self._scores:
             folds = published_folds(self.detector(name).trials, settings, self.seed("folds"))
-            scores = self.tuned_on_all(name).cross_validate(folds, known=self._known(name))
-            self._scores[key] = replace(scores, by_pairs=False)
+            scores = self.tuned_on_all(name).cross_validate(folds, reuse=self._reusable(name))
+            self._scores[key] = replace(scores, weight_by_pairs=False)
         return self._scores[key]
 
-    def _known(self, name: str) -> list[Scores]:
-        """Scores that the published folds may repeat, if nothing was tuned on all epochs."""
+    def _published_settings(self, name: str) -> PublishedFolds | None:
+        """Return the classifier's own published folds, or the study's, or None if it has none."""
+        as_published = self.classifiers[name].as_published
+        if as_published is True:
+            return self.validation.as_published
+        return as_published or None
+
+    def _reusable(self, name: str) -> list[Scores]:
+        """Return the scores so far, which an identical published fold can reuse.
+
+        There are none if the published folds use a detector that was tuned on all epochs.
+        """
         if self.tuned_on_all(name) is not self.detector(name):
             return []
-        own = name, self.classifiers[name].reject
-        return [scores for key, scores in self._scores.items() if key[:2] == own]
+        wanted = name, self.classifiers[name].reject
+        return [scores for key, scores in self._scores.items() if key[:2] == wanted]
 
 
 @dataclass
-class Cohort:
-    """Every cell's `CrossValidation`, made afresh on each pass so that few are in memory."""
+class AllCells:
+    """The `CrossValidation` of every cell of a study, for evaluations across participants.
+
+    Each pass makes them anew, one at a time, so that few are in memory at once.
+    """
 
     cells: Callable[[], Iterable[CrossValidation]]
     n_participants: int
 
     def __iter__(self) -> Iterator[CrossValidation]:
         return iter(self.cells())
-
-
-def classify(cv: CrossValidation, results: Results) -> None:
-    """The tables `classification` and `scores`."""
-    for name in cv.classifiers:
-        for validation in cv.validations(name):
-            with results.at("classification", classifier=name, validation=validation) as out:
-                scores = cv.scores(name, validation)
-                row: dict[str, object] = {**scores.summary(), "held_out": "epoch"}
-                if validation == HELD_OUT:
-                    row["held_out"] = choose_unit(scores.trials, cv.validation.keep_together)
-                    row["warnings"] = cv.warn(_cautions(cv.detector(name), scores))
-                    if cv.validation.bootstrap:
-                        try:
-                            if why := cv.classifiers[name].why_no_interval():
-                                raise NotComputable(f"no interval: {why}")
-                            row["auc_low"], row["auc_high"] = auc_interval(scores)
-                        except NotComputable as reason:
-                            row["reason"] = str(reason)
-                    with results.at("scores", classifier=name) as trials:
-                        _add_scores(scores, trials)
-                row["channels"] = ", ".join(cv.detector(name).channel_names())
-                n_target = int(scores.is_target.sum())
-                n_nontarget = len(scores.is_target) - n_target
-                out.add(
-                    **row, n_target=n_target, n_nontarget=n_nontarget, n_folds=len(scores.folds)
-                )
-
-
-def _cautions(detector: Detector, scores: Scores) -> list[str]:
-    cautions = []
-    several = "session" in detector.trials and detector.trials["session"].nunique(dropna=False) > 1
-    if several and (pairs := unlike_sessions(detector.outlines(), detector.trials)):
-        named = ", ".join(f"{a} against {b}" for a, b in pairs[:MOST_PAIRS_NAMED])
-        if len(pairs) > MOST_PAIRS_NAMED:
-            named += f", and {len(pairs) - MOST_PAIRS_NAMED} more pairs"
-        sessions = detector.trials["session"].fillna("n/a").to_numpy()
-        spanned = {
-            frozenset(pair)
-            for fold in scores.folds
-            for pair in product(set(sessions[fold.test]), set(sessions[fold.train]))
-        }
-        training = "held-out classifiers were trained apart"
-        if spanned & set(map(frozenset, pairs)):
-            training = "some held-out folds still had to span them"
-        cautions.append(
-            f"the sessions' averages disagree ({named}): {training}, and pooled ERPs mix them. "
-            "`sessions: separate` gives each its own row"
-        )
-    largest = max(len(fold.test) for fold in scores.folds) / len(detector.trials)
-    if largest > LARGEST_FOLD:
-        cautions.append(
-            f"one fold holds {100 * largest:.0f} % of the epochs, which leaves little to train on. "
-            "`validation.keep_together: auto` gives folds of like size"
-        )
-    return cautions
-
-
-def _add_scores(scores: Scores, out: Results) -> None:
-    sizes = [len(fold.test) for fold in scores.folds]
-    out.add(
-        "",
-        scores.trials.iloc[scores.rows].drop(columns=BOOKKEEPING),
-        fold=np.repeat(np.arange(len(sizes)) + 1, sizes),
-        score=scores.values,
-    )

@@ -1,4 +1,4 @@
-"""A detector is a classifier put to some epochs: features, labels and an estimator."""
+"""Detectors. A detector is a classifier together with the features and labels of some epochs."""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -15,171 +15,215 @@ from erpbci.classifiers.ensemble import training_scores
 from erpbci.classifiers.guess import UniformGuess
 from erpbci.classifiers.tuning import auc
 from erpbci.errors import NotComputable
-from erpbci.evaluation.folds import Fold, Rows, choose_unit, held_out_folds
+from erpbci.evaluation.folds import Fold, Rows, choose_unit, held_out_folds, session_numbers
 from erpbci.evaluation.scoring import Scores
-from erpbci.evaluation.sessions import outline, within_agreeing_sessions
+from erpbci.evaluation.sessions import coarse_means, within_agreeing_sessions
+from erpbci.problems import Problem
 
 INNER_FOLDS = 4
-MOST_RESCORED = 300
-"""Training epochs of each class that are scored to see how far a model overfits."""
+MAX_RESCORED = 300
+"""At most this many training epochs of each class are scored to see how much a model overfits."""
 
 Model = Callable[[Rows], NDArray[np.float64]]
-"""Gives the scores of some rows."""
+"""A fitted classifier. It takes rows of its detector, and returns their scores."""
 
 
 @dataclass
 class Detector:
+    """Labelled epochs that can be cross-validated. A subclass says how a model is fitted."""
+
     trials: pd.DataFrame
+    """The trial table, with one row for each epoch."""
     is_target: NDArray[np.bool_]
 
     def fit(self, train: Rows) -> Model:
+        """Return a model that was trained on these rows."""
         raise NotImplementedError
 
-    def outlines(self) -> NDArray[np.float64]:
-        """Coarse features, by which sessions are compared."""
+    def coarse_features(self) -> NDArray[np.float64]:
+        """Return a few features for each epoch, by which sessions are compared."""
         raise NotImplementedError
 
     def channel_names(self) -> list[str]:
+        """Return the names of the channels that the classifier is given."""
         raise NotImplementedError
 
+    def learns(self) -> bool:
+        """Return whether the scores depend on the training data. Those of guessing do not."""
+        return True
+
+    def fitting_problems(self) -> list[Problem]:
+        """Return the problems that came up in the fits so far."""
+        return []
+
     def subset(self, rows: Rows) -> Self:
+        """Return a copy that holds only these rows."""
         trials = self.trials.iloc[rows].reset_index(drop=True)
         return replace(self, trials=trials, is_target=self.is_target[rows])
 
-    def after(self, others: Sequence[Any]) -> Self:
-        """With the epochs of other detectors of its kind before its own."""
-        every = [*others, self]
-        trials = pd.concat([each.trials for each in every], ignore_index=True)
-        is_target = np.concatenate([each.is_target for each in every])
+    def appended_to(self, others: Sequence[Any]) -> Self:
+        """Return a copy with the epochs of other detectors of the same class, and then its own."""
+        detectors = [*others, self]
+        trials = pd.concat([detector.trials for detector in detectors], ignore_index=True)
+        is_target = np.concatenate([detector.is_target for detector in detectors])
         return replace(self, trials=trials, is_target=is_target)
 
-    def learns(self) -> bool:
-        return True
-
     def with_labels(self, is_target: NDArray[np.bool_]) -> Self:
+        """Return a copy with other labels, as a permutation test needs."""
         return replace(self, is_target=is_target)
 
     def tuned_on_all(self) -> Self:
-        """With what the papers learnt from all of the data fixed: the leak of `as_published`."""
+        """Return the detector for the validation `as_published`.
+
+        Whatever the papers learnt from all of the data, test epochs included, is fixed in it.
+        If there is no such thing, this detector itself is returned.
+        """
         return self
 
     def cross_validate(
-        self, folds: list[Fold], rescore: bool = False, known: Sequence[Scores] = ()
+        self, folds: list[Fold], with_training_auc: bool = False, reuse: Sequence[Scores] = ()
     ) -> Scores:
-        """Folds with the same training rows share a fit. `rescore` also finds the training AUC.
+        """Fit and test each fold. Folds with the same training rows share one fit.
 
-        A fold that is also one of this detector's `known` scores is not computed again.
+        `reuse` holds earlier scores of this detector. A fold found there is not computed again.
         """
-        scored = {
-            (fold.train.tobytes(), fold.test.tobytes()): own
-            for each in known
-            for fold, own in zip(each.folds, each.by_fold, strict=True)
-        }
-        sharing, values, training_areas = defaultdict(list), {}, []
+        earlier = {}
+        for scores in reuse:
+            for fold, values in zip(scores.folds, scores.by_fold, strict=True):
+                earlier[fold.train.tobytes(), fold.test.tobytes()] = values
+
+        by_fold = {}
+        folds_by_training_set = defaultdict(list)
         for number, fold in enumerate(folds):
-            if (key := (fold.train.tobytes(), fold.test.tobytes())) in scored:
-                values[number] = scored[key]
+            key = fold.train.tobytes(), fold.test.tobytes()
+            if key in earlier:
+                by_fold[number] = earlier[key]
             else:
-                sharing[fold.train.tobytes()].append(number)
-        for numbers in sharing.values():
+                folds_by_training_set[fold.train.tobytes()].append(number)
+
+        training_aucs = []  # There is one for each fold, so a shared fit counts several times.
+        for numbers in folds_by_training_set.values():
             train = folds[numbers[0]].train
             model = self.fit(train)
-            values.update({number: model(folds[number].test) for number in numbers})
-            if rescore and self.learns():
-                classes = (train[self.is_target[train] == each] for each in (True, False))
-                rows = np.concatenate([each[:: 1 + len(each) // MOST_RESCORED] for each in classes])
-                training_areas += [auc(model(rows), self.is_target[rows])] * len(numbers)
-        by_fold = [values[number] for number in range(len(folds))]
-        training_auc = float(np.mean(training_areas)) if training_areas else None
-        return Scores(self.trials, folds, by_fold, self.is_target, training_auc)
+            for number in numbers:
+                by_fold[number] = model(folds[number].test)
+            if with_training_auc and self.learns():
+                training_aucs += [self._training_auc(model, train)] * len(numbers)
+        in_order = [by_fold[number] for number in range(len(folds))]
+        training_auc = float(np.mean(training_aucs)) if training_aucs else None
+        return Scores(self.trials, folds, in_order, self.is_target, training_auc)
 
-    def without_unlike_sessions(self, folds: list[Fold], sessions: Rows) -> list[Fold]:
-        """Held-out folds, each trained only on the sessions that agree with its own."""
+    def _training_auc(self, model: Model, train: Rows) -> float:
+        """Return a model's AUC on an evenly spaced sample of its own training epochs."""
+        classes = train[self.is_target[train]], train[~self.is_target[train]]
+        rows = np.concatenate([members[:: 1 + len(members) // MAX_RESCORED] for members in classes])
+        return auc(model(rows), self.is_target[rows])
+
+    def without_disagreeing_sessions(self, folds: list[Fold], unit: str) -> list[Fold]:
+        """Return the folds, each trained only on sessions that agree with the one that it tests."""
+        sessions = session_numbers(self.trials, unit)
         if np.ptp(sessions) == 0:
             return folds
-        return within_agreeing_sessions(folds, self.outlines(), self.is_target, sessions)
+        return within_agreeing_sessions(folds, self.coarse_features(), self.is_target, sessions)
 
     def inner_scores(self, train: Rows) -> Scores:
-        """Held-out scores of a training fold, by folds of its own."""
+        """Cross-validate within a training set, and return its out-of-fold scores."""
         trials = self.trials.iloc[train]
         inner = held_out_folds(trials, INNER_FOLDS, choose_unit(trials))
         return self.cross_validate([Fold(train[fold.train], train[fold.test]) for fold in inner])
 
     def nested_scores(self, scores: Scores) -> list[Scores]:
-        """For each fold of `scores`, out-of-fold scores that owe nothing to its test rows.
+        """Return, for each fold of `scores`, out-of-fold scores from within its training set.
 
-        Where there are a few folds, the others serve as its inner ones. The fit without two of
-        them then serves both, which halves the cost.
+        They do not depend on the fold's test epochs. They are kept in `scores.nested`.
         """
         if not scores.nested:
-            trains = {fold.train.tobytes(): fold.train for fold in scores.folds}
-            inner = {
-                key: [
-                    Fold(np.intersect1d(train, other.train), test)
-                    for other in scores.folds
-                    if len(test := np.intersect1d(train, other.test))
-                ]
-                for key, train in trains.items()
-            }
-            shared = [fold for folds in inner.values() for fold in folds]
-            if 3 <= len(trains) <= 2 * INNER_FOLDS + 1 and all(len(f.train) for f in shared):
-                values = iter(self.cross_validate(shared).by_fold)
-                found = {
-                    key: Scores(self.trials, folds, [next(values) for _ in folds], self.is_target)
-                    for key, folds in inner.items()
-                }
-            else:
-                found = {key: self.inner_scores(train) for key, train in trains.items()}
-            scores.nested = [found[fold.train.tobytes()] for fold in scores.folds]
+            training_sets = {fold.train.tobytes(): fold.train for fold in scores.folds}
+            nested = self._scores_of_other_folds(training_sets, scores.folds)
+            if nested is None:
+                nested = {key: self.inner_scores(train) for key, train in training_sets.items()}
+            scores.nested = [nested[fold.train.tobytes()] for fold in scores.folds]
         return scores.nested
+
+    def _scores_of_other_folds(
+        self, training_sets: dict[bytes, Rows], outer_folds: list[Fold]
+    ) -> dict[bytes, Scores] | None:
+        """Return each training set's scores, with the other outer folds as its inner folds.
+
+        The fit without two outer folds then serves both of them, which halves the cost. The result
+        is None if there are too few folds for this, or so many that it would save nothing.
+        """
+        if not 3 <= len(training_sets) <= 2 * INNER_FOLDS + 1:
+            return None
+        inner_folds: dict[bytes, list[Fold]] = {key: [] for key in training_sets}
+        for key, train in training_sets.items():
+            for outer in outer_folds:
+                test = np.intersect1d(train, outer.test)
+                if len(test):
+                    inner_folds[key].append(Fold(np.intersect1d(train, outer.train), test))
+        all_folds = [fold for folds in inner_folds.values() for fold in folds]
+        if not all(len(fold.train) for fold in all_folds):
+            return None
+        values = iter(self.cross_validate(all_folds).by_fold)
+        return {
+            key: Scores(self.trials, folds, [next(values) for _ in folds], self.is_target)
+            for key, folds in inner_folds.items()
+        }
 
 
 @dataclass
 class EstimatorDetector(Detector):
+    """A detector whose classifier is one of the estimators in `erpbci.classifiers`."""
+
     features: NDArray
-    """(epochs, channels, times)."""
+    """The input of the estimator, of shape (epochs, channels, times)."""
     channels: list[str]
     estimator: Any
+    """The unfitted estimator, which is cloned for each fit."""
 
     def fit(self, train: Rows) -> Model:
         labels = self.is_target[train]
         if min(labels.sum(), (~labels).sum()) < 2:
             raise NotComputable("a training fold has too few targets or non-targets")
         fitted = clone(self.estimator).fit(self.features[train], labels)
-        known = np.full(len(self.is_target), np.nan)
-        known[train] = training_scores(fitted)
+        # The ensemble has already scored its training epochs. All other rows stay NaN.
+        already_scored = np.full(len(self.is_target), np.nan)
+        already_scored[train] = training_scores(fitted)
 
-        def scores(rows: Rows) -> NDArray[np.float64]:
-            if len(rows) and not np.isnan(known[rows]).any():
-                return known[rows]
+        def model(rows: Rows) -> NDArray[np.float64]:
+            if len(rows) and not np.isnan(already_scored[rows]).any():
+                return already_scored[rows]
             return np.asarray(fitted.decision_function(self.features[rows]), float)
 
-        return scores
+        return model
 
-    def outlines(self) -> NDArray[np.float64]:
-        return outline(self.features)
+    def coarse_features(self) -> NDArray[np.float64]:
+        return coarse_means(self.features)
 
     def channel_names(self) -> list[str]:
         return self.channels
 
+    def learns(self) -> bool:
+        return not isinstance(self.estimator, UniformGuess)
+
     def subset(self, rows: Rows) -> Self:
         return replace(super().subset(rows), features=self.features[rows])
 
-    def after(self, others: Sequence[Any]) -> Self:
-        """On the channels that all have."""
-        if any(each.features.shape[2] != self.features.shape[2] for each in others):
+    def appended_to(self, others: Sequence[Any]) -> Self:
+        """Return a copy with the others' epochs and then its own, on the channels that all have."""
+        if any(other.features.shape[2] != self.features.shape[2] for other in others):
             raise NotComputable("training and test epochs differ in length: set `resample_hz`")
-        channels = [name for name in self.channels if all(name in each.channels for each in others)]
+        channels = self.channels
+        for other in others:
+            channels = [name for name in channels if name in other.channels]
         if not channels:
             raise NotComputable("no channel is good in all of the training and test recordings")
-        features = [
-            each.features[:, [each.channels.index(name) for name in channels]]
-            for each in [*others, self]
-        ]
-        return replace(super().after(others), features=np.concatenate(features), channels=channels)
-
-    def learns(self) -> bool:
-        return not isinstance(self.estimator, UniformGuess)
+        features = []
+        for detector in [*others, self]:
+            picks = [detector.channels.index(name) for name in channels]
+            features.append(detector.features[:, picks])
+        joined = super().appended_to(others)
+        return replace(joined, features=np.concatenate(features), channels=channels)
 
     def tuned_on_all(self) -> Self:
         if not isinstance(self.estimator, AlphaClassifier):

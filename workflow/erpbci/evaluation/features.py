@@ -1,6 +1,6 @@
-"""What a classifier of waveforms is given, as (epochs, channels, times) in µV.
+"""The features that a classifier of waveforms is given, as (epochs, channels, times) in µV.
 
-A window holds its start and not its end.
+A window includes its start, and excludes its end.
 """
 
 import numpy as np
@@ -12,17 +12,26 @@ from erpbci.preprocessing.epoch_set import EpochSet, within
 Window = tuple[float, float]
 
 
-def samples(epochs: EpochSet, window_ms: Window) -> NDArray:
-    inside = within(epochs.times_ms, window_ms, include_end=False).nonzero()[0]
-    return epochs.data_uv[..., inside[0] : inside[-1] + 1]
+def window_samples(epochs: EpochSet, window_ms: Window) -> NDArray:
+    """Return the samples within a window, without copying them."""
+    start, stop = _sample_range(epochs, window_ms)
+    return epochs.data_uv[..., start:stop]
 
 
 def window_means(epochs: EpochSet, windows_ms: list[Window]) -> NDArray:
-    inside = (within(epochs.times_ms, each, include_end=False).nonzero()[0] for each in windows_ms)
-    return interval_means(epochs.data_uv, [(at[0], at[-1] + 1) for at in inside], float32=True)
+    """Return the mean of each window, as (epochs, channels, windows)."""
+    ranges = [_sample_range(epochs, window_ms) for window_ms in windows_ms]
+    return interval_means(epochs.data_uv, ranges, float32=True)
 
 
-def binned(epochs: EpochSet, window_ms: Window, bin_ms: float) -> NDArray:
-    start_ms, end_ms = window_ms
-    starts = np.arange(start_ms, end_ms - 1e-6, bin_ms)
-    return window_means(epochs, [(at, min(at + bin_ms, end_ms)) for at in starts])
+def bin_means(epochs: EpochSet, window_ms: Window, bin_ms: float) -> NDArray:
+    """Return the means of consecutive bins within a window. The last bin may be shorter."""
+    first_ms, end_ms = window_ms
+    starts_ms = np.arange(first_ms, end_ms - 1e-6, bin_ms)
+    return window_means(epochs, [(start, min(start + bin_ms, end_ms)) for start in starts_ms])
+
+
+def _sample_range(epochs: EpochSet, window_ms: Window) -> tuple[int, int]:
+    """Return the index of a window's first sample, and the index after its last sample."""
+    inside = np.flatnonzero(within(epochs.times_ms, window_ms, include_end=False))
+    return inside[0], inside[-1] + 1

@@ -1,9 +1,9 @@
-"""A detector for any estimator: its parameters and threshold are chosen in the training fold."""
+"""A detector for any estimator, whose parameters and threshold are chosen in each training fold."""
 
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -18,110 +18,161 @@ from erpbci.errors import NotComputable
 from erpbci.evaluation.detectors import EstimatorDetector, Model
 from erpbci.evaluation.folds import Fold, Rows, choose_unit, held_out_folds
 from erpbci.loaded_plugins import blame
+from erpbci.problems import Problem
 
 INNER_FOLDS = 3
 
 
-def _failure(error: ValueError) -> str:
-    """A library's complaint about these data. A plugin's error is a fault, and is raised again."""
-    if blame(error) and not isinstance(error, NotComputable):
-        raise error
-    return str(error).strip().partition("\n")[0].rstrip(".")[:200]
-
-
 @dataclass
 class PipelineDetector(EstimatorDetector):
+    """A detector whose classifier is a scikit-learn pipeline, or a plugin's estimator."""
+
     grid: dict[str, list[Any]]
+    """The values to search for each parameter. A *candidate* is one combination of them."""
     unit: str
-    """What the inner folds keep whole; `epoch` for MOABB's, which are stratified and shuffled."""
+    """The unit that the inner folds keep whole. `epoch` gives MOABB's inner folds, which are
+    stratified and shuffled."""
     seed: int
+    problems: list[Problem] = field(default_factory=list)
+    """What went wrong in the fits so far. Copies of the detector share this list."""
+
+    def fit(self, train: Rows) -> Model:
+        if _rarer_count(self.is_target[train]) < MIN_PER_CLASS:
+            raise NotComputable("a training fold has too few targets or non-targets")
+        with self._failure_as_not_computable():
+            parameters, threshold = self.search(train) if self.grid else ({}, 0.0)
+            scorer, is_balanced = fit_scorer(self._steps(parameters), *self._data(train))
+            if is_balanced:
+                threshold = 0.0
+            elif not self.grid:  # The inner folds are then needed only for the threshold.
+                _, threshold = self.search(train)
+
+        def model(rows: Rows) -> NDArray[np.float64]:
+            with self._failure_as_not_computable():
+                return scorer(self._data(rows)[0]) - threshold
+
+        return model
+
+    def fitting_problems(self) -> list[Problem]:
+        return self.problems
 
     def tuned_on_all(self) -> Self:
-        """MOABB searches within the training fold too, but blind to the epochs' overlap."""
+        """Return a copy with MOABB's inner folds, which ignore that epochs may overlap.
+
+        Like ours, MOABB's search uses only the training fold.
+        """
         return replace(self, unit="epoch")
 
+    def search(self, train: Rows) -> tuple[dict[str, Any], float]:
+        """Return the candidate with the best mean AUC in the inner folds, and its best threshold.
+
+        If several candidates tie, the first is chosen.
+        """
+        folds = self.inner_folds(train)
+        if not folds:
+            raise NotComputable("a training fold has too few targets for folds of its own")
+        labels = [self.is_target[fold.test] for fold in folds]
+        scores = self._candidate_scores(folds)
+        best = max(scores, key=lambda number: np.mean(list(map(auc, scores[number], labels))))
+        threshold = roc_threshold(np.concatenate(scores[best]), np.concatenate(labels))
+        return ParameterGrid(self.grid)[best], threshold
+
     def inner_folds(self, train: Rows) -> list[Fold]:
-        """Those that can both train and give an AUC."""
+        """Return the folds within a training set that have enough epochs for a fit and an AUC."""
         labels = self.is_target[train]
         if self.unit == "epoch":
             splitter = StratifiedKFold(INNER_FOLDS, shuffle=True, random_state=self.seed)
-            folds = [Fold(*each) for each in splitter.split(labels, labels)]
+            folds = [Fold(*rows) for rows in splitter.split(labels, labels)]
         else:
             trials = self.trials.iloc[train].assign(is_target=labels)
             try:
                 unit = choose_unit(trials, self.unit)
-            except NotComputable:  # the training fold has only one of them
+            except NotComputable:  # The training set holds only one such unit.
                 unit = choose_unit(trials)
             folds = held_out_folds(trials, INNER_FOLDS, unit)
         return [
             Fold(train[fold.train], train[fold.test])
             for fold in folds
-            if np.bincount(labels[fold.train], minlength=2).min() >= 2
-            and np.bincount(labels[fold.test], minlength=2).min() >= 1
+            if _rarer_count(labels[fold.train]) >= 2 and _rarer_count(labels[fold.test]) >= 1
         ]
 
-    def _data(self, rows: Rows) -> tuple[NDArray[np.float64], NDArray[np.int_]]:
-        return self.features[rows].astype(float), self.is_target[rows].astype(int)
+    def _candidate_scores(self, folds: list[Fold]) -> dict[int, list[NDArray]]:
+        """Return each fold's test scores, by the number of the candidate.
 
-    def _steps(self, parameters: dict[str, Any]) -> list[Any]:
-        return steps_of(clone(self.estimator).set_params(**parameters))
-
-    def _inner_scores(self, folds: list[Fold]) -> dict[int, list[NDArray]]:
-        """Each fold's test scores, for each candidate that can be fitted in all folds."""
-        candidates = [self._steps(each) for each in ParameterGrid(self.grid)]
-        names = [name for name, _ in getattr(self.estimator, "steps", [])]
-        searched = [names.index(n) for key in self.grid if (n := key.split("__")[0]) in names]
-        # The steps before the first that is searched are the same for all, and are fitted once.
-        shared = min(searched, default=0) if len(names) == len(candidates[0]) else 0
+        A candidate that cannot be fitted in some fold is left out, with a warning.
+        """
+        grid = ParameterGrid(self.grid)
+        candidates = [self._steps(parameters) for parameters in grid]
+        n_shared = self._count_shared_steps(len(candidates[0]))
         scores: dict[int, list[NDArray]] = {number: [] for number in range(len(candidates))}
         for fold in folds:
             X, y = self._data(fold.train)
-            known, transform = fit_transformers(candidates[0][:shared], X, y)
-            unknown = transform(self._data(fold.test)[0])
+            X_train, transform = fit_transformers(candidates[0][:n_shared], X, y)
+            X_test = transform(self._data(fold.test)[0])
             for number in list(scores):
                 try:
-                    scorer, _ = fit_scorer(candidates[number][shared:], known, y)
-                    scores[number].append(scorer(unknown))
+                    scorer, _ = fit_scorer(candidates[number][n_shared:], X_train, y)
+                    scores[number].append(scorer(X_test))
                 except ValueError as error:
-                    cause, parameters = _failure(error), ParameterGrid(self.grid)[number]
+                    cause = _library_message(error)
                     del scores[number]
                     if not scores:
                         raise
-                    logging.warning("`param_grid` goes without %s: %s.", parameters, cause)
+                    self._warn(
+                        Problem(
+                            "grid_values_skipped",
+                            f"The search of `param_grid` skipped {grid[number]}: {cause}.",
+                            "Remove these values from `param_grid`.",
+                        )
+                    )
         return scores
 
-    def search(self, train: Rows) -> tuple[dict[str, Any], float]:
-        """The first candidate with the best mean AUC, and its best cut in the inner folds."""
-        if not (folds := self.inner_folds(train)):
-            raise NotComputable("a training fold has too few targets for folds of its own")
-        labels = [self.is_target[fold.test] for fold in folds]
-        scores = self._inner_scores(folds)
-        best = max(scores, key=lambda number: np.mean([*map(auc, scores[number], labels)]))
-        cut = roc_threshold(np.concatenate(scores[best]), np.concatenate(labels))
-        return ParameterGrid(self.grid)[best], cut
+    def _count_shared_steps(self, n_steps: int) -> int:
+        """Return how many leading steps no searched parameter affects. They are fitted once."""
+        names = [name for name, _ in getattr(self.estimator, "steps", [])]
+        if len(names) != n_steps:
+            return 0
+        searched = {key.split("__")[0] for key in self.grid}
+        return min((names.index(name) for name in searched if name in names), default=0)
 
-    def fit(self, train: Rows) -> Model:
-        if np.bincount(self.is_target[train], minlength=2).min() < MIN_PER_CLASS:
-            raise NotComputable("a training fold has too few targets or non-targets")
-        with _not_computable_on_failure():
-            parameters, cut = self.search(train) if self.grid else ({}, None)
-            scorer, is_balanced = fit_scorer(self._steps(parameters), *self._data(train))
-            threshold = 0.0 if is_balanced else self.search(train)[1] if cut is None else cut
+    def _data(self, rows: Rows) -> tuple[NDArray[np.float64], NDArray[np.int_]]:
+        """Return `X` and `y` of these rows, in the types that all estimators accept."""
+        return self.features[rows].astype(float), self.is_target[rows].astype(int)
 
-        def model(rows: Rows) -> NDArray[np.float64]:
-            with _not_computable_on_failure():
-                return scorer(self._data(rows)[0]) - threshold
+    def _steps(self, parameters: dict[str, Any]) -> list[Any]:
+        """Return the unfitted steps of one candidate."""
+        return steps_of(clone(self.estimator).set_params(**parameters))
 
-        return model
+    def _warn(self, problem: Problem) -> None:
+        """Log a problem and keep it, unless it has come up before."""
+        if problem not in self.problems:
+            self.problems.append(problem)
+            logging.warning("%s", problem)
+
+    @contextmanager
+    def _failure_as_not_computable(self) -> Iterator[None]:
+        """Turn a library's ValueError into NotComputable, so that only this result becomes n/a."""
+        try:
+            yield
+        except NotComputable:
+            raise
+        except ValueError as error:  # This includes NumPy's LinAlgError.
+            reason = f"the estimator failed: {_library_message(error)}"
+            message = f"Some results are n/a, since {reason}."
+            self._warn(Problem("estimator_failed", message))
+            raise NotComputable(reason) from error
 
 
-@contextmanager
-def _not_computable_on_failure() -> Iterator[None]:
-    try:
-        yield
-    except NotComputable:
-        raise
-    except ValueError as error:  # which a LinAlgError is too
-        reason = f"the estimator failed: {_failure(error)}"
-        logging.warning("Some results are n/a, since %s.", reason)
-        raise NotComputable(reason) from error
+def _rarer_count(is_target: NDArray[np.bool_]) -> int:
+    """Return the number of epochs in the rarer class."""
+    return int(np.bincount(is_target, minlength=2).min())
+
+
+def _library_message(error: ValueError) -> str:
+    """Return the first line of a library's complaint about the data.
+
+    An error in a plugin's own code is a bug, and is raised again.
+    """
+    if blame(error) and not isinstance(error, NotComputable):
+        raise error
+    return str(error).strip().partition("\n")[0].rstrip(".")[:200]

@@ -1,4 +1,4 @@
-"""Training on some recordings, to detect targets and to spell in others."""
+"""Trains a classifier on some recordings, to detect targets and to spell in others."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,128 +11,156 @@ import pandas as pd
 from erpbci.errors import NotComputable
 from erpbci.evaluation.cross_validation import HELD_OUT, CrossValidation
 from erpbci.evaluation.detectors import Detector
-from erpbci.evaluation.folds import holding_out
+from erpbci.evaluation.folds import fold_testing
 from erpbci.evaluation.scoring import Scores
 from erpbci.evaluation.spelling.procedure import (
-    Known,
-    by_repetitions,
+    TrainingScores,
     replay_scores,
+    rows_by_repetitions,
     score_models,
-    spelt_stimuli,
+    speller_stimuli,
 )
-from erpbci.kinds.evaluations.base import Spells
+from erpbci.evaluation.spelling.settings import SpellingSettings
 from erpbci.preprocessing.unlabelled import decodable, unlabelled_cell
+from erpbci.problems import Problem
 from erpbci.tables.collecting import Results
 
-Choice = Callable[[pd.DataFrame], pd.Series]
-"""Picks rows of a trial table."""
+TrialFilter = Callable[[pd.DataFrame], pd.Series]
+"""A function that takes a trial table, and returns a mask of the rows to use."""
 
 
-class Tested(NamedTuple):
+class TransferScores(NamedTuple):
+    """The result of testing a classifier that was trained on other recordings."""
+
     scores: Scores
     channels: list[str]
-    known: Known
+    """The channels that were used: those that are good in all training and test recordings."""
+    training_scores: TrainingScores
 
 
 @dataclass
 class Training:
-    """Labelled epochs from elsewhere."""
+    """Labelled epochs from other recordings than those to be tested."""
 
     detectors: list[Detector]
-    stretches: list[Detector] | None = None
-    """Consecutive epochs from which to learn how scores behave, if `detectors` are scattered."""
+    consecutive: list[Detector] | None = None
+    """Runs of consecutive epochs, from which spelling learns how scores follow one another. They
+    are needed only if `detectors` hold a random sample of epochs, and are otherwise None."""
 
-    def test(self, own: Detector) -> Tested:
-        pooled = own.after(self.detectors)
-        first = len(pooled.trials) - len(own.trials)
-        fold = holding_out(pooled.trials, np.arange(len(pooled.trials)) >= first)
+    def test(self, tested: Detector) -> TransferScores:
+        """Train on these epochs, and score the epochs of `tested`."""
+        pooled = tested.appended_to(self.detectors)
+        n_training = len(pooled.trials) - len(tested.trials)
+        fold = fold_testing(pooled.trials, np.arange(len(pooled.trials)) >= n_training)
         scores = pooled.cross_validate([fold])
 
-        def known() -> list[Scores]:
-            if self.stretches is None:
+        def training_scores() -> list[Scores]:
+            if self.consecutive is None:
                 return pooled.nested_scores(scores)
-            if not self.stretches:
-                raise NotComputable("the others' stimuli came at another pace")
-            lent = own.after(self.stretches)
-            return [lent.inner_scores(np.arange(len(lent.trials) - len(own.trials)))]
+            if not self.consecutive:
+                raise NotComputable("the other participants' stimuli came at another pace")
+            joined = tested.appended_to(self.consecutive)
+            return [joined.inner_scores(np.arange(len(joined.trials) - len(tested.trials)))]
 
-        return Tested(scores, pooled.channel_names(), known)
-
-
-def part(detector: Detector, choice: Choice | None) -> Detector:
-    if choice is None:
-        return detector
-    if not len(rows := np.flatnonzero(choice(detector.trials))):
-        raise NotComputable("it gave no epoch")
-    return detector.subset(rows)
+        return TransferScores(scores, pooled.channel_names(), training_scores)
 
 
 @dataclass
 class Transfer:
-    """One classifier, trained elsewhere and put to a cell or to a part of it."""
+    """One classifier that is trained on other recordings, and tested on a cell or a part of it."""
 
     cv: CrossValidation
-    settings: Spells
+    """The cross-validation of the cell to be tested."""
+    settings: SpellingSettings
     name: str
+    """The classifier's name in the study."""
     training: Callable[[], Training]
-    choice: Choice | None = None
+    """A function that returns the training data. It is called only if they are needed."""
+    trial_filter: TrialFilter | None = None
+    """The trials to test. None tests the whole cell."""
 
-    @cached_property
-    def _labelled(self) -> Tested:
-        own = part(self.cv.detector(self.name), self.choice)
-        return self.training().test(own)
-
-    @cached_property
-    def _unlabelled(self) -> Tested:
-        own = self.cv.of(unlabelled_cell(self.cv.cell)).detector(self.name)
-        return self.training().test(part(own, self.choice))
-
-    def add(self, out: Results) -> None:
-        """Target detection into the evaluation's table, and spelling into its `_speller`."""
-        cell, table = self.cv.cell, f"{out.name}_speller"
-        if self.choice is None or self.choice(cell.stimuli).any():
-            with out.at() as row:
+    def add_rows(self, out: Results) -> None:
+        """Add target detection to the evaluation's table, and spelling to its table `_speller`."""
+        cell = self.cv.cell
+        if self.trial_filter is None or self.trial_filter(cell.stimuli).any():
+            with out.at() as detection:
                 scores, channels, _ = self._labelled
-                row.add(**scores.summary(), channels=", ".join(channels))
-        ways = {"known": spelt_stimuli(self.cv), "unknown": decodable(cell.events)}
-        for labels, stimuli in ways.items():
-            if stimuli is not None and self.choice:
-                stimuli = stimuli[self.choice(stimuli)]
+                detection.add(**scores.summary(), channels=", ".join(channels))
+        by_labels = {"known": speller_stimuli(self.cv), "unknown": decodable(cell.events)}
+        for labels, stimuli in by_labels.items():
+            if stimuli is not None and self.trial_filter:
+                stimuli = stimuli[self.trial_filter(stimuli)]
             if stimuli is not None and len(stimuli):
-                with out.at(table, labels=labels, validation=HELD_OUT) as rows:
-                    for each in self.spell(stimuli):
-                        rows.add(**each)
+                with out.at(f"{out.name}_speller", labels=labels, validation=HELD_OUT) as spelling:
+                    for row in self.spell(stimuli):
+                        spelling.add(**row)
 
     def spell(self, stimuli: pd.DataFrame) -> list[dict[str, Any]]:
-        """The rows of a speller's table, for labelled stimuli or for unlabelled ones."""
-        is_free = (stimuli["trial_type"] == "unlabelled").any()
-        scores, channels, known = self._unlabelled if is_free else self._labelled
-        models = score_models(self.cv, self.settings, self.name, stimuli, known)
+        """Return the rows of a speller's table. The stimuli are all labelled, or all unlabelled."""
+        is_unlabelled = (stimuli["trial_type"] == "unlabelled").any()
+        scores, channels, training_scores = self._unlabelled if is_unlabelled else self._labelled
+        models = score_models(self.cv, self.settings, self.name, stimuli, training_scores)
         replay = replay_scores(self.cv, self.settings, stimuli, scores, models)
-        if is_free and (training := self.training()).stretches is None:
-            trained = training.detectors[0].channel_names()
-            if lost := ", ".join(name for name in trained if name not in channels):
-                replay.warnings.append(f"unlabelled runs were decoded without {lost}")
-        return list(by_repetitions(self.cv, replay))
+        if is_unlabelled:
+            replay.problems += self._lost_channel_problems(channels)
+        return list(rows_by_repetitions(self.cv, replay))
+
+    @cached_property
+    def _labelled(self) -> TransferScores:
+        tested = self._filtered(self.cv.detector(self.name))
+        return self.training().test(tested)
+
+    @cached_property
+    def _unlabelled(self) -> TransferScores:
+        detector = self.cv.for_cell(unlabelled_cell(self.cv.cell)).detector(self.name)
+        return self.training().test(self._filtered(detector))
+
+    def _filtered(self, detector: Detector) -> Detector:
+        """Return the detector with only the epochs that `trial_filter` picks."""
+        if self.trial_filter is None:
+            return detector
+        rows = np.flatnonzero(self.trial_filter(detector.trials))
+        if not len(rows):
+            raise NotComputable("the trials to be tested gave no epoch")
+        return detector.subset(rows)
+
+    def _lost_channel_problems(self, channels: list[str]) -> list[Problem]:
+        """Return a warning if decoding could not use some of the channels of the training data."""
+        training = self.training()
+        if training.consecutive is not None:  # Other participants differ in their channels anyway.
+            return []
+        lost = [name for name in training.detectors[0].channel_names() if name not in channels]
+        if not lost:
+            return []
+        message = f"The unlabelled runs were decoded without {', '.join(lost)}."
+        return [Problem("decoded_without_channels", message)]
 
 
 def labelled_detectors(cells: list[CrossValidation], name: str) -> list[Detector]:
-    """Those of the cells that have labels. If none has epochs, the first says why."""
+    """Return a classifier's detector in each of the cells that have labelled epochs.
+
+    If there is none, raise NotComputable with the reason of the first cell that failed.
+    """
     detectors, reasons = [], []
-    for each in cells:
-        try:
-            detectors += [each.detector(name)] if len(each.cell.stimuli) else []
-        except NotComputable as reason:
-            reasons.append(f"training: {reason}")
+    for cv in cells:
+        if len(cv.cell.stimuli):
+            try:
+                detectors.append(cv.detector(name))
+            except NotComputable as reason:
+                reasons.append(f"training: {reason}")
     if not detectors:
-        raise NotComputable(reasons[0] if reasons else "no labelled recording is there to train on")
+        raise NotComputable(reasons[0] if reasons else "there is no labelled recording to train on")
     return detectors
 
 
-def nearest_training(cv: CrossValidation, cells: list[CrossValidation], name: str) -> Training:
-    """From the labelled cells of its own condition, or else of its own session, or else all."""
-    cells = [each for each in cells if len(each.cell.stimuli)]
+def nearest_training(tested: CrossValidation, cells: list[CrossValidation], name: str) -> Training:
+    """Return training data from the labelled cells that are most like the tested cell.
+
+    Cells of the same condition are preferred. Among those left, cells of the same session are.
+    """
+    cells = [cv for cv in cells if len(cv.cell.stimuli)]
     for key in ("condition", "session"):
-        own = cv.cell.keys.get(key)
-        cells = [each for each in cells if each.cell.keys.get(key) == own] or cells
+        matching = [cv for cv in cells if cv.cell.keys.get(key) == tested.cell.keys.get(key)]
+        if matching:
+            cells = matching
     return Training(labelled_detectors(cells, name))

@@ -4,7 +4,7 @@ from math import log2
 
 
 def bits_per_minute(accuracy: float, n_symbols: int, selection_s: float) -> float:
-    """Zero at or below chance."""
+    """Return the ITR in bits per minute. It is 0 if the accuracy is at or below chance."""
     if accuracy <= 1 / n_symbols:
         return 0.0
     bits = log2(n_symbols) + accuracy * log2(accuracy)

@@ -1,4 +1,4 @@
-"""A character n-gram model: which symbol is likely, after the text decoded so far."""
+"""A character n-gram model, which says how likely each symbol is after the text so far."""
 
 import re
 import unicodedata
@@ -7,65 +7,83 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-SHORT_TEXT = 1000
 UNIFORM_SHARE = 0.05
-"""Of the prior, so that a symbol that the text never holds can still be spelt."""
+"""This share of the prior is uniform, so that a symbol that the text lacks can still be spelt."""
 
 
 class CharacterModel:
-    """Witten and Bell's interpolation of all contexts of up to `order` − 1 symbols.
+    """An n-gram model with Witten-Bell interpolation of all contexts of up to `order` − 1 symbols.
 
-    The text is put into the speller's alphabet: a letter takes the case that the speller has, and
-    loses an accent that it lacks. Any run of other characters becomes one space, which is `_` if
-    the speller has that.
+    The text is first put into the speller's alphabet. A letter takes the case that the speller has,
+    and loses an accent that the speller lacks. Any run of other characters becomes one space, which
+    is `_` if the speller has that and no blank.
+
+    Attributes
+    ----------
+    n_characters
+        The number of characters of the text that the speller can write, without white space.
+    coverage
+        That number as a share of all characters of the text, without white space.
     """
 
     def __init__(self, text: str, alphabet: str, order: int) -> None:
-        self.order, self.space = order, "_" if "_" in alphabet and " " not in alphabet else " "
+        self.order = order
+        self.space = "_" if "_" in alphabet and " " not in alphabet else " "
         self.alphabet = "".join(sorted({*alphabet, self.space}))
         text = unicodedata.normalize("NFC", text)
-        written = {each: _written(each, alphabet) for each in set(text)}
-        counts = {each: text.count(each) for each in written if not each.isspace()}
-        self.n_characters = sum(count for each, count in counts.items() if written[each])
-        """Of the text, that the speller can write; spaces aside."""
+        spellings = {character: _in_alphabet(character, alphabet) for character in set(text)}
+        counts = {char: text.count(char) for char in spellings if not char.isspace()}
+        self.n_characters = sum(count for char, count in counts.items() if spellings[char])
         self.coverage = self.n_characters / max(sum(counts.values()), 1)
-        own = text.translate({ord(each): to or self.space for each, to in written.items()})
-        own = re.sub(f"{self.space}+", self.space, self.space + own)
-        points = np.frombuffer(own.encode("utf-32-le"), np.uint32)
-        self._text = np.searchsorted([*map(ord, self.alphabet)], points).astype(np.int32)
-        self._after = {"": np.arange(1, len(own), dtype=np.int32)}
+
+        table = {ord(char): spelling or self.space for char, spelling in spellings.items()}
+        text = re.sub(f"{self.space}+", self.space, self.space + text.translate(table))
+        code_points = np.frombuffer(text.encode("utf-32-le"), np.uint32)
+        # The text is kept as indices into `alphabet`.
+        self._text = np.searchsorted([*map(ord, self.alphabet)], code_points).astype(np.int32)
+        self._positions = {"": np.arange(1, len(text), dtype=np.int32)}
         self._probabilities: dict[str, NDArray[np.float64]] = {}
 
-    def _places_after(self, context: str) -> NDArray[np.int32]:
-        if context not in self._after:
-            places = self._places_after(context[1:])
-            places = places[places >= len(context)]
-            matches = self._text[places - len(context)] == self.alphabet.index(context[0])
-            self._after[context] = places[matches]
-        return self._after[context]
-
     def probabilities(self, context: str) -> NDArray[np.float64]:
-        """Of each symbol of `alphabet`."""
+        """Return the probability of each symbol of `alphabet` after this context."""
         if context not in self._probabilities:
             size = len(self.alphabet)
             shorter = self.probabilities(context[1:]) if context else np.full(size, 1 / size)
-            counts = np.bincount(self._text[self._places_after(context)], minlength=size)
-            kinds = max(int(np.count_nonzero(counts)), 1)
-            self._probabilities[context] = (counts + kinds * shorter) / (counts.sum() + kinds)
+            counts = np.bincount(self._text[self._positions_after(context)], minlength=size)
+            n_seen = max(int(np.count_nonzero(counts)), 1)
+            self._probabilities[context] = (counts + n_seen * shorter) / (counts.sum() + n_seen)
         return self._probabilities[context]
 
     def log_prior(self, texts: Sequence[str], symbols: list[str]) -> NDArray[np.float64]:
-        """(texts, symbols): for the next choice among these, after each text from its start."""
+        """Return the log prior of the next choice among `symbols`, as (texts, symbols).
+
+        Each text is all that was spelt so far, and is taken to follow a space.
+        """
         contexts = [(self.space + text)[max(len(text) + 2 - self.order, 0) :] for text in texts]
-        own = np.array([self.probabilities(context) for context in contexts])
-        own = own[:, [self.alphabet.index(symbol) for symbol in symbols]]
-        own /= own.sum(axis=1, keepdims=True)
-        return np.log((1 - UNIFORM_SHARE) * own + UNIFORM_SHARE / len(symbols))
+        prior = np.array([self.probabilities(context) for context in contexts])
+        prior = prior[:, [self.alphabet.index(symbol) for symbol in symbols]]
+        prior /= prior.sum(axis=1, keepdims=True)
+        return np.log((1 - UNIFORM_SHARE) * prior + UNIFORM_SHARE / len(symbols))
+
+    def _positions_after(self, context: str) -> NDArray[np.int32]:
+        """Return the positions in the text that directly follow this context."""
+        if context not in self._positions:
+            positions = self._positions_after(context[1:])
+            positions = positions[positions >= len(context)]
+            matches = self._text[positions - len(context)] == self.alphabet.index(context[0])
+            self._positions[context] = positions[matches]
+        return self._positions[context]
 
 
-def _written(character: str, alphabet: str) -> str:
-    """In the alphabet: é may become E, and ß SS. Empty if nothing there will do."""
+def _in_alphabet(character: str, alphabet: str) -> str:
+    """Return a character as the alphabet can write it, or an empty string if it cannot.
+
+    For example, é may become E, and ß may become SS.
+    """
     parts = unicodedata.normalize("NFKD", character)
-    plain = "".join(each for each in parts if not unicodedata.combining(each))
-    ways = (own for each in (character, plain) for own in (each, each.upper(), each.casefold()))
-    return next((way for way in ways if set(way) <= set(alphabet)), "")
+    without_accents = "".join(part for part in parts if not unicodedata.combining(part))
+    for form in (character, without_accents):
+        for spelling in (form, form.upper(), form.casefold()):
+            if set(spelling) <= set(alphabet):
+                return spelling
+    return ""

@@ -1,30 +1,37 @@
-"""The time that spelling took, from the recorded onsets."""
+"""The time that spelling took, measured from the recorded onsets."""
 
 import numpy as np
 import pandas as pd
 
-from erpbci.evaluation.spelling.selections import SELECTION
+from erpbci.evaluation.spelling.selections import SELECTION_KEYS
 from erpbci.measures.intervals import intervals_s
 
 
-def repetition_s(stimuli: pd.DataFrame) -> float:
-    """From the start of one repetition to the next; with only one, its stimuli times the SOA."""
-    repetitions = stimuli.groupby([*SELECTION, "sequence"])["onset"]
-    steps = repetitions.min().groupby(SELECTION).diff().dropna()
-    if len(steps):
-        return float(steps.median())
-    return float(repetitions.size().median() * intervals_s(stimuli).mean())
+def repetition_duration_s(stimuli: pd.DataFrame) -> float:
+    """Return the median time from the start of one repetition to the start of the next.
 
-
-def recorded_pause_s(stimuli: pd.DataFrame, each_s: float) -> float | None:
-    """The median time from the end of a selection's last repetition to the next selection.
-
-    None if no recording holds two selections in a row.
+    If no selection has two repetitions, return the number of stimuli in one times their interval.
     """
-    starts = stimuli.groupby([*SELECTION, "sequence"])["onset"].min()
-    spans = starts.groupby(SELECTION).agg(["min", "max"]).reset_index().sort_values("min")
-    # Between selections that are not numbered in a row, others were spelt.
+    onsets = stimuli.groupby([*SELECTION_KEYS, "sequence"])["onset"]
+    steps_s = onsets.min().groupby(SELECTION_KEYS).diff().dropna()
+    if len(steps_s):
+        return float(steps_s.median())
+    return float(onsets.size().median() * intervals_s(stimuli).mean())
+
+
+def recorded_pause_s(stimuli: pd.DataFrame, repetition_s: float) -> float | None:
+    """Return the median time from the end of a selection's last repetition to the next selection.
+
+    The result is None if no recording holds two selections in a row.
+    """
+    starts_s = stimuli.groupby([*SELECTION_KEYS, "sequence"])["onset"].min()
+    # Each selection gets a row, with the starts of its first ("min") and last ("max") repetition.
+    spans = starts_s.groupby(SELECTION_KEYS).agg(["min", "max"]).reset_index().sort_values("min")
     spans["number"] = pd.to_numeric(spans["selection"], errors="coerce")
     following = spans.groupby("recording")[["min", "number"]].shift(-1)
-    pauses = (following["min"] - spans["max"])[~(following["number"] - spans["number"] > 1)]
-    return max(float(np.nanmedian(pauses)) - each_s, 0.0) if pauses.notna().any() else None
+    # Where the numbers of two selections are not consecutive, others were spelt in between.
+    skips_a_selection = following["number"] - spans["number"] > 1
+    gaps_s = (following["min"] - spans["max"])[~skips_a_selection]
+    if gaps_s.isna().all():
+        return None
+    return max(float(np.nanmedian(gaps_s)) - repetition_s, 0.0)

@@ -1,8 +1,8 @@
-"""Going through scored selections, to a fixed number of repetitions or until one is sure."""
+"""Replays scored selections, up to a fixed number of repetitions or until a symbol is probable."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,53 +10,71 @@ from scipy.special import softmax
 
 from erpbci.evaluation.spelling.itr import bits_per_minute
 from erpbci.evaluation.spelling.language import CharacterModel
-from erpbci.evaluation.spelling.selections import Match, Selection, highest
+from erpbci.evaluation.spelling.selections import Match, Selection, is_highest
+from erpbci.problems import Problem
 
-FAVOURED = (
-    "what was shown favours the intended symbol, so the ITR, which takes chance for 1 / n_symbols, "
-    "is too high. Read accuracy against chance_accuracy"
+_ITR_TOO_HIGH = "So the ITR, which takes chance to be 1 / n_symbols, is too high."
+_READ_CHANCE = "Compare the column `accuracy` with `chance_accuracy` instead."
+DESIGN_FAVOURS_INTENDED = Problem(
+    "design_favours_intended_symbol",
+    f"What was shown favours the intended symbol. {_ITR_TOO_HIGH}",
+    _READ_CHANCE,
+    severity="serious",
 )
-FORETOLD = (
-    "the language model favours the intended symbols even without EEG, so the ITR, which takes "
-    "chance for 1 / n_symbols, is too high. Read accuracy against chance_accuracy"
+PRIOR_FAVOURS_INTENDED = Problem(
+    "language_model_favours_intended_symbol",
+    f"The language model favours the intended symbols even without EEG. {_ITR_TOO_HIGH}",
+    _READ_CHANCE,
+    severity="serious",
 )
-ENDED_EARLY = (
-    "some selections ended early, or were cut by the end of a file. At more repetitions they keep "
-    "their last choice, and are timed as if they had gone on"
+ENDED_EARLY = Problem(
+    "selections_ended_early",
+    "Some selections ended early, or were cut by the end of a file. At higher numbers of "
+    "repetitions they keep their last choice, and are timed as if they had gone on.",
 )
 
 
 @dataclass
 class Evidence:
-    """What a selection's scores say of its symbols, as (draws, repetitions, symbols)."""
+    """What the scores of one selection say about its symbols.
+
+    The properties have shape (draws, repetitions, symbols), unless they say otherwise.
+    """
 
     selection: Selection
     match: Match | None = None
-    """Without it, stopping takes the scores to be log likelihood ratios."""
+    """The comparison with a score model. Without one, the posterior takes the scores to be log
+    likelihood ratios."""
     is_sequence: bool = False
+    """Whether `match` comes from the sequence rule."""
     log_prior: NDArray[np.float64] | None = None
-    """(draws, symbols)."""
+    """The language model's log prior, as (draws, symbols)."""
 
     @cached_property
     def log_posterior(self) -> NDArray[np.float64]:
-        """But for a constant."""
-        own = self.selection
-        logs = self.match.log_likelihoods() if self.match else own.sums(own.scores)
-        return logs if self.log_prior is None else logs + self.log_prior[:, None]
+        """The log posterior of each symbol, up to a constant."""
+        log_likelihoods = self.match.log_likelihoods() if self.match else self.selection.sums()
+        if self.log_prior is None:
+            return log_likelihoods
+        return log_likelihoods + self.log_prior[:, None]
 
     @cached_property
     def leaders(self) -> NDArray[np.bool_]:
+        """A mask of the symbols that would be chosen after each repetition. Several may tie."""
         if self.log_prior is not None:
-            return highest(self.log_posterior)
-        return self.match.leaders() if self.match and self.is_sequence else self.selection.leaders()
+            return is_highest(self.log_posterior)
+        if self.match and self.is_sequence:
+            return self.match.leaders()
+        return self.selection.leaders()
 
     @cached_property
     def confidence(self) -> NDArray[np.float64]:
+        """The posterior probability of the leading symbol, as (draws, repetitions)."""
         return (softmax(self.log_posterior, axis=2) * self.leaders).max(axis=2)
 
-    def stop(self, most: int, threshold: float | None) -> NDArray[np.int_]:
-        """Each draw's last repetition, from 0."""
-        last = min(most, len(self.selection.n_shown)) - 1
+    def last_repetition(self, max_repetitions: int, threshold: float | None) -> NDArray[np.int_]:
+        """Return the repetition after which each draw stops, counted from 0."""
+        last = min(max_repetitions, self.selection.n_repetitions) - 1
         if threshold is None:
             return np.full(len(self.selection.scores), last)
         stops = self.confidence[:, : last + 1] >= threshold
@@ -64,72 +82,97 @@ class Evidence:
         return stops.argmax(axis=1)
 
 
+class Choice(NamedTuple):
+    """How one selection ended, in each draw."""
+
+    selection: Selection
+    last_repetition: NDArray[np.int_]
+    """The repetition after which each draw stopped, counted from 0."""
+    leaders: NDArray[np.bool_]
+    """A mask of the symbols that led at that point, as (draws, symbols)."""
+
+    def symbol(self, draw: int = 0) -> str:
+        """Return the symbol that a draw chose. Among symbols that tie, that is the first."""
+        return self.selection.symbols[self.leaders[draw].argmax()]
+
+
 @dataclass
 class Replay:
-    """Scored selections, with what is the same however they are stopped."""
+    """The scored selections of a cell, which can be replayed under any rule for stopping."""
 
     evidence: list[Evidence]
-    most_repetitions: int
+    max_repetitions: int
     repetition_s: float
     pause_s: float
     n_left_out: int
+    """The number of selections that could not be spelt."""
     language: CharacterModel | None = None
-    warnings: list[str] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    """The problems that do not depend on when the selections stop."""
 
-    def choices(self, most: int, threshold: float | None) -> list[tuple[NDArray, NDArray]]:
-        """For each selection, every draw's last repetition and its leaders then.
+    def choices(self, repetitions: int, threshold: float | None) -> list[Choice]:
+        """Return how each selection ends.
 
-        A draw's language context is its own earlier choices in that recording.
+        The language model's context in a draw is what that draw has chosen so far in the recording.
         """
         choices = []
-        texts: dict[str, list[str]] = {}
-        for each in self.evidence:
-            own = each.selection
+        texts_by_recording: dict[str, list[str]] = {}
+        for evidence in self.evidence:
+            selection = evidence.selection
+            n_draws = len(selection.scores)
             if self.language:
-                text = texts.setdefault(own.recording, [""] * len(own.scores))
-                each = Evidence(
-                    own, each.match, log_prior=self.language.log_prior(text, own.symbols)
-                )
-            last = each.stop(most, threshold)
-            leaders = each.leaders[np.arange(len(last)), last]
+                texts = texts_by_recording.setdefault(selection.recording, [""] * n_draws)
+                log_prior = self.language.log_prior(texts, selection.symbols)
+                evidence = Evidence(selection, evidence.match, log_prior=log_prior)
+            last = evidence.last_repetition(repetitions, threshold)
+            leaders = evidence.leaders[np.arange(n_draws), last]
+            choices.append(Choice(selection, last, leaders))
             if self.language:
-                chosen = (own.symbols[place] for place in leaders.argmax(axis=1))
-                texts[own.recording] = [a + b for a, b in zip(text, chosen, strict=True)]
-            choices.append((last, leaders))
+                for draw, position in enumerate(leaders.argmax(axis=1)):
+                    texts[draw] += selection.symbols[position]
         return choices
 
-    def row(self, most: int, threshold: float | None = None) -> tuple[dict[str, Any], list[str]]:
-        """The results and warnings after `most` repetitions, or sooner at a posterior threshold."""
-        selections = [each.selection for each in self.evidence]
-        spelt = list(zip(selections, self.choices(most, threshold), strict=True))
-        n_shown = [own.n_shown[last[0]] for own, (last, _) in spelt]
+    def row(
+        self, repetitions: int, threshold: float | None = None
+    ) -> tuple[dict[str, Any], list[Problem]]:
+        """Return one row of a speller's table, and its problems.
+
+        Each selection stops after `repetitions`, or sooner if its posterior reaches `threshold`.
+        An unlabelled run gets a text, but no accuracy and no ITR.
+        """
+        choices = self.choices(repetitions, threshold)
+        selections = [choice.selection for choice in choices]
+        n_shown = [choice.selection.n_shown[choice.last_repetition[0]] for choice in choices]
         n_symbols = max(int(np.median(n_shown)), 2)
-        used = float(np.mean([last[0] + 1 for _, (last, _) in spelt])) if threshold else most
-        selection_s = used * self.repetition_s + self.pause_s
-        rules = {"sequence" if each.is_sequence else "sum" for each in self.evidence}
+        mean_repetitions: float = repetitions
+        if threshold:
+            mean_repetitions = float(np.mean([choice.last_repetition[0] + 1 for choice in choices]))
+        selection_s = mean_repetitions * self.repetition_s + self.pause_s
+        rules = {"sequence" if evidence.is_sequence else "sum" for evidence in self.evidence}
         row = {
-            "mean_repetitions": used,
+            "mean_repetitions": mean_repetitions,
             "n_symbols": n_symbols,
             "selection_s": selection_s,
             "pause_s": self.pause_s,
             "n_selections": len(selections),
             "n_unspellable": self.n_left_out,
             "rule": rules.pop() if len(rules) == 1 else "mixed",
-            "decoded_text": "".join(own.symbols[best[0].argmax()] for own, (_, best) in spelt),
+            "decoded_text": "".join(choice.symbol() for choice in choices),
         }
+        problems = list(self.problems)
         if selections[0].intended is None:
-            return row, self.warnings
-        credit = np.array([own.credit(leaders) for own, (_, leaders) in spelt])
+            return row, problems
+
+        credit = np.array([choice.selection.credit(choice.leaders) for choice in choices])
         accuracy, chance = float(credit[:, 0].mean()), float(credit[:, 1:].mean())
         row |= {
             "accuracy": accuracy,
             "chance_accuracy": chance,
             "itr_bits_per_min": bits_per_minute(accuracy, n_symbols, selection_s),
-            "intended_text": "".join(own.intended or "" for own in selections),
+            "intended_text": "".join(selection.intended or "" for selection in selections),
         }
-        warnings = list(self.warnings)
         if chance > 1.5 / n_symbols + 0.01:
-            warnings.append(FORETOLD if self.language else FAVOURED)
-        if not threshold and any(len(own.n_shown) < most for own in selections):
-            warnings.append(ENDED_EARLY)
-        return row, warnings
+            problems.append(PRIOR_FAVOURS_INTENDED if self.language else DESIGN_FAVOURS_INTENDED)
+        if not threshold and any(selection.n_repetitions < repetitions for selection in selections):
+            problems.append(ENDED_EARLY)
+        return row, problems

@@ -1,4 +1,7 @@
-"""From the scores of stimuli to a choice among symbols, however often each was shown."""
+"""Groups scored stimuli into selections, and finds the symbol that the scores favour.
+
+The choice is fair even if some symbols were shown more often than others.
+"""
 
 from dataclasses import dataclass
 
@@ -8,143 +11,180 @@ from numpy.typing import NDArray
 
 from erpbci.errors import NotComputable
 
-SELECTION = ["recording", "selection"]
-TIE = 1e-9
+SELECTION_KEYS = ["recording", "selection"]
+"""The columns of the trial table that identify a selection."""
+TIE_TOLERANCE = 1e-9
 
 
-def highest(evidence: NDArray) -> NDArray[np.bool_]:
-    """Which symbols, along the last axis, lead or tie for the lead."""
-    return evidence >= evidence.max(axis=-1, keepdims=True) - TIE
+def is_highest(evidence: NDArray) -> NDArray[np.bool_]:
+    """Return a mask of the symbols, along the last axis, that lead or tie for the lead."""
+    return evidence >= evidence.max(axis=-1, keepdims=True) - TIE_TOLERANCE
 
 
 @dataclass
 class Match:
-    """The scores that each symbol would give against those observed, in units of their noise."""
+    """How well the observed scores match those expected if each symbol were the intended one.
+
+    Both kinds of scores are in units of their noise.
+    """
 
     agreement: NDArray[np.float64]
-    """(draws, repetitions, symbols): the product of the two."""
+    """The dot product of the observed and the expected scores, as (draws, repetitions, symbols)."""
     energy: NDArray[np.float64]
-    """(repetitions, symbols): the expected scores' squared length, and the variance of that."""
+    """The squared length of the expected scores, as (repetitions, symbols). It is also the variance
+    of `agreement` under noise."""
 
     def leaders(self) -> NDArray[np.bool_]:
-        """By correlation, so that under noise all symbols have one mean and variance."""
-        return highest(self.agreement / np.sqrt(np.maximum(self.energy, TIE)))
+        """Return a mask of the symbols whose expected scores correlate best with the observed ones.
+
+        Under noise, this measure has the same mean and variance for all symbols.
+        """
+        return is_highest(self.agreement / np.sqrt(np.maximum(self.energy, TIE_TOLERANCE)))
 
     def log_likelihoods(self) -> NDArray[np.float64]:
+        """Return each symbol's log likelihood up to a constant: (draws, repetitions, symbols)."""
         return self.agreement - self.energy / 2
 
 
 @dataclass
 class Selection:
-    """One symbol to be spelt."""
+    """The stimuli and scores from which one symbol is to be chosen."""
 
     intended: str | None
+    """The symbol that was to be spelt, or None in an unlabelled run."""
     symbols: list[str]
-    """Those shown, among which the choice is made."""
+    """The symbols that were shown, among which the choice is made."""
     n_shown: NDArray[np.int_]
-    """How many of them had been shown by the end of each repetition."""
-    holds: NDArray[np.float64]
-    """(epochs, symbols): 1 where the stimulus stood for the symbol."""
+    """For each repetition, how many different symbols had been shown by its end."""
+    shows: NDArray[np.float64]
+    """An array of (epochs, symbols), which is 1 where the stimulus stood for the symbol."""
     repetition: NDArray[np.int_]
-    """Of each epoch, from 0."""
+    """The repetition of each epoch, counted from 0."""
     scores: NDArray[np.float64]
-    """(draws, epochs): the classifier's scores, and under them any shuffles of them."""
+    """An array of (draws, epochs), with the classifier's scores and then any shuffles of them."""
     recording: str
-    stimuli: NDArray[np.int_]
-    epochs: NDArray[np.int_]
-    """Its rows among all that was shown, and among what was scored."""
+    stimulus_rows: NDArray[np.int_]
+    """The selection's rows in the table of all stimuli that were shown."""
+    epoch_rows: NDArray[np.int_]
+    """The selection's rows in the table of the stimuli that were scored."""
 
-    def sums(self, scores: NDArray) -> NDArray[np.float64]:
-        """(draws, repetitions, symbols): each symbol's total so far."""
-        return _weighted(scores, self._so_far() * self.holds[:, None])
+    @property
+    def n_repetitions(self) -> int:
+        return len(self.n_shown)
 
-    def _so_far(self) -> NDArray[np.bool_]:
-        """(epochs, repetitions, 1): whether the epoch has come by the end of the repetition."""
-        return (self.repetition[:, None] <= np.arange(len(self.n_shown)))[..., None]
+    def sums(self) -> NDArray[np.float64]:
+        """Return each symbol's sum of scores so far, as (draws, repetitions, symbols)."""
+        return _weighted_sums(self.scores, self._has_come() * self.shows[:, None])
 
     def leaders(self) -> NDArray[np.bool_]:
-        """(draws, repetitions, symbols): the symbols whose showings correlate best with the scores.
+        """Return a mask of the symbols whose showings correlate best with the scores so far.
 
-        With equal counts that is the highest sum. Otherwise it gives each symbol's evidence the
-        same mean and variance under noise, whatever the offset and scale of the scores.
+        The shape is (draws, repetitions, symbols). If all symbols were shown equally often, the
+        leader has the highest sum. Otherwise the correlation gives each symbol's evidence the same
+        mean and variance under noise, whatever the offset and the scale of the scores.
         """
         scores = self.scores - self.scores[0, 0]
-        weights, variance = self._excess()
+        weights, variance = self._centred_weights()
         weights /= np.sqrt(np.maximum(variance, 0.5)) * (np.abs(scores[0]).max() or 1)
-        return highest(_weighted(scores, weights))
-
-    def _excess(self) -> tuple[NDArray, NDArray]:
-        """Weights for each symbol's sum less its share of all, and its variance in unit noise."""
-        so_far = self._so_far()
-        n, counts = np.maximum(so_far.sum(axis=0), 1), so_far[..., 0].T @ self.holds
-        return so_far * (self.holds[:, None] - counts / n), counts * (n - counts) / n
+        return is_highest(_weighted_sums(scores, weights))
 
     def match(self, distance: float, variance: float) -> Match:
-        """For independent scores of this variance, which a target raises by `distance`."""
-        weights, size = self._excess()
+        """Return the match for independent scores of this variance. A target adds `distance`."""
+        weights, unit_variance = self._centred_weights()
         weights *= distance / variance
-        return Match(_weighted(self.scores, weights), size * distance**2 / variance)
+        return Match(_weighted_sums(self.scores, weights), unit_variance * distance**2 / variance)
 
     def credit(self, leaders: NDArray[np.bool_]) -> NDArray[np.float64]:
-        """Symbols that tie share it."""
+        """Return 1 where the intended symbol leads, 1 / n where it ties among n, and else 0."""
         return leaders[..., self.symbols.index(self.intended or "")] / leaders.sum(axis=-1)
 
-    def shuffles(self, times: int, rng: np.random.Generator) -> NDArray[np.int32]:
-        """(1 + times, epochs): the epochs in order, then changing places within each repetition.
+    def shuffles(self, n_shuffles: int, rng: np.random.Generator) -> NDArray[np.int32]:
+        """Return orders of the epochs, as (1 + n_shuffles, epochs).
 
-        Scores taken in such an order hold no information.
+        The first is the true order. In the others, epochs change places within each repetition, so
+        that scores taken in such an order hold no information.
         """
-        orders = np.tile(np.arange(len(self.repetition), dtype=np.int32), (1 + times, 1))
-        keys = self.repetition + rng.random((times, len(self.repetition)))
-        orders[1:, np.argsort(self.repetition, kind="stable")] = np.argsort(keys, axis=1)
+        n_epochs = len(self.repetition)
+        orders = np.tile(np.arange(n_epochs, dtype=np.int32), (1 + n_shuffles, 1))
+        sort_keys = self.repetition + rng.random((n_shuffles, n_epochs))
+        orders[1:, np.argsort(self.repetition, kind="stable")] = np.argsort(sort_keys, axis=1)
         return orders
 
+    def _has_come(self) -> NDArray[np.bool_]:
+        """Return whether each epoch has come by each repetition's end: (epochs, repetitions, 1)."""
+        return (self.repetition[:, None] <= np.arange(self.n_repetitions))[..., None]
 
-def _weighted(scores: NDArray, weights: NDArray) -> NDArray[np.float64]:
-    """(draws, repetitions, symbols), stored draws last, which makes symbols quick to compare."""
+    def _centred_weights(self) -> tuple[NDArray, NDArray]:
+        """Return the weights that give each symbol's sum minus its share of the sum of all scores.
+
+        Their shape is (epochs, repetitions, symbols). The second result, of shape (repetitions,
+        symbols), is the variance of that difference if the scores are noise of unit variance.
+        """
+        has_come = self._has_come()
+        n_epochs = np.maximum(has_come.sum(axis=0), 1)
+        counts = has_come[..., 0].T @ self.shows
+        weights = has_come * (self.shows[:, None] - counts / n_epochs)
+        return weights, counts * (n_epochs - counts) / n_epochs
+
+
+def _weighted_sums(scores: NDArray, weights: NDArray) -> NDArray[np.float64]:
+    """Sum (draws, epochs) scores with (epochs, repetitions, symbols) weights, over the epochs.
+
+    The result has shape (draws, repetitions, symbols). In memory the draws come last, which makes
+    it fast to compare symbols.
+    """
     sums = weights.reshape(len(weights), -1).T @ scores.T
     return np.moveaxis(sums.reshape(*weights.shape[1:], -1), 2, 0)
+
+
+def symbol_matrix(stimulus_symbols: NDArray, symbols: list[str]) -> NDArray[np.float64]:
+    """Return an array of (stimuli, symbols), which is 1 where the stimulus stood for the symbol."""
+    return np.array([[symbol in shown for symbol in symbols] for shown in stimulus_symbols], float)
 
 
 def gather_selections(
     stimuli: pd.DataFrame, scored: pd.DataFrame, is_labelled: bool = True
 ) -> list[Selection]:
-    """`stimuli` is all that was shown; `scored` has a `score` for those that gave an epoch.
+    """Return the selections that can be spelt, in order of time.
 
-    A missing epoch counts for no symbol and against none. A selection whose intended symbol was
-    never shown cannot be spelt, and is left out.
+    `stimuli` lists all that was shown. `scored` lists the stimuli that gave an epoch, with a column
+    `score`. A missing epoch counts neither for nor against any symbol. A selection is left out if
+    it has no epoch, shows only one symbol, or never shows its intended symbol.
     """
-    symbols, sequence = stimuli["symbols"].to_numpy(), stimuli["sequence"].to_numpy()
+    shown_symbols, shown_sequence = stimuli["symbols"].to_numpy(), stimuli["sequence"].to_numpy()
     intended = stimuli["intended"].to_numpy() if is_labelled else np.full(len(stimuli), None)
-    texts, numbers = scored["symbols"].to_numpy(), scored["sequence"].to_numpy()
+    scored_symbols, scored_sequence = scored["symbols"].to_numpy(), scored["sequence"].to_numpy()
     scores = scored["score"].to_numpy(float)
-    with_epochs = scored.groupby(SELECTION).indices
+    epoch_rows_by_key = scored.groupby(SELECTION_KEYS).indices
+    groups = stimuli.groupby(SELECTION_KEYS).indices.items()
+
     selections = []
-    for key, own in sorted(stimuli.groupby(SELECTION).indices.items(), key=lambda item: item[1][0]):
-        candidates = sorted(set("".join(symbols[own])))
-        is_shown = not is_labelled or intended[own[0]] in candidates
-        if key not in with_epochs or not is_shown or len(candidates) < 2:
+    for key, rows in sorted(groups, key=lambda group: group[1][0]):
+        symbols = sorted(set("".join(shown_symbols[rows])))
+        if key not in epoch_rows_by_key or len(symbols) < 2:
             continue
-        rows, repetitions = with_epochs[key], np.unique(sequence[own])
-        n_shown = [len(set("".join(symbols[own[sequence[own] <= each]]))) for each in repetitions]
-        holds = [[symbol in text for symbol in candidates] for text in texts[rows]]
+        if is_labelled and intended[rows[0]] not in symbols:
+            continue
+        epoch_rows, sequences = epoch_rows_by_key[key], np.unique(shown_sequence[rows])
+        n_shown = []
+        for sequence in sequences:
+            so_far = rows[shown_sequence[rows] <= sequence]
+            n_shown.append(len(set("".join(shown_symbols[so_far]))))
         selections.append(
             Selection(
-                intended[own[0]],
-                candidates,
-                np.array(n_shown),
-                np.array(holds, float),
-                np.searchsorted(repetitions, numbers[rows]),
-                scores[None, rows],
-                key[0],
-                own,
-                rows,
+                intended=intended[rows[0]],
+                symbols=symbols,
+                n_shown=np.array(n_shown),
+                shows=symbol_matrix(scored_symbols[epoch_rows], symbols),
+                repetition=np.searchsorted(sequences, scored_sequence[epoch_rows]),
+                scores=scores[None, epoch_rows],
+                recording=key[0],
+                stimulus_rows=rows,
+                epoch_rows=epoch_rows,
             )
         )
+    if not selections and is_labelled:
+        raise NotComputable("no selection showed its intended symbol")
     if not selections:
-        raise NotComputable(
-            "no selection showed its intended symbol"
-            if is_labelled
-            else "no selection gave epochs of several symbols"
-        )
+        raise NotComputable("no selection gave epochs of several symbols")
     return selections

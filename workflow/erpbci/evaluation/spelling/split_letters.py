@@ -1,60 +1,83 @@
-"""Letters that begin at the end of one file and go on at the start of the next."""
+"""Finds and joins selections that begin at the end of one file and go on in the next."""
 
 from dataclasses import dataclass
 from itertools import pairwise
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from erpbci.evaluation.spelling.selections import SELECTION
+from erpbci.evaluation.spelling.selections import SELECTION_KEYS
 
 GAP_S = 60.0
-"""Put between the parts, so that neither is a neighbour of the other."""
+"""This time is put between the two parts, so that no stimulus has a neighbour in the other part."""
 
 
 @dataclass
 class Split:
+    """The stimuli of one selection that lie in two files."""
+
     first: pd.DataFrame
     rest: pd.DataFrame
-    """The stimuli of the two parts."""
 
     def joined(self, trials: pd.DataFrame) -> pd.DataFrame:
-        """With the rows of the rest moved to the first part's selection, and after its end."""
+        """Return a trial table in which the rest belongs to the first part, and follows it."""
         end, start = self.first.iloc[-1], self.rest.iloc[0]
-        moved = (trials[SELECTION] == start[SELECTION]).all(axis=1)
-        repetition = pd.concat([self.first, self.rest]).groupby(["recording", "sequence"]).size()
-        is_over = (self.first["sequence"] == end["sequence"]).sum() == repetition.max()
-        changes = {name: end[name] for name in SELECTION} | {
-            "sequence": trials["sequence"] - start["sequence"] + end["sequence"] + is_over,
+        sizes = pd.concat([self.first, self.rest]).groupby(["recording", "sequence"]).size()
+        # If the file ended within a repetition, the rest begins with the end of that repetition.
+        ended_complete = (self.first["sequence"] == end["sequence"]).sum() == sizes.max()
+        next_sequence = end["sequence"] + 1 if ended_complete else end["sequence"]
+        new_values = {
+            "recording": end["recording"],
+            "selection": end["selection"],
+            "sequence": trials["sequence"] - start["sequence"] + next_sequence,
             "onset": trials["onset"] - start["onset"] + end["onset"] + GAP_S,
         }
-        return trials.assign(**{k: trials[k].mask(moved, new) for k, new in changes.items()})
+        is_rest = (trials[SELECTION_KEYS] == start[SELECTION_KEYS]).all(axis=1)
+        columns = {name: trials[name].mask(is_rest, new) for name, new in new_values.items()}
+        return trials.assign(**columns)
 
 
 def find_splits(stimuli: pd.DataFrame) -> list[Split]:
-    """Where most letters have one number of stimuli, two parts that together have no more.
+    """Return the selections that go on in the next file of the same session.
 
-    They must aim at the same symbol, or, without labels, add up to that number.
+    This needs a usual number of stimuli, which most selections have. The two parts together must
+    not exceed it. They must also have the same intended symbol or, if there are no labels, add up
+    to exactly the usual number.
     """
-    groups = sorted(stimuli.groupby(SELECTION).indices.values(), key=lambda rows: rows[0])
-    sizes = pd.Series([len(rows) for rows in groups])
-    if len(groups) < 3 or not pd.api.types.is_numeric_dtype(stimuli["sequence"]):
+    selections = sorted(stimuli.groupby(SELECTION_KEYS).indices.values(), key=lambda rows: rows[0])
+    if len(selections) < 3 or not pd.api.types.is_numeric_dtype(stimuli["sequence"]):
         return []
-    recordings = stimuli["recording"].to_numpy()[[rows[0] for rows in groups]]
-    changes = recordings[1:] != recordings[:-1]
-    inner = sizes[1:-1][~changes[:-1] & ~changes[1:]]
-    whole = inner if len(inner) else sizes
-    if (whole == (usual := whole.mode().max())).mean() < 0.5:
+    recordings = stimuli["recording"].to_numpy()[[rows[0] for rows in selections]]
+    ends_file = recordings[1:] != recordings[:-1]
+    usual_size = _usual_size(pd.Series([len(rows) for rows in selections]), ends_file)
+    if usual_size is None:
         return []
+
     splits: list[Split] = []
-    taken = -1
-    for number, (before, after) in enumerate(pairwise(groups)):
-        if not changes[number] or number == taken or len(before) + len(after) > usual:
+    last_rest = -1  # The rest of one split cannot also be the first part of another.
+    for number, (before, after) in enumerate(pairwise(selections)):
+        size = len(before) + len(after)
+        if not ends_file[number] or number == last_rest or size > usual_size:
             continue
         end, start = stimuli.iloc[before[-1]], stimuli.iloc[after[0]]
-        is_same = len(before) + len(after) == usual
-        if end["trial_type"] != "unlabelled":
-            is_same = end["intended"] == start["intended"]
-        if is_same and str(end.get("session")) == str(start.get("session")):
+        if end["trial_type"] == "unlabelled":
+            is_same_letter = size == usual_size
+        else:
+            is_same_letter = end["intended"] == start["intended"]
+        if is_same_letter and str(end.get("session")) == str(start.get("session")):
             splits.append(Split(stimuli.iloc[before], stimuli.iloc[after]))
-            taken = number + 1
+            last_rest = number + 1
     return splits
+
+
+def _usual_size(sizes: pd.Series, ends_file: NDArray[np.bool_]) -> int | None:
+    """Return the number of stimuli that at least half of the selections have, or None.
+
+    Selections at the start or the end of a file may be cut, so they count only if there are no
+    others.
+    """
+    inner = sizes[1:-1][~ends_file[:-1] & ~ends_file[1:]]
+    counted = inner if len(inner) else sizes
+    usual = counted.mode().max()
+    return int(usual) if (counted == usual).mean() >= 0.5 else None

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 class WaveformClassifier(OnWaveforms):
-    """Any scikit-learn classifier of waveforms. Its threshold is learnt in the training fold."""
+    """A scikit-learn classifier of waveforms, whose threshold is learnt in the training fold."""
 
     def grid(self) -> dict[str, list[Any]]:
         """Return the estimator's parameters to search in each training fold, with their values."""
@@ -21,10 +21,11 @@ class WaveformClassifier(OnWaveforms):
     def detector(self, cv: CrossValidation, reject: bool, seed: int) -> PipelineDetector:
         from erpbci.evaluation.pipelines import PipelineDetector
 
-        plain = super().detector(cv, reject, seed)
+        detector = super().detector(cv, reject, seed)
+        # A paper's own seed also shuffles the inner folds, as it does in MOABB.
         folds = cv.validation.as_published if self.as_published is True else self.as_published
         if folds and folds.seed is not None:
             seed = folds.seed
         return PipelineDetector(
-            **vars(plain), grid=self.grid(), unit=cv.validation.keep_together, seed=seed
+            **vars(detector), grid=self.grid(), unit=cv.validation.keep_together, seed=seed
         )

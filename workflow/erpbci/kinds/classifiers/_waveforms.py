@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 
 class OnEpochs(Classifier):
-    """A classifier of one set of epochs."""
+    """A classifier that reads one of the study's sets of epochs."""
 
     epochs: Name
     """This names the entry of the study's `epochs` to use."""
@@ -37,7 +37,7 @@ class OnEpochs(Classifier):
     def references(self, study: StudyParts) -> Iterator[Reference]:
         yield Reference("", self.roi, study.rois, "region")
 
-    def picked(self, cell: Cell, reject: bool) -> tuple[EpochSet, list[int]]:
+    def epochs_and_picks(self, cell: Cell, reject: bool) -> tuple[EpochSet, list[int]]:
         """Return the cell's epochs, and the indices of the channels that the classifier uses."""
         epochs = cell.epochs(self.epochs, reject)
         if self.roi and self.roi not in cell.rois:
@@ -61,32 +61,34 @@ class OnWaveforms(OnEpochs):
         """Return an unfitted estimator for arrays of shape (epochs, channels, times), in µV."""
 
     def windows_needed(self) -> list[tuple[float, float]]:
-        return self.intervals_ms or ([self.window_ms] if self.window_ms else [])
+        if self.intervals_ms:
+            return self.intervals_ms
+        return [self.window_ms] if self.window_ms else []
 
     def details(self) -> list[str]:
         if self.intervals_ms:
             starts, ends = zip(*self.intervals_ms, strict=True)
             return [f"the means of {len(starts)} intervals within {span((min(starts), max(ends)))}"]
         what = f"{self.bin_ms:g} ms means" if self.bin_ms else "the samples"
-        return [what + (f" from {span(self.window_ms)}" if self.window_ms else "")]
+        return [f"{what} from {span(self.window_ms)}" if self.window_ms else what]
 
     def features(self, epochs: EpochSet) -> NDArray:
         """Return the samples or means of all channels, with shape (epochs, channels, times)."""
-        from erpbci.evaluation.features import binned, samples, window_means
+        from erpbci.evaluation.features import bin_means, window_means, window_samples
 
         if self.intervals_ms:
             return window_means(epochs, self.intervals_ms)
         if self.bin_ms:
             whole_ms = (epochs.times_ms[0], epochs.times_ms[-1])
-            return binned(epochs, self.window_ms or whole_ms, self.bin_ms)
-        return samples(epochs, self.window_ms) if self.window_ms else epochs.data_uv
+            return bin_means(epochs, self.window_ms or whole_ms, self.bin_ms)
+        return window_samples(epochs, self.window_ms) if self.window_ms else epochs.data_uv
 
     def detector(self, cv: CrossValidation, reject: bool, seed: int) -> EstimatorDetector:
         from erpbci.evaluation.detectors import EstimatorDetector
 
-        epochs, picks = self.picked(cv.cell, reject)
-        features, channels = self.features(epochs), [epochs.channels[i] for i in picks]
-        if channels != epochs.channels:  # picking would copy them
+        epochs, picks = self.epochs_and_picks(cv.cell, reject)
+        features, channels = self.features(epochs), [epochs.channels[pick] for pick in picks]
+        if channels != epochs.channels:  # Indexing makes a copy, so it is done only if needed.
             features = features[:, picks]
         return EstimatorDetector(
             epochs.trials, epochs.is_target, features, channels, self.estimator(seed)

@@ -25,16 +25,17 @@ MODELS = {
 
 
 class WindowSearch(Settings):
-    """A grid of window starts, searched by logistic regression in five folds."""
+    """A grid of starts for the two windows, from which logistic regression picks the best pair."""
 
     baseline_start_ms: Span = (-1050, -600)
-    """First and last start of the baseline window."""
+    """These are the earliest and the latest start of the baseline window."""
     response_start_ms: Span = (150, 550)
-    """First and last start of the response window."""
+    """These are the earliest and the latest start of the response window."""
     steps: int = Field(default=10, ge=2, le=100)
-    """Starts tried for each."""
+    """This many evenly spaced starts are tried for each window."""
 
     def starts_ms(self) -> tuple[list[float], list[float]]:
+        """Return the baseline starts and the response starts to try."""
         import numpy as np
 
         return (
@@ -44,29 +45,29 @@ class WindowSearch(Settings):
 
 
 class AlphaPower(OnEpochs):
-    """A classifier of wavelet power at the individual alpha frequency."""
+    """Classifies wavelet power at the individual alpha frequency (IAF)."""
 
     kind: Literal["alpha_power"]
     model: Literal["logistic", "svc", "tangent_space"] = "logistic"
-    """All are class-balanced."""
+    """This is the model that is fitted. All three give both classes the same weight."""
     iaf: Name = "iaf"
-    """The `iaf` measure that gives the frequency."""
+    """This names the measure of kind `iaf` that gives the frequency."""
     wavelet: str = Field(default="cmor1.5-1.0", pattern=r"^cmor\d\d?(\.\d+)?-\d\d?(\.\d+)?$")
-    """A complex Morlet wavelet, as PyWavelets names it."""
+    """This is the complex Morlet wavelet, by its name in PyWavelets."""
     baseline_start_ms: float = -600
-    """Start of the window that gives each channel's mean and SD."""
+    """The baseline window starts here. It gives each channel's mean and SD."""
     response_start_ms: float = 300
-    """Start of the window whose samples are the features."""
+    """The response window starts here. Its samples are the features."""
     length_ms: PositiveFloat = 500
-    """Length of both windows."""
+    """Both windows have this length."""
     search: WindowSearch | None = None
-    """Tune the two starts."""
+    """If this is given, the two starts are tuned on its grid."""
 
     def windows_needed(self) -> list[tuple[float, float]]:
         starts = [self.baseline_start_ms, self.response_start_ms]
         if self.search:
             starts += [*self.search.baseline_start_ms, *self.search.response_start_ms]
-        return [(start, start + self.length_ms) for start in starts]
+        return [self._window_ms(start) for start in starts]
 
     def references(self, study: StudyParts) -> Iterator[Reference]:
         yield from super().references(study)
@@ -80,10 +81,10 @@ class AlphaPower(OnEpochs):
 
     def detector(self, cv: CrossValidation, reject: bool, seed: int) -> Detector:
         from erpbci.classifiers import AlphaClassifier, wavelet_power
-        from erpbci.evaluation.cache import Memory
+        from erpbci.evaluation.cache import MemoryCache
         from erpbci.evaluation.detectors import EstimatorDetector
 
-        epochs, picks = self.picked(cv.cell, reject)
+        epochs, picks = self.epochs_and_picks(cv.cell, reject)
         cell = cv.cell
         iaf_hz = cell.once(("iaf", self.iaf), lambda: cell.measures[self.iaf].find(cell)).hz
         features = cell.once(
@@ -98,28 +99,33 @@ class AlphaPower(OnEpochs):
             response_start_ms=self.response_start_ms,
             window_ms=self.length_ms,
             search=self.search.starts_ms() if self.search else None,
-            memory=cell.once("window searches", Memory),
+            memory=cell.once("window searches", MemoryCache),
         )
         channels = [epochs.channels[pick] for pick in picks]
         return EstimatorDetector(epochs.trials, epochs.is_target, features, channels, estimator)
 
     def details(self) -> list[str]:
-        baseline, response = (
-            span((start, start + self.length_ms))
-            for start in (self.baseline_start_ms, self.response_start_ms)
-        )
-        scaling, window = baseline, f"from {response}"
-        if search := self.search:
-            length = f"a {self.length_ms:g} ms window that starts at"
-            scaling = f"{length} {span(search.baseline_start_ms)}"
-            window = (
-                f"in {length} {span(search.response_start_ms)} (both starts chosen on a "
-                f"{search.steps} × {search.steps} grid by logistic regression in five inner folds)"
+        from erpbci.classifiers._solvers.window_search import CLIP_PERCENTS, FOLDS
+
+        if self.search:
+            window = f"a {self.length_ms:g} ms window that starts at"
+            grid = f"{self.search.steps} × {self.search.steps} grid"
+            baseline = f"{window} {span(self.search.baseline_start_ms)}"
+            response = (
+                f"in {window} {span(self.search.response_start_ms)} (both starts chosen on a "
+                f"{grid} by logistic regression in {FOLDS} inner folds)"
             )
+        else:
+            baseline = span(self._window_ms(self.baseline_start_ms))
+            response = f"from {span(self._window_ms(self.response_start_ms))}"
+        low, high = CLIP_PERCENTS
         return [
             f"Morlet power at the IAF ({self.wavelet}; z-scored by the training epochs' power in "
-            f"{scaling}, clipped to its 5th and 95th percentiles) {window}"
+            f"{baseline}, clipped to its {low}th and {high}th percentiles) {response}"
         ]
+
+    def _window_ms(self, start_ms: float) -> tuple[float, float]:
+        return start_ms, start_ms + self.length_ms
 
     def packages_used(self) -> list[str]:
         return [*super().packages_used(), "pywavelets"]

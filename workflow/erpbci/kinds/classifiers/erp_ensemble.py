@@ -12,7 +12,8 @@ if TYPE_CHECKING:
 
 
 class ErpEnsembleKind(OnWaveforms):
-    """Two kinds of shrinkage LDA and xDAWN tangent-space regression, their scores summed."""
+    """Averages the scores of shrinkage LDA, block-Toeplitz LDA and logistic regression on xDAWN
+    covariances. It has nothing to tune."""
 
     kind: Literal["erp_ensemble"]
 

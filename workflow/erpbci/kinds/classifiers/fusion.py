@@ -1,4 +1,4 @@
-"""Several classifiers as one."""
+"""A classifier that combines several others."""
 
 from __future__ import annotations
 
@@ -20,18 +20,19 @@ if TYPE_CHECKING:
 
 
 class Fusion(Classifier):
-    """Logistic regression on other classifiers' scores, learnt within the training fold."""
+    """Combines other classifiers' scores by logistic regression, learnt in the training fold."""
 
     kind: Literal["fusion"]
     members: list[Name] = Field(min_length=2, max_length=100)
-    """The classifiers to fuse."""
+    """These are the names of the classifiers to combine."""
     as_published: bool | PublishedFolds = False
-    """Whether to run the study's `as_published` validation too, or other folds for it."""
+    """This says whether the study's `as_published` validation is run for this classifier too. It
+    can also give other folds for that validation."""
 
     def references(self, study: StudyParts) -> Iterator[Reference]:
-        simple = [name for name, each in study.classifiers.items() if each.epochs_used()]
+        allowed = [name for name, other in study.classifiers.items() if other.epochs_used()]
         for member in self.members:
-            yield Reference("members", member, simple, "classifier of epochs")
+            yield Reference("members", member, allowed, "classifier of epochs")
 
     def detector(self, cv: CrossValidation, reject: bool, seed: int) -> Detector:
         from erpbci.evaluation.fusion import fuse
@@ -39,5 +40,5 @@ class Fusion(Classifier):
         return fuse([cv.estimator_detector(member, reject) for member in self.members])
 
     def sentence(self, labels: Labels) -> str:
-        members = quoted(labels[each] for each in self.members)
+        members = quoted(labels[member] for member in self.members)
         return f"class-balanced logistic regression on the out-of-fold scores of {members}"

@@ -12,30 +12,38 @@ from erpbci.settings.wording import Labels
 if TYPE_CHECKING:
     from sklearn.base import BaseEstimator
 
+INNER_FOLDS = 10
+
 
 class PcaRdaKdeKind(OnWaveforms):
-    """PCA per channel, regularised discriminant analysis, and kernel densities of its scores."""
+    """Reduces each channel by PCA, applies regularised discriminant analysis, and turns its scores
+    into likelihood ratios by kernel densities. This is BciPy's signal model."""
 
     kind: Literal["pca_rda_kde"]
     lam: float | None = Field(default=None, ge=0, le=1)
-    """λ, the pull of each class's covariance to the pooled one; tuned if not given."""
+    """λ says how far each class's covariance is moved towards the pooled one. If it is not given,
+    it is tuned."""
     gam: float | None = Field(default=None, ge=0, le=1)
-    """γ, the pull to a sphere; tuned if not given."""
+    """γ says how far the covariances are shrunk towards a multiple of the identity. If it is not
+    given, it is tuned."""
     variance: float = Field(default=0.9, gt=0, lt=1)
-    """Part of each channel's variance that PCA keeps."""
+    """PCA keeps this share of each channel's variance."""
 
     def sentence(self, labels: Labels) -> str:
-        pulls = (
-            f"{name} tuned in ten inner folds" if value is None else f"{name} = {value:g}"
-            for name, value in (("λ", self.lam), ("γ", self.gam))
-        )
-        both = "λ and γ tuned in ten inner folds" if self.lam is self.gam is None else ""
+        tuned = f"tuned in {INNER_FOLDS} inner folds"
+        if self.lam is None and self.gam is None:
+            parameters = f"λ and γ {tuned}"
+        else:
+            parameters = ", ".join(
+                f"{name} {tuned}" if value is None else f"{name} = {value:g}"
+                for name, value in (("λ", self.lam), ("γ", self.gam))
+            )
         return (
             f"PCA of each channel to {100 * self.variance:g} % of its variance, regularised "
-            f"discriminant analysis ({both or ', '.join(pulls)}) and kernel densities of its scores"
+            f"discriminant analysis ({parameters}) and kernel densities of its scores"
         )
 
     def estimator(self, seed: int) -> BaseEstimator:
         from erpbci.classifiers import PcaRdaKde
 
-        return PcaRdaKde(self.lam, self.gam, self.variance)
+        return PcaRdaKde(self.lam, self.gam, self.variance, INNER_FOLDS)

@@ -1,10 +1,11 @@
-"""Any chain of scikit-learn estimators, written as MOABB writes it."""
+"""A classifier made of any chain of scikit-learn estimators, written as in MOABB's files."""
 
 from __future__ import annotations
 
 import math
 import warnings
 from difflib import get_close_matches
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
@@ -22,76 +23,89 @@ from erpbci.settings.wording import Labels, listed
 if TYPE_CHECKING:
     from sklearn.base import BaseEstimator
 
-MOST_CANDIDATES = 1000
-REHEARSED = ((60, 8, 64), (90, 12, 80))
-"""Shapes of noise. What fails alike on both would fail on any data."""
+MAX_CANDIDATES = 1000
+NOISE_SHAPES = ((60, 8, 64), (90, 12, 80))
+"""A pipeline is tried on noise of these shapes. If both give the same error, any data would."""
 
 
-def _grid(given: Any) -> Any:
+def _parse_grid(given: Any) -> Any:
+    """Return a `param_grid` with a list of plain values under each key."""
+    if given is None:
+        return {}
     if not isinstance(given, dict):
-        return {} if given is None else given
-    lists = {key: each if isinstance(each, list) else [each] for key, each in given.items()}
-    if not 0 < math.prod(map(len, lists.values())) <= MOST_CANDIDATES:
-        raise ValueError(f"its values must make from 1 to {MOST_CANDIDATES:,} combinations")
-    return {key: [plain(each, str(key)) for each in values] for key, values in lists.items()}
+        return given  # pydantic refuses it.
+    grid = {key: value if isinstance(value, list) else [value] for key, value in given.items()}
+    if not 0 < math.prod(map(len, grid.values())) <= MAX_CANDIDATES:
+        raise ValueError(f"its values must make from 1 to {MAX_CANDIDATES:,} combinations")
+    return {key: [plain(value, str(key)) for value in grid[key]] for key in grid}
 
 
-Grid = Annotated[dict[str, list[Any]], BeforeValidator(_grid)]
+ParamGrid = Annotated[dict[str, list[Any]], BeforeValidator(_parse_grid)]
 
 
 class MoabbFile(Settings):
-    """What is read of a pipeline file. Its name, paradigms and citations are not."""
+    """The steps and grid of a MOABB pipeline file. Its name, paradigms and citations are unused."""
 
     pipeline: list[EstimatorStep] = Field(min_length=1, max_length=50)
-    param_grid: Grid = {}
+    param_grid: ParamGrid = {}
 
 
 class PipelineClassifier(WaveformClassifier):
-    """Estimators of scikit-learn, pyriemann, MNE, erpbci or a plugin, one after another. The first
-    is given (epochs, channels, times) in µV, and the last is a classifier."""
+    """Applies estimators of scikit-learn, pyriemann, MNE, erpbci or a plugin, one after another.
+    The first is given (epochs, channels, times) in µV, and the last must be a classifier."""
 
     kind: Literal["pipeline"]
     steps: list[EstimatorStep] = Field(default=[], max_length=50)
-    """The estimators, in order."""
-    param_grid: Grid = {}
-    """Values to search in each training fold, under keys such as `svc__C`: the step's name in
+    """These are the estimators, in order."""
+    param_grid: ParamGrid = {}
+    """These values are searched in each training fold. A key such as `svc__C` is the step's name in
     lower case, two underscores, and the parameter."""
     file: str | None = None
-    """In place of `steps`: one of MOABB's pipeline files, from the project folder. A `param_grid`
-    here replaces its own."""
+    """In place of `steps`, this names one of MOABB's pipeline files, by its path from the project
+    folder. A `param_grid` that is given here replaces that of the file."""
     window_ms: Span | None = None
-    """The samples used: from the start up to, but without, the end; by default, all."""
+    """The samples in this window are used, including its start but not its end. By default, the
+    whole epoch is used."""
 
     def completed(self, folder: Path) -> Self:
+        """Return a copy with the steps and the grid of `file`, if that is given."""
         if bool(self.file) == bool(self.steps):
-            raise InputError("give either `steps` or `file`.")
+            raise InputError(
+                "a pipeline needs either `steps` or `file`.",
+                remedy="Give exactly one of them.",
+                code="pipeline_steps_or_file",
+            )
         if not self.file:
             return self
-        if not (path := folder / self.file).is_file():
+        path = folder / self.file
+        if not path.is_file():
             raise InputError(
-                f"there is no file {self.file}. Give its path from the project folder."
+                f"there is no file {self.file}.",
+                remedy="Give its path from the project folder.",
+                code="file_not_found",
             )
-        content, keys = read_yaml(path), MoabbFile.model_fields
-        # Keys that are nearly ours stay, and are refused as mistyped.
-        ours = {k: v for k, v in content.items() if get_close_matches(str(k), keys, cutoff=0.8)}
-        read = validate(MoabbFile, ours, self.file)
-        grid = self.param_grid if "param_grid" in self.model_fields_set else read.param_grid
-        return self.model_copy(update={"steps": read.pipeline, "param_grid": grid})
+        # Keys that resemble ours are kept too, so that validation refuses them as mistyped.
+        relevant = {
+            key: value
+            for key, value in read_yaml(path).items()
+            if get_close_matches(str(key), MoabbFile.model_fields, cutoff=0.8)
+        }
+        from_file = validate(MoabbFile, relevant, self.file)
+        grid = self.param_grid if "param_grid" in self.model_fields_set else from_file.param_grid
+        return self.model_copy(update={"steps": from_file.pipeline, "param_grid": grid})
 
     def imports_needed(self) -> list[tuple[str, str]]:
         return [(step.module, step.name) for step in self.steps]
 
     def sentence(self, labels: Labels) -> str:
-        def named(step: EstimatorStep) -> str:
-            given = [f"{key} = {value}" for key, value in (step.parameters or {}).items()]
-            return f"{step.name} of {step.module}" + (f" with {listed(given)}" if given else "")
+        from erpbci.evaluation.pipelines import INNER_FOLDS
 
-        text = ", then ".join(map(named, self.steps))
+        text = ", then ".join(_step_phrase(step) for step in self.steps)
         if self.param_grid:
             searched = listed(f"{key} among {values}" for key, values in self.param_grid.items())
             text += (
-                f", choosing {searched} by the AUC of three inner folds of each training fold, "
-                "also in any validation as published"
+                f", choosing {searched} by the AUC of {INNER_FOLDS} inner folds of each training "
+                "fold, also in any validation as published"
             )
         return text
 
@@ -103,63 +117,101 @@ class PipelineClassifier(WaveformClassifier):
         return make_pipeline(*(use_fast_functions(step.estimator(seed)) for step in self.steps))
 
     def grid(self) -> dict[str, list[Any]]:
-        known = {k: v for k, v in self.estimator(0).get_params().items() if "__" in k}
-        for key in (key for key in self.param_grid if key not in known):
-            raise InputError(f"`param_grid` cannot search `{key}`. {suggest(key, known)}")
-        return {
-            key: [as_python(value, known[key]) for value in values]
-            for key, values in self.param_grid.items()
-        }
+        parameters = self.estimator(0).get_params()
+        searchable = {key: value for key, value in parameters.items() if "__" in key}
+        grid = {}
+        for key, values in self.param_grid.items():
+            if key not in searchable:
+                raise InputError(
+                    f"`param_grid` cannot search `{key}`.",
+                    remedy=suggest(key, searchable),
+                    code="unknown_parameter",
+                )
+            grid[key] = [as_python(value, searchable[key]) for value in values]
+        return grid
 
     def check_with_libraries(self) -> None:
-        """Libraries judge most values only in `fit`, so each is tried on a little noise."""
+        """Fit the pipeline to a little noise, since libraries check most values only in `fit`."""
         from sklearn.model_selection import ParameterGrid
 
         try:
-            candidates = list(ParameterGrid(self.grid()))
+            grid = self.grid()
+            candidates = list(ParameterGrid(grid))
         except InputError:
             raise
         except Exception as error:
-            raise InputError(blame(error) or f"its steps cannot be made: {error}") from None
-        faults: dict[int, str | None] = {}
+            message = blame(error) or f"its steps cannot be made: {error}"
+            raise InputError(message, code="pipeline_cannot_be_made") from None
 
-        def fault(number: int) -> str | None:
-            if number not in faults:
-                faults[number] = self._fault(candidates[number])
-            return faults[number]
+        @cache
+        def refusal(number: int) -> InputError | None:
+            return self._refusal(candidates[number])
 
-        # A value may be wrong beside one value of another key, and right beside the next.
-        pairs = [(key, value) for key, values in self.grid().items() for value in values]
-        groups = [[n for n, own in enumerate(candidates) if own[k] == v] for k, v in pairs]
+        # A value may be wrong with one value of another key, and right with the next. So it is
+        # refused only if all candidates that hold it fail.
+        groups = []
+        for key, values in grid.items():
+            for value in values:
+                groups.append([n for n, chosen in enumerate(candidates) if chosen[key] == value])
         for numbers in groups or [[0]]:
-            if all(map(fault, numbers)):
-                raise InputError(faults[numbers[0]])
+            first_refusal = refusal(numbers[0])
+            if first_refusal and all(refusal(number) for number in numbers):
+                raise first_refusal
 
-    def _fault(self, parameters: dict[str, Any]) -> str | None:
-        import numpy as np
-
-        from erpbci.classifiers.third_party import can_score, fit_scorer, steps_of
+    def _refusal(self, parameters: dict[str, Any]) -> InputError | None:
+        """Return why the pipeline cannot work with these parameters, or None if it may work."""
+        from erpbci.classifiers.third_party import can_score, steps_of
 
         steps = steps_of(self.estimator(0).set_params(**parameters))
-        for step in (step for step in steps[:-1] if not hasattr(step, "transform")):
-            return f"{type(step).__name__} transforms nothing, so it can only be the last step."
+        for step in steps[:-1]:
+            if not hasattr(step, "transform"):
+                return InputError(
+                    f"{type(step).__name__} transforms nothing, so it can only be the last step.",
+                    remedy="Move it to the end, or remove it.",
+                    code="pipeline_step_order",
+                )
         if not can_score(steps[-1]):
-            return f"its last step, {type(steps[-1]).__name__}, gives no score. Add a classifier."
-        said = set()
-        for shape in REHEARSED:
+            return InputError(
+                f"its last step, {type(steps[-1]).__name__}, gives no score.",
+                remedy="Add a classifier.",
+                code="pipeline_without_classifier",
+            )
+        cause = self._error_on_noise(steps)
+        if cause is None:
+            return None
+        # scikit-learn says only in the text of its error that it was given a 3-D array.
+        needs_2d = "dim 3" in cause
+        remedy = "Put Vectorizer from mne.decoding before it." if needs_2d else "Correct the steps."
+        return InputError(
+            f"it cannot be fitted: {cause}.", remedy=remedy, code="pipeline_cannot_be_fitted"
+        )
+
+    def _error_on_noise(self, steps: list[Any]) -> str | None:
+        """Return the error that the steps give on noise of every shape, or else None."""
+        import numpy as np
+
+        from erpbci.classifiers.third_party import fit_scorer
+
+        uses_plugin = any(step.module in LOADED for step in self.steps)
+        messages = set()
+        for shape in NOISE_SHAPES:
             X, y = np.random.default_rng(0).normal(size=shape), np.arange(shape[0]) % 2
             try:
                 with warnings.catch_warnings(action="ignore"):
-                    fit_scorer(steps, X, y)[0](X)
+                    scorer, _ = fit_scorer(steps, X, y)
+                    scorer(X)
                 return None
             except Exception as error:
-                # A plugin may well need the real channels and times.
-                is_value = type(error).__name__ == "InvalidParameterError"
-                if not is_value and any(step.module in LOADED for step in self.steps):
+                # A plugin may need the real channels and times, so only a bad parameter counts.
+                if uses_plugin and type(error).__name__ != "InvalidParameterError":
                     return None
-                said.add(str(error).strip().partition("\n")[0].rstrip(".")[:300])
-        if len(said) > 1:
-            return None
-        flatten = "dim 3" in (cause := said.pop())
-        remedy = "Put Vectorizer from mne.decoding before it." if flatten else "Correct the steps."
-        return f"it cannot be fitted: {cause}. {remedy}"
+                messages.add(str(error).strip().partition("\n")[0].rstrip(".")[:300])
+        return messages.pop() if len(messages) == 1 else None
+
+
+def _step_phrase(step: EstimatorStep) -> str:
+    """Return a step as the Methods name it, such as “SVC of sklearn.svm with C = 10”."""
+    phrase = f"{step.name} of {step.module}"
+    if step.parameters:
+        phrase += " with " + listed(f"{key} = {value}" for key, value in step.parameters.items())
+    return phrase

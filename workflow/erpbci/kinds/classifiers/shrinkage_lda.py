@@ -1,4 +1,4 @@
-"""Shrinkage LDA."""
+"""Linear discriminant analysis (LDA) with shrinkage."""
 
 from __future__ import annotations
 
@@ -12,29 +12,23 @@ from erpbci.settings.wording import Labels
 if TYPE_CHECKING:
     from sklearn.base import BaseEstimator
 
-    from erpbci.evaluation.cross_validation import CrossValidation
-    from erpbci.evaluation.detectors import EstimatorDetector
-
 
 class ShrinkageLdaKind(OnWaveforms):
-    """Linear discriminant analysis with Ledoit–Wolf shrinkage."""
+    """Applies linear discriminant analysis with Ledoit–Wolf shrinkage of the covariance."""
 
     kind: Literal["shrinkage_lda"]
     clip_percent: float = Field(default=0, ge=0, lt=50)
-    """Clip each feature to this percentile of the training fold, at both ends."""
+    """Each feature is clipped at both ends, to this percentile of its values in the training fold.
+    For example, 2.5 clips to the central 95 %."""
 
     def sentence(self, labels: Labels) -> str:
-        central = f"the training fold's central {100 - 2 * self.clip_percent:g} %"
-        clipped = f", on features clipped to {central}" * bool(self.clip_percent)
-        return f"LDA with Ledoit–Wolf shrinkage{clipped}"
+        text = "LDA with Ledoit–Wolf shrinkage"
+        if self.clip_percent:
+            central_percent = 100 - 2 * self.clip_percent
+            text += f", on features clipped to the training fold's central {central_percent:g} %"
+        return text
 
     def estimator(self, seed: int) -> BaseEstimator:
         from erpbci.classifiers import ShrinkageLda
 
         return ShrinkageLda(clip_percent=self.clip_percent)
-
-    def detector(self, cv: CrossValidation, reject: bool, seed: int) -> EstimatorDetector:
-        from erpbci.evaluation.lda_folds import LdaDetector
-
-        plain = super().detector(cv, reject, seed)
-        return plain if self.clip_percent else LdaDetector(**vars(plain))

@@ -1,4 +1,4 @@
-"""Stepwise LDA."""
+"""Stepwise linear discriminant analysis (LDA)."""
 
 from __future__ import annotations
 
@@ -14,20 +14,23 @@ if TYPE_CHECKING:
 
 
 class StepwiseLdaKind(OnWaveforms):
-    """Stepwise linear discriminant analysis, with a threshold from the training fold's ROC."""
+    """Applies stepwise linear discriminant analysis. The threshold comes from the ROC curve of the
+    training fold."""
 
     kind: Literal["stepwise_lda"]
     p_enter: float = Field(default=0.10, gt=0, lt=1)
-    """A feature enters under this p."""
+    """A feature enters the model if its p is under this."""
     p_remove: float = Field(default=0.15, gt=0, le=1)
-    """A feature leaves over this p."""
+    """A feature leaves the model if its p is over this."""
     max_features: int = Field(default=60, ge=1, le=100_000)
-    """The features with the lowest p are kept."""
+    """At most this many features are kept: those with the lowest p."""
     refit: bool = True
-    """Fit those features afresh; otherwise they keep their weights from the larger model."""
+    """If true, the kept features are fitted again. Otherwise they keep their weights from the
+    larger model."""
 
     @model_validator(mode="after")
-    def _cannot_cycle(self) -> Self:
+    def _check_thresholds(self) -> Self:
+        """Refuse thresholds with which a feature could enter and leave for ever."""
         if self.p_enter > self.p_remove:
             raise ValueError("p_enter must not be above p_remove")
         return self

@@ -1,4 +1,4 @@
-"""Block-Toeplitz LDA."""
+"""Linear discriminant analysis (LDA) with a block-Toeplitz covariance."""
 
 from __future__ import annotations
 
@@ -12,7 +12,8 @@ if TYPE_CHECKING:
 
 
 class ToeplitzLdaKind(OnWaveforms):
-    """Block-Toeplitz LDA (Sosulski and Tangermann 2022), for evenly spaced samples or means."""
+    """Applies block-Toeplitz LDA (Sosulski and Tangermann 2022). The samples or the means must be
+    evenly spaced in time."""
 
     kind: Literal["toeplitz_lda"]
 

@@ -1,4 +1,4 @@
-"""The chance baseline."""
+"""A classifier that guesses."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 class Uniform(OnWaveforms):
-    """Uniform random guessing."""
+    """Guesses at random, which shows the chance level."""
 
     kind: Literal["uniform"]
 

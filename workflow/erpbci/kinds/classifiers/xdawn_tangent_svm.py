@@ -1,4 +1,4 @@
-"""MOABB's leading P300 pipeline."""
+"""The P300 pipeline that does best in MOABB's benchmark."""
 
 from __future__ import annotations
 
@@ -12,7 +12,8 @@ if TYPE_CHECKING:
 
 
 class XdawnTangentSvmKind(OnWaveforms):
-    """MOABB's P300 pipeline: xDAWN covariances, tangent space, and an SVC with a grid search."""
+    """Applies MOABB's P300 pipeline: xDAWN covariances, their tangent space, and a support vector
+    classifier with a grid search."""
 
     kind: Literal["xdawn_tangent_svm"]
 

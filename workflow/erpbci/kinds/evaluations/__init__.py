@@ -1,1 +1,1 @@
-"""What can be asked of a classifier, beyond its AUC."""
+"""The evaluations that a study can name. They say more about a classifier than its AUC does."""

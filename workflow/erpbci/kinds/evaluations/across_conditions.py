@@ -1,4 +1,4 @@
-"""How far a calibration carries to another condition or task."""
+"""Tests how well a calibration transfers to another condition or task."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 
 from erpbci.errors import NotComputable
 from erpbci.kinds.evaluations.base import TRANSFER_GLOSSARY, Spells, transfer_layouts
+from erpbci.problems import Problem
 from erpbci.settings.base import Texts
 from erpbci.settings.wording import Labels, listed
 
@@ -21,13 +22,16 @@ class AcrossConditions(Spells):
 
     kind: Literal["across_conditions"]
     train: Texts = []
-    """The conditions to train on, each in turn; by default, all that have labels."""
+    """The classifiers are trained on each of these conditions in turn. By default, they are all
+    conditions that have labels."""
 
     layouts: ClassVar = transfer_layouts("an unseen condition", "train_condition")
-    glossary: ClassVar = TRANSFER_GLOSSARY | {"train_condition": "The condition trained on."}
+    glossary: ClassVar = TRANSFER_GLOSSARY | {
+        "train_condition": "The condition on which the classifier was trained."
+    }
 
     def sentence(self, labels: Labels) -> str:
-        trained = listed(labels[each] for each in self.train) or "each condition"
+        trained = listed(labels[name] for name in self.train) or "each condition"
         return (
             f"Classifiers trained on {trained} were also tested on the participant's other "
             f"conditions, without training epochs that overlapped a test epoch{self.choosing()}"
@@ -36,26 +40,36 @@ class AcrossConditions(Spells):
     def run(self, cv: CrossValidation, results: Results) -> None:
         from erpbci.evaluation.transfer import Transfer
 
-        own, others = cv.cell.keys["condition"], cv.others()
-        labelled = [each.cell.keys["condition"] for each in others if len(each.cell.stimuli)]
-        conditions = [each for each in dict.fromkeys(self.train or labelled) if each != own]
-        for name in cv.chosen(self):
+        tested, others = cv.cell.keys["condition"], cv.other_cells()
+        labelled = [other.cell.keys["condition"] for other in others if len(other.cell.stimuli)]
+        conditions = [name for name in dict.fromkeys(self.train or labelled) if name != tested]
+        for name in self.classifier_names(cv):
             if not conditions and not self.train:
                 results.add(classifier=name, reason="no other condition has labels")
             for condition in conditions:
                 with results.at(classifier=name, train_condition=condition) as out:
                     if condition not in labelled:
-                        there = ", ".join(dict.fromkeys([own, *labelled]))
-                        reason = f"no labelled condition is called {condition}; there is {there}"
-                        raise NotComputable(cv.warn([reason]))
+                        known = ", ".join(dict.fromkeys([tested, *labelled]))
+                        problem = Problem(
+                            "unknown_training_condition",
+                            f"No labelled condition is called {condition}, so nothing was trained "
+                            f"on it. The conditions are {known}.",
+                            "Correct `train`.",
+                            setting=f"evaluations.{results.name}.train",
+                        )
+                        out.warn(*cv.logged([problem]))
+                        raise NotComputable(
+                            f"no labelled condition is called {condition}; there is {known}"
+                        )
                     training = cache(partial(_training, cv, others, name, condition))
-                    Transfer(cv, self, name, training).add(out)
+                    Transfer(cv, self, name, training).add_rows(out)
 
 
 def _training(
     cv: CrossValidation, others: list[CrossValidation], name: str, condition: str
 ) -> Training:
+    """Return the training data from the participant's cells of one condition."""
     from erpbci.evaluation.transfer import nearest_training
 
-    cells = [each for each in others if each.cell.keys["condition"] == condition]
+    cells = [other for other in others if other.cell.keys["condition"] == condition]
     return nearest_training(cv, cells, name)

@@ -1,4 +1,4 @@
-"""How far a calibration carries to another person."""
+"""Tests how well a calibration transfers to another person."""
 
 from __future__ import annotations
 
@@ -15,30 +15,32 @@ from erpbci.kinds.evaluations.base import TRANSFER_GLOSSARY, Spells, transfer_la
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:
-    from erpbci.evaluation.cross_validation import Cohort, CrossValidation
+    from erpbci.evaluation.cross_validation import AllCells, CrossValidation
     from erpbci.evaluation.detectors import Detector, EstimatorDetector
     from erpbci.evaluation.transfer import Training
     from erpbci.tables.collecting import Results
 
-MIN_SHARE = 30
-"""Epochs that a participant lends at least; in a large cohort, not everyone is needed."""
+MIN_SAMPLE_EPOCHS = 30
+"""A participant contributes at least this many epochs. So a large study does not need everyone."""
 
 
-class Loan(NamedTuple):
-    """What one participant lends to the others."""
+class Contribution(NamedTuple):
+    """The epochs that one participant contributes to the training data of the others."""
 
-    who: str
-    share: EstimatorDetector
-    stretches: list[EstimatorDetector]
-    """As many consecutive epochs, if spelling has to learn how scores behave."""
+    subject: str
+    sample: EstimatorDetector
+    """A random sample of their epochs."""
+    consecutive: EstimatorDetector | None
+    """As many consecutive epochs, if spelling must learn how scores follow one another."""
 
 
 class AcrossParticipants(Spells):
-    """Holds out each participant, and trains on the others, over the channels that all have."""
+    """Tests on each participant after training on the others, with the channels that all have."""
 
     kind: Literal["across_participants"]
     max_training_epochs: int = Field(default=5000, ge=100, le=1_000_000)
-    """Each participant lends an equal, seeded share of this, which bounds time and memory."""
+    """About this many epochs are used for training, which limits time and memory. Each participant
+    contributes an equal, random share."""
 
     layouts: ClassVar = transfer_layouts("an unseen participant")
     glossary: ClassVar = TRANSFER_GLOSSARY
@@ -49,34 +51,43 @@ class AcrossParticipants(Spells):
     def sentence(self, labels: Labels) -> str:
         return (
             "Each participant was also tested by classifiers trained on other participants, on the "
-            f"channels that all of them had; of about {self.max_training_epochs:,} training epochs "
-            f"in all, each lent an equal, random share, or all that they had{self.choosing()}"
+            f"channels that all of them had. Of about {self.max_training_epochs:,} training epochs "
+            "in all, each contributed an equal, random share, or all that they had"
+            f"{self.choosing()}"
         )
 
-    def run(self, cv: Cohort, results: Results) -> None:
-        """Goes through the cohort twice, so that only one participant's epochs are held whole."""
+    def run(self, cv: AllCells, results: Results) -> None:
+        """Go through the study twice, so that only one participant's epochs are in memory whole."""
         from erpbci.evaluation.transfer import Transfer
 
-        size = max(MIN_SHARE, self.max_training_epochs // max(1, cv.n_participants - 1))
-        lent: dict[tuple[str, str], list[Loan]] = defaultdict(list)
-        for own in cv:
-            for name in own.chosen(self):
-                loans = lent[own.cell.keys["condition"], name]
-                if (len(loans) - 1) * size < self.max_training_epochs:
-                    with suppress(NotComputable):  # the second pass gives the reason
-                        loans.append(self._loan(own, name, size, f"lender {len(loans)}"))
-        for own in cv:
-            keys = own.cell.keys
-            for name in own.chosen(self):
+        contributions = self._collect_contributions(cv)
+        for tested in cv:
+            keys = tested.cell.keys
+            for name in self.classifier_names(tested):
                 with results.at(**keys, classifier=name) as out:
-                    others = [
-                        each
-                        for each in lent[keys["condition"], name]
-                        if each.who != keys["subject"]
-                    ]
-                    Transfer(own, self, name, partial(_training, own, name, others)).add(out)
+                    available = contributions[keys["condition"], name]
+                    others = [other for other in available if other.subject != keys["subject"]]
+                    training = partial(_training, tested, name, others)
+                    Transfer(tested, self, name, training).add_rows(out)
 
-    def _loan(self, cv: CrossValidation, name: str, size: int, lender: str) -> Loan:
+    def _collect_contributions(self, cells: AllCells) -> dict[tuple[str, str], list[Contribution]]:
+        """Return the participants' contributions, by condition and classifier."""
+        n_others = max(1, cells.n_participants - 1)
+        size = max(MIN_SAMPLE_EPOCHS, self.max_training_epochs // n_others)
+        contributions: dict[tuple[str, str], list[Contribution]] = defaultdict(list)
+        for cv in cells:
+            for name in self.classifier_names(cv):
+                so_far = contributions[cv.cell.keys["condition"], name]
+                # One of the contributions may be that of the participant who is tested.
+                if (len(so_far) - 1) * size < self.max_training_epochs:
+                    with suppress(NotComputable):  # The second pass reports the reason.
+                        so_far.append(
+                            self._contribution(cv, name, size, f"contributor {len(so_far)}")
+                        )
+        return contributions
+
+    def _contribution(self, cv: CrossValidation, name: str, size: int, label: str) -> Contribution:
+        """Return `size` epochs of one cell. `label` keeps its recordings apart from the others'."""
         import numpy as np
         import pandas as pd
 
@@ -84,27 +95,28 @@ class AcrossParticipants(Spells):
 
         detector = cv.estimator_detector(name)
         rows = np.sort(cv.rng("share").permutation(len(detector.trials))[:size])
-        # For a classifier's inner folds, each participant is a unit, and no two epochs overlap.
-        share = detector.subset(rows)
-        share.trials = pd.DataFrame(
-            {"recording": lender, "selection": 1, "is_target": share.is_target}
+        sample = detector.subset(rows)
+        # For a classifier's inner folds, each participant is one unit, and no two epochs overlap.
+        sample.trials = pd.DataFrame(
+            {"recording": label, "selection": 1, "is_target": sample.is_target}
         ).assign(start_s=rows, end_s=rows)
-        stretches = []
+        consecutive = None
         if self.language_model or wants_sequence(cv, self, name, cv.cell.stimuli):
-            stretch = detector.subset(np.arange(len(rows)))
-            own = stretch.trials.drop(columns="session", errors="ignore")
-            stretch.trials = own.assign(recording=f"{lender} " + own["recording"].astype(str))
-            stretches.append(stretch)
-        return Loan(cv.cell.keys["subject"], share, stretches)
+            consecutive = detector.subset(np.arange(len(rows)))
+            trials = consecutive.trials.drop(columns="session", errors="ignore")
+            recordings = f"{label} " + trials["recording"].astype(str)
+            consecutive.trials = trials.assign(recording=recordings)
+        return Contribution(cv.cell.keys["subject"], sample, consecutive)
 
 
-def _training(cv: CrossValidation, name: str, loans: list[Loan]) -> Training:
+def _training(cv: CrossValidation, name: str, others: list[Contribution]) -> Training:
+    """Return the training data for a cell, from the others whose epochs have the same length."""
     from erpbci.evaluation.transfer import Training
 
     if len(cv.cell.stimuli):
-        times = cv.estimator_detector(name).features.shape[2]
-        loans = [each for each in loans if each.share.features.shape[2] == times]
-    if not loans:
+        n_times = cv.estimator_detector(name).features.shape[2]
+        others = [other for other in others if other.sample.features.shape[2] == n_times]
+    if not others:
         raise NotComputable("no other participant has such epochs")
-    stretches: list[Detector] = [stretch for each in loans for stretch in each.stretches]
-    return Training([each.share for each in loans], stretches)
+    consecutive: list[Detector] = [other.consecutive for other in others if other.consecutive]
+    return Training([other.sample for other in others], consecutive)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field
 
 from erpbci.errors import InputError
+from erpbci.evaluation.spelling.settings import FAST_MS, NEIGHBOURS, SPELLER_COLUMNS
 from erpbci.kinds.base import Analysis, Reference, Stage
 from erpbci.kinds.registry import ByKind
 from erpbci.parsing.text import read_text
@@ -17,15 +18,14 @@ from erpbci.settings.base import Settings, Texts
 from erpbci.settings.layout import Layout
 
 if TYPE_CHECKING:
+    from erpbci.evaluation.cross_validation import CrossValidation
     from erpbci.kinds.base import StudyParts
     from erpbci.tables.collecting import Results
 
 Probability = Annotated[float, Field(gt=0, lt=1)]
 Repetitions = Annotated[int, Field(ge=1, le=1000)]
 Pause = Annotated[float, Field(ge=0, le=3600)]
-SPELLER_COLUMNS = ["symbols", "sequence", "selection", "intended"]
 """The columns that a trial table needs for spelling."""
-FAST_MS = 150
 """With stimuli closer together than this, `rule: auto` may use the sequence rule."""
 MAX_CORPUS_BYTES = 5_000_000
 
@@ -40,7 +40,7 @@ class Evaluation(Analysis):
         """Add the rows of its tables to `results`.
 
         `cv` is the `CrossValidation` of one cell. For a kind whose stage is `transfer`, it is the
-        `Cohort` of all cells instead.
+        `AllCells` of all cells instead.
         """
 
     def stage(self) -> Stage:
@@ -59,6 +59,10 @@ class OfClassifiers(Evaluation):
     def references(self, study: StudyParts) -> Iterator[Reference]:
         for name in self.classifiers or []:
             yield Reference("classifiers", name, study.classifiers, "classifier")
+
+    def classifier_names(self, cv: CrossValidation) -> list[str]:
+        """Return the names of the classifiers to evaluate."""
+        return self.classifiers or list(cv.classifiers)
 
 
 class LanguageModel(Settings):
@@ -136,8 +140,6 @@ class Spells(OfClassifiers):
 
         The result is empty for the plain sum without a language model.
         """
-        from erpbci.evaluation.spelling.score_model import NEIGHBOURS
-
         sentences = []
         if self.rule != "sum":
             opening = "Given"

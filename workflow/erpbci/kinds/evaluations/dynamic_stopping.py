@@ -25,7 +25,7 @@ class DynamicStopping(Spelling):
 
     kind: Literal["dynamic_stopping"]
     thresholds: list[Probability] = Field(default=[0.5, 0.7, 0.8, 0.9, 0.95, 0.99], max_length=100)
-    """Posterior probabilities at which to stop."""
+    """A selection stops once a symbol has this posterior probability. Each value gives a row."""
 
     layouts: ClassVar = {
         "": Layout(
@@ -48,40 +48,48 @@ class DynamicStopping(Spelling):
 
     def run(self, cv: CrossValidation, results: Results) -> None:
         from erpbci.evaluation.spelling.procedure import (
-            letters_held_out,
+            held_out_selections,
             replay_scores,
             score_models,
-            spelt_stimuli,
+            speller_stimuli,
         )
 
-        if (stimuli := spelt_stimuli(cv)) is None:
+        stimuli = speller_stimuli(cv)
+        if stimuli is None:
             return
-        for name in cv.chosen(self):
+        for name in self.classifier_names(cv):
             with results.at(classifier=name) as out:
-                scores, known = letters_held_out(cv, name, self)
-                if not (models := score_models(cv, self, name, stimuli, known)):
+                scores, training_scores = held_out_selections(cv, name, self.reject)
+                models = score_models(cv, self, name, stimuli, training_scores)
+                if not models:
                     scores = _calibrated(scores, cv.detector(name, self.reject))
                 replay = replay_scores(cv, self, stimuli, scores, models)
                 for threshold in self.thresholds:
-                    row, warnings = replay.row(replay.most_repetitions, threshold)
-                    out.add(**row, threshold=threshold, warnings=cv.warn(warnings))
+                    row, problems = replay.row(replay.max_repetitions, threshold)
+                    out.add(**row, threshold=threshold, warnings=cv.logged(problems))
 
 
 def _calibrated(scores: Scores, detector: Detector) -> Scores:
+    """Return the scores as log likelihood ratios, calibrated within each fold's training set."""
     evidence, inner_scores = [], {}
     for fold, values in zip(scores.folds, scores.by_fold, strict=True):
-        if (key := fold.train.tobytes()) not in inner_scores:
+        key = fold.train.tobytes()
+        if key not in inner_scores:
             inner_scores[key] = detector.inner_scores(fold.train)
         inner = inner_scores[key]
         evidence.append(log_likelihood_ratios(values, inner.values, inner.is_target[inner.rows]))
     return replace(scores, by_fold=evidence)
 
 
-def log_likelihood_ratios(values: NDArray, known: NDArray, is_target: NDArray) -> NDArray:
-    """Scores as evidence for a target, if classes are Gaussians of one variance, as in `known`."""
+def log_likelihood_ratios(values: NDArray, training: NDArray, is_target: NDArray) -> NDArray:
+    """Return the log likelihood ratio, target over non-target, of each of `values`.
+
+    The classes are taken to be Gaussians of equal variance. They are fitted to the scores
+    `training`, whose labels are `is_target`.
+    """
     import numpy as np
 
-    target, nontarget = known[is_target], known[~is_target]
+    target, nontarget = training[is_target], training[~is_target]
     residuals = np.concatenate([target - target.mean(), nontarget - nontarget.mean()])
     slope = max(target.mean() - nontarget.mean(), 0) / max(residuals.var(), 1e-12)
     return slope * (values - (target.mean() + nontarget.mean()) / 2)

@@ -1,4 +1,4 @@
-"""The text of runs that have no labels."""
+"""Decodes the text of runs that have no labels."""
 
 from __future__ import annotations
 
@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 
 
 class FreeSpelling(Spells):
-    """Decodes each unlabelled run to text, trained on the participant's labelled runs: those of
-    its condition, or if there are none, all."""
+    """Decodes each unlabelled run to text. The classifier is trained on the participant's labelled
+    runs of the same condition or, if there are none, on all of their labelled runs."""
 
     kind: Literal["free_spelling"]
 
@@ -50,16 +50,16 @@ class FreeSpelling(Spells):
         events = cv.cell.events
         if "symbols" not in events:
             return
-        if (
-            free := events[(events["trial_type"] == "unlabelled") & events["symbols"].notna()]
-        ).empty:
+        unlabelled = events[(events["trial_type"] == "unlabelled") & events["symbols"].notna()]
+        if unlabelled.empty:
             return
-        cells = [cv] if len(cv.cell.stimuli) else cv.others()
-        for name in cv.chosen(self):
+        cells = [cv] if len(cv.cell.stimuli) else cv.other_cells()
+        for name in self.classifier_names(cv):
             transfer = Transfer(cv, self, name, cache(partial(nearest_training, cv, cells, name)))
-            for recording, shown in free.groupby("recording", sort=False):
+            for recording, shown in unlabelled.groupby("recording", sort=False):
                 with results.at(classifier=name, recording=recording) as out:
-                    if (stimuli := decodable(shown)).empty:
+                    stimuli = decodable(shown)
+                    if stimuli.empty:
                         raise NotComputable(
                             "nothing says where its selections start: set "
                             "`events.selection_gap_s`, `repetitions` or `selection_start`"

@@ -1,4 +1,4 @@
-"""The ITR that a binary accuracy would give in a multi-class session with early stopping."""
+"""Simulates the information transfer rate (ITR) of a multi-class session with early stopping."""
 
 from __future__ import annotations
 
@@ -19,24 +19,26 @@ if TYPE_CHECKING:
 
 
 class ItrSimulation(OfClassifiers):
-    """The ITR of a simulated multi-class session, from binary accuracy and the measured SOA."""
+    """Simulates multi-class sessions, from the classifier's binary accuracy and the measured
+    interval between stimuli, and gives their information transfer rate (ITR)."""
 
     kind: Literal["itr_simulation"]
     n_classes: int = Field(default=6, ge=2, le=1000)
-    """Stimuli in a round."""
+    """A round shows this many stimuli, one for each class."""
     max_rounds: int = Field(default=15, ge=1, le=200)
     """A selection ends after this many rounds at the latest."""
     threshold: Probability = 0.95
-    """It ends earlier once a class has this posterior."""
+    """A selection ends earlier once a class has this posterior probability."""
     pause_s: Pause = 7
-    """Time between selections."""
+    """This is the time between selections."""
     minutes: float = Field(default=60, gt=0, le=600)
-    """Length of a session."""
+    """This is the length of a session."""
     sessions: int = Field(default=20, ge=2, le=1000)
-    """Sessions simulated; their spread gives the Monte Carlo error."""
+    """This many sessions are simulated. Their spread gives the Monte Carlo error."""
     halves: bool = False
-    """Add the table `_halves`: the same for the earlier and the later half of the epochs, each
-    cross-validated by itself. A `held_out_choice` can choose on one and score on the other."""
+    """If true, the table `_halves` gives the same for the earlier and the later half of the epochs,
+    each cross-validated by itself. A `held_out_choice` can choose on one half and score on the
+    other."""
 
     layouts: ClassVar = {
         "": Layout(
@@ -62,58 +64,71 @@ class ItrSimulation(OfClassifiers):
         return tables if self.halves else {name: tables[name]}
 
     def sentence(self, labels: Labels) -> str:
-        return (
+        text = (
             f"Use with {self.n_classes} classes was simulated at the recorded pace, in "
             f"{self.sessions} sessions of {self.minutes:g} minutes. A selection stopped "
             f"at a posterior of {self.threshold:g} or after {self.max_rounds} rounds, with "
             f"{self.pause_s:g} s until the next. Scores were unit Gaussians as far apart as the "
             "balanced accuracy implied, and the information transfer rate (ITR) followed Wolpaw"
-        ) + self.halves * (
-            ". This was repeated for the earlier and the later half of the epochs, each "
-            "cross-validated in held-out folds of its own"
         )
+        if self.halves:
+            text += (
+                ". This was repeated for the earlier and the later half of the epochs, each "
+                "cross-validated in held-out folds of its own"
+            )
+        return text
 
     def run(self, cv: CrossValidation, results: Results) -> None:
         from erpbci.measures.intervals import intervals_s
 
-        for name in cv.chosen(self):
+        for name in self.classifier_names(cv):
             for validation in cv.validations(name):
                 with results.at(classifier=name, validation=validation) as out:
                     accuracy = cv.scores(name, validation).summary()["balanced_accuracy"]
                     soa_s = intervals_s(cv.cell.stimuli).mean()
-                    use = simulate_sessions(accuracy, soa_s, self, cv.rng(name, "itr"))
-                    out.add(soa_ms=1000 * soa_s, balanced_accuracy=accuracy, **use)
-            for half in (1, 2) if self.halves else ():
+                    simulated = simulate_sessions(accuracy, soa_s, self, cv.rng(name, "itr"))
+                    out.add(soa_ms=1000 * soa_s, balanced_accuracy=accuracy, **simulated)
+            if not self.halves:
+                continue
+            for half in (1, 2):
                 with results.at(f"{results.name}_halves", classifier=name, half=half) as out:
                     accuracy = _accuracy_in_half(cv, name, half)
                     soa_s = intervals_s(cv.cell.stimuli).mean()
-                    use = simulate_sessions(accuracy, soa_s, self, cv.rng(name, f"itr {half}"))
-                    out.add(balanced_accuracy=accuracy, **use)
+                    simulated = simulate_sessions(
+                        accuracy, soa_s, self, cv.rng(name, f"itr {half}")
+                    )
+                    out.add(balanced_accuracy=accuracy, **simulated)
 
 
 def _accuracy_in_half(cv: CrossValidation, name: str, half: int) -> float:
-    """Folds over all epochs would not do: each half would train the other's classifiers, and
-    the two would share their luck."""
+    """Return the held-out balanced accuracy within the earlier (1) or the later (2) half.
+
+    Folds over all epochs would not do. Each half would then train the other half's classifiers, and
+    the errors of the two accuracies would be correlated.
+    """
     import numpy as np
 
-    from erpbci.evaluation.folds import choose_unit, held_out_folds, session_numbers
+    from erpbci.evaluation.folds import choose_unit, held_out_folds
 
-    whole = cv.detector(name)
-    cut = held_out_folds(whole.trials, 2, choose_unit(whole.trials))
-    halves = sorted({tuple(fold.train) for fold in cut})
+    detector = cv.detector(name)
+    two_folds = held_out_folds(detector.trials, 2, choose_unit(detector.trials))
+    halves = sorted({tuple(fold.train) for fold in two_folds})
     if len(halves) < 2 or not all(map(len, halves)):
         raise NotComputable("the epochs cannot be cut in two")
-    own = whole.subset(np.array(halves[half - 1]))
-    unit = choose_unit(own.trials)
-    folds = held_out_folds(own.trials, cv.validation.folds, unit)
-    folds = own.without_unlike_sessions(folds, session_numbers(own.trials, unit))
-    return own.cross_validate(folds).summary()["balanced_accuracy"]
+    in_half = detector.subset(np.array(halves[half - 1]))
+    unit = choose_unit(in_half.trials)
+    folds = held_out_folds(in_half.trials, cv.validation.folds, unit)
+    folds = in_half.without_disagreeing_sessions(folds, unit)
+    return in_half.cross_validate(folds).summary()["balanced_accuracy"]
 
 
 def simulate_sessions(
     balanced_accuracy: float, soa_s: float, settings: ItrSimulation, rng: np.random.Generator
 ) -> dict[str, float]:
-    """Scores are unit Gaussians, as far apart as the accuracy implies; class 0 is attended."""
+    """Simulate the sessions, and return the mean of their results as the columns of one row.
+
+    The scores of both classes are unit Gaussians, as far apart as the accuracy implies.
+    """
     import numpy as np
     from scipy.special import ndtri
 
@@ -121,29 +136,41 @@ def simulate_sessions(
 
     distance = 2 * ndtri(np.clip(balanced_accuracy, 0.5, 1 - 1e-12))
     round_s, session_s = settings.n_classes * soa_s, 60 * settings.minutes
-    most_selections = int(session_s / (round_s + settings.pause_s)) + 1
+    max_selections = int(session_s / (round_s + settings.pause_s)) + 1
     sessions = []
     for _ in range(settings.sessions):
-        sums = rng.standard_normal((settings.n_classes, settings.max_rounds, most_selections))
-        sums[0] += distance
-        for number in range(1, settings.max_rounds):  # far quicker than cumsum along this axis
-            sums[:, number] += sums[:, number - 1]
-        odds = sums - sums.max(axis=0)
-        odds *= distance
-        stops = 1 / np.exp(odds, out=odds).sum(axis=0) >= settings.threshold
-        stops[-1] = True
-        rounds = stops.argmax(axis=0) + 1
-        right = sums[:, rounds - 1, np.arange(most_selections)].argmax(axis=0) == 0
+        rounds, is_right = _simulate_selections(distance, max_selections, settings, rng)
         elapsed_s = np.cumsum(rounds * round_s + settings.pause_s)
-        n = max(1, int(np.searchsorted(elapsed_s, session_s, side="right")))
-        itr = bits_per_minute(right[:n].mean(), settings.n_classes, elapsed_s[n - 1] / n)
-        sessions.append((right[:n].mean(), rounds[:n].mean(), elapsed_s[n - 1] / n, itr))
-    accuracy, rounds, selection_s, itrs = np.transpose(sessions)
+        n_completed = max(1, int(np.searchsorted(elapsed_s, session_s, side="right")))
+        accuracy = is_right[:n_completed].mean()
+        selection_s = elapsed_s[n_completed - 1] / n_completed
+        itr = bits_per_minute(accuracy, settings.n_classes, selection_s)
+        sessions.append((accuracy, rounds[:n_completed].mean(), selection_s, itr))
+    accuracies, mean_rounds, durations_s, itrs = np.transpose(sessions)
     return {
-        "accuracy": accuracy.mean(),
-        "mean_repetitions": rounds.mean(),
+        "accuracy": accuracies.mean(),
+        "mean_repetitions": mean_rounds.mean(),
         "n_symbols": settings.n_classes,
-        "selection_s": selection_s.mean(),
+        "selection_s": durations_s.mean(),
         "itr_bits_per_min": itrs.mean(),
         "itr_error_bits_per_min": itrs.std(ddof=1) / np.sqrt(len(itrs)),
     }
+
+
+def _simulate_selections(
+    distance: float, n_selections: int, settings: ItrSimulation, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the number of rounds that each selection takes, and whether its choice is right."""
+    import numpy as np
+
+    sums = rng.standard_normal((settings.n_classes, settings.max_rounds, n_selections))
+    sums[0] += distance  # The attended class is class 0.
+    for number in range(1, settings.max_rounds):  # This is far faster than cumsum along this axis.
+        sums[:, number] += sums[:, number - 1]
+    log_odds = sums - sums.max(axis=0)  # These are the odds of each class against the leading one.
+    log_odds *= distance
+    leader_posterior = 1 / np.exp(log_odds, out=log_odds).sum(axis=0)
+    stops = leader_posterior >= settings.threshold
+    stops[-1] = True
+    rounds = stops.argmax(axis=0) + 1
+    return rounds, sums[:, rounds - 1, np.arange(n_selections)].argmax(axis=0) == 0

@@ -1,4 +1,4 @@
-"""How much calibration is enough."""
+"""Finds how much calibration a classifier needs."""
 
 from __future__ import annotations
 
@@ -13,17 +13,19 @@ from erpbci.settings.wording import Labels, listed
 
 if TYPE_CHECKING:
     from erpbci.evaluation.cross_validation import CrossValidation
+    from erpbci.evaluation.detectors import Detector
+    from erpbci.evaluation.scoring import Scores
     from erpbci.tables.collecting import Results
 
 
 class LearningCurve(OfClassifiers):
-    """Held-out AUC by the amount of calibration, taken from the start of each training fold."""
+    """Gives the held-out AUC after training on only the first part of each training fold."""
 
     kind: Literal["learning_curve"]
     fractions: list[Probability] = Field(default=[0.1, 0.2, 0.35, 0.5, 0.75], max_length=100)
-    """Parts of the training fold to try, besides the whole."""
+    """These shares of the training fold are tried, as well as the whole fold."""
     enough: Probability = 0.95
-    """Calibration is enough once the AUC keeps this part of its final lead over chance."""
+    """Calibration is enough once the AUC keeps this share of its final lead over chance."""
 
     layouts: ClassVar = {
         "": Layout(
@@ -39,11 +41,11 @@ class LearningCurve(OfClassifiers):
         ),
     }
     glossary: ClassVar = {
-        "enough_stimuli": "Fewest training stimuli that were enough.",
-        "enough_min": "Least calibration time that was enough.",
+        "enough_stimuli": "The fewest training stimuli that were enough.",
+        "enough_min": "The least calibration time that was enough.",
         "levelled_off": "Whether less than the whole training fold was enough.",
-        "fraction": "Part of the training fold that was used.",
-        "calibration_min": "Recording time that the training stimuli span.",
+        "fraction": "The share of the training fold that was used.",
+        "calibration_min": "The recording time that the training stimuli span.",
     }
 
     def sentence(self, labels: Labels) -> str:
@@ -55,37 +57,52 @@ class LearningCurve(OfClassifiers):
         )
 
     def run(self, cv: CrossValidation, results: Results) -> None:
+        for name in self.classifier_names(cv):
+            with results.at(classifier=name) as out:
+                detector, full = cv.detector(name), cv.held_out(name)
+                onsets = detector.trials.groupby("recording")["onset"]
+                stimulus_min = (onsets.max() - onsets.min()).sum() / 60 / len(detector.trials)
+                curve = self._add_points(detector, full, stimulus_min, out)
+                if full.auc() <= 0.5:
+                    raise NotComputable("the whole calibration does no better than chance")
+                n_enough = self._fewest_stimuli_needed(curve)
+                out.add(
+                    auc=full.auc(),
+                    enough_stimuli=n_enough,
+                    enough_min=n_enough * stimulus_min,
+                    levelled_off=n_enough < curve[-1][0],
+                )
+
+    def _add_points(
+        self, detector: Detector, full: Scores, stimulus_min: float, out: Results
+    ) -> list[tuple[int, float]]:
+        """Add a row to `_points` for each fraction. Return (stimuli, AUC) where there is an AUC."""
         import numpy as np
 
         from erpbci.evaluation.folds import Fold
 
-        for name in cv.chosen(self):
-            with results.at(classifier=name) as out:
-                detector, full = cv.detector(name), cv.held_out(name)
-                onsets = detector.trials.groupby("recording")["onset"]
-                minutes_each = (onsets.max() - onsets.min()).sum() / 60 / len(detector.trials)
-                points = []
-                for fraction in sorted({*self.fractions, 1.0}):
-                    folds = [
-                        Fold(f.train[: round(fraction * len(f.train))], f.test) for f in full.folds
-                    ]
-                    n_stimuli = round(np.mean([len(fold.train) for fold in folds]))
-                    size = {"n_stimuli": n_stimuli, "calibration_min": n_stimuli * minutes_each}
-                    try:
-                        area = (full if fraction == 1 else detector.cross_validate(folds)).auc()
-                    except NotComputable as reason:
-                        out.add("_points", fraction=fraction, **size, reason=str(reason))
-                        continue
-                    out.add("_points", fraction=fraction, **size, auc=area)
-                    points.append((n_stimuli, area))
-                final = full.auc()
-                if final <= 0.5:
-                    raise NotComputable("the whole calibration does no better than chance")
-                good = [area - 0.5 >= self.enough * (final - 0.5) for _, area in points]
-                enough = next(n for i, (n, _) in enumerate(points) if all(good[i:]))
-                out.add(
-                    auc=final,
-                    enough_stimuli=enough,
-                    enough_min=enough * minutes_each,
-                    levelled_off=enough < points[-1][0],
-                )
+        curve = []
+        for fraction in sorted({*self.fractions, 1.0}):
+            folds = [
+                Fold(fold.train[: round(fraction * len(fold.train))], fold.test)
+                for fold in full.folds
+            ]
+            n_stimuli = round(np.mean([len(fold.train) for fold in folds]))
+            size = {"n_stimuli": n_stimuli, "calibration_min": n_stimuli * stimulus_min}
+            try:
+                auc = (full if fraction == 1 else detector.cross_validate(folds)).auc()
+            except NotComputable as reason:
+                out.add("_points", fraction=fraction, **size, reason=str(reason))
+            else:
+                out.add("_points", fraction=fraction, **size, auc=auc)
+                curve.append((n_stimuli, auc))
+        return curve
+
+    def _fewest_stimuli_needed(self, curve: list[tuple[int, float]]) -> int:
+        """Return the number of stimuli from which on every AUC of the curve is good enough."""
+        fewest, final_auc = curve[-1]
+        for n_stimuli, auc in reversed(curve):
+            if auc - 0.5 < self.enough * (final_auc - 0.5):
+                break
+            fewest = n_stimuli
+        return fewest

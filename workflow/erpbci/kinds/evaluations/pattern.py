@@ -1,4 +1,4 @@
-"""Where a classifier's information lies."""
+"""Shows at which channels and times a classifier finds its information."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 class Pattern(OfClassifiers):
-    """The activation pattern: each sample's covariance with the standardised held-out score.
+    """Gives the activation pattern: each sample's covariance with the standardised held-out score.
     Unlike a classifier's weights, it can be read as a brain response (Haufe et al., 2014)."""
 
     kind: Literal["pattern"]
@@ -35,15 +35,15 @@ class Pattern(OfClassifiers):
     def run(self, cv: CrossValidation, results: Results) -> None:
         import numpy as np
 
-        for name in cv.chosen(self):
+        for name in self.classifier_names(cv):
             with results.at(classifier=name) as out:
                 classifier = cv.classifiers[name]
                 if not isinstance(classifier, OnWaveforms):
                     raise NotComputable("only a classifier of waveforms has a pattern")
                 scores = cv.held_out(name)
-                standardised = [(s - s.mean()) / (s.std() or 1) for s in scores.by_fold]
+                standardised = [(fold - fold.mean()) / (fold.std() or 1) for fold in scores.by_fold]
                 epochs = cv.cell.epochs(classifier.epochs, classifier.reject)
                 rows, weights = scores.rows, np.concatenate(standardised)
-                for place, channel in enumerate(epochs.channels):
-                    pattern_uv = weights @ epochs.data_uv[rows, place] / len(rows)
+                for index, channel in enumerate(epochs.channels):
+                    pattern_uv = weights @ epochs.data_uv[rows, index] / len(rows)
                     out.add(channel=channel, time_ms=epochs.times_ms, pattern_uv=pattern_uv)

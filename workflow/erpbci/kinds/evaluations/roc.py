@@ -1,4 +1,4 @@
-"""ROC curves."""
+"""Gives the receiver operating characteristic (ROC) curves of the classifiers."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ ROC_POINTS = 41
 
 
 class Roc(OfClassifiers):
-    """The ROC curve of every fold."""
+    """Gives the ROC curve of every test fold."""
 
     kind: Literal["roc"]
 
@@ -29,8 +29,8 @@ class Roc(OfClassifiers):
         )
     }
     glossary: ClassVar = {
-        "false_positive_rate": "Part of the non-targets taken for targets.",
-        "true_positive_rate": "Part of the targets that were detected.",
+        "false_positive_rate": "The share of the non-targets that were taken for targets.",
+        "true_positive_rate": "The share of the targets that were detected.",
     }
 
     def sentence(self, labels: Labels) -> str:
@@ -41,10 +41,10 @@ class Roc(OfClassifiers):
         from sklearn.metrics import roc_curve
 
         grid = np.linspace(0, 1, ROC_POINTS)
-        for name in cv.chosen(self):
+        for name in self.classifier_names(cv):
             for validation in cv.validations(name):
                 with results.at(classifier=name, validation=validation) as out:
                     for number, scores, labels in cv.scores(name, validation).two_class_folds():
-                        false, true, _ = roc_curve(labels, scores)
-                        rates = np.interp(grid, false, true)
+                        false_positives, true_positives, _ = roc_curve(labels, scores)
+                        rates = np.interp(grid, false_positives, true_positives)
                         out.add(fold=number + 1, false_positive_rate=grid, true_positive_rate=rates)

@@ -1,4 +1,4 @@
-"""When a classifier's information comes."""
+"""Shows at which times after the stimulus targets can be detected."""
 
 from __future__ import annotations
 
@@ -19,19 +19,19 @@ if TYPE_CHECKING:
 
 
 class SlidingWindow(Evaluation):
-    """Held-out accuracy of shrinkage LDA on all channels' means in a sliding window."""
+    """Gives the held-out accuracy of shrinkage LDA on all channels' means in a sliding window."""
 
     kind: Literal["sliding_window"]
     epochs: Name
-    """Which of the study's `epochs` to use."""
+    """This names the set of `epochs` to classify."""
     window_ms: Span = (0, 600)
-    """The range over which it slides."""
+    """The window slides over this range."""
     length_ms: PositiveFloat = 50
-    """Its length."""
+    """This is the length of the sliding window."""
     step_ms: float = Field(default=25, ge=1)
-    """Its step."""
+    """The window moves in steps of this size."""
     reject: bool = True
-    """Leave out the epochs that the artefact rules flagged."""
+    """If true, epochs that the artefact rules flagged are left out."""
 
     layouts: ClassVar = {
         "": Layout("Accuracy over time.", "time_ms", "balanced_accuracy auc", detail=True)
@@ -51,9 +51,9 @@ class SlidingWindow(Evaluation):
         import numpy as np
 
         from erpbci.classifiers import ShrinkageLda
+        from erpbci.evaluation.detectors import EstimatorDetector
         from erpbci.evaluation.features import window_means
-        from erpbci.evaluation.folds import choose_unit, held_out_folds, session_numbers
-        from erpbci.evaluation.lda_folds import LdaDetector
+        from erpbci.evaluation.folds import choose_unit, held_out_folds
 
         epochs = cv.cell.epochs(self.epochs, self.reject)
         unit = choose_unit(epochs.trials, cv.validation.keep_together)
@@ -63,10 +63,12 @@ class SlidingWindow(Evaluation):
         if not len(starts):
             raise NotComputable("length_ms is longer than window_ms")
         means = window_means(epochs, [(start, start + self.length_ms) for start in starts])
-        whole = LdaDetector(epochs.trials, epochs.is_target, means, epochs.channels, ShrinkageLda())
-        folds = whole.without_unlike_sessions(folds, session_numbers(epochs.trials, unit))
+        all_windows = EstimatorDetector(
+            epochs.trials, epochs.is_target, means, epochs.channels, ShrinkageLda()
+        )
+        folds = all_windows.without_disagreeing_sessions(folds, unit)
         for position, start in enumerate(starts):
-            detector = replace(whole, features=means[..., [position]])
+            detector = replace(all_windows, features=means[..., [position]])
             results.add(
                 time_ms=start + self.length_ms / 2, **detector.cross_validate(folds).summary()
             )

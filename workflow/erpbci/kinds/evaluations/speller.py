@@ -25,20 +25,21 @@ if TYPE_CHECKING:
 
 
 class PublishedSpelling(Settings):
-    """A paper's own letter-level procedure."""
+    """A paper's own way of testing letters, which is run beside the held-out validation."""
 
     train_fraction: Probability = 0.5
-    """Train on this first part of the selections, and test on the rest."""
+    """The classifier is trained on this first share of the selections, and tested on the rest."""
     block_repetitions: Repetitions | None = None
-    """Also give the ITR as if every selection took this many repetitions."""
+    """If this is given, a second ITR takes every selection to last this many repetitions."""
 
 
 class Speller(Spelling):
-    """Letter accuracy by repetitions, the text decoded, and Wolpaw's ITR."""
+    """Gives the letter accuracy, the decoded text and Wolpaw's information transfer rate (ITR), for
+    each number of repetitions."""
 
     kind: Literal["speller"]
     as_published: PublishedSpelling | None = None
-    """Run this beside the held-out letters."""
+    """If this is given, a paper's own procedure is run as well."""
 
     layouts: ClassVar = {
         "": Layout(
@@ -56,13 +57,15 @@ class Speller(Spelling):
             f"equal counts, the highest sum){most}, with whole selections held out. The chance "
             f"level came from scores shuffled within each repetition{self.choosing()}. "
         )
-        if paper := self.as_published:
+        paper = self.as_published
+        if paper:
             text += (
                 f"As published, the first {100 * paper.train_fraction:g} % of the selections "
                 "trained the classifier and the rest tested it"
-                + ", by that plain choice alone" * bool(self.choosing())
-                + ". "
             )
+            if self.choosing():
+                text += ", and symbols were chosen by that correlation alone"
+            text += ". "
         text += f"The information transfer rate (ITR) followed Wolpaw, with {self.pause()}"
         if paper and paper.block_repetitions:
             text += (
@@ -74,37 +77,48 @@ class Speller(Spelling):
     def run(self, cv: CrossValidation, results: Results) -> None:
         from erpbci.evaluation.cross_validation import AS_PUBLISHED, HELD_OUT
         from erpbci.evaluation.spelling.itr import bits_per_minute
-        from erpbci.evaluation.spelling.procedure import by_repetitions, spelt_stimuli
+        from erpbci.evaluation.spelling.procedure import rows_by_repetitions, speller_stimuli
 
-        if (stimuli := spelt_stimuli(cv)) is None:
+        stimuli = speller_stimuli(cv)
+        if stimuli is None:
             return
-        ways = {HELD_OUT: _held_out, AS_PUBLISHED: _first_part_trains}
-        block = self.as_published and self.as_published.block_repetitions
-        for name in cv.chosen(self):
-            for validation in ways if self.as_published else [HELD_OUT]:
+        procedures = {HELD_OUT: _replay_held_out}
+        block_repetitions = None
+        if self.as_published:
+            procedures[AS_PUBLISHED] = _replay_as_published
+            block_repetitions = self.as_published.block_repetitions
+        for name in self.classifier_names(cv):
+            for validation, procedure in procedures.items():
                 with results.at(classifier=name, validation=validation) as out:
-                    replay = ways[validation](cv, name, self, stimuli)
-                    for row in by_repetitions(cv, replay):
-                        if block:
-                            row["block_s"] = block * replay.repetition_s
+                    replay = procedure(cv, name, self, stimuli)
+                    for row in rows_by_repetitions(cv, replay):
+                        if block_repetitions:
+                            row["block_s"] = block_repetitions * replay.repetition_s
                             row["block_itr_bits_per_min"] = bits_per_minute(
                                 row["accuracy"], row["n_symbols"], row["block_s"]
                             )
                         out.add(**row)
 
 
-def _held_out(cv: CrossValidation, name: str, settings: Speller, stimuli: DataFrame) -> Replay:
-    from erpbci.evaluation.spelling.procedure import letters_held_out, replay_scores, score_models
+def _replay_held_out(
+    cv: CrossValidation, name: str, settings: Speller, stimuli: DataFrame
+) -> Replay:
+    """Return all selections, each scored by a classifier that was not trained on it."""
+    from erpbci.evaluation.spelling.procedure import (
+        held_out_selections,
+        replay_scores,
+        score_models,
+    )
 
-    scores, known = letters_held_out(cv, name, settings)
-    models = score_models(cv, settings, name, stimuli, known)
+    scores, training_scores = held_out_selections(cv, name, settings.reject)
+    models = score_models(cv, settings, name, stimuli, training_scores)
     return replay_scores(cv, settings, stimuli, scores, models)
 
 
-def _first_part_trains(
+def _replay_as_published(
     cv: CrossValidation, name: str, settings: Speller, stimuli: DataFrame
 ) -> Replay:
-    """Always by plain sums."""
+    """Return the later selections, scored after training on the earlier ones. Scores are summed."""
     import numpy as np
 
     from erpbci.evaluation.folds import Fold, unit_numbers
@@ -113,9 +127,11 @@ def _first_part_trains(
     assert settings.as_published
     detector = cv.detector(name, settings.reject)
     numbers = unit_numbers(detector.trials, "selection")
-    trains = numbers < round((numbers.max() + 1) * settings.as_published.train_fraction)
-    if trains.all():
+    is_training = numbers < round((numbers.max() + 1) * settings.as_published.train_fraction)
+    if is_training.all():
         raise NotComputable("no selection is left for testing")
-    scores = detector.cross_validate([Fold(np.flatnonzero(trains), np.flatnonzero(~trains))])
-    plain = settings.model_copy(update={"rule": "sum", "language_model": None})
-    return replay_scores(cv, plain, stimuli, scores)
+    scores = detector.cross_validate(
+        [Fold(np.flatnonzero(is_training), np.flatnonzero(~is_training))]
+    )
+    by_sums = settings.model_copy(update={"rule": "sum", "language_model": None})
+    return replay_scores(cv, by_sums, stimuli, scores)

@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from erpbci.evaluation.cross_validation import CrossValidation, classify
+from erpbci.evaluation.classification import classify
+from erpbci.evaluation.cross_validation import CrossValidation
 from erpbci.kinds.classifiers.base import CLASSIFIER_TABLES, AnyClassifier
 from erpbci.kinds.evaluations.base import AnyEvaluation
 from erpbci.kinds.measures.base import AnyMeasure

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from erpbci.evaluation.cross_validation import Cohort, CrossValidation
+from erpbci.evaluation.cross_validation import AllCells, CrossValidation
 from erpbci.kinds.classifiers.base import AnyClassifier
 from erpbci.kinds.evaluations.base import AnyEvaluation
 from erpbci.pipeline.jobs.context import Context
@@ -30,6 +30,6 @@ def run(
     keys, paths = list(next(cells()).cell.keys), {path.stem: path for path in tables}
     for name, evaluation in evaluations.items():
         results = Results(name)
-        evaluation.run(Cohort(cells, len(contexts)), results)
+        evaluation.run(AllCells(cells, len(contexts)), results)
         for table, layout in evaluation.tables(name).items():
             write_table(results.table(table, layout, keys), paths[table], origin)

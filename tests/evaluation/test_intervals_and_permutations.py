@@ -32,7 +32,7 @@ def test_the_interval_covers_the_expected_auc_of_a_trained_classifier(n, distanc
     for _ in range(500):
         detector.features = rng.normal(size=(n, 12))
         detector.features[detector.is_target, 0] += distance
-        intervals.append(auc_interval(detector.cross_validate(folds, rescore=True)))
+        intervals.append(auc_interval(detector.cross_validate(folds, with_training_auc=True)))
     truth = ndtr(distance * np.array(detector.learnt)[:, 0] / np.sqrt(2)).mean()
     assert 0.93 <= np.mean([low <= truth <= high for low, high in intervals]) <= 0.98
 

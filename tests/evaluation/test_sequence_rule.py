@@ -11,7 +11,7 @@ from scipy.signal import lfilter
 from cells import array_cell, decoder, evaluate, rsvp_events
 from erpbci.evaluation.folds import Fold
 from erpbci.evaluation.scoring import Scores
-from erpbci.evaluation.spelling.procedure import letters_held_out, wants_sequence
+from erpbci.evaluation.spelling.procedure import held_out_selections, wants_sequence
 from erpbci.evaluation.spelling.score_model import ScoreModel, sequence_model
 from erpbci.evaluation.spelling.selections import gather_selections
 from erpbci.kinds.evaluations.speller import Speller
@@ -54,7 +54,9 @@ def test_the_loss_of_a_target_soon_after_another_is_found_and_expected(depth):
     sizes[at] = 1 - depth * np.exp(-np.diff(at, prepend=-1000) * 0.08 / 0.3)
     clean = np.convolve(sizes, EFFECTS, "same")
     noise = np.random.default_rng(0).normal(0, 0.5, len(events))
-    assert sequence_model(as_scores(events, clean + noise), 0.08).depth == pytest.approx(depth)
+    assert sequence_model(as_scores(events, clean + noise), 0.08).suppression == pytest.approx(
+        depth
+    )
 
     # Without noise, the scores are just those that the intended symbol leads one to expect.
     first = events[:20]
@@ -110,7 +112,7 @@ def test_being_shown_more_often_is_no_advantage_at_any_offset():
     for each in gather_selections(events, events.assign(score=0.0)):
         noise = rng.normal(size=(30, 10))
         each.scores = np.vstack([noise, 3 * noise + 100])
-        shown = events.iloc[each.stimuli]
+        shown = events.iloc[each.stimulus_rows]
         credit.append(each.credit(model.match(each, shown, shown["onset"].to_numpy()).leaders()))
     plain, moved = np.split(np.array(credit), 2, axis=1)
     assert np.array_equal(plain, moved)
@@ -139,7 +141,7 @@ def test_a_folds_own_epochs_and_labels_teach_it_nothing(folds):
         # Clipped, since plain LDA subtracts a fold from sums over all, which rounds differently.
         cv = decoder(array_cell(values[:, None, None], events), lda={**LDA, "clip_percent": 1})
         cv.validation = cv.validation.model_copy(update={"folds": folds})
-        scores, known = letters_held_out(cv, "lda", settings)
+        scores, known = held_out_selections(cv, "lda", settings.reject)
         found.append([sequence_model(each, 0.08).effects for each in known()])
         test, events, values = scores.folds[0].test, events.copy(), values.copy()
         events.loc[test, "trial_type"] = np.roll(events["trial_type"][test], 3)

@@ -25,8 +25,6 @@ if TYPE_CHECKING:
 Probability = Annotated[float, Field(gt=0, lt=1)]
 Repetitions = Annotated[int, Field(ge=1, le=1000)]
 Pause = Annotated[float, Field(ge=0, le=3600)]
-"""The columns that a trial table needs for spelling."""
-"""With stimuli closer together than this, `rule: auto` may use the sequence rule."""
 MAX_CORPUS_BYTES = 5_000_000
 
 

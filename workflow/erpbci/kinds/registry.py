@@ -25,7 +25,7 @@ def _shipped_modules(part: str) -> dict[str, str]:
     Every file is a kind, except base.py and files that start with an underscore. A file such as
     `bars_or_boxes.py` answers to both names.
     """
-    modules = {}
+    modules: dict[str, str] = {}
     for module in sorted(path.stem for path in (FOLDER / part).glob("[!_.]*.py")):
         if module != "base":
             modules |= dict.fromkeys(module.split("_or_"), module)

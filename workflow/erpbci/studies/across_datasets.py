@@ -10,6 +10,7 @@ from typing import Any
 
 from erpbci.errors import InputError
 from erpbci.settings.dataset import Dataset
+from erpbci.settings.layout import Layout
 from erpbci.settings.overlay import laid_over
 from erpbci.settings.published import Printed
 from erpbci.settings.quality_tables import QUALITY_TABLES
@@ -170,7 +171,7 @@ def _entries_of(study: Study, pooled: bool) -> dict[str, Any]:
 
 def _tables_to_stack(pooled: Study, choice: Study, members: list[Study]) -> list[str]:
     """Return the members' tables that the pooled study reads, or shows in its report."""
-    layouts = {}
+    layouts: dict[str, Layout] = {}
     for stage in STAGES:
         for member in members:
             layouts |= member.tables(stage)

@@ -1,5 +1,7 @@
 """Curves and bars: chance, people, bands, windows, ticks, labels and the marks of tests."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,7 +9,9 @@ from matplotlib.collections import LineCollection, PolyCollection
 
 from erpbci.figures.captions import joined_notes
 from erpbci.figures.style import ticks
+from erpbci.pipeline.jobs import figures as figures_job
 from erpbci.report.figures import draw_figure
+from erpbci.report.problem_list import figure_problems
 from erpbci.studies.figure import Figure
 from figures.drawn import drawn, legend, tables_of, texts
 
@@ -53,7 +57,7 @@ def test_a_line_at_one_half_is_not_passed_off_as_chance():
     assert "scores" not in drawn(scores((10, 10)), **BARS, reference=0.5)[1]
 
 
-def test_people_are_told_apart_and_their_preferred_level_has_a_point():
+def test_participants_have_own_styles_and_their_preferred_level_has_a_point():
     rows = [
         {"subject": f"{s:02}", "condition": c, "loss": s + at, "is_preferred": at == s % 2}
         for s in range(11)
@@ -74,7 +78,7 @@ def test_people_are_told_apart_and_their_preferred_level_has_a_point():
     assert axes.get_xticklabels()[-1].get_text() == "preferred" and "(n = 11)" in note
 
 
-def test_a_caption_promises_only_what_is_drawn():
+def test_a_caption_describes_only_what_is_drawn():
     canvas, note = drawn(waves(), **WAVES, examples=1)
     bands = [[c for c in axes.collections if isinstance(c, PolyCollection)] for axes in canvas.axes]
     assert [*map(len, bands)] == [0, 2] and "bands" in note
@@ -172,3 +176,12 @@ def test_a_pdf_embeds_no_bold_font_and_is_the_same_each_time(tmp_path):
     pdf = (tmp_path / "a.pdf").read_bytes()
     assert pdf == (tmp_path / "b.pdf").read_bytes() and b"Bold" not in pdf
     assert "Panel B is not drawn" in caption
+
+
+def test_the_figures_job_saves_the_problems_of_its_panels(tmp_path):
+    tables = scores((1, 1, 1), s=(PAIRS | {"roi": ["Pz", "Cz", "Cz"]}, "measure a b roi"))
+    stored = SimpleNamespace(open=lambda: tables, origin="recorded")
+    figure = Figure(panels=[BARS | {"tests": "s"}, BARS | {"value": "no"}])
+    figures_job.run(stored, {"f": figure}, {}, tmp_path / "figures")
+    found = [(problem.code, problem.setting) for problem in figure_problems(tmp_path / "figures")]
+    assert found == [("ambiguous_tests", "figures.f"), ("panel_not_drawn", "figures.f")]

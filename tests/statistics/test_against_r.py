@@ -32,7 +32,7 @@ def test_one_way_anova_with_its_sphericity_and_pairs():
     assert pairs["p_adjusted"].tolist() == pytest.approx(R["post_hoc"])
 
 
-def test_two_way_anova():
+def test_two_way_anova_agrees_with_r():
     assert_equals_r(run(TWO_WAY, kind="anova", within=["condition", "roi"], **ASKED), "two_way")
 
 
@@ -48,32 +48,32 @@ def test_mixed_anova_of_unequal_groups():
         ("paired_d", {"kind": "t_test", "effect_interval": True}),
     ],
 )
-def test_pairs(name, asked):
+def test_paired_tests_agree_with_r(name, asked):
     frame = grid(subject=[f"s{n}" for n in range(12)], condition=["a", "b"])
     frame["x_uv"] = np.transpose([R["a"], R["b"]]).ravel()
     assert_equals_r(run(frame, compare="condition", **asked, **ASKED), name)
 
 
 @pytest.mark.parametrize(("name", "kind"), [("rank_sum", "mann_whitney"), ("groups_d", "t_test")])
-def test_groups(name, kind):
+def test_tests_between_groups_agree_with_r(name, kind):
     people = {"subject": [f"s{n}" for n in range(19)], "arm": ["a"] * 7 + ["b"] * 12}
     frame = pd.DataFrame({"subject": people["subject"], "x_uv": R["a"][:7] + R["b"]})
     assert_equals_r(run(frame, people=people, kind=kind, between="arm", **ASKED), name)
 
 
 @pytest.mark.parametrize("method", ["holm", "fdr"])
-def test_corrections(method):
+def test_corrected_p_values_agree_with_r(method):
     assert adjusted(R["p"], method) == pytest.approx(R[method])
 
 
-def test_reliability():
+def test_intraclass_correlations_agree_with_r():
     sessions = ONE_WAY.rename(columns={"condition": "session"})
     assert_equals_r(run(sessions, kind="reliability", compare="session", **ASKED), "retest")
     trials = grid(trial=[1, 2]).assign(x_uv=WIDE[:, :2].ravel())
     assert_equals_r(run(trials, kind="reliability", **ASKED), "halves")
 
 
-def test_lilliefors():
+def test_lilliefors_p_agrees_with_r():
     assert [lilliefors_p(each) for each in R["skewed"]] == pytest.approx(R["lilliefors"], rel=1e-5)
     kinds = ["target"] * 30 + ["nontarget"] * 300
     frame = grid(subject=["a"], trial=range(330))

@@ -57,7 +57,7 @@ def test_two_factors_within_whatever_the_order_of_the_rows():
     assert numbers(table) == pytest.approx(np.array([closed_form(values @ c.T) for c in contrasts]))
 
 
-def test_unequal_groups_and_a_missing_cell_are_told():
+def test_unequal_groups_and_a_missing_cell_cause_warnings():
     whole, arms = grid(condition=LEVELS), list("xyxyxyxy")
     values = whole["x_uv"].to_numpy().reshape(8, 3)[:7]
     asked = {"people": {"arm": arms}, "between": "arm", **ASKED}

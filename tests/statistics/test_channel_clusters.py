@@ -33,5 +33,5 @@ def test_clusters_on_the_midline():
     assert best.tolist() == ["Pz, Oz", 10, 20, "h"]
 
 
-def test_a_region_without_a_place_is_named():
+def test_a_region_that_is_no_electrode_is_named():
     assert "all is no electrode" in run(grid(roi=["Pz", "all"], time_ms=[0]), **ASKED)["reason"][0]

@@ -46,7 +46,7 @@ def judged(tables, test, expect, **more):
         ("no difference", 0.05, "contradicted"),
     ],
 )
-def test_an_auc_of_four_tenths(tables, test, expect, within, verdict):
+def test_verdicts_on_an_auc_below_chance(tables, test, expect, within, verdict):
     where = {} if test == "meta_analysis" else {"dataset": "a"}
     assert judged(tables, test, expect, within=within, where=where)["verdict"] == verdict
 

@@ -87,7 +87,7 @@ def at(*conditions):
         ("high > other", None, "not tested"),
     ],
 )
-def test_two_levels(tables, test, expect, within, verdict):
+def test_verdicts_on_a_comparison_of_two_levels(tables, test, expect, within, verdict):
     assert judged(tables, test, expect, within=within)["verdict"] == verdict
 
 
@@ -114,11 +114,11 @@ def test_two_levels(tables, test, expect, within, verdict):
         ("absent", "high > low", {"where": {"roi": "Pz"}}, "not tested"),
     ],
 )
-def test_other_forms(tables, test, expect, more, verdict):
+def test_verdicts_on_signs_and_ranges(tables, test, expect, more, verdict):
     assert judged(tables, test, expect, **more)["verdict"] == verdict
 
 
-def test_the_estimate_is_turned_as_the_claim_puts_it(tables):
+def test_the_estimates_sign_follows_the_claims_order_of_levels(tables):
     row = judged(tables, "t", "high > low", "simulated")
     test = stats.ttest_rel(VALUES["high"], VALUES["low"])
     found = row[["estimate", "ci_low", "ci_high", "p"]].tolist()

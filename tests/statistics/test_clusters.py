@@ -1,3 +1,5 @@
+"""Cluster-permutation tests over time: exact p values, planted effects and false positives."""
+
 from itertools import groupby, product
 
 import numpy as np
@@ -57,6 +59,6 @@ def test_false_positive_rate_holds_on_autocorrelated_noise():
 
 
 @pytest.mark.parametrize("waves", [np.ones((1, 9)), np.zeros((5, 9))])
-def test_no_answer_is_said_so(waves):
+def test_data_without_an_answer_raise_not_computable(waves):
     with pytest.raises(NotComputable):
         cluster_test(waves)

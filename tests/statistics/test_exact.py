@@ -10,7 +10,7 @@ from erpbci.statistics import exact
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_with_ties_and_zeros(seed):
+def test_exact_p_with_ties_and_zeros(seed):
     a, b = np.random.default_rng(seed).integers(0, 5, (2, 8)) + np.array([[1.0], [0]])
     change = (a - b)[a != b]
     ranks = stats.rankdata(np.abs(change))

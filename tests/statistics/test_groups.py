@@ -118,7 +118,7 @@ def test_the_ends_of_d_leave_the_observed_t_in_their_tails(d, sizes, df, root):
     assert below == pytest.approx([0.975, 0.025], abs=5e-4)
 
 
-def test_the_ends_of_eta_squared_do_so_with_f():
+def test_the_ends_of_eta_squared_leave_the_observed_f_in_their_tails():
     estimate, *ends = eta_squared(9, 2, 22).values()
     assert estimate == pytest.approx(18 / 40)
     shifts = [22 * end / (1 - end) for end in ends]

@@ -31,7 +31,7 @@ def test_noise_gains_nothing_and_a_planted_preference_is_found():
 
 
 @pytest.mark.parametrize("changed", [1, 2])
-def test_neither_half_owes_anything_to_the_other(changed):
+def test_the_two_halves_are_scored_independently(changed):
     rng = np.random.default_rng(0)
     events = rsvp_events(rng, 40)
     data = rng.normal(size=(400, 2, 40))

@@ -67,7 +67,7 @@ def test_friedman_runs_for_each_other_key():
     assert len(tables["_pairs"]) == 6
 
 
-def test_correlations_match_open_keys_and_cross_pinned_ones():
+def test_correlations_match_free_keys_and_cross_fixed_ones():
     rows = run(kind="spearman", x=PZ, y=PZ | {"where": {"roi": "all"}})[""]
     assert rows[["condition", "x_roi", "y_roi"]].values.tolist()[1] == ["a", "Pz", "all"]
     expected = [stats.spearmanr(*VALUES[:, c].T).statistic for c in range(3)]
@@ -97,7 +97,7 @@ def test_counts_and_responder_groups():
     assert means.set_index("group").loc["responder", "mean"] == pytest.approx(expected)
 
 
-def test_verdicts_that_shift():
+def test_verdicts_that_change_between_analyses_are_counted():
     p = pd.DataFrame(
         {"subject": [*"abc"] * 2, "step": [*"111222"], "p": [0.01, 0.01, 0.5, 0.07, 0.02, 0.03]}
     )

@@ -1,3 +1,5 @@
+"""Mixed models, against lme4 and lmerTest and against planted effects."""
+
 import json
 from pathlib import Path
 

@@ -1,3 +1,5 @@
+"""t tests, against independent results."""
+
 import numpy as np
 import pingouin
 import pytest
@@ -15,17 +17,17 @@ def summary(result, cohen_d):
     )
 
 
-def test_one_sample():
+def test_one_sample_t_test():
     expected = summary(stats.ttest_1samp(A, 2), -pingouin.ttest(A, 2)["cohen_d"].item())
     assert t_one_sample(A, 2) == expected
 
 
-def test_paired():
+def test_paired_t_test():
     expected = stats.ttest_rel(A, B)
     assert t_paired(A, B) == summary(expected, expected.statistic / np.sqrt(11))
 
 
-def test_welch():
+def test_welchs_t_test():
     expected = stats.ttest_ind(A, B[:7], equal_var=False)
     assert t_welch(A, B[:7]) == summary(expected, pingouin.compute_effsize(A, B[:7]))
 
@@ -46,6 +48,6 @@ def test_welch_against_a_sample_at_ceiling_is_the_one_sample_test():
         (t_welch, ([1, 1], [2, 2]), "varies"),
     ],
 )
-def test_no_answer_is_said_so(test, arguments, reason):
+def test_data_without_an_answer_raise_not_computable(test, arguments, reason):
     with pytest.raises(NotComputable, match=reason):
         test(*arguments)

@@ -1,3 +1,5 @@
+"""Rank tests, against SPSS, SciPy and pingouin."""
+
 import numpy as np
 import pandas as pd
 import pingouin
@@ -111,6 +113,6 @@ def test_shapiro_gives_the_original_papers_example(unit):
         (ranks.shapiro, (np.arange(5001),), "5000"),
     ],
 )
-def test_no_answer_is_said_so(test, arguments, reason):
+def test_data_without_an_answer_raise_not_computable(test, arguments, reason):
     with pytest.raises(NotComputable, match=reason):
         test(*arguments)

@@ -13,14 +13,14 @@ from erpbci.statistics.samples import Floats
 def adjusted(p_values: ArrayLike, method: str) -> Floats:
     """Return the corrected p values, in the order given.
 
-    `method` is `holm` (by pingouin) or `fdr` (Benjamini and Hochberg's method, by SciPy).
+    `method` is `holm` (by statsmodels) or `fdr` (Benjamini and Hochberg's method, by SciPy).
     """
     p = np.asarray(p_values, dtype=float)
     if method == "fdr":
         return stats.false_discovery_control(p)
-    import pingouin
+    from statsmodels.stats.multitest import multipletests
 
-    _, corrected = pingouin.multicomp(p, method="holm")
+    _, corrected, *_ = multipletests(p, method="holm")
     return corrected
 
 

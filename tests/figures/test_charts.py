@@ -11,7 +11,7 @@ from erpbci.figures.captions import joined_notes
 from erpbci.figures.style import ticks
 from erpbci.pipeline.jobs import figures as figures_job
 from erpbci.report.figures import draw_figure
-from erpbci.report.problem_list import figure_problems
+from erpbci.report.saved_problems import read_saved_problems
 from erpbci.studies.figure import Figure
 from figures.drawn import drawn, legend, tables_of, texts
 
@@ -183,5 +183,6 @@ def test_the_figures_job_saves_the_problems_of_its_panels(tmp_path):
     stored = SimpleNamespace(open=lambda: tables, origin="recorded")
     figure = Figure(panels=[BARS | {"tests": "s"}, BARS | {"value": "no"}])
     figures_job.run(stored, {"f": figure}, {}, tmp_path / "figures")
-    found = [(problem.code, problem.setting) for problem in figure_problems(tmp_path / "figures")]
+    problems = read_saved_problems(tmp_path / "figures")
+    found = [(problem.code, problem.setting) for problem in problems]
     assert found == [("ambiguous_tests", "figures.f"), ("panel_not_drawn", "figures.f")]

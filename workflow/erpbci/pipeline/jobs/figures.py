@@ -6,7 +6,9 @@ from erpbci.errors import NotComputable
 from erpbci.outputs import whole, write_json
 from erpbci.pipeline.jobs.people import People
 from erpbci.pipeline.jobs.table_folder import TableFolder
+from erpbci.problems import Problem
 from erpbci.report.figures import draw_figure
+from erpbci.report.saved_problems import write_saved_problems
 from erpbci.studies.figure import Figure
 
 
@@ -23,11 +25,13 @@ def run(
         tables.update(people.tables())
     with whole(folder) as partial:
         partial.mkdir()
+        problems: list[Problem] = []
         for name, settings in figures.items():
             try:
-                index[name] = {
-                    "caption": draw_figure(settings, tables, stored.origin, partial / name)
-                }
+                stem = partial / name
+                caption = draw_figure(settings, tables, stored.origin, stem, problems.append)
+                index[name] = {"caption": caption}
             except NotComputable as reason:
                 index[name] = {"reason": str(reason)}
         write_json(partial / "figures.json", index)
+        write_saved_problems(problems, partial)

@@ -1,4 +1,4 @@
-"""Our EDF and BDF reader beside MNE's, on 64 channels × 5 minutes at 512 Hz."""
+"""Compare our EDF and BDF reader with MNE and edfio, on 5 minutes of 64 channels at 512 Hz."""
 
 import tempfile
 import time
@@ -16,7 +16,7 @@ KINDS = {"edf": (edfio.Edf, edfio.EdfSignal), "bdf": (edfio.Bdf, edfio.BdfSignal
 
 
 def timed(read, *arguments):
-    """The least CPU time of three calls, and their result."""
+    """Return the least CPU time of three calls, and the result."""
     seconds = []
     for _ in range(3):
         start = time.process_time()
@@ -26,7 +26,12 @@ def timed(read, *arguments):
 
 
 def with_mne(path):
-    return mne.io.read_raw(path, verbose="error").get_data()
+    return mne.io.read_raw(path, verbose="error").get_data() * 1e6
+
+
+def with_edfio(path):
+    file = edfio.read_bdf(path) if path.suffix == ".bdf" else edfio.read_edf(path)
+    return np.array([signal.data for signal in file.signals])
 
 
 def main():
@@ -41,9 +46,10 @@ def main():
             ]
             file(signals).write(path)
             ours_s, ours = timed(read_edf, path, dataset)
-            theirs_s, theirs = timed(with_mne, path)
-            error = np.abs(ours.signal - 1e6 * theirs).max()
-            print(f"{suffix}: {ours_s / theirs_s:.2f} of MNE's time; differs by {error:.0e} µV")
+            for peer, read in (("MNE", with_mne), ("edfio", with_edfio)):
+                peer_s, signal_uv = timed(read, path)
+                ratio, error = ours_s / peer_s, np.abs(ours.signal - signal_uv).max()
+                print(f"{suffix}: {ratio:.2f} of {peer}'s time; differs by {error:.0e} µV")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,10 @@
-"""Each job's peak memory under `standard`, for 64 channels at 1 kHz and four stimuli a second.
-For Linux. Usage: memory.py [MINUTES]
+"""Measure each job's peak memory when `standard` runs on one long recording. It needs Linux.
 
-It is measured at MINUTES (30) and at twice that, against the size of the signal as float32.
+Usage: memory.py [MINUTES]
+
+The recording has 64 channels at 1 kHz and four stimuli a second, and lasts MINUTES (30 by default)
+and then twice as long. Each peak is divided by the size of the signal as float32. The largest ratio
+must be within the target, and must not grow with the length.
 """
 
 import sys
@@ -13,11 +16,11 @@ import numpy as np
 from runs import peak_memory_mb, run_erpbci, standard_project
 
 CHANNELS, RATE_HZ, INTERVAL_MS = 64, 1000, 250
-MOST = 2.5
+MOST_MEMORY_RATIO = 2.5
 
 
 def write_recording(folder: Path, minutes: int) -> dict:
-    """Noise as a BrainVision Recorder would store it. Returns the dataset that reads it."""
+    """Write noise as BrainVision Recorder would, and return the dataset that reads it."""
     rng = np.random.default_rng(0)
     folder.mkdir(parents=True)
     with (folder / "01.eeg").open("wb") as file:
@@ -53,6 +56,7 @@ def write_recording(folder: Path, minutes: int) -> dict:
 
 
 def largest_ratio(minutes: int) -> float:
+    """Run the study, print the ratios of its four largest jobs, and return the largest."""
     with tempfile.TemporaryDirectory() as scratch:
         dataset = write_recording(Path(scratch, "raw"), minutes)
         project = standard_project(Path(scratch, "project"), dataset)
@@ -67,7 +71,7 @@ def largest_ratio(minutes: int) -> float:
 
 def main(minutes: str = "30") -> int:
     once, twice = (largest_ratio(times * int(minutes)) for times in (1, 2))
-    return int(once > MOST or twice > once)
+    return int(once > MOST_MEMORY_RATIO or twice > once)
 
 
 if __name__ == "__main__":

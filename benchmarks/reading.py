@@ -1,8 +1,12 @@
-"""Reading scales with a recording's length, in time and in memory.
+"""Check that reading scales with a recording's length, and compare each reader with a peer.
 
-Each format is read at the usual length and at ten times that. Time is CPU time, the best of a few
-tries. Memory is the peak of allocations while reading, over the signal's size: four bytes a
-value, or eight for MATLAB, whose file holds doubles.
+Usage: reading.py [FORMAT ...]
+
+Each format is read at the usual length and at ten times that length. Our figures include all the
+checks of a recording. The peer (pandas, MNE, SciPy or pyxdf) only loads the file.
+
+Time is CPU time, the best of a few tries. Memory is the peak of the allocations while reading,
+divided by the signal's size. That is four bytes a value, or eight for MATLAB, which holds doubles.
 """
 
 import os
@@ -13,6 +17,7 @@ import tracemalloc
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
@@ -21,6 +26,8 @@ import edfio
 import mne
 import numpy as np
 import pandas as pd
+from pyxdf import load_xdf
+from scipy.io import loadmat
 
 from erpbci.recordings.assembling import read_source
 from erpbci.recordings.bids.conversion import convert_participant
@@ -34,58 +41,88 @@ MOST_TIME_RATIO = 13
 MOST_MEMORY_RATIO = 3
 
 
-def write(kind: str, folder: Path, seconds: int) -> tuple[Dataset, Callable[[], object]]:
-    """A recording with two stimuli a second, and a peer that loads it and checks nothing."""
-    count = seconds * raw.RATE
-    signal = np.random.default_rng(0).normal(0, 10, (len(NAMES), count)).round(2)
-    samples = np.arange(100, count - 100, raw.RATE // 2)
-    codes = 1 + (np.arange(len(samples)) % 6 == 0)
-    channel = np.zeros(count, dtype=int)
-    channel[samples] = codes
-    times = np.arange(count) / raw.RATE
-    peer: Callable[[], object]
-    if kind == "table":
-        path = folder / "a.csv"
-        columns = {"time": times, **dict(zip(NAMES, signal, strict=True)), "Marker": channel}
-        pd.DataFrame(columns).to_csv(path, index=False)
-        peer = partial(pd.read_csv, path)
-    elif kind == "brainvision":
-        markers = list(zip(samples, codes, strict=True))
-        path = raw.brainvision(folder / "a.vhdr", signal, markers, NAMES)
-        peer = partial(mne.io.read_raw, path, preload=True, verbose="error")
-    elif kind == "eeglab":
-        path = raw.eeglab(folder / "a.set", signal, samples, codes, NAMES)
-        peer = partial(mne.io.read_raw, path, preload=True, verbose="error")
-    elif kind in ("edf", "bdf"):
-        path = folder / f"a.{kind}"
-        file, trace = getattr(edfio, kind.title()), getattr(edfio, f"{kind.title()}Signal")
-        traces = [
-            trace(values, raw.RATE, label=name, physical_dimension="uV")
-            for name, values in zip(NAMES, signal, strict=True)
-        ]
-        notes = [
-            edfio.EdfAnnotation(times[sample], None, str(code))
-            for sample, code in zip(samples, codes, strict=True)
-        ]
-        file(traces, annotations=notes).write(path)
-        peer = partial(mne.io.read_raw, path, preload=True, verbose="error")
-    elif kind == "matlab":
-        from scipy.io import loadmat
+class Planted(NamedTuple):
+    """A recording with two stimuli a second, of which every sixth is a target."""
 
-        path = raw.matlab(folder / "a.mat", y=signal.T, trig=channel.astype("int16"), fs=raw.RATE)
-        peer = partial(loadmat, path)
-    else:
-        from pyxdf import load_xdf
+    signal: np.ndarray
+    times: np.ndarray
+    samples: np.ndarray
+    codes: np.ndarray
+    trigger_line: np.ndarray
 
-        streams = [
-            raw.xdf_stream("Amp", "EEG", raw.RATE, times, signal.T, NAMES),
-            raw.xdf_stream("Task", "Markers", 0, times[samples], codes[:, None]),
-        ]
-        path = raw.xdf(folder / "a.xdf", streams)
-        peer = partial(load_xdf, path)
-    kind = "mne" if kind in ("edf", "bdf", "eeglab") else kind
-    settings = {"format": kind, "root": str(folder), "files": path.name, "sampling_rate": raw.RATE}
-    return Dataset.model_validate({**settings, "events": {"target": 2, "nontarget": 1}}), peer
+
+def plant(seconds: int) -> Planted:
+    n_samples = seconds * raw.RATE
+    signal = np.random.default_rng(0).normal(0, 10, (len(NAMES), n_samples)).round(2)
+    samples = np.arange(100, n_samples - 100, raw.RATE // 2)
+    codes = np.where(np.arange(len(samples)) % 6 == 0, 2, 1)
+    trigger_line = np.zeros(n_samples, dtype=int)
+    trigger_line[samples] = codes
+    return Planted(signal, np.arange(n_samples) / raw.RATE, samples, codes, trigger_line)
+
+
+def write_table(path: Path, planted: Planted) -> None:
+    channels = dict(zip(NAMES, planted.signal, strict=True))
+    columns = {"time": planted.times, **channels, "Marker": planted.trigger_line}
+    pd.DataFrame(columns).to_csv(path, index=False)
+
+
+def write_brainvision(path: Path, planted: Planted) -> None:
+    markers = list(zip(planted.samples, planted.codes, strict=True))
+    raw.brainvision(path, planted.signal, markers, NAMES)
+
+
+def write_edf(path: Path, planted: Planted) -> None:
+    is_bdf = path.suffix == ".bdf"
+    file_class, signal_class = (
+        (edfio.Bdf, edfio.BdfSignal) if is_bdf else (edfio.Edf, edfio.EdfSignal)
+    )
+    signals = [
+        signal_class(values, raw.RATE, label=name, physical_dimension="uV")
+        for name, values in zip(NAMES, planted.signal, strict=True)
+    ]
+    annotations = [
+        edfio.EdfAnnotation(planted.times[sample], None, str(code))
+        for sample, code in zip(planted.samples, planted.codes, strict=True)
+    ]
+    file_class(signals, annotations=annotations).write(path)
+
+
+def write_eeglab(path: Path, planted: Planted) -> None:
+    raw.eeglab(path, planted.signal, planted.samples, planted.codes, NAMES)
+
+
+def write_matlab(path: Path, planted: Planted) -> None:
+    raw.matlab(path, y=planted.signal.T, trig=planted.trigger_line.astype("int16"), fs=raw.RATE)
+
+
+def write_xdf(path: Path, planted: Planted) -> None:
+    onsets = planted.times[planted.samples]
+    streams = [
+        raw.xdf_stream("Amp", "EEG", raw.RATE, planted.times, planted.signal.T, NAMES),
+        raw.xdf_stream("Task", "Markers", 0, onsets, planted.codes[:, None]),
+    ]
+    raw.xdf(path, streams)
+
+
+class Case(NamedTuple):
+    format: str
+    file_name: str
+    write: Callable[[Path, Planted], None]
+    peer: Callable[[Path], object]
+    bytes_per_value: int = 4
+
+
+read_with_mne = partial(mne.io.read_raw, preload=True, verbose="error")
+CASES = {
+    "table": Case("table", "a.csv", write_table, pd.read_csv),
+    "brainvision": Case("brainvision", "a.vhdr", write_brainvision, read_with_mne),
+    "edf": Case("mne", "a.edf", write_edf, read_with_mne),
+    "bdf": Case("mne", "a.bdf", write_edf, read_with_mne),
+    "eeglab": Case("mne", "a.set", write_eeglab, read_with_mne),
+    "matlab": Case("matlab", "a.mat", write_matlab, loadmat, bytes_per_value=8),
+    "xdf": Case("xdf", "a.xdf", write_xdf, load_xdf),
+}
 
 
 def cpu_s(work: Callable[[], object], tries: int) -> float:
@@ -105,28 +142,44 @@ def peak_bytes(work: Callable[[], object]) -> int:
     return peak
 
 
+def meets_targets(name: str, folder: Path) -> bool:
+    """Measure one format, print its row, and return whether it meets both targets."""
+    case = CASES[name]
+    path = folder / case.file_name
+    dataset = Dataset.model_validate(
+        {
+            "format": case.format,
+            "root": str(folder),
+            "files": case.file_name,
+            "sampling_rate": raw.RATE,
+            "events": {"target": 2, "nontarget": 1},
+        }
+    )
+    case.write(path, plant(USUAL_S))
+    sources = find_sources(dataset, folder)
+    ours, peer = partial(read_source, dataset, sources[0], folder), partial(case.peer, path)
+    usual_s = cpu_s(ours, 3)
+    bids_s = cpu_s(partial(convert_participant, dataset, sources, folder, folder / "b/sub-01"), 2)
+
+    case.write(path, plant(10 * USUAL_S))
+    long_s, peer_s = cpu_s(ours, 2), cpu_s(peer, 1)
+    signal_bytes = 10 * USUAL_S * raw.RATE * len(NAMES) * case.bytes_per_value
+    memory, peer_memory = peak_bytes(ours) / signal_bytes, peak_bytes(peer) / signal_bytes
+    print(
+        f"{name:12} {usual_s:7.2f} {long_s:6.2f} {long_s / usual_s:6.1f} {long_s / peer_s:8.1f} "
+        f"{memory:14.2f} {peer_memory:7.2f} {bids_s:12.2f}",
+        flush=True,
+    )
+    return long_s / usual_s <= MOST_TIME_RATIO and memory <= MOST_MEMORY_RATIO
+
+
 def main() -> int:
-    missed = False
-    print("format       usual s  10x s  ratio  to peer  memory/signal  into BIDS s")
-    for kind in sys.argv[1:] or ("table", "brainvision", "edf", "bdf", "eeglab", "matlab", "xdf"):
-        with tempfile.TemporaryDirectory() as name:
-            folder = Path(name)
-            dataset, _ = write(kind, folder, USUAL_S)
-            sources = find_sources(dataset, folder)
-            reading = partial(read_source, dataset, sources[0], folder)
-            usual_s = cpu_s(reading, 3)
-            converting = partial(convert_participant, dataset, sources, folder, folder / "b/sub-01")
-            bids_s = cpu_s(converting, 2)
-            _, peer = write(kind, folder, 10 * USUAL_S)
-            long_s, peer_s = cpu_s(reading, 2), cpu_s(peer, 1)
-            values = 10 * USUAL_S * raw.RATE * len(NAMES)
-            memory = peak_bytes(reading) / (values * (8 if kind == "matlab" else 4))
-        print(
-            f"{kind:12} {usual_s:7.2f} {long_s:6.2f} {long_s / usual_s:6.1f} "
-            f"{long_s / peer_s:8.1f} {memory:14.2f} {bids_s:12.2f}"
-        )
-        missed |= long_s / usual_s > MOST_TIME_RATIO or memory > MOST_MEMORY_RATIO
-    return int(missed)
+    print("format       usual s  10x s  ratio  to peer  memory/signal  peer's  into BIDS s")
+    met = []
+    for name in sys.argv[1:] or CASES:
+        with tempfile.TemporaryDirectory() as folder:
+            met.append(meets_targets(name, Path(folder)))
+    return 0 if all(met) else 1
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""What each format's files do in the wild."""
+"""Each format's reader gives the planted signal and markers, in the variants that labs have."""
 
 import gzip
 import json
@@ -280,7 +280,7 @@ def test_fif_that_starts_late(tmp_path):
     assert (recording.breaks, recording.bad_spans[0][:2]) == ([1500], (250, 750))
 
 
-def test_eeglab(tmp_path):
+def test_eeglab_events_and_boundaries(tmp_path):
     events = list(zip(SAMPLES + 1.0, LABELS, strict=True))
     events = np.array([*events, (1200.5, "boundary")], [("latency", float), ("type", object)])
     locations = np.array([(name,) for name in NAMES], [("labels", object)])

@@ -64,7 +64,7 @@ def test_terms_agree_with_formulaic(right):
     assert {frozenset(map(str, term)) for term in found} == expected
 
 
-def test_columns():
+def test_a_formula_lists_the_columns_that_it_needs():
     formula = "log(Pz_µV) ~ block * factor(block) + a.b\n + (1 + `n-back` | subject:day)"
     assert formula_columns(formula) == ["Pz_µV", "block", "a.b", "n-back", "subject", "day"]
 

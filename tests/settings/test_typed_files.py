@@ -124,7 +124,7 @@ def test_another_code_page_is_not_taken_for_western(saved, word, encoding):
         read_typed_rows(saved(f"a,b\n1,{word}\n", encoding))
 
 
-def test_labels():
+def test_typed_names_match_participants_and_channels():
     for typed in ("01", "1", "sub-01", "SUB-1", " 001", "1.0", "S01"):
         assert match_subject(typed, ["01", "10", "11"]) == "01"
     assert match_subject("1", ["01", "1"]) == "1"
@@ -195,6 +195,6 @@ def test_a_mistyped_setting_gets_the_nearest(data, message):
         ({"sampling_rate": -1}, "`sampling_rate`: should be greater than 0"),
     ],
 )
-def test_wrong_datasets(change, cause):
+def test_a_wrong_dataset_is_refused_with_its_cause(change, cause):
     with pytest.raises(InputError, match=cause):
         validate(Dataset, {"format": "table", "root": "r", "files": "f", **change}, "d.yaml")

@@ -8,6 +8,7 @@ import pytest
 from erpbci.errors import InputError
 from recordings import fault_recordings as cases
 from recordings import raw_files as raw
+from recordings.eeglab_files import write_eeglab
 from recordings.raw_files import CODES, LABELS, NAMES, RATE, SAMPLES
 from recordings.trips import ODDBALL, assert_planted, dataset, read, samples, stimuli, through_bids
 
@@ -32,13 +33,6 @@ def cells(items):
     for place, item in enumerate(items):
         array[place] = item
     return array
-
-
-def eeglab(path, data, events, **more):
-    fields = {"nbchan": 4, "pnts": data.shape[1], "trials": data[0, 0].size, "srate": RATE}
-    locations = np.array([(name,) for name in NAMES], [("labels", object)])
-    rows = np.array(list(zip(*events.values(), strict=True)), [(name, object) for name in events])
-    raw.matlab(path, **{**fields, "data": data, "chanlocs": locations, "event": rows, **more})
 
 
 def test_edf_with_gaps(tmp_path):
@@ -97,7 +91,7 @@ def test_a_brainvision_pause_is_a_break_with_markers_from_a_channel(tmp_path):
 @pytest.mark.parametrize(("format", "file"), [("mne", "a.set"), ("matlab", "a.mat")])
 def test_eeglab_epochs_count_a_stimulus_once(tmp_path, format, file):
     events = {"latency": [*(ZEROS + 1), *(ZEROS + 101)], "type": [*CODES, *np.roll(CODES, -1)]}
-    eeglab(tmp_path / file, EPOCHS.transpose(1, 2, 0), events, xmin=TIMES[0])
+    write_eeglab(tmp_path / file, EPOCHS.transpose(1, 2, 0), events, xmin=TIMES[0])
     [recording] = through_bids(dataset(format, file, events=ODDBALL), tmp_path)
     assert_epochs(recording)
 
@@ -106,7 +100,7 @@ def test_further_fields_of_eeglab_events(tmp_path):
     events = {"latency": SAMPLES + 1, "type": ["tone"] * 8, "kind": LABELS, "odd": CODES - 1}
     events |= {"rt": [np.zeros(0), *[0.25] * 7], "urevent": range(8)}
     events |= {"condition": list("aaaabbbb"), "patient_name": ["Nemo"] * 8}
-    eeglab(tmp_path / "a.set", raw.planted(), events)
+    write_eeglab(tmp_path / "a.set", raw.planted(), events)
     for settings in ({**TONES, "column": "kind"}, {"target_flag": "odd"}):
         [recording] = through_bids(dataset("mne", "a.set", events=settings), tmp_path)
         assert_planted(recording)
@@ -128,7 +122,7 @@ def test_eeglab_with_a_renamed_signal_file_and_no_events(tmp_path):
 
 def test_a_field_that_renames_the_classes_is_not_the_condition(tmp_path):
     events = {"latency": SAMPLES + 1, "type": CODES, "condition": LABELS}
-    eeglab(tmp_path / "a.set", raw.planted(), events)
+    write_eeglab(tmp_path / "a.set", raw.planted(), events)
     table = read(tmp_path, "mne", "a.set", events=ODDBALL).events
     assert (set(table["condition"]), list(table["event_condition"])) == ({"all"}, LABELS)
 

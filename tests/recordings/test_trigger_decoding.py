@@ -31,7 +31,7 @@ def planted(codes, every=50):
 
 
 @given(CODES, st.integers(1, 49), st.sampled_from([int, float, str]))
-def test_clean_pulses_come_back_without_a_word(codes, width, kind):
+def test_clean_pulses_are_decoded_without_a_warning(codes, width, kind):
     assert decoded(pulsed(codes, width).astype(kind)) == (planted(codes), [])
 
 
@@ -66,7 +66,7 @@ def test_bits_that_settle_apart_on_either_edge(codes, speed, random):
         (["", "1.10", "", "1.1", "n/a", "S  2"], [(1, "1.10"), (3, "1.1"), (5, "S2")]),
     ],
 )
-def test_passing_values_and_real_ones(line, expected):
+def test_transients_are_told_from_codes(line, expected):
     assert decoded(line)[0] == expected
 
 

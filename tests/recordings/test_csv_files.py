@@ -104,7 +104,9 @@ def test_a_wrong_line_is_named(tmp_path, line):
     title=st.sampled_from(["", "Exporté", "# rate = 250"]),
     encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"]),
 )
-def test_numbers_come_back(tmp_path_factory, values, style, end, title, encoding):
+def test_numbers_are_read_in_any_style_and_encoding(
+    tmp_path_factory, values, style, end, title, encoding
+):
     rows = [[repr(value).replace(".", style[1]) for value in row] for row in values]
     text = end.join([title, *(style[0].join(row) for row in [["a", "b", "c"], *rows]), ""])
     file = DelimitedFile(raw.write(tmp_path_factory.getbasetemp() / "t", text.encode(encoding)))

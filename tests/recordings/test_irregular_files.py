@@ -1,4 +1,4 @@
-"""What users of other tools have reported about EEG files, each on a small file of our own."""
+"""Files that bend their format's rules, as users of other tools have reported, are read right."""
 
 import mne
 import numpy as np
@@ -7,9 +7,12 @@ import pytest
 from erpbci.errors import InputError
 from recordings import fault_recordings as cases
 from recordings import raw_files as raw
+from recordings.eeglab_files import write_eeglab
 from recordings.raw_files import CODES, LABELS, NAMES, RATE, SAMPLES
-from recordings.test_segments import INDEX, TONES, eeglab
 from recordings.trips import ODDBALL, assert_planted, read
+
+TONES = {"target": "deviant", "nontarget": "standard"}
+INDEX = np.arange(10 * RATE)
 
 
 def fif(folder, lines, **settings):
@@ -105,7 +108,7 @@ def test_a_marker_file_without_its_first_line(tmp_path):
 def test_a_pause_as_egi_marks_it(tmp_path):
     """arnodelorme/mffmatlabio#1"""
     events = {"latency": [*(SAMPLES + 1), 1201], "type": [*LABELS, "break cnt"]}
-    eeglab(tmp_path / "a.set", raw.planted(), events)
+    write_eeglab(tmp_path / "a.set", raw.planted(), events)
     assert read(tmp_path, "mne", "a.set", events=TONES).breaks == [1200]
 
 
@@ -114,7 +117,7 @@ def test_biosig_calls_only_some_codes_conditions(tmp_path, spelling):
     """DouweHorsthuis/EEG_to_ERP_pipeline_stats_R#22"""
     kinds = [f"condition {code}" if n % 3 else str(code) for n, code in enumerate(CODES)]
     events = {"latency": SAMPLES + 1, "type": kinds, "edftype": CODES}
-    eeglab(tmp_path / "a.set", raw.planted(), events)
+    write_eeglab(tmp_path / "a.set", raw.planted(), events)
     typed = {"target": spelling.format(2), "nontarget": spelling.format(1)}
     assert_planted(read(tmp_path, "mne", "a.set", events=typed))
 

@@ -12,7 +12,7 @@ from erpbci.pipeline.jobs import describe_derivatives
 from erpbci.preprocessing.cell import read_cells
 from erpbci.preprocessing.participant import preprocess_participant
 from erpbci.preprocessing.storage.fif_channels import fif_channels, fif_info
-from erpbci.recordings.assembling import Reading
+from erpbci.recordings.assembling import RecordingBuilder
 from erpbci.recordings.channels.positions import placed_channels
 from erpbci.recordings.finding.discovery import find_sources
 from erpbci.recordings.reading.opening import read_content
@@ -103,4 +103,6 @@ def test_a_recording_of_2026_can_be_dated_before_1925(project):
     [source] = find_sources(described, project)
     stored = next(read_content(described, source))
     stored.started = datetime(2026, 12, 31, 9, 30)
-    assert Reading(stored, described, source).recording.started == datetime(1924, 12, 31, 9, 30)
+    assert RecordingBuilder(stored, described, source).recording.started == datetime(
+        1924, 12, 31, 9, 30
+    )

@@ -7,7 +7,7 @@ import pytest
 from scipy.io import loadmat
 from scipy.signal import butter, lfilter
 
-from erpbci.recordings.assembling import Reading, read_source
+from erpbci.recordings.assembling import RecordingBuilder, read_source
 from erpbci.recordings.content import FileContent, marker_table
 from erpbci.recordings.finding.discovery import find_sources
 from erpbci.recordings.finding.source import Source
@@ -30,8 +30,8 @@ def judged(
     stored.breaks = list(breaks)
     described = dataset("table", "a.csv", **{"unit": "uV", **settings})
     source = Source("01", None, None, None, Path("a.csv"))
-    reading = Reading(stored, described, source)
-    reading.judge_signal()
+    reading = RecordingBuilder(stored, described, source)
+    reading.check_signal()
     return reading.recording
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from erpbci.drafting import spectrum
-from erpbci.recordings.assembling import Reading, about
+from erpbci.recordings.assembling import RecordingBuilder, naming_the_file
 from erpbci.recordings.channels.amplitude import amplitude_uv
 from erpbci.recordings.events.marker_file import apply_marker_file
 from erpbci.recordings.finding.source import Source
@@ -56,11 +56,11 @@ def look_at(dataset: Dataset, source: Source, project: Path) -> Look:
         coded[name] = line = np.zeros(stored.signal.shape[1], dtype=np.int32)
         samples = (markers["onset"] * stored.rate_hz).round().astype(int).clip(0, len(line) - 1)
         line[samples] = pd.factorize(markers["value"])[0] + 1
-    with about(source):
+    with naming_the_file(source):
         apply_marker_file(stored, dataset, source, project)
         as_stored = dataset.model_copy(update={"unit": "uV", "gain": None})
         units = list(stored.units.values())
-        recording = Reading(stored, as_stored, source).recording
+        recording = RecordingBuilder(stored, as_stored, source).recording
     rows = [row for row, kind in enumerate(recording.types) if kind == "eeg"]
     eeg = recording.signal_uv[rows[:: -(-len(rows) // 16)]]
     amplitudes = [amplitude for trace in eeg if (amplitude := amplitude_uv(trace, stored.rate_hz))]

@@ -1,4 +1,8 @@
-"""From a source to a checked recording: its reader, then the dataset's settings."""
+"""This module reads a source and applies the dataset's settings, which gives a checked recording.
+
+The steps are: read the file, choose and scale the channels, build the trial table, check the
+signal, and add the electrodes' positions.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -7,12 +11,11 @@ from datetime import timedelta
 from pathlib import Path
 
 from erpbci.errors import InputError
-from erpbci.problems import Problem
 from erpbci.recordings.channels.amplitude import assumed_unit, check_unit
 from erpbci.recordings.channels.choosing import Channel, choose_channels
-from erpbci.recordings.channels.not_eeg import judge_channels
+from erpbci.recordings.channels.not_eeg import mark_non_eeg
 from erpbci.recordings.channels.quality import check_signal
-from erpbci.recordings.channels.stretches import mend
+from erpbci.recordings.channels.stretches import fill_missing
 from erpbci.recordings.content import FileContent
 from erpbci.recordings.events.trial_table import trial_table
 from erpbci.recordings.finding.source import Source
@@ -20,45 +23,56 @@ from erpbci.recordings.reading.opening import read_content
 from erpbci.recordings.recording import Recording
 from erpbci.settings.dataset import MICROVOLTS_PER, Dataset
 
-ALWAYS_MICROVOLTS = ("bcipy", "dsi", "bci2000", "brainvision")
-"""Formats whose unit is known, unless a file gives another."""
+MICROVOLT_FORMATS = ("bcipy", "dsi", "bci2000", "brainvision")
+"""These formats store microvolts, unless a file states another unit."""
 
 
 def read_source(dataset: Dataset, source: Source, project: Path) -> Recording:
-    """The recording in a source. A MOABB source holds several: see `read_recordings`."""
+    """Return the first recording in a source. Only a MOABB source holds more than one."""
     return next(read_recordings(dataset, source, project))
 
 
 def read_recordings(dataset: Dataset, source: Source, project: Path) -> Iterator[Recording]:
-    """Every recording in a source."""
+    """Yield every recording in a source."""
     for content in read_content(dataset, source):
-        own = replace(
-            source, session=content.session or source.session, run=content.run or source.run
-        )
-        with about(source):
-            recording = Reading(content, dataset, own).complete(project)
+        with naming_the_file(source):
+            builder = RecordingBuilder(content, dataset, labelled_by(content, source))
+            recording = builder.complete(project)
         yield recording
 
 
-class Reading:
-    """The steps from what a file holds to a recording. Each may raise InputError."""
+class RecordingBuilder:
+    """The steps that turn a file's content into a recording. Each may raise InputError.
+
+    The steps are separate so that `erpbci check` can show the channels of a recording whose
+    markers are refused.
+    """
 
     def __init__(self, content: FileContent, dataset: Dataset, source: Source) -> None:
-        """Name, choose and scale the channels, in `content`'s own signal."""
+        """Name, choose and scale the channels. This overwrites `content.signal`."""
         self.content, self.dataset, self.source = content, dataset, source
         self._channels = choose_channels(content, dataset, source.subject)
-        by_format = "uV" if dataset.format in ALWAYS_MICROVOLTS else None
+        default_unit = "uV" if dataset.format in MICROVOLT_FORMATS else None
         self._units = [
-            dataset.unit or content.units.get(content.channels[channel.row], by_format)
+            dataset.unit or content.units.get(content.channels[channel.row], default_unit)
             for channel in self._channels
         ]
-        for row, channel in enumerate(self._channels):  # in place: a copy would double the memory
+        # The chosen channels move to the first rows, because a copy would double the memory.
+        for row, channel in enumerate(self._channels):
             content.signal[row] = content.signal[channel.row]
             if channel.type == "misc":
-                mend(content.signal[row])
+                fill_missing(content.signal[row])
             else:
-                content.signal[row] *= self._factor(row)
-        self.recording = _recording(content, self._channels, dataset, source)
+                content.signal[row] *= self._microvolts_per_value(row)
+        self.recording = _with_raw_markers(content, self._channels, dataset, source)
+
+    def complete(self, project: Path) -> Recording:
+        """Do the remaining steps, and return the recording."""
+        self.add_trials(project)  # This comes first, since the signal is checked around stimuli.
+        self.check_signal()
+        if self.dataset.positions:
+            self.add_positions(project)
+        return self.recording
 
     def add_trials(self, project: Path) -> None:
         """Replace the raw markers by the trial table."""
@@ -66,43 +80,43 @@ class Reading:
             self.content, self.recording, self.dataset, self.source, project
         )
 
-    def judge_signal(self) -> None:
-        """Find what is not EEG, a wrong unit, and bad channels and stretches."""
+    def check_signal(self) -> None:
+        """Mark what is not EEG, mark bad channels and stretches, and refuse a wrong unit."""
         recording, gain = self.recording, self.dataset.gain
-        for row in judge_channels(recording, {c.name for c in self._channels if c.declared}):
-            recording.signal_uv[row] /= self._factor(row)
+        declared = {channel.name for channel in self._channels if channel.declared}
+        for row in mark_non_eeg(recording, declared):
+            recording.signal_uv[row] /= self._microvolts_per_value(row)
         typical_uv = check_signal(recording)
-        units = [u for u, kind in zip(self._units, recording.types, strict=True) if kind == "eeg"]
+        units = [self._units[row] for row, kind in enumerate(recording.types) if kind == "eeg"]
         unit = max(units, key=units.count, default=None)
         check_unit(typical_uv, unit or "uV", gain)
         if unit is None and gain is None and typical_uv:
             recording.warnings.append(assumed_unit(typical_uv, self.content.whole_numbers))
 
-    def complete(self, project: Path) -> Recording:
-        """Both steps. The trials come first, since the signal is judged around the stimuli."""
-        self.add_trials(project)
-        self.judge_signal()
-        if self.dataset.positions:
-            from erpbci.recordings.channels.measured_positions import read_positions
+    def add_positions(self, project: Path) -> None:
+        """Add the electrodes' positions that the dataset's `positions` gives."""
+        from erpbci.recordings.channels.measured_positions import read_positions
 
-            # The reference counts as a channel of zeros, so it needs its place too.
-            names = [*self.recording.channels, *filter(None, [self.recording.reference])]
-            self.recording.positions = read_positions(self.dataset, self.source, project, names)
-        self.recording.warnings[:] = [
-            warning if isinstance(warning, Problem) else Problem("recording", warning)
-            for warning in self.recording.warnings
-        ]
-        return self.recording
+        names = list(self.recording.channels)
+        if self.recording.reference:  # It is later added as a channel of zeros.
+            names.append(self.recording.reference)
+        self.recording.positions = read_positions(self.dataset, self.source, project, names)
 
-    def _factor(self, row: int) -> float:
+    def _microvolts_per_value(self, row: int) -> float:
+        """Return the factor that turns the stored values of a chosen channel into µV."""
         return MICROVOLTS_PER[self._units[row] or "uV"] * (self.dataset.gain or 1)
 
 
+def labelled_by(content: FileContent, source: Source) -> Source:
+    """Return the source with the session and run that the content states, if it states them."""
+    return replace(source, session=content.session or source.session, run=content.run or source.run)
+
+
 def bids_name(dataset: Dataset, source: Source) -> str:
-    """The stem of a recording's BIDS files. The condition is the acquisition label."""
+    """Return the stem of a recording's BIDS files. The condition becomes the `acq` label."""
     if dataset.format == "bids":
-        rest = source.path.stem.removesuffix("_eeg").partition("_")[2]
-        return f"sub-{source.subject}_{rest}"
+        after_subject = source.path.stem.removesuffix("_eeg").partition("_")[2]
+        return f"sub-{source.subject}_{after_subject}"
     entities = {
         "sub": source.subject,
         "ses": source.session,
@@ -114,8 +128,8 @@ def bids_name(dataset: Dataset, source: Source) -> str:
 
 
 @contextmanager
-def about(source: Source) -> Iterator[None]:
-    """Say which recording a message is about."""
+def naming_the_file(source: Source) -> Iterator[None]:
+    """Put the recording's path before the message of any InputError that is raised inside."""
     try:
         yield
     except InputError as error:
@@ -128,13 +142,13 @@ def about(source: Source) -> Iterator[None]:
         ) from None
 
 
-def _recording(
+def _with_raw_markers(
     content: FileContent, channels: list[Channel], dataset: Dataset, source: Source
 ) -> Recording:
-    """The chosen channels, which are now the signal's first rows, with raw markers as events."""
+    """Return a recording of the signal's first rows, whose events are still the raw markers."""
     started = None
     if content.started and dataset.date_shift_days is not None:
-        with suppress(OverflowError):  # a header's year 1 is no date
+        with suppress(OverflowError):  # Some headers give the year 1 for an unknown date.
             started = content.started.replace(tzinfo=None) - timedelta(days=dataset.date_shift_days)
     return Recording(
         signal_uv=content.signal[: len(channels)],

@@ -1,45 +1,41 @@
-"""What a recording holds, for someone who is writing its dataset's settings."""
+"""This module summarises a recording, for `erpbci check` and for the checks before a run."""
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from erpbci.errors import InputError
-from erpbci.recordings.assembling import Reading, about, bids_name
+from erpbci.recordings.assembling import RecordingBuilder, bids_name, labelled_by, naming_the_file
 from erpbci.recordings.content import FileContent
 from erpbci.recordings.events.timing import audit_timing
 from erpbci.recordings.finding.source import Source
 from erpbci.recordings.reading.opening import read_content
-from erpbci.recordings.recording import CLASSES, NAMED_CLASS, STIMULI
+from erpbci.recordings.recording import CLASSES, NAMED_CLASS, STIMULI, Recording
 from erpbci.settings.dataset import Dataset
 
 Description = dict[str, Any]
+"""A summary of one recording. `_describe` lists its keys."""
 
 
 def describe_source(dataset: Dataset, source: Source, project: Path) -> Description:
-    """The first recording in a source: see `describe_recordings`."""
+    """Return the summary of the first recording in a source."""
     return next(describe_recordings(dataset, source, project))
 
 
 def describe_recordings(dataset: Dataset, source: Source, project: Path) -> Iterator[Description]:
-    """What each recording in a source holds, from which a user can write `events`.
+    """Yield a summary of each recording in a source, from which a user can write `events`.
 
-    A file that cannot be read raises InputError. What is wrong with the settings for a readable
-    one stands under `problem`.
+    A file that cannot be read raises InputError. If the file can be read but the settings do not
+    fit it, the summary holds what is known so far, and the refusal is its `problem`.
     """
     for content in read_content(dataset, source):
-        own = replace(
-            source, session=content.session or source.session, run=content.run or source.run
-        )
-        yield _described(content, dataset, own, project)
+        yield _describe(content, dataset, labelled_by(content, source), project)
 
 
-def _described(
-    content: FileContent, dataset: Dataset, source: Source, project: Path
-) -> Description:
-    found: Description = {
+def _describe(content: FileContent, dataset: Dataset, source: Source, project: Path) -> Description:
+    """Return the summary of one recording, with as many steps done as its settings allow."""
+    description: Description = {
         "name": bids_name(dataset, source),
         "path": str(source.path),
         "subject": source.subject,
@@ -60,26 +56,35 @@ def _described(
         "problem": None,
     }
     try:
-        with about(source):
-            reading = Reading(content, dataset, source)
-            recording = reading.recording
-            found["channels"] = dict(zip(recording.channels, recording.types, strict=True))
-            found["bad_channels"] = recording.bad_channels
-            found["reference"] = recording.reference
-            events = reading.complete(project).events
-            found["channels"] = dict(zip(recording.channels, recording.types, strict=True))
+        with naming_the_file(source):
+            builder = RecordingBuilder(content, dataset, source)
+            description |= _describe_channels(builder.recording)
+            recording = builder.complete(project)
+        description |= _describe_channels(recording) | _describe_trials(recording)
     except InputError as error:
-        found["problem"] = str(error)
-    if dataset.events.file:
-        found["markers"] = content.markers["value"].value_counts().to_dict()
-    if found["problem"]:
-        return found
+        description["problem"] = error.problem
+    if dataset.events.file:  # By now, the marker file has replaced the recording's own markers.
+        description["markers"] = content.markers["value"].value_counts().to_dict()
+    return description
+
+
+def _describe_channels(recording: Recording) -> Description:
+    """Return the part of a summary that is about the channels."""
+    return {
+        "channels": dict(zip(recording.channels, recording.types, strict=True)),
+        "bad_channels": recording.bad_channels,
+        "reference": recording.reference,
+    }
+
+
+def _describe_trials(recording: Recording) -> Description:
+    """Return the part of a summary that needs a complete recording."""
+    events = recording.events
     labelled = events[events["trial_type"].isin(CLASSES)]
-    return found | {
+    named_classes = events[NAMED_CLASS].dropna() if NAMED_CLASS in events else []
+    return {
         "trial_types": events["trial_type"].value_counts().to_dict(),
-        "named_classes": dict(
-            Counter(events[NAMED_CLASS].dropna() if NAMED_CLASS in events else ())
-        ),
+        "named_classes": dict(Counter(named_classes)),
         "columns": list(events),
         "conditions": list(events["condition"][events["trial_type"].isin(STIMULI)].unique()),
         "classes": labelled.groupby(["condition", "trial_type"]).size().to_dict(),

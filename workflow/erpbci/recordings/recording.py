@@ -1,4 +1,4 @@
-"""One continuous recording with its trial table: what every later stage starts from."""
+"""A recording is one continuous signal with its trial table. Every analysis starts from it."""
 
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -14,40 +14,43 @@ CLASSES = ("target", "nontarget")
 STIMULI = (*CLASSES, "unlabelled")
 """The trial types of all stimuli."""
 NAMED_CLASS = "stimulus_class"
-"""The trial table's column for `events.classes`."""
+"""The column of the trial table that holds the classes of `events.classes`."""
 IS_REFERENCE = "recording reference"
-"""The reason in `bad_channels` for a flat channel that is the recording's reference."""
+"""The reason in `bad_channels` for a channel that is flat because it is the reference."""
 
 
 @dataclass
 class Recording:
-    """An event's sample is `round(onset * rate_hz)`."""
+    """One recording's signal, channels and events, and what is known to be wrong with them."""
 
     signal_uv: NDArray[np.float32]
-    """(channels, samples), finite everywhere. `misc` channels keep the unit that they had."""
+    """The signal, (channels, samples), finite everywhere. `misc` channels keep their own unit."""
     rate_hz: float
     channels: list[str]
     types: list[str]
-    """`eeg`, `eog` or `misc`, for each channel."""
+    """The type of each channel: `eeg`, `eog` or `misc`."""
     events: pd.DataFrame
-    """The trial table, by onset. It always has onset, duration, trial_type and condition."""
+    """The trial table, sorted by onset. It always has onset, duration, trial_type and condition.
+
+    An event's sample is `round(onset * rate_hz)`."""
     breaks: list[int] = field(default_factory=list)
-    """The first sample after each discontinuity."""
+    """The first sample after each discontinuity. No filter and no epoch reaches across one."""
     bad_channels: dict[str, str] = field(default_factory=dict)
-    """Name: reason."""
+    """The name of each bad channel, with the reason."""
     bad_spans: list[tuple[int, int, str]] = field(default_factory=list)
-    """First sample, the sample after the last, and the reason."""
+    """For each bad stretch: its first sample, the sample after its last, and the reason."""
     warnings: list[Problem] = field(default_factory=list)
+    """What was found wrong or had to be assumed. These reach BIDS, so they name no path."""
     reference: str | None = None
     line_frequency: float | None = None
     name: str = ""
-    """The stem of its BIDS files."""
+    """The stem of the recording's BIDS files, such as `sub-01_task-rsvp_run-2`."""
     subject: str = ""
     session: str | None = None
     run: str | None = None
     started: datetime | None = None
-    """Only if the dataset sets `date_shift_days`, and shifted by it."""
+    """The start, moved back by `date_shift_days`. It is None unless the dataset sets that."""
     sidecar: dict[str, object] = field(default_factory=dict)
     """Facts about the equipment, under their names in the BIDS sidecar."""
     positions: dict[str, list[float]] = field(default_factory=dict)
-    """Channel: x, y and z. Only if the dataset sets `positions`."""
+    """Each channel's x, y and z. It is empty unless the dataset sets `positions`."""

@@ -1,1 +1,1 @@
-"""Writing our BIDS dataset, and loading recordings from it."""
+"""This package writes the project's BIDS dataset, and loads recordings from it."""

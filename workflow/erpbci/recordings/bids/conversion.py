@@ -1,19 +1,22 @@
-"""Writing one participant's BIDS folder."""
+"""This module writes one participant's BIDS folder.
+
+mne-bids names the files, copies the signal into place and writes the EEG sidecar. We add to that
+sidecar, and write channels.tsv and events.tsv, which hold more than an MNE `Raw` can carry.
+"""
 
 import json
-import warnings
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from erpbci import outputs
-from erpbci.checksums import LISTING
 from erpbci.recordings.assembling import read_recordings
-from erpbci.recordings.bids.brainvision import share_storage, write_signal
+from erpbci.recordings.bids.brainvision import write_brainvision
 from erpbci.recordings.channels.positions import placed_channels
 from erpbci.recordings.columns.bids_tables import write_bids_table
 from erpbci.recordings.finding.source import Source
@@ -21,7 +24,7 @@ from erpbci.recordings.recording import Recording
 from erpbci.settings.dataset import Dataset
 
 SIMULATED = "These data are simulated. No person was recorded."
-_COLUMNS = {
+_EVENT_COLUMNS = {
     "trial_type": "target, nontarget or unlabelled for a stimulus; other events keep their names.",
     "stimulus": "What was shown: a letter, a flash code, a segment or a tone.",
     "symbols": "The symbols for which the stimulus stands, one character each.",
@@ -35,6 +38,7 @@ _COLUMNS = {
     "complexity": "The number of segments in the intended letter.",
     "frequency": "The number of letters that hold the segment.",
 }
+_OTHER_EVENT_COLUMN = "From block markers, a behaviour log or the raw file."
 
 
 def convert_participant(
@@ -42,97 +46,97 @@ def convert_participant(
 ) -> None:
     """Write one participant's BIDS folder, and nothing beside it. Warnings go into its sidecars."""
     with outputs.whole(folder) as partial:
-        # The hidden parent is this job's own BIDS root: what mne-bids puts there is discarded.
+        # The hidden parent folder serves as this job's own BIDS root. The files that mne-bids puts
+        # there are discarded, so that parallel jobs never write the same participants.tsv.
+        root = partial.parent
         scans: dict[str | None, list[dict[str, Any]]] = {}
         for source in sources:
             for recording in read_recordings(dataset, source, project):
-                header = _write_recording(recording, dataset, source, partial.parent)
-                if dataset.is_simulated and _is_ours(source.path, project):
-                    share_storage(header, source.path.with_suffix(".eeg"))
+                header = _write_signal(recording, dataset.paradigm, source.condition, root)
+                _complete_sidecar(recording, dataset, header.with_suffix(".json"))
+                _write_channels(recording, header.with_name(f"{recording.name}_channels.tsv"))
+                _write_events(recording, header.with_name(f"{recording.name}_events.tsv"))
                 started = recording.started and recording.started.isoformat(timespec="seconds")
                 scan = {"filename": f"eeg/{header.name}", "acq_time": started}
                 scans.setdefault(recording.session, []).append(scan)
-                del recording
+                del recording  # This frees its signal before the next one is read.
         for session, rows in scans.items():
             [path] = (partial / f"ses-{session}" if session else partial).glob("*_scans.tsv")
             write_bids_table(pd.DataFrame(rows), path)
 
 
-def _is_ours(raw: Path, project: Path) -> bool:
-    """Whether a job of this project made the file. No one else's is ever linked to."""
-    is_inside = raw.resolve().is_relative_to((project / "data" / "raw").resolve())
-    return is_inside and (raw.parent / LISTING).is_file()
+def _write_signal(recording: Recording, task: str, condition: str | None, root: Path) -> Path:
+    """Put the recording's BrainVision files into the BIDS folder, and return the header's path.
 
-
-def _write_recording(recording: Recording, dataset: Dataset, source: Source, root: Path) -> Path:
-    """mne-bids lays out the files from the first samples; the signal then goes in block by block.
-
-    Given the whole signal, it would hold ten times its size in memory.
+    mne-bids is given files, which it copies without loading them. No electrodes.tsv is written,
+    because BIDS keeps that file for positions that were measured.
     """
     import mne
     import mne_bids
 
-    info = mne.create_info(recording.channels, recording.rate_hz, recording.types)
-    info["line_freq"] = recording.line_frequency
-    info["bads"] = list(recording.bad_channels)
-    raw = mne.io.RawArray(np.zeros((len(recording.channels), 2)), info, verbose="error")
-    # No electrodes.tsv is written: BIDS keeps it for positions that were measured.
-    placed = placed_channels(
-        n for n, kind in zip(recording.channels, recording.types, strict=True) if kind == "eeg"
-    )
-    path = mne_bids.BIDSPath(
+    bids_path = mne_bids.BIDSPath(
         subject=recording.subject,
         session=recording.session,
-        task=dataset.paradigm,
-        acquisition=source.condition,
+        task=task,
+        acquisition=condition,
         run=recording.run,
         datatype="eeg",
         root=root,
     )
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Encountered unsupported non-voltage units")
-        header = mne_bids.write_raw_bids(
-            raw, path, format="BrainVision", allow_preload=True, overwrite=True, verbose="error"
-        ).fpath
-    write_signal(recording.signal_uv, header)
-    _write_segments(recording, header)
+    with TemporaryDirectory(dir=root) as scratch, mne.use_log_level("error"):
+        header = Path(scratch, "recording.vhdr")
+        write_brainvision(recording, header)
+        raw = mne.io.read_raw_brainvision(header, eog=())
+        raw.set_annotations(None)
+        types = dict(zip(raw.ch_names, recording.types, strict=True))
+        raw.set_channel_types(types, on_unit_change="ignore")
+        raw.info["line_freq"] = recording.line_frequency
+        return mne_bids.write_raw_bids(raw, bids_path, overwrite=True, verbose="error").fpath
 
-    def sidecar(ending: str) -> Path:
-        return header.with_name(f"{recording.name}_{ending}")
 
-    described = json.loads(sidecar("eeg.json").read_text(encoding="utf-8-sig"))
-    described |= {
-        "Manufacturer": "n/a",
-        "RecordingDuration": (recording.signal_uv.shape[1] - 1) / recording.rate_hz,
+def _complete_sidecar(recording: Recording, dataset: Dataset, path: Path) -> None:
+    """Add what we know about a recording to the EEG sidecar that mne-bids wrote."""
+    types = dict(zip(recording.channels, recording.types, strict=True))
+    has_standard_names = placed_channels(name for name in types if types[name] == "eeg")
+    sidecar = json.loads(path.read_text(encoding="utf-8-sig"))
+    sidecar |= {
+        "Manufacturer": "n/a",  # mne-bids infers Brain Products from the file format.
+        "SamplingFrequency": float(recording.rate_hz),  # The header has only the rate's inverse.
         "EEGReference": recording.reference or "n/a",
-        "EEGPlacementScheme": "10-05" if placed else "n/a",
-        **({"TaskDescription": SIMULATED} if dataset.is_simulated else {}),
-        **recording.sidecar,
-        "Conversion": {
-            "Breaks": recording.breaks,
-            "BadSpans": recording.bad_spans,
-            "Warnings": [str(problem) for problem in recording.warnings],
-            "Problems": [asdict(problem) for problem in recording.warnings],
-            "Equipment": list(recording.sidecar),
-            **({"Positions": recording.positions} if recording.positions else {}),
-        },
+        "EEGPlacementScheme": "10-05" if has_standard_names else "n/a",
     }
-    outputs.write_json(sidecar("eeg.json"), described)
+    if dataset.is_simulated:
+        sidecar["TaskDescription"] = SIMULATED
+    sidecar |= recording.sidecar
+    sidecar["Conversion"] = {
+        "Breaks": recording.breaks,
+        "BadSpans": recording.bad_spans,
+        "Warnings": [str(problem) for problem in recording.warnings],
+        "Problems": [asdict(problem) for problem in recording.warnings],
+        "Equipment": list(recording.sidecar),
+    }
+    if recording.positions:
+        sidecar["Conversion"]["Positions"] = recording.positions
+    outputs.write_json(path, sidecar)
+
+
+def _write_channels(recording: Recording, path: Path) -> None:
+    """Write channels.tsv, with the reason why each bad channel is bad."""
     channels = pd.DataFrame({"name": recording.channels, "type": recording.types})
     reasons = channels["name"].map(recording.bad_channels).astype("str")
     channels["type"] = channels["type"].str.upper()
     channels["units"] = np.where(channels["type"] == "MISC", "n/a", "µV")
     channels["status"] = np.where(reasons.isna(), "good", "bad")
-    write_bids_table(channels.assign(status_description=reasons), sidecar("channels.tsv"))
-    write_bids_table(recording.events, sidecar("events.tsv"))
-    further = "From block markers, a behaviour log or the raw file."
-    meanings = {name: {"Description": _COLUMNS.get(name, further)} for name in recording.events}
-    del meanings["onset"], meanings["duration"]
-    outputs.write_json(sidecar("events.json"), meanings)
-    return header
+    channels["status_description"] = reasons
+    write_bids_table(channels, path)
 
 
-def _write_segments(recording: Recording, header: Path) -> None:
-    with header.with_suffix(".vmrk").open("a", encoding="utf-8", newline="\n") as file:
-        for number, sample in enumerate([0, *recording.breaks], 1):
-            file.write(f"Mk{number}=New Segment,,{sample + 1},1,0\n")
+def _write_events(recording: Recording, path: Path) -> None:
+    """Write the trial table as events.tsv, and describe its columns in events.json."""
+    write_bids_table(recording.events, path)
+    descriptions = {
+        name: {"Description": _EVENT_COLUMNS.get(name, _OTHER_EVENT_COLUMN)}
+        for name in recording.events
+        if name not in ("onset", "duration")
+    }
+    outputs.write_json(path.with_suffix(".json"), descriptions)

@@ -1,4 +1,4 @@
-"""The files of a BIDS dataset that belong to no one participant."""
+"""This module writes the files of the BIDS dataset that belong to no single participant."""
 
 import re
 from collections.abc import Sequence
@@ -10,6 +10,7 @@ import pandas as pd
 from erpbci import __version__, outputs
 from erpbci.recordings.bids.conversion import SIMULATED
 from erpbci.recordings.columns.bids_tables import write_bids_table
+from erpbci.recordings.columns.privacy import PrivateNames
 from erpbci.recordings.finding.source import Source
 from erpbci.recordings.participants import OCCASIONS, read_participant_tables
 from erpbci.settings.dataset import PLACEHOLDERS, Dataset
@@ -24,26 +25,37 @@ _DATE = re.compile(
 def write_dataset_files(
     dataset: Dataset, name: str, sources: Sequence[Source], project: Path, root: Path
 ) -> None:
-    """Write everything in a BIDS folder but the participants' folders."""
+    """Write everything in the BIDS folder `root`, except the participants' own folders."""
     subjects = list(dict.fromkeys(source.subject for source in sources))
     conditions = {source.typed["condition"] for source in sources if "condition" in source.typed}
     tables = read_participant_tables(dataset, subjects, project, sorted(conditions))
     participants = tables.pop("participants")
-    for key, table in tables.items():
-        _write_phenotype(table, key, root / "phenotype")
+    for table_name, table in tables.items():
+        _write_phenotype(table, table_name, root / "phenotype")
     with outputs.whole(root / "code" / "labels.tsv") as partial:
-        write_bids_table(_label_mapping(dataset, sources), partial)
-    _write_people(participants, root / "participants.tsv")
+        write_bids_table(_original_labels(dataset, sources), partial)
+    _write_participant_table(participants, root / "participants.tsv")
+    outputs.write_text(root / "README", _readme(dataset, name))
+    outputs.write_json(root / "dataset_description.json", _description(dataset, name))
+
+
+def _readme(dataset: Dataset, name: str) -> str:
+    """Return the text of the dataset's README."""
     paragraphs = [
         name,
         SIMULATED if dataset.is_simulated else "",
         dataset.description,
         f"EEG of a {dataset.paradigm} task, converted by erpbci from the format {dataset.format}. "
-        "code/labels.tsv relates labels here to those in the raw files' paths. The sidecar of each "
-        "recording lists breaks and bad spans, in samples from 0, and warnings, under Conversion.",
+        "code/labels.tsv relates the labels here to those in the raw files' paths. Under "
+        "Conversion, each recording's sidecar lists its warnings, and its breaks and bad spans in "
+        "samples counted from 0.",
     ]
-    outputs.write_text(root / "README", "\n\n".join(filter(None, paragraphs)) + "\n")
-    description = {
+    return "\n\n".join(filter(None, paragraphs)) + "\n"
+
+
+def _description(dataset: Dataset, name: str) -> dict[str, object]:
+    """Return the content of dataset_description.json."""
+    description: dict[str, object] = {
         "Name": f"{name} (simulated)" if dataset.is_simulated else name,
         "BIDSVersion": BIDS_VERSION,
         "DatasetType": "raw",
@@ -58,40 +70,47 @@ def write_dataset_files(
         "Funding": dataset.funding,
         "EthicsApprovals": dataset.ethics_approvals,
     }
-    stated = {key: value for key, value in credits.items() if value}
-    outputs.write_json(root / "dataset_description.json", description | stated)
+    return description | {key: value for key, value in credits.items() if value}
 
 
 def _write_phenotype(table: pd.DataFrame, name: str, folder: Path) -> None:
-    """BIDS allows one row per participant, so each condition or session gets a file of its own."""
-    occasions = [key for key in OCCASIONS if key in table]
+    """Write a questionnaire to one file, or to one file for each condition or session.
+
+    It is split because BIDS allows only one row per participant in a file.
+    """
     parts = [table]
     if table["subject"].duplicated().any():
+        occasions = [key for key in OCCASIONS if key in table]
         parts = [part for _, part in table.groupby(occasions, sort=False, dropna=False)]
     for number, part in enumerate(parts, 1):
         stem = name if len(parts) == 1 else f"{name}_part-{number:02}"
-        _write_people(part, folder / f"{stem}.tsv")
+        _write_participant_table(part, folder / f"{stem}.tsv")
 
 
-def _write_people(table: pd.DataFrame, path: Path) -> None:
-    people = table.drop(columns="subject")
-    meanings = {name: {"Description": f"The column {name} of the source table."} for name in people}
-    outputs.write_json(path.with_suffix(".json"), meanings)
-    people.insert(0, "participant_id", "sub-" + table["subject"])
+def _write_participant_table(table: pd.DataFrame, path: Path) -> None:
+    """Write a table with `participant_id` in place of `subject`, and its JSON sidecar."""
+    rows = table.drop(columns="subject")
+    columns = {name: {"Description": f"The column {name} of the source table."} for name in rows}
+    outputs.write_json(path.with_suffix(".json"), columns)
+    rows.insert(0, "participant_id", "sub-" + table["subject"])
     with outputs.whole(path) as partial:
-        write_bids_table(people, partial)
+        write_bids_table(rows, partial)
 
 
-def _label_mapping(dataset: Dataset, sources: Sequence[Source]) -> pd.DataFrame:
-    """Each label that differs from its text in the path, unless that text is to stay private."""
-    rows = [
-        (source.subject, source.session, source.condition, key, getattr(source, key), text)
-        for source in sources
-        for key in PLACEHOLDERS
-        if (text := source.typed.get(key)) not in (None, getattr(source, key))
-        and not (key == "subject" and text in dataset.rename_subjects)
-        and not (key == "run" and dataset.date_shift_days is not None)  # often the true date
-        and not _DATE.search(text)
-    ]
+def _original_labels(dataset: Dataset, sources: Sequence[Source]) -> pd.DataFrame:
+    """Return each BIDS label that differs from its text in the path, unless that is private."""
+    names = PrivateNames(dataset)
+    rows = []
+    for source in sources:
+        for entity in PLACEHOLDERS:
+            label, original = getattr(source, entity), source.typed.get(entity)
+            if original is None or original == label:
+                continue
+            is_renamed = entity == "subject" and original in dataset.rename_subjects
+            # If dates are shifted, a run's text is often the true date.
+            may_be_date = entity == "run" and dataset.date_shift_days is not None
+            if is_renamed or may_be_date or _DATE.search(original) or names.occur_in(original):
+                continue
+            rows.append((source.subject, source.session, source.condition, entity, label, original))
     columns = ["subject", "session", "condition", "entity", "label", "original"]
     return pd.DataFrame(rows, columns=columns, dtype="str").drop_duplicates()

@@ -1,1 +1,1 @@
-"""Which channels to keep, which of them are EEG, and which are bad."""
+"""This package decides which channels to keep, which are EEG, which are bad, and where they lie."""

@@ -1,4 +1,4 @@
-"""How large a signal is, and whether that is the size of EEG in microvolts."""
+"""This module measures a signal's amplitude, and checks that it is plausible for EEG in µV."""
 
 from functools import lru_cache
 
@@ -6,24 +6,32 @@ import numpy as np
 from numpy.typing import NDArray
 
 from erpbci.errors import InputError
+from erpbci.problems import Problem
 from erpbci.settings.dataset import MICROVOLTS_PER
 
 PLAUSIBLE_UV = (0.2, 2000.0)
-"""Half-way, more or less, between EEG and EEG that is misread by a factor of 1000."""
+"""These limits lie roughly midway between real EEG and EEG that is misread by a factor of 1000."""
 USUAL_UV = 15.0
-MOST_SECONDS = 60
+SAMPLED_SECONDS = 60
+"""About this many seconds are enough to measure a channel."""
 
 
 def sampled_seconds(
     trace: NDArray[np.float32], rate_hz: float, among: NDArray[np.bool_] | None = None
 ) -> NDArray[np.float64]:
-    """(seconds, samples), spread evenly over the samples `among`, without flat or missing ones."""
+    """Return one-second pieces of a channel, (seconds, samples), spread evenly over the recording.
+
+    With the mask `among`, the pieces come from the samples that it marks. Pieces that are flat or
+    have missing values are left out.
+    """
     width = min(len(trace), max(round(rate_hz), 16))
     seconds = trace[: len(trace) // width * width].reshape(-1, width)
     rows = np.arange(len(seconds))
-    if among is not None and (inside := among[rows * width + width // 2]).any():
-        rows = rows[inside]
-    seconds = seconds[rows[:: max(1, len(rows) // MOST_SECONDS)]]
+    if among is not None:
+        is_inside = among[rows * width + width // 2]
+        if is_inside.any():
+            rows = rows[is_inside]
+    seconds = seconds[rows[:: max(1, len(rows) // SAMPLED_SECONDS)]]
     seconds = seconds[np.isfinite(seconds).all(axis=1)]
     return seconds[np.ptp(seconds, axis=1) > 0].astype(float)
 
@@ -31,7 +39,10 @@ def sampled_seconds(
 def amplitude_uv(
     trace: NDArray[np.float32], rate_hz: float, among: NDArray[np.bool_] | None = None
 ) -> float:
-    """The typical standard deviation within a second, without drift and mains."""
+    """Return a channel's median standard deviation within a second, without drift and mains hum.
+
+    It is in the unit of `trace`, and it is 0 if the channel is flat or too short.
+    """
     seconds = sampled_seconds(trace, rate_hz, among)
     width = seconds.shape[1]
     if not len(seconds) or width < 4:
@@ -42,46 +53,64 @@ def amplitude_uv(
 
 @lru_cache(maxsize=4)
 def _drift_and_mains(width: int, rate_hz: float) -> NDArray[np.float64]:
+    """Return an orthonormal basis, (samples, terms), of a line and of waves at 50 and 60 Hz."""
     time = np.arange(width) / rate_hz
-    waves = [
-        f(2 * np.pi * hz * time) for hz in (50, 60) if hz < rate_hz / 2 for f in (np.sin, np.cos)
-    ]
-    return np.linalg.qr(np.column_stack([time**0, time, *waves[: max(width - 8, 0)]]))[0]
+    waves = []
+    for hz in (50, 60):
+        if hz < rate_hz / 2:
+            waves += [np.sin(2 * np.pi * hz * time), np.cos(2 * np.pi * hz * time)]
+    return np.linalg.qr(np.column_stack([np.ones(width), time, *waves[: max(width - 8, 0)]]))[0]
 
 
 def likely_scale(typical: float) -> tuple[str, float | None]:
-    """The unit of EEG whose stored amplitude is `typical`, and a gain if no unit fits alone."""
+    """Return the unit in which a stored amplitude of `typical` is usual for EEG, and a gain.
+
+    The gain is None unless no unit fits, in which case it converts the values to µV.
+    """
     factor = 1000.0 ** round(np.log10(USUAL_UV / typical) / 3)
-    units = [
-        unit for unit, microvolts in MICROVOLTS_PER.items() if np.isclose(microvolts / factor, 1)
-    ]
-    return (units[0], None) if units else ("uV", factor)
+    for unit, microvolts in MICROVOLTS_PER.items():
+        if np.isclose(microvolts / factor, 1):
+            return unit, None
+    return "uV", factor
 
 
 def check_unit(typical_uv: float, unit: str, gain: float | None) -> None:
-    """Refuse an amplitude that EEG does not have, and say what would mend it."""
+    """Refuse an amplitude that EEG cannot have, and suggest the unit or gain that would fit."""
     if typical_uv == 0 or PLAUSIBLE_UV[0] <= typical_uv <= PLAUSIBLE_UV[1]:
         return
-    likely, further = likely_scale(typical_uv / MICROVOLTS_PER[unit] / (gain or 1))
-    factor = MICROVOLTS_PER[likely] * (further or 1) / MICROVOLTS_PER[unit]
+    likely_unit, likely_gain = likely_scale(typical_uv / MICROVOLTS_PER[unit] / (gain or 1))
+    factor = MICROVOLTS_PER[likely_unit] * (likely_gain or 1) / MICROVOLTS_PER[unit]
     by_gain = f"`gain: {np.format_float_positional(factor, 3, fractional=False, trim='-')}`"
-    if further:
+    if likely_gain:
         remedy = f"No unit fits. If these channels are EEG, scale them, probably by {by_gain}."
-    elif likely == unit:
+    elif likely_unit == unit:
         remedy = "Correct or remove `gain`."
     else:
-        remedy = f"The unit is probably {likely}: if so, set `unit: {likely}`"
+        remedy = f"The unit is probably {likely_unit}: if so, set `unit: {likely_unit}`"
         remedy += " and remove `gain`." if gain else f", or else {by_gain}."
+    with_gain = f" with a gain of {gain:g}" if gain else ""
     raise InputError(
-        f"read as {unit}{f' with a gain of {gain:g}' if gain else ''}, the EEG varies by "
-        f"{typical_uv:.3g} µV within a second, which is implausible. {remedy}"
+        f"read as {unit}{with_gain}, the EEG varies by {typical_uv:.3g} µV within a second, which "
+        "is implausible.",
+        remedy=remedy,
+        code="implausible_amplitude",
+        setting="gain" if likely_gain or likely_unit == unit else "unit",
     )
 
 
-def assumed_unit(typical_uv: float, whole_numbers: bool) -> str:
-    """The warning for a file that leaves its unit open."""
-    counts = ", and its values are whole numbers, as an amplifier's counts are" * whole_numbers
-    return (
+def assumed_unit(typical_uv: float, whole_numbers: bool) -> Problem:
+    """Return the warning for a file that does not state its unit.
+
+    It is serious if the values are whole numbers, since those are often an amplifier's raw counts.
+    """
+    counts = ""
+    if whole_numbers:
+        counts = ", and its values are whole numbers, as an amplifier's counts are"
+    return Problem(
+        "unit_assumed",
         f"The file does not say its unit{counts}. It was assumed to be µV, by which the EEG varies "
-        f"by {typical_uv:.3g} µV within a second. Set `unit`, or `gain` to the µV per count."
+        f"by {typical_uv:.3g} µV within a second.",
+        "Set `unit`, or `gain` to the µV per count.",
+        "serious" if whole_numbers else "note",
+        "unit",
     )

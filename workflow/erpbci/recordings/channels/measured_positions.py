@@ -1,4 +1,4 @@
-"""Where the electrodes lay, by the dataset's `positions`."""
+"""This module reads the electrode positions that the dataset's `positions` names."""
 
 from collections.abc import Iterable
 from math import isfinite
@@ -17,84 +17,106 @@ from erpbci.recordings.finding.source import Source
 from erpbci.settings.dataset import Dataset
 from erpbci.settings.validation import suggest
 
-WITH_POSITIONS = (".vhdr", ".fif", ".fif.gz", ".set")
+SUFFIXES_WITH_POSITIONS = (".vhdr", ".fif", ".fif.gz", ".set")
 X_TO_NOSE = ("CTF", "4DBti", "KitYokogawa", "EEGLAB", "EEGLAB-HJ")
-"""BIDS coordinate systems whose y points left. Ours has x to the right, and y to the nose."""
+"""In these BIDS coordinate systems y points left. In ours, x points right and y to the nose."""
 
 
 def read_positions(
     dataset: Dataset, source: Source, project: Path, channels: list[str]
 ) -> Positions:
-    """Those of these channels, which may have been renamed, that have a position."""
-    typed = dataset.positions or ""
-    if table := positions_file(dataset, source, project):
-        known = read_position_table(table)
-        if any(
-            read_json(path).get("EEGCoordinateSystem") in X_TO_NOSE for path in axes_files(table)
-        ):
-            known = {name: [-left, front, up] for name, (front, left, up) in known.items()}
-    elif typed == "file":
-        known = _in_recording(source.path)
-    else:
-        try:
-            known = montage_positions(typed)
-        except ValueError:
-            names = ["file", *mne.channels.get_builtin_montages()]
-            raise InputError(
-                f"`positions: {typed}` is no montage, and no .tsv or .csv table. "
-                + suggest(typed, names)
-            ) from None
+    """Return the positions of those `channels` that have one, also if they have been renamed."""
+    known = _all_positions(dataset, source, project)
     renamed = dict(dataset.rename_channels)
     for changes in dataset.for_participant(source.subject).per_participant.values():
         renamed |= changes.rename_channels
-    earlier = {new: old for old, new in renamed.items()}
-    placed = {}
+    old_names = {new: old for old, new in renamed.items()}
+    positions = {}
     for name in channels:
-        # A file's positions go by its own names; a montage or table may go by either.
-        tried = [earlier.get(name, name), name] if typed == "file" else [name, earlier.get(name)]
-        if found := next(filter(None, (n and match_channel(n, known) for n in tried)), None):
-            placed[name] = known[found]
-    if not placed:
-        raise InputError(
-            f"`positions: {typed}` places none of its channels ({', '.join(channels[:5])}, ...). "
-            "Name a montage or a table that does, or remove `positions`."
+        # The recording's own positions go by its old names. A montage or a table may use either.
+        old_name = old_names.get(name, name)
+        for candidate in (old_name, name) if dataset.positions == "file" else (name, old_name):
+            if match := match_channel(candidate, known):
+                positions[name] = known[match]
+                break
+    if not positions:
+        raise _refusal(
+            "no_positions",
+            f"`positions: {dataset.positions}` places none of its channels "
+            f"({', '.join(channels[:5])}, ...).",
+            "Name a montage or a table that does, or remove `positions`.",
         )
-    return placed
+    return positions
+
+
+def _all_positions(dataset: Dataset, source: Source, project: Path) -> Positions:
+    """Return every position in the table, the recording or the montage that `positions` names."""
+    if table := positions_file(dataset, source, project):
+        positions = read_position_table(table)
+        systems = [read_json(path).get("EEGCoordinateSystem") for path in axes_files(table)]
+        if any(system in X_TO_NOSE for system in systems):
+            return {name: [-left, front, up] for name, (front, left, up) in positions.items()}
+        return positions
+    typed = dataset.positions or ""
+    if typed == "file":
+        return _in_recording(source.path)
+    try:
+        return montage_positions(typed)
+    except ValueError:
+        raise _refusal(
+            "unknown_montage",
+            f"`positions: {typed}` is no montage, and no .tsv or .csv table.",
+            suggest(typed, ["file", *mne.channels.get_builtin_montages()]),
+        ) from None
 
 
 def read_position_table(path: Path) -> Positions:
-    """The columns name, x, y and z, in any one unit. An electrode's may be n/a."""
+    """Return the positions in a table of name, x, y and z. A row of n/a is left out."""
     positions = {}
     for line, row in numbered_rows(path).items():
-        if missing := [column for column in ("name", "x", "y", "z") if column not in row]:
-            raise InputError(f"{path}: it has no column `{missing[0]}`. Give name, x, y and z.")
+        for column in ("name", "x", "y", "z"):
+            if column not in row:
+                message = f"{path}: it has no column `{column}`."
+                raise _refusal("missing_column", message, "Give name, x, y and z.")
         if row["name"] in positions:
-            raise InputError(f"{path}, line {line}: {row['name']} is listed twice. Keep one row.")
+            message = f"{path}, line {line}: {row['name']} is listed twice."
+            raise _refusal("repeated_rows", message, "Keep one row.")
         cells = [row[axis] for axis in "xyz"]
         if all(cell.lower() in ("", "n/a", "na", "nan") for cell in cells):
             continue
         try:
             positions[row["name"]] = [float(cell) for cell in cells]
         except ValueError:
-            raise InputError(
-                f"{path}, line {line}: x, y and z must be numbers. Correct them, or write n/a "
-                "for all three."
+            raise _refusal(
+                "not_a_number",
+                f"{path}, line {line}: x, y and z must be numbers.",
+                "Correct them, or write n/a for all three.",
             ) from None
-    return _real(positions.items())
+    return _measured_only(positions.items())
 
 
 def _in_recording(path: Path) -> Positions:
-    if not path.name.lower().endswith(WITH_POSITIONS):
+    """Return the positions that MNE finds in a recording's own file."""
+    if not path.name.lower().endswith(SUFFIXES_WITH_POSITIONS):
         return {}
     try:
         info = mne.io.read_raw(path, verbose="error").info
     except (OSError, ValueError, TypeError, RuntimeError, KeyError) as error:
-        raise InputError(
-            f"MNE cannot read its positions ({error}). Name a montage or a table in `positions`."
+        raise _refusal(
+            "positions_unreadable",
+            f"MNE cannot read its positions ({error}).",
+            "Name a montage or a table in `positions`.",
         ) from None
-    return _real((each["ch_name"], np.asarray(each["loc"][:3]).tolist()) for each in info["chs"])
+    return _measured_only(
+        (channel["ch_name"], np.asarray(channel["loc"][:3]).tolist()) for channel in info["chs"]
+    )
 
 
-def _real(positions: Iterable[tuple[str, list[float]]]) -> Positions:
-    """Files give zeros or NaN for an electrode that was not measured."""
-    return {name: at for name, at in positions if any(at) and all(map(isfinite, at))}
+def _measured_only(positions: Iterable[tuple[str, list[float]]]) -> Positions:
+    """Return the positions without zeros and NaN, which files give for unmeasured electrodes."""
+    return {name: xyz for name, xyz in positions if any(xyz) and all(map(isfinite, xyz))}
+
+
+def _refusal(code: str, message: str, remedy: str) -> InputError:
+    """Return an error about the setting `positions`."""
+    return InputError(message, remedy=remedy, code=code, setting="positions")

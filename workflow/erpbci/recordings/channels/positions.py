@@ -1,4 +1,4 @@
-"""Which channels lie where a template says."""
+"""This module knows the standard electrode names, and their positions in MNE's montages."""
 
 import re
 from collections.abc import Iterable
@@ -7,23 +7,23 @@ from typing import Any
 
 MONTAGE = "colin27_1005"
 Positions = dict[str, list[float]]
-"""Channel: x, y and z, in any one unit."""
+"""The x, y and z of each channel, all in one unit, which may be any."""
 
 
 @cache
 def montage_positions(montage: str) -> Positions:
-    """The electrodes of one of MNE's montages, in its head coordinates."""
+    """Return the positions in one of MNE's montages, in metres in MNE's head coordinates."""
     import mne
 
     with mne.use_log_level("error"):
         cap = template() if montage == MONTAGE else mne.channels.make_standard_montage(montage)
         info = mne.create_info(cap.ch_names, 1.0, "eeg").set_montage(cap)
-    return {each["ch_name"]: each["loc"][:3].tolist() for each in info["chs"]}
+    return {channel["ch_name"]: channel["loc"][:3].tolist() for channel in info["chs"]}
 
 
 @cache
 def template() -> Any:
-    """MNE's montage `MONTAGE`, which is slow to read. It is not to be changed."""
+    """Return MNE's montage `MONTAGE`. It is slow to read and so is cached: do not change it."""
     from mne.channels import make_standard_montage
 
     return make_standard_montage(MONTAGE)
@@ -31,20 +31,25 @@ def template() -> Any:
 
 @cache
 def standard_spelling() -> dict[str, str]:
-    """Each electrode of the 10-05 system, by its name in lower case."""
+    """Return the spelling of each electrode of the 10-05 system, by its name in lower case."""
     return {name.lower(): name for name in [*template().ch_names, "Nz"]}
 
 
 def placed_channels(eeg_names: Iterable[str]) -> list[str]:
-    """Those that have a place in `MONTAGE`: none, if all may have been picked from banks."""
+    """Return the channels that have a position in `MONTAGE`.
+
+    There are none if all names look like A1 to H32. They may then come from a cap that is labelled
+    by bank, even if each is also a standard name.
+    """
     names = list(eeg_names)
     return [] if all(re.fullmatch(r"[A-H]\d+", name) for name in names) else named_electrodes(names)
 
 
 def named_electrodes(eeg_names: Iterable[str]) -> list[str]:
-    """Those that have an electrode's name. There are none unless most names are standard.
+    """Return the channels that have an electrode's name, or none unless most names are standard.
 
-    In a cap that is labelled by bank, A1 to D32, A1 is no ear and C3 is not over the motor cortex.
+    In a cap that is labelled by bank, from A1 to D32, A1 is not on the ear and C3 is not over the
+    motor cortex.
     """
     names = list(eeg_names)
     standard = [name for name in names if name.lower() in standard_spelling()]

@@ -1,31 +1,37 @@
-"""Where one channel is missing, flat, saturated or wild."""
+"""This module finds the stretches in which one channel is missing, flat, saturated or unstable."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 FLAT_S = 0.5
+"""A channel that holds one value for this long is flat."""
 SHORT_FLAT_S = 0.05
-"""Enough in a channel that seldom repeats a value."""
+"""This long is enough in a channel that otherwise seldom repeats a value."""
 FLAT_SAMPLES = 10
 LOWEST_RAIL_UV = 250.0
+"""A channel's extreme value can be the amplifier's limit only if it is at least this large."""
 LOWEST_DROP_UV = 100.0
+"""Zeros count as lost samples only where the signal lies at least this far from zero."""
 JOIN_S = 0.1
-WILD_S = 0.1
-LOWEST_WILD_UV = 1000.0
+"""Faults of one kind that lie this close together form one stretch."""
+SWING_S = 0.1
+LOWEST_SWING_UV = 1000.0
+"""A change of less than this within `SWING_S` never makes the signal count as unstable."""
 
 Runs = NDArray[np.int64]
-"""(n, 2): first sample, and the sample after the last."""
+"""Stretches of samples, (n, 2): the first sample of each, and the sample after its last."""
 
 
 def runs_of(mask: NDArray[np.bool_]) -> Runs:
+    """Return the stretches in which a mask is True."""
     if not mask.any():
         return np.empty((0, 2), np.int64)
     padded = np.concatenate([[False], mask, [False]])
     return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
 
 
-def joined(runs: Runs, within: int) -> Runs:
-    """Runs that overlap or lie close together become one."""
+def merge_runs(runs: Runs, within: int) -> Runs:
+    """Return the stretches in order, with those merged that lie at most `within` samples apart."""
     if len(runs) < 2:
         return runs
     runs = runs[np.argsort(runs[:, 0])]
@@ -34,15 +40,16 @@ def joined(runs: Runs, within: int) -> Runs:
     return np.column_stack([runs[np.r_[True, apart], 0], stops[np.r_[apart, True]]])
 
 
-def mask_of(runs: Runs, samples: int) -> NDArray[np.bool_]:
-    mask = np.zeros(samples, dtype=bool)
+def mask_of(runs: Runs, n_samples: int) -> NDArray[np.bool_]:
+    """Return a mask of `n_samples` that is True within the stretches."""
+    mask = np.zeros(n_samples, dtype=bool)
     for start, stop in runs:
         mask[start:stop] = True
     return mask
 
 
-def mend(trace: NDArray[np.float32]) -> Runs:
-    """Bridge missing values with straight lines, in place."""
+def fill_missing(trace: NDArray[np.float32]) -> Runs:
+    """Bridge missing values with straight lines, in place, and return where they were."""
     missing = ~np.isfinite(trace)
     if missing.all():
         trace[:] = 0
@@ -55,59 +62,73 @@ def mend(trace: NDArray[np.float32]) -> Runs:
 def find_faults(
     trace: NDArray[np.float32], rate_hz: float, around: NDArray[np.bool_]
 ) -> dict[str, Runs]:
-    """Where a channel is unchanging, at its amplifier's limit, or NaN, which is then bridged."""
-    faults = {"flat": np.vstack([_held(trace, rate_hz), _dropped_to_zero(trace)])}
-    judged = trace[around]
-    extremes = [f.reduce(part) for part in (trace, judged) for f in (np.fmin, np.fmax)]
-    at_rail = np.isin(trace, [x for x in set(extremes) if abs(x) >= LOWEST_RAIL_UV])
-    clipped = runs_of(at_rail)
-    often = len(judged) > 1000 and np.count_nonzero(at_rail & around) / len(judged) > 0.05
-    faults["saturated"] = clipped if often else clipped[clipped[:, 1] - clipped[:, 0] >= 3]
-    if len(faults["saturated"]) and not at_rail.all():
-        faults["flat"] = faults["flat"][~at_rail[faults["flat"][:, 0]]]
-    faults["NaN"] = mend(trace)
-    return {why: joined(runs, round(JOIN_S * rate_hz)) for why, runs in faults.items()}
+    """Return a channel's `flat`, `saturated` and `NaN` stretches, and bridge the NaN in place.
+
+    `around` marks the samples near stimuli.
+    """
+    flat = np.vstack([_unchanging(trace, rate_hz), _dropped_to_zero(trace)])
+    near_stimuli = trace[around]
+    extremes = {np.fmin.reduce(trace), np.fmax.reduce(trace)}
+    extremes |= {np.fmin.reduce(near_stimuli), np.fmax.reduce(near_stimuli)}
+    at_rail = np.isin(trace, [value for value in extremes if abs(value) >= LOWEST_RAIL_UV])
+    saturated = runs_of(at_rail)
+    # Every channel touches its extreme once. It is a limit if it is held, or touched very often.
+    n_near = len(near_stimuli)
+    is_often = n_near > 1000 and np.count_nonzero(at_rail & around) / n_near > 0.05
+    if not is_often:
+        saturated = saturated[saturated[:, 1] - saturated[:, 0] >= 3]
+    if len(saturated) and not at_rail.all():
+        flat = flat[~at_rail[flat[:, 0]]]
+    faults = {"flat": flat, "saturated": saturated, "NaN": fill_missing(trace)}
+    return {reason: merge_runs(runs, round(JOIN_S * rate_hz)) for reason, runs in faults.items()}
 
 
-def _held(trace: NDArray[np.float32], rate_hz: float) -> Runs:
+def _unchanging(trace: NDArray[np.float32], rate_hz: float) -> Runs:
+    """Return the stretches in which a channel holds one value for too long."""
     steady = runs_of(trace[1:] == trace[:-1]) + np.array([0, 1])
     lengths = steady[:, 1] - steady[:, 0]
-    long = lengths >= max(FLAT_S * rate_hz, FLAT_SAMPLES)
-    short = lengths >= max(SHORT_FLAT_S * rate_hz, FLAT_SAMPLES)
-    live = len(trace) - lengths[short].sum()
-    seldom = (lengths[~short] - 1).sum() < 0.1 * live and lengths[short & ~long].sum() < 0.2 * live
-    return steady[short if seldom else long]
+    is_long = lengths >= max(FLAT_S * rate_hz, FLAT_SAMPLES)
+    is_noticeable = lengths >= max(SHORT_FLAT_S * rate_hz, FLAT_SAMPLES)
+    n_live = len(trace) - lengths[is_noticeable].sum()
+    seldom_repeats = (lengths[~is_noticeable] - 1).sum() < 0.1 * n_live
+    seldom_pauses = lengths[is_noticeable & ~is_long].sum() < 0.2 * n_live
+    return steady[is_noticeable if seldom_repeats and seldom_pauses else is_long]
 
 
 def _dropped_to_zero(trace: NDArray[np.float32]) -> Runs:
-    """Zeros, however few, that stand in for lost samples of a signal which lies far from zero."""
-    # Files of scaled integers store a zero as the nearest of their values.
+    """Return the zeros, however few, that replace lost samples of a signal far from zero."""
+    # A file of scaled integers stores a zero as its nearest value, which need not be exactly 0.
     zeros = runs_of(np.abs(trace) < 1)
     if not len(zeros):
         return zeros
     last = len(trace) - 1
     before = np.where(zeros[:, 0] > 0, trace[zeros[:, 0] - 1], np.nan)
     after = np.where(zeros[:, 1] <= last, trace[np.minimum(zeros[:, 1], last)], np.nan)
-    far = (np.fmin(np.abs(before), np.abs(after)) > LOWEST_DROP_UV) & ~(before * after < 0)
-    if not far.any():
-        return zeros[far]
+    drop = np.fmin(np.abs(before), np.abs(after))
+    crosses_zero = before * after < 0
+    is_far = (drop > LOWEST_DROP_UV) & ~crosses_zero
+    if not is_far.any():
+        return zeros[is_far]
     steps = np.abs(np.diff(trace))
     steps = steps[steps > 0]
-    usual = np.median(steps[:: 1 + len(steps) // 2000])
-    return zeros[far & (np.fmin(np.abs(before), np.abs(after)) > 10 * usual)]
+    usual_step = np.median(steps[:: 1 + len(steps) // 2000])
+    return zeros[is_far & (drop > 10 * usual_step)]
 
 
-def calm_stretch(
+def stable_stretch(
     trace: NDArray[np.float32], rate_hz: float, first: int, last: int
 ) -> tuple[int, int]:
-    """The stretch that holds `first` to `last`, out to where the signal first turns wild."""
-    lag = max(1, round(WILD_S * rate_hz))
-    # Each side is walked outwards, from a little within.
+    """Widen the samples `first` to `last` up to the nearest huge swing on each side.
+
+    This returns the first sample of the wider stretch, and the sample after its last.
+    """
+    lag = max(1, round(SWING_S * rate_hz))
+    # Each side is searched outwards, starting a little inside the stretch.
     sides = [trace[: first + lag][::-1], trace[max(last - lag, 0) :]]
     swings = [np.abs(side[lag:] - side[:-lag]) for side in sides]
-    if max(swing.max(initial=0) for swing in swings) <= LOWEST_WILD_UV or last - first <= lag:
+    if max(swing.max(initial=0) for swing in swings) <= LOWEST_SWING_UV or last - first <= lag:
         return 0, len(trace)
-    within = trace[first:last]
-    limit = max(LOWEST_WILD_UV, 10 * np.quantile(np.abs(within[lag:] - within[:-lag]), 0.9))
-    back, on = (int(np.argmax(np.append(swing > limit, True))) for swing in swings)
-    return first - back, last + on
+    inside = trace[first:last]
+    limit = max(LOWEST_SWING_UV, 10 * np.quantile(np.abs(inside[lag:] - inside[:-lag]), 0.9))
+    n_before, n_after = (int(np.argmax(np.append(swing > limit, True))) for swing in swings)
+    return first - n_before, last + n_after

@@ -1,1 +1,1 @@
-"""A lab's own columns about events and people: read, typed, screened and written."""
+"""This package reads, checks and writes a lab's own columns about events and participants."""

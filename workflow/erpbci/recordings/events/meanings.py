@@ -1,6 +1,6 @@
-"""What the markers of a table mean by the dataset's `events`."""
+"""This module looks up what each marker means, by the mappings in the dataset's `events`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
@@ -10,25 +10,45 @@ from erpbci.settings.events import Events
 
 
 def column_of(table: pd.DataFrame, name: str) -> pd.Series:
-    """The column, or an empty one."""
+    """Return a column of the table, or a column of missing text if the table lacks it."""
     return table[name] if name in table else pd.Series(index=table.index, dtype="str")
 
 
 def structure_markers(events: Events) -> list[str]:
-    """The markers that start a sequence, a selection or a block."""
+    """Return the markers that start a sequence, a selection or a block."""
     blocks = [marker for values in events.blocks.values() for marker in values]
     return [*events.sequence_start, *events.selection_start, *events.intended, *blocks]
 
 
 def marker_meanings(
-    table: pd.DataFrame, meanings: Mapping[str, str], key: str = "", events: Events | None = None
+    table: pd.DataFrame,
+    meanings: Mapping[str, str],
+    *,
+    required: str = "",
+    yield_to: Iterable[str] = (),
 ) -> pd.Series:
-    """What each marker means by one of the mappings. If it has a `key`, it must match some."""
-    rivals = structure_markers(events) if events else []
-    resolved = resolve(meanings, table["value"].dropna().unique(), rivals) if meanings else {}
-    if key and meanings and not resolved:
+    """Return the meaning of each row's marker, which is missing where `meanings` has none.
+
+    `required` names the setting under `events` that gave the mapping. With it, a mapping that
+    matches no marker is refused. A pattern with `*` leaves alone a marker that one in `yield_to`
+    fits better.
+    """
+    resolved = resolve(meanings, table["value"].dropna().unique(), yield_to) if meanings else {}
+    if required and meanings and not resolved:
         raise InputError(
-            f"no marker matches `events.{key}`. {describe_markers(table['value'].dropna())} "
-            "Correct the setting."
+            f"no marker matches `events.{required}`. {markers_found(table)}",
+            remedy="Correct the setting.",
+            code="no_marker_matches",
+            setting=f"events.{required}",
         )
     return table["value"].map(resolved).astype("str")
+
+
+def is_one_of(table: pd.DataFrame, markers: Iterable[str], *, required: str = "") -> pd.Series:
+    """Return whether each row's marker is one of these. `required` is as in `marker_meanings`."""
+    return marker_meanings(table, dict.fromkeys(markers, ""), required=required).notna()
+
+
+def markers_found(table: pd.DataFrame) -> str:
+    """Return a sentence that lists the table's commonest markers, for use in a message."""
+    return describe_markers(table["value"].dropna())

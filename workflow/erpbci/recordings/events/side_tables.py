@@ -1,4 +1,4 @@
-"""Typed tables that complete the markers: targets, a font, a behaviour log."""
+"""This module reads the tables that add to the markers: targets, a font and a behaviour log."""
 
 import re
 from pathlib import Path
@@ -8,6 +8,7 @@ import pandas as pd
 from erpbci.errors import InputError
 from erpbci.parsing.names import match_subject
 from erpbci.parsing.typed_tables import read_typed_rows
+from erpbci.problems import Problem
 from erpbci.recordings.columns.bids_tables import column_name
 from erpbci.recordings.columns.screening import screened
 from erpbci.recordings.finding.labels import same_label, subject_label
@@ -16,117 +17,175 @@ from erpbci.recordings.markers import marker_text
 from erpbci.settings.dataset import Dataset
 
 SUBJECT_COLUMNS = ("participant_id", "subject", "participant", "subject_id", "sub", "subj")
+"""The headings that mean `subject`. If a table has several, the first of these is used."""
 
 
 def read_typed(path: Path) -> pd.DataFrame:
-    """A typed table as text, with plain column names, and `subject` for any of its synonyms."""
+    """Return a lab's table as text, with plain column names, and with empty cells as missing."""
     table = pd.DataFrame(read_typed_rows(path), dtype="str")
     if table.empty:
-        raise InputError(f"{path}: it has no rows below its column names. Fill it in.")
+        raise InputError(
+            f"{path}: it has no rows below its column names.",
+            remedy="Fill it in.",
+            code="empty_table",
+        )
     table = table.rename(columns=column_name)
     if table.columns.has_duplicates:
-        twice = table.columns[table.columns.duplicated()][0]
-        raise InputError(f"{path}: two columns would be called `{twice}`. Rename one.")
+        raise InputError(
+            f"{path}: two columns would be called `{table.columns[table.columns.duplicated()][0]}`.",
+            remedy="Rename one.",
+            code="repeated_column",
+        )
     if synonyms := [name for name in SUBJECT_COLUMNS if name in table]:
         table = table.drop(columns=synonyms[1:]).rename(columns={synonyms[0]: "subject"})
     return table.where(~table.isin(["", "n/a", "N/A"]))
 
 
 def rows_about(path: Path, source: Source, dataset: Dataset) -> pd.DataFrame:
-    """The rows that concern a recording, without the columns that said so. Blank means any."""
+    """Return the rows of a table that concern one recording.
+
+    The columns subject, session, run and condition choose the rows, and are then dropped. A blank
+    cell in one of them fits every recording.
+    """
     table = read_typed(path)
     if "subject" in table:
-        people = table.pop("subject").map(lambda t: subject_label(dataset, t), na_action="ignore")
-        own = [
-            typed for typed in people.dropna().unique() if match_subject(typed, [source.subject])
+        typed = table.pop("subject")
+        labels = typed.map(lambda text: subject_label(dataset, text), na_action="ignore")
+        fitting = [
+            label for label in labels.dropna().unique() if match_subject(label, [source.subject])
         ]
-        table = table[
-            people.isna() | people.isin([source.subject] if source.subject in own else own)
-        ]
+        if source.subject in fitting:
+            fitting = [source.subject]
+        table = table[labels.isna() | labels.isin(fitting)]
     for key in ("session", "run", "condition"):
         if key in table and getattr(source, key) is not None:
             column = table.pop(key)
-            own = [typed for typed in column.dropna().unique() if same_label(typed, source, key)]
-            if key == "condition" and source.typed.get(key) in own:  # 1.0 may be there beside 1
-                own = [typed for typed in own if ("." in typed) == ("." in source.typed[key])]
-            table = table[column.isna() | column.isin(own)]
+            fitting = [text for text in column.dropna().unique() if same_label(text, source, key)]
+            # The conditions 1.0 and 1 are different if the table has the path's own spelling.
+            if key == "condition" and source.typed.get(key) in fitting:
+                fitting = [text for text in fitting if ("." in text) == ("." in source.typed[key])]
+            table = table[column.isna() | column.isin(fitting)]
     if table.empty:
-        raise InputError(f"{path} has no row for this recording. Add it, or exclude the recording.")
+        raise InputError(
+            f"{path} has no row for this recording.",
+            remedy="Add it, or exclude the recording.",
+            code="no_row_for_recording",
+        )
     return table
 
 
 def _comparable(column: pd.Series) -> pd.Series:
+    """Return a column as text in one spelling, so that 2.0 equals 2 and `A` equals `a`."""
     return column.astype("str").map(lambda text: marker_text(text).lower(), na_action="ignore")
 
 
 def intended_symbols(
     trials: pd.DataFrame, path: Path, source: Source, dataset: Dataset
 ) -> pd.Series:
-    """What was attended to at each stimulus, by the table `events.targets`."""
+    """Return the symbol that was attended to at each stimulus, by the table `events.targets`.
+
+    The table gives one symbol per row, or a word whose letters are the selections in order. Any of
+    its other columns that `trials` also has, such as a block, limits a row to those stimuli.
+    """
     rows = rows_about(path, source, dataset)
-    given = next((name for name in ("intended", "target", "text", "word") if name in rows), None)
-    if given is None:
-        raise InputError(f"{path} has no column `intended` or `text`. Add one.")
-    rows = rows[rows[given].notna()]
+    column = next((name for name in ("intended", "target", "text", "word") if name in rows), None)
+    if column is None:
+        raise InputError(
+            f"{path} has no column `intended` or `text`.",
+            remedy="Add one.",
+            code="missing_column",
+            setting="events.targets",
+        )
+    rows = rows[rows[column].notna()]
     intended = pd.Series(index=trials.index, dtype="str")
     if rows.empty:
         return intended
-    keys = [name for name in rows if name != given and name in trials and rows[name].count()]
-    words = given in ("text", "word") and rows[given].str.len().max() > 1
-    spelt = words or (len(rows) > 1 and not keys)
-    if (spelt or "selection" in rows) and "selection" not in trials:
+    keys = [name for name in rows if name != column and name in trials and rows[name].count()]
+    has_words = column in ("text", "word") and rows[column].str.len().max() > 1
+    needs_selections = has_words or (len(rows) > 1 and not keys) or "selection" in rows
+    if needs_selections and "selection" not in trials:
         raise InputError(
-            f"{path} gives several targets for this recording, but nothing says where each starts. "
-            "Set `selection_start`, `selection_gap_s` or `repetitions` in `events`, or add a "
-            "column that `events.blocks` also gives."
+            f"{path} gives several targets for this recording, but nothing says where each starts.",
+            remedy="Set `selection_start`, `selection_gap_s` or `repetitions` in `events`, or add "
+            "a column that `events.blocks` also gives.",
+            code="selections_unknown",
+            setting="events.targets",
         )
-    own = {key: _comparable(trials[key]) for key in keys}
-    places = rows[keys].apply(_comparable).fillna("").agg(tuple, axis=1) if keys else None
-    for place, group in [((), rows)] if places is None else rows.groupby(places, sort=False):
-        here = pd.Series(True, index=trials.index)
-        for key, value in zip(keys, place, strict=True):
-            here &= (own[key] == value) | (value == "")
-        symbols = list(group[given])
-        if words:
-            symbols = list("".join(symbols))
-        elif len(set(symbols)) == 1:
-            intended[here] = symbols[0]
-            continue
-        selections = (
-            trials.loc[here, "selection"].dropna().unique() if "selection" in trials else []
-        )
-        if here.any() and len(selections) != len(symbols):
-            raise InputError(
-                f"{path} gives {len(symbols)} targets ({' '.join(symbols[:12])}) where the markers "
-                f"have {len(selections)} selections. Correct the table, or where selections start."
-            )
-        if here.any():
-            by_selection = dict(zip(selections, symbols, strict=True))
-            intended[here] = trials.loc[here, "selection"].map(by_selection)
+    for applies, group in _rows_by_stimuli(rows, trials, keys):
+        symbols = list("".join(group[column])) if has_words else list(group[column])
+        if not has_words and len(set(symbols)) == 1:
+            intended[applies] = symbols[0]
+        elif applies.any():
+            intended[applies] = _one_per_selection(symbols, trials[applies], path)
     return intended
 
 
+def _rows_by_stimuli(
+    rows: pd.DataFrame, trials: pd.DataFrame, keys: list[str]
+) -> list[tuple[pd.Series, pd.DataFrame]]:
+    """Group the rows by their `keys`, and return each group after a mask of the trials it fits."""
+    if not keys:
+        return [(pd.Series(True, index=trials.index), rows)]
+    trial_keys = {key: _comparable(trials[key]) for key in keys}
+    row_keys = rows[keys].apply(_comparable).fillna("").agg(tuple, axis=1)
+    groups = []
+    for values, group in rows.groupby(row_keys, sort=False):
+        applies = pd.Series(True, index=trials.index)
+        for key, value in zip(keys, values, strict=True):
+            if value != "":
+                applies &= trial_keys[key] == value
+        groups.append((applies, group))
+    return groups
+
+
+def _one_per_selection(symbols: list[str], trials: pd.DataFrame, path: Path) -> pd.Series:
+    """Return each trial's symbol, where the selections take the `symbols` in order."""
+    selections = trials["selection"].dropna().unique() if "selection" in trials else []
+    if len(selections) != len(symbols):
+        raise InputError(
+            f"{path} gives {len(symbols)} targets ({' '.join(symbols[:12])}) where the markers "
+            f"have {len(selections)} selections.",
+            remedy="Correct the table, or where selections start.",
+            code="wrong_number_of_targets",
+            setting="events.targets",
+        )
+    return trials["selection"].map(dict(zip(selections, symbols, strict=True)))
+
+
 def read_font(path: Path) -> dict[str, set[str]]:
-    """The segments of each letter."""
+    """Return the segments of each letter, from the table `events.font`."""
     table = read_typed(path)
     if not {"letter", "segments"} <= set(table):
-        raise InputError(f"{path} needs the columns `letter` and `segments`. Name them so.")
+        raise InputError(
+            f"{path} needs the columns `letter` and `segments`.",
+            remedy="Name them so.",
+            code="missing_column",
+            setting="events.font",
+        )
     font = {}
     for letter, cell in zip(table["letter"].fillna(""), table["segments"].fillna(""), strict=True):
         if len(letter) != 1 or letter in font or not cell:
             raise InputError(
-                f"{path}: the row of `{letter}` is wrong. Give each letter once, with its segments."
+                f"{path}: the row of `{letter}` is wrong.",
+                remedy="Give each letter once, with its segments.",
+                code="bad_font_row",
+                setting="events.font",
             )
         font[letter] = set(re.findall(r"[^\s,;.|]+", cell))
-    if all(len(segments) == 1 for segments in font.values()):  # written without spaces
+    if all(len(segments) == 1 for segments in font.values()):
+        # No cell has a separator, so each character is a segment.
         font = {letter: set(min(segments)) for letter, segments in font.items()}
     return font
 
 
 def behaviour_columns(
-    trials: pd.DataFrame, path: Path, source: Source, dataset: Dataset, warnings: list[str]
+    trials: pd.DataFrame, path: Path, source: Source, dataset: Dataset, warnings: list[Problem]
 ) -> pd.DataFrame:
-    """The log's columns for each stimulus, joined by order once the counts agree."""
+    """Return the columns of the log `events.behaviour`, with a row for each stimulus in `trials`.
+
+    The log has one row per stimulus, per selection or per sequence, and is joined by order. A
+    column whose name the trial table uses for something else gets the prefix `log_`.
+    """
     log = screened(rows_about(path, source, dataset), path, dataset, warnings)
     units = {"stimuli": pd.Series(range(len(trials)), index=trials.index)}
     units |= {f"{name}s": trials[name] for name in ("selection", "sequence") if name in trials}
@@ -135,23 +194,27 @@ def behaviour_columns(
         counts = ", ".join(f"{unit.nunique()} {name}" for name, unit in units.items())
         raise InputError(
             f"{path} has {len(log)} rows for this recording, whose markers have {counts}. They "
-            "join by order, so one count must agree: look for lost markers or practice trials."
+            "join by order, so one count must agree.",
+            remedy="Look for lost markers or practice trials.",
+            code="log_has_other_length",
+            setting="events.behaviour",
         )
-    order = pd.factorize(unit)[0]
-    joined = log.reset_index(drop=True).reindex(order).set_axis(trials.index)
+    log_rows = pd.factorize(unit)[0]
+    joined = log.reset_index(drop=True).reindex(log_rows).set_axis(trials.index)
     for name in ("stimulus", "intended"):
         if name in joined and name in trials:
             logged, marked = _comparable(joined[name]), _comparable(trials[name])
-            if (differs := (logged != marked) & logged.notna() & marked.notna()).any():
+            differs = (logged != marked) & logged.notna() & marked.notna()
+            if differs.any():
                 row = differs.idxmax()
                 raise InputError(
-                    f"{path}, row {order[differs.argmax()] + 1} of this recording: {name} is "
-                    f"{joined[name][row]}, but {trials[name][row]} by the markers. "
-                    "Check that it is the right log."
+                    f"{path}, row {log_rows[differs.argmax()] + 1} of this recording: {name} is "
+                    f"{joined[name][row]}, but {trials[name][row]} by the markers.",
+                    remedy="Check that it is the right log.",
+                    code="log_disagrees",
+                    setting="events.behaviour",
                 )
-    repeated = [
-        name for name in ("stimulus", "intended", "selection", "sequence") if name in trials
-    ]
-    joined = joined.drop(columns=repeated, errors="ignore")
+    known = [name for name in ("stimulus", "intended", "selection", "sequence") if name in trials]
+    joined = joined.drop(columns=known, errors="ignore")
     taken = {*trials, "sample", "trial_type"}
     return joined.rename(columns=lambda name: f"log_{name}" if name in taken else name)

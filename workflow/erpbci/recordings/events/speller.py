@@ -1,4 +1,7 @@
-"""A speller's structure: where sequences and selections start, and what each selection spelt."""
+"""This module finds where a speller's sequences and selections start, and what each one spelt.
+
+A selection is the choice of one symbol. A sequence is one pass through the stimuli within it.
+"""
 
 from itertools import pairwise
 
@@ -6,65 +9,69 @@ import numpy as np
 import pandas as pd
 
 from erpbci.errors import InputError
-from erpbci.recordings.events.meanings import column_of, marker_meanings
+from erpbci.problems import Problem
+from erpbci.recordings.events.meanings import column_of, is_one_of, marker_meanings
 from erpbci.settings.events import Events
-
-_SPLITTING = ("selection_gap_s", "repetitions")
 
 
 def add_structure(table: pd.DataFrame, shown: pd.Series, events: Events, paradigm: str) -> None:
-    """Number the selections and the sequences. Whatever ends a selection ends a sequence."""
+    """Number the selections and the sequences. The end of a selection also ends a sequence."""
     cues = marker_meanings(table, events.intended)
     if events.intended:
         table["intended"] = cues.ffill().where(shown)
+    starts = cues.notna()
     if events.selection_start:
-        starts = dict.fromkeys(events.selection_start, "")
-        cues = marker_meanings(table, starts, "selection_start")
-    if cues.count():
-        table["selection"] = _numbered(cues.notna(), shown)
+        starts = is_one_of(table, events.selection_start, required="selection_start")
+    if starts.any():
+        table["selection"] = _numbered(starts, shown)
     if events.selection_gap_s:
-        # Rounded, so that an interval of exactly that length is never a pause.
-        pauses = table["onset"][shown].diff().round(6) > events.selection_gap_s
-        table["selection"] = (_changes(table[shown], events) | pauses).cumsum()
+        # The intervals are rounded, so that one of exactly the stated length is never a pause.
+        follows_pause = table["onset"][shown].diff().round(6) > events.selection_gap_s
+        table["selection"] = (_starts_anew(table[shown], events) | follows_pause).cumsum()
     _add_sequences(table, shown, events, paradigm)
     if events.repetitions:
-        _count_selections(table, shown, events, paradigm)
+        _split_by_repetitions(table, shown, events, paradigm)
 
 
 def add_intended(
-    table: pd.DataFrame, shown: pd.Series, events: Events, paradigm: str, warnings: list[str]
+    table: pd.DataFrame, shown: pd.Series, events: Events, paradigm: str, warnings: list[Problem]
 ) -> None:
-    """Where the classes are known, what was intended follows from the targets' symbols."""
+    """Fill `intended`, if it is empty, with the symbol that each selection's targets share.
+
+    A speller's recording that has no selections becomes one selection, if one symbol fits it all.
+    """
     trials = table[shown]
     if not trials["symbols"].count():
         return
-    speller = bool(events.grid) or paradigm != "oddball"
-    targets = trials[(trials["trial_type"] == "target") & trials["symbols"].notna()]
+    is_speller = bool(events.grid) or paradigm != "oddball"
+    target_symbols = trials["symbols"][trials["trial_type"] == "target"].dropna()
     if not column_of(trials, "selection").count():
-        if not speller:
+        if not is_speller:
             return
-        only = trials["intended"].nunique() == 1 and trials["intended"].notna().all()
-        if not only and (trials["intended"].count() or _common_symbol(targets["symbols"]) is None):
+        if not _spells_one_symbol(trials["intended"], target_symbols):
             if events.grid or events.stimuli or events.target_flag:
-                warnings.append(_how_to_split(trials["onset"]))
+                warnings.append(_selections_unknown(trials["onset"]))
             return
         table["selection"] = pd.Series(1, index=trials.index)
     if not trials["intended"].count():
-        flashed = targets["symbols"].groupby(table["selection"])
-        symbols = {selection: _common_symbol(own) for selection, own in flashed}
-        table["intended"] = table["selection"].map(symbols).astype("str")
-        if speller:
-            _check_split(list(symbols.values()), events, warnings)
+        by_selection = target_symbols.groupby(table["selection"])
+        intended = {selection: _common_symbol(symbols) for selection, symbols in by_selection}
+        table["intended"] = table["selection"].map(intended).astype("str")
+        if is_speller:
+            _check_selections(list(intended.values()), events, warnings)
 
 
 def _numbered(starts: pd.Series, shown: pd.Series) -> pd.Series:
-    """Count the stretches between starts that hold a stimulus, from 1."""
+    """Return, for each stimulus, the number of the stretch between `starts` in which it lies.
+
+    Only stretches with a stimulus are counted, from 1. Rows before the first start get no number.
+    """
     stretch = starts.cumsum()
     return stretch.where(shown & (stretch > 0)).rank(method="dense")
 
 
-def _changes(trials: pd.DataFrame, events: Events) -> pd.Series:
-    """The stimuli with which a selection or a block starts."""
+def _starts_anew(trials: pd.DataFrame, events: Events) -> pd.Series:
+    """Return whether each stimulus is the first of the recording, of a selection or of a block."""
     starts = pd.Series(np.arange(len(trials)) == 0, index=trials.index)
     for name in ("selection", *events.blocks):
         starts |= np.diff(pd.factorize(column_of(trials, name))[0], prepend=-2) != 0
@@ -72,45 +79,62 @@ def _changes(trials: pd.DataFrame, events: Events) -> pd.Series:
 
 
 def _add_sequences(table: pd.DataFrame, shown: pd.Series, events: Events, paradigm: str) -> None:
+    """Fill `sequence`: by its start markers, or else by starting one when a stimulus recurs."""
     if events.sequence_start:
-        starts = marker_meanings(table, dict.fromkeys(events.sequence_start, ""), "sequence_start")
-        table["sequence"] = _numbered(starts.notna(), shown)
+        starts = is_one_of(table, events.sequence_start, required="sequence_start")
+        table["sequence"] = _numbered(starts, shown)
     elif "sequence" in table or "stimulus" not in table:
         return
-    elif paradigm == "segments":  # stimuli recur at random, so there are no repetitions
+    elif paradigm == "segments":  # Its stimuli recur at random, so there are no repetitions.
         table["sequence"] = column_of(table, "selection")
     elif events.grid or paradigm != "oddball" or events.repetitions:
         trials = table[shown]
         seen: set[str] = set()
         numbers, number = [], 0
-        for stimulus, starts_anew in zip(trials["stimulus"], _changes(trials, events), strict=True):
-            if starts_anew or stimulus in seen:
+        for stimulus, is_first in zip(
+            trials["stimulus"], _starts_anew(trials, events), strict=True
+        ):
+            if is_first or stimulus in seen:
                 number, seen = number + 1, set()
             seen.add(stimulus)
             numbers.append(number)
         table["sequence"] = pd.Series(numbers, index=trials.index)
 
 
-def _count_selections(table: pd.DataFrame, shown: pd.Series, events: Events, paradigm: str) -> None:
+def _split_by_repetitions(
+    table: pd.DataFrame, shown: pd.Series, events: Events, paradigm: str
+) -> None:
+    """Start a new selection after every `events.repetitions` sequences."""
     trials = table[shown & column_of(table, "sequence").notna()]
     if trials.empty or (paradigm == "segments" and not events.sequence_start):
         raise InputError(
-            "`events.repetitions` counts sequences, but nothing says where they start. Set "
-            "`events.sequence_start` or `events.stimuli`, or use `events.selection_gap_s`."
+            "`events.repetitions` counts sequences, but nothing says where they start.",
+            remedy="Set `events.sequence_start` or `events.stimuli`, or use "
+            "`events.selection_gap_s`.",
+            code="sequences_unknown",
+            setting="events.repetitions",
         )
-    parts = _changes(trials, events).cumsum()
-    sequences = pd.Series(pd.factorize(trials["sequence"])[0], index=trials.index)
-    within = (sequences - sequences.groupby(parts).transform("min")) // events.repetitions
-    table["selection"] = ((parts.diff() != 0) | (within.diff() != 0)).cumsum()
+    part = _starts_anew(trials, events).cumsum()
+    sequence = pd.Series(pd.factorize(trials["sequence"])[0], index=trials.index)
+    within_part = (sequence - sequence.groupby(part).transform("min")) // events.repetitions
+    table["selection"] = ((part.diff() != 0) | (within_part.diff() != 0)).cumsum()
 
 
-def _common_symbol(flashed: pd.Series) -> str | None:
-    """The one symbol for which all these stimuli stand, if there is just one."""
-    common = set.intersection(*map(set, flashed)) if len(flashed) else set()
+def _spells_one_symbol(intended: pd.Series, target_symbols: pd.Series) -> bool:
+    """Return whether all stimuli serve one symbol, by `intended` or else by the targets."""
+    if intended.count():
+        return intended.nunique() == 1 and intended.notna().all()
+    return _common_symbol(target_symbols) is not None
+
+
+def _common_symbol(symbols: pd.Series) -> str | None:
+    """Return the symbol for which all these stimuli stand, or None unless there is exactly one."""
+    common = set.intersection(*map(set, symbols)) if len(symbols) else set()
     return min(common) if len(common) == 1 else None
 
 
-def _how_to_split(onsets: pd.Series) -> str:
+def _selections_unknown(onsets: pd.Series) -> Problem:
+    """Return the warning for a speller's recording that cannot be split into selections."""
     intervals = onsets.diff()
     hint = ""
     if intervals.max() > 3 * intervals.median():
@@ -118,24 +142,40 @@ def _how_to_split(onsets: pd.Series) -> str:
             f" (stimuli come {intervals.median():.2g} s apart, with pauses of up to "
             f"{intervals.max():.2g} s)"
         )
-    return (
-        "Nothing says where one letter ends and the next starts, so it cannot be spelt. Set "
-        f"`events.selection_gap_s`{hint}, `events.repetitions` or `events.selection_start`."
+    return Problem(
+        "selections_unknown",
+        "Nothing says where one letter ends and the next starts, so it cannot be spelt.",
+        f"Set `events.selection_gap_s`{hint}, `events.repetitions` or `events.selection_start`.",
+        setting="events.selection_gap_s",
     )
 
 
-def _check_split(symbols: list[str | None], events: Events, warnings: list[str]) -> None:
-    """Too few selections hold several letters each; too many spell each letter several times."""
-    keys = " and ".join(f"`events.{key}`" for key in _SPLITTING if getattr(events, key))
-    if unclear := symbols.count(None):
-        cause = f"{unclear} of {len(symbols)} selections have targets with no one symbol in common"
-        remedy = f"Check {keys or 'where selections start'}, and which markers show what."
-        if keys and unclear > len(symbols) / 2:
-            raise InputError(f"{cause}. {remedy}")
-        warnings.append(f"{cause}, and are not spelt. {remedy}")
-    repeated = sum(a == b for a, b in pairwise(filter(None, symbols)))
-    if keys and repeated >= max(2, len(symbols) / 2):
+def _check_selections(intended: list[str | None], events: Events, warnings: list[Problem]) -> None:
+    """Warn or refuse if the selections seem to start in the wrong places.
+
+    `intended` has each selection's symbol. Selections that are too long hold several letters, and
+    so have no symbol. Selections that are too short spell each letter several times.
+    """
+    settings = [
+        f"events.{key}" for key in ("selection_gap_s", "repetitions") if getattr(events, key)
+    ]
+    named = " and ".join(f"`{setting}`" for setting in settings)
+    setting = settings[0] if settings else "events"
+    if n_unclear := intended.count(None):
+        code = "selections_without_symbol"
+        cause = (
+            f"{n_unclear} of {len(intended)} selections have targets with no one symbol in common"
+        )
+        remedy = f"Check {named or 'where selections start'}, and which markers show what."
+        if settings and n_unclear > len(intended) / 2:
+            raise InputError(f"{cause}.", remedy=remedy, code=code, setting=setting)
+        warnings.append(Problem(code, f"{cause}, and are not spelt.", remedy, "serious", setting))
+    n_repeated = sum(a == b for a, b in pairwise(filter(None, intended)))
+    if settings and n_repeated >= max(2, len(intended) / 2):
+        message = (
+            f"{n_repeated} of {len(intended)} selections repeat the symbol before, so letters may "
+            "be cut into parts."
+        )
         warnings.append(
-            f"{repeated} of {len(symbols)} selections repeat the symbol before, so letters may be "
-            f"cut into parts. Check {keys}."
+            Problem("selections_repeat", message, f"Check {named}.", "serious", setting)
         )

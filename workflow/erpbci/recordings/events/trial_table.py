@@ -1,4 +1,4 @@
-"""From a file's markers and the dataset's `events` to the trial table."""
+"""This module builds the trial table from a file's markers and the dataset's `events`."""
 
 from pathlib import Path
 
@@ -7,43 +7,47 @@ import pandas as pd
 
 from erpbci.errors import InputError
 from erpbci.parsing.names import match_channel
+from erpbci.problems import Problem
 from erpbci.recordings.columns.bids_tables import label_columns, with_types
 from erpbci.recordings.content import FileContent
 from erpbci.recordings.events import side_tables, speller, timing
-from erpbci.recordings.events.classes import (
-    check_both_classes,
-    classify,
-    flagged_classes,
-    handed_to_stimuli,
-    stated_classes,
-)
+from erpbci.recordings.events.classes import add_trial_types
 from erpbci.recordings.events.marker_file import apply_marker_file
-from erpbci.recordings.events.meanings import column_of, marker_meanings, structure_markers
+from erpbci.recordings.events.meanings import (
+    column_of,
+    is_one_of,
+    marker_meanings,
+    structure_markers,
+)
 from erpbci.recordings.events.named_classes import named_classes
 from erpbci.recordings.events.photodiode import retime
+from erpbci.recordings.events.stimuli import add_symbols, find_stimuli
 from erpbci.recordings.finding.recording_files import recording_table
 from erpbci.recordings.finding.source import Source
-from erpbci.recordings.markers import describe_markers
 from erpbci.recordings.recording import NAMED_CLASS, STIMULI, Recording
 from erpbci.settings.dataset import Dataset
-from erpbci.settings.events import TRIAL_COLUMNS, Events
+from erpbci.settings.events import TRIAL_COLUMNS, Events, Photodiode
 
 
 def trial_table(
     content: FileContent, recording: Recording, dataset: Dataset, source: Source, project: Path
 ) -> pd.DataFrame:
-    """One row per marker. What is odd is added to the recording's warnings."""
+    """Return the trial table, with one row per marker, and add to the recording's warnings."""
     apply_marker_file(content, dataset, source, project)
-    defaults = {k: v for k, v in content.event_defaults.items() if not getattr(dataset.events, k)}
-    events = dataset.events.model_copy(update=defaults)
+    events = _with_file_defaults(dataset.events, content)
     warnings = recording.warnings
     table = _in_order(content.markers, events)
-    classes, shown = _find_stimuli(table, dataset, events, warnings)
+
+    # Find the stimuli, and the blocks, selections and sequences to which they belong.
+    classes, shown = find_stimuli(table, dataset, events, warnings)
     shown &= _add_blocks(table, shown, events, warnings)
-    about_doubles: list[str] = []
-    doubles = timing.find_doubles(table[shown], classes, recording.rate_hz, about_doubles)
-    shown[doubles] = False
+    duplicates, duplicate_warnings = timing.find_duplicates(
+        table[shown], classes, recording.rate_hz
+    )
+    shown[duplicates] = False
     speller.add_structure(table, shown, events, dataset.paradigm)
+
+    # Add what the lab's own tables say.
     if events.targets:
         path = recording_table(dataset, source, project, events.targets)
         table["intended"] = side_tables.intended_symbols(table[shown], path, source, dataset)
@@ -54,161 +58,123 @@ def trial_table(
     font = {}
     if events.font:
         font = side_tables.read_font(recording_table(dataset, source, project, events.font))
-    _add_symbols(table, events, font)
-    classify(table, classes.where(shown), shown, dataset, warnings)
-    table.loc[doubles, "trial_type"] = timing.DUPLICATE
+    add_symbols(table, events, font)
+
+    # Give each stimulus its class, its intended symbol and its condition.
+    add_trial_types(table, classes.where(shown), shown, dataset, warnings)
+    table.loc[duplicates, "trial_type"] = timing.DUPLICATE
     if events.classes:
         table[NAMED_CLASS] = named_classes(table, events, recording.rate_hz, warnings)
     timing.check_order(table["trial_type"], warnings)
     speller.add_intended(table, shown, events, dataset.paradigm, warnings)
     if font and "intended" in table:
-        sizes = {letter: len(segments) for letter, segments in font.items()}
-        table["complexity"] = table["intended"].where(shown).map(sizes)
-    named = source.typed.get("condition") or source.condition or "all"
-    table["condition"] = column_of(table, "condition").ffill().bfill().fillna(named)
-    table = _on_samples(table, recording, events)
-    warnings += about_doubles
-    first = [name for name in TRIAL_COLUMNS if name in table]
-    table = table[first + [name for name in table if name not in first]]
-    filled = [name for name in table if table[name].count() or name == "duration"]
-    return with_types(table[filled], label_columns(dataset))
+        n_segments = {letter: len(segments) for letter, segments in font.items()}
+        table["complexity"] = table["intended"].where(shown).map(n_segments)
+    condition_in_path = source.typed.get("condition") or source.condition or "all"
+    table["condition"] = column_of(table, "condition").ffill().bfill().fillna(condition_in_path)
+
+    table = _with_true_onsets(table, recording, events)
+    warnings += duplicate_warnings
+    return _tidy(table, dataset)
 
 
-def _find_stimuli(
-    table: pd.DataFrame, dataset: Dataset, events: Events, warnings: list[str]
-) -> tuple[pd.Series, pd.Series]:
-    """The classes that markers or their flag give, and the rows that are stimuli."""
-    flags = table.pop("target_flag") if events.target_flag and "target_flag" in table else None
-    classes = stated_classes(table, events)
-    shown = _add_stimuli(table, events)
-    classes = handed_to_stimuli(classes, table["onset"], shown)
-    shown |= classes.notna()
-    if not events.stimulus_markers():
-        shown |= column_of(table, "trial_type") == "unlabelled"
-    if not events.stimulus_markers() and not shown.any():
-        if events.target_flag:  # a code and a flag: every code is a stimulus
-            shown = marker_meanings(table, dict.fromkeys(structure_markers(events), "")).isna()
-            shown &= True if flags is None else flags.notna()
-            table["stimulus"] = column_of(table, "stimulus").fillna(table["value"].where(shown))
-            if dataset.paradigm != "rsvp":  # a code may flash many symbols
-                table["symbols"] = column_of(table, "symbols")
-        elif dataset.format == "bci2000" and "selection" in table:
-            shown = table["stimulus"].notna()
-    if not shown.any():
-        cause = "no marker matches `events`"
-        if not events.stimulus_markers():
-            cause = "nothing says which markers are targets"
-        remedy = "List them as in `events: {target: [2], nontarget: [1]}`"
-        if dataset.format == "bids" and not dataset.tasks:
-            remedy += ", or, if this task has no stimuli, name those that have in `tasks`"
-        raise InputError(f"{cause}. {describe_markers(table['value'].dropna())} {remedy}.")
-    if events.target_flag:
-        own = None if flags is None else flags[shown].dropna().astype(bool)
-        classes = flagged_classes(own, classes, events, warnings).reindex(table.index)
-    elif not (events.intended or events.targets):
-        check_both_classes(table, classes, shown, events, warnings)
-    return classes, shown
+def _with_file_defaults(events: Events, content: FileContent) -> Events:
+    """Return `events`, completed by the settings that the file itself gives."""
+    unset = {
+        key: value for key, value in content.event_defaults.items() if not getattr(events, key)
+    }
+    return events.model_copy(update=unset)
 
 
 def _in_order(markers: pd.DataFrame, events: Events) -> pd.DataFrame:
-    """By time; a marker that starts something comes before a stimulus at the same time."""
-    later = marker_meanings(markers, dict.fromkeys(structure_markers(events), "")).isna()
-    return markers.iloc[np.lexsort((later, markers["onset"]))].reset_index(drop=True)
-
-
-def _add_stimuli(table: pd.DataFrame, events: Events) -> pd.Series:
-    """Say what each marker showed, and give the rows that showed something."""
-    shown = pd.Series(False, index=table.index)
-    if events.stimuli:
-        stimuli = marker_meanings(table, events.stimuli, events=events)
-        table["stimulus"] = stimuli.fillna(column_of(table, "stimulus"))
-        shown |= stimuli.notna()
-    if events.grid:
-        columns = ["".join(column) for column in zip(*events.grid, strict=True)]
-        for flash, markers, lines in (
-            ("row", events.rows, events.grid),
-            ("column", events.columns, columns),
-        ):
-            # By number, since a `*` among the symbols is not a pattern's.
-            line = marker_meanings(table, {marker: str(i) for i, marker in enumerate(markers)})
-            symbols = line.map({str(i): text for i, text in enumerate(lines)}).astype("str")
-            table["symbols"] = symbols.fillna(column_of(table, "symbols"))
-            table["stimulus"] = column_of(table, "stimulus").mask(line.notna(), table["value"])
-            table["flash"] = column_of(table, "flash").mask(line.notna(), flash)
-            shown |= line.notna()
-    return shown
+    """Return the markers by onset. One that starts something precedes a simultaneous stimulus."""
+    starts_nothing = ~is_one_of(markers, structure_markers(events))
+    return markers.iloc[np.lexsort((starts_nothing, markers["onset"]))].reset_index(drop=True)
 
 
 def _add_blocks(
-    table: pd.DataFrame, shown: pd.Series, events: Events, warnings: list[str]
+    table: pd.DataFrame, shown: pd.Series, events: Events, warnings: list[Problem]
 ) -> pd.Series:
-    """Add the columns of block markers, and give the rows that have a condition."""
+    """Add a column for each entry of `events.blocks`, and return the rows that may be analysed.
+
+    If block markers give the condition, the rows before the first of them may not.
+    """
     for name, values in events.blocks.items():
-        table[name] = marker_meanings(table, values, f"blocks.{name}").ffill()
+        table[name] = marker_meanings(table, values, required=f"blocks.{name}").ffill()
     if "condition" not in events.blocks:
         return shown
-    if early := int((shown & table["condition"].isna()).sum()):
-        warnings.append(f"{early} stimuli come before the first condition marker and are left out.")
+    if n_early := int((shown & table["condition"].isna()).sum()):
+        warnings.append(
+            Problem(
+                "stimuli_before_first_block",
+                f"{n_early} stimuli come before the first condition marker and are left out.",
+                setting="events.blocks.condition",
+            )
+        )
     return table["condition"].notna()
 
 
-def _add_symbols(table: pd.DataFrame, events: Events, font: dict[str, set[str]]) -> None:
-    stimuli = column_of(table, "stimulus")
-    if not font:
-        symbols = column_of(table, "symbols")
-        # Codes that run past 9 are no symbols, not even the first nine.
-        letters = (stimuli[symbols.isna()].dropna().str.len() == 1).all()
-        known = letters and (events.stimuli or "symbols" not in table)
-        table["symbols"] = symbols.fillna(stimuli) if known else symbols
-        return
-    holders = {
-        segment: "".join(letter for letter in font if segment in font[letter])
-        for segment in set().union(*font.values())
-    }
-    for stimulus in stimuli.dropna().unique():
-        if (stimulus in font) == (stimulus in holders):
-            what = "both a letter and" if stimulus in font else "neither a letter nor"
-            raise InputError(
-                f"the stimulus `{stimulus}` is {what} a segment of the font. "
-                "Correct `events.stimuli` or the font."
-            )
-    segments = stimuli.map(holders).astype("str")
-    table["symbols"] = segments.fillna(stimuli)
-    table["stimulus_type"] = stimuli.map(
-        dict.fromkeys(font, "character") | dict.fromkeys(holders, "segment")
-    )
-    table["frequency"] = segments.str.len()
-
-
-def _on_samples(table: pd.DataFrame, recording: Recording, events: Events) -> pd.DataFrame:
-    """Apply the display's delays, and set aside what has no sample."""
-    rate_hz, warnings = recording.rate_hz, recording.warnings
-    shown = ordinary = table["trial_type"].isin(STIMULI)
+def _with_true_onsets(table: pd.DataFrame, recording: Recording, events: Events) -> pd.DataFrame:
+    """Return the table with the display's delays applied, and without rows outside the signal."""
+    shown = table["trial_type"].isin(STIMULI)
     if events.classes:
-        shown = ordinary | table[NAMED_CLASS].notna()
-    if sensor := events.photodiode:
-        name = match_channel(sensor.channel, recording.channels)
-        row = recording.channels.index(name) if name else recording.types.index("misc")
-        onsets, said = retime(
-            table["onset"][shown].to_numpy(), recording.signal_uv[row], rate_hz, sensor
-        )
-        table.loc[shown, "onset"] = onsets
-        warnings += said
-        retimed = table[ordinary].sort_values("onset", kind="stable")
-        doubles = timing.find_doubles(retimed, table["trial_type"], rate_hz, warnings)
-        table.loc[doubles, "trial_type"] = timing.DUPLICATE
-        if events.classes:
-            table.loc[doubles, NAMED_CLASS] = None
+        shown |= table[NAMED_CLASS].notna()
+    if events.photodiode:
+        _apply_photodiode(table, shown, recording, events.photodiode, bool(events.classes))
     table.loc[shown, "onset"] += events.delay_ms / 1000
-    samples = np.round(table["onset"] * rate_hz)
-    early, late = samples < 0, samples >= recording.signal_uv.shape[1]
+
+    n_samples = recording.signal_uv.shape[1]
+    samples = np.round(table["onset"] * recording.rate_hz)
+    early, late = samples < 0, samples >= n_samples
     if not (shown & ~early & ~late).any():
+        onsets = table["onset"][shown]
         raise InputError(
-            f"its stimuli lie from {table['onset'][shown].min():.1f} to "
-            f"{table['onset'][shown].max():.1f} s, but the signal from 0 to "
-            f"{recording.signal_uv.shape[1] / rate_hz:.1f} s. Check offsets and the sampling rate."
+            f"its stimuli lie from {onsets.min():.1f} to {onsets.max():.1f} s, but the signal from "
+            f"0 to {n_samples / recording.rate_hz:.1f} s.",
+            remedy="Check offsets and the sampling rate.",
+            code="stimuli_outside_signal",
         )
-    for outside, where in ((early, "before the start"), (late, "past the end")):
+    for outside, code, where in (
+        (early, "markers_before_start", "before the start"),
+        (late, "markers_after_end", "past the end"),
+    ):
         if outside.any():
-            warnings.append(f"Markers {where} of the signal: {outside.sum()}. They are left out.")
+            message = f"Markers {where} of the signal: {outside.sum()}. They are left out."
+            if (outside & shown).any():  # A wrong offset or rate would shift all other stimuli too.
+                remedy = "Unless the recording was cut short, check offsets and the sampling rate."
+                recording.warnings.append(Problem(code, message, remedy, "serious"))
+            else:
+                recording.warnings.append(Problem(code, message))
     return table[~early & ~late].sort_values("onset", kind="stable")
+
+
+def _apply_photodiode(
+    table: pd.DataFrame,
+    shown: pd.Series,
+    recording: Recording,
+    sensor: Photodiode,
+    has_named_classes: bool,
+) -> None:
+    """Move each stimulus to the light sensor's edge, and mark those that then coincide."""
+    name = match_channel(sensor.channel, recording.channels)
+    row = recording.channels.index(name) if name else recording.types.index("misc")
+    onsets, warnings = retime(
+        table["onset"][shown].to_numpy(), recording.signal_uv[row], recording.rate_hz, sensor
+    )
+    table.loc[shown, "onset"] = onsets
+    stimuli = table[table["trial_type"].isin(STIMULI)].sort_values("onset", kind="stable")
+    duplicates, duplicate_warnings = timing.find_duplicates(
+        stimuli, table["trial_type"], recording.rate_hz
+    )
+    recording.warnings += warnings + duplicate_warnings
+    table.loc[duplicates, "trial_type"] = timing.DUPLICATE
+    if has_named_classes:
+        table.loc[duplicates, NAMED_CLASS] = None
+
+
+def _tidy(table: pd.DataFrame, dataset: Dataset) -> pd.DataFrame:
+    """Return the table with the standard columns first, numbers as numbers, and no empty column."""
+    names = [name for name in TRIAL_COLUMNS if name in table]
+    names += [name for name in table if name not in TRIAL_COLUMNS]
+    filled = [name for name in names if table[name].count() or name == "duration"]
+    return with_types(table[filled], label_columns(dataset))

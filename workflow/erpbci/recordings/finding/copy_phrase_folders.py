@@ -1,4 +1,4 @@
-"""BciPy's copy-phrase folders, and whose they are."""
+"""This module finds BciPy's copy-phrase folders, and the participant and condition of each."""
 
 import re
 from collections import defaultdict
@@ -12,7 +12,7 @@ from erpbci.settings.dataset import Dataset
 
 
 def copy_phrase_sessions(dataset: Dataset, project: Path) -> list[tuple[Path, str, str]]:
-    """BciPy's session.json of each copy-phrase folder, with its participant and condition."""
+    """Return the session.json, the participant and the condition of each copy-phrase folder."""
     if dataset.format != "bcipy":
         return []
     root = root_of(dataset, project)
@@ -29,7 +29,10 @@ def copy_phrase_sessions(dataset: Dataset, project: Path) -> list[tuple[Path, st
     if dataset.copy_phrase and not sessions:
         raise InputError(
             f"{root}: `copy_phrase: {dataset.copy_phrase}` matches no copy-phrase folder with a "
-            f"session.json. {patterns.describe_contents(root)}"
+            f"session.json. {patterns.describe_contents(root)}",
+            remedy="Correct the pattern.",
+            code="no_copy_phrase_folder",
+            setting="copy_phrase",
         )
     return sorted(set(sessions))
 
@@ -37,22 +40,30 @@ def copy_phrase_sessions(dataset: Dataset, project: Path) -> list[tuple[Path, st
 def _beside_calibrations(
     folders: dict[Path, dict[str, str]], root: Path
 ) -> dict[Path, dict[str, str]]:
-    """Neighbouring folders take the participant and condition of their calibrations."""
-    neighbours = defaultdict(list)
+    """Return the folders that lie beside calibrations, with the placeholders of the calibrations.
+
+    A folder is left out if the calibrations beside it are of several participants, and its name
+    does not say whose it is.
+    """
+    calibrations_in = defaultdict(list)
     for folder, typed in folders.items():
         if folder != root and layouts.bcipy_task(folder) == "calibration":
-            neighbours[folder.parent].append(typed)
-    found: dict[Path, dict[str, str]] = {}
-    for parent, calibrations in neighbours.items():
+            calibrations_in[folder.parent].append(typed)
+    neighbours = {}
+    for parent, calibrations in calibrations_in.items():
+        subjects = {typed["subject"] for typed in calibrations if "subject" in typed}
+        conditions = {typed["condition"] for typed in calibrations if "condition" in typed}
         for name in patterns.visible(parent):
-            found[parent / name] = own = {}
-            for key in ("subject", "condition"):
-                texts = {typed[key] for typed in calibrations if key in typed}
-                word = r"(?i)(?<![^\W_]){}(?![^\W_])"
-                named = {text for text in texts if re.search(word.format(re.escape(text)), name)}
-                if len(texts) == 1 or len(named) == 1:
-                    own[key] = min(named or texts)
-                elif texts and key == "subject":
-                    del found[parent / name]
-                    break
-    return found
+            chosen = {"subject": _choose(subjects, name), "condition": _choose(conditions, name)}
+            if chosen["subject"] or not subjects:
+                neighbours[parent / name] = {key: text for key, text in chosen.items() if text}
+    return neighbours
+
+
+def _choose(texts: set[str], folder_name: str) -> str | None:
+    """Return the only text, or the only one that is a word of the folder's name, or else None."""
+    if len(texts) == 1:
+        return min(texts)
+    as_word = r"(?i)(?<![^\W_]){}(?![^\W_])"
+    named = [text for text in texts if re.search(as_word.format(re.escape(text)), folder_name)]
+    return named[0] if len(named) == 1 else None

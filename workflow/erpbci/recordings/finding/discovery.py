@@ -1,4 +1,4 @@
-"""Finding a dataset's recordings, and giving them BIDS labels, without opening them."""
+"""This module lists a dataset's recordings, after `subjects` and `exclude` have been applied."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -8,152 +8,229 @@ from pathlib import Path
 
 from erpbci.errors import InputError
 from erpbci.parsing.names import match_subject
+from erpbci.problems import Problem
 from erpbci.recordings.finding import patterns
 from erpbci.recordings.finding.copy_phrase_folders import copy_phrase_sessions
 from erpbci.recordings.finding.labels import same_label, subject_label
-from erpbci.recordings.finding.layouts import root_of, side_file
-from erpbci.recordings.finding.patterns import natural_order
+from erpbci.recordings.finding.layouts import refuse_broken_link, root_of, side_file
+from erpbci.recordings.finding.patterns import Match, natural_order
 from erpbci.recordings.finding.public_datasets import open_dataset
-from erpbci.recordings.finding.recording_files import files_of, nothing_found, search
-from erpbci.recordings.finding.source import Source
+from erpbci.recordings.finding.recording_files import (
+    files_of,
+    nothing_found,
+    search,
+    signals_without_header,
+)
+from erpbci.recordings.finding.source import Source, short_path
 from erpbci.settings.dataset import Dataset, Exclusion
-
-__all__ = ["Source", "dataset_files", "exclusions", "find_sources", "skipped"]
 
 
 def find_sources(dataset: Dataset, project: Path, subject: str | None = None) -> list[Source]:
-    """The recordings of everyone or of one participant, in order, without the excluded ones."""
+    """Return the recordings of everyone, or of one participant, in order and without exclusions."""
     sources = _all_sources(dataset, project, subject)
-    labels = list(dict.fromkeys(source.subject for source in sources))
-    dropped = {s for entry in dataset.exclude for s in _excluded(entry, sources, labels)}
+    labels = _subjects_of(sources)
+    excluded = set()
+    for entry in dataset.exclude:
+        excluded.update(_excluded_by(entry, sources, labels))
     chosen = {match_subject(typed, labels) for typed in dataset.subjects} or set(labels)
-    if subject is not None:
-        chosen &= {subject}
-    else:
+    if subject is None:
         _check_names(dataset, project, sources, labels)
-    kept = [source for source in sources if source.subject in chosen and source not in dropped]
+    else:
+        chosen &= {subject}
+    kept = [source for source in sources if source.subject in chosen and source not in excluded]
     if not kept and subject is None:
-        raise InputError(f"{root_of(dataset, project)}: `exclude` leaves no recording. Shorten it.")
+        raise InputError(
+            f"{root_of(dataset, project)}: `exclude` leaves no recording.",
+            remedy="Shorten it.",
+            code="everything_excluded",
+            setting="exclude",
+        )
     listing = cache(patterns.visible)
     return [replace(source, files=files_of(dataset, source, project, listing)) for source in kept]
 
 
-def skipped(dataset: Dataset, project: Path) -> list[str]:
-    """A line for each kind of file that looks like a recording and is passed over."""
+def recorded_subjects(dataset: Dataset, project: Path) -> list[str]:
+    """Return everyone who has a recording, even if `subjects` or `exclude` leaves them out."""
+    return _subjects_of(_all_sources(dataset.model_copy(update={"subjects": []}), project, None))
+
+
+def skipped(dataset: Dataset, project: Path) -> list[Problem]:
+    """Return a problem for each kind of file that looks like a recording but is not used."""
     if dataset.format in ("moabb", "simulated"):
         return []
-    lines = []
-    for what, paths in search(dataset, project, lambda _: True).skipped.items():
-        more = f" and {len(paths) - 1} more" if paths[1:] else ""
-        lines.append(f"Skipped {paths[0].name}{more}: {what}.")
-    return lines
+    found = search(dataset, project, lambda _: True)
+    problems = []
+    for reason, paths in found.skipped.items():
+        more = f" and {len(paths) - 1} more" if len(paths) > 1 else ""
+        problems.append(replace(reason, message=f"Skipped {paths[0].name}{more}. {reason.message}"))
+    for path in signals_without_header(dataset, project, found.sources):
+        problems.append(
+            Problem(
+                "header_missing",
+                f"Skipped {short_path(path, root_of(dataset, project))}. It has no header (.vhdr), "
+                "so this recording is not analysed.",
+                "Restore the header, or move the file away if it is not wanted.",
+                "serious",
+                "files",
+            )
+        )
+    return problems
 
 
 def dataset_files(dataset: Dataset, project: Path) -> list[Path]:
-    """What the tables about participants are read from."""
+    """Return the files from which the tables about participants are read."""
     files = list(participant_files(dataset, project).values())
     return files + [session for session, _, _ in copy_phrase_sessions(dataset, project)]
 
 
 def exclusions(dataset: Dataset, project: Path) -> list[dict[str, str]]:
-    """Who or what is left out, and why: `subject`, `what` and `reason`."""
+    """Return a row of `subject`, `what` and `reason` for each participant that an exclusion hits."""
     sources = _all_sources(dataset, project, None) if dataset.exclude else []
-    labels = list(dict.fromkeys(source.subject for source in sources))
+    labels = _subjects_of(sources)
     rows = []
     for entry in dataset.exclude:
-        hit = _excluded(entry, sources, labels)
-        for subject in dict.fromkeys(source.subject for source in hit):
-            own = [source for source in hit if source.subject == subject]
-            everything = len(own) == sum(source.subject == subject for source in sources)
-            what = "all recordings" if everything else "; ".join(map(_describe, own))
+        excluded = _excluded_by(entry, sources, labels)
+        for subject in _subjects_of(excluded):
+            theirs = [source for source in excluded if source.subject == subject]
+            if len(theirs) == sum(source.subject == subject for source in sources):
+                what = "all recordings"
+            else:
+                what = "; ".join(map(_describe, theirs))
             rows.append({"subject": subject, "what": what, "reason": entry.reason})
     return rows
 
 
 def participant_files(dataset: Dataset, project: Path) -> dict[str, Path]:
-    """The table `participants` and the questionnaires, by name."""
+    """Return the paths of the table `participants` and of the questionnaires, by table name."""
+    named = {"participants": dataset.participants, **dataset.questionnaires}
     files = {}
     if dataset.format == "bids":
         root = root_of(dataset, project)
-        tables = [root / "participants.tsv", *sorted(root.glob("phenotype/*.tsv"))]
-        files = {path.stem: path for path in tables if path.is_file()}
-    named = {"participants": dataset.participants, **dataset.questionnaires}
+        for path in [root / "participants.tsv", *sorted(root.glob("phenotype/*.tsv"))]:
+            if path.is_file():
+                files[path.stem] = path
+            elif not named.get(path.stem):
+                refuse_broken_link(path)
     return files | {key: side_file(dataset, project, name) for key, name in named.items() if name}
 
 
+def _subjects_of(sources: list[Source]) -> list[str]:
+    """Return each participant's label once, in the order of the sources."""
+    return list(dict.fromkeys(source.subject for source in sources))
+
+
 def _all_sources(dataset: Dataset, project: Path, subject: str | None) -> list[Source]:
+    """Return the recordings in order, before `subjects` and `exclude` are applied."""
     if dataset.format == "moabb":
         return _moabb_sources(dataset, subject)
     if subject and not dataset.subjects and "{subject}" not in (dataset.files or "{subject}"):
-        dataset = dataset.model_copy(update={"subjects": [subject]})  # see `for_participant`
+        # `Dataset.for_participant` empties `subjects`, which a file of several people needs.
+        dataset = dataset.model_copy(update={"subjects": [subject]})
 
     def wanted(typed: dict[str, str]) -> bool:
-        # Lookalikes such as 1 and 01 come along, so that typed labels resolve as they do for all.
+        # Both 1 and 01 are kept, so that a typed label means the same as in a search for everyone.
         if subject is None or "subject" not in typed:
             return True
         return subject_label(dataset, typed["subject"]).lstrip("0") == subject.lstrip("0")
 
-    sources = search(dataset, project, wanted).sources
-    if not sources and subject is None:
-        message = nothing_found(dataset, root_of(dataset, project))
-        raise InputError(" ".join([message, *skipped(dataset, project)]))
-    return sorted(
-        sources,
-        key=lambda s: [
-            natural_order(text or "")
-            for text in (s.subject, s.session, s.condition, s.run, s.path.name)
-        ],
-    )
+    found = search(dataset, project, wanted)
+    _check_links(dataset, found.broken_links)
+    if not found.sources and subject is None:
+        problem = nothing_found(dataset, root_of(dataset, project))
+        raise InputError(
+            " ".join([problem.message, *map(str, skipped(dataset, project))]),
+            remedy=problem.remedy,
+            code=problem.code,
+            setting=problem.setting,
+        )
+    return sorted(found.sources, key=_order)
+
+
+def _order(source: Source) -> list[tuple[list[str], str]]:
+    """Return the key that sorts recordings by participant, session, condition, run and name."""
+    texts = (source.subject, source.session, source.condition, source.run, source.path.name)
+    return [natural_order(text or "") for text in texts]
+
+
+def _check_links(dataset: Dataset, broken_links: list[Match]) -> None:
+    """Refuse a broken link to a folder, unless `subjects` leaves its participant out."""
+    for path, typed in broken_links:
+        if dataset.subjects and "subject" in typed:
+            label = subject_label(dataset, typed["subject"])
+            if not any(match_subject(chosen, [label]) for chosen in dataset.subjects):
+                continue
+        refuse_broken_link(path)
 
 
 def _moabb_sources(dataset: Dataset, subject: str | None) -> list[Source]:
-    """One source per participant: sessions and runs are known only once they are fetched."""
+    """Return one source per participant, since sessions and runs are unknown before a download."""
     labels = [subject] if subject else dataset.subjects
     if not labels:
         labels = [str(number) for number in open_dataset(dataset).subject_list]
-    if wrong := [label for label in labels if not label.isdigit()]:
-        raise InputError(f"`subjects`: MOABB numbers its participants. Remove `{wrong[0]}`.")
+    for label in labels:
+        if not label.isdigit():
+            raise InputError(
+                "`subjects`: MOABB numbers its participants.",
+                remedy=f"Remove `{label}`.",
+                code="unknown_participant",
+                setting="subjects",
+            )
     return [Source(str(int(n)), None, None, None, Path(dataset.moabb or "")) for n in labels]
 
 
-def _excluded(entry: Exclusion, sources: list[Source], labels: list[str]) -> list[Source]:
+def _excluded_by(entry: Exclusion, sources: list[Source], labels: list[str]) -> list[Source]:
+    """Return the recordings that fit everything that one entry of `exclude` states."""
     if entry.subject is not None:
         label = match_subject(entry.subject, labels)
         sources = [source for source in sources if source.subject == label]
     for key in ("session", "run", "condition"):
-        if (typed := getattr(entry, key)) is not None:
-            exact = [s for s in sources if key == "condition" and s.typed.get(key) == typed]
-            sources = exact or [source for source in sources if same_label(typed, source, key)]
+        typed = getattr(entry, key)
+        if typed is None:
+            continue
+        if key == "condition" and any(source.typed.get(key) == typed for source in sources):
+            sources = [source for source in sources if source.typed.get(key) == typed]
+        else:
+            sources = [source for source in sources if same_label(typed, source, key)]
     if entry.file is not None:
         ending = "*/" + entry.file.replace("\\", "/").replace("[", "[[]").strip("/")
-        paths = (patterns.composed(source.path.absolute().as_posix()) for source in sources)
-        sources = [s for s, path in zip(sources, paths, strict=True) if fnmatchcase(path, ending)]
+        sources = [
+            source
+            for source in sources
+            if fnmatchcase(patterns.composed(source.path.absolute().as_posix()), ending)
+        ]
     return sources
 
 
 def _check_names(dataset: Dataset, project: Path, sources: list[Source], labels: list[str]) -> None:
-    """A mistyped exclusion would leave its recording in without a word."""
+    """Refuse a setting that names no recording, since a mistyped exclusion would do nothing."""
     root = root_of(dataset, project)
-    excluded = [entry.subject for entry in dataset.exclude if entry.subject]
     named: dict[str, Iterable[str]] = {
         "subjects": dataset.subjects,
         "per_participant": dataset.per_participant,
-        "exclude": excluded,
+        "exclude": [entry.subject for entry in dataset.exclude if entry.subject],
     }
-    for key, typed_labels in named.items():
+    for setting, typed_labels in named.items():
         for typed in typed_labels:
             if match_subject(typed, labels) is None:
                 raise InputError(
-                    f"{root}: `{key}` names the participant {typed}, who has no recording. "
-                    f"Correct or remove it. There are: {', '.join(labels[:20])}."
+                    f"{root}: `{setting}` names the participant {typed}, who has no recording.",
+                    remedy=f"Correct or remove it. There are: {', '.join(labels[:20])}.",
+                    code="unknown_participant",
+                    setting=setting,
                 )
     for entry in dataset.exclude:
-        if not _excluded(entry, sources, labels):
+        if not _excluded_by(entry, sources, labels):
             given = entry.model_dump(exclude_none=True, exclude={"reason"})
             what = ", ".join(f"{key} {text}" for key, text in given.items())
-            raise InputError(f"{root}: `exclude` names {what}, which is no recording. Correct it.")
+            raise InputError(
+                f"{root}: `exclude` names {what}, which is no recording.",
+                remedy="Correct it.",
+                code="unknown_recording",
+                setting="exclude",
+            )
 
 
 def _describe(source: Source) -> str:
+    """Return a recording's labels in words, such as `session 1, run 2`."""
     labels = {key: getattr(source, key) for key in ("session", "condition", "run")}
     return ", ".join(f"{key} {label}" for key, label in labels.items() if label)

@@ -1,10 +1,10 @@
-"""The BIDS labels of recordings, from what their paths say."""
+"""This module gives recordings their BIDS labels, from the text in their paths."""
 
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from erpbci.errors import InputError
 from erpbci.parsing.names import legal_label
@@ -14,55 +14,83 @@ from erpbci.settings.dataset import Dataset
 
 
 def subject_label(dataset: Dataset, typed: str) -> str:
-    """The BIDS label of a participant whom paths or tables call `typed`."""
+    """Return the BIDS label of the participant whom a path or a table calls `typed`."""
     return legal_label(re.sub(r"(?i)^sub[-_]", "", dataset.rename_subjects.get(typed, typed)))
 
 
 def labelled(dataset: Dataset, matches: list[Match]) -> list[Source]:
-    """Make labels legal, and number the runs of each participant, session and condition."""
-    meanings: dict[tuple[str, ...], str] = {}
-    groups: dict[tuple[Any, ...], list[tuple[Path, dict[str, str], str | None]]] = defaultdict(list)
-    variables = _signal_variables(dataset)
+    """Return a source for each recording, with legal BIDS labels and numbered runs."""
+    # If a file holds several signal variables, each of them is a run.
+    variables: Sequence[str | None] = [None]
+    if len(dataset.signal_variable) > 1:
+        variables = dataset.signal_variable
+    originals: dict[tuple[str, ...], str] = {}
+    groups: dict[tuple[str | None, ...], list[Source]] = defaultdict(list)
     for path, typed in matches:
         subject = subject_label(dataset, typed.get("subject", "01"))
-        session, condition = (
-            legal_label(re.sub(r"(?i)^ses[-_]", "", typed[key])) if key in typed else None
-            for key in ("session", "condition")
-        )
+        session, condition = _label(typed.get("session")), _label(typed.get("condition"))
         for key, label in (("subject", subject), ("session", session), ("condition", condition)):
-            text = dataset.rename_subjects.get(typed.get(key, ""), typed.get(key, ""))
-            if label == "":
-                raise InputError(f"{path}: the {key} `{text}` has no letter or digit. Rename it.")
+            text = typed.get(key, "")
+            text = dataset.rename_subjects.get(text, text)
+            # Sessions need to differ only within a participant.
             scope = (key, subject if key == "session" else "", (label or "").lower())
-            if meanings.setdefault(scope, text) != text:
-                raise InputError(
-                    f"{path}: the {key}s `{meanings[scope]}` and `{text}` would both be `{label}` "
-                    "in BIDS, whose labels are letters and digits only. Rename one."
-                )
-        groups[subject, session, condition] += [(path, typed, variable) for variable in variables]
-    sources = []
-    for (subject, session, condition), group in groups.items():
-        group.sort(key=lambda m: (natural_order(m[1].get("run", "")), natural_order(str(m[0]))))
-        runs: list[str | None] = [typed.get("run") for _, typed, _ in group]
-        numbers = {int(run) for run in runs if run and re.fullmatch(r"[0-9]{1,4}", run)}
-        if len(numbers) < len(group) and runs != [None]:
-            runs = [str(number + 1) for number in range(len(group))]
-        for run, (path, typed, variable) in zip(runs, group, strict=True):
-            sources.append(Source(subject, session, run, condition, path, (), typed, variable))
-    return sources
+            _check_label(path, key, text, label, originals.setdefault(scope, text))
+        groups[subject, session, condition] += [
+            Source(subject, session, typed.get("run"), condition, path, (), typed, variable)
+            for variable in variables
+        ]
+    return [source for group in groups.values() for source in _with_run_numbers(group)]
 
 
 def same_label(typed: str, source: Source, key: str) -> bool:
-    """Whether a person who typed this session, run or condition meant the recording's."""
-    own = [text for text in (getattr(source, key), source.typed.get(key)) if text]
-    bare = re.sub(r"(?i)^(ses|run)[-_]|(?<=\d)\.0$", "", typed.strip())
+    """Return whether the typed text means the source's session, run or condition (the `key`).
 
-    def unpadded(text: str) -> str:
+    Letter case, spaces, leading zeros and a prefix such as `ses-` make no difference.
+    """
+
+    def plain(text: str) -> str:
         return re.sub(r"^0+(?=\d)", "", text.lower().replace(" ", ""))
 
-    return bool({unpadded(typed), unpadded(bare)} & set(map(unpadded, own)))
+    spellings = {plain(text) for text in (getattr(source, key), source.typed.get(key)) if text}
+    without_prefix = re.sub(r"(?i)^(ses|run)[-_]|(?<=\d)\.0$", "", typed.strip())
+    return plain(typed) in spellings or plain(without_prefix) in spellings
 
 
-def _signal_variables(dataset: Dataset) -> Sequence[str | None]:
-    """Each of several variables in a file is a run."""
-    return dataset.signal_variable if len(dataset.signal_variable) > 1 else [None]
+def _label(text: str | None) -> str | None:
+    """Return the BIDS label of a session or a condition, or None if the path gives none."""
+    return None if text is None else legal_label(re.sub(r"(?i)^ses[-_]", "", text))
+
+
+def _check_label(path: Path, key: str, text: str, label: str | None, first_text: str) -> None:
+    """Refuse a label that is empty, or that was first made from a different text."""
+    if label == "":
+        raise InputError(
+            f"{path}: the {key} `{text}` has no letter or digit.",
+            remedy="Rename it.",
+            code="empty_label",
+            setting="files",
+        )
+    if first_text != text:
+        raise InputError(
+            f"{path}: the {key}s `{first_text}` and `{text}` would both be `{label}` in BIDS, "
+            "whose labels are letters and digits only.",
+            remedy="Rename one.",
+            code="labels_collide",
+            setting="files",
+        )
+
+
+def _with_run_numbers(sources: list[Source]) -> list[Source]:
+    """Return the runs of one participant, session and condition, in order and with numbers.
+
+    The numbers in the paths are kept if every run has a different one. Otherwise the runs are
+    counted from 1. A single recording whose path names no run gets no number.
+    """
+    ordered = sorted(
+        sources, key=lambda s: (natural_order(s.run or ""), natural_order(str(s.path)))
+    )
+    runs = [source.run for source in ordered]
+    numbers = {int(run) for run in runs if run and re.fullmatch(r"[0-9]{1,4}", run)}
+    if len(numbers) == len(ordered) or runs == [None]:
+        return ordered
+    return [replace(source, run=str(number)) for number, source in enumerate(ordered, 1)]

@@ -1,4 +1,4 @@
-"""Which files make up one recording. Nothing heavy is imported, so the workflow can ask."""
+"""This module knows which files make up one recording in BciPy, BrainVision and BIDS."""
 
 import json
 import re
@@ -8,11 +8,12 @@ from typing import Any
 
 from erpbci.errors import InputError
 from erpbci.parsing.text import encoding_of, read_text
-from erpbci.recordings.finding.patterns import visible
+from erpbci.recordings.finding.patterns import is_broken_link, visible
 from erpbci.settings.dataset import Dataset
 
 BIDS_SIGNALS = (".vhdr", ".edf", ".bdf", ".set", ".fif", ".gdf")
 BRAINVISION_HEADERS = (".vhdr", ".ahdr")
+BRAINVISION_COMPANIONS = (".eeg", ".vmrk", ".amrk")
 _BCIPY_FILES = {
     "signal": r"(eeg_)?raw_?data\.csv(\.gz)?",
     "triggers": r"triggers\.txt",
@@ -28,7 +29,7 @@ _BCIPY_TASKS = {
 
 
 def root_of(dataset: Dataset, project: Path) -> Path:
-    """The folder of the recordings."""
+    """Return the folder that holds the dataset's recordings. It may be typed with backslashes."""
     typed = dataset.root or ""
     if "\\" in typed and not (project / typed).is_dir():
         typed = typed.replace("\\", "/")
@@ -36,71 +37,98 @@ def root_of(dataset: Dataset, project: Path) -> Path:
 
 
 def side_file(dataset: Dataset, project: Path, name: str) -> Path:
-    """A table named in the dataset: under `root`, or else in the project."""
+    """Return the path of a table that the dataset names: under `root`, or else in the project."""
     name = name.replace("\\", "/")
-    places = [root_of(dataset, project) / name, project / name]
-    if found := next((place for place in places if place.is_file()), None):
-        return found
+    root = root_of(dataset, project)
+    for path in (root / name, project / name):
+        if path.is_file():
+            return path
+        refuse_broken_link(path)
     raise InputError(
-        f"{name}: no such file in {root_of(dataset, project)} or in the project folder. "
-        "Correct its path in the dataset file."
+        f"{name}: no such file in {root} or in the project folder.",
+        remedy="Correct its path in the dataset file.",
+        code="table_not_found",
     )
 
 
+def refuse_broken_link(path: Path) -> None:
+    """Refuse a link whose target is gone, because skipping it would drop data without a word."""
+    if is_broken_link(path):
+        raise InputError(
+            f"{path}: it is a link to {path.readlink()}, which does not exist.",
+            remedy="Connect the disk or download the data. If they are not wanted, remove the "
+            "link, or list the participants whom you want in `subjects`.",
+            code="broken_link",
+        )
+
+
 def read_json(path: Path) -> Any:
-    """The content of a JSON file."""
+    """Return the content of a JSON file, and refuse one that is not valid."""
     try:
         return json.loads(read_text(path))
     except json.JSONDecodeError as error:
         raise InputError(
-            f"{path}, line {error.lineno}: not valid JSON ({error.msg}). Mend or restore it."
+            f"{path}, line {error.lineno}: not valid JSON ({error.msg}).",
+            remedy="Mend or restore it.",
+            code="invalid_json",
         ) from None
 
 
 def bcipy_files(folder: Path) -> dict[str, Path]:
-    """Those of signal, triggers, devices, parameters and session that a folder has."""
+    """Return the files that a BciPy folder has, under the keys of `_BCIPY_FILES`."""
     names = visible(folder)
-    return {
-        role: folder / name
-        for role, pattern in _BCIPY_FILES.items()
-        for name in reversed(names)
-        if re.fullmatch(pattern, name, re.IGNORECASE)
-    }
+    files = {}
+    for role, pattern in _BCIPY_FILES.items():
+        fitting = [name for name in names if re.fullmatch(pattern, name, re.IGNORECASE)]
+        if fitting:
+            files[role] = folder / fitting[0]
+    return files
 
 
 def bcipy_task(folder: Path) -> str | None:
-    """`calibration`, `copy_phrase` or `other`; None if BciPy did not write the folder."""
+    """Return `calibration`, `copy_phrase` or `other`, or None if BciPy did not write the folder.
+
+    The folder's name decides, and otherwise its session.json.
+    """
     files = bcipy_files(folder)
     if not files.keys() & {"signal", "triggers", "session"}:
         return None
-
-    def task_in(text: str) -> str | None:
-        words = re.sub(r"[\s-]+", "_", text.lower())
-        return next((task for task, name in _BCIPY_TASKS.items() if re.search(name, words)), None)
-
-    task = task_in(folder.name)
-    if task is None:
-        text = read_text(files["session"]) if "session" in files else ""
-        stated = re.search(r'"(?:task|session_type)"\s*:\s*"([^"]*)"', text)
-        task = task_in(stated[1] if stated else "") or "calibration"
-    if task == "calibration" and "triggers" in files and _shows_boxes(files["triggers"]):
+    task = _bcipy_task_in(folder.name)
+    if task is None and "session" in files:
+        stated = re.search(r'"(?:task|session_type)"\s*:\s*"([^"]*)"', read_text(files["session"]))
+        if stated:
+            task = _bcipy_task_in(stated[1])
+    task = task or "calibration"
+    if task == "calibration" and "triggers" in files and _is_timing_test(files["triggers"]):
         return "other"
     return task
 
 
-def _shows_boxes(triggers: Path) -> bool:
-    """The timing test shows a light sensor two boxes in turn. Old folders name it by number."""
+def _bcipy_task_in(text: str) -> str | None:
+    """Return the BciPy task that the text names, or None if it names none."""
+    words = re.sub(r"[\s-]+", "_", text.lower())
+    for task, pattern in _BCIPY_TASKS.items():
+        if re.search(pattern, words):
+            return task
+    return None
+
+
+def _is_timing_test(triggers: Path) -> bool:
+    """Return whether the stimuli are the two boxes that BciPy's timing test shows a light sensor.
+
+    Old versions of BciPy name that task's folder by a number, so the name does not tell.
+    """
     try:
         with triggers.open("rb") as file:
             head = file.read(4000)
-    except OSError:  # reading says so
+    except OSError:  # The reader will report it.
         return False
     shown = re.findall(r"(?m)^(\S+) nontarget ", head.decode(encoding_of(head), "replace"))
     return bool(shown) and set(shown) <= {"■", "□"}
 
 
 def brainvision_text(path: Path) -> str:
-    """A header or marker file, which is in UTF-8 or in a Windows code page."""
+    """Return the text of a header or a marker file, which is in UTF-8 or a Windows code page."""
     try:
         return read_text(path)
     except InputError:
@@ -108,58 +136,62 @@ def brainvision_text(path: Path) -> str:
 
 
 def brainvision_fields(header: Path) -> dict[str, str]:
-    """The `key=value` lines of a header, under lower-case keys."""
+    """Return a header's `key=value` lines under lower-case keys. The first of equal keys wins."""
     text = brainvision_text(header).split("[Comment]")[0]
     fields = re.findall(r"^(\w+) *= *(.*?) *$", text, flags=re.MULTILINE)
     return {key.lower(): value for key, value in reversed(fields)}
 
 
 def brainvision_files(header: Path) -> dict[str, Path]:
-    """`datafile` and `markerfile`, as far as they exist.
+    """Return the `datafile` and the `markerfile` of a header, as far as they exist.
 
-    People rename the three files and leave the old names inside, so the header's own name wins.
+    People rename the three files and leave the old names inside the header. So a file that shares
+    the header's name is preferred to the one that the header names.
     """
     fields = brainvision_fields(header) if header.is_file() else {}
-    found = {}
-    markers = ".amrk" if header.suffix.lower() == ".ahdr" else ".vmrk"
-    for key, usual in (("datafile", ".eeg"), ("markerfile", markers)):
+    marker_suffix = ".amrk" if header.suffix.lower() == ".ahdr" else ".vmrk"
+    files = {}
+    for key, usual in (("datafile", ".eeg"), ("markerfile", marker_suffix)):
         named = Path(fields.get(key, "").replace("\\", "/").replace("$b", header.stem))
         suffixes = (named.suffix or usual, usual, usual.upper())
-        places = [*map(header.with_suffix, suffixes), header.parent / named.name]
-        if place := next((place for place in places if place.is_file()), None):
-            found[key] = place
-    return found
+        for path in [*map(header.with_suffix, suffixes), header.parent / named.name]:
+            if path.is_file():
+                files[key] = path
+                break
+    return files
 
 
 def is_brainvision_average(path: Path) -> bool:
-    """Recorder saves its online averages beside the raw files, under headers of the same kind."""
+    """Return whether this is the header of an average, which Recorder saves beside raw files."""
     if path.suffix.lower() not in BRAINVISION_HEADERS or not path.is_file():
         return False
     return brainvision_fields(path).get("averaged", "").upper() == "YES"
 
 
 def bids_entities(name: str) -> dict[str, str]:
-    """The key-value parts of a BIDS file name."""
+    """Return the entities of a BIDS file name, such as {"sub": "01", "task": "rsvp"}."""
     return dict(part.split("-", 1) for part in name.split("_")[:-1] if "-" in part)
 
 
 def bids_sidecars(
     recording: Path, ending: str, listing: Callable[[Path], list[str]] = visible
 ) -> list[Path]:
-    """The files with this ending that a recording inherits, from the most general to its own."""
+    """Return the files with this ending that a recording inherits, with the most general first.
+
+    `listing` gives the names in a folder. A caller with many recordings passes a cached one.
+    """
     entities = bids_entities(recording.name).items()
     levels = 4 if recording.parents[1].name.startswith("ses-") else 3
-    found = []
+    sidecars = []
     for folder in reversed(recording.parents[:levels]):
-        names = [name for name in listing(folder) if name.endswith(ending)]
-        names = [name for name in names if f"_{name}".endswith(f"_{ending}")]
-        fitting = [name for name in names if bids_entities(name).items() <= entities]
-        found += [folder / name for name in sorted(fitting, key=len)]
-    return found
+        names = [name for name in listing(folder) if name.endswith(f"_{ending}") or name == ending]
+        inherited = [name for name in names if bids_entities(name).items() <= entities]
+        sidecars += [folder / name for name in sorted(inherited, key=len)]
+    return sidecars
 
 
 def signal_files(path: Path) -> list[Path]:
-    """A recording's file, and those in which its format keeps the rest."""
+    """Return a recording's main file, and the files in which its format keeps the rest."""
     if path.suffix.lower() in BRAINVISION_HEADERS:
         return [path, *brainvision_files(path).values()]
     if path.suffix.lower() == ".set":

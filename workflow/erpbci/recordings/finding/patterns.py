@@ -1,4 +1,4 @@
-"""Paths that fit a pattern such as `sub{subject}/*_{run}.csv`."""
+"""This module finds the paths that fit a pattern such as `sub{subject}/*_{run}.csv`."""
 
 import os
 import re
@@ -9,44 +9,28 @@ from itertools import islice
 from pathlib import Path
 
 Match = tuple[Path, dict[str, str]]
-"""A path, and the text that each placeholder matched."""
+"""A path, and the text that each placeholder matched in it."""
+Wanted = Callable[[dict[str, str]], bool]
+"""A test of the placeholders matched so far. A search does not enter a folder that fails it."""
 
-_TOKEN = re.compile(r"(\{\w+\}|\*+)")
+_WILDCARD = re.compile(r"(\{\w+\}|\*+)")
 
 
 def natural_order(text: str) -> tuple[list[str], str]:
-    """A sort key under which run2 comes before run10."""
+    """Return a sort key under which run2 comes before run10."""
     return [part.zfill(30) for part in re.split(r"(\d+)", text.lower())], text
 
 
 def composed(text: str) -> str:
-    """macOS stores an accent apart from its letter; people type them as one."""
+    """Return the text with each accent joined to its letter, since macOS stores them apart."""
     return unicodedata.normalize("NFC", text)
 
 
-@lru_cache(maxsize=4096)
-def _expression(part: str, known: tuple[tuple[str, str], ...]) -> re.Pattern[str]:
-    tokens = [token for token in _TOKEN.split(part) if token]
-    pieces = {f"{{{name}}}": re.escape(text) for name, text in known}
-    expression = ""
-    for index, token in enumerate(tokens):
-        if token in pieces:
-            expression += pieces[token]
-        elif token.startswith("*"):
-            expression += ".*?"
-        elif _TOKEN.fullmatch(token):
-            # With no text to end it, a placeholder takes a whole word.
-            beside = tokens[max(index - 1, 0) : index] + tokens[index + 1 : index + 2]
-            text = r"[^\W_]+" if any(map(_TOKEN.fullmatch, beside)) else ".+?"
-            expression += f"(?P<{token[1:-1]}>{text})"
-            pieces[token] = f"(?P={token[1:-1]})"
-        else:
-            expression += re.escape(token)
-    return re.compile(expression, re.IGNORECASE)
-
-
 def visible(folder: Path) -> list[str]:
-    """The names in a folder, without hidden files and editors' lock files."""
+    """Return the sorted names in a folder, without hidden files and editors' lock files.
+
+    The list is empty if the folder does not exist or cannot be read.
+    """
     try:
         with os.scandir(folder) as entries:
             return sorted(entry.name for entry in entries if not entry.name.startswith((".", "~$")))
@@ -54,32 +38,77 @@ def visible(folder: Path) -> list[str]:
         return []
 
 
-def find(
-    root: Path, pattern: str, wanted: Callable[[dict[str, str]], bool] = lambda _: True
-) -> Iterator[Match]:
-    """Every match under `root`, in any letter case. `**` stands for any number of folders."""
+def is_broken_link(path: Path) -> bool:
+    """Return whether the path is a symbolic link whose target does not exist."""
+    return os.path.islink(path) and not os.path.exists(path)
 
-    def descend(path: Path, parts: list[str], known: dict[str, str]) -> Iterator[Match]:
+
+def find(
+    root: Path,
+    pattern: str,
+    wanted: Wanted = lambda _: True,
+    broken_folders: list[Match] | None = None,
+) -> Iterator[Match]:
+    """Yield every path under `root` that fits the pattern, in any letter case.
+
+    `**` stands for any number of folders. If a broken link stands where the pattern expects a
+    folder, it is added to `broken_folders`.
+    """
+
+    def descend(path: Path, parts: list[str], matched: dict[str, str]) -> Iterator[Match]:
         if not parts:
-            yield path, known
-        elif parts[0] == "**":
-            yield from descend(path, parts[1:], known)
-            for name in visible(path):
+            yield path, matched
+            return
+        names = visible(path)
+        if not names and broken_folders is not None and is_broken_link(path):
+            broken_folders.append((path, matched))
+            return
+        if parts[0] == "**":
+            yield from descend(path, parts[1:], matched)
+            for name in names:
                 if (path / name).is_dir() and not (path / name).is_symlink():
-                    yield from descend(path / name, parts, known)
-        else:
-            used = tuple(item for item in known.items() if f"{{{item[0]}}}" in parts[0])
-            expression = _expression(parts[0], used)
-            for name in visible(path):
-                match = expression.fullmatch(composed(name))
-                if match and wanted(found := known | match.groupdict()):
-                    yield from descend(path / name, parts[1:], found)
+                    yield from descend(path / name, parts, matched)
+            return
+        repeated = tuple((key, text) for key, text in matched.items() if f"{{{key}}}" in parts[0])
+        expression = _expression(parts[0], repeated)
+        for name in names:
+            if match := expression.fullmatch(composed(name)):
+                placeholders = matched | match.groupdict()
+                if wanted(placeholders):
+                    yield from descend(path / name, parts[1:], placeholders)
 
     return descend(root, [part for part in composed(pattern).split("/") if part.strip(".")], {})
 
 
+@lru_cache(maxsize=4096)
+def _expression(part: str, matched: tuple[tuple[str, str], ...]) -> re.Pattern[str]:
+    """Return the regular expression for one folder or file name of a pattern.
+
+    A placeholder that has matched before, in this name or in a folder above it (`matched`), must
+    match the same text again.
+    """
+    tokens = [token for token in _WILDCARD.split(part) if token]
+    repeats = {f"{{{name}}}": re.escape(text) for name, text in matched}
+    expression = ""
+    for index, token in enumerate(tokens):
+        if token in repeats:
+            expression += repeats[token]
+        elif token.startswith("*"):
+            expression += ".*?"
+        elif _WILDCARD.fullmatch(token):
+            # Beside another wildcard no fixed text ends a placeholder, so it takes a whole word.
+            neighbours = tokens[max(index - 1, 0) : index] + tokens[index + 1 : index + 2]
+            text = r"[^\W_]+" if any(map(_WILDCARD.fullmatch, neighbours)) else ".+?"
+            name = token[1:-1]
+            expression += f"(?P<{name}>{text})"
+            repeats[token] = f"(?P={name})"
+        else:
+            expression += re.escape(token)
+    return re.compile(expression, re.IGNORECASE)
+
+
 def describe_contents(root: Path, most: int = 8) -> str:
-    """Some of the files under a folder, to show beside a pattern that fits none."""
+    """Return a sentence that names some files under `root`, for when a pattern fits none."""
 
     def files(folder: Path, depth: int) -> Iterator[Path]:
         for name in visible(folder):
@@ -88,7 +117,8 @@ def describe_contents(root: Path, most: int = 8) -> str:
             elif depth < 6:
                 yield from islice(files(folder / name, depth + 1), most // 2)
 
-    found = [path.relative_to(root).as_posix() for path in islice(files(root, 0), most + 1)]
-    if not found:
+    examples = [path.relative_to(root).as_posix() for path in islice(files(root, 0), most + 1)]
+    if not examples:
         return "It holds no files."
-    return f"It holds: {', '.join(found[:most])}{', ...' if found[most:] else '.'}"
+    end = ", ..." if len(examples) > most else "."
+    return f"It holds: {', '.join(examples[:most])}{end}"

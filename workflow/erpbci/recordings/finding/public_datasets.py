@@ -1,4 +1,4 @@
-"""The public datasets that MOABB knows."""
+"""This module opens and downloads the public datasets that MOABB knows."""
 
 import re
 from contextlib import suppress
@@ -10,14 +10,17 @@ from erpbci.settings.validation import suggest
 
 
 def open_dataset(dataset: Dataset) -> Any:
-    """MOABB's object for the dataset. Nothing is downloaded yet."""
+    """Return MOABB's object for the dataset, without downloading anything."""
     try:
         from moabb import datasets
         from moabb.datasets.base import BaseDataset
         from moabb.datasets.fake import FakeDataset
     except ImportError:
         raise InputError(
-            '`format: moabb` needs MOABB installed. Run `pip install "erpbci[moabb]"`.'
+            "`format: moabb` needs MOABB installed.",
+            remedy='Run `pip install "erpbci[moabb]"`.',
+            code="moabb_not_installed",
+            setting="format",
         ) from None
     classes = {
         name: value
@@ -26,38 +29,54 @@ def open_dataset(dataset: Dataset) -> Any:
     }
     if dataset.moabb not in classes:
         raise InputError(
-            f"`moabb`: MOABB has no {dataset.moabb}. {suggest(dataset.moabb, classes)}"
+            f"`moabb`: MOABB has no {dataset.moabb}.",
+            remedy=suggest(dataset.moabb, classes),
+            code="unknown_moabb_dataset",
+            setting="moabb",
         )
     try:
         return classes[dataset.moabb](**dataset.moabb_options)
     except (TypeError, ValueError) as error:
-        raise InputError(f"`moabb_options`: {error}. Correct them.") from None
+        raise InputError(
+            f"`moabb_options`: {error}.",
+            remedy="Correct them.",
+            code="bad_moabb_options",
+            setting="moabb_options",
+        ) from None
 
 
 def load_sessions(public: Any, subject: int) -> dict[str, Any]:
-    """The runs of each session that the options ask for: `0` also names `0train`.
+    """Return one participant's runs, by session, for the sessions that `moabb_options` asks for.
 
-    MOABB applies them in `get_data`, which would move the markers to the start of its epochs.
+    Asking for session `0` also gives `0train`. MOABB itself chooses sessions in `get_data`, which
+    we cannot use, because it moves the markers to the start of MOABB's epochs.
     """
-    sessions = _fetched(public, subject)
-    if (chosen := getattr(public, "_selected_sessions", None)) is None:
+    sessions = _fetch(public, subject)
+    selected = getattr(public, "_selected_sessions", None)
+    if selected is None:
         return sessions
-    wanted = set(map(str, chosen))
-    kept = {
-        name: runs
-        for name, runs in sessions.items()
-        if wanted & {str(name), re.sub(r"\D.*", "", str(name))}
-    }
+    wanted = set(map(str, selected))
+    kept = {}
+    for name, runs in sessions.items():
+        number = re.sub(r"\D.*", "", str(name))
+        if str(name) in wanted or number in wanted:
+            kept[name] = runs
     if not kept:
         raise InputError(
             f"`moabb_options`: participant {subject} has the sessions {', '.join(sessions)}, and "
-            "none of those asked for. Correct them, or `subjects`."
+            "none of those asked for.",
+            remedy="Correct them, or `subjects`.",
+            code="no_such_session",
+            setting="moabb_options",
         )
     return kept
 
 
-def _fetched(public: Any, subject: int) -> dict[str, Any]:
-    """From what MOABB has stored; or else from the authors' server, or else from its mirror."""
+def _fetch(public: Any, subject: int) -> dict[str, Any]:
+    """Return a participant's sessions from MOABB's store, the authors' server or NEMAR's mirror.
+
+    The three are tried in that order.
+    """
     if not (getattr(public, "nemar_id", None) and hasattr(public, "_sourcedata_store")):
         return public._get_single_subject_data(subject)
     from moabb.datasets.download import active_sourcedata_store
@@ -74,6 +93,9 @@ def _fetched(public: Any, subject: int) -> dict[str, Any]:
         except RequestException as error:
             raise InputError(
                 f"MOABB could not download participant {subject} of {public.code} "
-                f"({type(error).__name__}). Run again with a network, or set MNE_DATA to a folder "
-                "into which MOABB has downloaded it."
+                f"({type(error).__name__}).",
+                remedy="Run again with a network, or set MNE_DATA to a folder into which MOABB "
+                "has downloaded it.",
+                code="download_failed",
+                setting="moabb",
             ) from error

@@ -1,4 +1,4 @@
-"""Where one recording is, and what BIDS calls it."""
+"""A source says where one recording is stored and which BIDS labels it has."""
 
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -6,14 +6,15 @@ from typing import Any, Self
 
 
 def short_path(path: Path, project: Path) -> str:
-    """Relative to the project, if it lies inside."""
-    whole, base = path.absolute(), project.absolute()
-    return (whole.relative_to(base) if whole.is_relative_to(base) else path).as_posix()
+    """Return a path with forward slashes, relative to the project folder if it lies inside it."""
+    if path.absolute().is_relative_to(project.absolute()):
+        return path.absolute().relative_to(project.absolute()).as_posix()
+    return path.as_posix()
 
 
 @dataclass(frozen=True)
 class Source:
-    """Labels are legal in BIDS."""
+    """One recording's place on disk, with labels that are legal in BIDS."""
 
     subject: str
     session: str | None
@@ -21,20 +22,21 @@ class Source:
     condition: str | None
     path: Path
     files: tuple[Path, ...] = ()
-    """Every file that reading it depends on."""
+    """Every file that is needed to read the recording."""
     typed: dict[str, str] = field(default_factory=dict, hash=False)
-    """What each placeholder matched in the path."""
+    """The text that each placeholder of `files` matched in the path, before it became a label."""
     variable: str | None = None
-    """Its entry of `signal_variable`, with placeholders filled in. Sources may share a path."""
+    """The entry of `signal_variable` that holds this recording, if one file holds several."""
 
     def to_json(self, project: Path | None = None) -> dict[str, Any]:
-        """Plain values, with paths relative to the project (by default, the current folder)."""
-        path, *files = (short_path(each, project or Path()) for each in (self.path, *self.files))
-        return {**asdict(self), "path": path, "files": files}
+        """Return plain values, with paths relative to `project` or else to the current folder."""
+        project = project or Path()
+        files = [short_path(file, project) for file in self.files]
+        return {**asdict(self), "path": short_path(self.path, project), "files": files}
 
     @classmethod
     def from_json(cls, values: dict[str, Any], project: Path | None = None) -> Self:
-        """The inverse of `to_json`."""
+        """Return the source whose values `to_json` gave."""
         base = (project or Path()).absolute()
         files = tuple(base / file for file in values["files"])
         return cls(**{**values, "path": base / values["path"], "files": files})

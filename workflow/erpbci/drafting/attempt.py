@@ -41,7 +41,7 @@ def attempt(draft: Draft, sources: list[Source], total: int, root: Path, project
             found = describe_source(dataset, source, project)
             result.channels.append(found["channels"])
             if found["problem"]:
-                raise InputError(found["problem"])
+                raise InputError(str(found["problem"]))
             result.read.append(found)
         except InputError as error:
             result.failed[short_path(source.path, root)] = cause_of(str(error), source.path)

@@ -31,8 +31,9 @@ def read_typed(path: Path) -> pd.DataFrame:
         )
     table = table.rename(columns=column_name)
     if table.columns.has_duplicates:
+        repeated = table.columns[table.columns.duplicated()][0]
         raise InputError(
-            f"{path}: two columns would be called `{table.columns[table.columns.duplicated()][0]}`.",
+            f"{path}: two columns would be called `{repeated}`.",
             remedy="Rename one.",
             code="repeated_column",
         )

@@ -84,7 +84,7 @@ def dataset_files(dataset: Dataset, project: Path) -> list[Path]:
 
 
 def exclusions(dataset: Dataset, project: Path) -> list[dict[str, str]]:
-    """Return a row of `subject`, `what` and `reason` for each participant that an exclusion hits."""
+    """Return a row of `subject`, `what` and `reason` for each excluded participant or part."""
     sources = _all_sources(dataset, project, None) if dataset.exclude else []
     labels = _subjects_of(sources)
     rows = []

@@ -40,7 +40,10 @@ def visible(folder: Path) -> list[str]:
 
 def is_broken_link(path: Path) -> bool:
     """Return whether the path is a symbolic link whose target does not exist."""
-    return os.path.islink(path) and not os.path.exists(path)
+    try:
+        return path.is_symlink() and not path.exists()
+    except PermissionError:
+        return False
 
 
 def find(

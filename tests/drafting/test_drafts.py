@@ -3,23 +3,12 @@ import shutil
 import pytest
 
 from drafting import lab_folders
+from drafting.drafts import recordings_of, started
 from drafting.lab_folders import NONTARGETS, RATE, TARGETS, table
 from erpbci.cli import main
 from erpbci.drafting import drafter
-from erpbci.pipeline.plan import Plan
-from erpbci.recordings.assembling import read_source
 from recordings import raw_files
 from recordings.real_datasets import real_dataset
-
-
-def started(project, folder, capsys):
-    assert main(["init", str(project), "--from", str(folder)]) == 0
-    return Plan(project).cohort("mine"), capsys.readouterr().out
-
-
-def recordings_of(cohort):
-    sources = (source for own in cohort.sources.values() for source in own)
-    return [read_source(cohort.dataset, source, cohort.folder) for source in sources]
 
 
 @pytest.mark.parametrize(

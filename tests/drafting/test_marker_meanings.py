@@ -2,15 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from drafting.drafts import drafted
 from erpbci.drafting import spectrum
 from erpbci.drafting.classes import draft_events
 from erpbci.drafting.draft import Draft
-
-
-def drafted(rows, columns=("onset", "value")):
-    draft = Draft()
-    draft_events(draft, pd.DataFrame(rows, columns=columns).assign(recording=0))
-    return draft
 
 
 def oddball(extra=lambda onset, code, rng: [], codes=("1", "2"), shares=(0.8, 0.2), soa_s=1.2):

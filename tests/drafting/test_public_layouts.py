@@ -6,8 +6,7 @@ import pytest
 from scipy.io import savemat
 
 from drafting import lab_folders
-from drafting.test_drafts import recordings_of, started
-from drafting.test_marker_meanings import drafted
+from drafting.drafts import drafted, recordings_of, started
 from erpbci.cli import main
 from recordings.raw_files import NAMES, RATE
 

@@ -43,7 +43,7 @@ def test_a_mapping_that_matches_nothing_shows_the_markers(tmp_path, events):
     found = describe_source(described, find_sources(described, tmp_path)[0], tmp_path)
     assert (found["markers"], found["seconds"]) == ({"S1": 5, "S2": 3}, 10)
     assert found["channels"] == dict.fromkeys(NAMES, "eeg")
-    assert found["problem"] == str(refusal.value)
+    assert found["problem"] == refusal.value.problem
 
 
 def test_half_a_mapping_is_a_warning(tmp_path):

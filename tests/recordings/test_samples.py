@@ -101,7 +101,7 @@ def test_brainvision_agrees_with_mne(shared):
         notes = theirs.annotations
         onsets = [n["onset"] for n in notes if not n["description"].startswith("New Segment")]
         np.testing.assert_allclose(stored.markers["onset"][: len(onsets)], onsets)
-        assert "markers" in describe_source(described, source, shared)["problem"]
+        assert "markers" in str(describe_source(described, source, shared)["problem"])
 
 
 def test_xdf(shared):

@@ -10,7 +10,7 @@ from erpbci.errors import InputError
 from erpbci.recordings.assembling import read_source
 from erpbci.recordings.finding.discovery import find_sources
 from recordings import raw_files as raw
-from recordings.test_examples import example
+from recordings.manual_examples import example
 from recordings.trips import dataset, read, samples, stimuli, through_bids
 
 MATRIX = {"grid": ["ABC", "DEF", "GHI"], "rows": "1..3", "columns": "4..6"}

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from erpbci.errors import InputError
-from erpbci.recordings.events.timing import TimingAudit, audit_timing, check_order, find_doubles
+from erpbci.recordings.events.timing import TimingAudit, audit_timing, check_order, find_duplicates
 from recordings import fault_recordings
 from recordings import raw_files as raw
 from recordings.trips import ODDBALL, read, samples, stimuli, through_bids
@@ -18,7 +18,9 @@ def oddballs(onsets, seed=0):
 
 
 def doubles(table, warnings):
-    return find_doubles(table, table["trial_type"], 250, warnings)
+    rows, problems = find_duplicates(table, table["trial_type"], 250)
+    warnings += map(str, problems)
+    return rows
 
 
 def with_copies(table, *lags_s, rows=slice(None)):

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from erpbci.errors import InputError
 from erpbci.recordings.columns.bids_tables import read_bids_table, with_types, write_bids_table
-from erpbci.recordings.events.classes import classify
+from erpbci.recordings.events.classes import add_trial_types
 from erpbci.recordings.events.photodiode import retime
 from erpbci.recordings.markers import resolve
 from erpbci.settings.events import Photodiode
@@ -62,7 +62,7 @@ def test_a_flash_code_is_not_taken_for_a_digit_in_the_grid(tmp_path):
     rows = pd.DataFrame({"stimulus": ["1", "2", "3", "4"], "symbols": ["AB", "C3", "AC", "B3"]})
     rows = rows.assign(intended="3", value=rows["stimulus"])
     unstated = pd.Series(index=rows.index, dtype="str")
-    classify(rows, unstated, rows["value"].notna(), dataset("table", "x"), [])
+    add_trial_types(rows, unstated, rows["value"].notna(), dataset("table", "x"), [])
     assert list(rows["trial_type"]) == ["nontarget", "target", "nontarget", "target"]
 
 

@@ -92,7 +92,7 @@ def test_a_participants_table_says_what_it_loses(project):
     table = read_participant_tables(own, subjects, project)["participants"]
     np.testing.assert_array_equal(table["age"], [25, np.nan, 40])
     assert list(table["drug"]) == ["none", "=x", "none"]
-    private, odd = participant_table_warnings(own, subjects, project)
+    private, odd = map(str, participant_table_warnings(own, subjects, project))
     assert "p.csv left out as private: name." in private and "`31 y` (line 3)" in odd
 
 

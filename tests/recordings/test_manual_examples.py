@@ -2,24 +2,20 @@
 
 import re
 import shutil
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from erpbci.parsing.yaml_files import read_yaml
 from erpbci.recordings.assembling import read_source
 from erpbci.recordings.bids.loading import participant_tables
-from erpbci.recordings.finding.discovery import Source, exclusions, find_sources
+from erpbci.recordings.finding.discovery import exclusions, find_sources
+from erpbci.recordings.finding.source import Source
 from erpbci.settings.dataset import Dataset
-from erpbci.settings.validation import validate
 from recordings import raw_files as raw
+from recordings.manual_examples import EXAMPLES, PAGE, example
 from recordings.trips import assert_planted, samples, stimuli, through_bids, validator_errors
 
-PAGES = (Path(__file__).parents[2] / "docs").glob("*.md")
-PAGE = "".join(page.read_text("utf-8") for page in PAGES)
-EXAMPLES = dict(re.findall(r"```yaml\n# config/datasets/(\w+)\.yaml\n(.*?)```", PAGE, re.DOTALL))
 RUN_ELSEWHERE = {"competition": "test_spellers.py"}
 
 
@@ -52,11 +48,6 @@ FORMATS = {
     "mne": lambda root: raw.edf(root / "01.edf"),
     "bids": raw.bids,
 }
-
-
-def example(name, project):
-    path = raw.write(project / "dataset.yaml", EXAMPLES[name])
-    return validate(Dataset, read_yaml(path), path)
 
 
 @pytest.fixture

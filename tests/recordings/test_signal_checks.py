@@ -9,8 +9,8 @@ from erpbci.recordings.recording import IS_REFERENCE
 from erpbci.settings.epochs import Filter
 from recordings import fault_recordings as faults
 from recordings import trips
+from recordings.checked_signals import judged
 from recordings.fault_recordings import FS, SCALP
-from recordings.test_what_is_eeg import judged
 
 X, SAMPLES, TARGET = faults.oddball(noise=8)
 

@@ -68,7 +68,7 @@ def test_an_unreadable_recording_and_a_copy_are_named_and_left_out(tmp_path, cap
 
 def test_many_recordings_are_sampled(tmp_path, capsys, monkeypatch):
     monkeypatch.setattr(drafter, "TRIED", (3, 1e9))
-    monkeypatch.setattr(drafter, "LOOKED_AT", (2, 1e9))
+    monkeypatch.setattr(drafter, "PREVIEWED", (2, 1e9))
     first = table(tmp_path / "raw/P1.csv", 1)
     for person in range(2, 13):
         shutil.copy(first, tmp_path / f"raw/P{person}.csv")
@@ -99,7 +99,7 @@ def test_a_refusal_writes_nothing(tmp_path, capsys, project, folder, message):
 
 @pytest.fixture
 def draft_of(shared, tmp_path, monkeypatch):
-    for sample in ("OPENED", "LOOKED_AT", "TRIED"):
+    for sample in ("OPENED", "PREVIEWED", "TRIED"):
         monkeypatch.setattr(drafter, sample, (2, 1e9))
     return lambda name: drafter.draft_dataset(shared / name, tmp_path)
 

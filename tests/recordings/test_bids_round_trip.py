@@ -66,6 +66,5 @@ def test_problems_come_back_and_a_sidecar_with_texts_alone_still_loads(tmp_path)
     del sidecar["Conversion"]["Problems"]
     path.write_text(json.dumps(sidecar))
     [stored] = load_participant(described, [], tmp_path, tmp_path / "bids/sub-01")
-    assert [(old.code, old.message) for old in stored.warnings] == [
-        ("stored_warning", str(problem))
-    ]
+    [old] = stored.warnings
+    assert (old.code, old.message) == ("stored_warning", str(problem))

@@ -77,7 +77,7 @@ def test_a_session_file_with_fewer_inquiries(tmp_path, lost):
 def test_a_timing_test_named_by_number_is_skipped(tmp_path):
     fault_formats.bcipy14_timing_test(tmp_path)
     [source] = find_sources(dataset_in(tmp_path), tmp_path)
-    [line] = skipped(dataset_in(tmp_path), tmp_path)
+    [line] = map(str, skipped(dataset_in(tmp_path), tmp_path))
     assert ("RSVP_1_" in source.path.name, "RSVP_7_" in line) == (True, True)
 
 
@@ -89,8 +89,8 @@ def test_averages_beside_raw_files_are_skipped(tmp_path):
             raw.write(header, text)
     described = dataset("brainvision", "{subject}.vhdr")
     assert [source.subject for source in find_sources(described, tmp_path)] == ["01"]
-    assert skipped(described, tmp_path) == [
-        "Skipped 01_frequent.vhdr and 1 more: averages, which are no recordings."
+    assert list(map(str, skipped(described, tmp_path))) == [
+        "Skipped 01_frequent.vhdr and 1 more. An average is not a recording."
     ]
 
 
@@ -114,7 +114,7 @@ def test_tasks_without_stimuli_in_bids(tmp_path):
         shutil.copy(signal, signal.with_name(signal.name.replace("p3", task)))
     for task in ("rest", "count"):
         raw.write(tmp_path / f"raw/task-{task}_events.tsv", "onset\ttrial_type\n1\tstart\n")
-    lines = skipped(dataset_in(tmp_path), tmp_path)
+    lines = map(str, skipped(dataset_in(tmp_path), tmp_path))
     assert [line.split("`")[1] for line in lines] == ["rest", "sleep"]
     with pytest.raises(InputError, match="`tasks`"):
         recordings_in(tmp_path)

@@ -83,7 +83,7 @@ def test_bids_events_name_odd_cells_and_private_columns(tmp_path):
     warnings = []
     events = with_types(read_events(tmp_path / "events.tsv", dataset(), 100, warnings))
     assert (events["rt"].count(), events["rt"].max()) == (18, 419.5)
-    assert "private: note." in warnings[0] and "`slow` (line 3)" in warnings[1]
+    assert "private: note." in str(warnings[0]) and "`slow` (line 3)" in str(warnings[1])
 
 
 def test_a_participants_table_says_what_it_loses(project):

@@ -1,54 +1,65 @@
-"""The draft, tried on the recordings: its channels, and what it cannot read."""
+"""This module tries a draft on some recordings, and completes it with what that shows."""
 
 import re
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from erpbci.checking.paragraphs import cause_of, listed
 from erpbci.drafting.draft import Draft
 from erpbci.errors import InputError
+from erpbci.problems import Problem
 from erpbci.recordings.description import Description, describe_source
 from erpbci.recordings.finding.source import Source, short_path
 
-MOST_LISTED = 24
-_BARE_FORMATS = ("table", "matlab", "mne", "xdf")
-"""Those whose files seldom say which of their channels are EEG."""
+MOST_CHANNELS_LISTED = 24
+_FORMATS_WITHOUT_TYPES = ("table", "matlab", "mne", "xdf")
+"""The files of these formats seldom say which of their channels are EEG."""
 
 
 @dataclass
 class Attempt:
-    total: int
-    """The number of recordings in the dataset, tried or not."""
-    read: list[Description] = field(default_factory=list)
-    failed: dict[str, str] = field(default_factory=dict)
-    """Path under `root`: cause."""
-    channels: list[dict[str, str]] = field(default_factory=list)
+    """The result of reading some recordings with a draft."""
 
-    def count(self, kind: str) -> int:
-        return sum(found["trial_types"].get(kind, 0) for found in self.read)
+    total: int
+    """The number of recordings in the dataset, whether they were tried or not."""
+    read: list[Description] = field(default_factory=list)
+    failed: dict[str, Problem] = field(default_factory=dict)
+    """Why each refused recording was refused, by its path under `root`."""
+    channels: list[dict[str, str]] = field(default_factory=list)
+    """The type of each channel, for each recording that could be opened."""
+
+    def count(self, trial_type: str) -> int:
+        """Return the number of events of this type in all the recordings that were read."""
+        return sum(description["trial_types"].get(trial_type, 0) for description in self.read)
 
     @property
     def works(self) -> bool:
+        """Whether the draft finds both targets and non-targets."""
         return bool(self.count("target") and self.count("nontarget"))
 
 
 def attempt(draft: Draft, sources: list[Source], total: int, root: Path, project: Path) -> Attempt:
-    """If the draft suits most recordings, the others are excluded, and the user is asked."""
+    """Read the sources with the draft. If it works, exclude those that fail, and ask the user."""
     dataset, result = draft.dataset(), Attempt(total)
     for source in sources:
         try:
-            found = describe_source(dataset, source, project)
-            result.channels.append(found["channels"])
-            if found["problem"]:
-                raise InputError(str(found["problem"]))
-            result.read.append(found)
+            description = describe_source(dataset, source, project)
         except InputError as error:
-            result.failed[short_path(source.path, root)] = cause_of(str(error), source.path)
+            problem = error.problem
+        else:
+            result.channels.append(description["channels"])
+            problem = description["problem"]
+            if problem is None:
+                result.read.append(description)
+                continue
+        place = short_path(source.path, root)
+        message = cause_of(problem.message, source.path)
+        result.failed[place] = replace(problem, message=message, recording=place)
     if result.works and result.failed:
-        for place, cause in result.failed.items():
-            reason = re.split(r"(?<=\w\w)\. |(?<=\))\. ", cause.replace(str(root), ""))[0]
-            draft.exclude(reason, file=place)
+        for place, problem in result.failed.items():
+            # The reason reaches the report, which must not hold a path of this machine.
+            draft.exclude(problem.message.replace(str(root), "").removesuffix("."), file=place)
         question = (
             f"Should {listed(result.failed, 3)} stay out? The draft cannot use "
             f"{len(result.failed)} of the {len(sources)} recordings that it tried. Remove a line, "
@@ -59,26 +70,31 @@ def attempt(draft: Draft, sources: list[Source], total: int, root: Path, project
 
 
 def draft_channels(draft: Draft, result: Attempt) -> None:
-    sets = Counter(tuple(channels.items()) for channels in result.channels)
-    if not sets:
+    """Guess `channels` if the files mix EEG with other signals, and ask for names if they lack."""
+    channel_sets = Counter(tuple(channels.items()) for channels in result.channels)
+    if not channel_sets:
         return
-    kinds = dict(sets.most_common(1)[0][0])
-    eeg = [name for name, kind in kinds.items() if kind in ("eeg", "unknown")]
-    others = [name for name in kinds if name not in eeg]
+    types = dict(channel_sets.most_common(1)[0][0])
+    eeg = [name for name, kind in types.items() if kind in ("eeg", "unknown")]
+    others = [name for name in types if name not in eeg]
     evidence = f" Not EEG, by name or by signal: {listed(others)}." if others else ""
-    numbered = all(re.fullmatch(r"(?i)\D{0,8}\d+", name) for name in eeg) and (
-        len({name.rstrip("0123456789") for name in eeg}) == 1 < len(eeg)
-    )
-    fixed = len(sets) == 1 and draft["format"] in _BARE_FORMATS and not numbered
-    if fixed and "misc" in kinds.values() and len(eeg) <= MOST_LISTED:
-        draft.guess(
-            "channels", [n for n, kind in kinds.items() if kind != "misc"], evidence.strip()
-        )
+    are_numbered = _are_numbered(eeg)
+    can_list = len(channel_sets) == 1 and not are_numbered and len(eeg) <= MOST_CHANNELS_LISTED
+    if can_list and draft["format"] in _FORMATS_WITHOUT_TYPES and "misc" in types.values():
+        kept = [name for name, kind in types.items() if kind != "misc"]
+        draft.guess("channels", kept, evidence.strip())
     else:
         draft.guess("channels", None, f"{len(eeg)} EEG channels: {listed(eeg, 8)}.{evidence}")
-    if numbered:
+    if are_numbered:
         question = (
-            f"Which electrodes are the {len(kinds)} channels, in order? The files only number "
+            f"Which electrodes are the {len(types)} channels, in order? The files only number "
             "them. Without names there is no result for Pz, and no scalp map."
         )
         draft.ask("channel_names", question, ["Fz", "Cz", "Pz"])
+
+
+def _are_numbered(names: list[str]) -> bool:
+    """Return whether there are several names that differ only in a number, as Ch1 and Ch2 do."""
+    stems = {name.rstrip("0123456789") for name in names}
+    end_in_numbers = all(re.fullmatch(r"\D{0,8}\d+", name) for name in names)
+    return len(names) > 1 and len(stems) == 1 and end_in_numbers

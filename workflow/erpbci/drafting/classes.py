@@ -1,4 +1,4 @@
-"""Which stimuli are targets: by their names, by cues, or as the rarer ones."""
+"""This module guesses which stimuli are targets: by their names, by cues, or as the rarer ones."""
 
 import re
 from collections.abc import Iterable
@@ -17,12 +17,12 @@ _NONTARGET = re.compile(r"(?i)no[nt]?[-_ ]?(target|tgt)|standard|(?<!in)frequent
 _TARGET = re.compile(r"(?i)target|oddball|deviant|(?<![a-z])(rare|infrequent|tgt|odd|dev)(?![a-z])")
 _ABOUT_A_STIMULUS = re.compile(r"(?i)cue|prompt|^resp|^hit|^miss|off(set)?$|end$")
 _OPENVIBE = {"33285": "target", "33286": "nontarget"}
-EQUAL = 0.6
-"""Markers come equally often if the rarer has this share of the commoner's count."""
+EQUAL_SHARE = 0.6
+"""Markers come equally often if the rarer one has over this share of the commoner one's count."""
 
 
 def named_class(value: str) -> str | None:
-    """The class that a marker's own name gives."""
+    """Return the class that a marker's name states, or None if it states none."""
     if _ABOUT_A_STIMULUS.search(value):
         return None
     if _NONTARGET.search(value):
@@ -31,85 +31,109 @@ def named_class(value: str) -> str | None:
 
 
 def has_named_classes(values: Iterable[str]) -> bool:
+    """Return whether the markers' names state both targets and non-targets."""
     return set(CLASSES) <= set(map(named_class, values))
 
 
 def draft_events(draft: Draft, markers: pd.DataFrame) -> None:
-    """Guess `events` and `paradigm` from `recording`, `onset`, `value` and perhaps `flag`."""
+    """Guess `events` and `paradigm` from the columns recording, onset, value and perhaps flag."""
     counts = markers["value"].value_counts()
-
-    def counted(values: Iterable[str]) -> str:
-        return listed((f"{v[:30]} × {counts[v]}" for v in sorted(values, key=natural_order)), 8)
-
-    def left_out(used: list[str]) -> str:
-        rest = [value for value in counts.index if value not in used]
-        return f" Not taken for stimuli: {counted(rest)}." if rest else ""
-
-    def guess(targets: list[str], others: list[str], why: str) -> None:
-        draft.guess("events.target", _written(targets, counts.index), f"{why}: {counted(targets)}.")
-        evidence = f"Against {counted(others)}.{left_out(targets + others)}"
-        draft.guess("events.nontarget", _written(others, counts.index), evidence)
-
     draft.guess("paradigm", "oddball")
     if has_named_classes(counts.index):
-        targets, others = ([v for v in counts.index if named_class(v) == c] for c in CLASSES)
-        return guess(targets, others, "Named as targets")
+        targets = [value for value in counts.index if named_class(value) == "target"]
+        others = [value for value in counts.index if named_class(value) == "nontarget"]
+        _guess_classes(draft, counts, targets, others, "Named as targets")
+        return
     stimuli = stimulus_markers(markers)
     if stimuli and "flag" in markers:
-        return draft_speller(draft, markers[markers["value"].isin(stimuli)], left_out(stimuli))
-    if len(stimuli) < 2:
-        found = f"The markers are {counted(counts.index)}." if len(counts) else "None was found."
-        question = f"Which markers are targets, and which are not? {found}"
-        return draft.ask("events.target", question, ["2"])
-    # Recordings may differ in which stimuli they show at all.
-    often = (counts / markers.groupby("value")["recording"].nunique())[stimuli]
-    common = list(often.index[often >= 0.5 * often.max()])
-    rare = [value for value in stimuli if value not in common]
-    rare = [value for value in rare if counts[value] >= counts[rare[0]] / 5 or len(common) > 1]
-    if paired := _digit_pairs(counts.index, stimuli):
+        draft_speller(draft, markers[markers["value"].isin(stimuli)], _left_out(counts, stimuli))
+    elif len(stimuli) < 2:
+        found = "None was found."
+        if len(counts):
+            found = f"The markers are {_counted(counts, counts.index)}."
+        draft.ask("events.target", f"Which markers are targets, and which are not? {found}", ["2"])
+    elif paired := _digit_pairs(counts.index, stimuli):
         same = [value for value in paired if value[-1] == value[-2]]
-        guess(same, [v for v in paired if v not in same], "The codes whose two digits agree")
+        others = [value for value in paired if value not in same]
+        _guess_classes(draft, counts, same, others, "The codes whose two digits agree")
         question = "Is one digit the block's target and the other the stimulus, as in ERP CORE?"
         draft.ask("events.target", question)
-    elif raised := _raised(counts[stimuli]):
-        lower = [value for value in stimuli if value not in raised]
-        guess(raised, lower, "The other codes with a round number added, and rarer")
-    elif len(stimuli) == 2:
-        guess(stimuli[1:], stimuli[:1], "The rarer stimulus")
-        if counts[stimuli[1]] > EQUAL * counts[stimuli[0]]:
+    elif raised := _raised_codes(counts[stimuli]):
+        others = [value for value in stimuli if value not in raised]
+        reason = "The other codes with a round number added, and rarer"
+        _guess_classes(draft, counts, raised, others, reason)
+    else:
+        _draft_by_rarity(draft, markers, stimuli)
+
+
+def _draft_by_rarity(draft: Draft, markers: pd.DataFrame, stimuli: list[str]) -> None:
+    """Take the rarer stimuli for targets. If none is rarer, look for cues that name the target."""
+    counts = markers["value"].value_counts()
+    # Each stimulus is counted per recording that has it, since not all recordings show all stimuli.
+    frequency = (counts / markers.groupby("value")["recording"].nunique())[stimuli]
+    common = list(frequency.index[frequency >= 0.5 * frequency.max()])
+    rare = [value for value in stimuli if value not in common]
+    if len(common) == 1:
+        rare = [value for value in rare if counts[value] >= counts[rare[0]] / 5]
+    if len(stimuli) == 2:
+        _guess_classes(draft, counts, stimuli[1:], stimuli[:1], "The rarer stimulus")
+        if counts[stimuli[1]] > EQUAL_SHARE * counts[stimuli[0]]:
             draft.ask("events.target", "Is this the target? The two come about equally often.")
     elif not rare:
-        evidence = f"They come about equally often: {counted(stimuli)}.{left_out(stimuli)}"
-        draft.guess("events.stimuli", as_ranges(stimuli), evidence)
+        evidence = f"They come about equally often: {_counted(counts, stimuli)}."
+        draft.guess("events.stimuli", as_ranges(stimuli), evidence + _left_out(counts, stimuli))
         _draft_cues(draft, markers, stimuli)
     elif len(rare) == 1 or len(common) > 1 or len(rare) > 3:
-        guess(rare, common, "The rarer stimuli")
+        _guess_classes(draft, counts, rare, common, "The rarer stimuli")
         if len(rare) > 1:
             draft.ask("events.target", "Are all of these targets? Remove any that are distractors.")
     else:
-        guess(rare[-1:], common, "The rarest stimulus")
-        others_too = listed(rare[:-1])
+        _guess_classes(draft, counts, rare[-1:], common, "The rarest stimulus")
         draft.ask(
             "events.target",
-            f"Is this the target? {others_too} is rare too, and left out. To average it as well, "
-            f"add `classes: {{novel: [{', '.join(rare[:-1])}]}}` under `events`.",
+            f"Is this the target? {listed(rare[:-1])} is rare too, and left out. To average it as "
+            f"well, add `classes: {{novel: [{', '.join(rare[:-1])}]}}` under `events`.",
         )
-    return None
+
+
+def _guess_classes(
+    draft: Draft, counts: pd.Series, targets: list[str], others: list[str], reason: str
+) -> None:
+    """Guess `events.target` and `events.nontarget`, with the markers' counts as evidence."""
+    evidence = f"{reason}: {_counted(counts, targets)}."
+    draft.guess("events.target", _written(targets, counts.index), evidence)
+    evidence = f"Against {_counted(counts, others)}.{_left_out(counts, targets + others)}"
+    draft.guess("events.nontarget", _written(others, counts.index), evidence)
+
+
+def _counted(counts: pd.Series, values: Iterable[str]) -> str:
+    """Return these markers with their counts, as in `1 × 160, 2 × 40`."""
+    ordered = sorted(values, key=natural_order)
+    return listed((f"{value[:30]} × {counts[value]}" for value in ordered), 8)
+
+
+def _left_out(counts: pd.Series, used: list[str]) -> str:
+    """Return a space and a sentence that lists the unused markers, or no text if all are used."""
+    unused = [value for value in counts.index if value not in used]
+    return f" Not taken for stimuli: {_counted(counts, unused)}." if unused else ""
 
 
 def _written(chosen: list[str], values: Iterable[str]) -> list[str]:
-    """As patterns, if the markers carry a running number, which other recordings take further."""
+    """Return the chosen markers as they are written in the file.
+
+    Markers with a running number become patterns, because other recordings may count further.
+    """
     patterns = sorted({re.sub(r"\d+", "*", value) for value in chosen})
     if len(chosen) < 10 * len(patterns) or not all(map(named_class, patterns)):
         return as_ranges(chosen)
     matched = resolve(dict.fromkeys(patterns, True), values)
-    if all(named_class(value) for value in matched):  # the closest fit wins between the classes
+    if all(named_class(value) for value in matched):  # Between classes, the closest fit wins.
         return patterns
     return as_ranges(chosen)
 
 
 def _digit_pairs(values: Iterable[str], stimuli: list[str]) -> list[str]:
-    """Codes such as 11 to 55, which pair each of some symbols with each."""
+    """Return the codes, such as 11 to 55, that pair every digit with every digit; or else none."""
     if not all(re.fullmatch(r"S?[1-9]{2}", value) for value in stimuli):
         return []
     digits = {value[-1] for value in stimuli}
@@ -118,8 +142,8 @@ def _digit_pairs(values: Iterable[str], stimuli: list[str]) -> list[str]:
     return [v for v in values if re.fullmatch(pair, v)] if square and len(digits) > 2 else []
 
 
-def _raised(counts: pd.Series) -> list[str]:
-    """The codes of a speller that marks a target flash as 103 for 3."""
+def _raised_codes(counts: pd.Series) -> list[str]:
+    """Return the target codes of a speller that marks a target flash as 103 in place of 3."""
     numbers = {
         value: int(value.lstrip("S")) for value in counts.index if re.fullmatch(r"S?\d+", value)
     }
@@ -134,16 +158,16 @@ def _raised(counts: pd.Series) -> list[str]:
 
 
 def _draft_cues(draft: Draft, markers: pd.DataFrame, stimuli: list[str]) -> None:
-    """A marker such as 103 or `cue/C` before a train of stimuli tells which to attend to."""
+    """Guess `events.intended` from markers such as 103 or `cue/C` before each train of stimuli."""
     shown = with_intervals(markers[markers["value"].isin(stimuli)])
     trains = int((~(shown["before"] < 3 * shown["before"].median())).sum())
     others = markers["value"][~markers["value"].isin(stimuli)].value_counts()
     families: dict[str, dict[str, str]] = {}
     for cue in others.index:
         for stimulus in stimuli:
-            if family := _difference(cue, stimulus):
+            if family := _cue_rule(cue, stimulus):
                 families.setdefault(family, {})[cue] = stimulus
-    # Marks of phases come with every train; the cues share the trains among them.
+    # A marker of a phase comes with every train, whereas all cues together come once per train.
     fitting = [
         cues
         for cues in families.values()
@@ -164,13 +188,13 @@ def _draft_cues(draft: Draft, markers: pd.DataFrame, stimuli: list[str]) -> None
     draft.guess("paradigm", "rsvp", "Each stimulus is a choice of its own.")
 
 
-def _difference(cue: str, stimulus: str) -> str | None:
-    """What turns a stimulus's marker into a cue's: a round number added, or another prefix."""
-    numbers = [re.fullmatch(r"S?(\d+)", text) for text in (cue, stimulus)]
-    if numbers[0] and numbers[1]:
-        added = int(numbers[0][1]) - int(numbers[1][1])
+def _cue_rule(cue: str, stimulus: str) -> str | None:
+    """Return the round number or the prefix that turns a stimulus's marker into a cue, or None."""
+    cue_number, number = (re.fullmatch(r"S?(\d+)", text) for text in (cue, stimulus))
+    if cue_number and number:
+        added = int(cue_number[1]) - int(number[1])
         return str(added) if added % 10 == 0 or added in (32, 64, 128) else None
-    (start, end), (_, own_end) = (
+    (start, end), (_, stimulus_end) = (
         re.findall(r"(?s)^(.*[-_/ :]|)(.+)$", text or " ")[0] for text in (cue, stimulus)
     )
-    return start if start and end == own_end else None
+    return start if start and end == stimulus_end else None

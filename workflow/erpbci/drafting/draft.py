@@ -1,4 +1,4 @@
-"""A dataset file in the making: guesses with their evidence, and questions."""
+"""A draft is a dataset file in the making: guesses with their evidence, and questions."""
 
 import re
 import textwrap
@@ -26,64 +26,77 @@ HEADING = """\
 
 @dataclass
 class Entry:
+    """One setting of a draft, with the comments that stand above it in the file."""
+
     value: Any = None
-    """None leaves the setting out."""
+    """The guessed value. With None, the setting is left out of the file."""
     evidence: str = ""
     question: str = ""
     example: Any = None
-    """What an answer looks like, where there is no value."""
+    """An example of an answer, which is written as a comment if there is no value."""
 
 
 @dataclass
 class Draft:
-    """Keys are those of a dataset file; `events.target` is `target` under `events`."""
+    """The settings guessed so far, by dotted name: `events.target` is `target` under `events`."""
 
     entries: dict[str, Entry] = field(default_factory=dict)
 
     def guess(self, key: str, value: Any, evidence: str = "") -> None:
+        """Set a setting's value, with a sentence that says why it was chosen."""
         entry = self.entries.setdefault(key, Entry())
         entry.value, entry.evidence = value, evidence
 
     def ask(self, key: str, question: str, example: Any = None) -> None:
+        """Add a question for the user about a setting."""
         entry = self.entries.setdefault(key, Entry())
         entry.question, entry.example = f"{entry.question} {question}".strip(), example
 
     def exclude(self, reason: str, **what: str) -> None:
+        """Add an entry to `exclude`, such as `file=...` or `condition=...`."""
         self.guess("exclude", [*(self["exclude"] or []), {**what, "reason": reason}])
 
     def __getitem__(self, key: str) -> Any:
+        """Return a setting's guessed value, or None if there is no guess."""
         return self.entries.get(key, Entry()).value
 
     def _ordered(self) -> list[tuple[str, Entry]]:
+        """Return the settings in the order in which the file lists them."""
         return sorted(self.entries.items(), key=lambda item: ORDER.index(item[0].split(".")[0]))
 
     def questions(self) -> dict[str, str]:
+        """Return the questions for the user, by setting."""
         return {key: entry.question for key, entry in self._ordered() if entry.question}
 
     def dataset(self, **changes: Any) -> Dataset:
+        """Return the draft as validated settings, with `changes` laid over it."""
         settings: dict[str, Any] = {}
         for key, entry in self.entries.items():
             if entry.value is not None:
                 group, _, name = key.rpartition(".")
-                (settings.setdefault(group, {}) if group else settings)[name] = entry.value
+                section = settings.setdefault(group, {}) if group else settings
+                section[name] = entry.value
         return validate(Dataset, settings | changes, FILE)
 
     def text(self) -> str:
+        """Return the text of the dataset file."""
         return HEADING + "".join(f"{line}\n" for line in self._lines())
 
     def _lines(self) -> Iterator[str]:
-        opened = ""
+        """Yield the file's lines: for each setting its evidence, its question and its value."""
+        current_group = ""
         for key, entry in self._ordered():
             group, _, name = key.rpartition(".")
-            indent = "  " * bool(group)
-            if group and group != opened:
+            indent = "  " if group else ""
+            if group and group != current_group:
                 yield f"{group}:"
-            opened = group
+            current_group = group
             yield from _comment(entry.evidence, indent)
-            yield from _comment(entry.question and f"ASK: {entry.question}", indent)
+            if entry.question:
+                yield from _comment(f"ASK: {entry.question}", indent)
             if key == "exclude" and entry.value:
                 yield "exclude:"
-                yield from (f"  - {_yaml(each)}" for each in entry.value)
+                yield from (f"  - {_yaml(exclusion)}" for exclusion in entry.value)
             elif entry.value is not None:
                 yield f"{indent}{name}: {_yaml(entry.value)}"
             elif entry.example is not None:
@@ -91,6 +104,7 @@ class Draft:
 
 
 def _comment(text: str, indent: str) -> list[str]:
+    """Return the text as lines of a YAML comment. There are none for empty text."""
     start = f"{indent}# "
     plain = "".join(c if c.isprintable() else " " for c in text)
     return textwrap.wrap(
@@ -99,7 +113,7 @@ def _comment(text: str, indent: str) -> list[str]:
 
 
 def _yaml(value: Any) -> str:
-    """On one line, and read back as the same text whatever characters it holds."""
+    """Return a value as one line of YAML, which reads back the same whatever it holds."""
     if isinstance(value, list):
         return f"[{', '.join(map(_yaml, value))}]"
     if isinstance(value, dict):

@@ -1,4 +1,4 @@
-"""In tables and MATLAB files: which columns hold the markers, a target flag and the time."""
+"""This module guesses which columns of a table or MATLAB file hold markers, a flag and time."""
 
 import re
 from collections.abc import Iterable
@@ -26,43 +26,56 @@ _OF_TIMING = re.compile(r"(?i)duration|date$")
 _OF_MARKERS = re.compile(r"(?i)mark|trig|stim|event|label|code|flash|target|class")
 
 Vectors = dict[str, NDArray[Any]]
-"""One value per sample, under the name or number by which `marker_column` knows them."""
+"""Columns of one value per sample, by the name or number that `marker_column` would give."""
 
 
 @dataclass
 class Contents:
+    """The columns or variables of one file, sorted by what they might hold."""
+
     vectors: Vectors
     signals: list[str] = field(default_factory=list)
-    """The matrices that are large enough to be EEG."""
-    lists: list[str] = field(default_factory=list)
-    """Those that have a row of sample and code for each marker."""
+    """The names of the matrices that are large enough to be EEG."""
+    marker_lists: list[str] = field(default_factory=list)
+    """The names of the matrices that have a row of sample and code for each marker."""
 
 
 @dataclass
-class Coded:
-    """A column of few values that seldom change."""
+class MarkerColumn:
+    """A column that has few values and seldom changes, and so may hold markers."""
 
     name: str
     values: NDArray[Any]
     starts: NDArray[np.int64]
-    """The samples at which its markers come."""
+    """The samples at which the column's markers come."""
     levels: int
+    """The number of different markers."""
 
     @property
-    def rank(self) -> tuple[bool, bool, bool, int]:
-        leaf = self.name.rpartition(".")[2]
-        named = bool(MARKER_NAME.fullmatch(leaf))
-        return self.levels > 1, bool(_OF_MARKERS.search(leaf)), named, len(self.starts)
+    def name_hints_at_markers(self) -> bool:
+        """Whether the name holds a word such as `stim` or `target`."""
+        return bool(_OF_MARKERS.search(self.name.rpartition(".")[2]))
+
+    @property
+    def has_marker_name(self) -> bool:
+        """Whether the whole name is a usual one for markers, such as `Trigger`."""
+        return bool(MARKER_NAME.fullmatch(self.name.rpartition(".")[2]))
+
+    @property
+    def rank(self) -> tuple[bool, bool, int]:
+        """A sort key that is larger the likelier it is that the column holds the markers."""
+        return self.name_hints_at_markers, self.has_marker_name, len(self.starts)
 
 
 def contents_of(path: Path, format: str) -> Contents:
-    """Empty for a file that cannot be read: its reader will say why."""
+    """Return a file's columns. There are none if it cannot be read; its reader will say why."""
     with suppress(Exception):
         return _of_table(path) if format == "table" else _of_variables(path)
     return Contents({})
 
 
 def _of_table(path: Path) -> Contents:
+    """Return the columns of a text table that hold time or have few different values."""
     file = DelimitedFile(path)
     names = [name or str(column + 1) for column, name in enumerate(file.names)]
     wanted = [
@@ -76,6 +89,7 @@ def _of_table(path: Path) -> Contents:
 
 
 def _of_variables(path: Path) -> Contents:
+    """Return the numeric variables of a MATLAB or NumPy file, and each row of the largest one."""
     arrays = {
         name: value
         for name, value in load_variables(path).items()
@@ -83,7 +97,7 @@ def _of_variables(path: Path) -> Contents:
     }
     largest = max(arrays.values(), key=np.size)
     samples = max(largest.shape)
-    if largest.ndim > 2:  # stretches of signal, with a line of codes for each
+    if largest.ndim > 2:  # The signal is in stretches, each with a line of codes.
         lines = {n: v for n, v in arrays.items() if v.ndim == 2 and v.shape[1] == samples}
         return Contents({n: v.ravel() for n, v in lines.items() if len(v) in largest.shape})
     vectors = {name: value for name, value in arrays.items() if value.shape == (samples,)}
@@ -91,23 +105,26 @@ def _of_variables(path: Path) -> Contents:
     if largest.ndim == 1:
         return Contents(vectors, [], lists)
     rows = largest.T if len(largest) > largest.shape[1] else largest
+    # EEGLAB's ICA activations and FieldTrip's epochs are large too, but are not runs.
     signals = [
         name
         for name, value in arrays.items()
         if value.ndim == 2 and min(value.shape) == len(rows) and value.size > largest.size / 10
-        if not re.search(r"(^|\.)(ica\w*$|trial\.)", name)  # EEGLAB's sources; FieldTrip's epochs
+        if not re.search(r"(^|\.)(ica\w*$|trial\.)", name)
     ]
     return Contents(vectors | {str(row + 1): rows[row] for row in range(len(rows))}, signals, lists)
 
 
 def _lists_markers(values: NDArray[Any], samples: int) -> bool:
+    """Return whether a small matrix lists whole numbers, starting with samples in rising order."""
     if values.ndim != 2 or min(values.shape) not in (2, 3) or not 10 < max(values.shape) < samples:
         return False
     when = (values if len(values) > 3 else values.T)[:, 0].astype(float)
     return bool((values % 1 == 0).all() and (np.diff(when) >= 0).all() and when[-1] <= samples)
 
 
-def _coded(vectors: Vectors) -> list[Coded]:
+def _candidates(vectors: Vectors) -> list[MarkerColumn]:
+    """Return the columns that could hold markers."""
     found = []
     for name, values in vectors.items():
         if (
@@ -120,26 +137,31 @@ def _coded(vectors: Vectors) -> list[Coded]:
         levels = markers["value"].nunique()
         if levels <= MOST_CODES and len(markers) >= 3 * levels > 0:
             starts = np.round(1000 * markers["onset"].to_numpy()).astype(np.int64)
-            found.append(Coded(name, values, starts, levels))
+            found.append(MarkerColumn(name, values, starts, levels))
     return found
 
 
-def _flagged_share(flag: Coded, code: Coded) -> float:
-    """The share of the code's markers at which the flag rises; 0 if it rises elsewhere too."""
+def _flagged_share(flag: MarkerColumn, code: MarkerColumn) -> float:
+    """Return the share of the markers at which the flag rises, or 0 if it rises elsewhere too."""
     near = np.isin(flag.starts, np.concatenate([code.starts + lag for lag in (-1, 0, 1)]))
     return len(flag.starts) / len(code.starts) if flag.levels == 1 and near.mean() > 0.9 else 0.0
 
 
-def _roles(vectors: Vectors) -> tuple[Coded, Coded | None] | None:
-    """The column of markers, and that of the target flag if there is one."""
-    coded = _coded(vectors)
-    if not coded:
+def _code_and_flag(vectors: Vectors) -> tuple[MarkerColumn, MarkerColumn | None] | None:
+    """Return the column of markers and the column of the target flag.
+
+    The flag is None if there is none. Without a column of markers, the whole result is None.
+    """
+    candidates = _candidates(vectors)
+    if not candidates:
         return None
-    leader = max(coded, key=lambda each: each.rank[1:])
-    busy = [each for each in coded if len(each.starts) >= len(leader.starts) / 2]
-    code = max(busy, key=lambda each: each.rank)
-    if flags := [each for each in coded if 0 < _flagged_share(each, code) < 0.6]:
-        return code, max(flags, key=lambda each: (each.rank[1], len(each.starts)))
+    leader = max(candidates, key=lambda column: column.rank)
+    busy = [column for column in candidates if len(column.starts) >= len(leader.starts) / 2]
+    code = max(busy, key=lambda column: (column.levels > 1, column.rank))
+    if flags := [column for column in candidates if 0 < _flagged_share(column, code) < 0.6]:
+        return code, max(
+            flags, key=lambda column: (column.name_hints_at_markers, len(column.starts))
+        )
     # Beside a column of flash codes, one of two values gives the class.
     classes = [c for c in busy if c.levels == 2 and np.array_equal(c.starts, code.starts)]
     if not classes or code.levels <= 2:
@@ -150,31 +172,34 @@ def _roles(vectors: Vectors) -> tuple[Coded, Coded | None] | None:
 
 
 def has_code_and_flag(vectors: Vectors) -> bool:
-    """Whether a line that is named for markers has a flag beside it."""
-    roles = _roles(vectors)
-    return bool(roles and roles[1] and roles[0].rank[2] and roles[1].rank[1])
+    """Return whether a column that is named for markers has a target flag beside it."""
+    roles = _code_and_flag(vectors)
+    if roles is None:
+        return False
+    code, flag = roles
+    return flag is not None and code.has_marker_name and flag.name_hints_at_markers
 
 
 def draft_marker_columns(draft: Draft, files: Iterable[Vectors]) -> None:
     """Guess `marker_column` and `events.target_flag` from some files."""
-    found = [roles for vectors in files if (roles := _roles(vectors))]
+    found = [roles for vectors in files if (roles := _code_and_flag(vectors))]
     if not found:
         return
     code = found[0][0]
-    names = list(dict.fromkeys(each.name for each, _ in found))
+    names = list(dict.fromkeys(column.name for column, _ in found))
     evidence = f"Column {code.name}" if code.name.isdigit() else code.name
     evidence += f" holds {len(code.starts)} markers of {code.levels} kinds in the first recording."
-    draft.guess("marker_column", names if names[1:] else names[0], evidence)
+    draft.guess("marker_column", names if len(names) > 1 else names[0], evidence)
     if flagged := [(flag, code) for code, flag in found if flag]:
         flags = list(dict.fromkeys(flag.name for flag, _ in flagged))
         evidence = f"It rises with {_flagged_share(*flagged[0]):.0%} of the markers, and only then."
         if flagged[0][0].levels > 1:
             evidence = "It has one of two values at each marker; the rarer is taken for targets."
-        draft.guess("events.target_flag", flags if flags[1:] else flags[0], evidence)
+        draft.guess("events.target_flag", flags if len(flags) > 1 else flags[0], evidence)
 
 
 def add_other_names(draft: Draft, tables: list[Path]) -> None:
-    """Among many tables, a few may call the marker column something else."""
+    """Add to `marker_column` the other names by which a few of the tables call that column."""
     chosen = draft["marker_column"]
     known = [chosen] if isinstance(chosen, str) else list(chosen or [])
     if not known or known[0].isdigit():
@@ -184,13 +209,13 @@ def add_other_names(draft: Draft, tables: list[Path]) -> None:
             names = DelimitedFile(path).names
             if not {name.lower() for name in names} & {name.lower() for name in known}:
                 known += [name for name in names if MARKER_NAME.fullmatch(name)][:1]
-    if known[1:]:
+    if len(known) > 1:
         evidence = f"{draft.entries['marker_column'].evidence} Others call it {listed(known[1:])}."
         draft.guess("marker_column", known, evidence)
 
 
 def rate_by_clock(vectors: Vectors) -> tuple[int, str] | None:
-    """A usual rate at which a column of time advances, and that column's name."""
+    """Return the usual sampling rate at which a column of time advances and its name, or None."""
     for name, values in vectors.items():
         if not _TIME.search(name):
             continue
@@ -200,7 +225,7 @@ def rate_by_clock(vectors: Vectors) -> tuple[int, str] | None:
             moments = pd.to_datetime(column[:5000], errors="coerce", format="mixed", utc=True)
             stamps = (moments - moments.min()).dt.total_seconds()
         ticks = stamps.dropna().to_numpy(dtype=float)
-        # Over a long stretch, since many clocks tick once a block; and some start again.
+        # The lag is long, since many clocks tick once a block. Some also start again.
         lag = min(1000, len(ticks) // 4)
         spans = (ticks[lag:] - ticks[:-lag]) if lag else np.zeros(0)
         step = float(np.median(spans[spans > 0])) / lag if (spans > 0).any() else 0.0

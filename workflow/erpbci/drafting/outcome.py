@@ -1,4 +1,4 @@
-"""What `erpbci init --from` says on the terminal."""
+"""This module words what `erpbci init --from` prints on the terminal."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -6,41 +6,44 @@ from pathlib import Path
 from erpbci.checking.paragraphs import problem_paragraphs, wrapped
 from erpbci.drafting.attempt import Attempt
 from erpbci.drafting.draft import FILE, Draft
-from erpbci.problems import BAD_INPUT, Problem
+from erpbci.problems import Problem
 
 
 def outcome(draft: Draft, attempt: Attempt, project: Path) -> Iterator[str]:
+    """Yield paragraphs that say whether the draft works, what it leaves out and what it asks."""
     yield f"Drafted {project / FILE}. Read its guesses: each has its evidence."
-    tried = len(attempt.read) + len(attempt.failed)
-    scope = f"{tried} of {attempt.total}" if tried < attempt.total else str(tried)
     if attempt.works:
-        unlabelled = attempt.count("unlabelled")
-        yield wrapped(
-            f"Tried on {scope} recording{'s' * (attempt.total > 1)} ({draft['format']}): "
-            f"{attempt.count('target')} targets and {attempt.count('nontarget')} non-targets"
-            + f", and {unlabelled} stimuli without labels" * bool(unlabelled)
-            + ".",
-            "",
-        )
+        yield wrapped(_counts(attempt, draft["format"]), "")
     elif attempt.failed:
         yield "\nThe draft does not work yet:"
-        yield from problem_paragraphs(
-            Problem(BAD_INPUT, cause, recording=place) for place, cause in attempt.failed.items()
-        )
+        yield from problem_paragraphs(attempt.failed.values())
     else:
         yield "\nThe draft does not work yet: it does not find both targets and non-targets."
-    if excluded := draft["exclude"]:
+    if draft["exclude"]:
         yield "\nLeft out, under `exclude`:"
-        places = (each.get("file") or f"the condition {each['condition']}" for each in excluded)
-        reasons = (each["reason"] for each in excluded)
-        yield from problem_paragraphs(
-            Problem("excluded", reason, recording=place)
-            for reason, place in zip(reasons, places, strict=True)
-        )
+        yield from problem_paragraphs(map(_as_problem, draft["exclude"]))
     if questions := draft.questions():
         yield "\nWhat the recordings do not tell (ASK in the file):"
-        yield from (wrapped(f"`{key}`: {text}", "  - ") for key, text in questions.items())
+        for key, question in questions.items():
+            yield wrapped(f"`{key}`: {question}", "  - ")
     if attempt.works:
         yield f"\nGo to {project}, and run `erpbci check` and `erpbci run`."
     else:
         yield f"\nComplete the file. Then go to {project}, and run `erpbci check`."
+
+
+def _counts(attempt: Attempt, format: str) -> str:
+    """Return a sentence that says how many recordings were tried, and what stimuli they gave."""
+    n_tried = len(attempt.read) + len(attempt.failed)
+    scope = f"{n_tried} of {attempt.total}" if n_tried < attempt.total else str(n_tried)
+    noun = "recordings" if attempt.total > 1 else "recording"
+    stimuli = f"{attempt.count('target')} targets and {attempt.count('nontarget')} non-targets"
+    if n_unlabelled := attempt.count("unlabelled"):
+        stimuli += f", and {n_unlabelled} stimuli without labels"
+    return f"Tried on {scope} {noun} ({format}): {stimuli}."
+
+
+def _as_problem(exclusion: dict[str, str]) -> Problem:
+    """Return an entry of `exclude` as a problem, so that it is printed as other problems are."""
+    place = exclusion.get("file") or f"the condition {exclusion['condition']}"
+    return Problem("excluded", exclusion["reason"], setting="exclude", recording=place)

@@ -1,4 +1,4 @@
-"""A code with a target flag: the grid that the codes form, and where letters end."""
+"""This module guesses a speller's grid and its selections, from flash codes with a target flag."""
 
 import string
 from itertools import groupby, pairwise
@@ -13,10 +13,11 @@ from erpbci.recordings.finding.patterns import natural_order
 
 SYMBOLS = string.ascii_uppercase + "123456789_" + string.ascii_lowercase + "0"
 SYMBOLS += "".join(map(chr, range(0x3B1, 0x3CA))) + "".join(map(chr, range(0x410, 0x450)))
+"""The stand-in symbols of a grid. Greek and Cyrillic letters fill a very large one."""
 
 
 def as_ranges(markers: list[str]) -> list[str]:
-    """In order, with `1..6` for four or more numbers in a row."""
+    """Return the markers in order, with a range such as `1..6` for four or more in a row."""
     ordered = sorted(markers, key=natural_order)
     if not all(m.isascii() and m.isdigit() and m == str(int(m)) for m in ordered):
         return ordered
@@ -28,34 +29,38 @@ def as_ranges(markers: list[str]) -> list[str]:
 
 
 def draft_speller(draft: Draft, flashes: pd.DataFrame, left_out: str) -> None:
-    """`flag` is True at a target, and missing in a recording without labels."""
+    """Guess the stimuli or the grid, and where selections end.
+
+    The column `flag` of `flashes` is True at a target, and never in a recording without labels.
+    `left_out` is a sentence about the markers that are not flashes, which joins the evidence.
+    """
     codes = sorted(flashes["value"].unique(), key=natural_order)
     flashes = with_intervals(flashes)
     labelled = flashes[flashes.groupby("recording")["flag"].transform("any")].copy()
     labelled["flag"] = labelled["flag"].astype(bool)
     labelled["sequence"] = labelled.groupby("recording").cumcount() // len(codes)
     sequences = labelled.groupby(["recording", "sequence"])
-    in_turn = (sequences["value"].nunique() == sequences.size()).mean() > 0.9
-    per_sequence = round(labelled["flag"].mean() * len(codes))
+    each_code_once = (sequences["value"].nunique() == sequences.size()).mean() > 0.9
+    targets_per_sequence = round(labelled["flag"].mean() * len(codes))
     counted = f"{len(codes)} codes"
-    if len(codes) < 4 or not per_sequence:
+    if len(codes) < 4 or not targets_per_sequence:
         draft.guess("events.stimuli", as_ranges(codes), f"{counted}.{left_out}")
         return
-    selections = _draft_selections(draft, labelled, per_sequence, in_turn)
+    selections = _draft_selections(draft, labelled, targets_per_sequence, each_code_once)
     flagged = labelled[labelled["flag"]].groupby(selections)["value"].agg(frozenset)
-    cut = _first_line_count(codes, list(flagged)) if per_sequence == 2 else None
-    if cut is None:
-        evidence = f"{counted}, of which {per_sequence} at a time are flagged.{left_out}"
+    n_columns = _number_of_columns(codes, list(flagged)) if targets_per_sequence == 2 else None
+    if n_columns is None:
+        evidence = f"{counted}, of which {targets_per_sequence} at a time are flagged.{left_out}"
         draft.guess("events.stimuli", as_ranges(codes), evidence)
-        if per_sequence == 1:
+        if targets_per_sequence == 1:
             draft.guess("paradigm", "rsvp", "Each stimulus is a choice of its own.")
         return
-    columns, rows = codes[:cut], codes[cut:]
+    columns, rows = codes[:n_columns], codes[n_columns:]
     draft.guess("paradigm", "matrix", f"{counted} flash, and two at a time are flagged.")
     evidence = f"Each letter flags one code of either list.{left_out}"
     draft.guess("events.columns", as_ranges(columns), evidence)
     draft.guess("events.rows", as_ranges(rows))
-    draft.guess("events.grid", [SYMBOLS[row * cut :][:cut] for row in range(len(rows))])
+    draft.guess("events.grid", [SYMBOLS[row * n_columns :][:n_columns] for row in range(len(rows))])
     draft.ask(
         "events.grid",
         "Are these the symbols, and are `rows` and `columns` the right way round? The recordings "
@@ -64,13 +69,14 @@ def draft_speller(draft: Draft, flashes: pd.DataFrame, left_out: str) -> None:
 
 
 def _draft_selections(
-    draft: Draft, flashes: pd.DataFrame, per_sequence: int, in_turn: bool
+    draft: Draft, flashes: pd.DataFrame, targets_per_sequence: int, each_code_once: bool
 ) -> pd.Series:
-    """Guess where letters end, and number them."""
+    """Guess `selection_gap_s` or `repetitions`, and return each flash's selection number."""
 
     def one_letter_each(starts: pd.Series) -> bool:
+        """Return whether selections that begin at `starts` have the targets of one letter each."""
         flagged = flashes[flashes["flag"]].groupby(starts.cumsum())["value"].nunique()
-        return bool((flagged <= per_sequence).mean() > 0.95)
+        return bool((flagged <= targets_per_sequence).mean() > 0.95)
 
     first = flashes["before"].isna()
     # Intervals fall into levels: within a sequence, between sequences, letters and words.
@@ -91,9 +97,11 @@ def _draft_selections(
         return first.cumsum()
     flagged = flashes[flashes["flag"]].groupby(["recording", "sequence"])["value"].agg(frozenset)
     lengths = [
-        len(list(run)) for _, own in flagged.groupby("recording") for _, run in groupby(list(own))
+        len(list(run))
+        for _, codes in flagged.groupby("recording")
+        for _, run in groupby(list(codes))
     ]
-    if in_turn and (repetitions := gcd(*lengths)) > 1:
+    if each_code_once and (repetitions := gcd(*lengths)) > 1:
         evidence = f"The flagged codes change only after multiples of {repetitions} sequences."
         draft.guess("events.repetitions", repetitions, evidence)
         return (first | ((flashes["sequence"] // repetitions).diff() != 0)).cumsum()
@@ -102,8 +110,11 @@ def _draft_selections(
     return (first | (flashes["sequence"].diff() != 0)).cumsum()
 
 
-def _first_line_count(codes: list[str], flagged: list[frozenset[str]]) -> int | None:
-    """Where to cut the codes so that each letter has one on either side: nearest to the middle."""
+def _number_of_columns(codes: list[str], flagged: list[frozenset[str]]) -> int | None:
+    """Return how many of the first codes are columns, or None if the codes form no grid.
+
+    Each letter must flag one of those codes and one of the rest. The squarest such grid wins.
+    """
     for cut in sorted(range(2, len(codes) - 1), key=lambda cut: abs(2 * cut - len(codes))):
         first = set(codes[:cut])
         fits = np.mean([len(pair) == 2 and len(pair & first) == 1 for pair in flagged]) > 0.9

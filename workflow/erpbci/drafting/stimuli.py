@@ -1,12 +1,12 @@
-"""Which markers are stimuli: those that keep the beat, unlike responses, cues and block marks."""
+"""This module tells stimuli from responses, cues and block markers, by their steady rhythm."""
 
 import re
 
 import numpy as np
 import pandas as pd
 
-FEWEST = 3
-"""A marker that comes less often in the recordings that have it is no stimulus."""
+FEWEST_PER_RECORDING = 3
+"""A marker that comes less often than this, in the recordings that have it, is not a stimulus."""
 _NOT_STIMULUS = re.compile(
     r"(?i)^R\d+$|^$|^(rt|bad.*)$|new segment|impedance|boundary"
     r"|(?<![a-z])(resp(onse)?s?|button|btn|key\w*|press\w*|click|start\w*|stop\w*|begin\w*|end\w*"
@@ -15,64 +15,74 @@ _NOT_STIMULUS = re.compile(
 
 
 def with_intervals(markers: pd.DataFrame) -> pd.DataFrame:
-    """Markers with `recording`, `onset` and `value`, and the seconds `before` and `after` each."""
+    """Return the markers in order, with the seconds `before` and `after` each one.
+
+    `markers` has the columns `recording`, `onset` and `value`. The further column `previous` gives
+    the value of the marker before.
+    """
     ordered = markers.sort_values(["recording", "onset"], kind="stable")
-    own = ordered.groupby("recording")
+    recordings = ordered.groupby("recording")
     return ordered.assign(
-        before=own["onset"].diff(), after=-own["onset"].diff(-1), last=own["value"].shift()
+        before=recordings["onset"].diff(),
+        after=-recordings["onset"].diff(-1),
+        previous=recordings["value"].shift(),
     )
 
 
 def stimulus_markers(markers: pd.DataFrame) -> list[str]:
-    """The values that are stimuli, the commonest first."""
+    """Return the marker values that are stimuli, with the commonest first."""
     counts = markers["value"].value_counts()
     per_recording = counts / markers.groupby("value")["recording"].nunique()
     kept = [
         value
         for value, count in counts.items()
-        if per_recording[value] >= FEWEST
+        if per_recording[value] >= FEWEST_PER_RECORDING
         and count >= 0.005 * counts.iloc[0]
         and not _NOT_STIMULUS.search(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", value))
     ]
     while len(kept) > 2:
         table = with_intervals(markers[markers["value"].isin(kept)])
-        out = _metronome(table, kept[0]) or _followers(table) or _off_beat(table)
-        if not out or len(out) == len(kept):
+        not_stimuli = (
+            _with_every_stimulus(table, kept[0]) or _followers(table) or _out_of_rhythm(table)
+        )
+        if not not_stimuli or len(not_stimuli) == len(kept):
             break
-        kept = [value for value in kept if value not in out]
+        kept = [value for value in kept if value not in not_stimuli]
     return kept
 
 
-def _metronome(table: pd.DataFrame, commonest: str) -> list[str]:
-    """A marker that comes once with every stimulus: a fixation, an offset, a response."""
-    own = table[table["value"] == commonest]
-    steps = own.groupby("recording")["onset"].diff().dropna()
+def _with_every_stimulus(table: pd.DataFrame, commonest: str) -> list[str]:
+    """Return the commonest marker if it comes once with every stimulus, as a fixation does."""
+    rows = table[table["value"] == commonest]
+    steps = rows.groupby("recording")["onset"].diff().dropna()
     steps = steps / steps.median()
-    alone = (own["last"] == commonest).mean() < 0.1
-    regular = steps.between(1.6, 3.5).mean() < 0.04 and len(own) > len(table) / 5
-    others = len(table) - len(own) >= 0.9 * len(own)
-    equals = table["value"].value_counts().min() > 0.9 * len(own)  # codes that take turns
-    return [commonest] if alone and regular and others and not equals else []
+    never_twice = (rows["previous"] == commonest).mean() < 0.1
+    never_skipped = steps.between(1.6, 3.5).mean() < 0.04 and len(rows) > len(table) / 5
+    has_partners = len(table) - len(rows) >= 0.9 * len(rows)
+    take_turns = table["value"].value_counts().min() > 0.9 * len(rows)
+    return [commonest] if never_twice and never_skipped and has_partners and not take_turns else []
 
 
 def _followers(table: pd.DataFrame) -> list[str]:
-    """Markers that come soon after one other, as a response or an offset does."""
+    """Return the markers that nearly always come soon after one other, as a response does."""
     waits = table.groupby("value")["before"].median()
     found = []
-    for value, own in table.groupby("value"):
-        leaders = own["last"].value_counts()
-        tied = len(leaders) and leaders.index[0] != value and leaders.iloc[0] >= 0.85 * len(own)
-        if tied and waits[value] < 0.7 * waits[leaders.index[0]]:
+    for value, rows in table.groupby("value"):
+        leaders = rows["previous"].value_counts()
+        has_one_leader = (
+            len(leaders) and leaders.index[0] != value and leaders.iloc[0] >= 0.85 * len(rows)
+        )
+        if has_one_leader and waits[value] < 0.7 * waits[leaders.index[0]]:
             found.append(str(value))
     return found
 
 
-def _off_beat(table: pd.DataFrame) -> list[str]:
-    """The marker that falls between two beats; else those that stand beside pauses."""
+def _out_of_rhythm(table: pd.DataFrame) -> list[str]:
+    """Return the marker that falls between two stimuli, or else those that stand beside pauses."""
     counts = table["value"].value_counts()
-    room = (table["before"] + table["after"]).groupby(table["value"]).median()
-    usual = room[counts.index[0]]
-    if room.min() < 0.7 * usual:
-        return [str(room.idxmin())]
-    limit = np.where(counts[room.index] < 0.1 * counts.iloc[0], 1.5, 3.0) * usual
-    return list(room.index[room > limit])
+    span = (table["before"] + table["after"]).groupby(table["value"]).median()
+    usual = span[counts.index[0]]
+    if span.min() < 0.7 * usual:
+        return [str(span.idxmin())]
+    limit = np.where(counts[span.index] < 0.1 * counts.iloc[0], 1.5, 3.0) * usual
+    return list(span.index[span > limit])

@@ -1,4 +1,4 @@
-"""From the markers of some recordings to `events`, past rest recordings and other tasks."""
+"""This module leaves out the tasks without stimuli, and guesses `events` from the others."""
 
 import re
 from collections import defaultdict
@@ -8,7 +8,7 @@ import pandas as pd
 from erpbci.checking.paragraphs import listed
 from erpbci.drafting.classes import draft_events, has_named_classes
 from erpbci.drafting.draft import Draft
-from erpbci.drafting.previews import Look
+from erpbci.drafting.previews import Preview
 from erpbci.drafting.stimuli import stimulus_markers
 from erpbci.recordings.finding.layouts import bids_entities
 from erpbci.recordings.finding.source import Source
@@ -19,52 +19,58 @@ _YES_NO = (("1", "0"), ("true", "false"), ("yes", "no"))
 
 
 def task_of(source: Source, format: str) -> str:
-    """BIDS names the task; elsewhere, it is the condition in the path."""
+    """Return a recording's task: its BIDS `task`, or else the condition in its path."""
     if format == "bids":
         return bids_entities(source.path.name).get("task", "")
     return source.typed.get("condition", "")
 
 
-def pooled(looks: list[Look]) -> pd.DataFrame:
-    tables = [look.markers.assign(recording=number) for number, look in enumerate(looks)]
+def all_markers(previews: list[Preview]) -> pd.DataFrame:
+    """Return the markers of all previews in one table, whose column `recording` numbers them."""
+    tables = [preview.markers.assign(recording=number) for number, preview in enumerate(previews)]
     return pd.concat(tables, ignore_index=True)
 
 
-def has_stimuli(looks: list[Look]) -> bool:
-    markers = pooled(looks)
+def has_stimuli(previews: list[Preview]) -> bool:
+    """Return whether the markers state classes, or hold at least two kinds of stimulus."""
+    markers = all_markers(previews)
     if "target_flag" in markers or _states_classes(markers) or _class_column(markers):
         return True
     return len(stimulus_markers(markers.dropna(subset="value"))) > 1
 
 
-def draft_tasks(draft: Draft, looks: list[Look]) -> list[Look]:
-    """Leave out the tasks without stimuli, and give the looks at the others."""
+def draft_tasks(draft: Draft, previews: list[Preview]) -> list[Preview]:
+    """Leave out the tasks without stimuli, and return the previews of the other tasks."""
     by_task = defaultdict(list)
-    for look in looks:
-        by_task[task_of(look.source, draft["format"])].append(look)
-    active = [task for task, own in by_task.items() if has_stimuli(own)] or list(by_task)
-    idle = [task for task in by_task if task not in active]
+    for preview in previews:
+        by_task[task_of(preview.source, draft["format"])].append(preview)
+    active = [task for task in by_task if has_stimuli(by_task[task])] or list(by_task)
+    without_stimuli = [task for task in by_task if task not in active]
     if draft["format"] != "bids":
-        for task in idle:
+        for task in without_stimuli:
             draft.exclude("it has no stimuli", condition=task)
     elif len(by_task) > 1:
         named = [task for task in active if _ERP_TASK.search(task)] or active
-        draft.guess("tasks", named, f"No stimuli were found in {listed(idle)}." * bool(idle))
+        evidence = f"No stimuli were found in {listed(without_stimuli)}." if without_stimuli else ""
+        draft.guess("tasks", named, evidence)
         if others := [task for task in active if task not in named]:
             draft.ask("tasks", f"Do {listed(others)} belong too? Their names suggest no targets.")
-        if len(active := named) > 1:
+        active = named
+        if len(active) > 1:
             draft.guess("condition_entity", "task", "Several tasks have stimuli.")
-    return [look for task in active for look in by_task[task]]
+    return [preview for task in active for preview in by_task[task]]
 
 
-def draft_meanings(draft: Draft, looks: list[Look]) -> None:
+def draft_meanings(draft: Draft, previews: list[Preview]) -> None:
     """Guess `events` and `paradigm`."""
-    markers = pooled(looks)
+    markers = all_markers(previews)
     if _states_classes(markers):
         counts = markers["trial_type"].value_counts()
-        said = ", ".join(f"{kind} × {counts[kind]}" for kind in STIMULI if kind in counts)
-        evidence = f"The files say which stimuli are targets ({said}), so `events` is not needed."
-        draft.guess("paradigm", _stated_paradigm(looks, markers), evidence)
+        counted = ", ".join(f"{kind} × {counts[kind]}" for kind in STIMULI if kind in counts)
+        evidence = (
+            f"The files say which stimuli are targets ({counted}), so `events` is not needed."
+        )
+        draft.guess("paradigm", _stated_paradigm(previews, markers), evidence)
         return
     if column := _class_column(markers):
         name, classes = column
@@ -82,28 +88,41 @@ def draft_meanings(draft: Draft, looks: list[Look]) -> None:
 
 
 def _states_classes(markers: pd.DataFrame) -> bool:
+    """Return whether the files themselves mark both targets and non-targets."""
     return "trial_type" in markers and set(CLASSES) <= set(markers["trial_type"])
 
 
-def _stated_paradigm(looks: list[Look], markers: pd.DataFrame) -> str:
+def _stated_paradigm(previews: list[Preview], markers: pd.DataFrame) -> str:
+    """Return the likeliest paradigm of files that mark their own targets."""
     shown = markers[markers["trial_type"].isin(CLASSES)]
-    lines = "symbols" in shown and (shown["symbols"].dropna().astype(str).str.len() > 1).any()
-    named = all("matrix" in look.source.path.name.lower() for look in looks)
-    if lines or named or any("grid" in look.event_defaults for look in looks):
+    flashes_lines = (
+        "symbols" in shown and (shown["symbols"].dropna().astype(str).str.len() > 1).any()
+    )
+    is_named_matrix = all("matrix" in preview.source.path.name.lower() for preview in previews)
+    if (
+        flashes_lines
+        or is_named_matrix
+        or any("grid" in preview.event_defaults for preview in previews)
+    ):
         return "matrix"
     return "rsvp" if "intended" in shown and shown["intended"].count() else "oddball"
 
 
 def _class_column(markers: pd.DataFrame) -> tuple[str, tuple[str, str] | None] | None:
-    """A further column of events that names the classes, or says yes and no to `target`."""
+    """Return a column of the events that tells the classes apart, or None if there is none.
+
+    With its name come its values for target and non-target, if it answers yes or no. They are None
+    if its values name the classes.
+    """
     if has_named_classes(markers["value"].dropna().unique()):
         return None
     for name in markers.columns.difference(["onset", "duration", "recording", "target_flag"]):
         values = [str(value) for value in markers[name].dropna().unique()]
-        spelt = {value.lower(): value for value in values}
+        spelling = {value.lower(): value for value in values}
         if has_named_classes(values):
             return name, None
-        for yes, no in _YES_NO if re.search(r"(?i)(?<!non)(?<!non.)target", name) else ():
-            if set(spelt) == {yes, no}:
-                return name, (spelt[yes], spelt[no])
+        if re.search(r"(?i)(?<!non)(?<!non.)target", name):
+            for yes, no in _YES_NO:
+                if set(spelling) == {yes, no}:
+                    return name, (spelling[yes], spelling[no])
     return None

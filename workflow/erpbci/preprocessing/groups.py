@@ -72,6 +72,7 @@ class EpochGroup(ABC):
 
     @property
     def used_channels(self) -> list[RecordingChannels]:
+        """The channels of each of the `used_runs`."""
         return [run.channels for run in self.used_runs]
 
     @abstractmethod
@@ -87,11 +88,13 @@ class EpochGroup(ABC):
         folder.add_reason(self.keys, self.name, reason)
 
     def _require_epochs(self) -> None:
+        """Raise NotComputable, with the causes, if no run holds an epoch."""
         if not self.used_runs:
             causes = pd.concat([run.lost["rejected"] for run in self.runs]).unique()
             raise NotComputable(f"no epoch could be cut ({', '.join(causes)})")
 
     def _pool_on(self, selection: ChannelSelection) -> PooledEpochs:
+        """Return the used runs, pooled on these channels and ready for the steps."""
         return PooledEpochs(
             epochs=pool_epochs(self.used_runs, selection.pooled),
             selection=selection,
@@ -209,6 +212,7 @@ class UnlabelledGroup(EpochGroup):
         folder.save(self.keys, self.name, replace(epochs, trials=trials))
 
     def _set_aside_unusable_runs(self) -> None:
+        """Set aside, with a warning, runs whose channels or rate do not fit the labelled ones."""
         rate_hz = self.participant.rates_hz.get(self.set_name, self.runs[0].epochs.rate_hz)
         recordings = [*self.labelled_channels, *(run.channels for run in self.runs)]
         for run in self.runs:

@@ -2,7 +2,8 @@
 
 To add a step, write a function that takes a `ContinuousSignal` or a `PooledEpochs` (see
 `steps.py`), and put it in one of the two lists below. A step reads its own setting, and returns at
-once if that setting is off.
+once if that setting is off. The setting belongs in `settings/epochs.py`, and the step's sentence
+for the Methods in `report/methods/signal.py`.
 """
 
 from collections.abc import Iterable

@@ -105,9 +105,10 @@ class ParticipantRuns:
     def cell_keys(self) -> list[dict[str, str]]:
         """The keys of each cell that has stimuli, in the order of the recordings."""
         keys = self.events.loc[self.events["trial_type"].isin(STIMULI), self.key_columns]
-        return keys.dropna().drop_duplicates().to_dict("records")  # type: ignore[return-value]
+        return keys.dropna().drop_duplicates().to_dict("records")
 
     def _add_recorded_channels(self, names: list[str]) -> None:
+        """Add the names that are new to `recorded_channels`."""
         self.recorded_channels = list(dict.fromkeys([*self.recorded_channels, *names]))
 
     def _add_events(self, recording: Recording) -> dict[str, pd.DataFrame]:
@@ -160,6 +161,7 @@ def describe_channels(signal: ContinuousSignal) -> RecordingChannels:
 
 
 def _warn_of_unasked_resampling(signal: ContinuousSignal) -> None:
+    """Warn if the epochs get another rate than the recording's, without `resample_hz`."""
     recorded_hz = signal.recording.rate_hz
     if not signal.settings.resample_hz and signal.epoch_rate_hz != recorded_hz:
         signal.warn(

@@ -78,7 +78,6 @@ class RecordingSketch(BaseModel):
     """The onsets of the stimuli of each class."""
     positions: dict[str, list[float]]
     bad_channels: dict[str, str] = {}
-    warnings: list[str] = []
 
 
 class ClassSketch(BaseModel):

@@ -47,14 +47,13 @@ class Sketcher:
     def watching(self, recordings: Iterable[Recording]) -> Iterator[Recording]:
         """Yield the same recordings, and sketch each one.
 
-        The signal is sketched before the caller can overwrite it. The bad channels and the warnings
-        are copied afterwards, so that they include what preprocessing found.
+        The signal is sketched before the caller can overwrite it. The bad channels are copied
+        afterwards, so that they include those that preprocessing found.
         """
         for recording in recordings:
             summary = sketch_recording(recording)
             yield recording
             summary.bad_channels = dict(recording.bad_channels)
-            summary.warnings = list(dict.fromkeys(map(str, recording.warnings)))
             self.sketch.recordings.append(summary)
             del recording  # Free the memory before the next recording is read.
 

@@ -1,4 +1,4 @@
-"""chevallier2024's five pipelines against MOABB's WithinSessionEvaluation, on all of gtec-p300.
+"""Compares chevallier2024's five pipelines with MOABB's WithinSessionEvaluation, on gtec-p300.
 
 The study as it is shipped has MOABB's folds: each person's AUC must then be within 0.002 of
 MOABB's. With folds that are shuffled by the study's own seed, each pipeline's mean over the five
@@ -41,7 +41,7 @@ def our_auc(cv: CrossValidation, name: str) -> float:
 
 
 def compare(shared: Path, person: int) -> pd.DataFrame:
-    """Pipelines by evaluations."""
+    """Return one person's AUCs, with a row for each pipeline and a column for each evaluation."""
     with tempfile.TemporaryDirectory() as home, wrapped(shared, Path(home), person) as public:
         start = time.process_time()
         aucs = {"moabb": moabbs_aucs(public, Path(home)).to_dict()}

@@ -1,4 +1,4 @@
-"""ErpEnsemble against MOABB's P300 pipeline and two kinds of LDA, on real recordings.
+"""Compares ErpEnsemble with MOABB's P300 pipeline and two kinds of LDA, on real recordings.
 
 All four get the same epochs (1 to 20 Hz, 0 to 800 ms at 100 Hz, no baseline, no rejection) and
 the same folds: within a session, up to five groups of whole runs, or five contiguous blocks of a
@@ -132,17 +132,17 @@ def compare(title: str, sessions: list[Session]) -> float:
 
 
 def with_a_flat_channel(epochs: np.ndarray) -> np.ndarray:
-    """The third channel set to zero."""
+    """Return the epochs with the third channel set to zero."""
     return epochs * (np.arange(epochs.shape[1]) != 2)[:, np.newaxis]
 
 
 def with_3_channels(epochs: np.ndarray) -> np.ndarray:
-    """The first, fourth and seventh channels."""
+    """Return the first, fourth and seventh channels."""
     return epochs[:, ::3]
 
 
 def with_64_channels(epochs: np.ndarray) -> np.ndarray:
-    """64 made-up channels: 8 real, and 56 random mixtures of them, each with noise of its own.
+    """Return 64 channels: the 8 real ones, and 56 random mixtures of them with added noise.
 
     That noise is a real channel with its epochs shuffled, at half size. The extra channels
     carry nothing new, so this shows the cost of many channels and not their benefit.

@@ -1,4 +1,4 @@
-"""One tuned PcaRdaKde fit against one of BciPy 2.0.1's, on the same simulated calibration."""
+"""Times a tuned fit of PcaRdaKde and of BciPy 2.0.1's model, on one simulated calibration."""
 
 import os
 
@@ -18,7 +18,7 @@ from erpbci.classifiers import PcaRdaKde
 from peers import peer_python
 
 EPOCHS = Path(__file__).resolve().parents[1] / "tests/oracles/bcipy/epochs.npz"
-LEAST_RATIO = 30
+MIN_RATIO = 30
 AUC_TOLERANCE = 0.01
 BCIPY_PINS = ["numpy==1.24.4", "scipy==1.10.1", "scikit-learn==1.2.2"]
 
@@ -58,8 +58,8 @@ def main() -> int:
     print(f"One fit on {' × '.join(map(str, epochs.shape))}, CPU time and out-of-fold AUC")
     print(f"BciPy 2.0.1  {bcipy['seconds']:7.3f} s  {bcipy['auc']:.4f}")
     print(f"PcaRdaKde    {seconds:7.3f} s  {model.auc_:.4f}")
-    print(f"{ratio:.0f} times as fast (target: {LEAST_RATIO}, with AUC within {AUC_TOLERANCE})")
-    return int(ratio < LEAST_RATIO or abs(model.auc_ - bcipy["auc"]) > AUC_TOLERANCE)
+    print(f"{ratio:.0f} times as fast (target: {MIN_RATIO}, with AUC within {AUC_TOLERANCE})")
+    return int(ratio < MIN_RATIO or abs(model.auc_ - bcipy["auc"]) > AUC_TOLERANCE)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Letters right by the sequence of scores against their plain sum, at 1 to 5 repetitions.
+"""Compares the letter accuracy of the sequence rule and of the plain sum, at 1 to 5 repetitions.
 
 Both rules get the same scores of `standard`'s ensemble. On a 6 × 6 speller at 80 ms, calibrated on
 25 letters and tested on 100, the default must be right more often over the five counts together:
@@ -66,7 +66,7 @@ def shipped(name: str) -> dict:
 
 
 def schedule(run: int, letters: int, rng: np.random.Generator) -> Schedule:
-    """Rows and columns in one random order, as BCI2000 shows them."""
+    """Return a run whose rows and columns flash in one random order, as in BCI2000."""
     planned = Schedule("matrix", run)
     for selection, intended in enumerate(rng.choice(list("".join(GRID)), letters).tolist()):
         for sequence in range(selection * REPETITIONS, (selection + 1) * REPETITIONS):
@@ -79,7 +79,7 @@ def schedule(run: int, letters: int, rng: np.random.Generator) -> Schedule:
 
 
 def simulated(number: int) -> Iterator[Recording]:
-    """The responses of chennu2013's matrix, in twice its noise, so that letters can go wrong."""
+    """Yield one person's runs, with twice the noise of chennu2013 so that letters can go wrong."""
     rng, subject = np.random.default_rng(number), f"{number + 1:02}"
     settings = shipped("datasets/chennu2013.yaml")["simulation"]
     settings |= {"seed": 80, "participants": PEOPLE, "noise_uv": 2 * settings["noise_uv"]}
@@ -95,9 +95,10 @@ def simulated(number: int) -> Iterator[Recording]:
 
 
 def planted(number: int, path: Path) -> Iterator[Recording]:
-    """A real person's mean responses at the new pace, in a half of their EEG for each condition.
+    """Yield runs in which a real person's mean responses are added to their EEG at the new pace.
 
-    The target's own part varies in size and latency, and has 0.8 of its size on average.
+    Each condition uses one half of the EEG. The target's own part varies in size and latency, and
+    has 0.8 of its size on average.
     """
     rng, stored = np.random.default_rng([80, number]), loadmat(path, squeeze_me=True)
     band, span = Filter(highpass_hz=0.5, lowpass_hz=30, notch=False), np.arange(200)
@@ -129,7 +130,7 @@ def planted(number: int, path: Path) -> Iterator[Recording]:
 
 
 def validated(recordings: Iterable[Recording], folder: str) -> list[CrossValidation]:
-    """One for each condition."""
+    """Preprocess as `standard` does, and return each condition's cross-validation."""
     study = shipped("studies/standard.yaml")
     preprocess(Path(folder), recordings, decoding=study["epochs"]["decoding"])
     classifiers = {NAME: study["classifiers"][NAME]}
@@ -137,13 +138,13 @@ def validated(recordings: Iterable[Recording], folder: str) -> list[CrossValidat
 
 
 def letters_right(
-    cv: CrossValidation, scores: Scores, known: TrainingScores, *rules: str
+    cv: CrossValidation, scores: Scores, training_scores: TrainingScores, *rules: str
 ) -> pd.DataFrame:
-    """Rules by repetitions."""
+    """Return the letters spelt right, with rules as rows and repetitions as columns."""
     right, stimuli, counts = [], cv.cell.stimuli, range(1, REPETITIONS + 1)
     for rule in rules:
         settings = Speller.model_validate({"kind": "speller", "rule": rule})
-        models = score_models(cv, settings, NAME, stimuli, known)
+        models = score_models(cv, settings, NAME, stimuli, training_scores)
         replay = replay_scores(cv, settings, stimuli, scores, models)
         right.append([replay.row(n)[0]["accuracy"] * len(replay.evidence) for n in counts])
     return pd.DataFrame(right, rules, counts)
@@ -152,8 +153,10 @@ def letters_right(
 def calibrated_and_tested(recordings: Iterable[Recording]) -> pd.DataFrame:
     with tempfile.TemporaryDirectory() as folder:
         calibration, test = validated(recordings, folder)
-        scores, _, known = Training([calibration.detector(NAME)]).test(test.detector(NAME))
-        return letters_right(test, scores, known, "sum", "auto") / LETTERS["test"]
+        scores, _, training_scores = Training([calibration.detector(NAME)]).test(
+            test.detector(NAME)
+        )
+        return letters_right(test, scores, training_scores, "sum", "auto") / LETTERS["test"]
 
 
 def on_fast(title: str, cohort: Iterable[Iterable[Recording]]) -> bool:
@@ -173,8 +176,8 @@ def on_real(shared: Path) -> bool:
         recordings = (read_source(dataset, each, ROOT) for each in find_sources(dataset, ROOT))
         with tempfile.TemporaryDirectory() as folder:
             (cv,) = validated(recordings, folder)
-            scores, known = held_out_selections(cv, NAME, reject=False)
-            right = letters_right(cv, scores, known, "sum", "auto", "sequence")
+            scores, training_scores = held_out_selections(cv, NAME, reject=False)
+            right = letters_right(cv, scores, training_scores, "sum", "auto", "sequence")
         print(f"{name}: letters right\n{right.round(1)}", flush=True)
         met &= bool((right.loc["auto"] >= right.loc["sum"]).all())
     return met

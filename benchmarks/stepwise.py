@@ -1,4 +1,4 @@
-"""StepwiseLda against the tests' plain version, which refits least squares for every candidate."""
+"""Times StepwiseLda and a plain version that refits least squares for every candidate."""
 
 import os
 
@@ -16,7 +16,7 @@ from erpbci.classifiers import StepwiseLda
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from classifiers.plain_classifiers import erp_epochs, stepwise
 
-LEAST_RATIO = 50
+MIN_RATIO = 50
 
 
 def main() -> int:
@@ -34,8 +34,8 @@ def main() -> int:
     print(f"plain least squares  {plain_seconds:7.3f} s")
     print(f"StepwiseLda          {seconds:7.3f} s")
     print(f"{len(model.selected_)} features, {'the same' if is_same else 'NOT the same'}")
-    print(f"{ratio:.0f} times as fast (target: {LEAST_RATIO})")
-    return int(ratio < LEAST_RATIO or not is_same)
+    print(f"{ratio:.0f} times as fast (target: {MIN_RATIO})")
+    return int(ratio < MIN_RATIO or not is_same)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""AlphaClassifier's 10 × 10 window search against scikit-learn's GridSearchCV.
+"""Compares AlphaClassifier's 10 × 10 window search with scikit-learn's GridSearchCV.
 
 The peer is timed with its default solver, which stops at 100 iterations, short of the optimum.
 Its choice is reported, but ours is judged by a second grid search that is run to convergence.
@@ -23,7 +23,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from classifiers.plain_classifiers import alpha_power, grid_search
 
 BASELINES_MS, RESPONSES_MS = np.linspace(-1050, -600, 10), np.linspace(150, 550, 10)
-LEAST_RATIO = 8
+MIN_RATIO = 8
 ACCURACY_TOLERANCE = 0.005
 
 
@@ -48,14 +48,14 @@ def main() -> int:
     print("900 epochs × 5 channels × 75 samples, 100 pairs of windows, 5 folds, CPU time")
     print(f"GridSearchCV     {plain_seconds:7.3f} s")
     print(f"AlphaClassifier  {seconds:7.3f} s, final fit included")
-    print(f"{ratio:.0f} times as fast (target: {LEAST_RATIO})")
+    print(f"{ratio:.0f} times as fast (target: {MIN_RATIO})")
     for name, peer in (("default", plain), ("converged", exact)):
         print(
             f"By the {name} solver, the best pair has accuracy {peer.max():.4f} and ours "
             f"{peer[chosen]:.4f}; over the grid, accuracies differ by {abs(peer - ours).max():.4f} "
             "at most"
         )
-    return int(ratio < LEAST_RATIO or exact.max() - exact[chosen] > ACCURACY_TOLERANCE)
+    return int(ratio < MIN_RATIO or exact.max() - exact[chosen] > ACCURACY_TOLERANCE)
 
 
 if __name__ == "__main__":

@@ -1,3 +1,5 @@
+"""Wavelet power, the alpha classifiers and their window search, against plain implementations."""
+
 import numpy as np
 import pytest
 import pywt

@@ -1,3 +1,5 @@
+"""BlockToeplitzLda against its authors' package."""
+
 import numpy as np
 
 from cells import array_cell, decoder, rsvp_events
@@ -18,7 +20,7 @@ def test_the_weights_are_those_of_the_authors_package():
     np.testing.assert_allclose(fitted.intercept_ + np.log(1 / 4), INTERCEPT, atol=1e-9)
 
 
-def test_a_study_can_name_it():
+def test_the_kind_toeplitz_lda_finds_a_planted_effect():
     rng = np.random.default_rng(0)
     events = rsvp_events(rng, 30)
     data = rng.normal(size=(300, 2, 41))

@@ -130,7 +130,7 @@ HARD_CASES = {
 
 
 @pytest.mark.parametrize("case", HARD_CASES)
-def test_copes_with(learner, case):
+def test_copes_with_awkward_channels_and_epochs(learner, case):
     X, y = easy_epochs()
     assert roc_auc_score(y[TEST], held_out_scores(learner, HARD_CASES[case](X), y)) > 0.85
 

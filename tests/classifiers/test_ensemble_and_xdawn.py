@@ -79,7 +79,7 @@ def test_toeplitz_part_is_the_tapered_autocovariance():
     np.testing.assert_allclose(np.triu(covariance), np.triu(expected.reshape(10, 10)))
 
 
-def test_ensemble_shrugs_off_blinks_and_a_loud_channel():
+def test_ensemble_is_robust_to_blinks_and_a_loud_channel():
     X, y = erp_epochs(4, count=1300)
     clean = held_out_auc(ErpEnsemble(), X, y)
     rng = np.random.default_rng(4)

@@ -1,3 +1,5 @@
+"""ShrinkageLda against scikit-learn."""
+
 import numpy as np
 import pytest
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis

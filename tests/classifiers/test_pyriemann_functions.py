@@ -1,4 +1,4 @@
-"""What is put into pyriemann's estimators gives what they would have computed."""
+"""Our OAS covariance and Riemannian mean give the results of scikit-learn and pyriemann."""
 
 import numpy as np
 import pytest
@@ -44,7 +44,7 @@ def test_matrices_that_are_not_positive_definite_get_pyriemanns_error():
 
 
 @pytest.mark.parametrize("last", [MDM(), TangentSpace(), MDM(metric="logeuclid")])
-def test_use_fast_functions_steps_give_the_same(last):
+def test_pyriemann_steps_give_the_same_with_the_fast_functions(last):
     X, y = np.random.default_rng(0).normal(size=(20, 3, 40)).cumsum(axis=2), np.arange(20) % 2
     steps = [ERPCovariances(estimator="oas"), last]
     ours = make_pipeline(*(use_fast_functions(clone(step)) for step in steps))

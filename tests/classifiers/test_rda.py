@@ -1,3 +1,5 @@
+"""PcaRdaKde against BciPy, and against a plain implementation."""
+
 import json
 from pathlib import Path
 

@@ -44,7 +44,7 @@ def test_the_leading_eigenvectors_are_eigenvectors_even_of_equal_values(values, 
 
 
 @pytest.mark.parametrize(("size", "spread"), [(1, 1), (4, 0.1), (4, 2), (12, 1)])
-def test_no_direction_leads_from_the_riemannian_mean_towards_the_matrices(size, spread):
+def test_the_gradient_is_zero_at_the_riemannian_mean(size, spread):
     rng = np.random.default_rng(size)
     axes = np.linalg.qr(rng.normal(size=(50, size, size)))[0]
     mixing = rng.normal(size=(size, size))

@@ -1,3 +1,5 @@
+"""StepwiseLda against plain least squares."""
+
 import numpy as np
 import pytest
 from sklearn.metrics import roc_curve

@@ -1,3 +1,5 @@
+"""Inner folds, the AUC, thresholds and percentiles."""
+
 import numpy as np
 import pytest
 from hypothesis import given

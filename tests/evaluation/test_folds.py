@@ -1,3 +1,5 @@
+"""Held-out folds, and the AUC and accuracy that are computed from their scores."""
+
 import numpy as np
 import pandas as pd
 import pytest

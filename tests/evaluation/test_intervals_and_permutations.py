@@ -1,3 +1,5 @@
+"""The AUC's 95 % interval, and the relabelling of the permutation test."""
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -37,7 +39,7 @@ def test_the_interval_covers_the_expected_auc_of_a_trained_classifier(n, distanc
     assert 0.93 <= np.mean([low <= truth <= high for low, high in intervals]) <= 0.98
 
 
-def test_ten_targets_ranked_perfectly_leave_room_for_doubt():
+def test_the_interval_stays_wide_when_ten_targets_are_ranked_perfectly():
     rows = np.arange(100)
     folds = [Fold(rows[:0], test) for test in np.array_split(rows, 5)]
     is_target = rows % 10 == 0

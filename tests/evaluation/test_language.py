@@ -123,7 +123,7 @@ def test_the_text_is_an_input_of_its_jobs_and_of_the_manifest(prior, tmp_path):
     ("size", "message"),
     [(None, "no file corpus.txt"), (0, "holds no text"), (MAX_CORPUS_BYTES + 1, "over 5 MB")],
 )
-def test_a_text_that_cannot_serve_is_refused_before_the_run(tmp_path, size, message):
+def test_an_unusable_text_is_refused_before_the_run(tmp_path, size, message):
     if size is not None:
         (tmp_path / "corpus.txt").write_bytes(b"a" * size)
     with pytest.raises(InputError, match=message):

@@ -31,7 +31,7 @@ def test_published_folds_are_fitted_only_if_no_held_out_fold_is_the_same(
     np.testing.assert_array_equal(published.values, afresh.values)
 
 
-def test_a_search_is_remembered_by_clones_and_only_for_the_same_epochs_and_labels():
+def test_a_cached_search_is_shared_by_clones_and_only_for_the_same_epochs_and_labels():
     X, y = erp_epochs(3, count=100, channels=2, times=12)
     first = AlphaClassifier(
         rate_hz=10, start_ms=-600, window_ms=300, search=([-600], [0, 300]), memory=MemoryCache()

@@ -47,7 +47,7 @@ def test_planted_effects_and_noise_are_found():
 
 
 @pytest.mark.parametrize("depth", [0, 0.8])
-def test_the_loss_of_a_target_soon_after_another_is_found_and_expected(depth):
+def test_the_suppression_of_a_target_soon_after_another_is_found_and_expected(depth):
     events = fast(1000)[0].assign(recording="a")
     at = np.flatnonzero(events["trial_type"] == "target")
     sizes = np.zeros(len(events))
@@ -119,7 +119,7 @@ def test_being_shown_more_often_is_no_advantage_at_any_offset():
     assert plain.mean() == pytest.approx(1 / 8, abs=0.025)
 
 
-def test_it_spells_more_than_the_sum_at_the_same_chance_level():
+def test_the_sequence_rule_spells_more_than_the_sum_at_the_same_chance_level():
     cv = validated(*fast(200))
     summed, ours = (evaluate(cv, kind="speller", rule=rule)[""] for rule in ("sum", "sequence"))
     assert (set(summed["rule"]), set(ours["rule"])) == ({"sum"}, {"sequence"})
@@ -134,7 +134,7 @@ def test_it_spells_more_than_the_sum_at_the_same_chance_level():
 
 
 @pytest.mark.parametrize("folds", [2, 5])
-def test_a_folds_own_epochs_and_labels_teach_it_nothing(folds):
+def test_a_folds_score_model_does_not_depend_on_its_test_epochs(folds):
     events, values = fast(50)
     settings, found = Speller(kind="speller"), []
     for _ in range(2):
@@ -150,14 +150,14 @@ def test_a_folds_own_epochs_and_labels_teach_it_nothing(folds):
     assert not np.array_equal(found[0][1], found[1][1])
 
 
-def test_with_too_little_it_sums_and_says_so():
+def test_with_too_few_targets_the_scores_are_summed_with_a_warning():
     cv = validated(*fast(15))
     summed, ours = (evaluate(cv, kind="speller", rule=rule)[""] for rule in ("sum", "sequence"))
     pd.testing.assert_frame_equal(summed.drop(columns="warnings"), ours.drop(columns="warnings"))
     assert ours["warnings"].str.contains("scores were summed").all()
 
 
-def test_by_default_it_serves_the_ensemble_at_short_intervals():
+def test_auto_chooses_the_sequence_rule_for_the_ensemble_at_short_intervals():
     cv, settings = validated(*fast(3)), Speller(kind="speller")
     cv = replace(
         cv, classifiers=decoder(cv.cell, lda=LDA, e={**LDA, "kind": "erp_ensemble"}).classifiers

@@ -1,3 +1,5 @@
+"""Cross-validation of a participant who has several runs or sessions."""
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -74,7 +76,7 @@ def test_sessions_that_disagree_train_apart_and_are_warned_of(caplog):
 
 
 @pytest.mark.parametrize("second_size", [1.0, 0.6])
-def test_sessions_that_agree_train_together_in_silence(second_size):
+def test_sessions_that_agree_train_together_without_a_warning(second_size):
     data, events = oddball(size=np.where(np.arange(900) < 450, 1, second_size))
     events = in_sessions(events, 450, 890)
     assert pd.isna(tables(data, events)[0]["warnings"])
@@ -82,7 +84,7 @@ def test_sessions_that_agree_train_together_in_silence(second_size):
     assert all({"0", "1"} <= set(events["session"][fold.train]) for fold in folds)
 
 
-def test_no_test_epoch_has_a_say_in_which_sessions_train():
+def test_the_choice_of_training_sessions_does_not_depend_on_test_epochs():
     data, events = oddball(size=0.5)
     events = in_sessions(events, 450)
     before = decoder(array_cell(data, events), lda=LDA).held_out("lda").folds

@@ -1,10 +1,12 @@
+"""Spelling when some selections have fewer repetitions than others."""
+
 import numpy as np
 
 from cells import array_cell, decoder, evaluate, rsvp_events
 from erpbci.evaluation.spelling.replay import ENDED_EARLY
 
 
-def test_rows_beyond_a_selections_last_repetition_say_so():
+def test_rows_beyond_a_selections_last_repetition_get_a_warning():
     rng = np.random.default_rng(0)
     events = rsvp_events(rng, inquiries=30, repetitions=3)
     events = events[events["sequence"] != 6].reset_index(drop=True)

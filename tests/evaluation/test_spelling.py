@@ -1,3 +1,5 @@
+"""The choice of symbols, the chance level, the ITR and dynamic stopping."""
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -180,7 +182,7 @@ def test_accuracy_by_repetitions_against_its_integral(speller):
     assert rows.iloc[-1]["intended_text"] == last["intended_text"][100:]
 
 
-def test_dynamic_stopping_keeps_its_promise_and_saves_time(speller):
+def test_dynamic_stopping_reaches_its_threshold_and_saves_time(speller):
     rows = evaluate(speller, kind="dynamic_stopping", thresholds=[0.5, 0.8, 1 - 1e-12])[""]
     fixed = evaluate(speller, kind="speller")[""]
     assert rows["mean_repetitions"].is_monotonic_increasing

@@ -1,3 +1,5 @@
+"""Each classifier and evaluation finds a planted effect, and finds nothing in noise."""
+
 import numpy as np
 import pytest
 from scipy.signal import lfilter
@@ -123,7 +125,7 @@ def test_fusion_gains_from_alpha_and_finds_nothing_in_noise():
 TUNED = {"kind": "alpha_power", "epochs": "e", "search": {"steps": 5}}
 
 
-def test_the_measure_moves_to_the_window_that_the_search_found():
+def test_the_alpha_measure_uses_the_window_that_the_search_found():
     each = decoder(alpha_cell(np.random.default_rng(6), 0, 0.35, dip_ms=1050), tuned=TUNED)
     moved = Alpha(kind="alpha", epochs="e", windows_from="tuned").tuned(each)
     assert moved.response_ms == pytest.approx((550, 1050))

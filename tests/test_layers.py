@@ -16,20 +16,28 @@ FILES = {
 
 
 def imported(path):
-    """Our own modules, even those that only a function imports, but not those for mypy alone."""
-    pending = ast.parse(path.read_bytes()).body
-    while pending:
-        node = pending.pop()
+    """Yield our modules that a file imports anywhere: at its top, in a function, or for types."""
+    for node in ast.walk(ast.parse(path.read_bytes())):
         if isinstance(node, ast.Import):
-            yield from (each.name for each in node.names if each.name in FILES)
+            yield from (alias.name for alias in node.names if alias.name in FILES)
         elif isinstance(node, ast.ImportFrom):
             assert not node.level, f"{path} has a relative import"
-            for name in (f"{node.module}.{each.name}" for each in node.names):
-                yield from [each for each in (name, node.module) if each in FILES][:1]
-        elif getattr(getattr(node, "test", None), "id", "") != "TYPE_CHECKING":
-            pending += [
-                each for each in ast.iter_child_nodes(node) if not isinstance(each, ast.expr)
-            ]
+            for alias in node.names:
+                if f"{node.module}.{alias.name}" in FILES:
+                    yield f"{node.module}.{alias.name}"
+                elif node.module in FILES:
+                    yield node.module
+
+
+def ranks_in_the_manual(folder):
+    """Return the row in which docs/architecture.md lists each package or module of a folder."""
+    page = (ROOT / "docs/architecture.md").read_text("utf-8")
+    rows = page.split(f"| In `{folder}` |")[1].split("\n\n")[0].splitlines()[2:]
+    return {
+        name: number
+        for number, row in enumerate(rows)
+        for name in re.findall(r"`(\w+)", row.split("|")[1])
+    }
 
 
 @pytest.fixture(scope="module")
@@ -37,23 +45,26 @@ def imports():
     return {module: set(imported(path)) for module, path in FILES.items()}
 
 
+def test_imports_in_functions_and_for_types_are_seen(tmp_path):
+    path = tmp_path / "module.py"
+    path.write_text(
+        "if TYPE_CHECKING:\n    from erpbci.kinds.base import Kind\n"
+        "def f():\n    from erpbci import errors\n"
+    )
+    assert set(imported(path)) == {"erpbci.kinds.base", "erpbci.errors"}
+
+
 def test_no_modules_import_each_other_in_a_circle(imports):
     assert "erpbci.errors" in imports["erpbci.parsing.text"]
-    TopologicalSorter(imports).prepare()  # its CycleError names the circle
+    TopologicalSorter(imports).prepare()  # Its CycleError names the circle.
 
 
 @pytest.mark.parametrize(
-    ("folder", "package", "last"),
-    [("workflow/erpbci/", "erpbci", "report"), ("recordings/", "erpbci.recordings", "bids")],
+    ("folder", "package"), [("workflow/erpbci/", "erpbci"), ("recordings/", "erpbci.recordings")]
 )
-def test_a_package_imports_only_those_above_it(imports, folder, package, last):
-    page = (ROOT / "docs/architecture.md").read_text("utf-8")
-    rows = page.split(f"| In `{folder}` |")[1].split("\n\n")[0].splitlines()[2:]
-    rank = {
-        name: number
-        for number, row in enumerate(rows)
-        for name in re.findall(r"`(\w+)", row.split("|")[1])
-    }
+def test_a_package_imports_only_those_above_it(imports, folder, package):
+    """A single module that the table does not list counts as above all packages."""
+    rank = ranks_in_the_manual(folder)
     parts = {
         module: module.removeprefix(f"{package}.").split(".")[0]
         for module in FILES
@@ -65,8 +76,7 @@ def test_a_package_imports_only_those_above_it(imports, folder, package, last):
         f"{module} imports {other}"
         for module, part in parts.items()
         for other in imports[module]
-        if rank.get(part, len(rows)) <= rank[last]
-        if rank.get(parts.get(other), 0) > rank[part]
+        if rank.get(parts.get(other), -1) > rank.get(part, -1)
     ]
     assert not upward
 

@@ -25,7 +25,7 @@ from erpbci.pipeline.running import execute, job_function
 
 LAZY_IMPORTS = {
     "convert": ("mne.io.brainvision", "mne.channels.montage", "mne_bids.write", "filelock"),
-    "preprocess": ("mne.epochs", "mne.dipole"),
+    "preprocess": ("mne.epochs", "mne.dipole", "mne.io.brainvision"),
     "figures": ("matplotlib.backends.backend_agg", "matplotlib.backends.backend_pdf"),
 }
 """What libraries would otherwise import in every worker, on first use."""

@@ -45,9 +45,9 @@ def choose_channels(content: FileContent, dataset: Dataset, subject: str) -> lis
     This also sets `content.reference`, and may add to `content.warnings`.
     """
     changes: list[Dataset | ChannelChanges] = [dataset]
-    for typed, change in dataset.per_participant.items():
+    for typed, personal_changes in dataset.per_participant.items():
         if match_subject(typed, [subject]):
-            changes.append(change)
+            changes.append(personal_changes)
     channels = _ChannelNames(_labels(content, dataset))
     for change in changes:
         channels.rename(change.rename_channels)

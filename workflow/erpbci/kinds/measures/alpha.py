@@ -31,17 +31,17 @@ class Alpha(EpochMeasure):
 
     kind: Literal["alpha"]
     iaf: Name = "iaf"
-    """The `iaf` measure that gives the frequency."""
+    """This names the `iaf` measure that gives the frequency."""
     cycles: float = Field(default=5, ge=1, le=100)
-    """The number of cycles of the Morlet wavelet, which is its parameter c."""
+    """This is the number of cycles of the Morlet wavelet, which is its parameter c."""
     layers_hz: Span = (4, 16)
-    """The lowest and the highest wavelet frequency. Each frequency is called a layer."""
+    """These are the lowest and the highest wavelet frequency. Each frequency is called a layer."""
     n_layers: int = Field(default=48, ge=2, le=500)
-    """The number of layers. The one nearest the IAF is measured."""
+    """This is the number of layers. The one nearest the IAF is measured."""
     spacing: Literal["log", "linear"] = "log"
-    """Whether the layers are spaced logarithmically or linearly."""
+    """This says whether the layers are spaced logarithmically or linearly."""
     baseline_ms: Span = (-600, -100)
-    """The window that gives each epoch's mean and SD for the z-scores."""
+    """This is the window that gives each epoch's mean and SD for the z-scores."""
     response_ms: Span = (300, 800)
     """Z-scores are averaged over this window."""
     windows_from: Name | None = None

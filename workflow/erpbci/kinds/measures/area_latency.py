@@ -25,7 +25,7 @@ class AreaLatency(GroupedMeasure):
     polarity: Literal["positive", "negative"] = "positive"
     """Only the area on this side of zero counts."""
     fraction: float = Field(default=0.5, gt=0, lt=1)
-    """The fraction of the area that lies before the latency."""
+    """This is the fraction of the area that lies before the latency."""
 
     layouts: ClassVar = {
         "": Layout("Fractional-area latencies.", "roi", f"area_latency_ms {WHERE}")

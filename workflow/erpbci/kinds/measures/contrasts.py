@@ -29,10 +29,11 @@ class Contrasts(EpochMeasure):
     contrasts: dict[Name, tuple[Name, Name]] = Field(
         default={"oddball": ("target", "nontarget")}, min_length=1, max_length=100
     )
-    """The two classes of each contrast, as `name: [first, second]`. A class is target, nontarget or
-    one of the dataset's `events.classes`."""
+    """These are the two classes of each contrast, as `name: [first, second]`. A class is target,
+    nontarget or one of the dataset's `events.classes`."""
     components: dict[str, Component] = Field(min_length=1, max_length=100)
-    """The components to measure, by name. The amplitude is the mean over the whole window."""
+    """These are the components to measure, by name. The amplitude is the mean over the whole
+    window."""
 
     layouts: ClassVar = {
         "": Layout(

@@ -19,7 +19,7 @@ class Counting(Measure):
 
     kind: Literal["counting"]
     column: str = "counted"
-    """The trial column with the count reported for each selection."""
+    """This names the trial column with the count reported for each selection."""
 
     layouts: ClassVar = {"": Layout("Counting accuracy.", "", "accuracy n_selections")}
 

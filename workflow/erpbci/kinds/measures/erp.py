@@ -26,13 +26,14 @@ class Erp(EpochMeasure):
 
     kind: Literal["erp"]
     components: dict[str, Component] = Field(min_length=1, max_length=100)
-    """The components to measure, by name."""
+    """These are the components to measure, by name."""
     peak_in: Literal["target", "difference"] = "target"
-    """The average in which peaks are found."""
+    """This is the average in which peaks are found."""
     half_width_ms: float = Field(default=20, ge=0, le=1000)
     """The amplitude is the mean over this time on either side of the peak, rounded to samples."""
     edge_weight: float = Field(default=1, gt=0, le=1)
-    """The weight of a peak at the window's edges. It rises quadratically to 1 at the centre."""
+    """This is the weight of a peak at the window's edges. It rises quadratically to 1 at the
+    centre."""
 
     layouts: ClassVar = {
         "": Layout(

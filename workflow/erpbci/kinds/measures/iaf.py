@@ -35,7 +35,7 @@ class Iaf(SpectralMeasure):
 
     kind: Literal["iaf"]
     range_hz: Span = (7, 13)
-    """The band in which to look for the peak."""
+    """This is the band in which to look for the peak."""
     normalise_hz: Span = (4, 20)
     """The spectrum is scaled to a mean of 1 over this band, and the 1/f trend is fitted in it."""
     min_prominence: PositiveFloat = 0.15
@@ -45,7 +45,7 @@ class Iaf(SpectralMeasure):
     round_hz: float | None = Field(default=None, ge=0.001, le=5)
     """The IAF is rounded to a multiple of this."""
     default_hz: PositiveFloat = 10
-    """The IAF that is used if there is no peak."""
+    """This is the IAF that is used if there is no peak."""
 
     layouts: ClassVar = {
         "": Layout("Individual alpha frequency.", "", f"iaf_hz iaf_found iaf_source {WHERE}"),

@@ -23,7 +23,7 @@ class MeanAmplitude(EpochMeasure):
 
     kind: Literal["mean_amplitude"]
     window_ms: Span
-    """The window over which the amplitude is averaged."""
+    """This is the window over which the amplitude is averaged."""
     distance_within: Texts = []
     """`target_distance` is counted separately within these trial columns, such as [selection,
     block]."""

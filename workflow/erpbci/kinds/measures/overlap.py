@@ -28,7 +28,7 @@ class Overlap(EpochMeasure):
 
     kind: Literal["overlap"]
     other_events: Texts = []
-    """Further trial types to model, such as fixation."""
+    """These are further trial types to model, such as fixation."""
     max_inflation: float = Field(default=20, gt=1)
     """A response is left out if its variance is over this many times that of a plain average."""
 

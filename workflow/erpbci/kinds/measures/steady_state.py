@@ -23,10 +23,10 @@ class SteadyState(SpectralMeasure):
 
     kind: Literal["steady_state"]
     harmonics: list[Annotated[int, Field(ge=1, le=1000)]] = Field(default=[1, 2], max_length=100)
-    """The multiples of the stimulation rate to measure."""
+    """These are the multiples of the stimulation rate to measure."""
     stimulation_hz: dict[str, PositiveFloat] = {}
-    """The stimulation rate of each condition. By default, the mean interval between stimuli gives
-    it."""
+    """This is the stimulation rate of each condition. By default, the mean interval between
+    stimuli gives it."""
 
     layouts: ClassVar = {
         "": Layout(

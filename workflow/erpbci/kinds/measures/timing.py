@@ -26,7 +26,7 @@ class Timing(Measure):
 
     kind: Literal["timing"]
     n_stimuli: int = Field(default=10, ge=1, le=10_000)
-    """How many stimuli the excerpt holds."""
+    """This says how many stimuli the excerpt holds."""
 
     layouts: ClassVar = {
         "": Layout("Intervals between stimuli.", "", "soa_ms shortest_soa_ms longest_soa_ms"),

@@ -23,9 +23,9 @@ class Bars(TestedGrid):
 
     kind: Literal["bars", "boxes"]
     x: str
-    """The key along the x axis."""
+    """This names the key along the x axis."""
     colour: Texts = []
-    """Keys whose levels stand side by side."""
+    """These are keys whose levels stand side by side."""
     reference: ReferenceLevel = None
     """Draw a horizontal line at this value, or at the `chance` level."""
 

@@ -25,9 +25,9 @@ class Font(Panel):
 
     kind: Literal["font"]
     table: Name
-    """A table of trials, with `stimulus`, `symbols` and `stimulus_type`."""
+    """This names a table of trials, with `stimulus`, `symbols` and `stimulus_type`."""
     glyphs: Glyphs = {}
-    """The shape of each segment, by its name: rows of `#` and `.`, separated by spaces."""
+    """This is the shape of each segment, by its name: rows of `#` and `.`, separated by spaces."""
 
     def shows_results(self) -> bool:
         return False

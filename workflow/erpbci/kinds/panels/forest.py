@@ -70,11 +70,12 @@ class Forest(Panel):
 
     kind: Literal["forest"]
     table: str
-    """The name of the `meta_analysis`."""
+    """This is the name of the `meta_analysis`."""
     where: dict[str, Criterion] = {}
     """Keep the rows with this value, or one of these values."""
     label: str | None = None
-    """The label of the values, with their unit. By default, it comes from the column's name."""
+    """This is the label of the values, with their unit. By default, it comes from the column's
+    name."""
     reference: float | Literal["null_value"] | None = "null_value"
     """Draw a dashed line at this value. By default, it is the value that the pooled mean is tested
     against."""

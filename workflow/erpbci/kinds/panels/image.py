@@ -36,15 +36,15 @@ class Image(Grid):
 
     kind: Literal["image"]
     x: str = "time_ms"
-    """The key along the x axis."""
+    """This names the key along the x axis."""
     y: str
-    """The key along the y axis."""
+    """This names the key along the y axis."""
     y_label: str | None = None
-    """The label of the y axis. By default, it comes from the key's name."""
+    """This is the label of the y axis. By default, it comes from the key's name."""
     x_range: Span | None = None
-    """The part of the x axis to show."""
+    """This is the part of the x axis to show."""
     centre: float = 0
-    """The value shown in white."""
+    """This is the value shown in white."""
 
     def columns_named(self) -> list[str | None]:
         return [*super().columns_named(), self.x, self.y]

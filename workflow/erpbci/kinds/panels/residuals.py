@@ -23,7 +23,7 @@ class Residuals(Panel):
 
     kind: Literal["residuals"]
     table: Texts
-    """The tables of residuals. A `mixed_model` named NAME writes NAME_residuals."""
+    """This names the tables of residuals. A `mixed_model` named NAME writes NAME_residuals."""
 
     def sentence(self, labels: Labels) -> str:
         return "Mixed models' residuals are shown against fitted values and normal quantiles"

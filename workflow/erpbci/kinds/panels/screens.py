@@ -42,11 +42,11 @@ class Screens(Panel):
 
     kind: Literal["screens"]
     table: Name
-    """The events table of a `timing` measure."""
+    """This names the events table of a `timing` measure."""
     max_conditions: int = Field(default=6, ge=1, le=100)
     """Show no more conditions than this."""
     glyphs: Glyphs = {}
-    """The shape of each segment, by its name: rows of `#` and `.`, separated by spaces."""
+    """This is the shape of each segment, by its name: rows of `#` and `.`, separated by spaces."""
 
     def sentence(self, labels: Labels) -> str:
         return "The displays were redrawn from one participant's recorded stimuli"

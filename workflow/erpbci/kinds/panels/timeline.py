@@ -27,7 +27,7 @@ class Timeline(Panel):
 
     kind: Literal["timeline"]
     table: Name
-    """The events table of a `timing` measure."""
+    """This names the events table of a `timing` measure."""
     max_conditions: int = Field(default=6, ge=1, le=100)
     """Show no more conditions than this."""
 

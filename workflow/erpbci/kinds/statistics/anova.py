@@ -31,7 +31,8 @@ class Anova(Grouped):
 
     kind: Literal["anova"]
     within: Texts = Field(default=["condition"], min_length=1)
-    """The within-participant factors. Give one or two keys, or only one with `between`."""
+    """These are the within-participant factors. Give one or two keys, or only one with
+    `between`."""
 
     layouts: ClassVar = {
         **open_table(

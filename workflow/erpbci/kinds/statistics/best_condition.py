@@ -25,7 +25,7 @@ class BestCondition(Values, Statistic):
 
     kind: Literal["best_condition"]
     preferred: str | None = None
-    """The column of the participants table that names the preferred condition."""
+    """This names the column of the participants table that names the preferred condition."""
 
     layouts: ClassVar = {
         **open_table(

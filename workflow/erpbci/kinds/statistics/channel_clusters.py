@@ -28,11 +28,11 @@ class ChannelClusters(Values, Statistic):
 
     kind: Literal["channel_clusters"]
     window_ms: Span = (0, 800)
-    """The time window that is tested."""
+    """This is the time window that is tested."""
     permutations: int = Field(default=1000, ge=100, le=100_000)
-    """The number of random sign flips. If fewer are possible, all of them are used."""
+    """This is the number of random sign flips. If fewer are possible, all of them are used."""
     seed: int = Field(default=0, ge=0, lt=2**32)
-    """The seed of the random sign flips."""
+    """This is the seed of the random sign flips."""
 
     layouts: ClassVar = open_table(
         "Clusters over channels and time.", "n start_ms cluster end_ms electrodes mass p left_out"

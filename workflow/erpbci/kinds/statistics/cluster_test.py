@@ -28,11 +28,11 @@ class ClusterTest(Values, Statistic):
 
     kind: Literal["cluster_test"]
     window_ms: Span = (0, 800)
-    """The time window that is tested."""
+    """This is the time window that is tested."""
     permutations: int = Field(default=1000, ge=100, le=100_000)
-    """The number of random sign flips. If fewer are possible, all of them are used."""
+    """This is the number of random sign flips. If fewer are possible, all of them are used."""
     seed: int = Field(default=0, ge=0, lt=2**32)
-    """The seed of the random sign flips."""
+    """This is the seed of the random sign flips."""
 
     layouts: ClassVar = open_table(
         "Clusters in difference waves.", "n start_ms end_ms mass p left_out"

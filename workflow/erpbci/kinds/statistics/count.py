@@ -19,12 +19,13 @@ class Count(Rows, Statistic):
 
     kind: Literal["count"]
     having: dict[str, Criterion] = {}
-    """The criterion that a row must meet. It is written like `where`."""
+    """This is the criterion that a row must meet. It is written like `where`."""
     over: Texts = []
-    """Keys whose levels are counted together. Any other key gets one count for each level."""
+    """These are keys whose levels are counted together. Any other key gets one count for each
+    level."""
     only: str | None = None
-    """A key. For each of its levels, also count the participants who meet the criterion at that
-    level and at no other."""
+    """This names a key. For each of its levels, also count the participants who meet the
+    criterion at that level and at no other."""
 
     layouts: ClassVar = open_table("Counts.", "n n_any n_all n_rows n_only left_out")
     glossary: ClassVar = {

@@ -23,11 +23,11 @@ class Demographics(Statistic):
 
     kind: Literal["demographics"]
     table: Name = "participants"
-    """A table with one row per participant."""
+    """This names a table with one row per participant."""
     columns: Texts | None = None
-    """The columns to describe. By default, all columns are described."""
+    """These are the columns to describe. By default, all columns are described."""
     levels: dict[str, list[str]] = {}
-    """For each column, the categories that are listed even if nobody is in them."""
+    """For each column, these categories are listed even if nobody is in them."""
 
     layouts: ClassVar = {
         "": Layout("Participants.", "variable level", "n mean sd min max left_out")

@@ -26,9 +26,9 @@ class Describe(Values, Statistic):
 
     kind: Literal["describe"]
     over: Texts = []
-    """Keys whose levels are described together, and not one by one. The mean, its standard error
-    and the test of normality still count each participant once. Over `session`, `recording` or
-    `run`, every number counts each participant once."""
+    """These are keys whose levels are described together, and not one by one. The mean, its
+    standard error and the test of normality still count each participant once. Over `session`,
+    `recording` or `run`, every number counts each participant once."""
 
     layouts: ClassVar = open_table(
         "Descriptive statistics.",

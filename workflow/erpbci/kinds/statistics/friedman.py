@@ -23,7 +23,7 @@ class Friedman(Values, Statistic):
 
     kind: Literal["friedman"]
     compare: str = "condition"
-    """The key whose levels are compared."""
+    """This names the key whose levels are compared."""
 
     layouts: ClassVar = {
         **open_table("Friedman tests.", "n chi2 df p kendall_w ci_low ci_high left_out apa"),

@@ -21,7 +21,7 @@ class GrandPeak(Values, Statistic):
 
     kind: Literal["grand_peak"]
     components: dict[str, Component] = Field(min_length=1, max_length=50)
-    """The time window and the polarity of each component, by its name."""
+    """These are the time window and the polarity of each component, by its name."""
 
     layouts: ClassVar = open_table(
         "Peaks of the grand average.", "n latency_ms peak_uv peak left_out"

@@ -24,7 +24,8 @@ class HeldOutChoice(Values, Statistic):
 
     kind: Literal["held_out_choice"]
     across: str = "session"
-    """The key whose levels are independent measurements of every condition, such as `half`."""
+    """This names the key whose levels are independent measurements of every condition, such as
+    `half`."""
 
     layouts: ClassVar = open_table(
         "Each participant's own condition against the common one, held out.",

@@ -23,13 +23,13 @@ class Itr(Values, Statistic):
 
     kind: Literal["itr"]
     n_symbols: int = Field(ge=2, le=100_000)
-    """The number of symbols in the alphabet."""
+    """This is the number of symbols in the alphabet."""
     selection_min: dict[str, PositiveFloat]
-    """The minutes that one selection takes in each condition."""
+    """These are the minutes that one selection takes in each condition."""
     accuracy_factor: float = Field(default=1, gt=0, le=1)
     """Accuracies are multiplied by this factor before the ITR is computed."""
     stated: str
-    """The column that holds the stated ITR."""
+    """This names the column that holds the stated ITR."""
     tolerance: PositiveFloat
     """Differences up to this, in bits per minute, count as agreement."""
 

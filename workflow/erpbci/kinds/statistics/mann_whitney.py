@@ -26,7 +26,7 @@ class MannWhitney(RankTest):
 
     kind: Literal["mann_whitney"]
     alpha: float = Field(default=0.05, gt=0, lt=1)
-    """The significance level that decides each participant's `outcome`."""
+    """This is the significance level that decides each participant's `outcome`."""
 
     layouts: ClassVar = open_table(
         "Mann–Whitney tests within participants.",

@@ -77,7 +77,7 @@ class MetaAnalysis(Values, Statistic):
 
     kind: Literal["meta_analysis"]
     null_value: float = 0
-    """The value that the pooled mean is tested against."""
+    """This is the value that the pooled mean is tested against."""
 
     layouts: ClassVar = {
         "": Layout(

@@ -37,13 +37,14 @@ class MixedModel(Rows, Statistic):
 
     kind: Literal["mixed_model"]
     formula: str
-    """The model, as in lme4: `amplitude_uv ~ is_target + (1 | subject) + (1 | stimulus)`."""
+    """This is the model, as in lme4: `amplitude_uv ~ is_target + (1 | subject) + (1 |
+    stimulus)`."""
     reduced: str | None = None
-    """A simpler formula, nested in `formula`. A likelihood-ratio test compares the two models on
-    the same rows."""
+    """This is a simpler formula, nested in `formula`. A likelihood-ratio test compares the two
+    models on the same rows."""
     pool: Texts = []
-    """Keys whose levels go into one model. Any other key that the formula does not name gets a
-    model for each level."""
+    """These are keys whose levels go into one model. Any other key that the formula does not
+    name gets a model for each level."""
 
     @field_validator("formula", "reduced")
     @classmethod

@@ -34,8 +34,8 @@ class Reliability(Values, Statistic):
 
     kind: Literal["reliability"]
     compare: str | None = None
-    """The key whose levels are the test and its retests, such as session. Without it, a table
-    of trials is split in halves."""
+    """This names the key whose levels are the test and its retests, such as session. Without it,
+    a table of trials is split in halves."""
 
     layouts: ClassVar = open_table(
         "Reliability over participants.",

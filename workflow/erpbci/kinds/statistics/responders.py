@@ -23,7 +23,8 @@ class Responders(Rows, Statistic):
 
     kind: Literal["responders"]
     having: dict[str, Criterion]
-    """The criterion that a row must meet to count as a response. It is written like `where`."""
+    """This is the criterion that a row must meet to count as a response. It is written like
+    `where`."""
     at_least: int = Field(default=1, ge=1, le=1_000_000)
     """A responder has at least this many rows that meet the criterion."""
 

@@ -29,9 +29,10 @@ class Shifts(Rows, Statistic):
 
     kind: Literal["shifts"]
     compare: str
-    """The key that tells the analyses apart. `where` gives its two levels, before and after."""
+    """This names the key that tells the analyses apart. `where` gives its two levels, before and
+    after."""
     over: Texts = []
-    """Keys whose levels are counted together."""
+    """These are keys whose levels are counted together."""
     significant: float = Field(default=0.05, gt=0, lt=1)
     """A test is significant if its p is below this."""
     trend: float = Field(default=0.1, gt=0, lt=1)

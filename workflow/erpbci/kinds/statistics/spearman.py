@@ -24,9 +24,9 @@ class Spearman(Corrected):
 
     kind: Literal["spearman"]
     x: Values
-    """The first variable."""
+    """This is the first variable."""
     y: Values
-    """The second variable."""
+    """This is the second variable."""
 
     layouts: ClassVar = open_table(
         "Spearman correlations.", "n rho ci_low ci_high df p left_out apa"

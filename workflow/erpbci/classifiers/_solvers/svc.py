@@ -2,7 +2,7 @@
 
 libsvm computes the kernel one element at a time. Training on 800 epochs of 4 × 75 samples and
 scoring 100 takes it 0.065 s, and takes this class 0.022 s, with the same scores to 12 digits.
-Over the folds of klee2022, that difference is about a tenth of the study's CPU time.
+The SVC is 13 % of klee2022's classifier time, so libsvm alone would add about a quarter to it.
 """
 
 import numpy as np

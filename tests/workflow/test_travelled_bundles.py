@@ -71,7 +71,7 @@ def test_zipped_anew_on_a_mac(files, reproduce, tmp_path):
     sent = {f"mine/{name}": content for name, content in files.items()} | dict.fromkeys(litter, "")
     said = reproduce(sent | {"study.yaml": "a cover letter"}, 0)
     assert SAME in said and said.count("Not unpacked") == 1
-    assert "Warning: claim slip: zero has no condition `al?`" in said
+    assert "claim slip names a level that the data lack: zero has no condition `al?`" in said
     assert not is_bundle_alone(tmp_path / "sent.zip")
     assert is_bundle_alone(zipped(files, tmp_path / "own.zip"))
 

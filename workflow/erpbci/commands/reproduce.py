@@ -10,6 +10,7 @@ from logging.handlers import BufferingHandler
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from erpbci.checking.messages import end_of_run_lines
 from erpbci.errors import InputError
 from erpbci.loaded_plugins import blame
 from erpbci.sharing.archive import opened, pack, unpack
@@ -92,6 +93,8 @@ def _reproduce(given: Path, output: Path, allow_plugins: bool) -> tuple[list[str
         differences = _rebuilt(bundle, review.study, built)
         shutil.copyfile(received / STUDY, built / STUDY)
         shutil.copyfile(path, built / COPY)
+        for line in end_of_run_lines([built / "tables" / "problems.tsv"]):
+            print(_plain(line), file=sys.stderr)
         review.take(built)
     then, now = bundle.contents.background.versions, package_versions()
     other = [f"{k} {then[k]} (here {now[k]})" for k in then if now.get(k, then[k]) != then[k]]

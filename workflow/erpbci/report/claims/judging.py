@@ -106,7 +106,7 @@ def _judge(claim: Claim, tables: Tables) -> _Judgement:
     unknown = None
     try:
         if claim.untestable or not claim.test:
-            raise NotComputable(claim.untestable)
+            raise NotComputable(claim.untestable or "the claim names no test")
         table = tables[claim.test]
         unknown = unknown_level(claim, table)
         if unknown and claim.rows == "all":

@@ -18,7 +18,7 @@ sys.exit(main(sys.argv[2:]))
 
 @pytest.mark.parametrize(
     ("module", "command"),
-    [("erpbci.pipeline.running", "run"), ("pydantic", "run"), ("pydantic", "check")],
+    [("erpbci.commands.run", "run"), ("pydantic", "run"), ("pydantic", "check")],
 )
 def test_ctrl_c_during_the_imports_gives_one_line(module, command, tmp_path):
     done = subprocess.run(

@@ -33,7 +33,7 @@ def test_all_fifteen_have_moabbs_interval_and_the_printed_values(tmp_path, share
             (name, mean.criteria["classifier"], mean.value, sd.value)
             for mean, sd in zip(means, sds, strict=True)
         }
-        assert plan.compare(member).arguments["is_own"]
+        assert plan.step("compare", member).arguments["is_own"]
     lines = (shared / "published/chevallier2024.tsv").read_text("utf-8").splitlines()
     assert found == {tuple(line.split("\t")) for line in lines[1:]}
 
@@ -43,7 +43,7 @@ def test_by_default_it_is_one_ordinary_study(tmp_path):
     assert {name: each.dataset for name, each in plan.studies.items()} == {"mine": TWO[0]}
     assert {"classification", "auc_gain", "published"} <= set(plan.all_tables("mine"))
     assert {row.dataset for row in plan.printed["mine"]} == {TWO[0]}
-    assert plan.compare("mine").arguments["is_own"]
+    assert plan.step("compare", "mine").arguments["is_own"]
 
 
 @pytest.mark.parametrize(
@@ -58,7 +58,7 @@ def test_a_plain_dataset_replaces_the_list(tmp_path, dataset, end_ms, is_own):
     plan = Plan(project(tmp_path, {"lab": dataset | {"subjects": [1]}}, dataset="lab"))
     [study] = plan.studies.values()
     assert (study.dataset, study.epochs["benchmark"].window_ms) == ("lab", (0, end_ms))
-    assert plan.compare("mine").arguments["is_own"] == is_own
+    assert plan.step("compare", "mine").arguments["is_own"] == is_own
 
 
 def test_each_dataset_gets_a_study_and_one_more_spans_them(tmp_path):
@@ -108,7 +108,7 @@ def test_mistakes_are_named(tmp_path, keys, message):
 
 
 def test_the_report_across_datasets_counts_the_warnings_of_each(tmp_path, monkeypatch):
-    summaries = Plan(project(tmp_path, datasets=TWO)).report("mine").arguments["summaries"]
+    summaries = Plan(project(tmp_path, datasets=TWO)).step("report", "mine").arguments["summaries"]
     monkeypatch.chdir(tmp_path)
     for name, count in zip(TWO, (0, 2), strict=True):
         write_json(Path("results", f"mine-{name}", "summary.json"), {"n_warnings": count})

@@ -138,7 +138,7 @@ def plan(tmp_path_factory):
 def test_a_file_counts_for_the_jobs_that_use_it(plan, file, jobs):
     """Besides the report, which describes them all."""
     assert (code.PACKAGE / file).is_file()
-    own = [job for job in plan.jobs() if job[0] not in ("report", "manifest", "index")]
+    own = [job for job in plan.jobs if job[0] not in ("report", "manifest", "index")]
     using = [j for j in own if code.PACKAGE / file in code.dependencies(j[0], plan.step(*j).uses)]
     assert {job[0] for job in using} == jobs
 

@@ -19,6 +19,7 @@ from erpbci.pipeline.plan import Plan
 from erpbci.pipeline.records.code import plugin_packages
 from erpbci.pipeline.records.survey import Survey
 from erpbci.pipeline.running import execute
+from erpbci.pipeline.workflow import job_request
 from erpbci.studies.project import load_project
 from projects import erpbci, table, write_project
 from small_project import put, small_project, study
@@ -147,7 +148,7 @@ def test_plugins_are_described_named_and_recorded(built):
 
 def test_an_edit_to_a_plugin_reruns_what_uses_it_and_fails_verify(copy, capsys):
     def stale():
-        return {job[0] for job in Survey(Plan(Path()), Checksums()).stale()}
+        return {job[0] for job in Survey(Plan(Path()), Checksums()).stale}
 
     assert (stale(), verify([])) == (set(), 0)
     put(copy, "lab_measures.py", MEASURE.replace("late.min()", "0"))
@@ -168,9 +169,9 @@ def test_an_error_in_a_job_is_one_message(copy, monkeypatch, right, wrong, messa
     monkeypatch.setattr(logging, "captureWarnings", lambda _: None)
     put(copy, "lab_measures.py", MEASURE.replace(right, wrong))
     plan = Plan(Path())
-    request = vars(plan.step("measure", "mine", "1")) | {"job": "measure", "plugins": plan.plugins}
+    request = job_request(plan, ("measure", "mine", "1"), "job.log")
     load_plugins(Path(), [])  # a worker starts without them
-    assert message in execute(request | {"inputs": [], "log": "job.log"}, lambda: True)
+    assert message in execute(request)
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import pytest
 
 from erpbci.errors import InputError
 from erpbci.pipeline.plan import Plan
-from erpbci.pipeline.records.protection import check_folders
+from erpbci.pipeline.start import check_folders
 from erpbci.studies.project import load_project
 from projects import write_project
 

@@ -19,7 +19,7 @@ def test_a_stacked_table_keeps_its_title(tmp_path):
     part, whole = tmp_path / "part.tsv", tmp_path / "erp_tests.tsv"
     write_table(Table(pd.DataFrame({"t": [2.0]}), [], "t tests."), part)
     stored = TableFolder(folder=tmp_path, names=[], conditions=[], origin="simulated")
-    titles = plan.statistics("mine").arguments["titles"]
+    titles = plan.step("statistics", "mine").arguments["titles"]
     statistics.run(stored, {}, {}, {"erp_tests": {"one": part}}, titles, None, [whole], [])
     shown = readable_tables(plan.studies["mine"], Tables(tmp_path, ["erp_tests"], []))
     assert shown["erp_tests"][0] == "ERP effects against zero"
@@ -31,9 +31,9 @@ def test_only_a_job_with_an_anova_leads_to_pingouin(tmp_path):
     plan = Plan(write_project(tmp_path, studies))
     leading = [
         job
-        for job in plan.jobs()
+        for job in plan.jobs
         if job[0] not in ("report", "manifest", "index")
         and "pingouin" in code._modules(job[0], plan.step(*job).uses, ())
     ]
     assert leading == [("statistics", "mine")]
-    assert "pingouin" not in code.modules_used(plan.statistics("mine").uses)
+    assert "pingouin" not in code.modules_used(plan.step("statistics", "mine").uses)

@@ -5,11 +5,9 @@ import os
 import random
 import shutil
 import signal
-import subprocess
 import sys
 import time
 from contextlib import chdir
-from itertools import takewhile
 from pathlib import Path
 
 import psutil
@@ -20,11 +18,11 @@ from erpbci.checksums import Checksums
 from erpbci.errors import InputError
 from erpbci.pipeline.plan import Plan
 from erpbci.pipeline.records import code
-from erpbci.pipeline.records.protection import check_folders
 from erpbci.pipeline.records.publishing import Publication, Superseded
 from erpbci.pipeline.records.survey import Survey
 from erpbci.pipeline.running import job_function
-from projects import command, erpbci, pending_jobs, table, table_bytes, write_project
+from erpbci.pipeline.start import check_folders
+from projects import erpbci, pending_jobs, stale, started, table, table_bytes, write_project
 from small_project import DATASET, put, small_project, study, write_recording
 
 RAW = Path(DATASET["root"])
@@ -42,28 +40,6 @@ FOREIGN = [
     "results/mine/participants/sub-1/classify/.notes",
 ]
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="sends signals")
-
-
-@pytest.fixture(scope="module")
-def small_built(tmp_path_factory):
-    folder = small_project(tmp_path_factory.mktemp("small") / "project")
-    erpbci(folder, "run")
-    return folder
-
-
-@pytest.fixture
-def small(small_built, tmp_path, monkeypatch):
-    """A copy to change, as the current folder. It has new dates and no .snakemake."""
-    ignore = shutil.ignore_patterns(".snakemake")
-    folder = shutil.copytree(
-        small_built, tmp_path / "copy", ignore=ignore, copy_function=shutil.copy
-    )
-    monkeypatch.chdir(folder)
-    return folder
-
-
-def stale():
-    return {" ".join(job) for job in Survey(Plan(Path()), Checksums()).stale()}
 
 
 def refusal():
@@ -89,19 +65,19 @@ def test_with_nothing_to_do_no_recording_is_read(small_built, monkeypatch):
     read, sha256 = [], checksums.sha256
     monkeypatch.setattr(checksums, "sha256", lambda path: read.append(path) or sha256(path))
     survey = Survey(Plan(Path()), Checksums())
-    assert (survey.stale(), survey.edited()) == ([], [])
+    assert (survey.stale, survey.edited()) == ({}, [])
     assert not {path.suffix for path in read} & {".csv", ".eeg", ".fif"}
 
 
 def test_a_raw_file_with_the_same_size_and_date_is_converted_again(small):
     survey = Survey(Plan(Path()), cached := Checksums(Path("cache.json")))
-    assert survey.stale() == []
+    assert survey.stale == {}
     cached.save()
     before = (RAW / "s1.csv").stat()
     os.utime(write_recording(small, 1, seed=9), ns=(before.st_atime_ns, before.st_mtime_ns))
     assert (RAW / "s1.csv").stat().st_size == before.st_size
     survey = Survey(Plan(Path()), Checksums(Path("cache.json")))
-    assert survey.stale() == [("convert", "lab", "1")]
+    assert list(survey.stale) == [("convert", "lab", "1")]
 
 
 def test_a_new_version_of_a_package_reruns_the_jobs_that_import_it(small, monkeypatch):
@@ -148,7 +124,7 @@ def test_an_edited_output_stops_the_run_and_is_named(small, name):
     (small / name).rename(small / "mine")
     assert check_folders(Plan(Path())) == []
     survey = Survey(Plan(Path()), Checksums())
-    assert f"{name} is missing" in map(survey.why_stale, survey.stale())
+    assert f"{name} is missing" in map(survey.why_stale, survey.stale)
 
 
 def test_a_file_where_an_output_would_go_stops_the_run(tmp_path):
@@ -172,7 +148,7 @@ def test_no_input_may_lie_under_an_output_folder(tmp_path, monkeypatch, linked):
 def test_identical_recordings_are_named(small):
     shutil.copy(RAW / "s1.csv", RAW / "s3.csv")
     (warning,) = check_folders(Plan(Path()))
-    assert "s1.csv and raw {v2}/s3.csv are identical" in warning
+    assert "s1.csv and raw {v2}/s3.csv are identical" in warning.message
     write_project(small, {"mine": study()}, {"lab": DATASET | {"files": "s{run}.csv"}})
     assert "tested on what it was trained on" in refusal()
 
@@ -181,7 +157,7 @@ def test_credits_reach_bids_and_an_edited_readme_stays(small):
     readme = put(small, "data/bids/lab/README", "What we did.")
     credits = {"authors": ["The lab"], "license": "CC0", "funding": "F1", "ethics_approvals": "E2"}
     write_project(small, {"mine": study()}, {"lab": DATASET | credits})
-    assert not {"convert lab 1", "preprocess mine 1"} & stale()
+    assert not {"convert lab 1", "preprocess mine 1"} & set(stale())
     assert "data/bids/lab/README is yours" in erpbci(small, "run", "--until", "describe_bids")
     described = json.loads((small / "data/bids/lab/dataset_description.json").read_bytes())
     keys = ("Authors", "License", "Funding", "EthicsApprovals")
@@ -192,14 +168,14 @@ def test_credits_reach_bids_and_an_edited_readme_stays(small):
 
 def test_a_superseded_job_cannot_publish(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    record, output = Path("results/s/.erpbci/job.json"), "results/s/tables/t.tsv"
+    record, output = "results/s/.erpbci/job.json", "results/s/tables/t.tsv"
 
     def write(publication, text):
         put(Path(), publication.staged(output), text)
 
-    slow, later = Publication(record, lambda: True), Publication(record, lambda: True)
-    with pytest.raises(Superseded), slow.of([], [output]):
-        with later.of([], [output]):
+    slow, later = Publication("results/s", record), Publication("results/s", record)
+    with pytest.raises(Superseded), slow.recording([], [output]):
+        with later.recording([], [output]):
             write(later, "new")
         write(slow, "old")
     assert Path(output).read_text() == "new"
@@ -207,28 +183,12 @@ def test_a_superseded_job_cannot_publish(tmp_path, monkeypatch):
 
 def test_an_input_that_changes_while_it_is_read_gives_no_output(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    publication = Publication(Path("results/s/.erpbci/job.json"), lambda: True)
+    publication = Publication("results/s", "results/s/.erpbci/job.json")
     put(tmp_path, "in.csv", "1")
-    with pytest.raises(InputError, match="changed while"), publication.of(["in.csv"], []):
+    with pytest.raises(InputError, match="changed while"), publication.recording(["in.csv"], []):
         put(Path(), publication.staged("results/s/t.tsv"))
         put(tmp_path, "in.csv", "12")
     assert not Path("results/s/t.tsv").exists()
-
-
-def started(folder, job, **environment):
-    """A run, at the moment when one of its jobs is under way."""
-    run = subprocess.Popen(
-        command("run"),
-        cwd=folder,
-        env=os.environ | environment,
-        stderr=subprocess.PIPE,
-        text=True,
-        start_new_session=True,
-    )
-    while not [*folder.glob(f"results/*/.erpbci/{job}*@*"), *folder.glob(f"data/*/*/.*/{job}*@*")]:
-        assert run.poll() is None, run.stderr.read()
-        time.sleep(0.002)
-    return run
 
 
 def have_ended(processes):
@@ -244,17 +204,15 @@ def have_ended(processes):
 
 
 @posix_only
-def test_ctrl_c_gets_one_line_and_ends_every_job(small):
+def test_ctrl_c_ends_every_job_and_says_so(small):
     write_project(small, {"mine": study(bin_ms=50)})
     run = started(small, "classify", ERPBCI_NO_WORKER="1")
     workers = psutil.Process(run.pid).children(recursive=True)
     os.killpg(run.pid, signal.SIGINT)
     said = run.stderr.read()
     assert run.wait() != 0
-    assert said.partition("total")[2].splitlines()[1:] == [
-        "",
-        "erpbci: interrupted. Run it again to go on from here.",
-    ]
+    assert said.endswith("erpbci: interrupted. Run it again to go on from here.\n")
+    assert "Traceback" not in said
     assert workers and have_ended(workers)
 
 
@@ -344,7 +302,7 @@ def fresh_build(project, folder):
         shutil.copytree(project / name, folder / name)
     with chdir(folder):
         plan = Plan(Path())
-        for job in takewhile(lambda job: job[0] != "figures", plan.jobs_of("mine")):
+        for job in plan.jobs_of("mine"):
             step = plan.step(*job)
             outputs = json.loads(json.dumps(step.outputs).replace("/.checksums", ""))
             job_function(job[0])(**step.arguments, **outputs)

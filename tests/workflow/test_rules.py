@@ -6,9 +6,8 @@ import pytest
 
 from erpbci.commands.run import PROFILES, with_profiles
 from erpbci.pipeline.resources import signal_mb
-from erpbci.pipeline.terminal import say_warnings
 from projects import erpbci
-from small_project import put, small_project
+from small_project import small_project
 
 
 @pytest.mark.parametrize("flag", ["--profile", "--workflow-profile"])
@@ -16,14 +15,14 @@ from small_project import put, small_project
 def test_a_shipped_profile_is_found_by_its_name(flag, joined, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     arguments = with_profiles([f"{flag}=slurm"] if joined else [flag, "slurm"])
-    assert "executor: slurm" in Path(arguments[1], "config.yaml").read_text()
+    assert "executor: slurm" in Path(arguments[-1], "config.yaml").read_text()
     assert str(PROFILES / "default") not in arguments
 
 
 def test_a_projects_own_profile_comes_first(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (own := tmp_path / "profiles" / "slurm").mkdir(parents=True)
-    assert Path(with_profiles(["--profile", "slurm"])[1]) == own.resolve()
+    assert Path(with_profiles(["--profile", "slurm"])[-1]) == own.resolve()
 
 
 def test_requests_follow_the_signal_and_not_the_file(tmp_path):
@@ -38,18 +37,3 @@ def test_requests_follow_the_signal_and_not_the_file(tmp_path):
 
 def test_snakemakes_lint_finds_nothing(tmp_path):
     assert "in a good condition" in erpbci(small_project(tmp_path), "run", "--lint")
-
-
-def test_a_run_names_the_files_that_it_skips(tmp_path):
-    put(small_project(tmp_path, files="s{subject}.*"), "raw {v2}/s3.vhdr", "Averaged=YES\n")
-    assert "Skipped s3.vhdr" in erpbci(tmp_path, "run", "results/mine/manifest.json")
-
-
-def test_a_warning_is_said_once_with_whom_it_concerns(capsys):
-    people = [f"subject {n}, condition all: too few: 3" for n in range(1, 5)]
-    say_warnings([*people, "sub-1_task-x: flat", "sub-1_task-x: flat", "a file: skipped"])
-    assert capsys.readouterr().err.splitlines() == [
-        "Warning: subject 1, condition all; subject 2, condition all and 2 more: too few: 3",
-        "Warning: sub-1_task-x: flat",
-        "Warning: a file: skipped",
-    ]

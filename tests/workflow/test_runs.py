@@ -171,7 +171,7 @@ def test_a_new_participant_or_override_reruns_one_persons_jobs(project):
 
 def test_editing_a_module_reruns_the_rules_that_use_it(project, tmp_path):
     code = tmp_path / "code"
-    for name in ("workflow", "config"):
+    for name in ("workflow", "config", "profiles"):
         shutil.copytree(CHECKOUT / name, code / name)
     shutil.copy2(CHECKOUT / "Snakefile", code)
     with (code / "workflow/erpbci/classifiers/lda.py").open("a") as source:
@@ -190,7 +190,7 @@ def test_a_killed_run_on_one_core_ends_in_the_same_bytes(built, tmp_path):
         stderr=subprocess.DEVNULL,
         start_new_session=True,
     )
-    while not list(folder.glob("results/mine/.erpbci/preprocess*@*/new/*/.partial*/*/*")):
+    while not list(folder.glob("results/mine/.erpbci/preprocess*@*/derivatives/*/*/*")):
         assert run.poll() is None
         time.sleep(0.005)
     os.killpg(run.pid, signal.SIGKILL)
@@ -266,9 +266,12 @@ def test_verify_fails_on_a_difference_from_ones_own_paper(project):
     assert "printed 61, recomputed 60" in erpbci(project, "verify", status=1)
 
 
-def test_snakemakes_own_report_has_the_captions(project):
+def test_snakemakes_own_report_has_the_captions_and_the_main_tables(project):
     erpbci(project, "run", "--report", "all.html")
-    assert "Responses to targets and non-targets" in (project / "all.html").read_text("utf-8")
+    page = (project / "all.html").read_text("utf-8")
+    assert "Responses to targets and non-targets" in page
+    assert {"erp.tsv", "classification.tsv", "problems.tsv"} <= set(re.findall(r"\w+\.tsv", page))
+    assert "data:text/tab-separated-values" in page
 
 
 def test_init_never_overwrites(project):

@@ -1,4 +1,4 @@
-"""Checksums of files, and the list of them that marks a folder as finished."""
+"""Checksums of files, and the list of them that marks a job's folder as finished."""
 
 import hashlib
 import json
@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from erpbci.outputs import write_text
+from erpbci.outputs import atomic_write, write_text
 
 LISTING = ".checksums"
-"""In a job's folder: what the job wrote there, as `sha256sum` prints it."""
+"""The file in a job's folder that lists what the job wrote there, as `sha256sum` would."""
 
 
 def sha256(path: Path) -> str:
@@ -18,58 +18,67 @@ def sha256(path: Path) -> str:
 
 
 def stamp(path: Path) -> str:
-    """Changes with the content. Unlike a file's date, its change time cannot be set back."""
+    """Return a text that changes whenever the file does: its size, its two dates and its inode.
+
+    A file's modification date can be set back, but its change time cannot.
+    """
     status = path.stat()
     return f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}:{status.st_ino}"
 
 
 def files_in(paths: Iterable[Path]) -> list[Path]:
-    """Files as they are, and what folders hold, hidden files aside."""
-    return [
-        file
-        for path in paths
-        for file in (sorted(path.rglob("[!.]*")) if path.is_dir() else [path])
-        if file.is_file()
-    ]
+    """Return the paths that are files, and the visible files under those that are folders."""
+    files: list[Path] = []
+    for path in paths:
+        files += sorted(path.rglob("[!.]*")) if path.is_dir() else [path]
+    return [file for file in files if file.is_file()]
+
+
+def listed_files(folder: Path) -> list[Path]:
+    """Return the files that a job's folder lists in its `.checksums`."""
+    lines = (folder / LISTING).read_text(encoding="utf-8").splitlines()
+    return [folder / line.partition("  ")[2] for line in lines]
 
 
 def written_in(folder: Path, pattern: str) -> list[Path]:
-    """The files under a job's folder that match, without any that someone else put there."""
+    """Return the files in a job's folder that match a pattern, without any that a user added."""
     found = sorted(folder.glob(pattern))
     if not (folder / LISTING).is_file():
         return found
-    lines = (folder / LISTING).read_text(encoding="utf-8").splitlines()
-    written = {folder / line.partition("  ")[2] for line in lines}
+    written = set(listed_files(folder))
     return [path for path in found if path in written]
 
 
 class Checksums:
-    """Reads a file again only if its stamp has changed."""
+    """Gives the SHA-256 of files, and reads a file again only if its stamp has changed."""
 
     def __init__(self, cache: Path | None = None) -> None:
+        """`cache` is a file in which the checksums are kept from one run to the next."""
         self.cache = cache
         self.known: dict[str, tuple[str, str]] = {}
-        self.cached: dict[str, tuple[str, str]] = {}
-        self.has_read = False
+        """The stamp and checksum of files, as the jobs' records have them."""
+        self._computed: dict[str, tuple[str, str]] = {}
+        self._has_read = False
         if cache:
             with suppress(OSError, ValueError, TypeError, AttributeError):
                 entries = json.loads(cache.read_bytes()).items()
-                self.cached = {name: (then, checksum) for name, (then, checksum) in entries}
+                self._computed = {name: (then, checksum) for name, (then, checksum) in entries}
 
     def of(self, name: str) -> str | None:
-        """None if there is no such file."""
+        """Return a file's checksum, or None if there is no such file."""
         try:
             now = stamp(Path(name))
-            for then, checksum in (self.known.get(name, ("", "")), self.cached.get(name, ("", ""))):
-                if then == now:
-                    return checksum
-            self.known[name] = self.cached[name] = (now, sha256(Path(name)))
+            for remembered in (self.known, self._computed):
+                if name in remembered and remembered[name][0] == now:
+                    return remembered[name][1]
+            self._computed[name] = (now, sha256(Path(name)))
         except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
             return None
-        self.has_read = True
-        return self.known[name][1]
+        self._has_read = True
+        return self._computed[name][1]
 
     def save(self) -> None:
-        if self.cache and self.has_read:
-            with suppress(OSError):  # a project that may only be read
-                write_text(self.cache, json.dumps(self.cached))
+        """Write the cache, unless nothing is new or the project folder is read-only."""
+        if self.cache and self._has_read:
+            with suppress(OSError), atomic_write(self.cache) as partial:
+                write_text(partial, json.dumps(self._computed))

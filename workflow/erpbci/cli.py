@@ -6,7 +6,8 @@ import sys
 from pathlib import Path
 
 from erpbci import __version__
-from erpbci.errors import InputError
+from erpbci.environment import ENVIRONMENT
+from erpbci.errors import InputError, explain_os_error
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -51,6 +52,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _dispatch(arguments: list[str]) -> int:
+    """Run the subcommand, and return its exit status. Only that subcommand is imported."""
     if arguments[:1] == ["run"]:
         from erpbci.commands.run import run
 
@@ -85,16 +87,18 @@ def _dispatch(arguments: list[str]) -> int:
 
 
 def main(arguments: list[str] | None = None) -> int:
+    """Run `erpbci` with these arguments, or the command line's. Return the exit status."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a Windows console may lack µ or ×
             stream.reconfigure(errors="replace")
     try:
-        from erpbci.pipeline.running import ENVIRONMENT  # here, Ctrl-C gives no traceback
-
         os.environ.update(ENVIRONMENT)
         return _dispatch(sys.argv[1:] if arguments is None else arguments)
-    except (InputError, OSError) as error:
+    except InputError as error:
         print(f"erpbci: {error}", file=sys.stderr)
+        return 1
+    except OSError as error:
+        print(f"erpbci: {explain_os_error(error)}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print("erpbci: interrupted.", file=sys.stderr)

@@ -1,4 +1,8 @@
-"""Outputs appear whole or not at all."""
+"""Writing files in the same way on every platform.
+
+A job writes into a staging folder (pipeline/records/publishing.py), so it uses the plain functions
+here. Only code that writes to a file's final place needs `atomic_write`.
+"""
 
 import json
 import shutil
@@ -17,10 +21,40 @@ def remove(path: Path) -> None:
 
 
 @contextmanager
+def atomic_write(path: Path) -> Iterator[Path]:
+    """Yield a hidden path at which to make a file or a new folder, and then move that to `path`.
+
+    If the block fails, `path` is left as it was.
+    """
+    partial = path.with_name(f".partial-{path.name}")
+    remove(partial)  # a killed run may have left it
+    path.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        yield partial
+        partial.replace(path)
+    finally:
+        remove(partial)
+
+
+def open_text(path: Path) -> TextIO:
+    """Open a file for writing UTF-8 with Unix line ends, and make its folder if need be."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    return path.open("w", encoding="utf-8", newline="\n")
+
+
+def write_text(path: Path, text: str) -> None:
+    with open_text(path) as file:
+        file.write(text)
+
+
+def write_json(path: Path, content: object) -> None:
+    write_text(path, json.dumps(content, indent=2, ensure_ascii=False) + "\n")
+
+
+@contextmanager
 def whole(path: Path) -> Iterator[Path]:
-    """Yield a hidden path at which to make a file or folder; on success, move it to `path`."""
     staging = path.with_name(f".partial-{path.name}")
-    remove(staging)  # what a killed run left
+    remove(staging)
     staging.mkdir(parents=True)
     try:
         yield staging / path.name
@@ -31,24 +65,4 @@ def whole(path: Path) -> Iterator[Path]:
         remove(staging)
 
 
-@contextmanager
-def whole_text(path: Path) -> Iterator[TextIO]:
-    """The same for one file of UTF-8, with Unix line ends on every platform."""
-    partial = path.with_name(f".partial-{path.name}")
-    remove(partial)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    try:
-        with partial.open("w", encoding="utf-8", newline="\n") as file:
-            yield file
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
-
-
-def write_text(path: Path, text: str) -> None:
-    with whole_text(path) as file:
-        file.write(text)
-
-
-def write_json(path: Path, content: object) -> None:
-    write_text(path, json.dumps(content, indent=2, ensure_ascii=False) + "\n")
+whole_text = open_text

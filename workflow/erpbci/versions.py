@@ -1,4 +1,4 @@
-"""Which packages are installed."""
+"""The versions of the installed packages that can change a result."""
 
 import platform
 from contextlib import suppress
@@ -7,13 +7,12 @@ from importlib import metadata
 
 from erpbci import __version__
 
+_IMPORTED_BY_OWN_NAME = """
+    numpy scipy pandas mne pybv pyxdf pymatreader pyriemann mixedlm formulaic matplotlib jinja2
+    autoreject moabb pingouin statsmodels pydantic snakemake
+"""
 LIBRARIES = {
-    **{name: name for name in ("numpy", "scipy", "pandas", "mne", "pybv", "pyxdf", "pymatreader")},
-    **{name: name for name in ("pyriemann", "mixedlm", "formulaic", "matplotlib", "jinja2")},
-    **{
-        name: name
-        for name in ("autoreject", "moabb", "pingouin", "statsmodels", "pydantic", "snakemake")
-    },
+    **{name: name for name in _IMPORTED_BY_OWN_NAME.split()},
     "mne-bids": "mne_bids",
     "scikit-learn": "sklearn",
     "pywavelets": "pywt",
@@ -23,7 +22,7 @@ LIBRARIES = {
 
 @cache
 def package_versions() -> dict[str, str]:
-    """Of those that are installed."""
+    """Return the versions of erpbci, of Python, and of those libraries that are installed."""
     versions = {"erpbci": __version__, "python": platform.python_version()}
     for name in LIBRARIES:
         with suppress(metadata.PackageNotFoundError):

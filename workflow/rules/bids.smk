@@ -1,41 +1,39 @@
+# update() keeps Snakemake from deleting a file before its job starts. The job replaces the file
+# itself, and keeps it under another name if someone has edited it during the run.
+
+
 rule convert:
-    """Convert one participant's recordings to BIDS."""
+    """Read one participant's raw recordings, and write them as BIDS."""
     input:
-        pipeline.outside("convert"),
-        pipeline.when("simulated", "data/raw/{dataset}/sub-{subject}/.checksums"),
+        pipeline.inputs("convert", "{dataset}", "{subject}"),
     output:
         "data/bids/{dataset}/sub-{subject}/.checksums",
     log:
         "logs/{dataset}/convert/sub-{subject}.log",
     wildcard_constraints:
-        dataset=pipeline.converted_names,
+        dataset=pipeline.names("convert"),
+        subject="[A-Za-z0-9+]+",
     group:
         "participant"
     threads: 1
     resources:
         mem_mb=pipeline.resource(800, 5),
         runtime=pipeline.resource(10, 0.02),
-    params:
-        job=pipeline.job("convert {dataset} {subject}"),
     run:
-        pipeline.run(params.job, input, output, log[0])
+        pipeline.run(output, log)
 
 
 rule describe_bids:
-    """Write participants.tsv and the other files that all participants share."""
+    """Read the lab's tables, and write participants.tsv and the other shared BIDS files."""
     input:
-        pipeline.outside("describe_bids"),
-        pipeline.when("simulated", "data/raw/{dataset}/tables/.checksums"),
-        pipeline.when("simulated", "data/raw/{dataset}/sub-{subject}/.checksums"),
+        pipeline.inputs("describe_bids", "{dataset}"),
     output:
         "data/bids/{dataset}/.checksums",
-        "data/bids/{dataset}/participants.tsv",
+        update("data/bids/{dataset}/participants.tsv"),
     log:
         "logs/{dataset}/describe_bids.log",
     wildcard_constraints:
-        dataset=pipeline.converted_names,
+        dataset=pipeline.names("describe_bids"),
     localrule: True
-    params:
-        job=pipeline.job("describe_bids {dataset}"),
     run:
-        pipeline.run(params.job, input, output, log[0])
+        pipeline.run(output, log)

@@ -1,122 +1,103 @@
-# A study's settings decide which tables it has, so each study gets rules of its own.
-
-TABLE = "results/{study}/tables/{table}.{kind}"
-
+# A study's settings decide which tables it has, so each study gets rules of its own. They write
+# results/<study>/tables/<table>.tsv, each with a JSON sidecar.
 
 for stage in ("preprocess", "measure", "classify"):
-    for study in pipeline.having(stage):
+    for study in pipeline.studies_with(stage):
 
         rule:
-            """Join the participants' tables of one stage."""
+            """Read the participants' tables of one stage, and join them."""
             name:
                 f"gather_{stage}_{study}"
             input:
-                expand(
-                    "results/{study}/participants/sub-{subject}/{stage}/.checksums",
-                    study=study,
-                    subject=pipeline.subjects(study),
-                    stage=stage,
-                ),
+                pipeline.inputs("gather", study, stage),
             output:
-                expand(
-                    TABLE, study=study, table=pipeline.tables(study, stage), kind=["tsv", "json"]
-                ),
+                pipeline.table_outputs("gather", study, stage),
             log:
                 f"logs/{study}/gather_{stage}.log",
             localrule: True
-            params:
-                job=pipeline.job(f"gather {study} {stage}"),
             run:
-                pipeline.run(params.job, input, output, log[0])
+                pipeline.run(output, log)
 
 
-for study in pipeline.having("transfer"):
+for study in pipeline.studies_with("transfer"):
 
     rule:
-        """Train on other participants, and test on each."""
+        """Read everyone's epochs, and test on each participant after training on the others."""
         name:
             f"transfer_{study}"
         input:
-            pipeline.outside("transfer", study),
-            expand(
-                "results/{study}/derivatives/sub-{subject}/.checksums",
-                study=study,
-                subject=pipeline.subjects(study),
-            ),
+            pipeline.inputs("transfer", study),
         output:
-            expand(
-                TABLE, study=study, table=pipeline.tables(study, "transfer"), kind=["tsv", "json"]
-            ),
+            pipeline.table_outputs("transfer", study),
         log:
             f"logs/{study}/transfer.log",
         threads: 1
         resources:
             mem_mb=pipeline.resource(3000, 1, study),
             runtime=pipeline.resource(30, 1, study),
-        params:
-            job=pipeline.job(f"transfer {study}"),
         run:
-            pipeline.run(params.job, input, output, log[0])
+            pipeline.run(output, log)
 
 
-for study in pipeline.having("statistics"):
+for study in pipeline.studies_with("statistics"):
 
     rule:
-        """Run the statistics over the tables."""
+        """Read the joined tables, and run the statistics."""
         name:
             f"statistics_{study}"
         input:
-            pipeline.tables_read("statistics", "results/{study}/tables/{table}.tsv", study),
-            pipeline.when("converted", "data/bids/{dataset}/.checksums", study),
-            pipeline.outside("statistics", study),
-            [file for files in pipeline.plan.stacked(study).values() for file in files.values()],
+            pipeline.inputs("statistics", study),
         output:
-            expand(
-                TABLE,
-                study=study,
-                table=pipeline.tables(study, "statistics"),
-                kind=["tsv", "json"],
-            ),
+            pipeline.table_outputs("statistics", study),
         log:
             f"logs/{study}/statistics.log",
         threads: 1
         resources:
             mem_mb=pipeline.resource(1500, 30, study),
             runtime=pipeline.resource(20, 0.2, study),
-        params:
-            job=pipeline.job(f"statistics {study}"),
         run:
-            pipeline.run(params.job, input, output, log[0])
+            pipeline.run(output, log)
 
 
 rule compare:
-    """Set the paper's printed values beside ours."""
+    """Read the tables that a paper's printed values refer to, and set the two side by side."""
     input:
-        pipeline.tables_read("compare", "results/{study}/tables/{table}.tsv"),
+        pipeline.inputs("compare", "{study}"),
     output:
-        "results/{study}/tables/published.tsv",
-        "results/{study}/tables/published.json",
+        report(
+            update("results/{study}/tables/published.tsv"),
+            category=pipeline.category("{study}"),
+            subcategory="Tables",
+            labels={"table": "published"},
+        ),
+        update("results/{study}/tables/published.json"),
     log:
         "logs/{study}/compare.log",
+    wildcard_constraints:
+        study=pipeline.names("compare"),
     localrule: True
-    params:
-        job=pipeline.job("compare {study}"),
     run:
-        pipeline.run(params.job, input, output, log[0])
+        pipeline.run(output, log)
 
 
 rule claims:
-    """Judge each of the study's claims by its test."""
+    """Read the statistics, and judge each of the study's claims by its test."""
     input:
-        pipeline.tables_read("claims", "results/{study}/tables/{table}.tsv"),
+        pipeline.inputs("claims", "{study}"),
     output:
-        expand(TABLE, table=["claims", "claims_tests"], kind=["tsv", "json"], allow_missing=True),
+        report(
+            update("results/{study}/tables/claims.tsv"),
+            category=pipeline.category("{study}"),
+            subcategory="Tables",
+            labels={"table": "claims"},
+        ),
+        update("results/{study}/tables/claims.json"),
+        update("results/{study}/tables/claims_tests.tsv"),
+        update("results/{study}/tables/claims_tests.json"),
     log:
         "logs/{study}/claims.log",
     wildcard_constraints:
-        study=pipeline.claiming_names,
+        study=pipeline.names("claims"),
     localrule: True
-    params:
-        job=pipeline.job("claims {study}"),
     run:
-        pipeline.run(params.job, input, output, log[0])
+        pipeline.run(output, log)

@@ -1,74 +1,77 @@
 rule preprocess:
-    """Filter, epoch and flag one participant's recordings."""
+    """Read one participant's BIDS recordings, and filter, cut and clean their epochs."""
     input:
-        pipeline.outside("preprocess"),
-        pipeline.when("converted", "data/bids/{dataset}/sub-{subject}/.checksums"),
+        pipeline.inputs("preprocess", "{study}", "{subject}"),
     output:
         "results/{study}/derivatives/sub-{subject}/.checksums",
         "results/{study}/participants/sub-{subject}/preprocess/.checksums",
     log:
         "logs/{study}/preprocess/sub-{subject}.log",
+    wildcard_constraints:
+        study=pipeline.names("preprocess"),
+        subject="[A-Za-z0-9+]+",
     group:
         "participant"
     threads: 1
     resources:
         mem_mb=pipeline.resource(1000, 6),
         runtime=pipeline.resource(10, 0.02),
-    params:
-        job=pipeline.job("preprocess {study} {subject}"),
     run:
-        pipeline.run(params.job, input, output, log[0])
+        pipeline.run(output, log)
 
 
 rule describe_derivatives:
-    """Declare the epochs and averages a BIDS derivative dataset."""
+    """Declare the epochs and averages to be a BIDS derivative dataset."""
+    input:
+        pipeline.inputs("describe_derivatives", "{study}"),
     output:
         "results/{study}/derivatives/.checksums",
     log:
         "logs/{study}/describe_derivatives.log",
+    wildcard_constraints:
+        study=pipeline.names("describe_derivatives"),
     localrule: True
-    params:
-        job=pipeline.job("describe_derivatives {study}"),
     run:
-        pipeline.run(params.job, input, output, log[0])
+        pipeline.run(output, log)
 
 
 rule measure:
-    """Measure ERPs, alpha and behaviour in one participant."""
+    """Read one participant's epochs, and measure ERPs, alpha and behaviour."""
     input:
-        "results/{study}/derivatives/sub-{subject}/.checksums",
+        pipeline.inputs("measure", "{study}", "{subject}"),
     output:
         "results/{study}/participants/sub-{subject}/measure/.checksums",
     log:
         "logs/{study}/measure/sub-{subject}.log",
+    wildcard_constraints:
+        study=pipeline.names("measure"),
+        subject="[A-Za-z0-9+]+",
     group:
         "participant"
     threads: 1
     resources:
         mem_mb=pipeline.resource(1000, 3),
         runtime=pipeline.resource(10, 0.02),
-    params:
-        job=pipeline.job("measure {study} {subject}"),
     run:
-        pipeline.run(params.job, input, output, log[0])
+        pipeline.run(output, log)
 
 
 rule classify:
-    """Cross-validate the classifiers in one participant, and spell with them."""
+    """Read one participant's epochs, cross-validate the classifiers, and spell with them."""
     input:
-        pipeline.outside("classify"),
-        "results/{study}/derivatives/sub-{subject}/.checksums",
+        pipeline.inputs("classify", "{study}", "{subject}"),
     output:
         "results/{study}/participants/sub-{subject}/classify/.checksums",
     log:
         "logs/{study}/classify/sub-{subject}.log",
+    wildcard_constraints:
+        study=pipeline.names("classify"),
+        subject="[A-Za-z0-9+]+",
     group:
         "participant"
     threads: 1
     resources:
         mem_mb=pipeline.resource(1000, 3),
         runtime=pipeline.resource(30, 0.1),
-    params:
-        job=pipeline.job("classify {study} {subject}"),
     run:
-        pipeline.run(params.job, input, output, log[0])
+        pipeline.run(output, log)

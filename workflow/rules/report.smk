@@ -1,115 +1,104 @@
 rule figures:
-    """Draw the figures."""
+    """Read the tables, and draw the figures."""
     input:
-        pipeline.tables_read("figures", "results/{study}/tables/{table}.tsv"),
-        pipeline.when("converted", "data/bids/{dataset}/.checksums"),
-        pipeline.outside("figures"),
+        pipeline.inputs("figures", "{study}"),
     output:
         "results/{study}/figures/.checksums",
-        # Snakemake empties a folder that it is given, so its report gets one that points aside.
+        # Snakemake empties a folder that it is given, so --report gets one that points aside.
         gallery=report(
             directory("results/{study}/.erpbci/gallery"),
             patterns=["../../figures/{name}.png"],
             caption="../captions/figure.rst",
-            category="{study}",
+            category=pipeline.category("{study}"),
+            subcategory="Figures",
             labels={"figure": "{name}"},
         ),
     log:
         "logs/{study}/figures.log",
+    wildcard_constraints:
+        study=pipeline.names("figures"),
     threads: 1
     resources:
         mem_mb=pipeline.resource(1500, 20),
         runtime=pipeline.resource(20, 0.1),
     params:
-        job=pipeline.job("figures {study}"),
-        figures=pipeline.arguments("figures", "figures"),
-        tables=pipeline.arguments("figures", "stored"),
+        figures=pipeline.argument("figures", "figures"),
+        tables=pipeline.argument("figures", "stored"),
     run:
-        pipeline.run(params.job, input, output, log[0])
+        pipeline.run(output, log)
         Path(output.gallery).mkdir()
 
 
 rule quality:
-    """Draw each participant's quality page, and the overview."""
+    """Read what preprocessing found, and draw each participant's quality page."""
     input:
-        pipeline.tables_read("quality", "results/{study}/tables/{table}.tsv"),
-        lambda wildcards: expand(
-            "results/{study}/participants/sub-{subject}/preprocess/.checksums",
-            study=wildcards.study,
-            subject=pipeline.subjects(wildcards.study),
-        ),
+        pipeline.inputs("quality", "{study}"),
     output:
         "results/{study}/quality/.checksums",
     log:
         "logs/{study}/quality.log",
+    wildcard_constraints:
+        study=pipeline.names("quality"),
     localrule: True
-    params:
-        job=pipeline.job("quality {study}"),
     run:
-        pipeline.run(params.job, input, output, log[0])
+        pipeline.run(output, log)
 
 
 rule report:
-    """Write the HTML report, and the tables and text for a manuscript."""
+    """Read the tables and figures, and write the report and the text for a manuscript."""
     input:
-        pipeline.tables_read("report", "results/{study}/tables/{table}.tsv"),
-        "results/{study}/figures/.checksums",
-        pipeline.when("any", "results/{study}/quality/.checksums"),
-        pipeline.when("converted", "data/bids/{dataset}/.checksums"),
-        pipeline.summaries_read,
-        pipeline.outside("report"),
+        pipeline.inputs("report", "{study}"),
     output:
         report(
-            "results/{study}/report.html",
+            update("results/{study}/report.html"),
             caption="../captions/report.rst",
-            category="{study}",
-            labels={"figure": "whole report"},
+            category=pipeline.category("{study}"),
+            subcategory="Report",
+            labels={"page": "whole report"},
         ),
         "results/{study}/manuscript/.checksums",
-        "results/{study}/summary.json",
-        "results/{study}/tables/problems.tsv",
-        "results/{study}/tables/problems.json",
+        update("results/{study}/summary.json"),
+        report(
+            update("results/{study}/tables/problems.tsv"),
+            category=pipeline.category("{study}"),
+            subcategory="Tables",
+            labels={"table": "problems"},
+        ),
+        update("results/{study}/tables/problems.json"),
     log:
         "logs/{study}/report.log",
+    wildcard_constraints:
+        study=pipeline.names("report"),
     localrule: True
     params:
-        job=pipeline.job("report {study}"),
-        tables=pipeline.arguments("report", "stored"),
+        tables=pipeline.argument("report", "stored"),
     run:
-        pipeline.run(params.job, input, output, log[0])
+        pipeline.run(output, log)
 
 
 rule manifest:
-    """Record checksums, settings, versions and the code's revision."""
+    """Read the jobs' records, and write down all checksums, settings and versions."""
     input:
-        "results/{study}/report.html",
-        pipeline.when("any", "results/{study}/derivatives/.checksums"),
-        pipeline.outside("manifest"),
+        pipeline.inputs("manifest", "{study}"),
     output:
-        "results/{study}/manifest.json",
+        update("results/{study}/manifest.json"),
     log:
         "logs/{study}/manifest.log",
+    wildcard_constraints:
+        study=pipeline.names("manifest"),
     localrule: True
-    params:
-        job=pipeline.job("manifest {study}"),
     run:
-        pipeline.run(params.job, input, output, log[0])
+        pipeline.run(output, log)
 
 
 rule index:
-    """Write the page that leads to every study."""
+    """Read each study's summary, and write the page that leads to them all."""
     input:
-        expand(
-            "results/{study}/{file}",
-            study=pipeline.studies,
-            file=["summary.json", "manifest.json"],
-        ),
+        pipeline.inputs("index"),
     output:
-        "results/index.html",
+        update("results/index.html"),
     log:
         "logs/index.log",
     localrule: True
-    params:
-        job=pipeline.job("index"),
     run:
-        pipeline.run(params.job, input, output, log[0])
+        pipeline.run(output, log)

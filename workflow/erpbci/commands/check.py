@@ -10,7 +10,7 @@ from erpbci.errors import InputError
 from erpbci.pipeline.cohorts import Cohort
 from erpbci.pipeline.jobs.preflight import dataset_files
 from erpbci.pipeline.plan import Plan
-from erpbci.pipeline.records.protection import check_folders
+from erpbci.pipeline.start import check_folders
 
 MAX_PARTICIPANTS_NAMED = 12
 

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from erpbci.checking.identical_files import identical_recordings
 from erpbci.checking.paragraphs import cause_of, listed
 from erpbci.checksums import Checksums
 from erpbci.drafting import marker_columns, signal_settings
@@ -19,8 +20,6 @@ from erpbci.drafting.marker_files import marker_file_patterns
 from erpbci.drafting.previews import Preview, read_preview, spread
 from erpbci.drafting.tasks import all_markers, draft_meanings, draft_tasks, has_stimuli, task_of
 from erpbci.errors import InputError
-from erpbci.pipeline.cohorts import Cohort
-from erpbci.pipeline.records.protection import twins
 from erpbci.problems import Problem
 from erpbci.recordings.finding.discovery import find_sources
 from erpbci.recordings.finding.layouts import bcipy_task
@@ -270,10 +269,8 @@ class _Drafter:
         by_subject = defaultdict(list)
         for source in self._sources():
             by_subject[source.subject].append(source)
-        dataset = self.draft.dataset()
-        for subject, sources in by_subject.items():
-            cohort = Cohort("mine", dataset, [subject], {subject: sources}, Path())
-            for identical in twins(cohort, Checksums()):
+        for sources in by_subject.values():
+            for identical in identical_recordings(sources, Path(), Checksums()):
                 places = [short_path(source.path, self.scan.root) for source in identical]
                 original, *copies = sorted(places, key=len)
                 for place in copies:

@@ -1,1 +1,1 @@
-"""What the Snakefile uses. Importing it loads no numerical library."""
+"""What the Snakefile uses: the plan of jobs, their records, and the workers that do them."""

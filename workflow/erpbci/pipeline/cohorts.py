@@ -7,83 +7,113 @@ from pathlib import Path
 from erpbci.errors import InputError
 from erpbci.parsing.names import match_subject
 from erpbci.recordings.finding.discovery import dataset_files, find_sources
+from erpbci.recordings.finding.layouts import root_of
 from erpbci.recordings.finding.source import Source, short_path
 from erpbci.settings.dataset import Dataset
 
-DESCRIPTIVE = ("description", "authors", "license", "funding", "ethics_approvals", "recordings_of")
+NOT_FOR_READING = (
+    *("description", "authors", "license", "funding", "ethics_approvals", "recordings_of"),
+    *("participants", "questionnaires", "copy_phrase"),
+)
+"""A dataset's settings that have no effect on how a recording is read."""
 
 
 @dataclass
 class Cohort:
-    """Paths are relative to the project folder where they lie inside it."""
+    """A dataset with its participants. Paths inside the project folder are relative to it."""
 
     name: str
     dataset: Dataset
     subjects: list[str]
     sources: dict[str, list[Source]]
-    """By participant; empty for a simulated cohort, whose files do not exist yet."""
+    """Each participant's recordings. It is empty for a cohort that has yet to be simulated."""
     folder: Path
+    """The project folder."""
 
     @property
-    def raw_root(self) -> str:
+    def simulated_root(self) -> str:
+        """The folder to which the recordings are written, if they are simulated."""
         return f"data/raw/{self.name}"
 
     @property
     def bids_root(self) -> str | None:
-        """None if the recordings are BIDS already, and are read in place."""
+        """The folder of the converted recordings, or None if they are BIDS and read in place."""
         return None if self.dataset.format == "bids" else f"data/bids/{self.name}"
 
-    def as_recorded(self, subject: str | None = None) -> Dataset:
-        own = self.dataset.for_participant(subject) if subject else self.dataset
-        return own.as_recorded(self.raw_root)
-
-    def for_reading(self, subject: str) -> Dataset:
-        """Without what merely describes the dataset, and so calls for no new conversion."""
-        fields = Dataset.model_fields
-        plain = {key: fields[key].get_default(call_default_factory=True) for key in DESCRIPTIVE}
-        return self.as_recorded(subject).model_copy(update=plain)
+    @property
+    def recordings_folder(self) -> str | None:
+        """The folder of the lab's own recordings, or None if they are simulated or MOABB's."""
+        if self.dataset.simulation or self.dataset.format == "moabb":
+            return None
+        return short_path(root_of(self.dataset, self.folder), self.folder)
 
     @property
     def simulated_subjects(self) -> list[str]:
-        """Excluded ones too, since the cohort's tables are of everyone."""
+        """Everyone who is simulated. Excluded people are too, since the tables list everyone."""
         simulation = self.dataset.simulation
         return simulation.subjects(self.dataset.scale) if simulation else []
 
+    def as_recorded(self, subject: str | None = None) -> Dataset:
+        """Return the settings by which the files are read, for everyone or for one participant."""
+        dataset = self.dataset.for_participant(subject) if subject else self.dataset
+        return dataset.as_recorded(self.simulated_root)
+
+    def for_reading(self, subject: str) -> Dataset:
+        """Return only the settings that affect one participant's recordings.
+
+        The others are reset, so that changing them does not convert the recordings again.
+        """
+        defaults = {
+            key: Dataset.model_fields[key].get_default(call_default_factory=True)
+            for key in NOT_FOR_READING
+        }
+        return self.as_recorded(subject).model_copy(update=defaults)
+
     def sources_json(self, subjects: list[str]) -> list[dict] | None:
+        """Return these participants' recordings as plain values, or None if they are simulated."""
         if self.dataset.simulation:
             return None
-        return [source.to_json(self.folder) for each in subjects for source in self.sources[each]]
+        return [
+            source.to_json(self.folder) for subject in subjects for source in self.sources[subject]
+        ]
 
     def raw_files(self, subject: str) -> list[str]:
+        """Return the files that are known to belong to a participant's recordings."""
         files = (file for source in self.sources.get(subject, []) for file in source.files)
         return list(dict.fromkeys(short_path(file, self.folder) for file in files))
 
     def table_files(self) -> list[str]:
-        """What the participants table and the questionnaires are read from."""
+        """Return the files of the participants' table and of the questionnaires."""
         files = [] if self.dataset.simulation else dataset_files(self.dataset, self.folder)
         return [short_path(file.absolute(), self.folder) for file in files]
 
 
-def _simulated_subjects(dataset: Dataset) -> list[str]:
-    assert dataset.simulation
-    everyone = dataset.simulation.subjects(dataset.scale)
-    wanted = [match_subject(typed, everyone) for typed in dataset.subjects] or everyone
+def is_left_out(dataset: Dataset, subject: str, everyone: list[str]) -> bool:
+    """Return whether the dataset's `subjects` or `exclude` leaves out all of a participant."""
+    chosen = [match_subject(typed, everyone) for typed in dataset.subjects]
     excluded = [
         match_subject(entry.subject, everyone)
         for entry in dataset.exclude
         if entry.subject and not (entry.session or entry.run or entry.condition or entry.file)
     ]
-    return [subject for subject in everyone if subject in wanted and subject not in excluded]
+    return subject in excluded or (bool(chosen) and subject not in chosen)
 
 
 def find_cohort(name: str, dataset: Dataset, folder: Path) -> Cohort:
+    """Find a dataset's participants and their recordings, without opening the recordings."""
+    sources: dict[str, list[Source]] = defaultdict(list)
     if dataset.simulation:
-        cohort = Cohort(name, dataset, _simulated_subjects(dataset), {}, folder)
+        everyone = dataset.simulation.subjects(dataset.scale)
+        subjects = [label for label in everyone if not is_left_out(dataset, label, everyone)]
     else:
-        sources = defaultdict(list)
         for source in find_sources(dataset, folder):
             sources[source.subject].append(source)
-        cohort = Cohort(name, dataset, list(sources), dict(sources), folder)
-    if not cohort.subjects:
-        raise InputError(f"config/datasets/{name}.yaml: no participant is left. Check `exclude`.")
-    return cohort
+        subjects = list(sources)
+    if not subjects:
+        raise InputError(
+            f"config/datasets/{name}.yaml: no participant is left.",
+            remedy="Check `exclude`.",
+            code="no_participants",
+            setting="exclude",
+        )
+    return Cohort(name, dataset, subjects, dict(sources), folder)

@@ -1,4 +1,4 @@
-"""The files in which a person would change a study, for its quality pages to name."""
+"""The files in which a user would change a study. The quality pages name them in their remedies."""
 
 from pathlib import Path
 from typing import Any
@@ -11,18 +11,13 @@ from erpbci.studies.project import Project
 ENDINGS = (".yaml", ".yml")
 
 
-def _yaml_file(folder: Path, kind: str, name: str) -> dict[str, Any]:
-    """A project that uses a shipped file changes it in one of its own, which extends that."""
-    paths = [f"config/{kind}/{name}{ending}" for ending in ENDINGS]
-    own = next((path for path in paths if (folder / path).is_file()), None)
-    return {"path": own} if own else {"path": paths[0], "extends": name}
-
-
 def edited_files(project: Project, name: str) -> dict[str, Any]:
+    """Return the fields of `EditedFiles` for a study: its dataset, study and overrides files."""
     study, folder = project.studies[name], project.folder
     assert study.dataset
+    # One dataset's part of a pooled study has no file, and is changed under `per_dataset`.
     has_file = any(project.config_file(f"studies/{name}{ending}") for ending in ENDINGS)
-    whole = name if has_file else name.removesuffix(member_name("", study.dataset))
+    file_stem = name if has_file else name.removesuffix(member_name("", study.dataset))
     overrides: dict[str, Any] = {"path": f"config/{name}_overrides.tsv"}
     if study.overrides:
         delimiter, (_, columns), _ = header_and_body(folder / study.overrides)
@@ -31,7 +26,16 @@ def edited_files(project: Project, name: str) -> dict[str, Any]:
         overrides = {"path": shown, "delimiter": delimiter, "columns": columns}
     return {
         "dataset": _yaml_file(folder, "datasets", study.dataset),
-        "study": _yaml_file(folder, "studies", whole),
+        "study": _yaml_file(folder, "studies", file_stem),
         "within": [] if has_file else ["per_dataset", study.dataset],
         "overrides": overrides,
     }
+
+
+def _yaml_file(folder: Path, kind: str, name: str) -> dict[str, Any]:
+    """Return the project's file of this name, or else the one to create that extends ours."""
+    paths = [f"config/{kind}/{name}{ending}" for ending in ENDINGS]
+    for path in paths:
+        if (folder / path).is_file():
+            return {"path": path}
+    return {"path": paths[0], "extends": name}

@@ -1,6 +1,5 @@
-"""What a project asks for: its studies, their people, tables and typed files, and the jobs."""
+"""What a project asks for: its studies, their participants and the tables that people typed."""
 
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -8,18 +7,20 @@ from pydantic_core import to_jsonable_python
 
 from erpbci.kinds.base import Stage
 from erpbci.pipeline.cohorts import Cohort, find_cohort
-from erpbci.settings.overrides import read_overrides
+from erpbci.settings.overrides import Override, read_overrides
 from erpbci.settings.published import Printed, read_published
 from erpbci.studies.across_datasets import member_name, printed_of
 from erpbci.studies.project import load_project
-
-Job = tuple[str, ...]
-"""A job's name and then its wildcards, such as `("convert", "lab", "01")`."""
+from erpbci.studies.study import STAGES
 
 
 class Outline:
+    """A project's checked settings, together with the recordings that were found for it."""
+
     def __init__(self, folder: Path, command_line: dict[str, Any] | None = None) -> None:
-        self.folder, self.command_line = folder, dict(command_line or {})
+        """`command_line` holds the keys that were given with Snakemake's `--config`."""
+        self.folder = folder
+        self.command_line = dict(command_line or {})
         self.project = load_project(folder, self.command_line)
         self.studies = self.project.studies
         self.plugins = {plugin.file: plugin.checksum for plugin in self.project.plugins}
@@ -28,100 +29,97 @@ class Outline:
             for name, dataset in self.project.datasets.items()
         }
         self.overrides = {
-            name: read_overrides(
-                folder / study.overrides,
-                self.cohort(name).subjects,
-                [each.subject for each in self.cohort(name).dataset.exclude if each.subject],
-                roi=[*study.rois],
-                component=[c for m in study.measures.values() for c in m.component_windows()],
-            )
+            name: self._read_overrides(name, study.overrides)
             for name, study in self.studies.items()
             if study.overrides and study.dataset
         }
         self.printed: dict[str, list[Printed]] = {}
-        self._is_papers: dict[str, bool] = {}
+        """The published values of each study that has a paper."""
+        self.has_papers_recordings: dict[str, bool] = {}
+        """Whether each such study runs on recordings that were declared to be the paper's."""
         for name, study in self.studies.items():
             if study.paper:
-                rows = read_published(
-                    folder / self._config_file(f"published/{study.paper.name}.tsv")
-                )
-                self.printed[name], self._is_papers[name] = printed_of(
-                    rows, self.project.datasets_of(name), (study.paper.name, name)
+                path = folder / self.config_file(f"published/{study.paper.name}.tsv")
+                self.printed[name], self.has_papers_recordings[name] = printed_of(
+                    read_published(path), self.project.datasets_of(name), (study.paper.name, name)
                 )
 
-    def jobs(self) -> list[Job]:
-        """All of them, each after those whose outputs it reads."""
-        jobs = [job for name in self.studies for job in [*self.jobs_of(name), ("manifest", name)]]
-        return [*dict.fromkeys(jobs), ("index",)]
-
-    def jobs_of(self, study: str) -> Iterator[Job]:
-        """Those whose work a study's manifest records."""
-        subjects = self.subjects(study)
-        if dataset := self.studies[study].dataset:
-            cohort = self.cohorts[dataset]
-            if cohort.dataset.simulation:
-                yield from (("simulate", dataset, each) for each in cohort.simulated_subjects)
-                yield "simulate_tables", dataset
-            if cohort.bids_root:
-                yield from (("convert", dataset, each) for each in subjects)
-                yield "describe_bids", dataset
-            yield "describe_derivatives", study
-        for stage in ("preprocess", "measure", "classify"):
-            if self.table_names(study, stage):
-                yield from ((stage, study, each) for each in subjects)
-                yield "gather", study, stage
-        yield from (
-            (job, study) for job in ("transfer", "statistics") if self.table_names(study, job)
+    def _read_overrides(self, name: str, file: str) -> list[Override]:
+        study, cohort = self.studies[name], self.cohort(name)
+        return read_overrides(
+            self.folder / file,
+            cohort.subjects,
+            [entry.subject for entry in cohort.dataset.exclude if entry.subject],
+            roi=list(study.rois),
+            component=[
+                component
+                for measure in study.measures.values()
+                for component in measure.component_windows()
+            ],
         )
-        yield from [("compare", study)] if study in self.printed else []
-        yield from [("claims", study)] if self.studies[study].claims else []
-        yield from [("quality", study)] if self.studies[study].dataset else []
-        yield from (("figures", study), ("report", study))
 
-    def _config_file(self, relative: str) -> str:
+    def config_file(self, relative: str) -> str:
+        """Return the path of a file in the project's config folder, or else in the shipped one."""
         return str(self.project.config_file(relative))
 
     def cohort(self, study: str) -> Cohort:
+        """Return the cohort of a study that has a dataset."""
         return self.cohorts[self.studies[study].dataset or ""]
 
     def subjects(self, study: str) -> list[str]:
+        """Return the labels of a study's participants. A study without a dataset has none."""
         return self.cohort(study).subjects if self.studies[study].dataset else []
 
     def table_names(self, study: str, *stages: Stage) -> list[str]:
+        """Return the tables that these stages write, or that all stages write."""
         return self.studies[study].table_names(*stages)
 
     def all_tables(self, study: str) -> list[str]:
+        """Return the tables of all stages, and those of claims and published values."""
         return self.table_names(study) + self.studies[study].verdict_tables()
 
     def stacked(self, study: str) -> dict[str, dict[str, str]]:
-        """For each table that a study stacks, its file in each dataset's study."""
-        own = self.studies[study]
-        members = {dataset: member_name(study, dataset) for dataset in own.datasets}
+        """Return each table that a study stacks across datasets, with its file for each dataset."""
+        settings = self.studies[study]
+        members = {dataset: member_name(study, dataset) for dataset in settings.datasets}
         return {
             table: {
                 dataset: f"results/{member}/tables/{table}.tsv"
                 for dataset, member in members.items()
                 if table in self.table_names(member)
             }
-            for table in own.stacked_tables
+            for table in settings.stacked_tables
         }
 
-    def _files_named(self, study: str, *stages: Stage) -> list[str]:
-        analyses = (each for at in stages for each in self.studies[study].analyses(at).values())
-        return list(dict.fromkeys(name for each in analyses for name in each.files_needed()))
+    def files_named(self, study: str, *stages: Stage) -> list[str]:
+        """Return the files that the analyses of these stages name in their settings."""
+        files = []
+        for stage in stages:
+            for analysis in self.studies[study].analyses(stage).values():
+                files += analysis.files_needed()
+        return list(dict.fromkeys(files))
 
     def resolved_settings(self, study: str) -> dict[str, Any]:
-        own = self.studies[study]
-        dataset = self.cohort(study).dataset if own.dataset else None
-        return to_jsonable_python({"study": own, "dataset": dataset})
+        """Return the settings of a study and of its dataset, with all defaults, as plain values."""
+        settings = self.studies[study]
+        dataset = self.cohort(study).dataset if settings.dataset else None
+        return to_jsonable_python({"study": settings, "dataset": dataset})
 
     def typed_inputs(self, study: str) -> list[str]:
-        """Files that a study reads, besides the recordings and the YAML."""
-        own = self.studies[study]
-        files = [*self.plugins, *map(self._config_file, own.printed_tables.values())]
-        files += [self._config_file(f"published/{own.paper.name}.tsv")] if own.paper else []
-        if own.dataset:
+        """Return the files that a study reads besides its recordings and its YAML."""
+        settings = self.studies[study]
+        files = [*self.plugins, *map(self.config_file, settings.printed_tables.values())]
+        if settings.paper:
+            files.append(self.config_file(f"published/{settings.paper.name}.tsv"))
+        if settings.dataset:
             files += self.cohort(study).table_files()
-            files += [own.overrides] if own.overrides else []
-            files += self._files_named(study, "classify", "transfer")
+            if settings.overrides:
+                files.append(settings.overrides)
+            files += self.files_named(study, "classify", "transfer")
         return files
+
+    def detail_tables(self, study: str) -> set[str]:
+        """Return the tables that are too long to show, such as those with a row for each trial."""
+        settings = self.studies[study]
+        layouts = (item for stage in STAGES for item in settings.tables(stage).items())
+        return {name for name, layout in layouts if layout.detail}

@@ -1,23 +1,42 @@
-"""How large a participant's signal is in memory, told from the files without reading them."""
+"""How large a participant's signal is in memory, estimated without reading the recordings."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from erpbci.checksums import files_in
+from erpbci.pipeline.cohorts import Cohort
 
 SIMULATED_MB = {"demo": 50, "paper": 600}
-"""Stands for a participant's recordings until they have been simulated."""
-_AS_FLOAT32 = {".edf": 2.0, ".gdf": 2.0, ".dat": 2.0, ".fif": 2.0, ".xdf": 2.0, ".npy": 2.0}
-_AS_FLOAT32 |= {".bdf": 4 / 3, ".gz": 4.0, ".mat": 4.0, ".npz": 4.0}
-"""The most that a byte on disk grows to, where samples may be narrow or compressed."""
+"""The size that is assumed for a participant whose files do not exist yet, at each scale."""
+GROWTH = {
+    **dict.fromkeys((".edf", ".gdf", ".dat", ".fif", ".xdf", ".npy", ".eeg"), 2.0),
+    **dict.fromkeys((".gz", ".mat", ".npz"), 4.0),
+    ".bdf": 4 / 3,
+}
+"""How much a file may grow when read as float32, since its samples may be narrow or compressed."""
 
 
 def _growth(file: Path) -> float:
     header = file.with_suffix(".vhdr")
     if file != header and header.is_file():
         return 2.0 if re.search(rb"(?i)BinaryFormat\s*=\s*U?INT_16", header.read_bytes()) else 1.0
-    return 2.0 if file.suffix.lower() == ".eeg" else _AS_FLOAT32.get(file.suffix.lower(), 1.0)
+    return GROWTH.get(file.suffix.lower(), 1.0)
 
 
 def signal_mb(paths: list[str]) -> float:
-    return sum(file.stat().st_size * _growth(file) for file in files_in(map(Path, paths))) / 1e6
+    """Return the size of the signal in these files, in MB of float32."""
+    total_bytes = 0.0
+    for file in files_in(map(Path, paths)):
+        with suppress(OSError):  # the job that reads the file will say what is wrong with it
+            total_bytes += file.stat().st_size * _growth(file)
+    return total_bytes / 1e6
+
+
+def participant_signal_mb(cohort: Cohort, subject: str) -> float:
+    """Return the size of all of a participant's recordings, in MB of float32."""
+    if cohort.dataset.format == "moabb":
+        return SIMULATED_MB["paper"]
+    if cohort.dataset.simulation:
+        return SIMULATED_MB[cohort.dataset.scale or "demo"]
+    return signal_mb(cohort.raw_files(subject))

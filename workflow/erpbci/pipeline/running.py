@@ -1,135 +1,154 @@
-"""Running one job, in a worker. It must stay quick to import."""
+"""Running one job, inside a worker. This module must stay quick to import."""
 
 import logging
 import re
 import sys
 import time
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from functools import cache
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from erpbci.checksums import LISTING
-from erpbci.errors import InputError
+from erpbci.errors import OUT_OF_MEMORY, InputError, explain_os_error
+from erpbci.loaded_plugins import blame
 from erpbci.pipeline.records.publishing import Publication, Superseded
+from erpbci.pipeline.records.record import output_files
 
 FAILED = "FAILED: "
-ENVIRONMENT = {
-    "MNE_LOGGING_LEVEL": "ERROR",
-    "MPLBACKEND": "agg",
-    # One thread a job is quickest, and makes sums independent of the number of cores.
-    "OMP_NUM_THREADS": "1",
-    "OPENBLAS_NUM_THREADS": "1",
-    "MKL_NUM_THREADS": "1",
-    "VECLIB_MAXIMUM_THREADS": "1",
-}
+"""In a job's log, this stands before the cause of the job's failure."""
 
 
-@cache
+@dataclass
+class Request:
+    """What a worker is told about a job. The fields are explained in `Step` and `Record`."""
+
+    job: str
+    arguments: dict[str, Any]
+    log: str
+    record: str | None = None
+    """It is None for a job that only checks something, and writes nothing."""
+    root: str = ""
+    inputs: list[str] = field(default_factory=list)
+    outputs: dict[str, Any] = field(default_factory=dict)
+    recipe: dict[str, str] = field(default_factory=dict)
+    settings: dict[str, Any] = field(default_factory=dict)
+    raw_root: str | None = None
+    plugins: dict[str, str] = field(default_factory=dict)
+    """The plugin files to load first, each with the checksum that it had when the run began."""
+
+
+def job_module(name: str) -> str:
+    return f"erpbci.pipeline.jobs.{name}"
+
+
 def job_function(name: str) -> Callable[..., None]:
-    """Return the function of a job."""
-    from pydantic import validate_call
-
-    return validate_call(import_module(f"erpbci.pipeline.jobs.{name}").run)
+    """Return the function that does a job. It accepts plain values for its settings and paths."""
+    return import_module(job_module(name)).run
 
 
-@contextmanager
-def _cost() -> Iterator[Callable[[], str]]:
-    """Yields what says the job's CPU time and, on Linux, its peak memory."""
-    start = time.process_time()
+def execute(request: Request) -> str | None:
+    """Do a job in this process, and write its log. Return why it failed, or None if it did not."""
+    log = Path(request.log)
+    try:
+        log.parent.mkdir(parents=True, exist_ok=True)
+        handler = logging.FileHandler(log, "w", encoding="utf-8")
+    except OSError as error:
+        return explain_os_error(error)
+    logging.basicConfig(handlers=[handler], format="%(levelname)s: %(message)s", force=True)
+    logging.captureWarnings(True)
+    logging.raiseExceptions = False  # a full disk must not also print the errors of logging
     with suppress(OSError):
-        Path("/proc/self/clear_refs").write_text("5")  # the peak of the worker's earlier jobs
+        Path("/proc/self/clear_refs").write_text("5")  # forgets the peak memory of earlier jobs
+    start, failure = time.process_time(), None
+    try:
+        with warnings.catch_warnings():
+            _run_and_publish(request)
+    except Exception as error:
+        failure = _cause(error, request.log)
+    last_line = f"{FAILED}{failure}" if failure else _cost(time.process_time() - start)
+    with suppress(OSError):
+        print(last_line, file=handler.stream)
+        handler.close()
+    return failure
 
-    def said() -> str:
-        status = Path("/proc/self/status").read_text() if sys.platform == "linux" else ""
-        peak = "".join(
-            f", {int(k) // 1024} MB at most" for k in re.findall(r"VmHWM:\s*(\d+)", status)
-        )
-        return f"Took {time.process_time() - start:.2f} s of CPU{peak}."
 
-    yield said
+def _run_and_publish(request: Request) -> None:
+    function = job_function(request.job)
+    if request.record is None:
+        function(**request.arguments)
+        return
+    _load_plugins(request.plugins)
+    publication = Publication(request.root, request.record)
 
+    def staged(output: str | list[str]) -> Any:
+        if isinstance(output, list):
+            return [staged(name) for name in output]
+        path = publication.staged(output)
+        return path.parent if path.name == LISTING else path
 
-class _Collector(logging.Handler):
-    """Our own warnings, for the terminal. Those of libraries go to the log alone."""
-
-    def __init__(self, texts: list[str]) -> None:
-        super().__init__(logging.WARNING)
-        self.texts = texts
-
-    def emit(self, record: logging.LogRecord) -> None:
-        if record.name.startswith(("root", "erpbci")) and record.getMessage() not in self.texts:
-            self.texts.append(record.getMessage())
+    messages: list[str] = []
+    logging.getLogger().addHandler(_WarningCollector(messages))
+    declared = output_files(request.outputs)
+    with publication.recording(request.inputs, declared, request.raw_root) as record:
+        paths = {parameter: staged(output) for parameter, output in request.outputs.items()}
+        function(**request.arguments, **paths)
+        record.recipe, record.settings, record.warnings = request.recipe, request.settings, messages
 
 
 def _load_plugins(checksums: dict[str, str]) -> None:
+    if not checksums:
+        return
     from erpbci.kinds.plugin_files import load_plugins
 
-    for plugin in load_plugins(Path(), list(checksums)) if checksums else []:
+    for plugin in load_plugins(Path(), list(checksums)):
         if plugin.checksum != checksums[plugin.file]:
-            raise InputError(f"{plugin.file} was changed while the run was under way. Run again.")
+            raise InputError(
+                f"{plugin.file} was changed while the run was under way.",
+                remedy="Run again.",
+                code="input_changed_during_run",
+            )
 
 
-def _fault(error: Exception, log: Path) -> str:
-    from erpbci.loaded_plugins import blame
+class _WarningCollector(logging.Handler):
+    """Collects erpbci's own warnings for the terminal. Those of libraries go to the log alone."""
 
-    logging.exception("The job stopped")
-    if said := blame(error):
-        return f"{said} The details are in {log}."
+    def __init__(self, messages: list[str]) -> None:
+        super().__init__(logging.WARNING)
+        self.messages = messages
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.name.startswith(("root", "erpbci")) and record.getMessage() not in self.messages:
+            self.messages.append(record.getMessage())
+
+
+def _cause(error: Exception, log: str) -> str:
+    """Return what to tell the user about an exception. An unexpected one is also logged."""
+    if isinstance(error, InputError):
+        return str(error)
+    if isinstance(error, Superseded):
+        return f"Another run has taken over the job of {log}."
+    if isinstance(error, MemoryError):
+        return OUT_OF_MEMORY
+    logging.error("The job stopped", exc_info=error)
+    if in_plugin := blame(error):
+        return f"{in_plugin} The details are in {log}."
     if isinstance(error, OSError):
-        return f"{error}. Check the path, its permissions and the free space."
-    return f"{error!r}. This is a fault in erpbci; the details are in {log}."
-
-
-def flattened(outputs: dict[str, str | list[str]]) -> list[str]:
-    return [n for each in outputs.values() for n in ([each] if isinstance(each, str) else each)]
-
-
-def _do(request: dict[str, Any], is_wanted: Callable[[], bool]) -> None:
-    if "record" not in request:  # it writes nothing
-        job_function(request["job"])(**request["arguments"])
-        return
-    _load_plugins(request.get("plugins", {}))
-    publication = Publication(Path(request["record"]), is_wanted)
-
-    def staged(value: str | list[str]) -> Any:
-        if isinstance(value, list):
-            return [staged(each) for each in value]
-        path = publication.staged(value)
-        return path.parent if path.name == LISTING else path
-
-    outputs = request["outputs"]
-    with publication.of(request["inputs"], flattened(outputs)) as record:
-        logging.getLogger().addHandler(_Collector(record.warnings))
-        job_function(request["job"])(
-            **request["arguments"], **{key: staged(value) for key, value in outputs.items()}
+        return explain_os_error(error)
+    if isinstance(error, ImportError):
+        return (
+            f"A library could not be loaded ({error}). It may be missing or damaged, or a limit "
+            f"on memory may be too low. The details are in {log}."
         )
-        record.recipe = request["recipe"]
+    return f"{error!r}. This is a fault in erpbci. The details are in {log}."
 
 
-def execute(request: dict[str, Any], is_wanted: Callable[[], bool]) -> str | None:
-    """Do the job in this process. Returns why it failed, if it did."""
-    log = Path(request["log"])
-    log.parent.mkdir(parents=True, exist_ok=True)
-    handler = logging.FileHandler(log, "w", encoding="utf-8")
-    logging.basicConfig(handlers=[handler], format="%(levelname)s: %(message)s", force=True)
-    logging.captureWarnings(True)
-    failure = None
-    with _cost() as cost, warnings.catch_warnings():
-        try:
-            _do(request, is_wanted)
-        except InputError as error:
-            failure = str(error)
-        except Superseded:
-            failure = f"Another run has taken over the job of {log}."
-        except MemoryError:
-            failure = f"The job of {log} ran out of memory. Try fewer --cores."
-        except Exception as error:
-            failure = _fault(error, log)
-        assert handler.stream
-        handler.stream.write(f"{FAILED}{failure}\n" if failure else f"{cost()}\n")
-    handler.close()
-    return failure
+def _cost(cpu_s: float) -> str:
+    """Return a sentence with a job's CPU time and, on Linux, its peak memory."""
+    status = Path("/proc/self/status").read_text() if sys.platform == "linux" else ""
+    if peak_kb := re.search(r"VmHWM:\s*(\d+)", status):
+        return f"Took {cpu_s:.2f} s of CPU, {int(peak_kb[1]) // 1024} MB at most."
+    return f"Took {cpu_s:.2f} s of CPU."

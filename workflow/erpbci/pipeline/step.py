@@ -1,7 +1,7 @@
-"""What one job is given, and what it writes."""
+"""What one job is given, what it reads and what it writes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -10,45 +10,74 @@ from pydantic_core import to_jsonable_python
 from erpbci.checksums import LISTING
 from erpbci.kinds.registry import kinds_in
 from erpbci.pipeline.records.code import Import, imports_of
-from erpbci.pipeline.running import flattened
+from erpbci.pipeline.records.record import output_files
 
-NO_KINDS = ("dataset", "sources", "printed", "settings")
-"""Arguments that are too large to search for kinds in vain."""
+Job = tuple[str, ...]
+"""A job's name followed by its wildcards, such as `("convert", "lab", "01")`."""
+Needs = dict[Job, list[str] | None]
+"""The jobs that must run first, each with the files that are read. None means all its outputs."""
+
+ARGUMENTS_WITHOUT_KINDS = ("dataset", "sources", "printed", "settings")
+"""These arguments can be large and never hold a kind, so they are not searched for one."""
 
 
 @dataclass
 class Step:
+    """Everything that the workflow knows about one job before the job runs."""
+
     root: str
-    """The folder under which it writes."""
+    """The folder under which the job writes, such as `results/mine`."""
     outputs: dict[str, Any]
-    """By the job's parameter: a file, several, or the checksums that stand for a folder."""
+    """The job function's output parameters. Each is a file, or a list of files. A folder is
+    represented by its `.checksums` file."""
     arguments: dict[str, Any]
+    """The job function's other parameters, as plain JSON values."""
+    needs: Needs = field(default_factory=dict)
     outside: Sequence[str] = ()
-    """Inputs that no job makes."""
-    records: Sequence[str] = ()
-    """Other jobs' records that it reads."""
-    record: str = ""
-    anchors: Sequence[str] = ()
-    """Outputs of the rule that are Snakemake's alone."""
+    """The input files that no job makes, as far as they are known beforehand."""
     uses: tuple[Import, ...] = ()
-    """The code that its settings name: that of their kinds, and what those import by name."""
+    """The code that the settings choose: that of their kinds, and what those import by name."""
+    raw_root: str | None = None
+    """The folder of the raw recordings, if the job's results do not depend on where that is."""
+    found_by_listing: dict[str, Any] = field(default_factory=dict)
+    """What the job learns by listing folders, not by opening files. It counts as a setting."""
+    other_records: Sequence[str] = ()
+    """The records of other jobs that this job reads."""
+    rule_only: Sequence[str] = ()
+    """Outputs that the Snakemake rule makes itself, and that the record does not list."""
+    record: str = ""
+    """The path of the job's own record."""
 
     @cached_property
     def declared(self) -> list[str]:
-        """The outputs as its rule has them."""
-        return [*flattened(self.outputs), *self.anchors]
+        """The outputs as the job's Snakemake rule declares them."""
+        return [*output_files(self.outputs), *self.rule_only]
 
 
-def step_in(
-    root: str, outputs: dict[str, Any], outside: Sequence[str] = (), /, **arguments: Any
+def make_step(
+    root: str,
+    outputs: dict[str, Any],
+    arguments: dict[str, Any],
+    needs: Needs | None = None,
+    outside: Sequence[str] = (),
 ) -> Step:
-    """Outputs are given from `root`, and a folder with a slash at its end."""
+    """Return a step whose `outputs` are named relative to `root`.
 
-    def placed(name: str | list[str]) -> Any:
+    A name that ends in a slash is a folder. `arguments` may hold pydantic models.
+    """
+
+    def full_name(name: str | list[str]) -> Any:
         if isinstance(name, list):
-            return [placed(each) for each in name]
-        return f"{root}/{name.lstrip('/')}{LISTING * name.endswith('/')}"
+            return [full_name(item) for item in name]
+        path = f"{root}/{name.lstrip('/')}"
+        return path + LISTING if name.endswith("/") else path
 
-    outputs = {key: placed(name) for key, name in outputs.items()}
-    uses = imports_of(kinds_in([each for key, each in arguments.items() if key not in NO_KINDS]))
-    return Step(root, outputs, to_jsonable_python(arguments), outside, uses=uses)
+    searched = [value for key, value in arguments.items() if key not in ARGUMENTS_WITHOUT_KINDS]
+    return Step(
+        root=root,
+        outputs={parameter: full_name(name) for parameter, name in outputs.items()},
+        arguments=to_jsonable_python(arguments),
+        needs=needs or {},
+        outside=outside,
+        uses=imports_of(kinds_in(searched)),
+    )

@@ -1,317 +1,324 @@
-"""The plan, in the forms that Snakemake's rules and hooks take.
+"""The plan, in the forms that Snakemake's rules take.
 
-Snakemake orders and schedules the jobs. Which of them are stale is for their records to say.
+Snakemake orders and schedules the jobs, and their records say which are stale (see reasons.py).
+Nothing here relies on `onstart` or the other hooks, since they do not run in a `module`.
 """
 
+import atexit
 import re
 import signal
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import chdir, contextmanager
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from erpbci.checksums import Checksums
-from erpbci.errors import InputError
+from erpbci.errors import InputError, explain_os_error
 from erpbci.kinds.base import Stage
-from erpbci.pipeline.locks import clear_stale_lock, keep_lock
-from erpbci.pipeline.outline import Job
+from erpbci.pipeline import snakemake_internals
+from erpbci.pipeline.ending import logged_failures, say, summary_lines
+from erpbci.pipeline.other_runs import claim_folder, other_run
 from erpbci.pipeline.plan import Plan
-from erpbci.pipeline.pool import Pool
-from erpbci.pipeline.records.adoption import move_aside
+from erpbci.pipeline.reasons import AFTER_OTHERS, Reasons
 from erpbci.pipeline.records.code import modules_used, runs_plugins
-from erpbci.pipeline.records.protection import check_outputs, check_twins
-from erpbci.pipeline.records.record import read_record, remove_empty_folders
-from erpbci.pipeline.records.survey import CACHE, Survey, recipe
-from erpbci.pipeline.resources import SIMULATED_MB, signal_mb
-from erpbci.pipeline.running import FAILED
-from erpbci.pipeline.terminal import Progress, hush_snakemake, say_reports, say_warnings
-from erpbci.recordings.finding.discovery import skipped
+from erpbci.pipeline.records.departures import departures
+from erpbci.pipeline.records.protection import check_outputs
+from erpbci.pipeline.records.record import remove_empty_folders
+from erpbci.pipeline.records.survey import CACHE, Survey, recipe, recorded_settings
+from erpbci.pipeline.resources import participant_signal_mb
+from erpbci.pipeline.running import Request
+from erpbci.pipeline.start import check_outputs_are_closed, check_recordings, clear_the_way
+from erpbci.pipeline.step import Job
+from erpbci.pipeline.workers import Workers
+from erpbci.problems import Problem
+from erpbci.settings.config import Config
 
-EXPLAINED = re.compile(
-    r"JobFailed|Error in rule|Exiting because a job|At least one job did not|Complete log"
-)
+JOBS_ON_RECORDINGS = {"convert", "preprocess", "measure", "classify"}
+"""Before any of these runs, the recordings are checked for what the studies need."""
 
 
 class JobFailed(Exception):
-    """The reason is given once, when the run ends."""
+    """A job has failed. The message is the cause, in words for the user."""
 
 
 @contextmanager
-def refusing() -> Iterator[None]:
-    """Bad input ends the program with its message alone."""
+def _refusing() -> Iterator[None]:
+    """End the program with one message and no traceback, if the block meets bad input."""
     try:
         yield
-    except InputError as error:
-        print(f"erpbci: {error}", file=sys.stderr)
-        sys.exit(1)
-    except OSError as error:
-        print(f"erpbci: {error}. Check the path and its permissions.", file=sys.stderr)
+    except (InputError, OSError) as error:
+        say([f"erpbci: {explain_os_error(error) if isinstance(error, OSError) else error}"])
         sys.exit(1)
 
 
-def _refuse_stale_options(stale: list[Job]) -> None:
-    """Snakemake's options that would pass results off as current, without running their jobs."""
-    given = {argument.partition("=")[0] for argument in sys.argv}
-    options = given & {"--touch", "-t", *(() if "--report-after-run" in given else ["--report"])}
-    if stale and options:
-        raise InputError(
-            f"{options.pop()} runs no job, but {' '.join(stale[0])} is out of date. "
-            "Run without that option first."
-        )
+_pipelines: dict[int, "Pipeline"] = {}
 
 
-def _one_of(names: Iterable[str]) -> str:
-    return "|".join(map(re.escape, names)) or "(?!)"
+def load_pipeline(workflow: Any, config: dict[str, Any]) -> "Pipeline":
+    """Return the pipeline of a Snakemake workflow, which is made on the first call.
+
+    Snakemake reads a module's Snakefile again for every `use rule` statement.
+    """
+    if id(workflow) not in _pipelines:
+        with _refusing():
+            _pipelines[id(workflow)] = Pipeline(workflow, config)
+    return _pipelines[id(workflow)]
 
 
 class Pipeline:
-    def __init__(self, config: dict[str, Any], workflow: Any) -> None:
+    """What the rules ask of erpbci: their inputs, their resources, and that a job be done."""
+
+    def __init__(self, workflow: Any, config: dict[str, Any]) -> None:
         self.workflow = workflow
-        with refusing():
-            self.plan = Plan(Path(), config)
-        cohorts = self.plan.cohorts.values()
-        self.studies, self.subjects = list(self.plan.studies), self.plan.subjects
-        self.study_names = _one_of(self.studies)
-        self.claiming_names = _one_of(n for n, each in self.plan.studies.items() if each.claims)
-        self.simulated_names = _one_of(each.name for each in cohorts if each.dataset.simulation)
-        self.converted_names = _one_of(each.name for each in cohorts if each.bids_root)
-        self.started = time.time()
-        self.pool, self.progress = Pool(), Progress([])
-        self.warnings: list[str] = []
-        self.graph: dict[str, Any] = {"needs": {}, "per_participant": []}
+        self.is_main_snakefile = snakemake_internals.is_main_snakefile(workflow)
+        if not self.is_main_snakefile:  # the other keys are for the project's own rules
+            config = {key: value for key, value in config.items() if key in Config.model_fields}
+        self.plan = Plan(Path(), config)
+        self.workers = Workers()
+        self.survey: Survey | None = None
+        """It is None in a process that Snakemake started for one job, which it then forces."""
+        self.reasons = Reasons({})
+        self._folder, self._started = Path.cwd(), time.time()
+        self._has_checked_options = False
+        self._has_worked = False
+        self._problems: list[Problem] = []
+        self._failures: list[str] = []
+        self._unrecorded: list[str] = []
+        if snakemake_internals.is_main_process(workflow):
+            self._survey_project()
 
-    def job(self, pattern: str) -> Callable[[Any, Any], str]:
-        """A rule's job, by name. Snakemake would import pandas to store a plain parameter, and
-        passes over one that may depend on the outputs."""
-        return lambda wildcards, output: pattern.format(**dict(wildcards.items()))
+    def _survey_project(self) -> None:
+        """Find the stale jobs, and refuse to go on if the run would change a user's file."""
+        self.survey = Survey(self.plan, Checksums(CACHE))
+        if not other_run():  # its outputs may be half published; `claim_folder` refuses later
+            self._unrecorded = check_outputs(self.survey)
+        self.reasons = Reasons(dict.fromkeys(self.survey.pending, AFTER_OTHERS) | self.survey.stale)
+        self.survey.checksums.save()
+        is_default = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        if is_default and threading.current_thread() is threading.main_thread():
+            signal.signal(signal.SIGINT, self._on_ctrl_c)
+        atexit.register(self._say_how_it_ended)
 
-    def outside(self, job: str, *fixed: str) -> Callable[[Any], list[str]]:
-        """A rule's inputs that no rule makes. Their content counts, and not their dates.
+    def _on_ctrl_c(self, *_: object) -> None:
+        self.workers.interrupt()  # Snakemake would wait for the jobs
+        raise KeyboardInterrupt
 
-        Snakemake would trip over a date in the future or a brace in a path, and is not shown those.
+    # What the rules are made of
+
+    def names(self, job: str) -> str:
+        """Return a wildcard constraint for the studies or datasets that have this job."""
+        names = dict.fromkeys(planned[1] for planned in self.plan.jobs if planned[0] == job)
+        return "|".join(map(re.escape, names)) or "(?!)"
+
+    def studies_with(self, stage: Stage) -> list[str]:
+        """Return the studies that have tables in a stage."""
+        return [study for study in self.plan.studies if self.plan.table_names(study, stage)]
+
+    def inputs(self, *job: str) -> Callable[[Any], list[str]]:
+        """Return a rule's input function. `job` may hold wildcards, such as `"{subject}"`.
+
+        The inputs are the outputs of earlier jobs, as pipeline/graph states them. Raw files are
+        not shown to Snakemake, which goes by dates and cannot lock every name on Windows.
         """
+        return lambda wildcards: self._inputs(
+            tuple(part.format(**dict(wildcards.items())) for part in job)
+        )
+
+    def _inputs(self, job: Job) -> list[str]:
         from snakemake.io import ancient
 
-        def files(wildcards: Any) -> list[str]:
-            return [
-                ancient(name)
-                for name in self.plan.step(job, *fixed, *wildcards).outside
-                if "{" not in name and Path(name).exists()
-                if max(Path(name).stat().st_mtime, Path(name).lstat().st_mtime) < self.started
-            ]
-
+        if job not in self._planned:
+            raise ValueError(f"The project has no job `{' '.join(job)}`.")
+        files = self.plan.inputs(job)
+        if not self.survey:
+            return files
+        with _refusing():
+            self._check_options(self.survey)
+        if job in self.reasons.new:
+            return [*files, self.reasons.new[job]]
+        # Copying a project scrambles its dates, which must not rerun a current job.
+        oldest = min(map(_date, self.plan.step(*job).declared))
+        files = [ancient(name) if _date(name) > oldest else name for name in files]
+        if last_reason := self.reasons.last(job):
+            files.append(ancient(last_reason))
         return files
 
-    def when(self, kind: str, pattern: str, study: str | None = None) -> Callable[[Any], list[str]]:
-        """The path if the dataset is `simulated`, `converted` or `any`, or else nothing."""
+    @cached_property
+    def _planned(self) -> set[Job]:
+        return set(self.plan.jobs)
 
-        def files(wildcards: Any) -> list[str]:
-            name = study or wildcards.get("study")
-            dataset = self.plan.studies[name].dataset if name else wildcards.dataset
-            if not dataset:
-                return []
-            cohort = self.plan.cohorts[dataset]
-            fits = {"simulated": cohort.dataset.simulation, "converted": cohort.bids_root, "any": 1}
-            values = {**dict(wildcards.items()), "dataset": dataset}
-            for_everyone = "{subject}" in pattern and "subject" not in values
-            subjects = cohort.simulated_subjects if for_everyone else [""]
-            return [pattern.format(**{"subject": each} | values) for each in subjects if fits[kind]]
+    def _check_options(self, survey: Survey) -> None:
+        """Act once on Snakemake's options, which are not known until it asks for an input."""
+        if self._has_checked_options:
+            return
+        self._has_checked_options = True
+        if snakemake_internals.is_touching(self.workflow):
+            _refuse_if_stale(survey, "--touch")
+        for file in self.reasons.files[:1]:
+            if not snakemake_internals.may_make(self.workflow, file):
+                raise InputError(
+                    "The rule start_run is not among the rules that may run, but every stale job "
+                    "needs it.",
+                    remedy="Add it to `use rule` or to --allowed-rules.",
+                    code="start_rule_missing",
+                )
+        if snakemake_internals.will_run_jobs(self.workflow):
+            claim_folder(snakemake_internals.submits_jobs(self.workflow))
+            snakemake_internals.run_jobs_in_threads(self.workflow)
+            jobs = [job for job in self.plan.jobs if job in survey.pending]
+            # The report's settings name every kind of the study, but it runs none of them.
+            uses = {use for job in jobs if job[0] != "report" for use in self.plan.step(*job).uses}
+            self.workers.preload(dict.fromkeys(job[0] for job in jobs), modules_used(uses))
+        else:
+            say(f"Warning: {problem}" for problem in departures(survey))
 
-        return files
+    def table_outputs(self, *job: str) -> list[str]:
+        """Return the outputs of a job that writes tables. The main ones go into `--report`."""
+        from snakemake.io import report
+        from snakemake.ioflags import update
 
-    def tables_read(self, job: str, pattern: str, *fixed: str) -> Callable[[Any], list[str]]:
-        """The path of each table that the job reads."""
+        study = job[1]
+        details = self.plan.detail_tables(study)
+        outputs = []
+        for name in self.plan.step(*job).declared:
+            table, output = Path(name), update(name)
+            if table.suffix == ".tsv" and table.stem not in details:
+                output = report(
+                    output,
+                    category=self.category(study),
+                    subcategory="Tables",
+                    labels={"table": table.stem},
+                )
+            outputs.append(output)
+        return outputs
 
-        def files(wildcards: Any) -> list[str]:
-            stored = self.plan.step(job, *fixed, *wildcards).arguments["stored"]
-            study = fixed[0] if fixed else wildcards.study
-            return [pattern.format(table=name, study=study) for name in stored["names"]]
+    def category(self, study: str) -> Callable[[Any], str]:
+        """Return the function that names a file's study in `--report`, and refuses a stale one."""
 
-        return files
+        def name(wildcards: Any) -> str:
+            with _refusing():
+                _refuse_if_stale(self._survey_at_the_end, "--report")
+            return study.format(**dict(wildcards.items()))
 
-    def summaries_read(self, wildcards: Any) -> list[str]:
-        """Of each dataset's study, by the report across them."""
-        return list(self.plan.step("report", *wildcards).arguments["summaries"].values())
+        return name
 
-    def tables(self, study: str, stage: Stage) -> list[str]:
-        return self.plan.table_names(study, stage)
+    @cached_property
+    def _survey_at_the_end(self) -> Survey:
+        return Survey(self.plan, Checksums(CACHE))
 
-    def having(self, stage: Stage) -> list[str]:
-        """The studies that have tables in a stage."""
-        return [study for study in self.studies if self.tables(study, stage)]
+    def argument(self, job: str, key: str) -> Callable[[Any, Any], Any]:
+        """Return the function that gives one of a job's settings to a caption of `--report`.
 
-    def arguments(self, job: str, key: str) -> Callable[[Any], Any]:
-        """One of a job's settings, for the captions of Snakemake's report."""
-        return lambda wildcards: self.plan.step(job, *wildcards).arguments[key]
-
-    def _signal_mb(self, wildcards: Any) -> float:
-        dataset = wildcards.get("dataset") or self.plan.studies[wildcards.study].dataset
-        cohort = self.plan.cohorts[dataset or ""]
-        if cohort.dataset.simulation or cohort.dataset.format == "moabb":
-            return SIMULATED_MB[
-                cohort.dataset.scale or ("paper" if cohort.dataset.moabb else "demo")
-            ]
-        return signal_mb(cohort.raw_files(wildcards.subject))
+        Snakemake does not store a parameter that depends on `output`, and the record has it.
+        """
+        return lambda wildcards, output: self.plan.step(job, wildcards.study).arguments[key]
 
     def resource(self, base: float, rate: float, study: str | None = None) -> Callable[..., int]:
-        """Grows by `rate` per MB of a participant's signal as float32, or per participant.
+        """Return the function that gives a job's memory or time on a cluster.
 
-        The second attempt gets twice as much, and so on.
+        The amount is `base`, plus `rate` for each MB of the participant's signal or, in a job of
+        the whole study, for each participant. The second attempt gets twice as much, and so on.
         """
 
         def amount(wildcards: Any, attempt: int) -> int:
             name = study or wildcards.get("study")
-            own = wildcards.get("subject")
-            size = self._signal_mb(wildcards) if own else len(self.plan.subjects(name))
+            if subject := wildcards.get("subject"):
+                cohort = self.plan.cohort(name) if name else self.plan.cohorts[wildcards.dataset]
+                size = participant_signal_mb(cohort, subject)
+            else:
+                size = len(self.plan.subjects(name))
             return round((base + rate * size) * attempt)
 
         return amount
 
-    def take_stock(self) -> None:
-        """Once the rules are defined: refuse to touch what is not ours, and force what is stale."""
-        if not self.workflow.is_main_process:
-            return
-        with refusing():
-            self.survey = Survey(self.plan, Checksums(CACHE))
-            self.unrecorded = check_outputs(self.survey)
-            stale = self.survey.stale()
-            self.survey.settle_dates(stale)
-            self.survey.checksums.save()
-            _refuse_stale_options(stale)
-            clear_stale_lock()
-        forced = {name for job in stale for name in self.plan.step(*job).declared}
+    # What the rules run
 
-        def on_dag(wildcards: Any) -> list[str]:
-            # The DAG and the settings of the run do not exist until a rule's input is asked for.
-            self.workflow.dag.forcefiles.update(forced)  # as --forcerun, without making targets
-            forced.clear()
-            if settings := self.workflow.execution_settings:
-                settings.use_threads = True  # `run` only waits for a worker
-                settings.no_hooks = False  # `start` must clear the way
-                if self.workflow.local_exec:
-                    # A rate limit leaves a timer ticking for every job that has ever finished.
-                    self.workflow.scheduling_settings.max_jobs_per_timespan = None
-            return []
+    def start_run(self, log: Sequence[str]) -> None:
+        """Check the recordings, clear the way for new outputs, and write the reason files."""
+        assert self.survey, "start_run must run in Snakemake's main process"
+        self._has_worked = True
+        survey = self.survey
+        try:
+            self._problems += check_recordings(survey)
+            if any(job[0] in JOBS_ON_RECORDINGS for job in survey.pending):
+                arguments = {"command_line": self.plan.command_line}
+                self._hand_to_worker(Request("preflight", arguments, str(log[0])))
+            check_outputs_are_closed(survey)
+            self._problems += clear_the_way(survey, self._unrecorded)
+            self.reasons.write()
+        except (InputError, OSError) as error:
+            cause = explain_os_error(error) if isinstance(error, OSError) else str(error)
+            self._failures.append(cause)
+            raise JobFailed(cause) from None
 
-        for rule in self.workflow.rules:
-            rule.set_input(on_dag)
-
-    def run(self, name: str, inputs: Iterable[str], outputs: Iterable[str], log: str) -> None:
-        """A rule's work: the job that `name` gives, as in `convert lab 01`, is done by a worker."""
-        job = tuple(name.split())
-        step = self.plan.step(*job)
-        assert set(map(str, outputs)) == set(step.declared), f"the plan and the rule differ: {name}"
-        read = [str(each) for each in inputs if each not in step.outside]
-        read += [n.removesuffix("tsv") + "json" for n in read if n.endswith(".tsv")]
-        request = {
-            "job": job[0],
-            # The graph follows from the other jobs' settings, and so is no part of the recipe.
-            "arguments": step.arguments | (self.graph if name == "index" else {}),
-            "inputs": [*read, *step.outside, *step.records],
-            "outputs": step.outputs,
-            "record": step.record,
-            "recipe": recipe(self.plan, job),
-            "plugins": self.plan.plugins if runs_plugins(step.uses) else {},
-            "log": str(log),
-        }
-        self.progress.begin(job)
-        if failure := self.pool.run(request):
-            remove_empty_folders(step.declared, step.root)
-            if FAILED not in (
-                Path(log).read_text("utf-8", "replace") if Path(log).exists() else ""
-            ):
-                Path(log).write_text(f"{FAILED}{failure}\n", encoding="utf-8")
-            raise JobFailed(log)
-        self.progress.end(job)
-
-    def _jobs_to_run(self) -> list[Job]:
-        jobs = self.workflow.dag.needrun_jobs()
-        return [tuple(job.params.job.split()) for job in jobs if job.rule.name != "all"]
-
-    def _rule_graph(self) -> dict[str, Any]:
-        """From every job of the DAG, stale or not. The rules that each study has count as one."""
-        dag, rules = self.workflow.dag, list(self.workflow.rules)
-        jobs = sorted(dag.jobs, key=lambda job: rules.index(job.rule))
-        names = {job: job.params.job.split()[0] for job in jobs if job.rule.name != "all"}
-        needs: dict[str, set[str]] = {name: set() for name in names.values()}
-        for job, name in names.items():
-            needs[name].update(names[each] for each in dag.dependencies[job])
-        repeated = {name for job, name in names.items() if job.wildcards.get("subject")}
-        return {
-            "needs": {name: sorted(own) for name, own in needs.items()},
-            "per_participant": [name for name in needs if name in repeated],
-        }
-
-    def _skipped_files(self) -> list[str]:
-        return [
-            f"{name}: {line}"
-            for name, cohort in self.plan.cohorts.items()
-            for line in skipped(cohort.dataset, cohort.folder)
-        ]
-
-    def _interrupt(self, *_: object) -> None:
-        """The jobs fail, and the run ends in good order; an exception could strike anywhere."""
-        self.pool.stop()
-        threading.Thread(target=self.workflow.scheduler.exit_gracefully).start()  # it takes a lock
-
-    def start(self) -> None:
-        self.jobs, self.graph = self._jobs_to_run(), self._rule_graph()
-        if self.workflow.local_exec:
-            signal.signal(signal.SIGINT, self._interrupt)
-            steps = (self.plan.step(*job) for job in self.jobs if job[0] != "report")
-            modules = modules_used({each for step in steps for each in step.uses})
-            self.pool.warm_up([*dict.fromkeys(job[0] for job in self.jobs)], modules)
-        with refusing():
-            self.warnings += self._skipped_files()
-            self.warnings += check_twins(self.plan, self.survey.checksums)
-            say_warnings(self.warnings)
-            if any(job[0] in ("convert", "preprocess", "measure", "classify") for job in self.jobs):
-                self._preflight()
-            self._clear_the_way()
-        if not self.workflow.local_exec:
-            keep_lock()
-        elif "--verbose" not in sys.argv:
-            hush_snakemake(EXPLAINED)
-            self.progress = Progress(self.jobs)
-
-    def _preflight(self) -> None:
-        arguments = {"command_line": self.plan.command_line}
-        request = {"job": "preflight", "arguments": arguments, "log": "logs/preflight.log"}
-        if failure := self.pool.run(request):
-            raise InputError("interrupted." if self.pool.is_stopped else failure)
-
-    def _clear_the_way(self) -> None:
-        if self.unrecorded:
-            folder = move_aside(self.unrecorded, self.plan.roots())
-            self.warnings.append(
-                "Some outputs had no records, being of an earlier release or copied without "
-                f"their hidden folders. They were moved to {folder}/, and are built anew. "
-                "Delete that folder when you no longer need them."
+    def run(self, outputs: Iterable[str], log: Sequence[str]) -> None:
+        """Do the job that writes these outputs, which must be the outputs in the plan."""
+        declared = set(map(str, outputs))
+        job = self.plan.job_writing.get(min(declared))
+        if not job or declared != set(self.plan.step(*job).declared):
+            raise JobFailed(
+                f"No job of erpbci writes {min(declared)} and the rule's other outputs. Their "
+                "paths cannot be changed, for example by a module's `prefix`."
             )
-        for name in self.survey.clear_leftovers():
-            self.warnings.append(f"{name} is no longer an output. It has been edited, so it stays.")
+        self._has_worked = True
+        try:
+            self._hand_to_worker(job_request(self.plan, job, str(log[0])))
+        except JobFailed:
+            remove_empty_folders(declared, self.plan.step(*job).root)
+            raise
 
-    def _say_warnings(self) -> None:
-        self.progress.close()
-        records = (read_record(Path(path)) for path in self.survey.jobs)
-        say_warnings(self.warnings + [text for each in records if each for text in each.warnings])
+    def _hand_to_worker(self, request: Request) -> None:
+        if cause := self.workers.run(request):
+            self._failures.append(cause)
+            raise JobFailed(cause)
 
-    def finish(self) -> None:
-        self._say_warnings()
-        say_reports(self.studies)
-
-    def explain_failure(self) -> None:
-        if self.pool.is_stopped:
-            self.progress.close()
-            print("erpbci: interrupted. Run it again to go on from here.", file=sys.stderr)
+    def _say_how_it_ended(self) -> None:
+        if not self._has_worked:
             return
-        self._say_warnings()
-        messages = {
-            log.read_text(encoding="utf-8", errors="replace").partition(FAILED)[2].strip(): None
-            for log in sorted(Path("logs").rglob("*.log"))
-            if log.stat().st_mtime >= self.started - 1
-        }
-        print("".join(f"\nerpbci: {text}" for text in messages if text), file=sys.stderr)
+        if self.workers.is_interrupted:
+            say(["erpbci: interrupted. Run it again to go on from here."])
+            return
+        with chdir(self._folder):  # Snakemake has left it, if it was given with --directory
+            pending = self._survey_at_the_end.pending
+            say(summary_lines(self.plan, pending, self._problems))
+            logged = logged_failures(self._started - 1) if pending else []
+        say(f"erpbci: {cause}" for cause in dict.fromkeys([*self._failures, *logged]))
+
+
+def job_request(plan: Plan, job: Job, log: str) -> Request:
+    """Return what a worker needs to know to do a job and to record it."""
+    step, inputs = plan.step(*job), plan.inputs(job)
+    sidecars = [name.removesuffix(".tsv") + ".json" for name in inputs if name.endswith(".tsv")]
+    return Request(
+        job=job[0],
+        arguments=step.arguments,
+        log=log,
+        record=step.record,
+        root=step.root,
+        inputs=[*inputs, *sidecars, *step.outside, *step.other_records],
+        outputs=step.outputs,
+        recipe=recipe(plan, job),
+        settings=recorded_settings(step),
+        raw_root=step.raw_root,
+        plugins=plan.plugins if runs_plugins(step.uses) else {},
+    )
+
+
+def _refuse_if_stale(survey: Survey, option: str) -> None:
+    """Refuse an option of Snakemake's that would pass stale results off as current."""
+    for job, reason in survey.stale.items():
+        raise InputError(
+            f"{option} runs no job, but `{' '.join(job)}` is out of date, since {reason}.",
+            remedy="Run without that option first.",
+            code="stale_results",
+        )
+
+
+def _date(name: str) -> float:
+    """Return the date by which Snakemake compares a file or folder with others."""
+    marker = Path(name, ".snakemake_timestamp")
+    return (marker if marker.exists() else Path(name)).lstat().st_mtime

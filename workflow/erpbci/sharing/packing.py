@@ -151,7 +151,7 @@ def write_bundle(plan: Plan, name: str, manifest: dict[str, Any], folder: Path) 
     (folder / "tables").mkdir(parents=True)
     withheld = _write_tables(study, tables, scrubber, origin, folder / "tables")
 
-    given = plan.report(name).arguments
+    given = plan.step("report", name).arguments
     people = given["people"] and People.model_validate(given["people"])
     own = people.tables() if people else {}
     own = {key: scrubber.table(table) for key, table in own.items() if key not in tables.names}
@@ -178,7 +178,7 @@ def write_bundle(plan: Plan, name: str, manifest: dict[str, Any], folder: Path) 
             "withheld": withheld,
             "figures": scrubber.values(json.loads((results / "figures/figures.json").read_bytes())),
             "printed": scrubber.values(printed),
-            "is_own": bool(study.paper and plan.compare(name).arguments["is_own"]),
+            "is_own": bool(study.paper and plan.step("compare", name).arguments["is_own"]),
             "plugins": plugins,
         }
     )

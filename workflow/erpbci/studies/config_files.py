@@ -7,6 +7,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, Literal
 
+from erpbci import SNAKEFILE
 from erpbci.errors import InputError
 from erpbci.parsing.yaml_files import read_yaml
 from erpbci.settings.overlay import laid_over
@@ -15,8 +16,7 @@ from erpbci.studies.selections import check_new_selections
 
 Subfolder = Literal["studies", "datasets"]
 
-_PACKAGE = Path(__file__).resolve().parents[1]
-SHIPPED = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parents[1]
+SHIPPED = Path(SNAKEFILE).parent
 """The folder with the Snakefile and the shipped config/, in the wheel or in the checkout."""
 NAMED_ENTRIES = (
     *("rois", "epochs", "measures", "classifiers", "evaluations"),

@@ -1,6 +1,8 @@
-"""The table of published against recomputed values."""
+"""The job that sets a paper's published values beside the recomputed ones."""
 
 from pathlib import Path
+
+from pydantic import validate_call
 
 from erpbci.pipeline.jobs.table_folder import TableFolder
 from erpbci.report.published import compare_with_paper
@@ -8,6 +10,7 @@ from erpbci.settings.published import Printed
 from erpbci.tables.storage import write_table
 
 
+@validate_call
 def run(
     stored: TableFolder,
     printed: list[Printed],
@@ -17,6 +20,11 @@ def run(
     table: Path,
     sidecar: Path,
 ) -> None:
+    """Write the table `published`.
+
+    `is_own` says whether the recordings are declared to be the paper's. `inputs` are the tables
+    that were typed from the paper.
+    """
     obstacle = None
     if stored.origin == "simulated":
         obstacle = "the data are simulated"

@@ -1,4 +1,4 @@
-"""One participant's cells, as the analyses see them."""
+"""What a job needs in order to hand one participant's epochs to the analyses."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -12,6 +12,8 @@ from erpbci.settings.overrides import Override
 
 
 class Context(Settings):
+    """Where a participant's epochs lie, and the settings that every analysis of them shares."""
+
     derivatives: Path
     rois: dict[str, list[str] | str]
     optional_rois: list[str]
@@ -19,7 +21,7 @@ class Context(Settings):
     overrides: list[Override]
 
     def cells(self) -> Iterator[Cell]:
-        """One at a time, so that only one's epochs are in memory."""
+        """Yield the participant's conditions one at a time, so that few epochs are in memory."""
         for cell in read_cells(self.derivatives):
             rois = {
                 name: channels

@@ -1,6 +1,8 @@
-"""What makes a study's epochs and averages a BIDS derivative dataset."""
+"""The job that declares a study's epochs and averages a BIDS derivative dataset."""
 
 from pathlib import Path
+
+from pydantic import validate_call
 
 from erpbci import __version__
 from erpbci.outputs import write_json, write_text
@@ -16,7 +18,9 @@ NOT_IN_BIDS = {
 """BIDS lets derivatives hold such files, but has no names for them, and allows no FIF for EEG."""
 
 
+@validate_call
 def run(study: str, origin: str, folder: Path) -> None:
+    """Write the README, .bidsignore and dataset_description.json into `folder`."""
     content = {
         "Name": f"Epochs and averages of the study {study}, from {origin} data",
         "BIDSVersion": "1.10.0",

@@ -9,11 +9,14 @@ from erpbci.tables.storage import Table
 
 
 class People(Settings):
+    """A dataset's participants. `bids` is the converted dataset, or None if it is read in place."""
+
     dataset: Dataset
     subjects: list[str]
     bids: Path | None
 
     def tables(self) -> dict[str, Table]:
+        """Return the table `participants` and the questionnaires, by name."""
         frames = participant_tables(self.dataset, self.subjects, Path.cwd(), self.bids)
         return {
             name: Table(frame, [key for key in ("subject", "condition") if key in frame])

@@ -6,6 +6,8 @@ A worker does this, since it has already imported the readers.
 from pathlib import Path
 from typing import Any
 
+from pydantic import validate_call
+
 from erpbci.checking.dataset_files import DatasetFiles
 from erpbci.checking.requirements import study_refusal
 from erpbci.errors import InputError
@@ -32,6 +34,7 @@ def check_needs(plan: Plan) -> None:
             )
 
 
+@validate_call
 def run(command_line: dict[str, Any]) -> None:
     """Check the project in the current folder, with the settings given on the command line."""
     check_needs(Plan(Path(), command_line))

@@ -2,7 +2,9 @@
 
 from pathlib import Path
 
-from erpbci.outputs import whole, write_text
+from pydantic import validate_call
+
+from erpbci.outputs import write_text
 from erpbci.pipeline.jobs.table_folder import TableFolder
 from erpbci.preprocessing.quality.sketch import FILE, Sketch
 from erpbci.report.problem_list import collect_problems, entry_groups
@@ -22,6 +24,7 @@ from erpbci.settings.dataset import Dataset
 from erpbci.settings.epochs import EpochSettings
 
 
+@validate_call
 def run(
     title: str,
     labels: dict[str, str],
@@ -51,17 +54,16 @@ def run(
     # Each sketch is read twice, so that only one is in memory at a time.
     cohort = {subject: read(subject).profile(study.epochs[0]) for subject in parts}
     overview = []
-    with whole(folder) as partial:
-        for subject in parts:
-            participant = read(subject)
-            flags = find_flags(FlagContext(participant, cohort, epochs, averaged, labels, editor))
-            own = {problem: problems[problem] for problem in problems if problem.subject == subject}
-            groups = entry_groups(own, {subject: len(participant.sketch.recordings)})
-            row = overview_row(participant, flags, groups, study.epochs[0])
-            write_text(partial / f"sub-{subject}.html", participant_page(participant, row, study))
-            overview.append(row)
-        write_text(partial / "index.html", overview_page(overview, study))
-        overview = worst_first(overview)
-        titles = {row.subject: [flag.title for flag in row.flags] for row in overview}
-        flag_problems = [flag.as_problem(row.subject) for row in overview for flag in row.flags]
-        write_flags(titles, flag_problems, partial)
+    for subject in parts:
+        participant = read(subject)
+        flags = find_flags(FlagContext(participant, cohort, epochs, averaged, labels, editor))
+        own = {problem: problems[problem] for problem in problems if problem.subject == subject}
+        groups = entry_groups(own, {subject: len(participant.sketch.recordings)})
+        row = overview_row(participant, flags, groups, study.epochs[0])
+        write_text(folder / f"sub-{subject}.html", participant_page(participant, row, study))
+        overview.append(row)
+    write_text(folder / "index.html", overview_page(overview, study))
+    overview = worst_first(overview)
+    titles = {row.subject: [flag.title for flag in row.flags] for row in overview}
+    flag_problems = [flag.as_problem(row.subject) for row in overview for flag in row.flags]
+    write_flags(titles, flag_problems, folder)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
+from pydantic import validate_call
 
 from erpbci.checking.dataset_files import file_warnings
 from erpbci.outputs import write_json
@@ -20,6 +21,7 @@ from erpbci.studies.study import Study
 from erpbci.versions import package_versions
 
 
+@validate_call
 def run(
     name: str,
     study: Study,

@@ -1,4 +1,4 @@
-"""A job's recordings."""
+"""The recordings that a job is given."""
 
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,10 @@ Listed = list[dict[str, Any]] | None
 
 
 def resolve(dataset: Dataset, listed: Listed, subject: str | None = None) -> list[Source]:
-    """Those that the plan lists; simulated ones did not exist then, and are looked for now."""
+    """Return the recordings that the plan lists.
+
+    Simulated recordings did not exist when the plan was made, so they are looked for now.
+    """
     if listed is None:
         return find_sources(dataset, Path.cwd(), subject)
     return [Source.from_json(values) for values in listed]

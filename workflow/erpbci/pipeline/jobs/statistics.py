@@ -1,9 +1,10 @@
-"""A study's statistics."""
+"""The job that runs a study's statistics."""
 
 from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
+from pydantic import validate_call
 
 from erpbci.kinds.statistics.base import AnyStatistic
 from erpbci.pipeline.jobs.people import People
@@ -35,6 +36,7 @@ def compute(statistics: dict[str, AnyStatistic], known: Tables) -> None:
             known[table] = replace(made, glossary={**keys, **made.glossary})
 
 
+@validate_call
 def run(
     stored: TableFolder,
     statistics: dict[str, AnyStatistic],
@@ -45,11 +47,16 @@ def run(
     tables: list[Path],
     sidecars: list[Path],
 ) -> None:
+    """Write the statistics' tables, and those that are typed from a paper or stacked.
+
+    `printed` has the file of each typed table. `stacked` has each dataset's file of each stacked
+    table, and `titles` the titles that those tables have in the datasets' own studies.
+    """
     known = stored.open()
     known.update({name: _printed_table(path) for name, path in printed.items()})
     for name, paths in stacked.items():
         known[name] = stack({dataset: read_table(path) for dataset, path in paths.items()})
-        if name in titles:  # the study across the datasets has not the analyses that bear them
+        if name in titles:  # the pooled study lacks the analyses that have these titles
             known[name] = replace(known[name], description=f"{titles[name].rstrip('.')}.")
     if people:
         known.update(people.tables())

@@ -7,6 +7,8 @@ from erpbci.tables.storage import Tables
 
 
 class TableFolder(Settings):
+    """A folder of results tables, of which a job may read those in `names`."""
+
     folder: Path
     names: list[str]
     conditions: list[str]

@@ -1,7 +1,9 @@
-"""Classifiers trained on other participants."""
+"""The job that tests each participant with classifiers trained on the other participants."""
 
 from collections.abc import Iterator
 from pathlib import Path
+
+from pydantic import validate_call
 
 from erpbci.evaluation.cross_validation import AllCells, CrossValidation
 from erpbci.kinds.classifiers.base import AnyClassifier
@@ -12,6 +14,7 @@ from erpbci.tables.collecting import Results
 from erpbci.tables.storage import write_table
 
 
+@validate_call
 def run(
     contexts: list[Context],
     classifiers: dict[str, AnyClassifier],
@@ -22,6 +25,8 @@ def run(
     tables: list[Path],
     sidecars: list[Path],
 ) -> None:
+    """Write the evaluations' tables. `contexts` has one entry for each participant."""
+
     def cells() -> Iterator[CrossValidation]:
         for context in contexts:
             for cell in context.cells():

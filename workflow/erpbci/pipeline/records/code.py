@@ -19,18 +19,20 @@ from erpbci.versions import LIBRARIES, package_versions
 
 PACKAGE = Path(__file__).resolve().parents[2]
 UNDER_ALL = ("numpy", "scipy", "pandas")
+"""Other libraries build on these, so their versions count for every job."""
 Import = tuple[str, str]
-"""A module, and a name that is taken from it; `*` for all of it."""
+"""A module, and a name that is imported from it. The name `*` stands for the whole module."""
 _FROM = re.compile(r"(?m)^ *from ([\w.]+) import (\([^)]*\)|[^#\n]*)")
 _PLAIN = re.compile(r"(?m)^ *import ([^#\n]*)")
 _NEVER_RUN = re.compile(r"(?m)^if TYPE_CHECKING:\n(?:(?: .*)?\n)*")
 _CHOSEN = re.compile(r'import_module\(f"\{__package__\}\.(\w+)\.')
-"""A folder of which a setting picks one module, as with the readers. All of them count."""
+"""Finds a folder from which a setting picks one module, such as the readers. All of them count."""
 _OWN_CODE = re.compile(r"(?m)^(class |def (?!__getattr__))")
 
 
 @cache
 def source_files(folder: Path = PACKAGE) -> list[Path]:
+    """Return the code, templates and data files under a folder of the package."""
     return sorted(
         path
         for path in folder.rglob("*")
@@ -46,7 +48,7 @@ def _text(path: Path) -> str:
 
 @cache
 def _file(module: str) -> Path | None:
-    """If it is one of ours."""
+    """Return the file of a module of erpbci, or None if it is another package's module."""
     package, *parts = module.split(".")
     path = PACKAGE.joinpath(*parts)
     files = (path / "__init__.py", path.with_suffix(".py")) if package == "erpbci" else ()
@@ -54,6 +56,7 @@ def _file(module: str) -> Path | None:
 
 
 def _statements(text: str) -> Iterator[Import]:
+    """Yield what the import statements in a piece of source code import."""
     for module, names in _FROM.findall(text):
         yield from ((module, name) for name in re.findall(r"(\w+|\*)(?: as \w+)?", names))
     for names in _PLAIN.findall(text):
@@ -62,20 +65,21 @@ def _statements(text: str) -> Iterator[Import]:
 
 @cache
 def _imports(module: str, name: str) -> tuple[Import, ...]:
-    """What taking a name from one of our modules leads to."""
+    """Return the further imports that follow from importing a name from one of our modules."""
     if not (path := _file(module)):
         return ()
     text, parent = _text(path), module.rpartition(".")[0]
     found = [(parent, "")] if parent else []
     if _file(f"{module}.{name}") and name.isidentifier():
         found.append((f"{module}.{name}", "*"))
-    if "\n__all__ = " in text and not _OWN_CODE.search(text):  # it only hands on others' names
+    if "\n__all__ = " in text and not _OWN_CODE.search(text):  # it only re-exports names
         return (*found, *(each for each in _statements(text) if name in ("*", each[1])))
     return (*found, *_run_by(module))
 
 
 @cache
 def _run_by(module: str) -> list[Import]:
+    """Return the imports that one of our modules can carry out, at any indentation."""
     path = _file(module)
     assert path
     found = list(_statements(_NEVER_RUN.sub("", _text(path))))
@@ -94,49 +98,60 @@ def _plugin_imports(source: bytes) -> tuple[Import, ...]:
 
 
 def _reached(start: Iterable[Import]) -> set[str]:
-    """All the modules: ours, plugins, and the libraries that either import."""
+    """Return all the modules that these imports lead to: ours, plugins and libraries."""
     found, pending = set(), list(start)
     while pending:
-        if (each := pending.pop()) not in found:
-            found.add(each)
-            plugin = LOADED.get(each[0])
-            pending += _plugin_imports(plugin.source) if plugin else _imports(*each)
+        module, name = pending.pop()
+        if (module, name) not in found:
+            found.add((module, name))
+            plugin = LOADED.get(module)
+            pending += _plugin_imports(plugin.source) if plugin else _imports(module, name)
     return {module for module, _ in found}
 
 
 def imports_of(kinds: Iterable[Kind]) -> tuple[Import, ...]:
-    own = ([(type(each).__module__, "*"), *each.imports_needed()] for each in kinds)
-    return tuple(sorted({each for imports in own for each in imports}))
+    """Return the modules of these kinds, and whatever their settings import by name."""
+    imports: set[Import] = set()
+    for kind in kinds:
+        imports |= {(type(kind).__module__, "*"), *kind.imports_needed()}
+    return tuple(sorted(imports))
 
 
 def runs_plugins(uses: Iterable[Import]) -> bool:
+    """Return whether any of these imports is of a plugin."""
     return any(module in LOADED for module, _ in uses)
 
 
 def modules_used(uses: Iterable[Import]) -> list[str]:
-    """Ours and the libraries', for a worker to import ahead. A plugin waits for its job."""
-    ours = (module for module in _reached(uses) if _file(module))
-    named = {each[0] for module, _ in uses for each in (_file(module) and _run_by(module)) or ()}
-    named |= {module for module, _ in uses}
-    return sorted({*ours, *(each for each in named if each.split(".")[0] in LIBRARIES.values())})
+    """Return the modules that are worth importing before the jobs with these imports start.
+
+    They are ours, and those of the libraries that the kinds import directly. Plugins are left out.
+    """
+    ours = {module for module in _reached(uses) if _file(module)}
+    direct = {module for module, _ in uses}
+    for module in direct & ours:
+        direct |= {imported for imported, _ in _run_by(module)}
+    libraries = {module for module in direct if module.split(".")[0] in LIBRARIES.values()}
+    return sorted(ours | libraries)
 
 
 @cache
 def _data_files(path: Path) -> list[Path]:
-    """Those beside a module that it names, and the templates that it loads."""
-    named = [each for each in path.parent.glob("*.tsv") if each.name in _text(path)]
-    return named + (
-        source_files(path.parent / "templates") if "PackageLoader(" in _text(path) else []
-    )
+    """Return the tables beside a module that it names, and the templates that it loads."""
+    files = [table for table in path.parent.glob("*.tsv") if table.name in _text(path)]
+    if "PackageLoader(" in _text(path):
+        files += source_files(path.parent / "templates")
+    return files
 
 
 @cache
 def _modules(job: str, uses: tuple[Import, ...], _plugins: tuple[Plugin, ...]) -> set[str]:
+    """Return all the modules of a job. `_plugins` is only there to be part of the cache's key."""
     return _reached([(f"erpbci.pipeline.jobs.{job}", "*"), *uses])
 
 
 def dependencies(job: str, uses: tuple[Import, ...] = ()) -> list[Path]:
-    """Our own files."""
+    """Return the files of erpbci on which a job depends."""
     files = set(filter(None, map(_file, _modules(job, uses, (*LOADED.values(),)))))
     return sorted(files | {each for path in files for each in _data_files(path)}, key=str)
 
@@ -148,18 +163,21 @@ def _file_hash(path: Path) -> tuple[str, str]:
 
 
 def file_hashes(files: list[Path]) -> dict[str, str]:
+    """Return a short hash of each file, by its path within the package."""
     return dict(map(_file_hash, files))
 
 
 @cache
 def _code_hash(job: str | None, uses: tuple[Import, ...], plugins: tuple[Plugin, ...]) -> str:
-    used = [each for each in plugins if not job or each.path.stem in _modules(job, uses, plugins)]
-    own = file_hashes(dependencies(job, uses) if job else source_files())
-    return _hash(own | {f"plugin {each.file}": each.checksum for each in used})
+    hashes = file_hashes(dependencies(job, uses) if job else source_files())
+    for plugin in plugins:
+        if not job or plugin.path.stem in _modules(job, uses, plugins):
+            hashes[f"plugin {plugin.file}"] = plugin.checksum
+    return _hash(hashes)
 
 
 def code_hash(job: str | None = None, uses: tuple[Import, ...] = ()) -> str:
-    """Of one job's source, or of the whole package and all plugins."""
+    """Return a hash of one job's source or, without a job, of the package and all plugins."""
     return _code_hash(job, uses, (*LOADED.values(),))
 
 
@@ -172,7 +190,7 @@ _version = cache(metadata.version)
 
 
 def plugin_packages(modules: Iterable[str] | None = None) -> dict[str, str]:
-    """Versions of what these plugins, or all, import besides erpbci's own libraries."""
+    """Return the versions of the further packages that these plugins, or all plugins, import."""
     sources = [LOADED[name].source for name in modules or LOADED if name in LOADED]
     names = {module.split(".")[0] for each in sources for module, _ in _plugin_imports(each)}
     names -= {*sys.stdlib_module_names, *LIBRARIES.values(), *LOADED, "erpbci"}
@@ -181,7 +199,7 @@ def plugin_packages(modules: Iterable[str] | None = None) -> dict[str, str]:
 
 
 def packages_hash(job: str | None = None, uses: tuple[Import, ...] = ()) -> str:
-    """Of the versions of Python and of the packages that one job imports, or of all."""
+    """Return a hash of the versions of Python and of a job's packages, or of all packages."""
     modules = _modules(job, uses, (*LOADED.values(),)) if job else None
     imported = {module.split(".")[0] for module in modules or ()}
     unused = {name for name, module in LIBRARIES.items() if job and module not in imported}

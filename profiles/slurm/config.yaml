@@ -5,8 +5,6 @@ jobs: 100
 # Each rule asks for memory and time by the size of its input, and for more at each retry.
 retries: 2
 rerun-incomplete: true
-# Settings, code and the content of inputs are compared by erpbci, from the jobs' records.
-rerun-triggers: mtime
 scheduler: greedy
 latency-wait: 60
 default-resources:

@@ -1,0 +1,88 @@
+"""The jobs that join the participants' tables, and test them."""
+
+from typing import cast
+
+from erpbci.kinds.base import Stage
+from erpbci.pipeline.graph.tables import (
+    people,
+    people_inputs,
+    table_folder,
+    table_needs,
+    table_outputs,
+)
+from erpbci.pipeline.outline import Outline
+from erpbci.pipeline.step import Step, make_step
+from erpbci.studies.across_datasets import member_name
+
+
+def gather(outline: Outline, study: str, stage: str) -> Step:
+    folders = {
+        subject: f"results/{study}/participants/sub-{subject}/{stage}"
+        for subject in outline.subjects(study)
+    }
+    return make_step(
+        f"results/{study}",
+        table_outputs(outline.table_names(study, cast(Stage, stage))),
+        {"parts": list(folders.values()), "origin": outline.project.origin(study)},
+        {(stage, study, subject): [f"{folder}/.checksums"] for subject, folder in folders.items()},
+    )
+
+
+def statistics(outline: Outline, study: str) -> Step:
+    settings = outline.studies[study]
+    written = outline.table_names(study, "statistics")
+    read = [name for name in settings.tables_read("statistics") if name not in written]
+    printed = {name: outline.config_file(file) for name, file in settings.printed_tables.items()}
+    needs, people_files = people_inputs(outline, study)
+    needs |= table_needs(outline, study, read)
+    titles = {}
+    for dataset in reversed(settings.datasets):  # so that the first dataset's titles count
+        member = member_name(study, dataset)
+        stacked = [name for name in outline.table_names(member) if name in settings.stacked_tables]
+        needs |= table_needs(outline, member, stacked)
+        titles |= outline.studies[member].table_titles()
+    return make_step(
+        f"results/{study}",
+        table_outputs(written),
+        {
+            "stored": table_folder(outline, study, read),
+            "statistics": settings.statistics,
+            "printed": printed,
+            "stacked": outline.stacked(study),
+            "titles": {name: titles[name] for name in settings.stacked_tables if name in titles},
+            "people": people(outline, study),
+        },
+        needs,
+        outside=[*printed.values(), *people_files],
+    )
+
+
+def compare(outline: Outline, study: str) -> Step:
+    settings, printed = outline.studies[study], outline.printed[study]
+    assert settings.paper
+    addresses = [address for row in printed for address in (row.address, row.alternative_address)]
+    cited = {address.table for address in addresses if address}
+    read = [name for name in outline.table_names(study) if name in cited]
+    return make_step(
+        f"results/{study}",
+        {"table": "tables/published.tsv", "sidecar": "tables/published.json"},
+        {
+            "stored": table_folder(outline, study, read),
+            "printed": printed,
+            "paper": settings.paper.name,
+            "is_own": outline.has_papers_recordings[study],
+            "inputs": list(settings.printed_tables),
+        },
+        table_needs(outline, study, read),
+    )
+
+
+def claims(outline: Outline, study: str) -> Step:
+    settings = outline.studies[study]
+    read = settings.tables_read("claims")
+    return make_step(
+        f"results/{study}",
+        table_outputs(["claims", "claims_tests"]),
+        {"stored": table_folder(outline, study, read), "claims": settings.claims},
+        table_needs(outline, study, read),
+    )

@@ -20,7 +20,7 @@ from erpbci.statistics import likelihood_ratio, mixed_model, parametric, ranks
 from erpbci.statistics.clusters import cluster_test
 from erpbci.statistics.slopes import slope_warnings
 from erpbci.tables.axes import on_one_axis
-from erpbci.tables.selecting import Selected
+from erpbci.tables.selected import Selected
 
 Outcomes = dict[str, bool]
 """This maps a test's name to whether it rejected. If the name has the word `interval` in it, the

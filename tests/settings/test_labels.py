@@ -12,7 +12,7 @@ from erpbci.settings.overrides import read_overrides
 from erpbci.settings.printed import read_printed
 from erpbci.settings.published import read_published
 from erpbci.studies.project import load_project
-from erpbci.tables.selecting import matches
+from erpbci.tables.levels import matches
 
 LABELS = [
     "1.10",

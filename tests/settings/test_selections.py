@@ -12,7 +12,7 @@ from erpbci.errors import InputError
 from erpbci.settings.rows import Bounds
 from erpbci.studies.config_files import SHIPPED
 from erpbci.studies.project import load_project
-from erpbci.tables.selecting import matches
+from erpbci.tables.levels import matches
 from projects import write_project
 
 SELECTIONS = {

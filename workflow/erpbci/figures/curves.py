@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from erpbci.figures.significance import ALPHA, MarkedTest, PlotItem
 from erpbci.figures.style import Style
-from erpbci.tables.selecting import level_text
+from erpbci.tables.levels import level_text
 
 FEW_POINTS = 16
 """A curve with at most this many points gets a marker at each."""

@@ -15,7 +15,8 @@ import pandas as pd
 from erpbci.figures.names import Names
 from erpbci.settings.rows import Rows
 from erpbci.settings.wording import listed
-from erpbci.tables.selecting import level_text, select_rows
+from erpbci.tables.levels import level_text
+from erpbci.tables.selecting import select_rows
 from erpbci.tables.storage import Tables
 
 CLASSES = ("target", "nontarget")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from erpbci.tables.glossary import split_unit
-from erpbci.tables.selecting import MINUS, level_text
+from erpbci.tables.levels import MINUS, level_text
 from erpbci.tables.words import KEY_WORDS, words
 
 WORDS = KEY_WORDS | {"effect": "target − non-target", "block_itr": "ITR per fixed block"}

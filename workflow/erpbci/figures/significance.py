@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 from matplotlib.markers import TICKDOWN
 from matplotlib.transforms import offset_copy
 
-from erpbci.tables.selecting import Selected
+from erpbci.tables.selected import Selected
 
 ALPHA = 0.05
 ASTERISKS_NOTE = "* p < .05, ** p < .01, *** p < .001, n.s. not significant"

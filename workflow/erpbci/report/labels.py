@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from erpbci.settings.wording import Labels
 from erpbci.tables.glossary import split_unit
-from erpbci.tables.selecting import MINUS
+from erpbci.tables.levels import MINUS
 from erpbci.tables.words import KEY_WORDS, words
 
 IDENTIFIER_COLUMNS = (

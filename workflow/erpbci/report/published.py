@@ -5,7 +5,7 @@ import pandas as pd
 
 from erpbci.errors import NotComputable
 from erpbci.settings.published import Address, Printed
-from erpbci.tables.selecting import matches
+from erpbci.tables.levels import matches
 from erpbci.tables.storage import Table, Tables
 
 AGREES = "agrees"

@@ -11,7 +11,8 @@ from erpbci.report.labels import Readable
 from erpbci.settings.rows import Rows
 from erpbci.statistics.intervals import mean_interval
 from erpbci.studies.study import Study
-from erpbci.tables.selecting import Selected, select_rows
+from erpbci.tables.selected import Selected
+from erpbci.tables.selecting import select_rows
 from erpbci.tables.storage import Tables
 
 MAX_CONDITIONS = 10

@@ -12,7 +12,7 @@ from erpbci.checksums import files_in, sha256
 from erpbci.parsing.text import encoding_of
 from erpbci.sharing.contents import MANIFEST
 from erpbci.sharing.screening import REMARKS
-from erpbci.tables.selecting import level_text
+from erpbci.tables.levels import level_text
 from erpbci.tables.storage import MISSING, Table
 
 RELATIVE, ABSOLUTE = 1e-4, 1e-9

@@ -20,7 +20,7 @@ def on_one_axis(curves: pd.DataFrame) -> pd.DataFrame:
     present = ~np.isnan(values)
     if present.all() or not present.any():
         return curves
-    counts = Counter(tuple(np.flatnonzero(row)) for row in present if row.any())
+    counts = Counter(tuple(np.flatnonzero(row).tolist()) for row in present if row.any())
 
     def preference(columns: tuple[int, ...]) -> tuple[int, float, int]:
         return counts[columns], _step(axis[list(columns)]), len(columns)

@@ -9,20 +9,9 @@ import pandas as pd
 from erpbci.errors import NotComputable
 from erpbci.settings.rows import Rows, Values
 from erpbci.tables.joining import join_tables, with_session_levels
-from erpbci.tables.levels import MINUS, level_text, matches
+from erpbci.tables.levels import MINUS, matches
 from erpbci.tables.selected import N_SOURCE_ROWS, Selected
 from erpbci.tables.storage import Table, Tables
-
-__all__ = [
-    "MINUS",
-    "Selected",
-    "cohort",
-    "level_text",
-    "matches",
-    "select_rows",
-    "select_values",
-    "with_differences",
-]
 
 SOURCE_ROW = " origin"
 """A working column that numbers the rows before a join. No real column starts with a space."""

@@ -18,7 +18,9 @@ from erpbci.figures.style import CLASS_COLOURS, COLOURS, WIDTH_IN, Style, partic
 from erpbci.kinds.panels.base import Grid
 from erpbci.tables.axes import AXES
 from erpbci.tables.glossary import split_unit
-from erpbci.tables.selecting import Selected, level_text, select_values
+from erpbci.tables.levels import level_text
+from erpbci.tables.selected import Selected
+from erpbci.tables.selecting import select_values
 from erpbci.tables.storage import Tables
 
 MAX_COLUMNS = 4

@@ -24,7 +24,7 @@ from erpbci.kinds.panels._facets import Facets
 from erpbci.kinds.panels._marked_tests import find_marks
 from erpbci.kinds.panels.base import BANDS, Curves
 from erpbci.tables.glossary import split_unit
-from erpbci.tables.selecting import Selected
+from erpbci.tables.selected import Selected
 from erpbci.tables.storage import Tables
 
 MARKERS: dict[str, dict[str, Any]] = {

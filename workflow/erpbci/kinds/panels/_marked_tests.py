@@ -16,7 +16,7 @@ from erpbci.kinds.panels._facets import EVERYONE, EXAMPLE
 from erpbci.kinds.panels.base import TestedGrid
 from erpbci.problems import Problem
 from erpbci.settings.wording import listed
-from erpbci.tables.selecting import level_text, matches
+from erpbci.tables.levels import level_text, matches
 from erpbci.tables.storage import Table, Tables
 
 ONE_SAMPLE = "value"

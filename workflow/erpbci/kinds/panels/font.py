@@ -64,7 +64,7 @@ def _read_font(trials: pd.DataFrame) -> pd.DataFrame:
     """Return whether each segment (row) is in each letter (column), with simple letters first."""
     import pandas as pd
 
-    from erpbci.tables.selecting import level_text
+    from erpbci.tables.levels import level_text
 
     if "symbols" not in trials:
         raise NotComputable("the trial table has no column symbols")

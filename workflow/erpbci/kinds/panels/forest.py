@@ -56,7 +56,7 @@ def _draw_estimates(axes: Axes, rows: pd.DataFrame, pooled: pd.Series) -> None:
 
 def _axis_label(measures: list[str], is_difference: bool, names: Names) -> str:
     """Return the label of the x axis. It is general if the titles name the measures."""
-    from erpbci.tables.selecting import MINUS
+    from erpbci.tables.levels import MINUS
 
     if len(measures) > 1 or MINUS in measures[0]:
         return "Difference" if is_difference else "Mean"
@@ -92,7 +92,7 @@ class Forest(Panel):
         from erpbci.figures.drawing import Drawing
         from erpbci.figures.names import Names
         from erpbci.figures.style import CHANCE, WIDTH_IN, ticks
-        from erpbci.tables.selecting import MINUS, matches
+        from erpbci.tables.levels import MINUS, matches
         from erpbci.tables.stacking import DATASET
 
         table, rows = tables[self.table], tables[f"{self.table}_datasets"].frame

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from erpbci.tables.collecting import Results
-from erpbci.tables.selecting import Selected
+from erpbci.tables.selected import Selected
 
 CellRows = tuple[dict[str, Any], Selected]
 """The level of each key in a cell, and the rows of that cell."""

@@ -15,7 +15,9 @@ from erpbci.statistics.corrections import correct_rows
 from erpbci.statistics.samples import is_constant, require_signal
 from erpbci.statistics.two_samples import TwoSampleTest
 from erpbci.tables.collecting import Results
-from erpbci.tables.selecting import Selected, level_text, select_values
+from erpbci.tables.levels import level_text
+from erpbci.tables.selected import Selected
+from erpbci.tables.selecting import select_values
 from erpbci.tables.storage import Tables
 
 MIN_PARTICIPANTS = 3

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from erpbci.tables.collecting import Results
-    from erpbci.tables.selecting import Selected
+    from erpbci.tables.selected import Selected
     from erpbci.tables.storage import Tables
 
 MAX_LEVELS = 40
@@ -150,7 +150,7 @@ class Anova(Grouped):
         """Return the means as (participants, within-participant cells). An empty cell is NaN."""
         import pandas as pd
 
-        from erpbci.tables.selecting import level_text
+        from erpbci.tables.levels import level_text
 
         levels = [_factor_levels(part, key) for key in self.within]
         subjects = part.frame["subject"].unique()
@@ -164,7 +164,7 @@ class Anova(Grouped):
         """Return the participants of each group, by the group's name."""
         import pandas as pd
 
-        from erpbci.tables.selecting import level_text
+        from erpbci.tables.levels import level_text
 
         assert self.between
         return {

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from erpbci.tables.collecting import Results
-    from erpbci.tables.selecting import Selected
+    from erpbci.tables.selected import Selected
     from erpbci.tables.storage import Tables
 
 
@@ -66,7 +66,8 @@ class BestCondition(Values, Statistic):
 
     def run(self, tables: Tables, results: Results) -> None:
         from erpbci.kinds.statistics._cells import cells
-        from erpbci.tables.selecting import level_text, select_values
+        from erpbci.tables.levels import level_text
+        from erpbci.tables.selecting import select_values
 
         selected = select_values(tables, self)
         preferences = _preferences(tables, self.preferred) if self.preferred else {}
@@ -141,7 +142,7 @@ def _add_common_condition(
 
 def _preferences(tables: Tables, column: str) -> dict[str, str]:
     """Return each participant's preferred condition, from a column of the participants table."""
-    from erpbci.tables.selecting import level_text
+    from erpbci.tables.levels import level_text
 
     participants = tables["participants"].frame.set_index("subject")
     if column not in participants:

@@ -14,7 +14,7 @@ from erpbci.settings.wording import Labels, span
 
 if TYPE_CHECKING:
     from erpbci.tables.collecting import Results
-    from erpbci.tables.selecting import Selected
+    from erpbci.tables.selected import Selected
     from erpbci.tables.storage import Tables
 
 THRESHOLD_P = 0.05

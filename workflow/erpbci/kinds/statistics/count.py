@@ -42,7 +42,8 @@ class Count(Rows, Statistic):
 
     def run(self, tables: Tables, results: Results) -> None:
         from erpbci.kinds.statistics._cells import cells
-        from erpbci.tables.selecting import matches, select_rows
+        from erpbci.tables.levels import matches
+        from erpbci.tables.selecting import select_rows
 
         selected = select_rows(tables, self).requiring(self.having)
         frame = selected.frame.assign(met=matches(selected.frame, self.having))

@@ -12,7 +12,7 @@ from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:
     from erpbci.tables.collecting import Results
-    from erpbci.tables.selecting import Selected
+    from erpbci.tables.selected import Selected
     from erpbci.tables.storage import Tables
 
 
@@ -41,7 +41,8 @@ class Demographics(Statistic):
         return "Participants' characteristics were given as mean, SD and range, or as counts"
 
     def run(self, tables: Tables, results: Results) -> None:
-        from erpbci.tables.selecting import Selected, cohort
+        from erpbci.tables.selected import Selected
+        from erpbci.tables.selecting import cohort
 
         table = tables[self.table].frame
         participants = Selected(table, [], {}, cohort(tables, table), table[:0], [])
@@ -57,7 +58,7 @@ class Demographics(Statistic):
         """Add one row for a numeric column, or one row for each category of any other column."""
         from pandas.api.types import is_bool_dtype, is_numeric_dtype
 
-        from erpbci.tables.selecting import level_text
+        from erpbci.tables.levels import level_text
 
         out.note(left_out=participants.left_out())
         values = participants.frame[column]

@@ -12,7 +12,7 @@ from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:
     from erpbci.tables.collecting import Results
-    from erpbci.tables.selecting import Selected
+    from erpbci.tables.selected import Selected
     from erpbci.tables.storage import Tables
 
 OCCASIONS = ("session", "recording", "run")

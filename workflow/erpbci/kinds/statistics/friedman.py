@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from erpbci.tables.collecting import Results
-    from erpbci.tables.selecting import Selected
+    from erpbci.tables.selected import Selected
     from erpbci.tables.storage import Tables
 
 
@@ -67,7 +67,7 @@ class Friedman(Values, Statistic):
 
         from erpbci.kinds.statistics._comparisons import complete_cases, measures_in
         from erpbci.statistics.samples import is_constant, require_signal
-        from erpbci.tables.selecting import level_text
+        from erpbci.tables.levels import level_text
 
         wide = part.across(self.compare)
         if self.compare == "session":  # a session without target labels gives nobody a value

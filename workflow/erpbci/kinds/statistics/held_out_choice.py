@@ -11,7 +11,7 @@ from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:
     from erpbci.tables.collecting import Results
-    from erpbci.tables.selecting import Selected
+    from erpbci.tables.selected import Selected
     from erpbci.tables.storage import Tables
 
 
@@ -65,7 +65,7 @@ class HeldOutChoice(Values, Statistic):
 
         from erpbci.kinds.statistics._comparisons import complete_cases
         from erpbci.statistics.held_out_choice import held_out_choices
-        from erpbci.tables.selecting import level_text
+        from erpbci.tables.levels import level_text
 
         folds = part.across(self.across).dropna(axis=1, how="all").columns
         conditions = part.across("condition").dropna(axis=1, how="all").columns

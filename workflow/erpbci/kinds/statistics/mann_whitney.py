@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from erpbci.tables.collecting import Results
-    from erpbci.tables.selecting import Selected
+    from erpbci.tables.selected import Selected
     from erpbci.tables.storage import Tables
 
 
@@ -86,7 +86,7 @@ class MannWhitney(RankTest):
         from erpbci.measures.places import place_warning
         from erpbci.statistics.ranks import mann_whitney
         from erpbci.statistics.samples import require_signal
-        from erpbci.tables.selecting import matches
+        from erpbci.tables.levels import matches
 
         out.note(left_out=part.left_out())
         trials = part.frame

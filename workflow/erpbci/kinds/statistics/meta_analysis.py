@@ -13,7 +13,7 @@ from erpbci.settings.wording import Labels, listed
 
 if TYPE_CHECKING:
     from erpbci.tables.collecting import Results
-    from erpbci.tables.selecting import Selected
+    from erpbci.tables.selected import Selected
     from erpbci.tables.storage import Table, Tables
 
 SINGLE_DATASET = "this dataset"

@@ -43,7 +43,8 @@ class Responders(Rows, Statistic):
 
     def run(self, tables: Tables, results: Results) -> None:
         from erpbci.kinds.statistics._cells import cells_by_participant
-        from erpbci.tables.selecting import matches, select_rows
+        from erpbci.tables.levels import matches
+        from erpbci.tables.selecting import select_rows
 
         selected = select_rows(tables, self).requiring(self.having)
         for keys, part in cells_by_participant(selected, [], results):

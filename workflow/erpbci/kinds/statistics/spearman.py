@@ -13,7 +13,7 @@ from erpbci.settings.wording import Labels
 if TYPE_CHECKING:
     from erpbci.kinds.statistics._cells import CellRows
     from erpbci.tables.collecting import Results
-    from erpbci.tables.selecting import Selected
+    from erpbci.tables.selected import Selected
     from erpbci.tables.storage import Tables
 
 
@@ -79,7 +79,7 @@ def _free_keys(selected: Selected, settings: Values) -> list[str]:
 
 def _split(selected: Selected, side: str, shared: list[str]) -> dict[tuple[str, ...], _SharedCell]:
     """Split one side by the shared keys. The result is indexed by their levels, as text."""
-    from erpbci.tables.selecting import level_text
+    from erpbci.tables.levels import level_text
 
     cells = {}
     for keys, part in selected.split(shared, empty=True):
@@ -94,7 +94,7 @@ def _add_missing_side(cell: _SharedCell, side: str, settings: Values, results: R
     """Add an n/a row for a cell that one side lacks, unless that side's `where` excludes it."""
     import pandas as pd
 
-    from erpbci.tables.selecting import matches
+    from erpbci.tables.levels import matches
 
     criteria = {key: wanted for key, wanted in settings.where.items() if key in cell.keys}
     if matches(pd.DataFrame([cell.keys]), criteria).all():

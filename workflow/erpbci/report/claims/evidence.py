@@ -13,7 +13,7 @@ from erpbci.settings.rows import Bounds
 from erpbci.settings.validation import suggest
 from erpbci.statistics.intervals import share_interval
 from erpbci.studies.claim_checks import ESTIMATES
-from erpbci.tables.selecting import MINUS, level_text, matches
+from erpbci.tables.levels import MINUS, level_text, matches
 from erpbci.tables.storage import Table
 
 ESTIMATE_NAMES = {

@@ -10,7 +10,7 @@ from erpbci.problems import Problem
 from erpbci.report.labels import level_label
 from erpbci.report.manuscript.latex_tables import latex
 from erpbci.report.manuscript.latex_text import UNICODE_MACRO
-from erpbci.tables.selecting import level_text
+from erpbci.tables.levels import level_text
 from erpbci.tables.sidecars import ORIGIN_NOTES
 from erpbci.tables.storage import Table
 

@@ -37,7 +37,9 @@ def draw_figure(
             drawings[letter] = as_drawing(panel.draw(tables))
         except NotComputable as reason:
             reasons[letter] = str(reason)
-            if not isinstance(reason, NoPositions) and _has_results(panel, tables):
+            if reason.problem:
+                warn(reason.problem)
+            elif not isinstance(reason, NoPositions) and _has_results(panel, tables):
                 message = f"Figure {stem.name}, panel {letter} is not drawn: {reason}."
                 warn(Problem("panel_not_drawn", message, setting=setting))
             continue

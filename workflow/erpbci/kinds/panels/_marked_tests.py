@@ -39,10 +39,6 @@ class _Candidate(NamedTuple):
     levels: dict[str, str]
 
 
-class _AmbiguousTests(NotComputable):
-    """The table has several tests for one item, and the user must choose among them."""
-
-
 def find_marks(
     tables: Tables, settings: TestedGrid, items: list[PlotItem], on_x_axis: Collection[str] = ()
 ) -> Marks:
@@ -64,8 +60,8 @@ def find_marks(
             tests = _match_table(tables, name, settings, candidates, on_x_axis)
         except NotComputable as reason:
             marks.notes.append(f"tests are not marked ({reason})")
-            if isinstance(reason, _AmbiguousTests):
-                marks.problems.append(Problem("ambiguous_tests", f"No test is marked: {reason}."))
+            if reason.problem:
+                marks.problems.append(reason.problem)
             continue
         marks.tests += tests
         note, references = _describe(tests, tables[name].description, Names(tables.labels))
@@ -153,9 +149,10 @@ def _select_tests(
         if names_a_window.any():
             rows = rows[names_a_window]
         elif rows[key].nunique() > 1:
-            raise _AmbiguousTests(
-                f"{name} has several levels of {key}, so choose one with `tests.where`"
-            )
+            cause = f"{name} has several levels of {key}"
+            remedy = "Choose one with `tests.where`."
+            problem = Problem("ambiguous_tests", f"No test is marked, because {cause}.", remedy)
+            raise NotComputable(f"{cause}, so choose one with `tests.where`", problem=problem)
     return rows
 
 

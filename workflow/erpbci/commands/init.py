@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from erpbci.errors import InputError
-from erpbci.outputs import write_text
+from erpbci.outputs import atomic_write, write_text
 
 FILES = {
     "config.yaml": """\
@@ -58,9 +58,11 @@ def _write(folder: Path, files: dict[str, str]) -> None:
 
     for name, text in files.items():
         schema = f"schemas/{SCHEMAS[name]}.json"
-        write_text(folder / "config" / schema, schema_text(SCHEMAS[name]))
+        with atomic_write(folder / "config" / schema) as partial:
+            write_text(partial, schema_text(SCHEMAS[name]))
         link = f"# yaml-language-server: $schema={'../' * name.count('/')}{schema}\n"
-        write_text(folder / "config" / name, link + text)
+        with atomic_write(folder / "config" / name) as partial:
+            write_text(partial, link + text)
 
 
 def _check_apart(folder: Path, recordings: Path) -> None:

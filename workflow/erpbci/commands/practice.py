@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from erpbci.errors import InputError
-from erpbci.outputs import whole
+from erpbci.outputs import atomic_write
 from erpbci.parsing.yaml_files import read_yaml
 from erpbci.settings.dataset import Dataset
 from erpbci.settings.validation import validate
@@ -19,7 +19,7 @@ def practice(folder: Path) -> int:
         raise InputError(f"{folder} exists already. Name a folder that is yet to be made.")
     dataset = validate(Dataset, read_yaml(COHORT), COHORT)
     subjects = simulation_of(dataset).subjects()
-    with whole(folder) as partial:
+    with atomic_write(folder) as partial:
         simulate_tables(dataset, partial)
         for subject in subjects:
             simulate_participant(dataset, subject, partial / f"sub-{subject}")

@@ -3,12 +3,13 @@
 import json
 import re
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from erpbci.checksums import Checksums
 from erpbci.commands.verify import out_of_date
 from erpbci.errors import InputError
-from erpbci.outputs import whole
+from erpbci.outputs import atomic_write
 from erpbci.pipeline.plan import Plan
 from erpbci.settings.validation import suggest
 from erpbci.sharing.archive import is_bundle_alone, opened, pack
@@ -48,8 +49,8 @@ def share(name: str, output: Path) -> int:
             "`erpbci run` renews them."
         )
     plan = Plan(Path(), manifest["command_line"] | {"studies": [name]})
-    with whole(output) as partial:
-        folder = partial.with_name(f"{partial.name}.contents")
+    with atomic_write(output) as partial, TemporaryDirectory(dir=output.parent) as scratch:
+        folder = Path(scratch)
         people = write_bundle(plan, name, manifest, folder)
         pack(folder, partial)
         try:

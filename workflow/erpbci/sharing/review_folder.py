@@ -6,7 +6,7 @@ from pathlib import Path
 
 from erpbci.checksums import files_in, sha256
 from erpbci.errors import InputError
-from erpbci.outputs import write_json
+from erpbci.outputs import atomic_write, write_json
 from erpbci.sharing.contents import STUDY
 
 RECORD, COPY = ".erpbci-review.json", "bundle.zip"
@@ -62,7 +62,8 @@ class ReviewFolder:
         for name in self.written.keys() - kept.keys():
             if self._is_ours(name) and name != COPY:
                 (self.path / name).unlink()
-        write_json(self.path / RECORD, {"bundle": self.checksum, "files": new | kept})
+        with atomic_write(self.path / RECORD) as partial:
+            write_json(partial, {"bundle": self.checksum, "files": new | kept})
         for name in new:
             (self.path / name).parent.mkdir(exist_ok=True)
             (built / name).replace(self.path / name)

@@ -14,6 +14,9 @@ UNCLASSIFIED = "unclassified"
 """The code of a warning that was given as plain text, by a plugin or by an earlier release."""
 BAD_INPUT = "bad_input"
 """The code of a refusal that has no code of its own."""
+STORED_WARNING = "stored_warning"
+"""The code of a warning that an earlier release saved as plain text in a BIDS sidecar."""
+GENERAL_CODES = (UNCLASSIFIED, BAD_INPUT, STORED_WARNING)
 
 
 @dataclass(frozen=True)
@@ -81,7 +84,7 @@ def group_by_code(problems: Iterable[Problem]) -> list[list[Problem]]:
     """
     groups: dict[tuple[str | None, ...], list[Problem]] = {}
     for problem in serious_first(problems):
-        cause = problem.message if problem.code in (UNCLASSIFIED, BAD_INPUT) else None
+        cause = problem.message if problem.code in GENERAL_CODES else None
         key = (problem.code, problem.severity, problem.setting, cause)
         groups.setdefault(key, []).append(problem)
     return list(groups.values())

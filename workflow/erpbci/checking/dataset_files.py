@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from erpbci.problems import Problem, as_problem
+from erpbci.problems import Problem
 from erpbci.recordings.finding.discovery import exclusions, skipped
 from erpbci.recordings.finding.source import Source
 from erpbci.recordings.participants import participant_table_warnings
@@ -25,8 +25,7 @@ class DatasetFiles:
 
 def file_warnings(dataset: Dataset, subjects: Sequence[str], project: Path) -> list[Problem]:
     """Return the warnings about files that were skipped and about the participants' tables."""
-    found = [*skipped(dataset, project), *participant_table_warnings(dataset, subjects, project)]
-    return [as_problem(warning) for warning in found]
+    return [*skipped(dataset, project), *participant_table_warnings(dataset, subjects, project)]
 
 
 def exclusion_notes(dataset: Dataset, project: Path) -> list[Problem]:

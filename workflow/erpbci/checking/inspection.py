@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from erpbci.checking.dataset_files import DatasetFiles, exclusion_notes, file_warnings
 from erpbci.checking.paragraphs import cause_of
 from erpbci.errors import InputError
-from erpbci.problems import Problem, as_problem
+from erpbci.problems import Problem
 from erpbci.recordings.description import Description, describe_recordings
 from erpbci.recordings.finding.layouts import root_of
 from erpbci.recordings.finding.source import Source, short_path
@@ -66,9 +66,9 @@ def _inspect_source(files: DatasetFiles, source: Source, inspection: Inspection)
         place = f"{path} ({description['name']})" if len(descriptions) > 1 else path
         inspection.recordings.append((place, description))
         for warning in description["warnings"]:
-            inspection.warnings.append(replace(as_problem(warning), recording=place))
+            inspection.warnings.append(replace(warning, recording=place))
         if description["problem"]:
-            add_error(as_problem(description["problem"]), place)
+            add_error(description["problem"], place)
 
 
 def _show_progress(text: str) -> None:

@@ -14,7 +14,7 @@ from erpbci.checking.dataset_files import DatasetFiles
 from erpbci.errors import InputError
 from erpbci.preprocessing.channel_rule import is_available
 from erpbci.preprocessing.requirements import unmet_needs
-from erpbci.problems import Problem, as_problem
+from erpbci.problems import Problem
 from erpbci.recordings.description import Description, describe_source
 from erpbci.recordings.finding.discovery import find_sources
 from erpbci.studies.study import Study
@@ -43,13 +43,12 @@ def study_refusal(study: Study, files: DatasetFiles) -> Problem | None:
 def unmet_requirement(study: Study, description: Description) -> Problem | None:
     """Return the first thing that a recording lacks for the study, or None if it lacks nothing."""
     if description.get("problem"):
-        return as_problem(description["problem"])
-    problem = (
+        return description["problem"]
+    return (
         _missing_channels(study, description)
         or _missing_columns(study, description)
         or unmet_needs(study.epochs, description)
     )
-    return as_problem(problem) if problem else None
 
 
 def missing_class(descriptions: list[Description]) -> Problem | None:
@@ -60,7 +59,7 @@ def missing_class(descriptions: list[Description]) -> Problem | None:
     if not missing:
         return None
     message = f"No recording has {' or '.join(missing)}."
-    warnings = (as_problem(item) for found in descriptions for item in found["warnings"])
+    warnings = (warning for found in descriptions for warning in found["warnings"])
     for warning in warnings:
         if warning.setting and warning.setting.startswith("events."):  # It may give the cause.
             message += f" {warning}"

@@ -10,7 +10,7 @@ import pandas as pd
 
 from erpbci.checksums import written_in
 from erpbci.errors import InputError
-from erpbci.problems import Problem
+from erpbci.problems import STORED_WARNING, Problem
 from erpbci.recordings.bids.brainvision import read_signal
 from erpbci.recordings.columns.bids_tables import label_columns, read_bids_table, with_types
 from erpbci.recordings.finding.layouts import bids_entities, read_json
@@ -88,7 +88,7 @@ def _stored_problems(conversion: dict[str, Any]) -> list[Problem]:
     """
     if "Problems" in conversion:
         return [Problem(**fields) for fields in conversion["Problems"]]
-    return [Problem("stored_warning", text, severity="serious") for text in conversion["Warnings"]]
+    return [Problem(STORED_WARNING, text, severity="serious") for text in conversion["Warnings"]]
 
 
 def participant_tables(

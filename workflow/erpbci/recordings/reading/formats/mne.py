@@ -141,4 +141,5 @@ def _catch_omitted_markers() -> Iterator[list[Problem]]:
     for warning in caught:
         if match := re.match(r"Omitted (\d+) annotation", str(warning.message)):
             message = f"Markers past the end of the signal: {match[1]}. They are left out."
-            omitted.append(Problem("markers_after_end", message))
+            remedy = "Unless the recording was cut short, check offsets and the sampling rate."
+            omitted.append(Problem("markers_after_end", message, remedy, "serious"))

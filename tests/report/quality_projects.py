@@ -3,6 +3,7 @@
 import html
 import json
 import re
+import shutil
 from contextlib import chdir
 from functools import partial
 from pathlib import Path
@@ -84,6 +85,8 @@ class Lab:
                         run_job("preprocess", step)
                 self.done[subject] = given
             run_job("gather", plan.step("gather", "mine", "preprocess"))
+            # A run removes a job's earlier files before the job starts.
+            shutil.rmtree(self.path(""), ignore_errors=True)
             run_job("quality", plan.step("quality", "mine"))
         return json.loads(self.path("flags.json").read_bytes())
 

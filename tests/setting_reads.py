@@ -79,6 +79,8 @@ class Reads:
                 self.assign(node.targets[0], self.type_of(node.value, scope), scope, owner)
             elif isinstance(node, NAMING) and node.value:
                 self.assign(node.target, self.type_of(node.value, scope), scope, owner)
+            if isinstance(node, ast.AnnAssign):
+                self.assign(node.target, _names(node.annotation), scope, owner)
         for node in nodes:
             if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Load):
                 owners = self.with_bases(self.type_of(node.value, scope))

@@ -8,11 +8,12 @@ from importlib.util import find_spec
 from pathlib import Path
 from types import SimpleNamespace
 
+import pandas as pd
 import pytest
 
 from erpbci.cli import main
 from erpbci.pipeline import snakemake_internals
-from projects import erpbci, snakemake, stale, started, table_bytes, write_project
+from projects import erpbci, snakemake, stale, started, table, table_bytes, write_project
 from small_project import DATASET, put, small_project, study
 
 CHECKOUT = Path(__file__).parents[2]
@@ -174,3 +175,11 @@ def test_a_snakemake_that_lacks_a_setting_stops_the_run():
     workflow = SimpleNamespace(execution_settings=SimpleNamespace(), local_exec=False)
     with pytest.raises(AttributeError, match="use_threads"):
         snakemake_internals.run_jobs_in_threads(workflow)
+
+
+def test_the_manuals_rule_reads_one_of_our_tables(small):
+    page = (CHECKOUT / "docs/snakemake.md").read_text("utf-8")
+    put(small, "Snakefile", page.split("```python\n")[1].split("```")[0])
+    erpbci(small, "run")
+    largest = pd.read_csv("own/largest_effects.tsv", sep="\t")["effect_uv"]
+    assert largest.tolist() == sorted(table(small, "mine", "erp")["effect_uv"], reverse=True)

@@ -17,6 +17,8 @@ BAD_INPUT = "bad_input"
 STORED_WARNING = "stored_warning"
 """The code of a warning that an earlier release saved as plain text in a BIDS sidecar."""
 GENERAL_CODES = (UNCLASSIFIED, BAD_INPUT, STORED_WARNING)
+PROBLEM_LOG = "problems"
+"""The logger for problems that a table also carries. They go to the job's log, and no further."""
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from erpbci.evaluation.detectors import Detector, EstimatorDetector
 from erpbci.evaluation.folds import choose_unit, held_out_folds, published_folds
 from erpbci.evaluation.scoring import Scores
 from erpbci.preprocessing.cell import Cell
-from erpbci.problems import Problem
+from erpbci.problems import PROBLEM_LOG, Problem
 from erpbci.settings.cross_validation import PublishedFolds, Validation
 
 HELD_OUT, AS_PUBLISHED = "held_out", "as_published"
@@ -83,7 +83,7 @@ class CrossValidation:
             if problem not in self._logged:
                 self._logged.add(problem)
                 place = ", ".join(f"{key} {value}" for key, value in self.cell.keys.items())
-                logging.warning("%s: %s", place, problem)
+                logging.getLogger(PROBLEM_LOG).warning("%s: %s", place, problem)
         return problems
 
     def detector(self, name: str, reject: bool | None = None) -> Detector:

@@ -18,7 +18,7 @@ from erpbci.errors import NotComputable
 from erpbci.evaluation.detectors import EstimatorDetector, Model
 from erpbci.evaluation.folds import Fold, Rows, choose_unit, held_out_folds
 from erpbci.loaded_plugins import blame
-from erpbci.problems import Problem
+from erpbci.problems import PROBLEM_LOG, Problem
 
 INNER_FOLDS = 3
 
@@ -147,7 +147,7 @@ class PipelineDetector(EstimatorDetector):
         """Log a problem and keep it, unless it has come up before."""
         if problem not in self.problems:
             self.problems.append(problem)
-            logging.warning("%s", problem)
+            logging.getLogger(PROBLEM_LOG).warning("%s", problem)
 
     @contextmanager
     def _failure_as_not_computable(self) -> Iterator[None]:

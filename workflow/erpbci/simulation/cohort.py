@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from erpbci.errors import InputError
-from erpbci.outputs import whole
 from erpbci.settings.simulated_designs import Calibration, Segments
 from erpbci.settings.simulation import Simulation
 from erpbci.simulation.amplifier import planted, record
@@ -53,23 +52,23 @@ def simulate_participant(dataset: "Dataset", subject: str, folder: Path | str) -
     """Write one participant's recordings and logs into `folder`, with the truth as planted.json."""
     simulation, scale = simulation_of(dataset), dataset.scale
     design, person = simulation.design, draw_person(simulation, subject)
-    with whole(Path(folder)) as partial:
-        partial.mkdir()
-        for schedule in schedules(simulation, subject, scale):
-            run = record(simulation, person, schedule, scale, dataset.line_frequency or 60)
-            stem = f"{schedule.condition}_{schedule.run}"
-            if simulation.written_as == "brainvision":
-                write_brainvision(run, partial / f"{stem}.vhdr")
-            elif simulation.written_as == "xdf":
-                write_xdf(run, partial / f"{stem}.xdf", simulation.photodiode)
-            elif isinstance(design, Calibration):
-                write_calibration(run, design, partial / schedule.condition)
-                write_copy_phrases(simulation.seed, design, person, partial / schedule.condition)
-            if schedule.behaviour:
-                write_rows(schedule.behaviour, partial / f"{stem}_behaviour.tsv")
-            del run  # Free the memory before the next run is made.
-        if isinstance(design, Segments):
-            font = [{"letter": key, "segments": " ".join(design.font[key])} for key in design.font]
-            write_rows(font, partial / "font.tsv")
-        truth = json.dumps(planted(simulation, person, scale), indent=1)
-        (partial / "planted.json").write_text(truth + "\n", encoding="utf-8", newline="\n")
+    folder = Path(folder)
+    folder.mkdir(parents=True, exist_ok=True)
+    for schedule in schedules(simulation, subject, scale):
+        run = record(simulation, person, schedule, scale, dataset.line_frequency or 60)
+        stem = f"{schedule.condition}_{schedule.run}"
+        if simulation.written_as == "brainvision":
+            write_brainvision(run, folder / f"{stem}.vhdr")
+        elif simulation.written_as == "xdf":
+            write_xdf(run, folder / f"{stem}.xdf", simulation.photodiode)
+        elif isinstance(design, Calibration):
+            write_calibration(run, design, folder / schedule.condition)
+            write_copy_phrases(simulation.seed, design, person, folder / schedule.condition)
+        if schedule.behaviour:
+            write_rows(schedule.behaviour, folder / f"{stem}_behaviour.tsv")
+        del run  # Free the memory before the next run is made.
+    if isinstance(design, Segments):
+        font = [{"letter": key, "segments": " ".join(design.font[key])} for key in design.font]
+        write_rows(font, folder / "font.tsv")
+    truth = json.dumps(planted(simulation, person, scale), indent=1)
+    (folder / "planted.json").write_text(truth + "\n", encoding="utf-8", newline="\n")

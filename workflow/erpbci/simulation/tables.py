@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 from numpy.random import Generator
 
 from erpbci.errors import InputError
-from erpbci.outputs import whole
 from erpbci.settings.simulated_tables import Column, SimulatedTable
 from erpbci.settings.simulation import Simulation
 from erpbci.simulation.seeds import stream
@@ -31,17 +30,15 @@ def simulation_of(dataset: "Dataset") -> Simulation:
 def simulate_tables(dataset: "Dataset", folder: Path | str) -> None:
     """Write participants.tsv and the questionnaires into `folder`."""
     simulation = simulation_of(dataset)
-    with whole(Path(folder)) as partial:
-        partial.mkdir()
-        for name, table in (
-            {"participants": SimulatedTable(columns={})} | simulation.tables
-        ).items():
-            rows = [
-                row
-                for label in simulation.subjects(dataset.scale)
-                for row in _rows(simulation.seed, label, name, table)
-            ]
-            write_rows(rows, partial / f"{name}.tsv")
+    folder = Path(folder)
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, table in ({"participants": SimulatedTable(columns={})} | simulation.tables).items():
+        rows = [
+            row
+            for label in simulation.subjects(dataset.scale)
+            for row in _rows(simulation.seed, label, name, table)
+        ]
+        write_rows(rows, folder / f"{name}.tsv")
 
 
 def write_rows(rows: list[dict[str, Any]], path: Path) -> None:

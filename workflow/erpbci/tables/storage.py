@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from erpbci.errors import NotComputable
-from erpbci.outputs import whole_text
+from erpbci.outputs import open_text
 from erpbci.parsing.cells import NO_NUMBER, guarded, unguarded
 from erpbci.parsing.rows import written_rows
 from erpbci.problems import Problem
@@ -89,7 +89,7 @@ def write_table(table: Table, path: Path, origin: str | None = None, exact: bool
         table.description, table.keys, table.detail, formats, table.glossary, problems
     )
     write_sidecar(sidecar, path, origin)
-    with whole_text(path) as file:
+    with open_text(path) as file:
         # The module csv takes a third of the time of `DataFrame.to_csv`.
         writer = csv.writer(file, delimiter="\t", lineterminator="\n")
         writer.writerow(map(guarded, columns))
@@ -220,7 +220,7 @@ def concatenate(parts: list[Path], path: Path, origin: str) -> None:
     joined = replace(sidecars[parts[-1]], formats=formats, glossary=glossary, problems=problems)
     write_sidecar(joined, path, origin)
 
-    with whole_text(path) as file:
+    with open_text(path) as file:
         writer = csv.writer(file, delimiter="\t", lineterminator="\n")
         writer.writerow(map(guarded, formats))
         for part, sidecar in sidecars.items():

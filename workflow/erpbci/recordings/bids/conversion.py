@@ -45,10 +45,12 @@ def convert_participant(
     dataset: Dataset, sources: Sequence[Source], project: Path, folder: Path
 ) -> None:
     """Write one participant's BIDS folder, and nothing beside it. Warnings go into its sidecars."""
-    with outputs.whole(folder) as partial:
-        # The hidden parent folder serves as this job's own BIDS root. The files that mne-bids puts
-        # there are discarded, so that parallel jobs never write the same participants.tsv.
-        root = partial.parent
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    # mne-bids also writes participants.tsv and other shared files, which belong to another job.
+    # So it gets a BIDS root of its own, from which only the participant's folder is kept.
+    with TemporaryDirectory(prefix=".", dir=folder.parent) as scratch:
+        root = Path(scratch)
+        written = root / folder.name
         scans: dict[str | None, list[dict[str, Any]]] = {}
         for source in sources:
             for recording in read_recordings(dataset, source, project):
@@ -61,8 +63,10 @@ def convert_participant(
                 scans.setdefault(recording.session, []).append(scan)
                 del recording  # This frees its signal before the next one is read.
         for session, rows in scans.items():
-            [path] = (partial / f"ses-{session}" if session else partial).glob("*_scans.tsv")
+            [path] = (written / f"ses-{session}" if session else written).glob("*_scans.tsv")
             write_bids_table(pd.DataFrame(rows), path)
+        outputs.remove(folder)
+        written.rename(folder)
 
 
 def _write_signal(recording: Recording, task: str, condition: str | None, root: Path) -> Path:

@@ -32,8 +32,7 @@ def write_dataset_files(
     participants = tables.pop("participants")
     for table_name, table in tables.items():
         _write_phenotype(table, table_name, root / "phenotype")
-    with outputs.whole(root / "code" / "labels.tsv") as partial:
-        write_bids_table(_original_labels(dataset, sources), partial)
+    write_bids_table(_original_labels(dataset, sources), root / "code" / "labels.tsv")
     _write_participant_table(participants, root / "participants.tsv")
     outputs.write_text(root / "README", _readme(dataset, name))
     outputs.write_json(root / "dataset_description.json", _description(dataset, name))
@@ -93,8 +92,7 @@ def _write_participant_table(table: pd.DataFrame, path: Path) -> None:
     columns = {name: {"Description": f"The column {name} of the source table."} for name in rows}
     outputs.write_json(path.with_suffix(".json"), columns)
     rows.insert(0, "participant_id", "sub-" + table["subject"])
-    with outputs.whole(path) as partial:
-        write_bids_table(rows, partial)
+    write_bids_table(rows, path)
 
 
 def _original_labels(dataset: Dataset, sources: Sequence[Source]) -> pd.DataFrame:

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from erpbci.errors import InputError
+from erpbci.outputs import open_text
 from erpbci.parsing.cells import MISSING, NO_NUMBER, NUMBER, guarded, unguarded
 from erpbci.parsing.rows import read_table_text, split_rows
 from erpbci.parsing.typed_tables import read_typed_rows
@@ -27,7 +28,7 @@ def write_bids_table(table: pd.DataFrame, path: Path) -> None:
     A cell that a spreadsheet would run as a formula gets an apostrophe in front.
     """
     columns = [_as_cells(column) for _, column in table.items()]
-    with path.open("w", encoding="utf-8", newline="") as file:
+    with open_text(path) as file:
         writer = csv.writer(file, delimiter="\t", lineterminator="\n")
         writer.writerow(map(guarded, table))
         writer.writerows(zip(*columns, strict=True))

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from erpbci.outputs import whole
 from erpbci.problems import Problem
 from erpbci.report.labels import level_label
 from erpbci.report.manuscript.latex_tables import latex
@@ -39,10 +38,9 @@ def write_manuscript(
         "results_apa.txt": _text_file([origin_note, *results]),
         "methods.txt": _text_file([origin_note, *paragraphs]),
     }
-    with whole(folder) as partial:
-        partial.mkdir()
-        for name, text in files.items():
-            (partial / name).write_text(text, encoding="utf-8", newline="\n")
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, text in files.items():
+        (folder / name).write_text(text, encoding="utf-8", newline="\n")
     return _unprintable_characters(latex_files)
 
 

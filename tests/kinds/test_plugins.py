@@ -24,7 +24,7 @@ from erpbci.studies.project import load_project
 from projects import erpbci, table, write_project
 from small_project import put, small_project, study
 
-PAGE = (Path(__file__).parents[2] / "docs/architecture.md").read_text("utf-8")
+PAGE = (Path(__file__).parents[2] / "docs/plugins.md").read_text("utf-8")
 EXAMPLES = dict(re.findall(r"(?s)```(?:python|yaml)\n# (\S+)\n(.*?)```", PAGE))
 MEASURE = EXAMPLES["lab_measures.py"]
 OTHERS = """

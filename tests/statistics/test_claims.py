@@ -227,3 +227,28 @@ def test_a_term_that_no_formula_has_is_refused(tmp_path):
     load({"term": ["is_targetTRUE", "(Intercept)"]})
     with pytest.raises(InputError, match=r"no term `blok`. Did you mean `block`"):
         load({"term": "blok"})
+
+
+def with_p(p):
+    """Return N values whose one-sample t test has this p."""
+    return NOISE[0] / NOISE[0].std(ddof=1) + stats.t.isf(p / 2, N - 1) / np.sqrt(N)
+
+
+@pytest.mark.parametrize(
+    ("correction", "expected"),
+    [(None, "inconclusive"), ("holm", "inconclusive"), ("fdr", "supported")],
+)
+def test_a_corrected_p_is_not_corrected_again(correction, expected):
+    """Three tests with p = .03 have a false discovery rate of .03, and Bonferroni's p is .09."""
+    erp = cohort(dict.fromkeys("abc", with_p(0.03)))
+    known = computed({"zero": {"kind": "t_test", "correction": correction, **ONE}}, erp=erp)
+    assert judged(known, "zero", "positive", rows="any")["verdict"] == expected
+
+
+@pytest.mark.parametrize(("rois", "expected"), [("x", "supported"), ("xy", "inconclusive")])
+def test_post_hoc_tests_are_corrected_only_for_the_number_of_analyses(rois, expected):
+    """Holm's p of the best of three pairs is .03. It is doubled if there are two ANOVAs."""
+    erp = cohort({"a": with_p(0.01), "b": np.zeros(N), "c": 9 * NOISE[1]})
+    erp = erp.merge(pd.Series(list(rois), name="roi"), "cross")
+    known = computed({"f": {"kind": "anova", **ONE}}, erp=erp)
+    assert judged(known, "f_pairs", "difference", rows="any")["verdict"] == expected

@@ -87,7 +87,8 @@ def post_hoc(wide: pd.DataFrame, groups: pd.Series | None, term: tuple[str, ...]
             for row in _test_pairs(subset, factor, is_between=factor not in wide.columns.names):
                 rows.append({"at": other_level, **row})
     correct_rows(rows, "holm")
-    return rows
+    n_pairs = sum("p" in row for row in rows)
+    return [row | {"n_pairs": n_pairs} for row in rows]
 
 
 def _as_array(wide: pd.DataFrame) -> Floats:

@@ -43,8 +43,8 @@ class Anova(Grouped):
         "_pairs": Layout(
             "Post-hoc t tests: paired within participants, and Welch's between groups.",
             "term at a b",
-            "n mean_a mean_b estimate ci_low ci_high t df p p_adjusted cohen_d cohen_d_low "
-            "cohen_d_high left_out apa",
+            "n mean_a mean_b estimate ci_low ci_high t df p p_adjusted n_pairs cohen_d "
+            "cohen_d_low cohen_d_high left_out apa",
             open_ended=True,
         ),
         "_cells": Layout(

@@ -29,8 +29,8 @@ class Friedman(Values, Statistic):
         **open_table("Friedman tests.", "n chi2 df p kendall_w ci_low ci_high left_out apa"),
         "_pairs": Layout(
             "Dunn's pairwise tests.",
-            values="n median_a median_b estimate ci_low ci_high z p p_adjusted p_exact "
-            "left_out apa",
+            values="n median_a median_b estimate ci_low ci_high z p p_adjusted n_pairs "
+            "p_exact left_out apa",
             open_ended=True,
         ),
     }
@@ -105,7 +105,8 @@ def _add_dunn_tests(wide: pd.DataFrame, out: Results) -> None:
     from erpbci.statistics.exact import signed_rank_p
     from erpbci.statistics.intervals import paired_shift
 
-    for pair in ranks.dunn(wide.to_numpy()):
+    pairs = ranks.dunn(wide.to_numpy())
+    for pair in pairs:
         a, b = wide.columns[pair.pop("i")], wide.columns[pair.pop("j")]
         test_text = apa.z_test(pair["z"], pair["p_adjusted"], "adjusted p")
         with out.at(a=a, b=b) as pair_out:
@@ -116,6 +117,7 @@ def _add_dunn_tests(wide: pd.DataFrame, out: Results) -> None:
                 median_b=wide[b].median(),
                 **paired_shift(wide[a], wide[b]),
                 **pair,
+                n_pairs=len(pairs),
                 p_exact=signed_rank_p(wide[a].to_numpy(), wide[b].to_numpy()),
                 **out.noted,
                 apa=f"{test_text} ({apa.direction(a, b, pair['z'])})",

@@ -51,6 +51,8 @@ class Evidence:
     can_have_interval: bool = True
     wave: str = ""
     """For a cluster, the keys of the waveform in which it lies."""
+    family: str | None = None
+    """If `p` is already corrected, this names the set of rows that it was corrected over."""
 
     def reversed(self) -> "Evidence":
         """Return the evidence for b − a in place of a − b."""
@@ -190,8 +192,22 @@ def _read_row(claim: Claim, table: Table, row: pd.Series, is_reversed: bool) -> 
         p_exact=_number(row, "p_exact"),
         can_have_interval=column not in WITHOUT_INTERVAL,
         wave=_keys_text(row, list(takewhile(lambda key: key != "start_ms", keys))),
+        family=_corrected_family(row, keys),
     )
     return evidence.reversed() if is_reversed else evidence
+
+
+def _corrected_family(row: pd.Series, keys: list[str]) -> str | None:
+    """Return a name for the rows that this row's p is corrected over, or None if it is uncorrected.
+
+    Post-hoc tests are corrected over the pairs of one term. Other tests are corrected over their
+    whole table.
+    """
+    if "p_adjusted" not in row:
+        return None
+    if "n_pairs" not in row:
+        return "the whole table"
+    return _keys_text(row, [key for key in keys if key not in ("factor", "at")])
 
 
 def _relative_to_null(claim: Claim, row: pd.Series) -> tuple[float, str] | None:

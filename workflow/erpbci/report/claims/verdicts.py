@@ -47,8 +47,11 @@ def decide(claim: Claim, rows: list[Evidence], n_tests: int) -> tuple[str, Evide
 
     The weakest row decides a claim about all rows, and the strongest row decides a claim about any
     row. A single row can therefore contradict the first kind of claim, or support the second. It
-    may do so only if its verdict survives Bonferroni's correction for `n_tests` tests.
+    may do so only if its verdict survives Bonferroni's correction for `n_tests` tests. Rows whose
+    p values are already corrected for each other count as one test, so no p is corrected twice.
     """
+    families = {row.family for row in rows}
+    p_factor = n_tests if None in families else len(families)
     if claim.rows == "all":
         decisive, ranking = CONTRADICTED, [CONTRADICTED, INCONCLUSIVE, NOT_TESTED, SUPPORTED]
     else:
@@ -56,7 +59,7 @@ def decide(claim: Claim, rows: list[Evidence], n_tests: int) -> tuple[str, Evide
     judged = []
     for row in rows:
         result = verdict(claim, row)
-        if result == decisive and verdict(claim, _bonferroni(row, n_tests)) != decisive:
+        if result == decisive and verdict(claim, _bonferroni(row, n_tests, p_factor)) != decisive:
             result = INCONCLUSIVE
         judged.append((result, row))
     judged.sort(key=lambda pair: (ranking.index(pair[0]), _strength(claim, pair[1])))
@@ -101,14 +104,14 @@ def _exact_test_disagrees(evidence: Evidence) -> bool:
     return evidence.p < ALPHA <= evidence.p_exact
 
 
-def _bonferroni(evidence: Evidence, n_tests: int) -> Evidence:
-    """Correct the p values for `n_tests` tests, and widen the interval as a t interval would."""
+def _bonferroni(evidence: Evidence, n_tests: int, p_factor: int) -> Evidence:
+    """Multiply the p values by `p_factor`, and widen the interval for `n_tests` t intervals."""
     df = max(evidence.n - 1, 1) if np.isfinite(evidence.n) else np.inf
     factor = stdtrit(df, 1 - ALPHA / 2 / n_tests) / stdtrit(df, 1 - ALPHA / 2)
     return replace(
         evidence,
-        p=evidence.p * n_tests,
-        p_exact=evidence.p_exact * n_tests,
+        p=evidence.p * p_factor,
+        p_exact=evidence.p_exact * p_factor,
         ci_low=evidence.estimate + factor * (evidence.ci_low - evidence.estimate),
         ci_high=evidence.estimate + factor * (evidence.ci_high - evidence.estimate),
     )

@@ -19,6 +19,25 @@ for stage in ("preprocess", "measure", "classify"):
                 pipeline.run(output, log)
 
 
+rule controls:
+    """Compare the recordings with each other, and join the results of all controls."""
+    input:
+        pipeline.inputs("controls", "{study}"),
+    output:
+        update("results/{study}/tables/controls.tsv"),
+        update("results/{study}/tables/controls.json"),
+    log:
+        "logs/{study}/controls.log",
+    wildcard_constraints:
+        study=pipeline.names("controls"),
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=20,
+    run:
+        pipeline.run(output, log)
+
+
 for study in pipeline.studies_with("transfer"):
 
     rule:

@@ -75,8 +75,9 @@ class Outline:
         return self.studies[study].table_names(*stages)
 
     def all_tables(self, study: str) -> list[str]:
-        """Return the tables of all stages, and those of claims and published values."""
-        return self.table_names(study) + self.studies[study].verdict_tables()
+        """Return the tables of all stages, and those of controls, claims and published values."""
+        settings = self.studies[study]
+        return [*self.table_names(study), *settings.control_tables(), *settings.verdict_tables()]
 
     def stacked(self, study: str) -> dict[str, dict[str, str]]:
         """Return each table that a study stacks across datasets, with its file for each dataset."""

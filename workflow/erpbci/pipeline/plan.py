@@ -23,6 +23,7 @@ STEPS: dict[str, Callable[..., Step]] = {
         participants.classify,
         participants.transfer,
         group.gather,
+        group.controls,
         group.statistics,
         group.compare,
         group.claims,

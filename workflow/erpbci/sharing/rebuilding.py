@@ -119,6 +119,9 @@ def _build(bundle: Bundle, study: Study, folder: Path) -> TableFolder:
     tables.mkdir(parents=True)
     measured, typed = study.table_names(*STAGES[:-1]), [*study.printed_tables]
     known = stored([name for name in study.tables_read("statistics") if name in measured]).open()
+    # The bundles of earlier releases have no table of controls.
+    controls = [name for name in study.control_tables() if f"tables/{name}.tsv" in bundle.checksums]
+    measured += controls
     for name in [*stored(measured).names, *typed, *study.stacked_tables, *contents.dataset_tables]:
         table = bundle.table(name)
         for ending in (".tsv", ".json"):
@@ -148,7 +151,7 @@ def _build(bundle: Bundle, study: Study, folder: Path) -> TableFolder:
     figures.run(
         stored(study.tables_read("figures")), study.figures, study.labels, folder / "figures"
     )
-    return stored([*names, *study.verdict_tables()])
+    return stored([*names, *controls, *study.verdict_tables()])
 
 
 def _differences(bundle: Bundle, theirs: Study, ours: Study, folder: Path) -> Iterator[str]:

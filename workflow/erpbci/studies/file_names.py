@@ -28,5 +28,5 @@ def refuse_case_twins(names: Iterable[str], what: str, setting: str | None = Non
 def check_output_names(study: Study, dataset_tables: list[str]) -> None:
     """Refuse a study in which two tables, or two figures, have names that differ only in case."""
     tables = ["problems", *study.verdict_tables(), *dataset_tables, *study.table_names()]
-    refuse_case_twins(tables, "tables")
+    refuse_case_twins([*tables, *study.control_tables()], "tables")
     refuse_case_twins(study.figures, "figures", setting="figures")

@@ -96,7 +96,7 @@ def _check_table_names(study: Study, dataset_tables: list[str]) -> None:
     """Refuse an analysis whose table would have the name of another table."""
     written = [name for stage in STAGES for name in study.tables(stage)]
     taken = {"published", "problems", *study.verdict_tables(), *QUALITY_TABLES, *CLASSIFIER_TABLES}
-    taken.update(dataset_tables, study.printed_tables)
+    taken.update(dataset_tables, study.printed_tables, study.control_tables())
     parts = ("measures", "evaluations", "statistics") if study.dataset else ("statistics",)
     for part in parts:
         for name in getattr(study, part):

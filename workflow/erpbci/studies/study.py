@@ -169,6 +169,10 @@ class Study(Settings):
             read = {name for _, reader in self.kinds(part) for name in reader.tables_read()}
         return [name for name in self.table_names() if name in read]
 
+    def control_tables(self) -> list[str]:
+        """Return the name of the table of controls, which every study with a dataset has."""
+        return ["controls"] if self.dataset else []
+
     def verdict_tables(self) -> list[str]:
         """Return the names of the tables that compare the results with the paper and the claims."""
         names = []

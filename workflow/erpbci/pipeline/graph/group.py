@@ -4,6 +4,7 @@ from typing import cast
 
 from erpbci.kinds.base import Stage
 from erpbci.pipeline.graph.tables import (
+    PARTICIPANT_STAGES,
     people,
     people_inputs,
     table_folder,
@@ -11,7 +12,7 @@ from erpbci.pipeline.graph.tables import (
     table_outputs,
 )
 from erpbci.pipeline.outline import Outline
-from erpbci.pipeline.step import Step, make_step
+from erpbci.pipeline.step import Needs, Step, make_step
 from erpbci.studies.across_datasets import member_name
 
 
@@ -25,6 +26,25 @@ def gather(outline: Outline, study: str, stage: str) -> Step:
         table_outputs(outline.table_names(study, cast(Stage, stage))),
         {"parts": list(folders.values()), "origin": outline.project.origin(study)},
         {(stage, study, subject): [f"{folder}/.checksums"] for subject, folder in folders.items()},
+    )
+
+
+def controls(outline: Outline, study: str) -> Step:
+    stages = [stage for stage in PARTICIPANT_STAGES if outline.table_names(study, stage)]
+    parts: dict[str, dict[str, str]] = {}
+    needs: Needs = {}
+    for subject in outline.subjects(study):
+        folder = f"results/{study}/participants/sub-{subject}"
+        parts[subject] = {stage: f"{folder}/{stage}" for stage in stages}
+        needs |= {(stage, study, subject): [f"{folder}/{stage}/.checksums"] for stage in stages}
+    keys = ["subject", "condition"]
+    if outline.studies[study].sessions == "separate":
+        keys.insert(1, "session")
+    return make_step(
+        f"results/{study}",
+        table_outputs(["controls"]),
+        {"parts": parts, "keys": keys, "origin": outline.project.origin(study)},
+        needs,
     )
 
 

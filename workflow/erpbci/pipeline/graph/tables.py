@@ -22,6 +22,7 @@ def table_outputs(names: list[str]) -> dict[str, list[str]]:
 def table_needs(outline: Outline, study: str, names: list[str]) -> Needs:
     """Return the needs of a job that reads these tables of a study."""
     writers: dict[str, Job] = {
+        "controls": ("controls", study),
         "published": ("compare", study),
         "claims": ("claims", study),
         "claims_tests": ("claims", study),

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from pydantic import validate_call
 
+from erpbci.controls.result import write_controls
 from erpbci.evaluation.classification import classify
 from erpbci.evaluation.cross_validation import CrossValidation
 from erpbci.kinds.classifiers.base import CLASSIFIER_TABLES, AnyClassifier
@@ -37,5 +38,6 @@ def run(
                 with of_cell.at(name) as out:
                     evaluation.run(cv, out)
     results.write(CLASSIFIER_TABLES, list(cell.keys), folder)
+    write_controls(results, list(cell.keys), folder)
     for name, analysis in (measures | evaluations).items():
         results.write(analysis.tables(name), list(cell.keys), folder)

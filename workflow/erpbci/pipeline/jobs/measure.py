@@ -4,6 +4,7 @@ from pathlib import Path
 
 from pydantic import validate_call
 
+from erpbci.controls.result import write_controls
 from erpbci.kinds.measures.base import AnyMeasure
 from erpbci.pipeline.jobs.context import Context
 from erpbci.tables.collecting import Results
@@ -19,3 +20,4 @@ def run(context: Context, measures: dict[str, AnyMeasure], folder: Path) -> None
                 settings.run(cell, out)
     for name, settings in measures.items():
         results.write(settings.tables(name), list(cell.keys), folder)
+    write_controls(results, list(cell.keys), folder)

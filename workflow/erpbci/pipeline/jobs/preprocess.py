@@ -4,6 +4,7 @@ from pathlib import Path
 
 from pydantic import validate_call
 
+from erpbci.controls.result import write_controls
 from erpbci.outputs import write_text
 from erpbci.pipeline.jobs.sources import Listed, resolve
 from erpbci.preprocessing.participant import preprocess_participant
@@ -43,4 +44,5 @@ def run(
         recordings, epochs, keys, overrides, seed, derivatives, sketcher.add_epochs, compact
     )
     results.write(preprocessing_tables(epochs.values()), keys, folder)
+    write_controls(results, keys, folder)
     write_text(folder / FILE, sketcher.sketch.model_dump_json())

@@ -56,7 +56,10 @@ def cut_run(
     causes = obstacles(starts, ends, n_samples, recording.breaks, recording.bad_spans)
     trials = trials.assign(start_s=starts / rate_hz, end_s=ends / rate_hz, rejected=causes)
     can_cut = causes == ""
-    data_uv = cut(recording.signal_uv, rate_hz, samples[can_cut], times_ms, recording.breaks)
+    causal = signal.settings.filter.causal
+    data_uv = cut(
+        recording.signal_uv, rate_hz, samples[can_cut], times_ms, recording.breaks, causal
+    )
     epochs = EpochSet(
         on_disk_if_large(data_uv),
         times_ms,
@@ -98,12 +101,14 @@ def cut(
     samples: NDArray[np.int_],
     times_ms: NDArray[np.float64],
     breaks: Sequence[int] = (),
+    causal: bool = False,
 ) -> NDArray[np.float32]:
     """Return the signal at `times_ms` from each of the `samples`, as (epochs, channels, times).
 
     The signal must hold nothing above the Nyquist frequency of `times_ms`. Times between recorded
     samples are interpolated with a Lanczos kernel. Where the kernel reaches beyond the epoch's
-    unbroken stretch, the last value of that stretch is repeated.
+    unbroken stretch, the last value of that stretch is repeated. If `causal` is true, the same is
+    done where it reaches beyond the epoch's end.
     """
     positions = np.round(times_ms * rate_hz / 1000, 6)
     offsets, weights = positions.astype(int), None
@@ -113,6 +118,8 @@ def cut(
         distance = offsets[:, None] - positions
         kernel = np.sinc(distance) * np.sinc(distance / LOBES) * (np.abs(distance) < LOBES)
         weights = (kernel / kernel.sum(axis=0)).astype(np.float32)
+        if causal:
+            offsets = np.minimum(offsets, int(np.floor(positions[-1])))
     edges = np.unique([0, *breaks, signal_uv.shape[1]])
     middles = samples + offsets[len(offsets) // 2]
     stretch = np.searchsorted(edges[1:-1], middles, "right")[:, None]

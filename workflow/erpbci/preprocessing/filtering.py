@@ -1,4 +1,4 @@
-"""The step that filters the continuous signal, with zero phase and never across a break.
+"""The step that filters the continuous signal, never across a break.
 
 SciPy designs and runs the Butterworth filters, and MNE the FIR filter. We call SciPy ourselves so
 that a few channels are filtered at a time, in place. For a signal of 38 MB (32 channels, 10 minutes
@@ -10,10 +10,11 @@ from itertools import pairwise
 import mne
 import numpy as np
 from numpy.typing import NDArray
-from scipy.signal import butter, iirnotch, sosfiltfilt, tf2sos
+from scipy.signal import butter, iirnotch, oaconvolve, sosfilt, sosfilt_zi, sosfiltfilt, tf2sos
 
 from erpbci.errors import InputError
 from erpbci.preprocessing.steps import ContinuousSignal
+from erpbci.recordings.recording import room_around_stimuli
 from erpbci.settings.epochs import Filter
 
 NOTCH_QUALITY = 30
@@ -24,6 +25,8 @@ ANTI_ALIAS_ORDER = 8
 BLOCK_SAMPLES = 500_000
 PAD_PERIODS = 2
 """Each end is mirrored over this many periods of the high-pass cut-off, and for at least 1 s."""
+NO_HIGHPASS, PARTLY_NO_HIGHPASS = "highpass_not_applied", "highpass_partly_applied"
+"""The codes of the problems that say that all stimuli, or some, lie in too short a stretch."""
 
 
 def filter_continuous(signal: ContinuousSignal) -> None:
@@ -44,6 +47,9 @@ def filter_continuous(signal: ContinuousSignal) -> None:
             code="highpass_above_nyquist",
             setting=f"epochs.{signal.set_name}.filter.highpass_hz",
         )
+    if settings.causal:
+        _say_what_looks_ahead(signal)
+    _warn_of_short_stretches(signal)
     if settings.method == "fir":
         _filter_fir(signal)
     filter_signal(
@@ -101,44 +107,129 @@ def filter_signal(
     line_hz: float | None = None,
     new_rate_hz: float | None = None,
 ) -> NDArray[np.float32]:
-    """Run the filters of `design` forwards and backwards over (channels, samples), in place."""
-    sections = design(settings, rate_hz, line_hz, new_rate_hz or rate_hz)
-    if not len(sections):
-        return signal_uv
-    pad = round(PAD_PERIODS * rate_hz / min(settings.highpass_hz or 2, 2))
-    for start, stop in _unbroken_stretches(breaks, signal_uv.shape[1]):
-        n_rows = max(1, BLOCK_SAMPLES // (stop - start + 2 * pad))
-        for first in range(0, len(signal_uv), n_rows):
-            block = signal_uv[first : first + n_rows, start:stop]
-            # Mirroring, unlike SciPy's default, does not turn an extreme first sample into a step.
-            block[:] = sosfiltfilt(
-                sections, block.astype(float), padtype="even", padlen=min(pad, stop - start - 1)
-            )
+    """Run the filters of `design` over each unbroken stretch of (channels, samples), in place."""
+    designs = {}
+    for start, stop in unbroken_stretches(breaks, signal_uv.shape[1]):
+        stretch_uv = signal_uv[:, start:stop]
+        used = _settings_for_stretch(stretch_uv, rate_hz, settings)
+        if used not in designs:
+            designs[used] = design(used, rate_hz, line_hz, new_rate_hz or rate_hz)
+        if len(designs[used]):
+            _run_sections(designs[used], stretch_uv, rate_hz, used)
     return signal_uv
 
 
-def _unbroken_stretches(breaks: list[int], n_samples: int) -> list[tuple[int, int]]:
+def _run_sections(sections: NDArray, stretch_uv: NDArray, rate_hz: float, settings: Filter) -> None:
+    """Filter one stretch in place, a few channels at a time."""
+    n_samples = stretch_uv.shape[1]
+    pad = round(PAD_PERIODS * rate_hz / min(settings.highpass_hz or 2, 2))
+    n_rows = max(1, BLOCK_SAMPLES // (n_samples + 2 * pad))
+    for first in range(0, len(stretch_uv), n_rows):
+        block = stretch_uv[first : first + n_rows]
+        samples = block.astype(float)
+        if settings.causal:
+            # The filter starts as if the first value had always been there, so it sees no step.
+            state = sosfilt_zi(sections)[:, None] * samples[:, :1]
+            block[:] = sosfilt(sections, samples, zi=state)[0]
+        else:
+            # Mirroring, unlike SciPy's default, does not turn an extreme first sample into a step.
+            block[:] = sosfiltfilt(
+                sections, samples, padtype="even", padlen=min(pad, n_samples - 1)
+            )
+
+
+def unbroken_stretches(breaks: list[int], n_samples: int) -> list[tuple[int, int]]:
     """Return the start and the stop of each stretch between breaks."""
     return list(pairwise(sorted({0, *breaks, n_samples})))
 
 
+def is_too_short(n_samples: int, rate_hz: float, settings: Filter) -> bool:
+    """Return whether a stretch is shorter than one period of the high-pass cut-off.
+
+    A zero-phase filter would then respond to the stretch's ends more than to any drift. A causal
+    filter cannot know when a stretch will end, so no stretch is too short for it.
+    """
+    if not settings.highpass_hz or settings.causal:
+        return False
+    return n_samples < rate_hz / settings.highpass_hz
+
+
+def _settings_for_stretch(stretch_uv: NDArray, rate_hz: float, settings: Filter) -> Filter:
+    """Return the filter for a stretch. One that is too short for the high-pass loses its mean."""
+    if not is_too_short(stretch_uv.shape[1], rate_hz, settings):
+        return settings
+    stretch_uv -= stretch_uv.mean(axis=1, keepdims=True, dtype=np.float64)
+    return settings.model_copy(update={"highpass_hz": None})
+
+
+def _warn_of_short_stretches(signal: ContinuousSignal) -> None:
+    """Warn if stimuli lie in stretches that are too short for the high-pass."""
+    recording, settings = signal.recording, signal.settings.filter
+    if not settings.highpass_hz:
+        return
+    lengths = room_around_stimuli(recording).sum(axis=1) + 1
+    n_short = sum(is_too_short(length, recording.rate_hz, settings) for length in lengths.tolist())
+    if not n_short:
+        return
+    are_all = n_short == len(lengths)
+    signal.warn(
+        NO_HIGHPASS if are_all else PARTLY_NO_HIGHPASS,
+        f"The high-pass at {settings.highpass_hz:g} Hz needs {1 / settings.highpass_hz:.3g} s of "
+        f"unbroken signal. {'All' if are_all else f'{n_short} of the'} {len(lengths)} stimuli lie "
+        "in shorter stretches, from which only the mean was removed.",
+        remedy="If slow drifts remain, set `detrend`, or use the continuous recording.",
+        key="filter.highpass_hz",
+    )
+
+
+def _say_what_looks_ahead(signal: ContinuousSignal) -> None:
+    """Note the rules that judge by the whole recording, although the filter is causal."""
+    settings = signal.settings
+    rules = {
+        "noisy_channel_ratio": (settings.noisy_channel_ratio, "channels are used"),
+        "reject.outlier_sd": (settings.reject.outlier_sd, "epochs are flagged"),
+    }
+    for key, (is_set, decision) in rules.items():
+        if is_set:
+            signal.warn(
+                "rule_looks_ahead",
+                f"The filter is causal, but `{key}` decides from the whole recording which "
+                f"{decision}. A running system could not do that.",
+                remedy=f"To imitate a running system, set `{key}` to null.",
+                key=key,
+            )
+
+
 def _filter_fir(signal: ContinuousSignal) -> None:
-    """Apply MNE's default FIR filter, and warn if a stretch is shorter than the filter."""
+    """Apply MNE's FIR filter, and warn if a stretch is shorter than the filter."""
     recording, settings = signal.recording, signal.settings.filter
     rate_hz = recording.rate_hz
-    band = settings.highpass_hz, lowpass_at(settings, rate_hz)
-    if not any(band):
-        return
-    stretches = _unbroken_stretches(recording.breaks, recording.signal_uv.shape[1])
+    stretches = unbroken_stretches(recording.breaks, recording.signal_uv.shape[1])
+    kernels: dict[Filter, NDArray] = {}
+    n_short, length = 0, 0
     for start, stop in stretches:
-        for channel_uv in recording.signal_uv[:, start:stop]:
-            # MNE pads a short stretch with zeros, which would turn its offset into a step.
-            offset_uv = channel_uv.mean(dtype=np.float64)
+        stretch_uv = recording.signal_uv[:, start:stop]
+        used = _settings_for_stretch(stretch_uv, rate_hz, settings)
+        band = used.highpass_hz, lowpass_at(used, rate_hz)
+        if not any(band):
+            continue
+        if used not in kernels:
+            phase = "minimum" if used.causal else "zero"
+            kernels[used] = mne.filter.create_filter(
+                None, rate_hz, *band, phase=phase, verbose="error"
+            )
+        if stop - start < len(kernels[used]):
+            n_short, length = n_short + 1, max(length, len(kernels[used]))
+        for channel_uv in stretch_uv:
+            # Zeros are assumed beyond a stretch's ends, which would turn its offset into a step.
+            offset_uv = channel_uv[0] if used.causal else channel_uv.mean(dtype=np.float64)
             centred_uv = channel_uv.astype(np.float64) - offset_uv
-            filtered_uv = mne.filter.filter_data(centred_uv, rate_hz, *band, verbose="error")
-            channel_uv[:] = filtered_uv if settings.highpass_hz else filtered_uv + offset_uv
-    length = len(mne.filter.create_filter(None, rate_hz, *band, verbose="error"))
-    if n_short := sum(stop - start < length for start, stop in stretches):
+            if used.causal:  # MNE would pad the start with the mirror image of later samples.
+                filtered_uv = oaconvolve(centred_uv, kernels[used])[: len(centred_uv)]
+            else:
+                filtered_uv = mne.filter.filter_data(centred_uv, rate_hz, *band, verbose="error")
+            channel_uv[:] = filtered_uv if used.highpass_hz else filtered_uv + offset_uv
+    if n_short:
         signal.warn(
             "filter_longer_than_signal",
             f"The FIR filter lasts {length / rate_hz:.3g} s. That is longer than {n_short} of the "

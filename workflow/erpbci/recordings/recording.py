@@ -54,3 +54,13 @@ class Recording:
     """Facts about the equipment, under their names in the BIDS sidecar."""
     positions: dict[str, list[float]] = field(default_factory=dict)
     """Each channel's x, y and z. It is empty unless the dataset sets `positions`."""
+
+
+def room_around_stimuli(recording: Recording) -> NDArray[np.int_]:
+    """Return how many unbroken samples lie before and after each stimulus, as (stimuli, 2)."""
+    events = recording.events
+    onsets_s = events["onset"].to_numpy()[events["trial_type"].isin(STIMULI)]
+    samples = np.round(onsets_s * recording.rate_hz).astype(int)
+    edges = np.unique([0, *recording.breaks, recording.signal_uv.shape[1]])
+    stretch = np.searchsorted(edges[1:-1], samples, "right")
+    return np.column_stack([samples - edges[stretch], edges[stretch + 1] - 1 - samples])

@@ -14,7 +14,7 @@ LOWEST_FIR_HZ = 0.01
 
 
 class Filter(Settings):
-    """The filter has zero phase, and is never run across a break in the recording."""
+    """The filter has zero phase unless it is `causal`. It is never run across a break."""
 
     method: Literal["butterworth", "fir"] = "butterworth"
     """`butterworth` is run forwards and backwards. `fir` is MNE's default FIR design, for which
@@ -30,6 +30,9 @@ class Filter(Settings):
     notch: bool = False
     """If true, the dataset's line frequency is also removed, by a notch with a quality factor of
     30."""
+    causal: bool = False
+    """If true, every filter is run forwards only, as a running system must run it. Nothing after
+    an epoch's end can then change that epoch, but the responses are delayed and distorted."""
 
     @model_validator(mode="after")
     def _passes_something(self) -> Self:
@@ -149,6 +152,18 @@ class EpochSettings(Settings):
             raise ValueError(
                 f"an epoch may have {MOST_SAMPLES:,} samples: lower resample_hz or window_ms"
             )
+        return self
+
+    @model_validator(mode="after")
+    def _no_look_ahead(self) -> Self:
+        for key in ("ocular", "autoreject"):
+            if self.filter.causal and getattr(self, key):
+                raise InvalidSetting(
+                    "it is fitted to the whole recording, so later samples would change an epoch "
+                    "in spite of `filter.causal`",
+                    f"Remove `{key}` from these epochs, or remove `filter.causal`.",
+                    key,
+                )
         return self
 
     @property

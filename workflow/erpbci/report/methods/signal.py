@@ -24,6 +24,7 @@ FIR = (
     "zero-phase FIR with a Hamming window; the frequencies are passband edges, with MNE-Python's "
     "default transition bands and length"
 )
+CAUSAL_FIR = FIR.replace("zero-phase", "minimum-phase")
 FAULTS = (
     "A channel was bad if it was marked so, was dead, or was flat, saturated or missing for over "
     f"{100 * BAD_CHANNEL_SHARE:g} % of the time around the stimuli. Other such faults counted as "
@@ -110,6 +111,7 @@ def epochs(
     opening = "The" if title == "the epochs" else f"For {title}, the"
     return [
         f"{opening} continuous signal was {listed(filters) or 'not filtered'}.",
+        *_causality(settings),
         *_noisy_channels(settings),
         *_ocular(name, settings, recordings),
         *_interpolation(settings),
@@ -153,12 +155,23 @@ def _band(settings: Filter, rates_hz: pd.Series) -> list[str]:
         band = f"low-pass filtered at {high_hz:g} Hz"
     else:
         return []
-    design = FIR
+    design = CAUSAL_FIR if settings.causal else FIR
     if settings.method == "butterworth":
-        design = f"Butterworth of order {settings.order}, forwards and backwards"
+        direction = "forwards only" if settings.causal else "forwards and backwards"
+        design = f"Butterworth of order {settings.order}, {direction}"
     if high_hz and any(skipped):
         design += "; no low-pass where the rate was too low"
     return [f"{band} ({design})"]
+
+
+def _causality(settings: EpochSettings) -> list[str]:
+    if not settings.filter.causal:
+        return []
+    judged = "Bad channels and outlying epochs" if settings.reject.outlier_sd else "Bad channels"
+    return [
+        "All filtering was causal, so no sample after an epoch's end entered that epoch, and the "
+        f"filters' delay was not corrected. {judged} were still judged from the whole recording."
+    ]
 
 
 def _noisy_channels(settings: EpochSettings) -> list[str]:

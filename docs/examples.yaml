@@ -128,6 +128,17 @@ Measures:
       long: {window_ms: [-1250, 1250], resample_hz: 150}
     measures:
       flicker: {kind: steady_state, epochs: long, harmonics: [1, 2, 3]}
+  time_frequency: |
+    epochs:
+      wide: {filter: {highpass_hz: 1, lowpass_hz: 45}, resample_hz: 100, window_ms: [-1000, 1500]}
+    measures:
+      power:
+        kind: time_frequency
+        epochs: wide
+        band_hz: [4, 30]
+        step_hz: 2
+        cycles: 4
+        baseline_ms: [-500, -200]
   timing: |
     measures:
       timing: {kind: timing, n_stimuli: 12}

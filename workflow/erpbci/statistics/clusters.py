@@ -31,6 +31,18 @@ def cluster_test(
     return sorted(clusters, key=lambda cluster: cluster["start"])
 
 
+def map_clusters(
+    maps: Floats, permutations: int, seed: int, threshold_p: float = 0.05
+) -> list[dict[str, Any]]:
+    """Return the clusters in `maps` (participants, frequencies, times), the earliest first.
+
+    Each cluster has `mass`, `p`, and `members`, a boolean mask of shape (frequencies, times).
+    """
+    found = _find_clusters(maps, permutations, seed, threshold_p, out_type="mask")
+    clusters = [{"members": members, "mass": mass, "p": p} for members, mass, p in found]
+    return sorted(clusters, key=lambda cluster: cluster["members"].any(axis=0).argmax())
+
+
 def channel_clusters(
     waves: Floats,
     adjacent: NDArray[np.bool_],

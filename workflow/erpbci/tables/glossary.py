@@ -12,7 +12,7 @@ UNITS = {
     "_ms": "ms",
     "_hz": "Hz",
     "_min": "min",
-    "_db": "dB re 1 µV²/Hz",
+    "_db": "dB",
     "_s": "s",
     "_z": "z",
 }

@@ -1,4 +1,4 @@
-"""The statistic `cluster_test`: cluster-permutation tests over time."""
+"""The statistic `cluster_test`: cluster-permutation tests over time, or time and frequency."""
 
 from __future__ import annotations
 
@@ -19,11 +19,14 @@ if TYPE_CHECKING:
 
 THRESHOLD_P = 0.05
 """A sample joins a cluster if the p of its t test is below this."""
+TIME_FREQUENCY_COLUMNS = {"frequency_hz", "time_ms", "effect_db"}
+"""A table with these columns is tested over time and frequency together."""
 
 
 class ClusterTest(Values, Statistic):
     """Tests a difference wave against zero by a cluster-permutation test, which flips the signs of
-    participants. If sampling rates differ, the waves are interpolated to the most common rate.
+    participants. If sampling rates differ, the waves are interpolated to the most common rate. In
+    the table of a `time_frequency` measure, clusters also extend over neighbouring frequencies.
     """
 
     kind: Literal["cluster_test"]
@@ -37,7 +40,12 @@ class ClusterTest(Values, Statistic):
     layouts: ClassVar = open_table(
         "Clusters in difference waves.", "n start_ms end_ms mass p left_out"
     )
-    glossary: ClassVar = {"mass": "Sum of t over the cluster."}
+    glossary: ClassVar = {
+        "mass": "Sum of t over the cluster.",
+        "cluster": "The cluster's number.",
+        "low_hz": "Lowest frequency in the cluster.",
+        "high_hz": "Highest frequency in the cluster.",
+    }
 
     def packages_used(self) -> list[str]:
         return ["mne"]
@@ -54,9 +62,49 @@ class ClusterTest(Values, Statistic):
         from erpbci.tables.selecting import select_values
 
         selected = select_values(tables, self)
-        for keys, part in cells(selected, selected.other_keys("time_ms"), results):
+        axes, test = ["time_ms"], self._test
+        if set(tables[self.table[0]].frame) >= TIME_FREQUENCY_COLUMNS:
+            axes, test = ["time_ms", "frequency_hz"], self._test_over_frequencies
+        for keys, part in cells(selected, selected.other_keys(*axes), results):
             with results.at(**keys) as out:
-                self._test(part, out)
+                test(part, out)
+
+    def _test_over_frequencies(self, part: Selected, out: Results) -> None:
+        """Test the time-frequency maps of one cell, and add a row for each cluster."""
+        import numpy as np
+        import pandas as pd
+
+        from erpbci.kinds.statistics._comparisons import complete_cases
+        from erpbci.statistics.clusters import map_clusters
+
+        waves = {
+            levels["frequency_hz"]: one.across("time_ms").loc[:, slice(*self.window_ms)]
+            for levels, one in part.split(["frequency_hz"])
+            if not one.frame.empty
+        }
+        if all(wave.empty for wave in waves.values()):
+            raise NotComputable("no sample lies within window_ms")
+        maps = complete_cases(pd.concat(waves, axis=1), out, part)
+        frequencies_hz, times_ms = (sorted(set(maps.columns.get_level_values(n))) for n in (0, 1))
+        # The edges that a wavelet cannot reach become zeros, which join no cluster.
+        grid = pd.MultiIndex.from_product([frequencies_hz, times_ms])
+        values = maps.reindex(columns=grid, fill_value=0).to_numpy(float)
+        values = values.reshape(len(maps), len(frequencies_hz), len(times_ms))
+        clusters = map_clusters(values, self.permutations, self.seed, THRESHOLD_P)
+        if not clusters:
+            out.add(n=len(maps), reason=f"no sample passes the threshold of p = {THRESHOLD_P}")
+        for number, cluster in enumerate(clusters, 1):
+            rows, columns = np.nonzero(cluster["members"])
+            with out.at(start_ms=times_ms[columns.min()], cluster=number) as cluster_out:
+                cluster_out.add(
+                    n=len(maps),
+                    end_ms=times_ms[columns.max()],
+                    low_hz=frequencies_hz[rows.min()],
+                    high_hz=frequencies_hz[rows.max()],
+                    mass=cluster["mass"],
+                    p=cluster["p"],
+                    **out.noted,
+                )
 
     def _test(self, part: Selected, out: Results) -> None:
         """Test the waveforms of one cell, and add a row for each cluster."""

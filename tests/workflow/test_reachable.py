@@ -56,8 +56,12 @@ def test_printed_latencies_lie_on_a_sample_within_their_window(studies):
 
 
 @pytest.mark.parametrize(("paper", "n"), [("klee2022", 12), ("klee2024", 24)])
-def test_each_printed_p_follows_from_its_statistic_by_our_test(paper, n):
-    """An exact test, a continuity correction or another post-hoc test would not give them."""
+def test_each_printed_p_is_the_asymptotic_p_of_its_printed_statistic(paper, n):
+    """This checks the papers' values against closed forms, and does not run erpbci's tests.
+
+    It shows which conventions the papers followed. An exact test, a continuity correction or
+    another post-hoc test would not give these values. tests/statistics checks erpbci's tests.
+    """
     cells = {(row.table, row.where, row.column): row for row in published(paper)}
     formulas = {
         ("z", "p"): lambda z, df: 2 * stats.norm.sf(abs(z)),

@@ -5,6 +5,8 @@ import json
 import shutil
 import stat
 import zipfile
+from contextlib import nullcontext
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
@@ -13,6 +15,7 @@ import yaml
 import small_project
 from browser import needs_browser, page_faults
 from erpbci.cli import main
+from erpbci.errors import InputError
 from erpbci.kinds.plugin_files import load_plugins
 from erpbci.parsing.yaml_files import read_yaml
 from erpbci.sharing import archive, packing
@@ -208,10 +211,10 @@ LINK.external_attr = stat.S_IFLNK << 16
         ({"tables/erp.json": "{}"}, "table erp is missing or damaged"),
         ({"study.yaml": "figures: {../../out: {panels: []}}"}, "study.yaml: `figures"),
     ],
-    ids=lambda each: each if isinstance(each, str) else "",
+    ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_a_bad_bundle_writes_nothing(bundle, tmp_path, capsys, monkeypatch, changes, message):
-    monkeypatch.setattr(archive, "MOST_FILES", 100)
+    monkeypatch.setattr(archive, "MAX_FILES", 100)
     changes = {k.format(here=tmp_path) if isinstance(k, str) else k: v for k, v in changes.items()}
     other = repacked(contents(bundle) | changes, tmp_path)
     assert message in reproduce(capsys, other, "--output", tmp_path / "out", status=1)
@@ -271,6 +274,28 @@ def test_stale_results_are_not_shared(project, tmp_path, capsys, monkeypatch):
 def test_remarks_lose_paths_and_names(text, scrubbed):
     files = ["session/Ann Lee 2.csv", "run_one/raw.csv"]
     assert Scrubber([], files, ["JoeBloggs"], set()).text(text, True) == (scrubbed or text)
+
+
+@pytest.mark.parametrize(
+    ("folder", "typed", "is_refused"),
+    [
+        ("/home/me/study", "/home/me/study/w.npy", True),
+        (r"C:\Users\me\study", r"C:\Users\me\study\w.npy", True),
+        (r"C:\Users\me\study", r"C:\\Users\\me\\study\\w.npy", True),
+        (r"C:\Users\me\study", "c:/users/me/study/w.npy", True),
+        (r"D:\study", "D:/study/w.npy", True),
+        (r"\\server\lab\study", r"\\\\server\\lab\\study\\w.npy", True),
+        (r"C:\Users\me\study", "study/w.npy", False),
+        ("C:\\", r"ABC:\n", False),
+        ("/data", "lab/data/w.npy", False),
+    ],
+)
+def test_a_plugin_that_names_a_folder_of_ours_is_not_shared(tmp_path, folder, typed, is_refused):
+    source = f'WEIGHTS = "{typed}"'.encode()
+    plugin = SimpleNamespace(file="lab.py", path=tmp_path / "lab.py", source=source)
+    with pytest.raises(InputError, match="names the folder") if is_refused else nullcontext():
+        packing._write_plugins([plugin], Scrubber([folder], [], [], set()), tmp_path / "plugins")
+    assert (tmp_path / "plugins/lab.py").exists() != is_refused
 
 
 @pytest.mark.parametrize(

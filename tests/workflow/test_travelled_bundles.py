@@ -4,12 +4,14 @@ import hashlib
 import json
 import zipfile
 
+import numpy as np
 import pandas as pd
 import pytest
 import yaml
 
 from erpbci.cli import main
-from erpbci.sharing.archive import is_bundle_alone
+from erpbci.errors import InputError
+from erpbci.sharing.archive import is_bundle_alone, pack, unpack
 from erpbci.sharing.differences import changed_cells
 from erpbci.sharing.screening import Scrubber
 from erpbci.tables.storage import Table, write_table
@@ -103,6 +105,43 @@ def test_what_is_refused_says_why(files, reproduce, tmp_path):
     as_csv = {"tables/erp.tsv": files["tables/erp.tsv"].replace(b"\t", b";")}
     assert "perhaps by a spreadsheet" in reproduce(files | as_csv, 1)
     assert [each.name for each in tmp_path.iterdir()] == ["sent.zip"]
+
+
+def test_a_bundle_without_its_first_bytes_is_called_damaged(files, reproduce, tmp_path):
+    path = zipped(files, tmp_path / "cut.zip")
+    path.write_bytes(path.read_bytes()[300:])
+    assert "cut.zip: It is damaged" in reproduce(path, 1)
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_lost_or_changed_bytes_give_a_message_and_never_a_changed_file(files, tmp_path):
+    unpack(zipped(files, tmp_path / "plain.zip"), tmp_path / "sound")
+    pack(tmp_path / "sound", tmp_path / "sound.zip")
+    sound, path = (tmp_path / "sound.zip").read_bytes(), tmp_path / "damaged.zip"
+    rng, n_refused = np.random.default_rng(0), 0
+    for attempt in range(400):
+        start = rng.integers(len(sound))
+        end, filling = (start + 1, rng.bytes(1)) if attempt % 2 else (start + 200, b"")
+        path.write_bytes(sound[:start] + filling + sound[end:])
+        folder = tmp_path / str(attempt)
+        try:
+            unpack(path, folder)
+        except InputError as error:
+            assert "damaged.zip" in error.problem.message and error.problem.remedy
+            n_refused += 1
+        else:
+            assert tables_in(folder).items() <= files.items()
+    assert n_refused > 300
+
+
+@pytest.mark.parametrize("column", ["warnings", "reason"])
+def test_a_reworded_message_is_no_difference_but_a_new_or_lost_one_is(column):
+    then = pd.DataFrame({"roi": [*"abcd"], column: ["too few", None, "flat", None]})
+    now = then.assign(**{column: ["There are too few values.", None, None, "It is flat."]})
+    assert list(changed_cells("zero", Table(then, ["roi"]), Table(now, ["roi"]))) == [
+        f"tables/zero.tsv, roi c: {column} is flat in the bundle, and n/a rebuilt",
+        f"tables/zero.tsv, roi d: {column} is n/a in the bundle, and It is flat. rebuilt",
+    ]
 
 
 @pytest.mark.parametrize("n_added", [0, 1])

@@ -1,9 +1,9 @@
-"""`erpbci init`: a project folder that runs as it is, on an example or on a lab's recordings."""
+"""`erpbci init` starts a project that is ready to run, on an example or on a lab's recordings."""
 
 from pathlib import Path
 
 from erpbci.errors import InputError
-from erpbci.outputs import atomic_write, write_text
+from erpbci.outputs import write_text
 
 FILES = {
     "config.yaml": """\
@@ -37,23 +37,32 @@ dataset: mine
 
 
 def init(folder: Path, recordings: Path | None = None) -> int:
-    """With `recordings`, the dataset is drafted from them. Nothing is ever overwritten."""
+    """Write a project's config files into `folder`, and return the exit status.
+
+    If `recordings` is given, the dataset file is drafted from them. Nothing is ever overwritten.
+    """
     paths = [folder / "config" / name for name in FILES]
     paths += [path.with_suffix(".yml") for path in paths]
     paths += [folder / "config" / "schemas" / f"{name}.json" for name in SCHEMAS.values()]
     if taken := [path for path in paths if path.exists() or path.is_symlink()]:
-        raise InputError(f"{taken[0]} exists already. Choose a folder without a project.")
+        raise InputError(
+            f"{taken[0]} exists already.",
+            remedy="Choose a folder without a project.",
+            code="output_exists",
+        )
     if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file. Name a folder for the project.")
+        raise InputError(
+            f"{folder} is a file.", remedy="Name a folder for the project.", code="not_a_folder"
+        )
     if recordings is not None:
-        return _init_from(folder, recordings.expanduser())
-    _write(folder, FILES)
+        return _init_from_recordings(folder, recordings.expanduser())
+    _write_config(folder, FILES)
     print(f"Started a project in {folder}. Go there, and run `erpbci check` and `erpbci run`.")
     return 0
 
 
-def _write(folder: Path, files: dict[str, str]) -> None:
-    """Each file with its schema, and the line by which an editor finds that."""
+def _write_config(folder: Path, files: dict[str, str]) -> None:
+    """Write each config file and its schema. The file's first line points editors to the schema."""
     from erpbci.studies.schema import schema_text
 
     for name, text in files.items():
@@ -65,32 +74,42 @@ def _write(folder: Path, files: dict[str, str]) -> None:
             write_text(partial, link + text)
 
 
-def _check_apart(folder: Path, recordings: Path) -> None:
+def _check_recordings_folder(folder: Path, recordings: Path) -> None:
+    """Refuse recordings that are missing, or that lie where the project will write."""
     if not recordings.is_dir():
         what = "this is a file" if recordings.exists() else "no such folder"
-        raise InputError(f"{recordings}: {what}. Give `--from` the folder of the recordings.")
+        raise InputError(
+            f"{recordings}: {what}.",
+            remedy="Give `--from` the folder of the recordings.",
+            code="not_a_folder",
+        )
     project, raw = folder.resolve(), recordings.resolve()
     if project.is_relative_to(raw):
         raise InputError(
-            f"{folder} lies in {recordings}, and nothing is ever written among the recordings. "
-            "Choose a project folder outside it."
+            f"{folder} lies in {recordings}, and nothing is ever written among the recordings.",
+            remedy="Choose a project folder outside it.",
+            code="outputs_among_recordings",
         )
     for output in ("config", "results", "logs", "data/bids/mine"):
         if raw.is_relative_to(project / output) or (project / output).is_relative_to(raw):
             raise InputError(
-                f"{recordings}: the project would write its {output} there. Move the recordings, "
-                "or choose another project folder."
+                f"{recordings}: the project would write its {output} there.",
+                remedy="Move the recordings, or choose another project folder.",
+                code="outputs_among_recordings",
             )
 
 
-def _init_from(folder: Path, recordings: Path) -> int:
+def _init_from_recordings(folder: Path, recordings: Path) -> int:
+    """Write a project whose dataset file is drafted from the recordings, and say what was found."""
     from erpbci.drafting.drafter import draft_dataset
     from erpbci.drafting.outcome import outcome
     from erpbci.studies.project import load_project
 
-    _check_apart(folder, recordings)
+    _check_recordings_folder(folder, recordings)
     draft, attempt = draft_dataset(recordings, folder)
-    _write(folder, FILES | {"studies/mine.yaml": DRAFTED_STUDY, "datasets/mine.yaml": draft.text()})
-    load_project(folder)  # the file itself, as a run will read it
+    _write_config(
+        folder, FILES | {"studies/mine.yaml": DRAFTED_STUDY, "datasets/mine.yaml": draft.text()}
+    )
+    load_project(folder)  # This checks the written files in the way that a run will read them.
     print(*outcome(draft, attempt, folder), sep="\n")
     return 0

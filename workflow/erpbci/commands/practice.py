@@ -1,4 +1,4 @@
-"""`erpbci practice`: a small folder of simulated recordings, for someone who has none at hand."""
+"""`erpbci practice` writes a few simulated recordings, for someone who has none at hand."""
 
 from pathlib import Path
 
@@ -15,8 +15,13 @@ COHORT = SHIPPED / "config" / "datasets" / "practice.yaml"
 
 
 def practice(folder: Path) -> int:
+    """Simulate the practice cohort in a new folder. Return the exit status."""
     if folder.exists() or folder.is_symlink():
-        raise InputError(f"{folder} exists already. Name a folder that is yet to be made.")
+        raise InputError(
+            f"{folder} exists already.",
+            remedy="Name a folder that does not exist yet.",
+            code="output_exists",
+        )
     dataset = validate(Dataset, read_yaml(COHORT), COHORT)
     subjects = simulation_of(dataset).subjects()
     with atomic_write(folder) as partial:

@@ -59,9 +59,12 @@ _Loader.add_constructor("tag:yaml.org,2002:int", _number)
 _Loader.add_constructor("tag:yaml.org,2002:float", _number)
 
 
-def read_yaml(path: Path) -> dict[str, Any]:
-    """Return the `key: value` settings in a YAML file. The caller may change the result."""
-    return deepcopy(_parse(read_text(path, MAX_YAML_BYTES), path))
+def read_yaml(path: Path, shown: Path | None = None) -> dict[str, Any]:
+    """Return the `key: value` settings in a YAML file. The caller may change the result.
+
+    Messages about the YAML call the file `shown`, if that is given.
+    """
+    return deepcopy(_parse(read_text(path, MAX_YAML_BYTES), shown or path))
 
 
 @lru_cache(maxsize=64)

@@ -1,1 +1,1 @@
-"""Bundles for reviewers: a study without its EEG, and its results rebuilt from that."""
+"""Packs a study without its EEG into a bundle for reviewers, and rebuilds results from a bundle."""

@@ -1,4 +1,8 @@
-"""A bundle as a ZIP file. It may come from a stranger, so only names of our own are unpacked."""
+"""Packs and unpacks a bundle's ZIP file.
+
+A bundle may come from a stranger. So every entry is checked before any is read, and only files
+with the names that a bundle can have are unpacked.
+"""
 
 import lzma
 import re
@@ -13,124 +17,188 @@ from pathlib import Path
 from erpbci.errors import InputError
 from erpbci.sharing.contents import CONTENTS, MANIFEST, PLUGIN_FILE, README, STUDY, TABLE_NAME
 
-MOST_FILES = 20_000
-MOST_BYTES = 1_000_000_000
-MOST_BYTES_OF_SETTINGS = 20_000_000
-MOST_INFLATION, ALWAYS_ALLOWED_BYTES = 100, 8_000_000
-_OURS = re.compile(
+MAX_FILES = 20_000
+MAX_BYTES = 1_000_000_000
+MAX_SETTINGS_BYTES = 20_000_000
+"""The limit for each file that is not a table."""
+MAX_INFLATION, ALWAYS_ALLOWED_BYTES = 100, 8_000_000
+"""A ZIP file may unpack to this many times its own size, plus this many bytes."""
+ASK_FOR_ANOTHER = "Ask for a bundle that `erpbci share` made."
+
+_BUNDLE_FILE = re.compile(
     "|".join(map(re.escape, (CONTENTS, MANIFEST, README, STUDY)))
     + rf"|tables/{TABLE_NAME}\.(tsv|json)|plugins/{PLUGIN_FILE}"
 )
-_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)\.\w+")
-_LITTER = re.compile(r"(?i)(^|/)(__MACOSX/|\._[^/]*$|\.DS_Store$|Thumbs\.db$|desktop\.ini$)")
-_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, UnicodeError)
+_WINDOWS_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)\.\w+")
+_SYSTEM_FILE = re.compile(r"(?i)(^|/)(__MACOSX/|\._[^/]*$|\.DS_Store$|Thumbs\.db$|desktop\.ini$)")
+_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, UnicodeError)
 
 
 def pack(folder: Path, path: Path) -> None:
-    """A bundle's files alone, without dates or owners: the same results give the same bytes."""
+    """Write the bundle's files in `folder` to a ZIP file, and leave out any other files.
+
+    No dates or owners are stored, so the same results always give the same bytes.
+    """
     found = [*folder.glob("*"), *folder.glob("tables/*"), *folder.glob("plugins/*")]
-    files = sorted(each for each in found if _OURS.fullmatch(each.relative_to(folder).as_posix()))
-    for file in files:
-        if not file.is_file() or file.resolve() != folder.resolve() / file.relative_to(folder):
-            raise InputError(f"{file} is a link, or otherwise no plain file. Ask for the ZIP file.")
-    if sum(file.stat().st_size for file in files) > MOST_BYTES:
-        raise InputError(f"the bundle is too large: the limit is {MOST_BYTES // 10**6:,} MB.")
+    files = {file.relative_to(folder).as_posix(): file for file in sorted(found)}
+    files = {name: file for name, file in files.items() if _BUNDLE_FILE.fullmatch(name)}
+    for name, file in files.items():
+        if not file.is_file() or file.resolve() != folder.resolve() / name:
+            raise InputError(
+                f"{file} is a link, or some other special file.",
+                remedy="Ask for the bundle as a ZIP file.",
+                code="unsafe_bundle",
+            )
+    if sum(file.stat().st_size for file in files.values()) > MAX_BYTES:
+        raise InputError(
+            f"The bundle is too large: the limit is {MAX_BYTES // 10**6:,} MB.",
+            code="bundle_too_large",
+        )
     with zipfile.ZipFile(path, "w") as archive:
-        for file in files:
-            entry = zipfile.ZipInfo(file.relative_to(folder).as_posix())
-            entry.compress_type, entry.create_system = zipfile.ZIP_DEFLATED, 3
+        for name, file in files.items():
+            entry = zipfile.ZipInfo(name)
+            entry.compress_type = zipfile.ZIP_DEFLATED
+            entry.create_system = 3  # Unix, on whichever system the bundle is made
             entry.external_attr = (stat.S_IFREG | 0o644) << 16
             with file.open("rb") as source, archive.open(entry, "w") as target:
                 shutil.copyfileobj(source, target)
 
 
-def _name(entry: zipfile.ZipInfo) -> str:
-    """Some of Windows' tools part folders by backslashes."""
-    return entry.filename.replace("\\", "/")
+def unpack(path: Path, folder: Path) -> list[str]:
+    """Unpack a bundle into a new folder. Return the names of other files, which stay packed."""
+    skipped = []
+    with _open_checked(path, path) as archive:
+        for name, entry in _files(archive.infolist()):
+            if not _BUNDLE_FILE.fullmatch(name):
+                skipped.append(entry.filename)
+                continue
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            with archive.open(entry) as source, (folder / name).open("xb") as target:
+                shutil.copyfileobj(source, target)  # it stops at the size that the entry states
+    return skipped
 
 
-def _files(entries: list[zipfile.ZipInfo]) -> list[tuple[str, zipfile.ZipInfo]]:
-    """Under their names within the bundle, which has a folder around it if it was zipped anew."""
-    named = {_name(entry): entry for entry in entries}
-    named = {n: e for n, e in named.items() if not n.endswith("/") and not _LITTER.search(n)}
-    tops = [name.removesuffix(CONTENTS) for name in named if name.rpartition("/")[2] == CONTENTS]
-    if "" in tops or not tops:
-        return list(named.items())
-    if tops[1:]:
-        raise InputError("it holds several bundles. Unzip it, and give the folder of one.")
-    return [
-        (name.removeprefix(tops[0]) if name.startswith(tops[0]) else f"../{name}", entry)
-        for name, entry in named.items()
-    ]
+def check_archive(path: Path, shown: Path) -> None:
+    """Raise an InputError unless the file is a bundle that is safe to unpack.
+
+    The message calls the file `shown`.
+    """
+    with _open_checked(path, shown):
+        pass
 
 
-def _fault(entry: zipfile.ZipInfo) -> str | None:
+def is_bundle_alone(path: Path) -> bool:
+    """Return whether the file is a bundle to which nobody has added anything."""
+    with suppress(InputError, OSError), _open_checked(path, path) as archive:
+        return all(map(_BUNDLE_FILE.fullmatch, archive.namelist()))
+    return False
+
+
+@contextmanager
+def _open_checked(path: Path, shown: Path) -> Iterator[zipfile.ZipFile]:
+    """Yield the open ZIP file once it has passed every check. Damage becomes an InputError."""
+    try:
+        size = path.stat().st_size
+        if size > MAX_BYTES:
+            message = f"It is too large: the limit is {MAX_BYTES // 10**6:,} MB."
+            raise InputError(message, code="bundle_too_large")
+        with zipfile.ZipFile(path) as archive:
+            entries = archive.infolist()
+            if any(entry.header_offset < 0 for entry in entries):
+                # The list of entries is at the end of a ZIP file, so it can outlive the start.
+                raise zipfile.BadZipFile("some of its bytes are missing")
+            _check_size(entries, size)
+            _check_entries(entries)
+            _check_required_files(entries)
+            yield archive
+    except InputError as error:
+        problem = error.problem
+        remedy = problem.remedy or ASK_FOR_ANOTHER
+        raise InputError(f"{shown}: {problem.message}", remedy=remedy, code=problem.code) from None
+    except _ZIP_ERRORS as error:
+        message = f"{shown}: It is damaged, or is not a ZIP file ({error})."
+        raise InputError(message, remedy=ASK_FOR_ANOTHER, code="damaged_bundle") from None
+
+
+def _check_size(entries: list[zipfile.ZipInfo], packed_bytes: int) -> None:
+    if len(entries) > MAX_FILES:
+        message = f"It holds {len(entries):,} files, and the limit is {MAX_FILES:,}."
+        raise InputError(message, code="bundle_too_large")
+    size = sum(entry.file_size for entry in entries)
+    limit = min(MAX_BYTES, MAX_INFLATION * packed_bytes + ALWAYS_ALLOWED_BYTES)
+    if size > limit:
+        raise InputError(
+            f"It is too large: it unpacks to {size / 1e6:,.0f} MB, and its limit is "
+            f"{limit / 1e6:,.0f} MB.",
+            code="bundle_too_large",
+        )
+
+
+def _check_entries(entries: list[zipfile.ZipInfo]) -> None:
+    seen = set()
+    for entry in entries:
+        name = _posix_name(entry).casefold()
+        fault = "is there twice" if name in seen else _why_unsafe(entry)
+        if fault:
+            message = f"Its entry {entry.orig_filename[:80]!r} {fault}."
+            raise InputError(message, code="unsafe_bundle")
+        seen.add(name)
+
+
+def _why_unsafe(entry: zipfile.ZipInfo) -> str | None:
+    """Return the end of a sentence on why the entry must not be unpacked, or None if it may be."""
     name = entry.orig_filename
     if re.match(r"[/\\]|[A-Za-z]:", name) or ".." in re.split(r"[/\\]", name):
         return "would lie outside the output folder"
     if stat.S_IFMT(entry.external_attr >> 16) not in (0, stat.S_IFREG, stat.S_IFDIR):
-        return "is a link, or otherwise no plain file"
-    if _DEVICE.fullmatch(_name(entry).rpartition("/")[2]):
-        return "has the name of a device"
+        return "is a link, or some other special file"
+    if _WINDOWS_DEVICE.fullmatch(_posix_name(entry).rpartition("/")[2]):
+        return "has the name of a Windows device"
     if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        return "is packed in a way whose size cannot be bounded"
-    if not name.endswith(".tsv") and entry.file_size > MOST_BYTES_OF_SETTINGS:
-        return f"has over {MOST_BYTES_OF_SETTINGS // 10**6} MB"
+        return "is compressed by a method whose unpacked size cannot be limited"
+    if not name.endswith(".tsv") and entry.file_size > MAX_SETTINGS_BYTES:
+        return f"is larger than {MAX_SETTINGS_BYTES // 10**6} MB"
     return None
 
 
-def _check(entries: list[zipfile.ZipInfo], packed_bytes: int) -> None:
-    if len(entries) > MOST_FILES:
-        raise InputError(f"it holds {len(entries):,} files, and the limit is {MOST_FILES:,}.")
-    size = sum(entry.file_size for entry in entries)
-    limit = min(MOST_BYTES, MOST_INFLATION * packed_bytes + ALWAYS_ALLOWED_BYTES)
-    if size > limit:
-        raise InputError(
-            f"it is too large: it unpacks to {size / 1e6:,.0f} MB, and its limit is "
-            f"{limit / 1e6:,.0f} MB."
-        )
-    seen = set()
-    for entry in entries:
-        name = _name(entry).casefold()
-        if fault := "is there twice" if name in seen else _fault(entry):
-            raise InputError(f"its entry {entry.orig_filename[:80]!r} {fault}.")
-        seen.add(name)
+def _check_required_files(entries: list[zipfile.ZipInfo]) -> None:
     names = [name for name, _ in _files(entries)]
-    if lacking := [name for name in (CONTENTS, MANIFEST, STUDY) if name not in names]:
-        inner = [name[:80] for name in names if name.lower().endswith(".zip")]
-        hint = f" Unzip it, and try the {inner[0]} that it holds." if inner else ""
-        raise InputError(f"it has no {lacking[0]}, so it is no bundle.{hint}")
+    for required in (CONTENTS, MANIFEST, STUDY):
+        if required not in names:
+            inner = [name[:80] for name in names if name.lower().endswith(".zip")]
+            raise InputError(
+                f"It has no {required}, so it is not a bundle.",
+                remedy=f"Unzip it, and try the {inner[0]} that it holds." if inner else "",
+                code="not_a_bundle",
+            )
 
 
-@contextmanager
-def opened(path: Path, shown: Path | None = None) -> Iterator[zipfile.ZipFile]:
-    """Once every entry has been found harmless."""
-    try:
-        if (size := path.stat().st_size) > MOST_BYTES:
-            raise InputError(f"it is too large: the limit is {MOST_BYTES // 10**6:,} MB.")
-        with zipfile.ZipFile(path) as archive:
-            _check(archive.infolist(), size)
-            yield archive
-    except (InputError, *_DAMAGE) as error:
-        fault = error if isinstance(error, InputError) else f"it is no sound ZIP file ({error})."
-        remedy = "" if "Unzip it" in str(fault) else " Ask for one that `erpbci share` made."
-        raise InputError(f"{shown or path}: {fault}{remedy}") from None
+def _posix_name(entry: zipfile.ZipInfo) -> str:
+    """Return the entry's name with forward slashes. Some Windows tools write backslashes."""
+    return entry.filename.replace("\\", "/")
 
 
-def is_bundle_alone(path: Path) -> bool:
-    """Whether it is a bundle, to which nobody has added anything."""
-    with suppress(InputError, OSError), opened(path) as archive:
-        return all(map(_OURS.fullmatch, archive.namelist()))
-    return False
+def _files(entries: list[zipfile.ZipInfo]) -> list[tuple[str, zipfile.ZipInfo]]:
+    """Return each file's entry, with its name relative to the folder that holds bundle.json.
 
-
-def unpack(path: Path, folder: Path) -> list[str]:
-    """Into a new folder. Returns the names that no bundle has, which stay packed."""
-    with opened(path) as archive:
-        files = _files(archive.infolist())
-        for name, entry in files:
-            if _OURS.fullmatch(name):
-                (folder / name).parent.mkdir(parents=True, exist_ok=True)
-                with archive.open(entry) as source, (folder / name).open("xb") as target:
-                    shutil.copyfileobj(source, target)  # it stops at the size that the entry states
-    return [entry.filename for name, entry in files if not _OURS.fullmatch(name)]
+    A bundle that was unzipped and zipped again often has a folder around it, and hidden files of
+    the operating system. Those files are left out.
+    """
+    files = {}
+    for entry in entries:
+        name = _posix_name(entry)
+        if not name.endswith("/") and not _SYSTEM_FILE.search(name):
+            files[name] = entry
+    tops = [name.removesuffix(CONTENTS) for name in files if name.rpartition("/")[2] == CONTENTS]
+    if "" in tops or not tops:
+        return list(files.items())
+    if len(tops) > 1:
+        raise InputError(
+            "It holds several bundles.",
+            remedy="Unzip it, and give the folder of one.",
+            code="several_bundles",
+        )
+    return [
+        (name.removeprefix(tops[0]) if name.startswith(tops[0]) else f"../{name}", entry)
+        for name, entry in files.items()
+    ]

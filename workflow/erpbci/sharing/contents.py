@@ -1,4 +1,4 @@
-"""What a bundle holds, besides its tables."""
+"""The names of a bundle's files, and the model of its bundle.json."""
 
 from typing import Annotated, Literal
 
@@ -27,21 +27,21 @@ To change a test, edit review/study.yaml and run:
 
 
 class Contents(Settings):
-    """`bundle.json`."""
+    """The file bundle.json, which holds what a rebuild needs besides the study and its tables."""
 
     format_version: int
     name: FileStem
     origin: Literal["recorded", "simulated", "printed"]
     background: Background
     dataset_tables: list[TableName] = Field(max_length=1000)
-    """`participants` and the questionnaires."""
+    """The names of the dataset's own tables: `participants` and the questionnaires."""
     withheld: list[TableName]
-    """Tables of single-trial waveforms."""
+    """The tables that were left out, because they hold waveforms of single trials."""
     figures: dict[str, dict[str, str]]
-    """Each figure's caption, or the reason that there is none."""
+    """Each figure's caption, or the reason why it was not drawn."""
     printed: list[Printed] = Field(max_length=100_000)
-    """The paper's values."""
+    """The values that the paper prints."""
     is_own: bool
-    """Whether the recordings were declared the paper's."""
+    """Whether the recordings were declared to be the paper's own."""
     plugins: list[Annotated[str, StringConstraints(pattern=f"^{PLUGIN_FILE}$")]]
-    """In the folder `plugins`, in the order in which they run."""
+    """The files in the folder `plugins`, in the order in which they are loaded."""

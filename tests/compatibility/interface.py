@@ -27,7 +27,7 @@ except ImportError:  # the releases
 
 
 def keys(schema, definitions, place, seen=()):
-    """Each key by its path, each value that it lists, and each key that must be given."""
+    """Yield each key by its path, each value that it lists, and whether it may be left out."""
     if name := schema.get("$ref", "").rpartition("/")[2]:
         if name not in seen:
             yield from keys(definitions[name], definitions, place, (*seen, name))
@@ -46,8 +46,10 @@ def keys(schema, definitions, place, seen=()):
         own = f"{place}<{label}>" if label else place
         for name, inner in properties.items():
             yield f"{own}.{name}"
-            yield from [f"{own}.{name} may be left out"] * (name not in schema.get("required", []))
-            yield from keys(inner, definitions, f"{own}.{name}", seen) if name != "kind" else []
+            if name not in schema.get("required", []):
+                yield f"{own}.{name} may be left out"
+            if name != "kind":
+                yield from keys(inner, definitions, f"{own}.{name}", seen)
 
 
 def config_keys():
@@ -65,24 +67,45 @@ def table_columns(folder):
                 )
 
 
+def help_of(*command):
+    with contextlib.redirect_stdout(io.StringIO()) as text, contextlib.suppress(SystemExit):
+        main([*command, "--help"])
+    return text.getvalue()
+
+
 def flags():
-    for command in ("", "init", "check", "verify"):
-        with contextlib.redirect_stdout(io.StringIO()) as text, contextlib.suppress(SystemExit):
-            main([*command.split(), "--help"])
-        found = re.findall(r"(?<![\w-])--?[a-z][\w-]*", text.getvalue())
-        yield from (f"erpbci {command} {flag}" for flag in found)
+    """Yield every subcommand and its flags. Those of `run` are Snakemake's, and are left out."""
+    commands = re.search(r"\{([\w,]+)\}", help_of())[1].split(",")
+    for command in ["", *commands]:
+        yield f"erpbci {command}"
+        if command != "run":
+            for flag in re.findall(r"(?<![\w-])--?[a-z][\w-]*", help_of(*command.split())):
+                yield f"erpbci {command} {flag}"
+
+
+def plugin_names():
+    """Yield the names in `erpbci.plugins`, and the settings that a plugin inherits from each."""
+    plugins = importlib.import_module("erpbci.plugins")
+    for name in plugins.__all__:
+        yield f"plugins.{name}"
+        for setting in getattr(getattr(plugins, name), "model_fields", []):
+            yield f"plugins.{name}.{setting}"
+    for place, name in enumerate(inspect.signature(plugins.Layout).parameters):
+        yield f"plugins.Layout({name}) at {place}"
 
 
 def python_names():
-    if importlib.util.find_spec("erpbci.plugins"):  # a promise once a release has it
-        yield from (f"plugins.{name}" for name in importlib.import_module("erpbci.plugins").__all__)
+    """Yield the public functions and classes, with their parameters and methods."""
+    if importlib.util.find_spec("erpbci.plugins"):  # release 0.1.0 has none
+        yield from plugin_names()
     for module in map(importlib.import_module, ("erpbci.classifiers", "erpbci.statistics")):
         for name in module.__all__:
             thing = getattr(module, name)
-            for place, each in enumerate(inspect.signature(thing).parameters.values()):
-                position = "" if each.kind == each.KEYWORD_ONLY else f" at {place}"
-                yield f"{name}({each.name}){position}"
-                yield from [f"{name}({each.name}) has a default"] * (each.default is not each.empty)
+            for place, parameter in enumerate(inspect.signature(thing).parameters.values()):
+                position = "" if parameter.kind == parameter.KEYWORD_ONLY else f" at {place}"
+                yield f"{name}({parameter.name}){position}"
+                if parameter.default is not parameter.empty:
+                    yield f"{name}({parameter.name}) has a default"
             if inspect.isclass(thing):
                 yield from (f"{name}.{method}" for method in dir(thing) if method[0] != "_")
 

@@ -1,12 +1,6 @@
-"""What was written against a release, or stored with it, still works."""
+"""A project that release 0.1.0 stored, without any job records, still works."""
 
-import io
-import json
-import os
 import shutil
-import subprocess
-import sys
-import tarfile
 from pathlib import Path
 
 import numpy as np
@@ -18,9 +12,7 @@ from erpbci.tables.storage import read_table
 from projects import erpbci, table, write_project
 from small_project import put, small_project, study
 
-RELEASE = "7c60cbd"
-CHECKOUT = Path(__file__).parents[2]
-FOREIGN = [
+USERS_FILES = [
     "data/bids/lab/sub-1/anat/sub-1_T1w.nii",
     "data/bids/lab/code/x.py",
     "results/mine/manuscript/paper.tex",
@@ -29,52 +21,8 @@ FOREIGN = [
 
 
 @pytest.fixture(scope="module")
-def release(tmp_path_factory):
-    command = ["git", "archive", RELEASE, "Snakefile", "config", "workflow"]
-    done = shutil.which("git") and subprocess.run(command, cwd=CHECKOUT, capture_output=True)
-    if not done or done.returncode:
-        pytest.skip(f"the history of this checkout does not hold {RELEASE}")
-    folder = tmp_path_factory.mktemp("release")
-    with tarfile.open(fileobj=io.BytesIO(done.stdout)) as archive:
-        archive.extraction_filter = getattr(tarfile, "data_filter", None)
-        archive.extractall(folder)
-    return folder
-
-
-@pytest.fixture(scope="module")
-def interfaces(release):
-    """Then and now. Both read the release's own studies and datasets."""
-    names = sorted(path.stem for path in release.glob("config/studies/*.yaml"))
-    write_project(release, dict.fromkeys(names))
-
-    def under(code):
-        printed = subprocess.check_output(
-            [sys.executable, Path(__file__).with_name("interface.py"), release],
-            env=os.environ | {"PYTHONPATH": str(code / "workflow")},
-        )
-        return json.loads(printed)
-
-    return under(release), under(CHECKOUT)
-
-
-@pytest.mark.parametrize(
-    ("part", "example"),
-    [
-        ("keys", "Study.classifiers.*<shrinkage_lda>.bin_ms"),
-        ("columns", "standard/speller: itr_bits_per_min"),
-        ("flags", "erpbci verify --directory"),
-        ("python", "mixed_model(formula) at 1"),
-    ],
-)
-def test_every_released_name_is_still_there(interfaces, part, example):
-    then, now = (set(each[part]) for each in interfaces)
-    assert example in then
-    assert then - now == set()
-
-
-@pytest.fixture(scope="module")
 def stored(release, tmp_path_factory):
-    """A small project, with every kind of typed file, as the release built it."""
+    """Return a small project, with every kind of typed file, as the release built it."""
     dataset = {"root": "raw", "participants": "people.csv", "recordings_of": "mine"}
     folder = small_project(tmp_path_factory.mktemp("stored"), **dataset)
     put(folder, "raw/people.csv", "subject,age\n1,30\n2,41\n")
@@ -82,7 +30,7 @@ def stored(release, tmp_path_factory):
     published = "place\tvalue\ttable\twhere\tcolumn\nResults\t30\trecordings\tsubject=1\tn_target\n"
     put(folder, "config/published/mine.tsv", published)
     write_project(folder, {"mine": study() | {"overrides": "by hand.tsv"}})
-    erpbci(folder, "run", PYTHONPATH=str(release / "workflow"))
+    erpbci(folder, "run", PYTHONPATH=str(release("0.1.0") / "workflow"))
     return folder
 
 
@@ -103,7 +51,7 @@ def test_stored_bids_and_tables_open(stored):
 
 def test_a_stored_project_is_adopted_without_loss(stored, tmp_path):
     folder = shutil.copytree(stored, tmp_path / "project")
-    for name in FOREIGN:
+    for name in USERS_FILES:
         put(folder, name)
     readme = put(folder, "data/bids/lab/README", "What we did.")
     figure = put(folder, "results/mine/figures/auc.pdf", "retouched")
@@ -115,7 +63,7 @@ def test_a_stored_project_is_adopted_without_loss(stored, tmp_path):
     assert "before-upgrade/" in erpbci(folder, "run")
     assert "match" in erpbci(folder, "verify")
     kept = {path for path in before if not (folder / "before-upgrade" / path).exists()}
-    assert kept == {*map(Path, FOREIGN), readme.relative_to(folder)}
+    assert kept == {*map(Path, USERS_FILES), readme.relative_to(folder)}
     for path, content in before.items():
         assert (folder / ("" if path in kept else "before-upgrade") / path).read_bytes() == content
     for path in stored.glob("results/mine/tables/*.tsv"):

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from erpbci.errors import InputError
-from erpbci.outputs import write_text
+from erpbci.outputs import atomic_write, write_text
 
 FILES = {
     "config.yaml": """\

@@ -44,6 +44,13 @@ class Statistic(Analysis):
         """Return the name of the method that adjusts its p values, or None if none does."""
         return None
 
+    def column_estimated(self, measure: str) -> str:
+        """Return the column whose unit the estimate has, in a row that is about `measure`.
+
+        It is empty if the estimate has no unit.
+        """
+        return measure
+
     def terms(self) -> list[str]:
         """Return the names with which the levels of its key `term` begin, if it has that key."""
         return []

@@ -87,6 +87,9 @@ class MixedModel(Rows, Statistic):
     def columns_named(self) -> list[str | None]:
         return [*super().columns_named(), *self.pool]
 
+    def column_estimated(self, measure: str) -> str:
+        return self.formula.partition("~")[0].strip()
+
     def terms(self) -> list[str]:
         fixed = parse_formula(self.formula).fixed
         return ["(Intercept)", *dict.fromkeys(str(variable) for term in fixed for variable in term)]

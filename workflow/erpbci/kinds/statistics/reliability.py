@@ -61,6 +61,9 @@ class Reliability(Values, Statistic):
     def packages_used(self) -> list[str]:
         return ["pingouin"]
 
+    def column_estimated(self, measure: str) -> str:
+        return ""
+
     def sentence(self, labels: Labels) -> str:
         what = "Split-half reliability, of odd and even trials, was the consistency of their mean"
         if self.compare:

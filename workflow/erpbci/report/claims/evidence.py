@@ -1,8 +1,9 @@
 """Finds the rows of a test's table that a claim is about, and reads their numbers."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from itertools import takewhile
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -53,6 +54,14 @@ class Evidence:
     """For a cluster, the keys of the waveform in which it lies."""
     family: str | None = None
     """If `p` is already corrected, this names the set of rows that it was corrected over."""
+    keys: Mapping[str, str] = field(default_factory=dict)
+    """The level of each key that `row` names."""
+    cells: Mapping[str, Any] = field(default_factory=dict)
+    """The row as its table has it, without its empty cells."""
+    column: str = ""
+    """The column that holds the estimate."""
+    is_reversed: bool = False
+    """Whether the estimate is b − a, where the row has a − b."""
 
     def reversed(self) -> "Evidence":
         """Return the evidence for b − a in place of a − b."""
@@ -62,6 +71,7 @@ class Evidence:
             ci_low=-self.ci_high,
             ci_high=-self.ci_low,
             sign=-self.sign,
+            is_reversed=not self.is_reversed,
         )
 
 
@@ -193,6 +203,9 @@ def _read_row(claim: Claim, table: Table, row: pd.Series, is_reversed: bool) -> 
         can_have_interval=column not in WITHOUT_INTERVAL,
         wave=_keys_text(row, list(takewhile(lambda key: key != "start_ms", keys))),
         family=_corrected_family(row, keys),
+        keys={key: level_text(row[key]) for key in keys if pd.notna(row[key])},
+        cells=row.dropna().to_dict(),
+        column=column,
     )
     return evidence.reversed() if is_reversed else evidence
 

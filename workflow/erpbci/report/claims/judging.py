@@ -22,7 +22,7 @@ from erpbci.settings.claims import Claim
 from erpbci.tables.storage import Table, Tables
 
 VERDICTS = (SUPPORTED, CONTRADICTED, INCONCLUSIVE, NOT_TESTED)
-RESULT_COLUMNS = "verdict estimate interval ci_low ci_high p n estimate_of"
+RESULT_COLUMNS = "verdict estimate interval ci_low ci_high p n estimate_of left_out"
 COLUMNS = (
     f"claim place text expected {RESULT_COLUMNS} published test row n_tests demonstration "
     "warnings reason"
@@ -141,6 +141,7 @@ def _as_columns(evidence: Evidence) -> dict[str, Any]:
         "ci_high": evidence.ci_high,
         "p": evidence.p,
         "n": evidence.n,
+        "left_out": evidence.cells.get("left_out"),
         "reason": evidence.reason,
     }
 

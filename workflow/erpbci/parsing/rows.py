@@ -25,7 +25,7 @@ def read_table_text(path: Path) -> str:
     """Return the text of a table, and refuse one that has too many bytes, lines or cells."""
     text = read_text(path, MAX_TABLE_BYTES)
     if text.count("\n") > MAX_TABLE_LINES:
-        raise _too_large(path, f"{MAX_TABLE_LINES:,} lines")
+        raise too_large(path, f"{MAX_TABLE_LINES:,} lines")
     check_cells(max(map(text.count, DELIMITERS)), path)
     return text
 
@@ -33,7 +33,7 @@ def read_table_text(path: Path) -> str:
 def check_cells(count: int, path: Path) -> None:
     """Refuse a table that has more cells than the limit."""
     if count > MAX_TABLE_CELLS:
-        raise _too_large(path, f"{MAX_TABLE_CELLS:,} cells")
+        raise too_large(path, f"{MAX_TABLE_CELLS:,} cells")
 
 
 def split_rows(text: str, delimiter: str, *, typed: bool) -> list[Row]:
@@ -64,13 +64,17 @@ def _quoted_rows(text: str, delimiter: str, typed: bool) -> list[Row] | None:
     except csv.Error:
         return None
     # Two stray quotes on different lines would swallow the rows between them.
-    multi_line_cells = (cell for _, cells in rows for cell in cells if "\n" in cell)
-    if any(delimiter in cell or not typed for cell in multi_line_cells):
-        return None
+    width = max((len(cells) for _, cells in rows), default=0)
+    for _, cells in rows:
+        for n_inside in (cell.count(delimiter) for cell in cells if "\n" in cell):
+            is_prose = len(cells) == width and n_inside < width - 1
+            if not typed or (n_inside and not is_prose):
+                return None
     return rows
 
 
-def _too_large(path: Path, limit: str) -> InputError:
+def too_large(path: Path, limit: str) -> InputError:
+    """Return the error for a table that exceeds a limit."""
     return InputError(
         f"{path}: it has over {limit}.",
         remedy="Check that it is the right file.",

@@ -8,6 +8,7 @@ from pathlib import Path
 from erpbci.errors import InputError
 from erpbci.parsing.cells import DECIMAL_COMMA, NO_NUMBER, NUMBER, THOUSANDS
 from erpbci.parsing.rows import DELIMITERS, Row, check_cells, read_table_text, split_rows
+from erpbci.parsing.workbooks import is_workbook, workbook_rows
 
 _GROUPED = re.compile(
     r"[-+]?[1-9]\d{0,2}((\.\d{3})+,\d+|(,\d{3})+\.\d+|([\xa0\u202f]\d{3})+(,\d+)?)"
@@ -16,7 +17,7 @@ _GROUPED = re.compile(
 
 
 def read_typed_rows(path: Path) -> list[dict[str, str]]:
-    """Return the rows of a TSV or CSV file, with column names in lower case and decimal points."""
+    """Return the rows of a text file or workbook, with lower-case headings and decimal points."""
     return list(numbered_rows(path).values())
 
 
@@ -46,12 +47,8 @@ def header_and_body(path: Path) -> tuple[str, Row, list[Row]]:
 
     A title above the header, comments, and repetitions of the header are left out.
     """
-    text = read_table_text(path)
-    if declared := re.match(r'"?sep=(.)"?\n', text):  # Excel may state the delimiter like this.
-        delimiter, text = declared[1], "\n" + text[declared.end() :]
-    else:
-        delimiter = _guess_delimiter(text)
-    rows = [row for row in split_rows(text, delimiter, typed=True) if not _is_comment(row[1])]
+    delimiter, rows = ("\t", workbook_rows(path)) if is_workbook(path) else _text_rows(path)
+    rows = [row for row in rows if not _is_comment(row[1])]
     if not rows:
         raise InputError(
             f"{path}: the file is empty.",
@@ -62,6 +59,16 @@ def header_and_body(path: Path) -> tuple[str, Row, list[Row]]:
     start = next((index for index, (_, cells) in enumerate(rows) if _n_filled(cells) > 1), 0)
     header = rows[start]
     return delimiter, header, [row for row in rows[start + 1 :] if row[1] != header[1]]
+
+
+def _text_rows(path: Path) -> tuple[str, list[Row]]:
+    """Return the delimiter of a text file, and its rows."""
+    text = read_table_text(path)
+    if declared := re.match(r'"?sep=(.)"?\n', text):  # Excel may state the delimiter like this.
+        delimiter, text = declared[1], "\n" + text[declared.end() :]
+    else:
+        delimiter = _guess_delimiter(text)
+    return delimiter, split_rows(text, delimiter, typed=True)
 
 
 def _guess_delimiter(text: str) -> str:

@@ -316,7 +316,7 @@ class Dataset(Settings):
     @property
     def positions_table(self) -> str | None:
         """Return `positions` if it is the path of a table, and otherwise None."""
-        is_table = (self.positions or "").lower().endswith((".tsv", ".csv", ".txt"))
+        is_table = (self.positions or "").lower().endswith((".tsv", ".csv", ".txt", ".xlsx"))
         return self.positions if is_table else None
 
     def as_recorded(self, root: str) -> Self:

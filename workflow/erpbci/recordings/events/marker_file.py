@@ -7,6 +7,7 @@ import pandas as pd
 
 from erpbci.errors import InputError
 from erpbci.parsing.text import read_text
+from erpbci.parsing.workbooks import is_workbook
 from erpbci.problems import Problem
 from erpbci.recordings.columns.bids_tables import numbers_in
 from erpbci.recordings.content import FileContent
@@ -56,6 +57,8 @@ def _read_without_headings(
 
     Each line is a time and a marker, or else MNE's sample, previous code and code.
     """
+    if is_workbook(path):
+        return None
     lines = [line.strip() for line in read_text(path).split("\n") if line.strip(" \t,;")]
     if not lines:
         return None

@@ -8,6 +8,7 @@ A stale job gets one more input: a file that does not exist yet, whose name is t
 import json
 import re
 import secrets
+import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -16,7 +17,9 @@ from erpbci.pipeline.step import Job
 
 FOLDER = Path(".snakemake", "why")
 LAST_REASONS = FOLDER / "last.json"
-LONGEST_NAME = 110
+LONGEST_NAME = 68 if sys.platform == "win32" else 110
+"""Windows limits a path to 260 characters, and Snakemake names a file of its own after each output,
+in base64. With 68 characters, that file's path has 142 from the project folder on."""
 AFTER_OTHERS = "an earlier job must run again"
 """The reason of a job that is stale only because it follows a stale job."""
 

@@ -4,7 +4,7 @@ channels:
   - conda-forge
   - nodefaults
 dependencies:
-  - python>=3.11,<3.14  # later ones are untested, and the lock has no wheels for 3.15
+  - python>=3.11,<3.15
   - pip
   - pip:
       - -r requirements.lock

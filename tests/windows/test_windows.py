@@ -62,7 +62,11 @@ def test_ctrl_c_stops_a_run_without_waiting_for_its_job(tmp_path, ignores_ctrl_c
     folder = small_project(tmp_path)
     put(folder, "slow.py", SLOW_MEASURE)
     settings = study()
-    settings["measures"]["slow"] = dict(kind="slow", epochs="erp", ignores_ctrl_c=ignores_ctrl_c)
+    settings["measures"]["slow"] = {
+        "kind": "slow",
+        "epochs": "erp",
+        "ignores_ctrl_c": ignores_ctrl_c,
+    }
     write_project(folder, {"mine": settings}, plugins=["slow.py"])
     answer = subprocess.run(
         [sys.executable, "-c", PRESS_CTRL_C, *command("run", "--cores", "1")],

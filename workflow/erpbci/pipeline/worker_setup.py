@@ -9,7 +9,9 @@ import gc
 import os
 import signal
 import sys
+import threading
 from contextlib import suppress
+from importlib import import_module
 
 from erpbci.environment import ENVIRONMENT
 
@@ -21,6 +23,10 @@ gc.disable()  # imports leave no garbage, and a worker turns the collector on ag
 
 # A file in the project folder, such as statistics.py, must not take the place of a library.
 sys.path[:] = [entry for entry in sys.path if entry]
+
+# Even a hidden progress bar, such as MNE's, would make a lock between processes. A worker is killed
+# when the run ends, and Python would then warn the user of a "leaked semaphore".
+import_module("tqdm").tqdm.set_lock(threading.RLock())
 
 if sys.platform == "linux":
     # glibc then keeps the memory of temporary arrays, and need not ask the kernel each time.

@@ -7,8 +7,11 @@ from hypothesis import strategies as st
 
 from erpbci.drafting.draft import Draft
 from erpbci.drafting.file_pattern import draft_files
+from erpbci.errors import InputError
 from erpbci.parsing.yaml_files import read_yaml
+from erpbci.recordings.finding.discovery import dates_in_labels, find_sources
 from erpbci.recordings.finding.patterns import find
+from erpbci.recordings.finding.visits import session_numbers
 
 
 def drafted(root, names):
@@ -72,13 +75,13 @@ DATES = ["2017-02-04-15_45_13", "2017-02-09-17.13.56"]
             "Subject_{subject}_{run}.mat",
             False,
         ),
-        (["patients/P01.edf", "controls/P02.edf"], "*/P{subject}.edf", False),
+        (["patients/P01.edf", "controls/P02.edf"], "*/P{subject}.edf", True),
         (crossed("S<0>_<1>.edf", [1, 2], ["200ms", "400ms"]), "S{subject}_{condition}.edf", False),
         (["S1_pre.edf", "S1_post.edf", "S2_pre.edf"], "S{subject}_{condition}.edf", False),
-        (["P1.edf", "P2.edf", "P2_again.edf"], "P{subject}*.edf", False),
-        (["a/P1/x.edf", "a/P2/more/x.edf"], "a/P{subject}/**/x.edf", False),
+        (["P1.edf", "P2.edf", "P2_again.edf"], "P{subject}*.edf", True),
+        (["a/P1/x.edf", "a/P2/more/x.edf"], "a/P{subject}/**/x.edf", True),
         (crossed("raw {v2}/P<0>.edf", [1, 2]), "raw *v2*/P{subject}.edf", False),
-        (["a/x/P1/r.csv", "b/P2/r.csv", "P3/r.csv"], "**/P{subject}/r.csv", False),
+        (["a/x/P1/r.csv", "b/P2/r.csv", "P3/r.csv"], "**/P{subject}/r.csv", True),
         (crossed("A0<0><1>.gdf", [1, 2], "TE"), "A{subject}{run}.gdf", False),
         (
             crossed("sub-P00<0>/ses-S001/sub-P00<0>_ses-S001_task-Default.xdf", [1, 2]),
@@ -91,11 +94,102 @@ DATES = ["2017-02-04-15_45_13", "2017-02-09-17.13.56"]
         (crossed("eeg3_<0>.dat", [1, 2]), "eeg3_{run}.dat", True),
         (crossed("data_<0>.csv", [1, 2]), "data_{subject}.csv", True),
         (crossed("rec_<0>.csv", DATES), "rec_{run}.csv", True),
+        (
+            crossed("p=<0>/subject1/session1/data_<1>.csv", [0.1, 0.3, 0.5], DATES),
+            "p={condition}/subject{subject}/session{session}/data_{run}.csv",
+            False,
+        ),
+        (crossed("S<0>_<1>.edf", [1, 2], [100, 200, 400]), "S{subject}_{condition}.edf", True),
+        (crossed("S<0>_soa<1>.edf", [1, 2], [1, 2]), "S{subject}_soa{condition}.edf", False),
+        (crossed("S<0>_<1>Hz.edf", [1, 2], [2.5, 7.5]), "S{subject}_{condition}.edf", False),
+        (crossed("S<0>_size<1>.edf", [1, 2], [1, 2]), "S{subject}_size{run}.edf", True),
+        (crossed("S<0>_run<1>.edf", [1, 2], [1, 5, 9]), "S{subject}_run{run}.edf", False),
+        (
+            crossed("S<0>/day<1>.edf", [1, 2], ["1_easy", "2_hard"]),
+            "S{subject}/day{session}_{condition}.edf",
+            False,
+        ),
+        (
+            crossed("S<0>/<1>.edf", [1, 2], ["2020-01-01_easy", "2020-01-08_hard"]),
+            "S{subject}/*_{condition}.edf",
+            False,
+        ),
+        (
+            crossed("S<0>/<1>/run<2>.edf", [1, 2], ["2020-01-01", "2020-01-08"], [1, 2]),
+            "S{subject}/{session}/run{run}.edf",
+            False,
+        ),
     ],
 )
 def test_what_varies_becomes_a_placeholder(tmp_path, names, pattern, asks):
     draft = drafted(tmp_path, names)
     assert (draft["files"], bool(draft.questions())) == (pattern, asks)
+
+
+def test_a_condition_word_that_some_paths_lack_is_named_in_the_question(tmp_path):
+    names = crossed("subject_<0>/session_<1>.csv", [1, 2], ["1_easy", "2_hard"])
+    draft = drafted(tmp_path, ["subject_0/session_1.csv", *names])
+    assert "easy, hard?" in draft.questions()["files"]
+
+
+@given(
+    st.sampled_from(["<1>/S<0>", "S<0>/<1>", "S<0>_<1>", "S<0>/x=<1>", "S<0>/run1_<1>", "<0>/<1>"]),
+    st.sampled_from(
+        [
+            ["red", "blue"],
+            ["a b", "c"],
+            [0.1, 0.5],
+            [50, 75],
+            [2, 3],
+            ["1up", "2down"],
+            ["x1", "y1"],
+        ]
+    ),
+    st.sampled_from(["", "/run<2>", "_2020-01-0<2>", "/<2>"]),
+    st.sampled_from([[1], [1, 2]]),
+)
+def test_a_manipulation_in_the_paths_is_a_condition_or_is_asked_about(
+    tmp_path_factory, form, levels, ending, people
+):
+    root = tmp_path_factory.mktemp("paths")
+    draft = drafted(root, set(crossed(f"{form}{ending}.edf", people, levels, [1, 2])))
+    kept_apart = {
+        (typed.get("subject"), typed.get("condition")) for _, typed in find(root, draft["files"])
+    }
+    assert len(kept_apart) >= len(people) * len(levels) or draft.questions()
+
+
+def test_visits_named_by_date_are_numbered_for_each_person(tmp_path):
+    days = {1: ["31.01.2020", "02.03.2020"], 2: ["15.12.2019", "01.02.2020"]}
+    draft = drafted(tmp_path, [f"s{person}/{day}.edf" for person in days for day in days[person]])
+    dataset = draft.dataset(format="mne", root=str(tmp_path))
+    found = [(s.subject, s.session, s.path.stem) for s in find_sources(dataset, tmp_path)]
+    assert found == [(str(p), str(n), day) for p in days for n, day in enumerate(days[p], 1)]
+    assert not dates_in_labels(dataset, tmp_path)
+    unnumbered = dataset.model_copy(update={"number_sessions": False})
+    assert [note.code for note in dates_in_labels(unnumbered, tmp_path)] == [
+        "sessions_named_by_date"
+    ]
+
+
+@pytest.mark.parametrize(
+    "texts",
+    [
+        ["20191231", "20200101"],
+        ["12-31-2019", "01-02-2020"],
+        ["2020_Mar_01", "2020_Apr_01"],
+        ["9Dec2019", "1Jan2020"],
+        ["2020-01-01_09h30", "2020-01-01_14h00"],
+        ["visit2", "visit10"],
+    ],
+)
+def test_sessions_are_numbered_in_the_order_of_time(texts):
+    assert session_numbers(texts[::-1], "01") == {texts[0]: "1", texts[1]: "2"}
+
+
+def test_dates_whose_order_is_in_doubt_are_refused():
+    with pytest.raises(InputError, match="which number is the day"):
+        session_numbers(["01-02-2020", "02-01-2020"], "01")
 
 
 def test_names_that_would_share_a_label_are_numbered(tmp_path):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from erpbci.problems import Problem
-from erpbci.recordings.finding.discovery import exclusions, skipped
+from erpbci.recordings.finding.discovery import dates_in_labels, exclusions, skipped
 from erpbci.recordings.finding.source import Source
 from erpbci.recordings.participants import participant_table_warnings
 from erpbci.settings.dataset import Dataset
@@ -25,7 +25,11 @@ class DatasetFiles:
 
 def file_warnings(dataset: Dataset, subjects: Sequence[str], project: Path) -> list[Problem]:
     """Return the warnings about files that were skipped and about the participants' tables."""
-    return [*skipped(dataset, project), *participant_table_warnings(dataset, subjects, project)]
+    return [
+        *skipped(dataset, project),
+        *dates_in_labels(dataset, project),
+        *participant_table_warnings(dataset, subjects, project),
+    ]
 
 
 def exclusion_notes(dataset: Dataset, project: Path) -> list[Problem]:

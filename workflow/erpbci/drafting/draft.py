@@ -13,7 +13,8 @@ from erpbci.settings.validation import validate
 FILE = Path("config", "datasets", "mine.yaml")
 WIDTH = 100
 ORDER = (
-    *("format", "root", "files", "tasks", "condition_entity", "signal_variable", "eeg_stream"),
+    *("format", "root", "files", "number_sessions", "tasks", "condition_entity"),
+    *("signal_variable", "eeg_stream"),
     *("sampling_rate", "unit", "gain", "line_frequency", "channels", "channel_names"),
     *("marker_column", "marker_stream", "paradigm", "events", "participants"),
     *("simulated", "rename_subjects", "exclude"),

@@ -7,37 +7,28 @@ placeholder such as `{subject}`, or `*`.
 import re
 from collections import defaultdict
 from dataclasses import dataclass
-from itertools import takewhile
+from itertools import pairwise, takewhile
 from pathlib import Path
 
 from erpbci.checking.paragraphs import listed
 from erpbci.drafting.draft import Draft
 from erpbci.drafting.folder_scan import ending
+from erpbci.drafting.pooling import KEYWORDS, RUN_WORDS, pooling_questions
 from erpbci.parsing.names import legal_label
 from erpbci.recordings.finding.patterns import composed, find, natural_order
+from erpbci.recordings.finding.visits import DATE, DATE_OR_TIME
 
-_DATE_OR_TIME = (
-    r"(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)_\d+_[A-Za-z]{3}_\d{4}_\d+hr\d+min\d+sec(?:_[-+]?\w+)?"
-    r"|(?<!\d)(?:(?:19|20)\d\d[-_.]\d\d[-_.]\d\d|(?:19|20)\d\d[01]\d[0-3]\d"
-    r"|\d\d[-.]\d\d[-.](?:19|20)\d\d)(?:[-_ T.]*\d\d(?:[-_.:h]?\d\d){1,2}(?:\.\d+)?)?(?!\d)"
-)
+_DECIMAL = r"(?<==)\d+\.\d+|(?<![\d.])0\.\d+|\d+\.\d+(?=(?i:hz|ms|db))"
 _CUTS = (
-    re.compile(rf"{_DATE_OR_TIME}|\d+|[^\W\d_]+|[\W_]+"),
-    re.compile(rf"{_DATE_OR_TIME}|[^\W_]+|[\W_]+"),
+    re.compile(rf"{DATE_OR_TIME}|{_DECIMAL}|\d+|[^\W\d_]+|[\W_]+"),
+    re.compile(rf"{DATE_OR_TIME}|{_DECIMAL}|[^\W_]+|[\W_]+"),
 )
 """Names are cut into numbers and words. If they then differ in form, only at punctuation."""
-_KEYWORDS = {
-    "subject": r"s|sub|subj|subject|sujet|sujeto|sbj|p|pp|vp|participant|patient|pt|id|user|person",
-    "session": r"ses|sess|session|sesion|day|visit|week",
-    "run": r"r|run|b|block|blk|trial|take|part|seq",
-    "condition": r"cond|condition|task|acq|mode",
-}
 _ENTITIES = ("sub-", "ses-", "task-", "acq-", "run-")
 _NOT_PEOPLE = r"(?i)exp\w*|study|v|version|p|n|task"
-_RUN_WORDS = r"(?i)train(ing)?|test(ing)?|calib(ration)?|online|offline|eval"
 _CONDITION_WORDS = (
     r"(?i)rsvp|matrix|visual|auditory|audio|tactile|rest\w*|oddball|p300|active|passive|pre|post"
-    r"|fast|slow|easy|hard|dry|wet|\d+(hz|ms)"
+    r"|fast|slow|easy|hard|dry|wet|[\d.]+(hz|ms|db)"
 )
 
 
@@ -79,26 +70,41 @@ def draft_files(draft: Draft, root: Path, recordings: list[Path]) -> None:
     parts = _split_paths(paths, with_ending=not recordings[0].is_dir())
     question = _give_roles(parts)
     pattern = _verified_pattern(parts, root, recordings)
-    found = defaultdict(set)
     wanted = set(recordings)
-    for path, typed in find(root, pattern):
-        if path in wanted:
-            for role, text in typed.items():
-                found[role].add(text)
-    said = []
-    for role, texts in found.items():
-        if role != "run":
-            noun = f"{role}s" if len(texts) > 1 else role
-            said.append(f"{noun} {listed(sorted(texts, key=natural_order), 5)}")
-    if "subject" not in found:
-        said.append("one participant")
-    draft.guess("files", pattern, f"The paths give {'; '.join(said)}.")
-    if question:
-        draft.ask("files", question)
+    labelled = [
+        (composed(path.relative_to(root).as_posix()), typed)
+        for path, typed in find(root, pattern)
+        if path in wanted
+    ]
+    found = defaultdict(set)
+    for _, typed in labelled:
+        for role, text in typed.items():
+            found[role].add(text)
+    draft.guess("files", pattern, _evidence(found))
+    for asked in filter(None, [question, *pooling_questions(pattern, labelled)]):
+        draft.ask("files", asked)
+    if any(re.search(DATE, text) for text in found["session"]):
+        evidence = "The sessions are named by date. This numbers each participant's from 1."
+        draft.guess("number_sessions", True, evidence)
     people = sorted(found["subject"], key=natural_order)
     if len({legal_label(text).lower() for text in people} - {""}) < len(people):
         labels = {text: f"{number:02}" for number, text in enumerate(people, 1)}
         draft.guess("rename_subjects", labels, "These would share a label in BIDS.")
+
+
+def _evidence(found: dict[str, set[str]]) -> str:
+    """Return sentences that say which texts the placeholders stand for, and what is pooled."""
+    said = []
+    for role, texts in found.items():
+        noun = f"{role}s" if len(texts) > 1 else role
+        most = 2 if any(re.search(DATE, text) for text in texts) else 5
+        said.append(f"{noun} {listed(sorted(texts, key=natural_order), most)}")
+    if "subject" not in found:
+        said.append("one participant")
+    evidence = f"The paths give {'; '.join(said)}."
+    if pooled := [f"{role}s" for role in ("session", "run") if len(found.get(role, ())) > 1]:
+        evidence += f" A participant's {' and '.join(pooled)} are analysed together."
+    return evidence
 
 
 def _split_paths(paths: list[tuple[str, ...]], with_ending: bool) -> list[PathPart]:
@@ -171,7 +177,7 @@ def _joined(parts: list[PathPart]) -> list[PathPart]:
         if lettered and last.varies and _tells_apart(part, [last]):
             joined.append(PathPart(part.texts, "run"))
         elif (entity and part.all_are(r"[^\W_]+")) or (
-            last.varies and (part.varies or part.all_are("(?i)hz|ms"))
+            last.varies and (part.varies or part.all_are("(?i)hz|ms|db"))
         ):
             joined[-1] = PathPart([a + b for a, b in zip(last.texts, part.texts, strict=True)])
         else:
@@ -182,15 +188,17 @@ def _joined(parts: list[PathPart]) -> list[PathPart]:
 def _announced_role(parts: list[PathPart], place: int) -> str:
     """Return the role that the word before a part gives it, as in `run-2`, or an empty text."""
     part, before = parts[place], parts[max(place - 2, 0) : place]
-    apart = bool(before) and before[-1].all_are(r"[-_ .#]+")
+    apart = bool(before) and before[-1].all_are(r"[-_ .#=]+")
     word = before[0 if apart else -1] if before else None
-    if word is None or word.varies or not part.all_are(r"[^\W_].*") or part.all_are(_DATE_OR_TIME):
+    if word is None or word.varies or not part.all_are(r"[^\W_].*") or part.all_are(DATE_OR_TIME):
         return ""
     text = word.texts[0].lower()
     component = text == "p" and not part.varies and part.texts[0] in ("3", "300")
+    role = next((role for role, words in KEYWORDS.items() if re.fullmatch(words, text)), "")
     if component or (len(text) == 1 and apart):
-        return ""
-    role = next((role for role, words in _KEYWORDS.items() if re.fullmatch(words, text)), "")
+        role = ""
+    if not role and before[-1].all_are("=") and not part.all_are(r"0\d+"):  # As in `p=0.3`.
+        role = "condition" if len(set(part.texts)) < len(part.texts) else ""
     constant_word = not part.varies and not (part.all_are(r"\d+") or f"{text}-" in _ENTITIES)
     return "" if constant_word or (role == "condition" and not part.varies) else role
 
@@ -200,33 +208,60 @@ def _give_roles(parts: list[PathPart]) -> str:
     _split_bci2000_names(parts)
     roles = _give_announced_roles(parts)
     rest = [part for part in parts if part.varies and not part.role]
-    labels = [p for p in rest if not p.all_are(_DATE_OR_TIME) and not p.all_are(_RUN_WORDS)]
+    labels = [p for p in rest if not p.all_are(DATE_OR_TIME) and not p.all_are(RUN_WORDS)]
     people = [part for part in labels if not part.all_are(_CONDITION_WORDS)]
     people = [p for p in people if not any(p.texts == other.texts for other in roles.values())]
     question = ""
     if "subject" not in roles:
         question = _name_people(parts, people, roles)
-    for part in rest:
+    # Labels come before dates, or a condition that has its own day would seem to add nothing.
+    for part in sorted(rest, key=lambda part: part not in labels):
         if part.role:
             continue
-        same = [role for role, other in roles.items() if other.texts == part.texts]
-        if same or not _tells_apart(part, list(roles.values())):
-            part.role = same[0] if same else "*"
-            continue
-        further = [p for p in rest if not p.role and _tells_apart(p, [*roles.values(), part])]
-        if part not in labels:
-            wanted = [] if further else ["run"]  # Only a run is renumbered, which hides a date.
-        elif part.all_are(r"\d+"):
-            wanted = ["session", "run"] if further or "run" in roles else ["run"]
-        else:
-            wanted = ["condition"] if _recurs(part, roles.get("subject")) else ["run"]
-        part.role = next((role for role in wanted if role not in roles), "*")
+        part.role = _role_by_variation(part, rest, roles)
         if part.role != "*":
-            roles[part.role] = part
-        if part.role == "condition" and not part.all_are(_CONDITION_WORDS):
+            roles.setdefault(part.role, part)
+        if roles.get("condition") is part and not part.all_are(_CONDITION_WORDS):
             texts = part.examples
             question += f" Are {texts} conditions of the same people? If they are runs, write *."
     return question.strip()
+
+
+def _role_by_variation(part: PathPart, rest: list[PathPart], roles: dict[str, PathPart]) -> str:
+    """Return the role of a part that no word announces, from how it varies with the others."""
+    if same := [role for role, other in roles.items() if other.texts == part.texts]:
+        return same[0]
+    subject = roles.get("subject")
+    further = [p for p in rest if not p.role and _tells_apart(p, [*roles.values(), part])]
+    if part.all_are(_CONDITION_WORDS) and _tells_apart(part, [subject] if subject else []):
+        wanted = ["condition"] if _recurs(part, subject) else ["run"]
+    elif not _tells_apart(part, list(roles.values())):
+        wanted = []
+    elif part.all_are(DATE_OR_TIME) and _names_visits(part, subject):
+        wanted = ["session"] if further else ["session", "run"]
+    elif part.all_are(DATE_OR_TIME) or part.all_are(RUN_WORDS):
+        wanted = [] if further else ["run"]
+    elif part.all_are(r"\d+") and not _are_quantities(part):
+        wanted = ["session", "run"] if further or "run" in roles else ["run"]
+    else:
+        wanted = ["condition"] if _recurs(part, subject) else ["run"]
+    return next((role for role in wanted if role not in roles), "*")
+
+
+def _names_visits(dates: PathPart, subject: PathPart | None) -> bool:
+    """Return whether each of a participant's dates, which may have times, is on its own day."""
+    days = [re.findall(DATE, text)[:1] for text in dates.texts]
+    people = subject.texts if subject else [""] * len(days)
+    visits = {(person, *day) for person, day in zip(people, days, strict=True)}
+    if subject is None and not dates.all_are(DATE):  # These may well be different people.
+        return False
+    return len(visits) == len(set(zip(people, dates.texts, strict=True)))
+
+
+def _are_quantities(part: PathPart) -> bool:
+    """Return whether numbers such as 100, 200 and 400 lie too far apart to count runs."""
+    numbers = sorted(set(map(int, part.texts)))
+    return all(later - earlier > 1 for earlier, later in pairwise(numbers)) and numbers[-1] >= 10
 
 
 def _give_announced_roles(parts: list[PathPart]) -> dict[str, PathPart]:
@@ -264,10 +299,13 @@ def _name_people(
         return f"Are {texts} runs of one person? If they are people, write {{subject}} for {{run}}."
     first.role, roles["subject"] = "subject", first
     if len(set(first.texts)) < len(first.texts):
-        if any(character.isdigit() for character in texts):
+        is_quantity = first.all_are(r"\d+\.\d+") or (
+            first.all_are(r"\d+") and _are_quantities(first)
+        )
+        if any(character.isdigit() for character in texts) and not is_quantity:
             return ""
         return f"Are {texts} people? If not, write {{condition}} for {{subject}}."
-    return f"Are {texts} different people? If they are runs, write {{run}} for {{subject}}."
+    return f"Are {texts} different people? If not, write {{run}} or {{condition}} for {{subject}}."
 
 
 def _split_bci2000_names(parts: list[PathPart]) -> None:

@@ -111,6 +111,10 @@ class Dataset(Settings):
     """This pattern gives the path of each recording under `root`. It may contain {subject},
     {session}, {run}, {condition} and `*`. For `bcipy` it matches folders. Without {subject},
     there is one participant, called 01."""
+    number_sessions: bool = False
+    """If true, each participant's sessions are numbered from 1, in the order of the dates or names
+    that {session} matches. Use it if visits are named by date, so that participants share their
+    sessions and no date enters BIDS."""
     paradigm: Annotated[Paradigm, BeforeValidator(_lower)] = "oddball"
     """This is the kind of task that the participants did."""
     events: Events = Field(default_factory=Events)
@@ -295,6 +299,10 @@ class Dataset(Settings):
         if self.format == "moabb" and self.moabb is None:
             raise InvalidSetting(
                 "`moabb` is missing", "Name the dataset, such as BNCI2014_009.", "moabb"
+            )
+        if self.number_sessions and "{session}" not in (self.files or ""):
+            raise InvalidSetting(
+                "`number_sessions` needs {session} in `files`", "Add it there.", "number_sessions"
             )
         stored_as = self.simulation.written_as if self.simulation else self.format
         for key, formats in _ONLY_FOR.items():

@@ -107,6 +107,7 @@ def _original_labels(dataset: Dataset, sources: Sequence[Source]) -> pd.DataFram
             is_renamed = entity == "subject" and original in dataset.rename_subjects
             # If dates are shifted, a run's text is often the true date.
             may_be_date = entity == "run" and dataset.date_shift_days is not None
+            may_be_date |= entity == "session" and dataset.number_sessions
             if is_renamed or may_be_date or _DATE.search(original) or names.occur_in(original):
                 continue
             rows.append((source.subject, source.session, source.condition, entity, label, original))

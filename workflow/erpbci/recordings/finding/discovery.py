@@ -1,5 +1,6 @@
 """This module lists a dataset's recordings, after `subjects` and `exclude` have been applied."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 from fnmatch import fnmatchcase
@@ -22,6 +23,7 @@ from erpbci.recordings.finding.recording_files import (
     signals_without_header,
 )
 from erpbci.recordings.finding.source import Source, short_path
+from erpbci.recordings.finding.visits import DATE
 from erpbci.settings.dataset import Dataset, Exclusion
 
 
@@ -75,6 +77,24 @@ def skipped(dataset: Dataset, project: Path) -> list[Problem]:
             )
         )
     return problems
+
+
+def dates_in_labels(dataset: Dataset, project: Path) -> list[Problem]:
+    """Return a note if sessions are named by date and are not numbered, or else an empty list."""
+    if dataset.number_sessions or "{session}" not in (dataset.files or ""):
+        return []
+    sources = search(dataset, project, lambda _: True).sources
+    if not any(re.search(DATE, source.typed["session"]) for source in sources):
+        return []
+    return [
+        Problem(
+            "sessions_named_by_date",
+            "The sessions are named by date. So these dates enter BIDS and the results, and "
+            "participants who came on different days share no session.",
+            "Add `number_sessions: true` to the dataset.",
+            setting="number_sessions",
+        )
+    ]
 
 
 def dataset_files(dataset: Dataset, project: Path) -> list[Path]:

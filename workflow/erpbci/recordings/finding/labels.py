@@ -10,6 +10,7 @@ from erpbci.errors import InputError
 from erpbci.parsing.names import legal_label
 from erpbci.recordings.finding.patterns import Match, natural_order
 from erpbci.recordings.finding.source import Source
+from erpbci.recordings.finding.visits import session_numbers
 from erpbci.settings.dataset import Dataset
 
 
@@ -26,9 +27,12 @@ def labelled(dataset: Dataset, matches: list[Match]) -> list[Source]:
         variables = dataset.signal_variable
     originals: dict[tuple[str, ...], str] = {}
     groups: dict[tuple[str | None, ...], list[Source]] = defaultdict(list)
+    numbers = _numbered_sessions(dataset, matches) if dataset.number_sessions else {}
     for path, typed in matches:
         subject = subject_label(dataset, typed.get("subject", "01"))
         session, condition = _label(typed.get("session")), _label(typed.get("condition"))
+        if subject in numbers:
+            session = numbers[subject][typed["session"]]
         for key, label in (("subject", subject), ("session", session), ("condition", condition)):
             text = typed.get(key, "")
             text = dataset.rename_subjects.get(text, text)
@@ -54,6 +58,15 @@ def same_label(typed: str, source: Source, key: str) -> bool:
     spellings = {plain(text) for text in (getattr(source, key), source.typed.get(key)) if text}
     without_prefix = re.sub(r"(?i)^(ses|run)[-_]|(?<=\d)\.0$", "", typed.strip())
     return plain(typed) in spellings or plain(without_prefix) in spellings
+
+
+def _numbered_sessions(dataset: Dataset, matches: list[Match]) -> dict[str, dict[str, str]]:
+    """Return, for each participant, the number of each text that `{session}` matched."""
+    texts = defaultdict(list)
+    for _, typed in matches:
+        if "session" in typed:
+            texts[subject_label(dataset, typed.get("subject", "01"))].append(typed["session"])
+    return {subject: session_numbers(own, subject) for subject, own in texts.items()}
 
 
 def _label(text: str | None) -> str | None:

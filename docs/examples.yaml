@@ -461,7 +461,8 @@ Dataset:
   Dataset: |
     format: brainvision
     root: ../recordings
-    files: "sub-{subject}/{condition}.vhdr"
+    files: "sub-{subject}/{session}/{condition}.vhdr"
+    number_sessions: true
     events: {target: [2], nontarget: [1]}
     line_frequency: 50
     participants: participants.csv

@@ -6,7 +6,7 @@ from typing import Any
 
 from erpbci.tables.glossary import split_unit
 from erpbci.tables.levels import MINUS, level_text
-from erpbci.tables.words import KEY_WORDS, words
+from erpbci.tables.words import KEY_WORDS, with_class_names, words
 
 WORDS = KEY_WORDS | {"effect": "target − non-target", "block_itr": "ITR per fixed block"}
 NAMES_OF_ALL = {"roi": "all channels", "condition": "all trials"}
@@ -28,7 +28,7 @@ class Names:
     def _with_unit(self, column: str) -> tuple[str, str | None]:
         """Return a column's words and its unit. A label such as `SOA (ms)` gives its own unit."""
         stem, unit = split_unit(column)
-        text = self.labels.get(column) or _as_words(stem)
+        text = self.labels.get(column) or with_class_names(_as_words(stem), self.labels)
         if label_with_unit := re.fullmatch(r"(.+) \((\S+)\)", text):
             return label_with_unit[1], label_with_unit[2]
         return text, unit

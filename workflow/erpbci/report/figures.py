@@ -14,6 +14,7 @@ from erpbci.kinds.panels.base import Panel
 from erpbci.problems import Problem
 from erpbci.studies.figure import Figure
 from erpbci.tables.storage import Tables
+from erpbci.tables.words import class_names_note
 
 
 def draw_figure(
@@ -52,6 +53,8 @@ def draw_figure(
     missing = save_figure(drawings, stem, origin, with_letters=len(settings.panels) > 1)
     notes = {letter: drawing.notes for letter, drawing in drawings.items()}
     sentences = [settings.caption.strip(), joined_notes(notes, reasons)]
+    if "target" in " ".join([settings.title or "", *sentences]).lower():
+        sentences.append(class_names_note(tables.labels))
     if origin in ORIGIN_STAMPS:
         sentences.append(f"{ORIGIN_STAMPS[origin]}.")
     if missing:

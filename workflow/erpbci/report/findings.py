@@ -15,6 +15,7 @@ from erpbci.report.summary import ERP_EFFECTS, SPELLING_TITLE, auc_means, main_c
 from erpbci.statistics import apa
 from erpbci.studies.study import Study
 from erpbci.tables.storage import Tables
+from erpbci.tables.words import with_class_names
 
 MOST_SENTENCES = 4
 """The most results of one sort that get a sentence each. If there are more, none does, because
@@ -115,7 +116,8 @@ def _detection(means: pd.DataFrame, labels: Mapping[str, str]) -> list[str]:
     findings = []
     for row in means.itertuples():
         text = (
-            f"With {level_label('classifier', row.classifier, labels)}, targets were detected"
+            f"With {level_label('classifier', row.classifier, labels)}, "
+            f"{with_class_names('targets', labels)} were detected"
             f"{_in_condition(row, means, labels)} at a held-out AUC of {row.auc:.2f}"
             f"{_interval(row.ci_low, row.ci_high)}{_against_chance(row.ci_low, row.ci_high)}."
         )
@@ -154,6 +156,7 @@ def _erp_effects(means: pd.DataFrame, labels: Mapping[str, str]) -> list[str]:
             found = f"there was no clear effect: targets minus non-targets came to {size}"
         else:
             found = f"targets minus non-targets came to {size}"
+        found = with_class_names(found, labels)
         window = f"the {row.component} window{_in_condition(row, means, labels)}"
         findings.append(f"In {window}, {where}, {found}.{_who_is_left_out(row)}")
     return findings

@@ -11,6 +11,7 @@ import pandas as pd
 from erpbci.report.labels import heading, level_label
 from erpbci.tables.glossary import describe_column
 from erpbci.tables.storage import MISSING, ORIGIN
+from erpbci.tables.words import with_class_names
 
 P_COLUMNS = ("p", "p_adjusted", "p_exact", "p_uncorrected")
 REMARK_COLUMNS = ("reason", "warnings", "alternative")
@@ -68,7 +69,10 @@ def format_table(
         if name == ORIGIN or values.array.isna().all():
             continue
         description = describe_column(name, glossary or {})["Description"]
-        columns.append(Column(heading(name), description, _is_number(values)))
+        title = with_class_names(heading(name), labels or {})
+        columns.append(
+            Column(title, with_class_names(description, labels or {}), _is_number(values))
+        )
         cells.append(_format_column(name, values.iloc[:max_rows], labels or {}))
     return TextTable(columns, [list(row) for row in zip(*cells, strict=True)], len(frame))
 

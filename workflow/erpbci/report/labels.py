@@ -6,14 +6,22 @@ from collections.abc import Mapping
 from erpbci.settings.wording import Labels
 from erpbci.tables.glossary import split_unit
 from erpbci.tables.levels import MINUS
-from erpbci.tables.words import KEY_WORDS, words
+from erpbci.tables.words import KEY_WORDS, with_class_names, words
 
 IDENTIFIER_COLUMNS = (
     *("classifier", "validation", "epochs", "table", "measure", "trial_type", "roi", "cause"),
     *("a", "b", "variable", "estimate_of"),
 )
 """The levels of these columns are identifiers. One that has no label is spelt out as words."""
-USER_COLUMNS = ("condition", "best_condition", "preferred_condition", "component", "group", "level")
+USER_COLUMNS = (
+    "condition",
+    "best_condition",
+    "preferred_condition",
+    "component",
+    "group",
+    "level",
+    "stimulus_class",
+)
 """The levels of these columns are the user's own. One that has no label is shown as it is."""
 
 
@@ -31,7 +39,7 @@ class Readable(Labels):
             return MINUS.join(self[part] for part in name.split(MINUS))
         if re.fullmatch(r"[a-z_]+_(uv|z|ms|hz|bits_per_min)", name):  # It is a column with a unit.
             name, _ = split_unit(name)
-        return words(name)
+        return with_class_names(words(name), self)
 
     def of_keys(self) -> "Readable":
         """Return labels that also name a table's keys, such as "participant" for `subject`."""

@@ -28,6 +28,7 @@ from erpbci.studies.across_datasets import member_name
 from erpbci.studies.study import Study
 from erpbci.tables.sidecars import read_sidecar
 from erpbci.tables.storage import Table, Tables
+from erpbci.tables.words import with_class_names
 
 MAX_ROWS = 250
 
@@ -114,7 +115,10 @@ def report_page(
         problems=problems,
         members={name: member_name(summary["name"], name) for name in study.datasets},
         key_figure=_key_figure(study, [*main.figures, *beyond.figures]),
-        headlines={title: as_text(frame) for title, frame in headlines.items()},
+        headlines={
+            with_class_names(title, study.labels): as_text(frame)
+            for title, frame in headlines.items()
+        },
         remarks=things_to_check(frames),
         incomplete=incomplete_tables(frames),
         main=main,

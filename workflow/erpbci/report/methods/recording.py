@@ -10,6 +10,7 @@ from erpbci.report.background import Background
 from erpbci.report.methods.signal import MOST_NAMED, counted, sessions_of
 from erpbci.settings.wording import listed
 from erpbci.studies.study import Study
+from erpbci.tables.words import class_names_note
 
 SEXES = {"f": "female", "F": "female", "m": "male", "M": "male"}
 """The words for the abbreviations that BIDS allows."""
@@ -114,6 +115,8 @@ def _amounts(rows: pd.DataFrame, study: Study) -> list[str]:
     targets = _count_range(totals["n_target"], "target")
     nontargets = _count_range(totals["n_nontarget"], "non-target")
     sentences = [f"{who} had {amount}, with {targets} and {nontargets} in all."]
+    if note := class_names_note(study.labels):
+        sentences.append(note)
     if n_unlabelled := int(totals["n_unlabelled"].sum()):
         sentences.append(f"Further stimuli, {n_unlabelled:,} in all, were not labelled as either.")
     return sentences

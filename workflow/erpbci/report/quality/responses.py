@@ -44,10 +44,11 @@ def draw_responses(participant: Participant, labels: dict[str, str]) -> dict[str
         title = cell_name(sketch.keys, labels)
         if sketch.is_named:
             title = f"{title}, named classes" if title else "named classes"
-        images, limit_uv = _images(sketch, max(MAX_IMAGE_ROWS // n_images, MIN_ROWS_PER_IMAGE))
+        max_rows = max(MAX_IMAGE_ROWS // n_images, MIN_ROWS_PER_IMAGE)
+        images, limit_uv = _images(sketch, max_rows, labels)
         averages = _averages(sketch, colours, is_brief=n_curves > MAX_CURVES)
         legend = {
-            class_name(kind): colours[kind]
+            labels.get(kind, class_name(kind)): colours[kind]
             for kind, epochs in sketch.classes.items()
             if epochs.n_kept
         }
@@ -69,7 +70,9 @@ def _time_plot(
     return plot
 
 
-def _images(sketch: EpochsSketch, max_rows: int) -> tuple[list[Plot], float]:
+def _images(
+    sketch: EpochsSketch, max_rows: int, labels: dict[str, str]
+) -> tuple[list[Plot], float]:
     """Return an image of each class's epochs, and the limit of their colour scale in µV."""
     images_uv = {
         kind: row_means(epochs.image_uv.astype(np.float32), max_rows)
@@ -79,7 +82,8 @@ def _images(sketch: EpochsSketch, max_rows: int) -> tuple[list[Plot], float]:
     plots = []
     for kind, epochs in sketch.classes.items():
         count = epochs.n_kept or epochs.n_cut
-        title = f"{class_name(kind)}: {count} {'kept' if epochs.n_kept else 'flagged, none kept'}"
+        name = labels.get(kind, class_name(kind))
+        title = f"{name}: {count} {'kept' if epochs.n_kept else 'flagged, none kept'}"
         epochs_per_row = count / len(images_uv[kind])
         if epochs_per_row >= 1.5:
             title += f", about {epochs_per_row:.0f} in each row"

@@ -13,11 +13,12 @@ from erpbci.parsing.names import match_channel
 from erpbci.problems import Problem
 from erpbci.recordings.columns.bids_tables import column_name, numbers_in, read_bids_table
 from erpbci.recordings.content import FileContent, marker_table
-from erpbci.recordings.finding.layouts import bids_sidecars, read_json
+from erpbci.recordings.finding.layouts import bids_entities, bids_sidecars, read_json
 from erpbci.recordings.finding.source import Source
 from erpbci.recordings.markers import MARKER_NAME
 from erpbci.recordings.reading.breaks import extract_breaks_and_bad_spans
 from erpbci.recordings.reading.damage import damaged_file
+from erpbci.recordings.reading.formats.bcipy_export import with_letters
 from erpbci.recordings.reading.formats.mne import read_file
 from erpbci.recordings.reading.markers.event_tables import USUAL_COLUMNS, markers_in
 from erpbci.settings.dataset import MICROVOLTS_PER, Dataset, unit_named
@@ -48,6 +49,8 @@ def read(source: Source, dataset: Dataset) -> FileContent:
         for column in USUAL_COLUMNS:
             if column in content.markers:
                 extract_breaks_and_bad_spans(content, column)
+        task = bids_entities(source.path.name).get("task", "")
+        content.markers = with_letters(content.markers, dataset.events, task, content.warnings)
     return content
 
 

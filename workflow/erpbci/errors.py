@@ -2,11 +2,15 @@
 
 import errno
 import os
+import sys
 
 from erpbci.problems import BAD_INPUT, Problem
 
 OUT_OF_MEMORY = "A job ran out of memory. Try fewer --cores, or raise the limit on memory."
 DISK_FULL = "The disk of the project folder is full. Make room, and run again."
+LONGEST_WINDOWS_PATH = 259
+WINDOWS_NAME_TOO_LONG = 206
+"""The code of ERROR_FILENAME_EXCED_RANGE."""
 
 
 class InputError(Exception):
@@ -45,6 +49,11 @@ def explain_os_error(error: OSError) -> str:
         return OUT_OF_MEMORY
     if error.errno in (errno.ENOSPC, errno.EDQUOT):
         return f"{error}. The disk or your quota is full. Make room, and run again."
+    if _is_too_long_for_windows(error):
+        return (
+            f"The full path of {error.filename} is too long for Windows. Move "
+            "the project to a folder with a shorter path, or turn on long paths in Windows."
+        )
     if isinstance(error, FileNotFoundError) and error.filename:
         return f"{error.filename} cannot be found. If it lies on another disk, connect that disk."
     if isinstance(error, PermissionError) and os.path.isfile(error.filename or ""):  # noqa: PTH113
@@ -53,3 +62,11 @@ def explain_os_error(error: OSError) -> str:
             "program has it open, or check its permissions, and run again."
         )
     return f"{error}. Check the path and its permissions."
+
+
+def _is_too_long_for_windows(error: OSError) -> bool:
+    """Windows reports a file whose path is too long as a file that it cannot find."""
+    if sys.platform != "win32" or not isinstance(error, FileNotFoundError) or not error.filename:
+        return False
+    is_long = len(os.path.abspath(error.filename)) > LONGEST_WINDOWS_PATH  # noqa: PTH100
+    return is_long or getattr(error, "winerror", None) == WINDOWS_NAME_TOO_LONG

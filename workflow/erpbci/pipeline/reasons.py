@@ -12,14 +12,14 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
+from erpbci.errors import LONGEST_WINDOWS_PATH
 from erpbci.outputs import atomic_write, remove, write_text
+from erpbci.pipeline.snakemake_internals import longest_output
 from erpbci.pipeline.step import Job
 
 FOLDER = Path(".snakemake", "why")
 LAST_REASONS = FOLDER / "last.json"
-LONGEST_NAME = 68 if sys.platform == "win32" else 110
-"""Windows limits a path to 260 characters, and Snakemake names a file of its own after each output,
-in base64. With 68 characters, that file's path has 142 from the project folder on."""
+SHORTEST_NAME, LONGEST_NAME = 20, 110
 AFTER_OTHERS = "an earlier job must run again"
 """The reason of a job that is stale only because it follows a stale job."""
 
@@ -29,7 +29,8 @@ class Reasons:
 
     def __init__(self, stale: dict[Job, str]) -> None:
         folder = (FOLDER / secrets.token_hex(3)).as_posix()
-        self.new = {job: f"{folder}/{_file_name(reason)}" for job, reason in stale.items()}
+        length = _name_length(folder)
+        self.new = {job: f"{folder}/{_file_name(why, length)}" for job, why in stale.items()}
         self._texts = {self.new[job]: reason for job, reason in stale.items()}
         self._last: dict[str, str] = {}
         with suppress(OSError, ValueError, TypeError):
@@ -59,6 +60,14 @@ class Reasons:
             remove(path)
 
 
-def _file_name(reason: str) -> str:
+def _name_length(folder: str) -> int:
+    """Return how long a name in this folder may be. On Windows, a deep project has less room."""
+    if sys.platform != "win32":
+        return LONGEST_NAME
+    room = longest_output(LONGEST_WINDOWS_PATH) - len(f"{folder}/")
+    return max(SHORTEST_NAME, min(room, LONGEST_NAME))
+
+
+def _file_name(reason: str, length: int) -> str:
     """Return the reason as a name that is legal on every system, and in every code page."""
-    return re.sub(r"[^A-Za-z0-9.-]+", "_", reason)[:LONGEST_NAME].strip("._")
+    return re.sub(r"[^A-Za-z0-9.-]+", "_", reason)[:length].strip("._")

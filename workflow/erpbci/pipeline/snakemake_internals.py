@@ -12,6 +12,15 @@ LOCKS = Path(".snakemake", "locks")
 """Where Snakemake keeps the locks that `--unlock` removes."""
 
 
+def longest_output(longest_path: int) -> int:
+    """Return how long an output's name may be, if no full path may exceed `longest_path`.
+
+    For each output, Snakemake keeps a file of its own, whose name is the output's in base64.
+    """
+    room = longest_path - len(str(Path(".snakemake", "incomplete").absolute())) - 1
+    return room // 4 * 3
+
+
 def is_main_process(workflow: Any) -> bool:
     """Return False in a process that Snakemake started for one job, as it does on a cluster."""
     return workflow.is_main_process

@@ -99,6 +99,13 @@ Measures:
   counting: |
     measures:
       counting: {kind: counting, column: counted}
+  evoked: |
+    measures:
+      classes:
+        kind: evoked
+        epochs: erp
+        components:
+          N1: {window_ms: [80, 150], polarity: negative}
   erp: |
     measures:
       early:

@@ -8,13 +8,17 @@ from math import inf
 from erpbci.checking.dataset_files import DatasetFiles
 from erpbci.checking.inspection import Inspection
 from erpbci.checking.paragraphs import listed
-from erpbci.checking.requirements import missing_class, study_refusal, unmet_requirement
+from erpbci.checking.requirements import (
+    classes_needed,
+    missing_class,
+    study_refusal,
+    unmet_requirement,
+)
 from erpbci.parsing.names import match_channel
 from erpbci.preprocessing.channel_rule import reference_sites
 from erpbci.problems import Problem
 from erpbci.recordings.bids.loading import participant_tables
 from erpbci.recordings.description import Description
-from erpbci.recordings.recording import CLASSES
 from erpbci.settings.overrides import Override
 from erpbci.studies.range_texts import range_texts
 from erpbci.studies.study import Study
@@ -61,12 +65,13 @@ def judge_study(
     ]
     if wrong_settings:
         return Readiness(CANNOT_RUN, False, wrong_settings)
-    if descriptions and (problem := missing_class(descriptions)):
+    needed = classes_needed(study, files.dataset)
+    if descriptions and (problem := missing_class(descriptions, needed)):
         return Readiness(CANNOT_RUN, False, [problem])
 
     counts = _class_counts(descriptions)
     fewest = study.validation.folds if study.classifiers else 1
-    too_small = {key: own for key, own in counts.items() if min(own[c] for c in CLASSES) < fewest}
+    too_small = {key: own for key, own in counts.items() if min(own[c] for c in needed) < fewest}
     notes = [*_unlabelled_participants(descriptions, counts), *_too_few_stimuli(too_small, fewest)]
     if refusal := study_refusal(study, files):
         return Readiness(CANNOT_RUN, False, [*(unmet or [refusal]), *notes])

@@ -17,6 +17,8 @@ from erpbci.preprocessing.requirements import unmet_needs
 from erpbci.problems import Problem
 from erpbci.recordings.description import Description, describe_source
 from erpbci.recordings.finding.discovery import find_sources
+from erpbci.recordings.recording import CLASSES
+from erpbci.settings.dataset import Dataset
 from erpbci.studies.study import Study
 
 N_PARTICIPANTS_TRIED = 3
@@ -32,7 +34,8 @@ def study_refusal(study: Study, files: DatasetFiles) -> Problem | None:
             message = f"`{place}`: {error.problem.message}"
             return replace(error.problem, message=message, setting=error.problem.setting or place)
     problems = []
-    for description in _first_recordings(files, with_columns=bool(_columns_needed(study))):
+    needed = classes_needed(study, files.dataset)
+    for description in _first_recordings(files, needed, with_columns=bool(_columns_needed(study))):
         problem = unmet_requirement(study, description)
         if problem is None:
             return None
@@ -51,11 +54,16 @@ def unmet_requirement(study: Study, description: Description) -> Problem | None:
     )
 
 
-def missing_class(descriptions: list[Description]) -> Problem | None:
-    """Return a problem if none of the recordings has targets, or none has non-targets."""
+def classes_needed(study: Study, dataset: Dataset) -> tuple[str, ...]:
+    """Return the classes that the recordings must have. ERPs can be measured in one class."""
+    return ("target",) if dataset.events.allows_one_class() and not study.classifiers else CLASSES
+
+
+def missing_class(descriptions: list[Description], needed: tuple[str, ...]) -> Problem | None:
+    """Return a problem if one of the `needed` classes is in none of the recordings."""
     present = {kind for description in descriptions for _, kind in description["classes"]}
     plurals = {"target": "targets", "nontarget": "non-targets"}
-    missing = [plural for kind, plural in plurals.items() if kind not in present]
+    missing = [plurals[kind] for kind in needed if kind not in present]
     if not missing:
         return None
     message = f"No recording has {' or '.join(missing)}."
@@ -68,6 +76,8 @@ def missing_class(descriptions: list[Description]) -> Problem | None:
         "List the markers in `events.target` and `events.nontarget`, or name the column that marks "
         "targets in `events.target_flag`."
     )
+    if "target" in present:
+        remedy += " If the task has no non-targets, let the study say `extends: evoked`."
     return Problem("missing_class", message, remedy, "serious", "events")
 
 
@@ -135,12 +145,14 @@ def _lack(
     )
 
 
-def _first_recordings(files: DatasetFiles, with_columns: bool) -> Iterator[Description]:
+def _first_recordings(
+    files: DatasetFiles, needed: tuple[str, ...], with_columns: bool
+) -> Iterator[Description]:
     """Yield the description of one recording for each of the first participants.
 
     A recording without labels may be a run of free spelling, or the sign of a mistyped setting.
-    So reading goes on until both classes have been seen. If they never are, the one description
-    has only a `problem`. A file that cannot be read is left for its own job to report.
+    So reading goes on until the `needed` classes have been seen. If they never are, the one
+    description has only a `problem`. A file that cannot be read is left for its own job to report.
     """
     if files.dataset.simulation:
         yield _simulated_description(files, with_columns)
@@ -155,14 +167,14 @@ def _first_recordings(files: DatasetFiles, with_columns: bool) -> Iterator[Descr
                 n_tried += 1
                 break
             seen.append(description)
-            if description["problem"] or not missing_class(seen):
+            if description["problem"] or not missing_class(seen, needed):
                 yield description
                 n_tried += 1
                 break
         if n_tried == N_PARTICIPANTS_TRIED:
             return
     if n_tried == 0:
-        yield {"problem": missing_class(seen)}
+        yield {"problem": missing_class(seen, needed)}
 
 
 def _simulated_description(files: DatasetFiles, with_columns: bool) -> Description:

@@ -28,7 +28,7 @@ TOO_FEW = "too few separate epochs of a class for a measurement error"
 
 @dataclass(frozen=True)
 class Noise:
-    """The noise in the three averages `target`, `nontarget` and `effect`."""
+    """The noise in the averages `target`, `nontarget` and `effect`, as far as they exist."""
 
     shares: dict[str, NDArray]
     """What each block adds to the error of each average, with the shape (blocks, times)."""
@@ -91,11 +91,12 @@ def _block_weights(trials: pd.DataFrame) -> sparse.csr_array:
 
 
 class Blocks:
-    """Blocks of epochs that share their noise. The trials must include both classes."""
+    """Blocks of epochs that share their noise. The trials may be of one class alone."""
 
     def __init__(self, trials: pd.DataFrame) -> None:
         self.members, is_target = _block_weights(trials), trials["is_target"].to_numpy(bool)
-        self.rows = {"target": is_target, "nontarget": ~is_target}
+        classes = {"target": is_target, "nontarget": ~is_target}
+        self.rows = {name: rows for name, rows in classes.items() if rows.any()}
         self.weights = np.zeros(len(trials))
         totals, enough = [], True
         for rows in self.rows.values():
@@ -120,5 +121,6 @@ class Blocks:
         for name, rows in self.rows.items():
             residuals_uv = signal_uv - signal_uv[rows].mean(axis=0)
             shares[name] = self.members @ (residuals_uv * (self.weights * rows)[:, None])
-        shares["effect"] = shares["target"] - shares["nontarget"]
+        if len(shares) == 2:
+            shares["effect"] = shares["target"] - shares["nontarget"]
         return Noise(shares, self.signs, self.df)

@@ -10,7 +10,7 @@ from erpbci.tables.words import KEY_WORDS, with_class_names, words
 
 IDENTIFIER_COLUMNS = (
     *("classifier", "validation", "epochs", "table", "measure", "trial_type", "roi", "cause"),
-    *("a", "b", "variable", "estimate_of"),
+    *("a", "b", "variable", "estimate_of", "stimulus_class"),
 )
 """The levels of these columns are identifiers. One that has no label is spelt out as words."""
 USER_COLUMNS = (
@@ -20,7 +20,6 @@ USER_COLUMNS = (
     "component",
     "group",
     "level",
-    "stimulus_class",
 )
 """The levels of these columns are the user's own. One that has no label is shown as it is."""
 

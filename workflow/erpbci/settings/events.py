@@ -123,13 +123,14 @@ class Events(Settings):
     """These settings say how the markers become the trial table."""
 
     target: Markers = Field(default_factory=list)
-    """These markers stand for target stimuli."""
+    """These markers stand for target stimuli. For a task with one kind of stimulus, give only
+    these."""
     nontarget: Markers = Field(default_factory=list)
     """These markers stand for non-target stimuli."""
     classes: dict[str, Markers] = Field(default_factory=dict, max_length=50)
     """This maps the name of each further class of stimuli, such as a novel sound, to its
-    markers. A study's `contrasts` can use these classes. Their stimuli may also be targets or
-    non-targets."""
+    markers. The measures `evoked` and `contrasts` use these classes. Their stimuli may also be
+    targets or non-targets. For a task with several equal kinds of stimulus, give only these."""
     target_flag: Names = Field(default_factory=list)
     """This names a column, variable or row that is not zero at a target. It is written like
     `marker_column`, and is not used as a channel. In a recording that lacks it, the stimuli are
@@ -237,6 +238,11 @@ class Events(Settings):
     def tables(self) -> list[str]:
         """Return the paths of the tables that these settings name, with their placeholders."""
         return [name for name in (self.file, self.targets, self.font, self.behaviour) if name]
+
+    def allows_one_class(self) -> bool:
+        """Return whether these settings list stimuli, but give no way to find non-targets."""
+        ways = (self.nontarget, self.target_flag, self.stimuli, self.grid, self.intended)
+        return bool(self.target or self.classes) and not (any(ways) or self.targets)
 
     def stimulus_markers(self) -> list[str]:
         """Return every marker that these settings declare to be a stimulus."""

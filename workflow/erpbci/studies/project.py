@@ -32,6 +32,7 @@ from erpbci.studies.file_names import check_output_names, refuse_case_twins
 from erpbci.studies.references import check_classes, check_references
 from erpbci.studies.selections import with_selections
 from erpbci.studies.study import PARTS, Study
+from erpbci.studies.without_classifiers import without_classifier_uses
 
 CONFIG_FILE = Path("config", "config.yaml")
 
@@ -212,11 +213,14 @@ class _StudyFile:
             study = validate(Study, with_selections(without_removed(keys), path), path)
         dataset = project.datasets.get(study.dataset or "")
         with refusals_at(path):
+            own_keys = read_yaml(project.folder.resolve() / path)
+            if "classifiers" in keys and not study.classifiers:
+                study = without_classifier_uses(study, own_keys)
             study = _completed(study, self.name, project.folder)
             check_references(study, dataset_tables(dataset))
             if dataset:
                 check_classes(study, dataset)
-            study = with_findings_checked(study, read_yaml(project.folder.resolve() / path))
+            study = with_findings_checked(study, own_keys)
             printed = [
                 _existing(project, file, f"printed_tables.{table}")
                 for table, file in study.printed_tables.items()

@@ -79,7 +79,8 @@ class Study(Settings):
     validation: Validation = Validation()
     """This says how the classifiers are cross-validated."""
     classifiers: dict[Name, AnyClassifier] = Field(default={}, max_length=200)
-    """Each entry is a classifier, and appears under its name in classification.tsv."""
+    """Each entry is a classifier, and appears under its name in classification.tsv. With
+    `classifiers: null`, the study has none, and loses whatever it inherits that needs them."""
     evaluations: dict[Name, AnyEvaluation] = Field(default={}, max_length=200)
     """Each entry is a further use of the classifiers, and writes a table of the same name."""
     optional_tables: Texts = []
@@ -95,8 +96,8 @@ class Study(Settings):
     """Each entry is something that the study expects to find. The report opens with the verdict
     on each."""
     labels: dict[str, str] = {}
-    """This says how figures, the report and the Methods show a condition, classifier, region or
-    set of epochs, as in `1hz: 1 Hz`."""
+    """This says how figures, the report and the Methods show a class, condition, classifier,
+    region or set of epochs, as in `1hz: 1 Hz` or `target: mismatch`."""
     figures: dict[Name, Figure] = Field(default={}, max_length=200)
     """Each entry is a figure, and is saved under its name."""
     key_figure: Name | None = None

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 from pydantic import Field
 
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
     from erpbci.problems import Problem
     from erpbci.tables.collecting import Results
 
+ONE_CLASS = "there are no non-targets, so there is no effect and the peak is the target average's"
+
 
 class Erp(EpochMeasure):
     """Measures the amplitude and latency of ERP components at their peaks, in both classes."""
@@ -34,6 +37,7 @@ class Erp(EpochMeasure):
     edge_weight: float = Field(default=1, gt=0, le=1)
     """This is the weight of a peak at the window's edges. It rises quadratically to 1 at the
     centre."""
+    _has_one_class: bool = False
 
     layouts: ClassVar = {
         "": Layout(
@@ -91,6 +95,11 @@ class Erp(EpochMeasure):
     def component_windows(self) -> dict[str, tuple[float, float]]:
         return {name: component.window_ms for name, component in self.components.items()}
 
+    def as_applied(self, values_in: Callable[[str], set[Any]]) -> Self:
+        applied = self.model_copy()
+        applied._has_one_class = values_in("n_nontarget") == {0}
+        return applied
+
     def sentence(self, labels: Labels) -> str:
         windows = listed(
             f"{component.polarity} in {span(component.window_ms)} for {name}"
@@ -98,6 +107,12 @@ class Erp(EpochMeasure):
         )
         if self.edge_weight < 1:
             windows += f", weighted down to {self.edge_weight:g} at the edges"
+        if self._has_one_class:
+            return (
+                f"All stimuli were averaged together. The largest local peaks were found in that "
+                f"average ({windows}), and amplitudes were means over ± {self.half_width_ms:g} ms "
+                "around them"
+            )
         wave = "target average" if self.peak_in == "target" else "difference wave"
         return (
             f"The largest local peaks were found in the {wave} ({windows}), and amplitudes were "
@@ -124,7 +139,7 @@ class Erp(EpochMeasure):
             for order, (name, component) in enumerate(self.components.items()):
                 with results.at(roi=roi, component=name) as out:
                     epochs, signal_uv = region_signal(cell, self, roi)
-                    waves = class_means(epochs, signal_uv, "uv")
+                    waves = _averages(cell, epochs, signal_uv)
                     noise = noise or Blocks(epochs.trials).noise(signal_uv)
                     manual = _manual_peak(cell, roi, name, epochs.times_ms)
                     row, around = measure_component(epochs, waves, noise, self, component, manual)
@@ -136,12 +151,21 @@ class Erp(EpochMeasure):
                     out.add("_trials", epochs.trial_columns, amplitude_uv=amplitudes)
                     if order == 0:
                         out.add("_waves", time_ms=epochs.times_ms, **waves)
-                    if name not in has_topography:
+                    if name not in has_topography and "effect_uv" in waves:
                         has_topography.add(name)
                         scalp = class_means(epochs, epochs.data_uv[..., around].mean(axis=2), "uv")
                         out.add(
                             "_topography", channel=epochs.channels, effect_uv=scalp["effect_uv"]
                         )
+
+
+def _averages(cell: Cell, epochs: EpochSet, signal_uv: NDArray) -> dict[str, NDArray]:
+    """Return the average of each class and the effect. Without non-targets there is one average."""
+    from erpbci.kinds.measures._regions import class_means
+
+    if (cell.stimuli["trial_type"] == "target").all():
+        return {"target_uv": signal_uv.mean(axis=0)}
+    return class_means(epochs, signal_uv, "uv")
 
 
 def _place_problem(
@@ -222,7 +246,8 @@ def measure_component(
     from erpbci.preprocessing.epoch_set import within
 
     times_ms, half_width = epochs.times_ms, round(settings.half_width_ms * epochs.rate_hz / 1000)
-    searched = "target" if settings.peak_in == "target" else "effect"
+    has_effect = "effect_uv" in waves
+    searched = "effect" if has_effect and settings.peak_in == "difference" else "target"
     wave_uv = waves[f"{searched}_uv"]
     search = (times_ms, component.window_ms, settings.edge_weight)
     peak, is_local = find_peak(component.sign * wave_uv, *search)
@@ -236,7 +261,8 @@ def measure_component(
     around = slice(max(peak - half_width, 0), peak + half_width + 1)
     columns = {name: wave[around].mean() for name, wave in waves.items()}
     columns |= {"latency_ms": times_ms[peak], "peak": peak_source}
-    columns["window_effect_uv"] = effect_uv = waves["effect_uv"][window].mean()
+    if has_effect:
+        columns["window_effect_uv"] = waves["effect_uv"][window].mean()
     if not noise.df:
         return columns | {"reason": TOO_FEW}, around
 
@@ -244,7 +270,9 @@ def measure_component(
         errors_uv = noise.signs @ _running_mean(shares, half_width)
         widening = _widening_by_picking(errors_uv, other_peaks)
         columns[f"{name}_sme_uv"] = noise.sme(name, around) * widening
-    sme_uv = noise.sme("effect", window)
+    if not has_effect:
+        return columns | {"reason": ONE_CLASS}, around
+    effect_uv, sme_uv = columns["window_effect_uv"], noise.sme("effect", window)
     margin_uv = stdtrit(noise.df, 0.975) * sme_uv
     return columns | {
         "window_effect_sme_uv": sme_uv,

@@ -111,6 +111,11 @@ def check_both_classes(
     setting = f"events.{missing}"
     unused = table["value"][~shown & ~is_one_of(table, structure_markers(events))]
     has_candidate = (unused.value_counts() > 1).any()
+    if events.allows_one_class():
+        if has_candidate and not events.classes:
+            message = f"`{setting}` is not given, so only targets are used. {markers_found(table)}"
+            warnings.append(Problem("one_class", message, setting=setting))
+        return
     if classes.count() >= FEWEST_TO_JUDGE and (has_candidate or missing == "nontarget"):
         raise InputError(
             f"no marker matches `{setting}`. {markers_found(table)}",

@@ -39,6 +39,9 @@ def find_stimuli(
             shown = _add_every_code(table, flags, events, dataset.paradigm)
         elif not shown.any() and dataset.format == "bci2000" and "selection" in table:
             shown = table["stimulus"].notna()
+    if not shown.any() and events.allows_one_class() and not events.target:
+        shown = _named_stimuli(table, events, warnings)
+        classes = classes.mask(shown, "target")
     if not shown.any():
         raise _no_stimuli(table, dataset, events)
     if events.target_flag:
@@ -47,6 +50,19 @@ def find_stimuli(
     elif not (events.intended or events.targets):
         check_both_classes(table, classes, shown, events, warnings)
     return classes, shown
+
+
+def _named_stimuli(table: pd.DataFrame, events: Events, warnings: list[Problem]) -> pd.Series:
+    """Return the rows of `events.classes`, for a recording that has no other stimuli."""
+    listed = {marker: name for name, markers in events.classes.items() for marker in markers}
+    shown = marker_meanings(table, listed, yield_to=structure_markers(events)).notna()
+    if shown.any():
+        message = (
+            "It has no targets or non-targets, so all stimuli of `events.classes` are counted as "
+            "targets. The measures `evoked` and `contrasts` keep the classes apart."
+        )
+        warnings.append(Problem("only_named_classes", message, setting="events.classes"))
+    return shown
 
 
 def _add_listed_stimuli(table: pd.DataFrame, events: Events) -> pd.Series:
@@ -88,7 +104,7 @@ def _add_every_code(
 def _no_stimuli(table: pd.DataFrame, dataset: Dataset, events: Events) -> InputError:
     """Return the error for a recording in which no marker is a stimulus."""
     cause = "no marker matches `events`"
-    if not events.stimulus_markers():
+    if not (events.stimulus_markers() or events.classes):
         cause = "nothing says which markers are targets"
     remedy = "List them as in `events: {target: [2], nontarget: [1]}`."
     if dataset.format == "bids" and not dataset.tasks:

@@ -114,7 +114,10 @@ def _amounts(rows: pd.DataFrame, study: Study) -> list[str]:
     who = "Each participant" if len(totals) > 1 else "The participant"
     targets = _count_range(totals["n_target"], "target")
     nontargets = _count_range(totals["n_nontarget"], "non-target")
-    sentences = [f"{who} had {amount}, with {targets} and {nontargets} in all."]
+    stimuli = f"{targets} and {nontargets}"
+    if not totals["n_nontarget"].any():
+        stimuli = _count_range(totals["n_target"], "trial")
+    sentences = [f"{who} had {amount}, with {stimuli} in all."]
     if note := class_names_note(study.labels):
         sentences.append(note)
     if n_unlabelled := int(totals["n_unlabelled"].sum()):

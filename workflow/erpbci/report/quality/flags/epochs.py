@@ -40,7 +40,8 @@ RULE_SETTINGS = {
 def lost_epochs(context: FlagContext) -> Iterator[Flag]:
     """Flag a class that has no stimuli, or else the class that lost the largest share of epochs."""
     participant = context.participant
-    absent = [kind for kind in CLASSES if participant.counts(context.first_epochs, kind)[1] == 0]
+    expected = CLASSES[:1] if context.editor.dataset.events.allows_one_class() else CLASSES
+    absent = [kind for kind in expected if participant.counts(context.first_epochs, kind)[1] == 0]
     if absent:
         title = f"No stimulus is marked as {' or '.join(map(class_name, absent))}"
         detail = "If such stimuli were shown, the dataset's `events` do not name their markers."

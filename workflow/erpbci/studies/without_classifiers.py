@@ -1,0 +1,55 @@
+"""Takes out of a study without classifiers whatever it inherits that would need them.
+
+So the one line `classifiers: null` leaves a study of ERPs alone.
+"""
+
+from typing import Any
+
+from erpbci.kinds.base import Kind
+from erpbci.kinds.classifiers.base import CLASSIFIER_TABLES
+from erpbci.studies.study import Study
+
+
+def without_classifier_uses(study: Study, own_keys: dict[str, Any]) -> Study:
+    """Return a study that has no classifiers, without the inherited entries that depend on them.
+
+    `own_keys` are those of the study's own file. Its entries stay, and are refused later if they
+    need a classifier. Inherited epochs go too, if no measure reads them.
+    """
+
+    def is_own(part: str, name: str) -> bool:
+        return name in (own_keys.get(part) or {})
+
+    lost_tables = set(CLASSIFIER_TABLES)
+
+    def needs_classifiers(kind: Kind) -> bool:
+        lost = (kind.tables_read() & lost_tables) - set(kind.dispensable_tables())
+        return bool(lost)
+
+    kept: dict[str, dict[str, Any]] = {"measures": {}, "evaluations": {}, "statistics": {}}
+    for part, entries in kept.items():
+        for name, analysis in getattr(study, part).items():
+            is_classifying = analysis.stage() in ("classify", "transfer")
+            if is_own(part, name) or not (is_classifying or needs_classifiers(analysis)):
+                entries[name] = analysis
+            else:
+                lost_tables.update(analysis.tables(name))
+
+    kept["figures"] = {}
+    for name, figure in study.figures.items():
+        panels = [panel for panel in figure.panels if not needs_classifiers(panel)]
+        if is_own("figures", name):
+            kept["figures"][name] = figure
+        elif panels:
+            kept["figures"][name] = figure.model_copy(update={"panels": panels})
+    if all(entries == getattr(study, part) for part, entries in kept.items()):
+        return study
+
+    read = {measure.epochs_used() for measure in kept["measures"].values()}
+    read.update(*(measure.continuous_needed() for measure in kept["measures"].values()))
+    epochs = {
+        name: settings
+        for name, settings in study.epochs.items()
+        if name in read or "window_ms" in ((own_keys.get("epochs") or {}).get(name) or {})
+    }
+    return study.model_copy(update={**kept, "epochs": epochs or study.epochs})

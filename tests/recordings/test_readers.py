@@ -91,7 +91,7 @@ def test_triggers_however_saved(tmp_path_factory, labels, offset, separator, end
     rows = [("starting_offset", "offset", offset)]
     rows += [(label, "nontarget", second - offset) for second, label in enumerate(labels)]
     text = "".join(separator.join(map(str, row)) + end for row in rows)
-    table = read_triggers(
+    table, _ = read_triggers(
         raw.write(tmp_path_factory.getbasetemp() / "t", text.encode(encoding)), []
     )
     assert list(table["stimulus"]) == labels

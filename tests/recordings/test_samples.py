@@ -65,10 +65,10 @@ def test_bci2000(shared):
 
 def test_bcipy(shared):
     folder = shared / "formats/bcipy"
-    old, new = (read_triggers(folder / f"calibration-v{n}/triggers.txt", []) for n in "12")
+    old, new = (read_triggers(folder / f"calibration-v{n}/triggers.txt", [])[0] for n in "12")
     pd.testing.assert_frame_equal(old, new, atol=1e-9)
     assert new["sequence"].max() == 100
-    previews = read_triggers(folder / "triggers-with-preview.txt", [])
+    previews, _ = read_triggers(folder / "triggers-with-preview.txt", [])
     assert list(previews.groupby("sequence").size()) == [10, 10]
     assert count_selections(folder / "copy-phrase/session.json") == (0, 0)
     # This headset lay on a desk: every electrode swings from rail to rail.

@@ -142,6 +142,7 @@ def standard_names(labels: list[str]) -> tuple[list[str], str | None]:
         modern = MODERN_CHANNEL_NAMES.get(name.lower(), "")
         key = modern if modern and modern not in present else name.lower()
         name = spelling.get(key, name) or label
+        name = name.replace("[Comment]", "Comment")  # That text would end a header in our BIDS.
         names.append(re.sub(r"\s+", " ", f"ch{name}" if name.isdigit() else name))
     if not reference or reference.lower() == "ref":
         return names, None

@@ -11,7 +11,8 @@ from erpbci.errors import InputError
 from erpbci.parsing.names import match_channel
 from erpbci.parsing.typed_tables import numbered_rows
 from erpbci.recordings.channels.positions import Positions, montage_positions
-from erpbci.recordings.finding.layouts import read_json
+from erpbci.recordings.finding.brainvision_header import open_without_comment
+from erpbci.recordings.finding.layouts import BRAINVISION_HEADERS, read_json
 from erpbci.recordings.finding.recording_files import axes_files, positions_file
 from erpbci.recordings.finding.source import Source
 from erpbci.settings.dataset import Dataset
@@ -100,7 +101,10 @@ def _in_recording(path: Path) -> Positions:
     if not path.name.lower().endswith(SUFFIXES_WITH_POSITIONS):
         return {}
     try:
-        info = mne.io.read_raw(path, verbose="error").info
+        if path.suffix.lower() in BRAINVISION_HEADERS:
+            info = open_without_comment(path).info
+        else:
+            info = mne.io.read_raw(path, verbose="error").info
     except (OSError, ValueError, TypeError, RuntimeError, KeyError) as error:
         raise _refusal(
             "positions_unreadable",

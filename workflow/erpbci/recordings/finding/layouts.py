@@ -135,9 +135,14 @@ def brainvision_text(path: Path) -> str:
         return path.read_bytes().decode("latin-1").replace("\r", "")
 
 
+def brainvision_settings(header: Path) -> str:
+    """Return a header's text up to its section [Comment], which is free text."""
+    return re.split(r"(?im)^ *\[Comment\]", brainvision_text(header))[0]
+
+
 def brainvision_fields(header: Path) -> dict[str, str]:
     """Return a header's `key=value` lines under lower-case keys. The first of equal keys wins."""
-    text = brainvision_text(header).split("[Comment]")[0]
+    text = brainvision_settings(header)
     fields = re.findall(r"^(\w+) *= *(.*?) *$", text, flags=re.MULTILINE)
     return {key.lower(): value for key, value in reversed(fields)}
 

@@ -10,6 +10,8 @@ from erpbci.problems import Problem
 Seconds = NDArray[np.float64]
 Gap = tuple[int, float]
 """The first sample after a jump of the clock, and the seconds that were lost there."""
+LONG_STALL_S = 0.25
+"""A connection that stalls for longer than this could be mistaken for one that lost samples."""
 
 
 def measured_rate(stamps: Seconds, parts: int = 20) -> float | None:
@@ -24,6 +26,20 @@ def measured_rate(stamps: Seconds, parts: int = 20) -> float | None:
         return None
     span = float(np.nanmedian(spans, overwrite_input=True))
     return lag / span if span > 0 else None
+
+
+def without_missing(stamps: Seconds) -> Seconds | None:
+    """Return the timestamps with the empty ones filled in, or None if most of them are empty."""
+    is_known = np.isfinite(stamps)
+    if is_known.all():
+        return stamps
+    known = np.flatnonzero(is_known)
+    if len(known) < max(2, len(stamps) / 2):
+        return None
+    index = np.arange(len(stamps))
+    beyond_ends = index - np.clip(index, known[0], known[-1])
+    step = 1 / (measured_rate(stamps) or np.inf)
+    return np.interp(index, known, stamps[known]) + beyond_ends * step
 
 
 def find_gaps(stamps: Seconds, rate_hz: float, shortest_s: float) -> list[Gap]:
@@ -48,9 +64,18 @@ def find_gaps(stamps: Seconds, rate_hz: float, shortest_s: float) -> list[Gap]:
         before = lateness_s[max(0, sample - per_second) : sample]
         after = lateness_s[sample : sample + per_second]
         lost_s = float(np.median(after) - np.median(before))
-        if abs(lost_s) > limit_s and lost_s * (after[0] - before[-1]) > 0:
+        is_jump = abs(lost_s) > limit_s and lost_s * (after[0] - before[-1]) > 0
+        if is_jump and not _catches_up(stamps[sample:], after[0] - np.median(before), rate_hz):
             gaps.append((int(sample), lost_s))
     return gaps
+
+
+def _catches_up(stamps: Seconds, late_s: float, rate_hz: float) -> bool:
+    """Return whether the samples that are overdue after a long stall all arrive in one burst."""
+    n_overdue = round(late_s * rate_hz)
+    if late_s < LONG_STALL_S or n_overdue >= len(stamps):
+        return False
+    return bool(stamps[n_overdue] - stamps[0] < late_s / 4)
 
 
 def dejitter(stamps: Seconds, rate_hz: float, breaks: list[int]) -> Seconds:

@@ -45,9 +45,17 @@ def rate_and_breaks(
     The rate is the one that the file or the dataset states, and it is checked against the
     timestamps. If neither states one, it is measured from the timestamps.
     """
-    if stamps is None or not np.isfinite(stamps).all():
+    if stamps is not None:
+        stamps = clock.without_missing(np.asarray(stamps, dtype=float))
+        if stamps is None and stated_hz is None and dataset.sampling_rate is None:
+            raise InputError(
+                f"{path}: most of its timestamps are empty, so they do not give the sampling rate.",
+                remedy="Set `sampling_rate`.",
+                code="sampling_rate_missing",
+                setting="sampling_rate",
+            )
+    if stamps is None:
         return checked_rate(stated_hz, dataset, path), []
-    stamps = np.asarray(stamps, dtype=float)
     is_ms_at_500_hz = np.median(np.diff(stamps[:200])) == 2 and stamps.max() > 1000
     if not is_ms_at_500_hz and counter_steps(stamps) is not None:
         # The column counts samples, or milliseconds at 1000 Hz.

@@ -3,17 +3,15 @@
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from erpbci.errors import InputError
+from erpbci.parsing.names import match_channel
 from erpbci.problems import Problem
 from erpbci.recordings.content import FileContent, checked_rate
 from erpbci.recordings.finding.layouts import bcipy_files, read_json
 from erpbci.recordings.finding.source import Source
-from erpbci.recordings.reading import clock
 from erpbci.recordings.reading.damage import markers_within_gaps
+from erpbci.recordings.reading.formats.bcipy_clock import place_triggers
 from erpbci.recordings.reading.formats.bcipy_triggers import add_copy_phrase, read_triggers
-from erpbci.recordings.reading.sampling_rate import SHORTEST_GAP_S
 from erpbci.recordings.reading.text.delimited import DelimitedFile
 from erpbci.settings.dataset import MICROVOLTS_PER, Dataset, unit_named
 
@@ -25,8 +23,8 @@ Device = dict[str, Any]
 def read(source: Source, dataset: Dataset) -> FileContent:
     """Return the recording in a BciPy folder.
 
-    Each onset is the time in triggers.txt, plus that file's clock offset, plus the static offset
-    of the device. The TRG column of the signal is not used.
+    A trigger's time is the one in triggers.txt, plus that file's clock offset, plus the static
+    offset of the device. The column TRG is read only if it holds the light sensor.
     """
     files = _files(source.path)
     file = DelimitedFile(files["signal"])
@@ -34,10 +32,12 @@ def read(source: Source, dataset: Dataset) -> FileContent:
     stated_hz = float(header["sample_rate"].replace(",", ".")) if "sample_rate" in header else None
     rate_hz = checked_rate(stated_hz, dataset, files["signal"])
     names = [name.lower().replace(" ", "_") for name in file.names]
+    sensor = dataset.events.photodiode
+    unused = _NOT_SIGNAL - {match_channel(sensor.channel, ["trg"]) if sensor else None}
     signal = [
         column
         for column, name in enumerate(names)
-        if name not in _NOT_SIGNAL and not file.holds_text(column)
+        if name not in unused and not file.holds_text(column)
     ]
     times = [names.index("lsl_timestamp")] if "lsl_timestamp" in names else []
     columns = file.read(signal, times, [])
@@ -45,17 +45,23 @@ def read(source: Source, dataset: Dataset) -> FileContent:
     channels = [file.names[column] for column in signal]
     device = _find_device(files, header.get("daq_type", ""), channels)
 
-    markers = read_triggers(files["triggers"], warnings)
+    markers, offset_s = read_triggers(files["triggers"], warnings)
     if "intended" not in markers and "session" in files:
         add_copy_phrase(markers, files["session"], warnings)
-    gaps = clock.find_gaps(columns.exact[times[0]], rate_hz, SHORTEST_GAP_S) if times else []
-    warnings += clock.describe_gaps(gaps)
-    markers = _close_gaps(markers, gaps, rate_hz, warnings)
     static_offset_s = _static_offset_s(dataset, device, files, warnings)
     markers["onset"] += static_offset_s
+    breaks: list[int] = []
+    if times:
+        markers["onset"], breaks = place_triggers(
+            markers["onset"].to_numpy(), -offset_s, columns.exact[times[0]], rate_hz, warnings
+        )
+    if n_in_gaps := int(markers["onset"].isna().sum()):
+        warnings.append(markers_within_gaps(n_in_gaps))
+        markers = markers.dropna(subset="onset")
 
-    content = FileContent(columns.signal, rate_hz, channels, markers, warnings=warnings)
-    content.breaks = [sample for sample, _ in gaps]
+    content = FileContent(
+        columns.signal, rate_hz, channels, markers, breaks=breaks, warnings=warnings
+    )
     content.sidecar["StaticOffsetMs"] = round(1000 * static_offset_s, 6)
     if "daq_type" in header:
         content.sidecar["ManufacturersModelName"] = header["daq_type"]
@@ -74,24 +80,6 @@ def _files(folder: Path) -> dict[str, Path]:
                 code="missing_file",
             )
     return files
-
-
-def _close_gaps(
-    markers: pd.DataFrame, gaps: list[clock.Gap], rate_hz: float, warnings: list[Problem]
-) -> pd.DataFrame:
-    """Return the markers in seconds of recorded signal, without those that fall into a gap.
-
-    The triggers' clock runs on while samples are lost, so the markers after a gap move earlier.
-    """
-    n_before = len(markers)
-    for sample, lost_s in gaps:
-        if lost_s > 0:
-            after_gap_start_s = markers["onset"] - (sample - 0.5) / rate_hz
-            onsets = markers["onset"].mask(after_gap_start_s > 0, markers["onset"] - lost_s)
-            markers = markers.assign(onset=onsets)[~after_gap_start_s.between(0, lost_s)]
-    if len(markers) < n_before:
-        warnings.append(markers_within_gaps(n_before - len(markers)))
-    return markers.copy()
 
 
 def _find_device(files: dict[str, Path], name: str, channels: list[str]) -> Device:

@@ -16,6 +16,8 @@ from erpbci.recordings.recording import CLASSES
 
 _OTHER_TYPES = {"prompt", "fixation", "preview", "event", "system", "artifact"}
 _CLOCK_TYPES = ("offset", "calib", "offset_correction")
+_CLOSING_LABEL = "daq_sample_offset"
+"""BciPy 2 ends the file with this line for each device. It gives a duration, and is no event."""
 _TRIGGER = re.compile(
     r'(?P<label>.+?)(\s+|[,;]\s*)"?(?P<type>[A-Za-z_-]+)"?[\s,;]+'
     r'"?(?P<time>[-+]?(\d+[.,]?\d*|\.\d+)([eE][-+]?\d+)?)"?[\s,;]*'
@@ -28,14 +30,18 @@ class _Trigger(NamedTuple):
     time_s: float
 
 
-def read_triggers(path: Path, warnings: list[Problem]) -> pd.DataFrame:
-    """Return the triggers as markers, with the columns of the trial table that they give.
+def read_triggers(path: Path, warnings: list[Problem]) -> tuple[pd.DataFrame, float]:
+    """Return the triggers as markers, and the offset in seconds that was added to their times.
 
     A sequence starts at a fixation or a prompt, and a selection starts at a prompt.
     """
     triggers = _parse_triggers(path, warnings)
     offset_s = _clock_offset_s(triggers, path, warnings)
-    events = [trigger for trigger in triggers if trigger.type not in _CLOCK_TYPES]
+    events = [
+        trigger
+        for trigger in triggers
+        if trigger.type not in _CLOCK_TYPES and not trigger.label.startswith(_CLOSING_LABEL)
+    ]
     events.sort(key=lambda event: event.time_s)
     markers = marker_table(
         [event.time_s + offset_s for event in events], [event.label for event in events]
@@ -53,7 +59,7 @@ def read_triggers(path: Path, warnings: list[Problem]) -> pd.DataFrame:
     if is_prompt.any():
         markers["selection"] = is_prompt.cumsum().where(is_stimulus).rank(method="dense")
         markers["intended"] = markers["value"].where(is_prompt).ffill().where(is_stimulus)
-    return markers
+    return markers, offset_s
 
 
 def add_copy_phrase(markers: pd.DataFrame, session: Path, warnings: list[Problem]) -> None:

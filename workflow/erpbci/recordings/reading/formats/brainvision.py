@@ -16,6 +16,7 @@ import pandas as pd
 from erpbci.errors import InputError
 from erpbci.problems import Problem
 from erpbci.recordings.content import FileContent, marker_table
+from erpbci.recordings.finding.brainvision_header import open_without_comment
 from erpbci.recordings.finding.layouts import (
     brainvision_fields,
     brainvision_files,
@@ -32,6 +33,11 @@ _MARKER = re.compile(
     r"(?i)mk\d+ *=(?P<type>[^,]*),(?P<text>[^,]*), *(?P<position>-?\d+) *,(?P<length>[^,]*)"
     r"(?:,[^,]*)?(?:,(?P<date>\d*))?.*"
 )
+_MARKER_WITH_COMMAS = re.compile(
+    r"(?i)mk\d+ *=(?P<type>[^,]*),(?P<text>[^,]*(?:,(?!-?\d+,)[^,=]*)+),(?P<position>\d+),"
+    r"(?P<length>\d*),-?\d{1,4}(?:,(?P<date>\d*))?"
+)
+"""A marker whose text has commas that were not escaped. Its last fields must be in perfect form."""
 
 
 def read(source: Source, dataset: Dataset) -> FileContent:
@@ -139,8 +145,7 @@ def _open_signal(path: Path, fields: dict[str, str], data: Path) -> mne.io.BaseR
     is_text = fields.get("dataformat", "").upper() == "ASCII"
     if is_text and fields.get("dataorientation", "").upper() == "VECTORIZED":
         return _read_text_in_rows(fields, data)
-    overrides = {"data_fname": data.absolute(), "marker_fname": False}
-    return mne.io.read_raw_brainvision(path, overrides=overrides, verbose="error")
+    return open_without_comment(path)
 
 
 def _read_text_in_rows(fields: dict[str, str], data: Path) -> mne.io.RawArray:
@@ -168,7 +173,7 @@ def _read_markers(
     for number, line in enumerate(lines, 1):
         if not re.match(r"(?i)\s*mk\d", line):
             continue
-        match = _MARKER.fullmatch(line.strip())
+        match = _MARKER_WITH_COMMAS.fullmatch(line.strip()) or _MARKER.fullmatch(line.strip())
         if not match:
             if any(later.strip() for later in lines[number:]):
                 message = f"{path}, line {number}: `{line[:60]}` is not a marker."

@@ -15,9 +15,7 @@ from erpbci.recordings.reading.text.delimited import DelimitedFile
 from erpbci.settings.dataset import MICROVOLTS_PER, Dataset, unit_named
 
 MANUFACTURER = "Wearable Sensing"
-_NOT_SIGNAL = {
-    *("", "time", "trigger", "time_offset", "adc_status", "adc_sequence", "event", "comments")
-}
+_NOT_SIGNAL = {*("", "time", "time_offset", "adc_status", "adc_sequence", "event", "comments")}
 
 
 def read(source: Source, dataset: Dataset) -> FileContent:

@@ -14,6 +14,7 @@ from erpbci.recordings.channels.choosing import type_by_name
 from erpbci.recordings.content import FileContent, marker_table
 from erpbci.recordings.finding.source import Source
 from erpbci.recordings.markers import marker_text
+from erpbci.recordings.reading import clock
 from erpbci.recordings.reading.breaks import counter_breaks, extract_breaks_and_bad_spans
 from erpbci.recordings.reading.markers.trigger_lines import (
     TriggerLines,
@@ -97,7 +98,8 @@ def read(source: Source, dataset: Dataset) -> FileContent:
         content.timestamps, content.counter = stamps, counter
     if roles.openvibe:
         cells = [columns.text[column] for column in roles.openvibe]
-        content.markers = _openvibe_markers(cells, stamps, rate_hz)
+        row_times_s = None if stamps is None else clock.without_missing(stamps)
+        content.markers = _openvibe_markers(cells, row_times_s, rate_hz)
         lines.decoded = []
     add_line_markers(
         content, lines, lambda column: (columns.text[column], rate_hz), dataset, source.path

@@ -90,7 +90,9 @@ def find_trigger_lines(
     reader passes `allow_several`. With `events.file`, no line is decoded.
     """
     flag = next(iter(indices_of(dataset.events.target_flag, names)), None)
-    candidates = [index for index in range(len(names)) if index != flag]
+    # A light sensor stays a channel, also if it is plugged into a trigger input.
+    sensor = dataset.events.photodiode and match_channel(dataset.events.photodiode.channel, names)
+    candidates = [index for index, name in enumerate(names) if index != flag and name != sensor]
     likely = [
         index
         for index in candidates
@@ -98,7 +100,9 @@ def find_trigger_lines(
     ]
     named = indices_of(dataset.marker_column, names)
     if dataset.events.file:
-        return TriggerLines(names, flag=flag, unused=likely + named)
+        return TriggerLines(
+            names, flag=flag, unused=[i for i in likely + named if names[i] != sensor]
+        )
     if dataset.marker_column:
         if not named:
             raise InputError(

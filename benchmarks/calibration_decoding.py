@@ -6,7 +6,8 @@ AUC is then the mean AUC that the folds' models reach on datasets that they neve
 """
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from operator import add
 from typing import Any
 
@@ -20,7 +21,7 @@ from erpbci.classifiers import ErpEnsemble, ShrinkageLda
 from erpbci.classifiers.tuning import auc
 from erpbci.errors import NotComputable
 from erpbci.evaluation.auc_interval import auc_interval
-from erpbci.evaluation.detectors import EstimatorDetector
+from erpbci.evaluation.detectors import Detector, EstimatorDetector
 from erpbci.evaluation.folds import choose_unit, held_out_folds
 from erpbci.evaluation.permutation import choose_relabelling, permuted_aucs, upper_tail
 from erpbci.evaluation.sessions import disagreeing_sessions
@@ -33,6 +34,10 @@ EXTRA_DATASETS = 2000
 """This many datasets are added if the coverage misses its target, which may be due to chance."""
 PER_TABLE = 10
 """This many datasets share a trial table. Each has noise of its own."""
+CHANNELS = ["first", "second", "third"]
+
+Classifier = Callable[[EstimatorDetector], Detector]
+"""A function that applies a classifier to a dataset's trials and epochs."""
 
 
 class MeanDifference:
@@ -71,16 +76,21 @@ def detectors(
     evoked = [np.bincount(samples.ravel(), np.outer(sizes, wave).ravel()) for wave in RESPONSE]
     signals = evoked + lfilter([1], [1, -0.6], rng.normal(size=(PER_TABLE, *np.shape(evoked))))
     epochs = np.ascontiguousarray(signals[..., samples].swapaxes(1, 2))
-    return [EstimatorDetector(trials, is_target, data, [], estimator) for data in epochs]
+    return [EstimatorDetector(trials, is_target, data, CHANNELS, estimator) for data in epochs]
+
+
+def of_estimator(estimator: Any) -> Classifier:
+    """Return the classifier that applies an estimator to the epochs as they are."""
+    return lambda dataset: replace(dataset, estimator=estimator)
 
 
 def coverage(
-    design: Design, size: float, estimator: Any, datasets: int, rng: np.random.Generator
+    design: Design, size: float, classifier: Classifier, datasets: int, rng: np.random.Generator
 ) -> tuple[int, int, int]:
     """Return how many intervals held the truth, how many were given, and how many were n/a."""
     intervals, unseen, not_given = [], [], 0
     for _ in range(datasets // PER_TABLE):
-        own = detectors(design, size, estimator, rng)
+        own = [classifier(dataset) for dataset in detectors(design, size, None, rng)]
         folds = held_out_folds(own[0].trials, 5, choose_unit(own[0].trials))
         for number, detector in enumerate(own):
             try:
@@ -92,8 +102,9 @@ def coverage(
                 continue
             if size:
                 train = folds[number % len(folds)].train
-                fitted = estimator.fit(detector.features[train], detector.is_target[train])
-                scores = fitted.decision_function(own[number - 1].features)
+                n_trials = len(detector.trials)
+                model = detector.appended_to([own[number - 1]]).fit(n_trials + train)
+                scores = model(np.arange(n_trials))
                 unseen.append(auc(scores, detector.is_target))
     truth = np.mean(unseen) if unseen else 0.5
     return sum(low <= truth <= high for low, high in intervals), len(intervals), not_given
@@ -125,23 +136,24 @@ def false_alarms(design: Design, size: float, datasets: int, rng: np.random.Gene
     return alarms
 
 
-def extend_if_missed(counts: tuple, design: Design, size: float, estimator: Any) -> tuple:
+def extend_if_missed(counts: tuple, design: Design, size: float, classifier: Classifier) -> tuple:
     """Return the counts of `coverage`, with more datasets added if they miss the target.
 
     A miss may be due to chance, so it is judged together with many more datasets.
     """
     if Rate("", "", "coverage", *counts).verdict != "MISS":
         return counts
-    more = coverage(design, size, estimator, EXTRA_DATASETS, np.random.default_rng(SEED + 1))
+    more = coverage(design, size, classifier, EXTRA_DATASETS, np.random.default_rng(SEED + 1))
     return tuple(map(add, counts, more))
 
 
 def design_rates(design: Design, datasets: int) -> Iterator[Rate]:
     """Yield all the rates of one design, with shrinkage LDA as the classifier for the interval."""
     rng = np.random.default_rng([SEED, DESIGNS.index(design)])
+    lda = of_estimator(ShrinkageLda())
     for name, size in EFFECTS.items():
-        counts = coverage(design, size, ShrinkageLda(), datasets, rng)
-        counts = extend_if_missed(counts, design, size, ShrinkageLda())
+        counts = coverage(design, size, lda, datasets, rng)
+        counts = extend_if_missed(counts, design, size, lda)
         yield Rate("AUC interval", f"{design}, {name}", "coverage", *counts)
         alarms = false_alarms(design, size, FEWEST_DATASETS, rng)
         yield Rate(
@@ -154,12 +166,11 @@ def design_rates(design: Design, datasets: int) -> Iterator[Rate]:
 def ensemble_rates() -> Iterator[Rate]:
     """Yield the coverage of the AUC's interval for ErpEnsemble, on the short oddball design."""
     rng, design = np.random.default_rng([SEED, len(DESIGNS)]), DESIGNS[0]
-    estimator = ErpEnsemble()
+    ensemble = of_estimator(ErpEnsemble())
     for name, size in EFFECTS.items():
-        counts = coverage(design, size, estimator, FEWEST_DATASETS, rng)
-        counts = extend_if_missed(counts, design, size, estimator)
-        quantity = f"AUC interval, {type(estimator).__name__}"
-        yield Rate(quantity, f"{design}, {name}", "coverage", *counts)
+        counts = coverage(design, size, ensemble, FEWEST_DATASETS, rng)
+        counts = extend_if_missed(counts, design, size, ensemble)
+        yield Rate("AUC interval, ErpEnsemble", f"{design}, {name}", "coverage", *counts)
 
 
 def rates(datasets: int = 600) -> Iterator[Rate]:

@@ -25,8 +25,8 @@ def test_a_stacked_table_keeps_its_title(tmp_path):
     assert shown["erp_tests"][0] == "ERP effects against zero"
 
 
-def test_only_a_job_with_an_anova_leads_to_pingouin(tmp_path):
-    test = {"kind": "anova", "table": "classification", "value": "auc"}
+def test_only_a_job_with_a_reliability_leads_to_pingouin(tmp_path):
+    test = {"kind": "reliability", "table": "erp_trials", "value": "amplitude_uv"}
     studies = {"standard": None, "mine": {"extends": "standard", "statistics": {"f": test}}}
     plan = Plan(write_project(tmp_path, studies))
     leading = [

@@ -1,9 +1,11 @@
 """Reliability, against Shrout and Fleiss's example and closed forms."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
+from erpbci.statistics.halves import APART_S, split_in_halves
 from made_tables import grid, run
 
 ASKED = {"kind": "reliability", "table": "t", "value": "x_uv"}
@@ -46,3 +48,49 @@ def test_a_negative_reliability_is_warned_of():
         values = np.outer(np.arange(8), [1, sign]).ravel() + frame["x_uv"] / 9
         row = run(frame.assign(x_uv=values), **ASKED).iloc[0]
         assert ("below zero" in str(row["warnings"])) == (row["estimate"] < 0) == is_warned
+
+
+def fast_trials(rng, n_people, sd_between, pause_s):
+    """Return means of 200 ms of continuous noise, at 10 Hz, in 20 trains of 40 stimuli."""
+    onsets = np.arange(800) * 0.1 + np.arange(800) // 40 * pause_s
+    samples = np.round(onsets * 50).astype(int)[:, None] + np.arange(10)
+    noise = rng.normal(size=(n_people, samples.max() + 1))
+    values = noise[:, samples].mean(axis=2) + rng.normal(0, sd_between, (n_people, 1))
+    frame = grid(subject=[f"p{n}" for n in range(n_people)], trial=range(800))
+    return frame.assign(x_uv=values.ravel(), onset=np.tile(onsets, n_people), recording="r")
+
+
+@pytest.mark.parametrize("pause_s", [0, 3])
+def test_overlapping_epochs_of_noise_have_no_reliability(pause_s):
+    frame = fast_trials(np.random.default_rng(0), 40, 0, pause_s)
+    odd_and_even = frame.groupby(["subject", frame["trial"] % 2])["x_uv"].mean().unstack()
+    assert odd_and_even.corr().iloc[0, 1] > 0.95
+    row = run(frame, **ASKED).iloc[0]
+    assert row["ci_low"] < 0 < row["ci_high"] < 0.8
+    assert row["n"] == 40
+    assert ("p0 (" in str(row["left_out"])) == (pause_s == 0)
+
+
+def test_true_differences_between_people_are_reliable():
+    """The mean of 4,100 samples of unit noise has a variance of 1 / 4100."""
+    row = run(fast_trials(np.random.default_rng(0), 40, 2 / 4100**0.5, 3), **ASKED).iloc[0]
+    assert 0.4 < row["ci_low"] < 4 / (4 + 1) < row["ci_high"]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_no_trial_lies_near_the_other_half(seed):
+    rng = np.random.default_rng(seed)
+    onsets = rng.choice([0, 0.1, 0.4, 2, 4], 900, p=rng.dirichlet([1, 9, 9, 1, 0.2])).cumsum()
+    recording, cell = np.sort(rng.integers(0, 2, 900)), rng.integers(0, 3, 900)
+    order = rng.permutation(900)
+    half = split_in_halves(recording[order], onsets[order], cell[order])[np.argsort(order)]
+    for rows in (recording == 0, recording == 1):
+        first, second = onsets[rows & (half == 0)], onsets[rows & (half == 1)]
+        assert np.abs(first[:, None] - second).min() >= APART_S - 1e-9
+    assert min(np.mean(half == 0), np.mean(half == 1)) > 0.33
+
+
+def test_trials_far_apart_are_dealt_alternately_within_each_class():
+    cell = np.random.default_rng(0).integers(0, 2, 50)
+    half = split_in_halves(np.zeros(50), np.arange(50) * 3.0, cell)
+    assert half.tolist() == (pd.Series(cell).groupby(cell).cumcount() % 2).tolist()

@@ -13,6 +13,8 @@ from erpbci.settings.rows import Values
 from erpbci.settings.wording import Labels
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from erpbci.tables.collecting import Results
     from erpbci.tables.selected import Selected
     from erpbci.tables.storage import Tables
@@ -25,11 +27,18 @@ NEGATIVE = Problem(
     "participant's measurements do.",
     remedy="Read it as no reliability, whatever its size.",
 )
+NO_ONSETS = Problem(
+    "halves_may_overlap",
+    "The table does not say when its trials took place, so odd trials were compared with even "
+    "ones. If their epochs overlap, the reliability is far too high.",
+    remedy="Give the table the columns `recording` and `onset` of the trial table.",
+    severity="serious",
+)
 
 
 class Reliability(Values, Statistic):
     """Estimates how reliably a measure tells participants apart, as an intraclass correlation. It
-    compares odd with even trials, or a test with its retests.
+    compares two halves of the trials, or a test with its retests.
     """
 
     kind: Literal["reliability"]
@@ -65,7 +74,13 @@ class Reliability(Values, Statistic):
         return ""
 
     def sentence(self, labels: Labels) -> str:
-        what = "Split-half reliability, of odd and even trials, was the consistency of their mean"
+        from erpbci.statistics.halves import APART_S, BLOCK_S
+
+        what = (
+            f"Trains of stimuli, or blocks of about {BLOCK_S} s of a long train, were dealt "
+            f"alternately into two halves, which were kept at least {APART_S} s apart. Split-half "
+            "reliability was the consistency of the halves' mean"
+        )
         if self.compare:
             what = (
                 f"Test–retest reliability over {labels[self.compare]} was the absolute agreement "
@@ -77,16 +92,17 @@ class Reliability(Values, Statistic):
         from erpbci.kinds.statistics._cells import cells
         from erpbci.tables.selecting import select_values
 
-        selected = select_values(tables, self) if self.compare else self._select_halves(tables)
+        selected = (
+            select_values(tables, self) if self.compare else self._select_halves(tables, results)
+        )
         for keys, part in cells(selected, selected.other_keys(self.compare or HALF), results):
             with results.at(**keys) as out:
                 self._add_reliability(part, out)
 
-    def _select_halves(self, tables: Tables) -> Selected:
-        """Select the values with the further key HALF, which alternates from trial to trial.
+    def _select_halves(self, tables: Tables, results: Results) -> Selected:
+        """Select the values with the further key HALF.
 
-        Each participant's trials are split separately in each cell. Any `difference`, such as
-        target minus non-target, is then taken within each half.
+        Any `difference`, such as target minus non-target, is taken within each half.
         """
         import numpy as np
 
@@ -97,14 +113,19 @@ class Reliability(Values, Statistic):
             raise NotComputable(
                 "not run: halves take a table of trials. For a retest, give `compare`"
             )
-        in_order = trials.frame.sort_values("trial", kind="stable")
-        position = in_order.groupby(["subject", *trials.other_keys()]).cumcount()
+        if {"recording", "onset"} <= set(trials.frame):
+            trials = trials.requiring(["onset"])
+            half = _halves_apart(trials)
+        else:
+            results.warn(replace(NO_ONSETS, setting=f"statistics.{results.name}.table"))
+            in_order = trials.frame.sort_values("trial", kind="stable")
+            half = in_order.groupby(["subject", *trials.other_keys()]).cumcount() % 2
         halves = replace(
             trials,
-            frame=trials.frame.assign(**{HALF: position % 2}),
+            frame=trials.frame.assign(**{HALF: half}),
             lost=trials.lost.assign(**{HALF: np.nan}),
             keys=[*trials.keys, HALF],
-        )
+        ).requiring([HALF])
         for key, pairs in self.difference.items():
             halves = with_differences(halves, key, pairs).requiring(["value"])
         return halves
@@ -129,3 +150,17 @@ class Reliability(Values, Statistic):
             out.note(warnings=[NEGATIVE])
         icc, low, high = (apa.number(row[key]) for key in ("estimate", "ci_low", "ci_high"))
         out.add(n=len(values), **row, apa=f"{self.form} = {icc}, 95 % CI [{low}, {high}]")
+
+
+def _halves_apart(trials: Selected) -> pd.Series:
+    """Return the half of each row. It is NaN for a trial that is too close to the other half."""
+    import pandas as pd
+
+    from erpbci.statistics.halves import split_in_halves
+
+    halves = []
+    for _, rows in trials.frame.groupby("subject"):
+        cell = rows.groupby(trials.other_keys()).ngroup().to_numpy()
+        half = split_in_halves(rows["recording"].to_numpy(), rows["onset"].to_numpy(float), cell)
+        halves.append(pd.Series(half, rows.index))
+    return pd.concat(halves)

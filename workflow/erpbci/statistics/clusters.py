@@ -15,6 +15,10 @@ from scipy import sparse, stats
 from erpbci.errors import NotComputable
 from erpbci.statistics.samples import Floats, sample
 
+MAX_NEIGHBOUR_CM = 13
+"""On full caps of 19, 32 or 64 electrodes, all of MNE's neighbours are closer than this in a
+straight line. Fz and Pz are 14 cm apart."""
+
 
 def cluster_test(
     waves: ArrayLike, permutations: int = 1000, seed: int = 0, threshold_p: float = 0.05
@@ -66,25 +70,32 @@ def channel_clusters(
 def neighbours(channels: list[str]) -> NDArray[np.bool_]:
     """Return which electrodes of the 10–05 system are neighbours, with shape (channels, channels).
 
-    Two electrodes are neighbours unless a third lies inside the sphere that has the line between
-    them as its diameter. This is the Gabriel graph. Unlike the triangulation that MNE uses, it also
-    exists for a single row of electrodes.
+    They are those of MNE's `find_ch_adjacency`, which triangulates a flat map of the scalp, if they
+    are at most MAX_NEIGHBOUR_CM apart. Without that limit, a triangulation of few electrodes would
+    join even the opposite ends of the head.
     """
-    from mne.channels import make_standard_montage
+    import mne
 
-    montage = make_standard_montage("colin27_1005").get_positions()["ch_pos"]
-    known = {name.casefold(): position for name, position in montage.items()}
+    montage = mne.channels.make_standard_montage("colin27_1005")
+    known = {name.casefold(): place for name, place in montage.get_positions()["ch_pos"].items()}
     if unknown := [name for name in channels if name.casefold() not in known]:
         raise NotComputable(
             f"not run: {unknown[0]} is no electrode of the 10–05 system. Name each region for "
             "its electrode, and leave out the others by `where`"
         )
-    positions = np.array([known[name.casefold()] for name in channels])
-    squared_distance = ((positions[:, None] - positions) ** 2).sum(axis=2)
-    # A point c lies inside the sphere over a and b exactly if |ac|² + |cb|² < |ab|².
-    via_third = (squared_distance[:, None] + squared_distance).min(axis=2)
-    sphere_is_empty = via_third >= squared_distance * (1 - 1e-9)
-    return sphere_is_empty & ~np.eye(len(positions), dtype=bool)
+    positions_cm = 100 * np.array([known[name.casefold()] for name in channels])
+    distance_cm = np.linalg.norm(positions_cm[:, None] - positions_cm, axis=2)
+    np.fill_diagonal(distance_cm, np.inf)
+    if distance_cm.min() < 0.1:
+        first, second = (channels[index] for index in np.argwhere(distance_cm < 0.1)[0])
+        raise NotComputable(f"not run: {first} and {second} are two names of one electrode")
+    are_near = distance_cm <= MAX_NEIGHBOUR_CM
+    if len(channels) <= 3:  # there is one triangle at most
+        return are_near
+    with mne.use_log_level("error"):
+        info = mne.create_info(channels, 1.0, "eeg").set_montage(montage, match_case=False)
+        triangulation, _ = mne.channels.find_ch_adjacency(info, "eeg")
+    return are_near & triangulation.toarray().astype(bool)
 
 
 def _find_clusters(

@@ -9,6 +9,7 @@ from pydantic import Field
 from erpbci.errors import NotComputable
 from erpbci.kinds.statistics.base import Statistic, open_table
 from erpbci.settings.base import Span
+from erpbci.settings.layout import Layout
 from erpbci.settings.rows import Values
 from erpbci.settings.wording import Labels, span
 
@@ -34,13 +35,20 @@ class ChannelClusters(Values, Statistic):
     seed: int = Field(default=0, ge=0, lt=2**32)
     """This is the seed of the random sign flips."""
 
-    layouts: ClassVar = open_table(
-        "Clusters over channels and time.", "n start_ms cluster end_ms electrodes mass p left_out"
-    )
+    layouts: ClassVar = {
+        **open_table(
+            "Clusters over channels and time.",
+            "n start_ms cluster end_ms electrodes mass p left_out",
+        ),
+        "_neighbours": Layout(
+            "The electrodes over which a cluster can spread.", "roi", "neighbours", open_ended=True
+        ),
+    }
     glossary: ClassVar = {
         "cluster": "The cluster's number, in the order of time.",
         "electrodes": "The electrodes that belong to the cluster at any time.",
         "mass": "Sum of t over the cluster.",
+        "neighbours": "The electrode's neighbours, or n/a if it has none.",
     }
 
     def columns_named(self) -> list[str | None]:
@@ -50,10 +58,13 @@ class ChannelClusters(Values, Statistic):
         return ["mne"]
 
     def sentence(self, labels: Labels) -> str:
+        from erpbci.statistics.clusters import MAX_NEIGHBOUR_CM
+
         return (
             f"Waves were tested against zero from {span(self.window_ms)} by two-sided "
-            "cluster-permutation tests over time and neighbouring electrodes (the Gabriel graph "
-            f"of their standard positions; clusters of samples with p < {THRESHOLD_P}, summed t, "
+            "cluster-permutation tests over time and neighbouring electrodes (MNE's triangulation "
+            f"of their standard positions, up to {MAX_NEIGHBOUR_CM} cm apart; clusters of samples "
+            f"with p < {THRESHOLD_P}, summed t, "
             f"up to {self.permutations:,} sign flips, seed {self.seed})"
         )
 
@@ -77,6 +88,10 @@ class ChannelClusters(Values, Statistic):
 
         channels = part.levels("roi", empty=True)
         adjacent = neighbours([*map(str, channels)])
+        for channel, is_neighbour in zip(channels, adjacent, strict=True):
+            names = ", ".join(pd.Index(channels)[is_neighbour])
+            with out.at(roi=channel) as channel_out:
+                channel_out.add("_neighbours", neighbours=names or None)
         means = part.frame.groupby(["subject", "roi", "time_ms"])["value"].mean().unstack()
         waves = on_one_axis(means).loc[:, slice(*self.window_ms)]
         if waves.empty:

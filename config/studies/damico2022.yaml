@@ -7,7 +7,7 @@ decisions:
   - In spelling, the intended letter is shown most often, so symbols are compared by their correlation with the scores and not by their sums. Read accuracy against chance_accuracy.
   - The text gives only parts of the font. The simulated one is a font that fits them; real data bring their own.
   - The 75 µV threshold is applied to the magnitude at Pz, the only channel analysed.
-  - The onset is the first sample, walking back from the peak, at or under half its height plus 0.005 µV. A peak below zero gives none.
+  - The onset is the first sample, walking back from the peak, at or under half its height plus 0.005 µV. A peak below zero gives none, and an onset before the stimulus is discarded.
   - Onset latencies are tested in one mixed model, with an intercept for each participant.
   - Distance to the previous target enters as 1, 2 or 3. A block's first target has none, so both sides of that likelihood ratio are fitted without those trials.
   - Coefficients come from REML fits; AIC and likelihood ratios from maximum-likelihood fits.
@@ -54,6 +54,7 @@ measures:
     epochs: onset
     by: [stimulus_type, block, complexity]
     window_ms: [200, 600]
+    peak: nearest_middle
     fraction: 0.5
     tolerance_uv: 0.005
 

@@ -6,6 +6,7 @@ import pytest
 from sklearn.metrics import roc_auc_score
 
 from cells import array_cell, bump, make_recording, measure, preprocess, rsvp_events
+from erpbci.errors import NotComputable
 from erpbci.kinds.measures.mean_amplitude import target_distances
 from erpbci.measures.peaks import find_peak, fractional_onset
 from erpbci.settings.overrides import Override
@@ -47,9 +48,31 @@ def test_peak_weights_favour_the_centre_and_edges_are_flagged():
 def test_onset_of_a_gaussian_is_its_half_maximum():
     times_ms = np.arange(-100, 1000.0)
     wave = 6 * bump(times_ms, 420, 60) + 9 * bump(times_ms, 800, 20)
-    onset, peak = fractional_onset(wave, times_ms, (200, 900), 0.5, 0)
+    onset, peak = fractional_onset(wave, times_ms, (200, 900), 0.5, 0, nearest_middle=True)
     assert times_ms[peak] == 420
     assert times_ms[onset] == pytest.approx(420 - 60 * np.sqrt(2 * np.log(2)), abs=1)
+
+
+def test_the_onset_follows_the_largest_peak_and_not_a_ripple(rng):
+    times_ms = np.arange(0, 800.0, 2)
+    wave = 10 * bump(times_ms, 310, 40) + 0.5 * bump(times_ms, 480, 8)
+    events = rsvp_events(rng, 2)
+    cell = array_cell(np.outer(events["trial_type"] == "target", wave)[:, None], events, 500)
+    asked = {"kind": "onset_latency", "epochs": "e", "window_ms": (250, 600)}
+    row = measure(cell, **asked)[""].iloc[0]
+    assert row["peak_uv"] == pytest.approx(10)
+    assert row["onset_ms"] == pytest.approx(310 - 40 * np.sqrt(2 * np.log(2)), abs=2)
+    assert measure(cell, **asked, peak="nearest_middle")[""]["latency_ms"][0] == 480
+    beyond = measure(cell, **asked | {"window_ms": (330, 600)})[""].iloc[0]
+    assert np.isnan(beyond["onset_ms"])
+    assert "edge" in beyond["reason"]
+
+
+@pytest.mark.parametrize("nearest_middle", [False, True])
+def test_an_onset_before_the_stimulus_is_not_given(nearest_middle):
+    times_ms = np.arange(-200, 800.0)
+    with pytest.raises(NotComputable, match="before the stimulus"):
+        fractional_onset(bump(times_ms, 300, 280), times_ms, (200, 600), 0.5, 0, nearest_middle)
 
 
 def test_variances_of_a_sine_in_noise(rng):

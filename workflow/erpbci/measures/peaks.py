@@ -55,19 +55,29 @@ def fractional_onset(
     window_ms: tuple[float, float],
     fraction: float,
     tolerance_uv: float,
+    nearest_middle: bool = False,
 ) -> tuple[int, int]:
     """Return the indices of a wave's onset and of its peak.
 
-    The peak is the local maximum nearest the window's middle. The onset is the last sample before
-    it that is at most `fraction` of its height, plus `tolerance_uv`.
+    The peak is the largest local maximum in the window, or else the one nearest its middle. The
+    onset is the last sample before it that is at most `fraction` of its height, plus
+    `tolerance_uv`. A response cannot begin before its stimulus, so such an onset is not given.
     """
-    peaks = _local_peaks(wave_uv, within(times_ms, window_ms))
+    inside = within(times_ms, window_ms)
+    peaks = _local_peaks(wave_uv, inside)
     if not len(peaks):
         raise NotComputable("the difference wave has no peak in the window")
-    peak = int(peaks[np.argmin(np.abs(times_ms[peaks] - np.mean(window_ms)))])
+    if nearest_middle:
+        peak = int(peaks[np.argmin(np.abs(times_ms[peaks] - np.mean(window_ms)))])
+    else:
+        peak = int(peaks[np.argmax(wave_uv[peaks])])
     if wave_uv[peak] <= 0:
-        raise NotComputable("the nearest peak is not above zero")
+        raise NotComputable("the peak is not above zero")
+    if not nearest_middle and wave_uv[inside].max() > 2 * wave_uv[peak]:
+        raise NotComputable("the wave is over twice as high at the window's edge as at any peak")
     low = np.flatnonzero(wave_uv[:peak] <= fraction * wave_uv[peak] + tolerance_uv)
     if not len(low):
         raise NotComputable("the wave never falls to that part of its peak")
+    if times_ms[low[-1]] < -1e-6:
+        raise NotComputable("the onset would lie before the stimulus")
     return int(low[-1]), peak

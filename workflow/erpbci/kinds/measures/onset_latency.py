@@ -21,7 +21,10 @@ class OnsetLatency(GroupedMeasure):
 
     kind: Literal["onset_latency"]
     window_ms: Span
-    """The positive local peak nearest the middle of this window is used."""
+    """The peak is looked for in this window."""
+    peak: Literal["largest", "nearest_middle"] = "largest"
+    """This says which positive local peak is used. `nearest_middle` is the rule of D'Amico and de
+    Sa. It takes the peak nearest the middle of the window, even if that is only a ripple."""
     fraction: float = Field(default=0.5, gt=0, lt=1)
     """The onset is the last sample before the peak that is at most this fraction of its height."""
     tolerance_uv: NonNegativeFloat = 0.005
@@ -38,10 +41,14 @@ class OnsetLatency(GroupedMeasure):
     def sentence(self, labels: Labels) -> str:
         apart = f", for each {listed(labels[column] for column in self.by)}" if self.by else ""
         tolerance = f" plus {self.tolerance_uv:g} µV" if self.tolerance_uv else ""
+        peak = "largest positive local peak in"
+        if self.peak == "nearest_middle":
+            peak = "positive local peak nearest the middle of"
         return (
-            f"Onset latency was found in the difference wave{apart}. From the positive local peak "
-            f"nearest the middle of {span(self.window_ms)}, it was the first sample backwards that "
-            f"lay at or under {100 * self.fraction:g} % of the peak's height{tolerance}"
+            f"Onset latency was found in the difference wave{apart}. From the {peak} "
+            f"{span(self.window_ms)}, it was the first sample backwards that "
+            f"lay at or under {100 * self.fraction:g} % of the peak's height{tolerance}. "
+            "Onsets before the stimulus were discarded"
         )
 
     def run(self, cell: Cell, results: Results) -> None:
@@ -54,7 +61,12 @@ class OnsetLatency(GroupedMeasure):
                     wave_uv = class_means(epochs, epochs.region(cell.rois[roi]), "uv")["effect_uv"]
                     times_ms = epochs.times_ms
                     onset, peak = fractional_onset(
-                        wave_uv, times_ms, self.window_ms, self.fraction, self.tolerance_uv
+                        wave_uv,
+                        times_ms,
+                        self.window_ms,
+                        self.fraction,
+                        self.tolerance_uv,
+                        nearest_middle=self.peak == "nearest_middle",
                     )
                     out.add(
                         onset_ms=times_ms[onset],

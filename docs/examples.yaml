@@ -275,6 +275,7 @@ Statistics:
         value: window_effect_uv
         where: {roi: Pz}
         within: [condition, component]
+        sums_of_squares: 3
   best_condition: |
     statistics:
       best: {kind: best_condition, table: classification, value: auc}

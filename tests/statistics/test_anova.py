@@ -115,6 +115,65 @@ def test_claims_read_the_new_tables_and_their_columns_are_described(tmp_path):
         assert UNLISTED not in [
             describe_column(c, table.glossary)["Description"] for c in table.frame
         ]
-    tests["mixed"]["within"] = ["condition", "classifier"]
-    with pytest.raises(InputError, match="two factors at most"):
+    tests["mixed"]["within"] = ["condition", "classifier", "validation"]
+    with pytest.raises(InputError, match="3 factors at most"):
         load_project(write_project(tmp_path, {"mine": mine}))
+
+
+def test_two_factors_equal_pingouin():
+    import pingouin
+
+    frame = grid(condition=LEVELS, roi=["Pz", "Cz"])
+    table = run(frame, within=["condition", "roi"], **ASKED)
+    expected = pingouin.rm_anova(frame, "x_uv", ["condition", "roi"], "subject", effsize="ng2")
+    found = table[["f", "p", "generalised_eta_squared"]].to_numpy(float)
+    assert found == pytest.approx(expected[["F", "p_GG_corr", "ng2"]].to_numpy())
+
+
+@pytest.mark.parametrize("sums_of_squares", [2, 3])
+def test_group_by_condition_by_session_equals_regressions_of_the_contrasts(sums_of_squares):
+    """With two levels, a term is the regression of one contrast on the group, coded as ±1."""
+    from statsmodels.api import OLS
+
+    frame, arms = grid(condition=["p", "q"], session=["u", "v"]), list("xxxyyyyy")
+    asked = {"within": ["condition", "session"], "between": "arm", "people": {"arm": arms}}
+    table = run(frame, **asked, sums_of_squares=sums_of_squares, **ASKED).set_index("term")
+    code = np.where(np.array(arms) == "x", 1.0, -1.0)
+    if sums_of_squares == 2:  # the intercept is then the mean over participants
+        code -= code.mean()
+    expected = {}
+    contrasts = {"": [1, 1, 1, 1], "condition": [1, 1, -1, -1], "session": [1, -1, 1, -1]}
+    for term, weights in (contrasts | {"condition:session": [1, -1, -1, 1]}).items():
+        scores = frame["x_uv"].to_numpy().reshape(8, 4) @ weights
+        intercept_p, group_p = OLS(scores, np.c_[np.ones(8), code]).fit().pvalues
+        expected |= {term: intercept_p, f"arm:{term}".rstrip(":"): group_p}
+    del expected[""]
+    assert table["p"].to_dict() == pytest.approx(expected)
+    assert ("sums_of_squares: 3" in table["warnings"].iloc[0]) == (sums_of_squares == 2)
+
+    pairs = run(frame, "_pairs", **asked, **ASKED).set_index(["term", "factor", "at"])["t"]
+    values = frame["x_uv"].to_numpy().reshape(8, 2, 2)
+    paired = stats.ttest_rel(values[3:, 0, 1], values[3:, 1, 1])
+    assert pairs.sort_index()["arm:condition:session", "condition", "y, v"] == pytest.approx(
+        paired.statistic
+    )
+
+
+def test_pairs_of_numbered_levels_name_their_factor():
+    frame = grid(condition=["1", "2"], session=["1", "2"])
+    pairs = run(frame, "_pairs", within=["condition", "session"], **ASKED)
+    assert not pairs.duplicated(["term", "factor", "at", "a", "b"]).any()
+    values = frame["x_uv"].to_numpy().reshape(8, 2, 2)
+    at_first = pairs[pairs["at"] == "1"].set_index("factor")["t"]
+    assert at_first["condition"] == pytest.approx(stats.ttest_rel(*values[:, :, 0].T).statistic)
+    assert at_first["session"] == pytest.approx(stats.ttest_rel(*values[:, 0].T).statistic)
+
+
+def test_the_columns_under_value_can_be_a_factor():
+    frame, arms = grid().assign(y_uv=grid(1)["x_uv"]), list("xxxxyyyy")
+    asked = ASKED | {"value": ["x_uv", "y_uv"], "within": "measure", "between": "arm"}
+    table = run(frame, people={"arm": arms}, **asked).set_index("term")
+    change = frame["x_uv"] - frame["y_uv"]
+    assert table["p"]["arm:measure"] == pytest.approx(
+        stats.ttest_ind(change[:4], change[4:]).pvalue
+    )

@@ -104,7 +104,8 @@ def select_values(tables: Tables, settings: Values) -> Selected:
     The number is in the column `value`, and the key `measure` names the column that it came from.
     Rows without a finite number are counted as lost.
     """
-    rows = _free_the_key_measure(select_rows(tables, settings))
+    by = [key for key in settings.by if key != "measure"]  # that key is added below in any case
+    rows = _free_the_key_measure(select_rows(tables, settings.model_copy(update={"by": by})))
     for column in settings.value:
         if column not in rows.frame:
             raise NotComputable(f"not run: {settings.table[0]} has no column {column}")

@@ -22,17 +22,22 @@ if TYPE_CHECKING:
     from erpbci.tables.storage import Tables
 
 MAX_LEVELS = 40
+MAX_FACTORS = 3
 
 
 class Anova(Grouped):
-    """Runs a repeated-measures ANOVA or, with `between`, a mixed ANOVA, by pingouin. It reports the
+    """Runs a repeated-measures ANOVA or, with `between`, a mixed ANOVA. It reports the
     Greenhouse–Geisser correction, effect sizes and post-hoc tests.
     """
 
     kind: Literal["anova"]
     within: Texts = Field(default=["condition"], min_length=1)
-    """These are the within-participant factors. Give one or two keys, or only one with
-    `between`."""
+    """These are the within-participant factors. Give up to three keys, or up to two with
+    `between`. The key `measure` compares the columns under `value`."""
+    sums_of_squares: Literal[2, 3] = 2
+    """This is the type of the sums of squares, which matters only if groups differ in size. In an
+    effect within participants, type 2 gives each participant the same weight. Type 3 gives each
+    group the same weight, as SPSS does."""
 
     layouts: ClassVar = {
         **open_table(
@@ -42,7 +47,7 @@ class Anova(Grouped):
         ),
         "_pairs": Layout(
             "Post-hoc t tests: paired within participants, and Welch's between groups.",
-            "term at a b",
+            "term factor at a b",
             "n mean_a mean_b estimate ci_low ci_high t df p p_adjusted n_pairs cohen_d "
             "cohen_d_low cohen_d_high left_out apa",
             open_ended=True,
@@ -64,7 +69,8 @@ class Anova(Grouped):
         "generalised_eta_squared": "Generalised η².",
         "mauchly_w": "Mauchly's W; n/a with two levels, or with too few participants.",
         "mauchly_p": "p of Mauchly's test of sphericity.",
-        "at": "The level of the other factor. It is `all` for the mean over its levels.",
+        "factor": "The factor whose levels a and b are compared.",
+        "at": "The levels of the term's other factors. It is `all` for a main effect.",
         "mean_a": "Mean of level a.",
         "mean_b": "Mean of level b.",
         "p_adjusted": "p with Holm's correction over the term's pairs.",
@@ -83,10 +89,11 @@ class Anova(Grouped):
         return ":".join(self.factors)
 
     @model_validator(mode="after")
-    def _two_factors_at_most(self) -> Self:
-        if len(self.factors) > 2:
+    def _few_distinct_factors(self) -> Self:
+        if len(self.factors) > MAX_FACTORS:
             raise ValueError(
-                "it takes two factors at most. Remove one by `difference`, or use a `mixed_model`"
+                f"it takes {MAX_FACTORS} factors at most. Remove one by `difference`, or use a "
+                "`mixed_model`"
             )
         names = set(self.factors)
         if len(names) < len(self.factors) or names & {"subject", "trial", "value"}:
@@ -99,11 +106,11 @@ class Anova(Grouped):
     def columns_named(self) -> list[str | None]:
         return [*super().columns_named(), *self.within]
 
-    def packages_used(self) -> list[str]:
-        return ["pingouin"]
-
     def sentence(self, labels: Labels) -> str:
-        groups = f" and {labels[self.between]} between them (type II)" if self.between else ""
+        groups = ""
+        if self.between:
+            numeral = "II" if self.sums_of_squares == 2 else "III"
+            groups = f" and {labels[self.between]} between them (type {numeral} sums of squares)"
         return (
             f"Analyses of variance had {listed(labels[key] for key in self.within)} "
             f"within participants{groups}, with Greenhouse and Geisser's correction throughout "
@@ -143,8 +150,8 @@ class Anova(Grouped):
         if self.between:
             groups = self._group_of_each(members, wide.index)
             wide = wide.loc[groups.index]
-            problems += _unequal_groups(groups, out.name)
-        _add_terms(wide, groups, measures_in(part), problems, out)
+            problems += _unequal_groups(groups, self.sums_of_squares, out.name)
+        _add_terms(wide, groups, self.sums_of_squares, measures_in(part), problems, out)
 
     def _cell_means(self, part: Selected) -> pd.DataFrame:
         """Return the means as (participants, within-participant cells). An empty cell is NaN."""
@@ -219,6 +226,7 @@ def _factor_levels(part: Selected, key: str) -> list[Any]:
 def _add_terms(
     wide: pd.DataFrame,
     groups: pd.Series | None,
+    sums_of_squares: int,
     measures: list[str],
     problems: list[Problem],
     out: Results,
@@ -228,7 +236,7 @@ def _add_terms(
     from erpbci.statistics.samples import require_signal
 
     require_signal(wide.to_numpy(), measures)
-    for term, row in anova(wide, groups).items():
+    for term, row in anova(wide, groups, sums_of_squares).items():
         with out.at(term=":".join(term)) as term_out:
             term_out.note(**out.noted, n=len(wide), warnings=problems)
             if "reason" in row:
@@ -236,8 +244,13 @@ def _add_terms(
             require_signal(residuals(wide, groups, term), measures)
             term_out.add(**row)
             for pair in post_hoc(wide, groups, term):
-                with term_out.at(at=pair.pop("at"), a=pair.pop("a"), b=pair.pop("b")) as pair_out:
-                    pair_out.add("_pairs", **pair, **out.noted)
+                keys = {key: pair.pop(key) for key in ("factor", "at", "a", "b")}
+                with term_out.at(f"{out.name}_pairs", **keys) as pair_out:
+                    reason = pair.pop("reason", None)
+                    pair_out.note(**pair, **out.noted)
+                    if reason:
+                        raise NotComputable(reason)
+                    pair_out.add()
 
 
 def _incomplete_participants(wide: pd.DataFrame) -> list[Problem]:
@@ -249,14 +262,17 @@ def _incomplete_participants(wide: pd.DataFrame) -> list[Problem]:
     return [Problem("anova_incomplete_participants", message, "A `mixed_model` can keep them.")]
 
 
-def _unequal_groups(groups: pd.Series, name: str) -> list[Problem]:
+def _unequal_groups(groups: pd.Series, sums_of_squares: int, name: str) -> list[Problem]:
     """Return a problem if the groups differ in size. `name` is that of the statistic."""
     sizes = groups.value_counts(sort=False)
     if sizes.nunique() == 1:
         return []
     listing = ", ".join(f"{group} {size}" for group, size in sizes.items())
     message = (
-        f"The groups differ in size ({listing}). The within-participant effect weights them by "
-        "size, unlike SPSS's type III sums of squares. F is unreliable if their variances differ."
+        f"The groups differ in size ({listing}), so F is unreliable if their variances differ."
     )
-    return [Problem("anova_unequal_groups", message, setting=f"statistics.{name}.between")]
+    remedy = ""
+    if sums_of_squares == 2:
+        message += " Effects within participants weight the groups by size, unlike those of SPSS."
+        remedy = "For SPSS's results, set `sums_of_squares: 3`."
+    return [Problem("anova_unequal_groups", message, remedy, setting=f"statistics.{name}.between")]

@@ -32,6 +32,19 @@ ENDED_EARLY = Problem(
     "Some selections ended early, or were cut by the end of a file. At higher numbers of "
     "repetitions they keep their last choice, and are timed as if they had gone on.",
 )
+SYMBOLS_TIED = Problem(
+    "symbols_tied",
+    "In some selections, several symbols tied. The decoded text shows the first of them in the "
+    "alphabet, and the accuracy counts a tie among n symbols as 1 / n correct.",
+)
+NOTHING_TO_CHOOSE_BY = Problem(
+    "selection_scores_all_equal",
+    "In some selections, the classifier gave every stimulus the same score, as stepwise LDA does "
+    "if it selects no feature. All symbols then tie. The decoded text shows the first symbol of "
+    "the alphabet there, which means nothing, and the accuracy counts the chance level.",
+    "Check whether artefacts spoil the training epochs, or try another classifier.",
+    severity="serious",
+)
 
 
 @dataclass
@@ -159,7 +172,7 @@ class Replay:
             "rule": rules.pop() if len(rules) == 1 else "mixed",
             "decoded_text": "".join(choice.symbol() for choice in choices),
         }
-        problems = list(self.problems)
+        problems = [*self.problems, *_tie_problems(choices)]
         if selections[0].intended is None:
             return row, problems
 
@@ -176,3 +189,13 @@ class Replay:
         if not threshold and any(selection.n_repetitions < repetitions for selection in selections):
             problems.append(ENDED_EARLY)
         return row, problems
+
+
+def _tie_problems(choices: list[Choice]) -> list[Problem]:
+    """Return a warning if the real scores left a tie in any selection."""
+    tied = [choice.selection for choice in choices if choice.leaders[0].sum() > 1]
+    for selection in tied:
+        scores = selection.scores[0]
+        if len(scores) > 1 and not np.ptp(scores):
+            return [NOTHING_TO_CHOOSE_BY]
+    return [SYMBOLS_TIED] if tied else []

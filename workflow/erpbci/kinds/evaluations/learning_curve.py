@@ -53,21 +53,25 @@ class LearningCurve(OfClassifiers):
         return (
             f"Classifiers were refitted on the first {parts} % of each training fold; calibration "
             f"was enough from where the held-out AUC kept {100 * self.enough:g} % of its final "
-            "lead over chance"
+            "lead over chance, if that lead was significant"
         )
 
     def run(self, cv: CrossValidation, results: Results) -> None:
+        from erpbci.evaluation.auc_interval import auc_interval
+
         for name in self.classifier_names(cv):
             with results.at(classifier=name) as out:
                 detector, full = cv.detector(name), cv.held_out(name)
                 onsets = detector.trials.groupby("recording")["onset"]
                 stimulus_min = (onsets.max() - onsets.min()).sum() / 60 / len(detector.trials)
                 curve = self._add_points(detector, full, stimulus_min, out)
-                if full.auc() <= 0.5:
-                    raise NotComputable("the whole calibration does no better than chance")
+                out.note(auc=full.auc())
+                if auc_interval(full)[0] <= 0.5:
+                    raise NotComputable(
+                        "the whole calibration does no better than chance, by its 95 % interval"
+                    )
                 n_enough = self._fewest_stimuli_needed(curve)
                 out.add(
-                    auc=full.auc(),
                     enough_stimuli=n_enough,
                     enough_min=n_enough * stimulus_min,
                     levelled_off=n_enough < curve[-1][0],

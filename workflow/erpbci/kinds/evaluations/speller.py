@@ -12,6 +12,7 @@ from erpbci.kinds.evaluations.base import (
     Repetitions,
     Spelling,
 )
+from erpbci.problems import Problem
 from erpbci.settings.base import Settings
 from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
     from erpbci.evaluation.cross_validation import CrossValidation
     from erpbci.evaluation.spelling.replay import Replay
     from erpbci.tables.collecting import Results
+
+NOTABLE_AUC_LOSS = 0.05
 
 
 class PublishedSpelling(Settings):
@@ -112,7 +115,29 @@ def _replay_held_out(
 
     scores, training_scores = held_out_selections(cv, name, settings.reject)
     models = score_models(cv, settings, name, stimuli, training_scores)
-    return replay_scores(cv, settings, stimuli, scores, models)
+    replay = replay_scores(cv, settings, stimuli, scores, models)
+    if cv.classifiers[name].reject and not settings.reject:
+        replay.problems += _artefact_problems(cv, name, scores.auc())
+    return replay
+
+
+def _artefact_problems(cv: CrossValidation, name: str, auc_with_artefacts: float) -> list[Problem]:
+    """Return a note if spelling rests on a clearly lower AUC than `classification` shows."""
+    try:
+        auc = cv.held_out(name).auc()
+    except NotComputable:
+        return []
+    if auc - auc_with_artefacts < NOTABLE_AUC_LOSS:
+        return []
+    return [
+        Problem(
+            "spelling_keeps_artefacts",
+            f"Spelling uses the epochs with artefacts too, which the AUC of {name} leaves out. "
+            f"With them, that AUC is {auc_with_artefacts:.2f} and not {auc:.2f}.",
+            "To spell from clean epochs only, give the evaluation `reject: true`.",
+            setting="evaluations",
+        )
+    ]
 
 
 def _replay_as_published(

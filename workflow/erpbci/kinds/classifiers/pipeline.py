@@ -179,27 +179,25 @@ class PipelineClassifier(WaveformClassifier):
         cause = self._error_on_noise(steps)
         if cause is None:
             return None
-        # scikit-learn says only in the text of its error that it was given a 3-D array.
-        needs_2d = "dim 3" in cause
-        remedy = "Put Vectorizer from mne.decoding before it." if needs_2d else "Correct the steps."
+        from mne.decoding import Vectorizer
+
+        remedy = "Correct the steps."
+        for position in reversed(range(len(steps))):
+            if _fits_noise([*steps[:position], Vectorizer(), *steps[position:]]):
+                name = type(steps[position]).__name__
+                remedy = f"Put Vectorizer from mne.decoding before {name}."
+                break
         return InputError(
             f"it cannot be fitted: {cause}.", remedy=remedy, code="pipeline_cannot_be_fitted"
         )
 
     def _error_on_noise(self, steps: list[Any]) -> str | None:
         """Return the error that the steps give on noise of every shape, or else None."""
-        import numpy as np
-
-        from erpbci.classifiers.third_party import fit_scorer
-
         uses_plugin = any(step.module in LOADED for step in self.steps)
         messages = set()
         for shape in NOISE_SHAPES:
-            X, y = np.random.default_rng(0).normal(size=shape), np.arange(shape[0]) % 2
             try:
-                with warnings.catch_warnings(action="ignore"):
-                    scorer, _ = fit_scorer(steps, X, y)
-                    scorer(X)
+                _fit_on_noise(steps, shape)
                 return None
             except Exception as error:
                 # A plugin may need the real channels and times, so only a bad parameter counts.
@@ -207,6 +205,27 @@ class PipelineClassifier(WaveformClassifier):
                     return None
                 messages.add(str(error).strip().partition("\n")[0].rstrip(".")[:300])
         return messages.pop() if len(messages) == 1 else None
+
+
+def _fit_on_noise(steps: list[Any], shape: tuple[int, int, int]) -> None:
+    """Fit the steps to noise and score it. Whatever error a step raises is passed on."""
+    import numpy as np
+
+    from erpbci.classifiers.third_party import fit_scorer
+
+    X, y = np.random.default_rng(0).normal(size=shape), np.arange(shape[0]) % 2
+    with warnings.catch_warnings(action="ignore"):
+        scorer, _ = fit_scorer(steps, X, y)
+        scorer(X)
+
+
+def _fits_noise(steps: list[Any]) -> bool:
+    """Return whether the steps can be fitted to noise, and can score it."""
+    try:
+        _fit_on_noise(steps, NOISE_SHAPES[0])
+    except Exception:
+        return False
+    return True
 
 
 def _step_phrase(step: EstimatorStep) -> str:

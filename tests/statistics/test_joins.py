@@ -50,7 +50,7 @@ def test_a_model_does_not_pool_copies_of_its_response():
     known = tables(grid(trial=range(6)), answers(condition=["pre", "post"]))
     model = {"kind": "mixed_model", "table": "t", "join": "q", "formula": "x_uv ~ 1 + (1|subject)"}
     compute({"apart": MixedModel(**model), "pooled": MixedModel(**model, pool="condition")}, known)
-    assert known["apart_fit"].frame["n"].tolist() == [48, 48]
+    assert known["apart_fit"].frame["n_values"].tolist() == [48, 48]
     assert "several times" in known["pooled"].frame["reason"].item()
 
 

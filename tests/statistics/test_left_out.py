@@ -82,7 +82,7 @@ def test_rows_that_a_model_drops_are_counted():
     frame = grid(trial=range(5)).assign(lag=[np.nan, 1, 2, 3, 4] + [0, 1, 2, 3, 4] * 7)
     asked = {"kind": "mixed_model", "table": "t", "formula": "x_uv ~ lag + (1 | subject)"}
     fit = run(frame, "_fit", **asked).iloc[0]
-    assert (fit["n"], fit["left_out"]) == (39, "a (1 of 5 rows)")
+    assert (fit["n_values"], fit["left_out"]) == (39, "a (1 of 5 rows)")
 
 
 def test_a_likelihood_ratio_on_few_groups_is_warned_of():

@@ -162,7 +162,8 @@ def _rounding_slack(printed: Printed, row: pd.Series, inputs: list[pd.DataFrame]
         n for n in range(13) if np.allclose(values, values.round(n), rtol=0, atol=1e-12)
     )
     slack = 0.5 * 10**-decimals * (100 if printed.form == "percent" else 1)
-    return slack * np.sqrt(row["n"] / (row["n"] - 1)) if printed.column == "sd" else slack
+    n_values = row.get("n_values", row.get("n"))
+    return slack * np.sqrt(n_values / (n_values - 1)) if printed.column == "sd" else slack
 
 
 def _status(

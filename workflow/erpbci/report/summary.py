@@ -144,7 +144,7 @@ def _auc_interval(rows: Selected) -> dict[str, Any]:
     `n_above` is NaN unless every row has an interval of its own.
     """
     own = rows.frame.reindex(columns=["auc_low", "auc_high"])
-    low, high = mean_interval(rows.per_subject("auc"))
+    low, high = mean_interval(rows.per_subject("auc"), limits=(0, 1))
     if len(own) == 1:
         low, high = own.to_numpy(float)[0]
     n_above = np.nan

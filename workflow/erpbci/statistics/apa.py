@@ -46,10 +46,16 @@ def chi_squared(chi2: float, df: int, p: float) -> str:
     return f"χ²({df}) = {number(chi2)}, {p_value(p)}"
 
 
+def sign_shown(statistic: float) -> int:
+    """Return the sign of a test statistic, or 0 if it is shown as 0.00."""
+    rounded = round(float(statistic), 2)
+    return (rounded > 0) - (rounded < 0)
+
+
 def direction(a: str, b: str, sign: float) -> str:
-    """Say which of two levels is higher. `sign` is positive if `a` is higher."""
-    if sign > 0:
+    """Say which of two levels is higher. `sign` is a statistic that is positive if `a` is."""
+    if sign_shown(sign) > 0:
         return f"{a} higher than {b}"
-    if sign < 0:
+    if sign_shown(sign) < 0:
         return f"{a} lower than {b}"
     return f"{a} level with {b}"

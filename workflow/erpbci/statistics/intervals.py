@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import betaincinv, chdtri, ndtri, stdtrit
 
 Z_95 = float(ndtri(0.975))
+NO_LIMITS = (-np.inf, np.inf)
 MAX_PAIRS_FOR_SHIFT = 5000
 """The memory that the Hodges–Lehmann estimate needs grows with the square of this number."""
 
@@ -17,13 +18,23 @@ def as_columns(interval: tuple[float, float]) -> dict[str, float]:
     return {"ci_low": float(interval[0]), "ci_high": float(interval[1])}
 
 
-def mean_interval(values: ArrayLike) -> tuple[float, float]:
-    """Return Student's t interval of the mean. Both ends are NaN if the values do not vary."""
+def within_limits(low: float, high: float, limits: tuple[float, float]) -> tuple[float, float]:
+    """Return an interval without the values that are impossible. It covers the truth as often."""
+    return float(np.clip(low, *limits)), float(np.clip(high, *limits))
+
+
+def mean_interval(
+    values: ArrayLike, limits: tuple[float, float] = NO_LIMITS
+) -> tuple[float, float]:
+    """Return Student's t interval of the mean. Both ends are NaN if the values do not vary.
+
+    `limits` are the least and the greatest value that the quantity can have.
+    """
     sample = np.asarray(values, dtype=float)
     if len(sample) < 2 or not np.ptp(sample):
         return np.nan, np.nan
     margin = stdtrit(len(sample) - 1, 0.975) * sample.std(ddof=1) / np.sqrt(len(sample))
-    return sample.mean() - margin, sample.mean() + margin
+    return within_limits(sample.mean() - margin, sample.mean() + margin, limits)
 
 
 def paired_shift(a: ArrayLike, b: ArrayLike) -> dict[str, float]:

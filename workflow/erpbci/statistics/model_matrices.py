@@ -131,7 +131,8 @@ def independent_columns(matrix: np.ndarray) -> list[int]:
 def _as_factor(values: pd.Series) -> pd.Series:
     """Convert values to categories. The first category is the reference level.
 
-    A categorical column keeps its own order. Other levels are sorted as R sorts them.
+    A categorical column keeps its own order. Levels that are all numbers are in numerical order,
+    even if they are written as text. Other levels are sorted as R sorts them.
     """
     kind = infer_dtype(values)
     if kind == "categorical":
@@ -141,4 +142,6 @@ def _as_factor(values: pd.Series) -> pd.Series:
         return numbers.cat.rename_categories(lambda level: str(level).removesuffix(".0"))
     text = values.astype(str).str.upper() if kind == "boolean" else values.astype(str)
     levels = sorted(text.unique(), key=lambda level: (level.lower(), level.swapcase()))
+    if pd.to_numeric(pd.Series(levels), errors="coerce").notna().all():
+        levels.sort(key=float)
     return text.astype(pd.CategoricalDtype(levels))

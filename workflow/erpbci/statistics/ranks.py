@@ -25,10 +25,11 @@ def wilcoxon(a: ArrayLike, b: ArrayLike) -> dict[str, Any]:
     """Run Wilcoxon's signed-rank test on paired values. Equal pairs are left out.
 
     `z` is never positive, as in SPSS, and `direction` says which sample has the larger rank sum.
-    `effect_r` is |z| / √(number of pairs that differ), and is positive when `a` is higher.
+    `effect_r` is |z| / √n, and is positive when `a` is higher. That n counts all pairs, since an
+    equal pair is evidence of a small effect.
     """
-    change = differences(*pairs(a, b, at_least=2))
-    change = change[change != 0]
+    all_changes = differences(*pairs(a, b, at_least=2))
+    change = all_changes[all_changes != 0]
     if not len(change):
         raise NotComputable("all differences are zero")
     result = stats.wilcoxon(change, correction=False, method="asymptotic")
@@ -38,7 +39,7 @@ def wilcoxon(a: ArrayLike, b: ArrayLike) -> dict[str, Any]:
         "z": 0.0 - absolute_z,  # unlike a plain minus, this never gives −0.0
         "p": float(result.pvalue),
         "direction": {1: "a > b", -1: "a < b", 0: "a = b"}[sign],
-        "effect_r": sign * absolute_z / len(change) ** 0.5,
+        "effect_r": sign * absolute_z / len(all_changes) ** 0.5,
     }
 
 

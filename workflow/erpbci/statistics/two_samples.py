@@ -15,7 +15,7 @@ from erpbci.statistics import apa, parametric, ranks
 from erpbci.statistics.effect_sizes import d_interval
 from erpbci.statistics.exact import rank_sum_p, signed_rank_p
 from erpbci.statistics.intervals import as_columns, mean_interval, paired_shift, unpaired_shift
-from erpbci.statistics.samples import Floats
+from erpbci.statistics.samples import Floats, differences
 
 Row = dict[str, Any]
 TwoSampleTest = Callable[[Floats, Floats], tuple[Row, float]]
@@ -45,6 +45,7 @@ def signed_rank(a: Floats, b: Floats) -> tuple[Row, float]:
     """Compare paired samples by Wilcoxon's signed-rank test, with the Hodges–Lehmann estimate."""
     row = {"median_a": np.median(a), "median_b": np.median(b), **ranks.wilcoxon(a, b)}
     row |= paired_shift(a, b) | {"p_exact": signed_rank_p(a, b)}
+    row["n_equal"] = int((differences(a, b) == 0).sum())
     signed_z = np.copysign(row["z"], row["effect_r"])
     row["apa"] = f"{apa.z_test(signed_z, row['p'])}, r = {apa.proportion(row['effect_r'])}"
     return row, row["effect_r"]

@@ -40,6 +40,8 @@ class Results:
     """The columns that `note` has set."""
     problems: dict[str, list[Problem]] = field(default_factory=lambda: defaultdict(list))
     """The problems that `warn` has attached to each table."""
+    failures: list[NotComputable] = field(default_factory=list)
+    """Why each row of n/a that `at` has added could not be computed."""
 
     @contextmanager
     def at(self, table: str | None = None, /, **keys: Any) -> Iterator["Results"]:
@@ -53,6 +55,7 @@ class Results:
             yield narrowed
         except NotComputable as reason:
             narrowed.add(reason=str(reason))
+            self.failures.append(reason.with_traceback(None))
             if reason.problem:
                 narrowed.warn(reason.problem)
 

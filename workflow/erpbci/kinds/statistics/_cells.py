@@ -8,11 +8,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+from erpbci.errors import NotComputable
+from erpbci.statistics.intervals import NO_LIMITS
 from erpbci.tables.collecting import Results
-from erpbci.tables.selected import Selected
+from erpbci.tables.selected import N_SOURCE_ROWS, Selected
 
 CellRows = tuple[dict[str, Any], Selected]
 """The level of each key in a cell, and the rows of that cell."""
+PROPORTIONS = ("auc", "accuracy", "balanced_accuracy", "chance_accuracy", "loss", "target_loss")
+"""The columns whose values lie between 0 and 1."""
 
 
 def cells(selected: Selected, keys: list[str], results: Results) -> Iterator[CellRows]:
@@ -49,6 +53,16 @@ def cells_by_participant(
                 _write_empty({"subject": subject, **levels}, rows, results)
 
 
+def limits_of(part: Selected) -> tuple[float, float]:
+    """Return the least and the greatest value that the mean of a cell's values can have."""
+    rows = part.frame
+    is_difference = N_SOURCE_ROWS in rows
+    # A table that the user typed may give its accuracies in per cent.
+    are_proportions = rows["measure"].isin(PROPORTIONS) & rows["value"].between(0, 1)
+    return (0, 1) if are_proportions.all() and not is_difference else NO_LIMITS
+
+
 def _write_empty(levels: dict[str, Any], part: Selected, results: Results) -> None:
     with results.at(**levels) as out:
-        out.add(left_out=part.left_out(), reason=part.why_empty())
+        out.note(left_out=part.left_out())
+        raise NotComputable(part.why_empty())

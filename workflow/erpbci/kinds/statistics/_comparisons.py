@@ -6,12 +6,13 @@ from itertools import combinations
 import pandas as pd
 
 from erpbci.errors import NotComputable
-from erpbci.kinds.statistics._cells import cells
+from erpbci.kinds.statistics._cells import cells, limits_of
 from erpbci.kinds.statistics._groups import Grouped
 from erpbci.kinds.statistics.base import Comparison
 from erpbci.settings.validation import suggest
 from erpbci.statistics import apa
 from erpbci.statistics.corrections import correct_rows
+from erpbci.statistics.intervals import as_columns, within_limits
 from erpbci.statistics.samples import is_constant, require_signal
 from erpbci.statistics.two_samples import TwoSampleTest
 from erpbci.tables.collecting import Results
@@ -40,6 +41,9 @@ def compare_levels(
                     if is_constant(first) and is_constant(second):
                         raise NotComputable("all participants have the same values")
                     row, sign = test(first, second)
+                    if settings.compare is None:
+                        low, high = (limit - settings.null_value for limit in limits_of(rows))
+                        row |= as_columns(within_limits(row["ci_low"], row["ci_high"], (low, high)))
                     row["apa"] += f" ({apa.direction(a, b, sign)})"
                     out.add(n=len(first), **row)
 

@@ -26,13 +26,15 @@ class Describe(Values, Statistic):
 
     kind: Literal["describe"]
     over: Texts = []
-    """These are keys whose levels are described together, and not one by one. The mean, its
+    """These are keys whose levels are described together, and not one by one. The SD, median
+    and range are then those of all `n_values` values. The mean, its
     standard error and the test of normality still count each participant once. Over `session`,
     `recording` or `run`, every number counts each participant once."""
 
     layouts: ClassVar = open_table(
         "Descriptive statistics.",
-        "n mean sd sem ci_low ci_high median min max range shapiro_w shapiro_p n_outliers left_out",
+        "n n_values mean sd sem ci_low ci_high median min max range shapiro_w shapiro_p "
+        "n_outliers left_out",
     )
     glossary: ClassVar = {
         "sem": "Standard error of the mean.",
@@ -65,6 +67,7 @@ class Describe(Values, Statistic):
 
     def _summarise(self, part: Selected) -> dict[str, Any]:
         """Return the descriptive statistics of one cell."""
+        from erpbci.kinds.statistics._cells import limits_of
         from erpbci.statistics.intervals import as_columns, mean_interval
         from erpbci.statistics.ranks import shapiro
         from erpbci.statistics.samples import require_signal
@@ -79,7 +82,8 @@ class Describe(Values, Statistic):
             independent = values.groupby("subject").mean()
 
         row: dict[str, Any] = {
-            "n": len(values),
+            "n": part.frame["subject"].nunique(),
+            "n_values": len(values),
             "sd": values.std(),
             "median": values.median(),
             "min": values.min(),
@@ -87,7 +91,7 @@ class Describe(Values, Statistic):
             "range": values.max() - values.min(),
             "mean": independent.mean(),
             "sem": independent.sem(),
-            **as_columns(mean_interval(independent)),
+            **as_columns(mean_interval(independent, limits_of(part))),
             "reason": None,
         }
         if len(independent) > 2:

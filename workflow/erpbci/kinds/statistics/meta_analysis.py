@@ -40,6 +40,7 @@ def _dataset_rows(part: Selected, table: Table) -> dict[str, dict[str, Any]]:
 
 def _dataset_mean(part: Selected) -> dict[str, Any]:
     """Return one dataset's mean over participants, with `se` or a `reason` why it has none."""
+    from erpbci.kinds.statistics._cells import limits_of
     from erpbci.statistics.intervals import as_columns, mean_interval
 
     values = part.per_subject()
@@ -48,7 +49,7 @@ def _dataset_mean(part: Selected) -> dict[str, Any]:
         return row | {"reason": part.why_empty()}
     if not values.std() > 1e-9 * values.abs().max():
         return row | {"reason": "a standard error takes two participants whose values differ"}
-    return row | {"se": values.sem(), **as_columns(mean_interval(values))}
+    return row | {"se": values.sem(), **as_columns(mean_interval(values, limits_of(part)))}
 
 
 def _apa_text(row: dict[str, Any]) -> str:
@@ -116,7 +117,7 @@ class MetaAnalysis(Values, Statistic):
         return f"for differences in {values}" if self.difference else f"for {values}"
 
     def run(self, tables: Tables, results: Results) -> None:
-        from erpbci.kinds.statistics._cells import cells
+        from erpbci.kinds.statistics._cells import cells, limits_of
         from erpbci.tables.selecting import select_values
         from erpbci.tables.stacking import DATASET
 
@@ -128,16 +129,17 @@ class MetaAnalysis(Values, Statistic):
         for keys, part in cells(selected, selected.other_keys(*averaged_keys), results):
             rows = _dataset_rows(part, tables[self.table[0]])
             with results.at(**keys) as out:
-                out.add(**self._pool(rows), warnings=problems)
+                out.add(**self._pool(rows, limits_of(part)), warnings=problems)
             for name, row in rows.items():
                 with results.at(**keys, **{DATASET: name}) as out:
                     out.add("_datasets", **row)
 
-    def _pool(self, rows: dict[str, dict[str, Any]]) -> dict[str, Any]:
+    def _pool(self, rows: dict[str, dict[str, Any]], limits: tuple[float, float]) -> dict[str, Any]:
         """Return the pooled result, and add a `weight` to the row of each dataset that is used.
 
         A dataset without a standard error cannot be pooled, and is named as left out.
         """
+        from erpbci.statistics.intervals import as_columns, within_limits
         from erpbci.statistics.random_effects import random_effects
 
         used = [row for row in rows.values() if "se" in row]
@@ -147,6 +149,7 @@ class MetaAnalysis(Values, Statistic):
             row["weight"] = weight
         left_out = [row["left_out"] if "se" in row else name for name, row in rows.items()]
         pooled |= {
+            **as_columns(within_limits(pooled["ci_low"], pooled["ci_high"], limits)),
             "n_datasets": len(used),
             "n": sum(row["n"] for row in used),
             "null_value": self.null_value,

@@ -60,12 +60,12 @@ class MixedModel(Rows, Statistic):
         "": Layout(
             "Fixed effects.",
             "term",
-            "estimate se df t p ci_low ci_high warnings left_out apa",
+            "n estimate se df t p ci_low ci_high warnings left_out apa",
             open_ended=True,
         ),
         "_fit": Layout(
             "The model's fit.",
-            values="formula n singular aic loglik reduced aic_reduced chi2 df p warnings "
+            values="formula n n_values singular aic loglik reduced aic_reduced chi2 df p warnings "
             "left_out apa",
             open_ended=True,
         ),
@@ -149,6 +149,7 @@ class MixedModel(Rows, Statistic):
         import pandas as pd
 
         from erpbci.statistics.mixed import mixed_model
+        from erpbci.statistics.people import design_warnings
         from erpbci.statistics.samples import require_signal
         from erpbci.statistics.slopes import slope_warnings
 
@@ -162,22 +163,25 @@ class MixedModel(Rows, Statistic):
                 replace(problem, setting=f"statistics.{out.name}.{key}") for problem in problems
             ]
 
-        slope_problems = with_setting(
-            slope_warnings(frame, self.formula, model.residuals), "formula"
-        )
-        fit_problems = with_setting(model.problems, "formula") + slope_problems
+        formula_problems = design_warnings(frame, self.formula)
+        formula_problems += slope_warnings(frame, self.formula, model.residuals)
+        formula_problems = with_setting(formula_problems, "formula")
+        fit_problems = with_setting(model.problems, "formula") + formula_problems
         if self.reduced:
             fit = _compare_models(frame, self.formula, self.reduced)
             few_df = _few_df_problems(frame, self.reduced, model.coefficients)
             fit_problems += with_setting(few_df, "reduced")
         else:
             fit = {"n": model.n, "aic": model.aic, "loglik": model.loglik}
+        n_people = frame["subject"].nunique()
+        fit |= {"n": n_people, "n_values": fit["n"]}
 
         out.add(
             "",
             model.coefficients,
+            n=n_people,
             apa=[_apa_text(row) for row in model.coefficients.itertuples()],
-            warnings=slope_problems,
+            warnings=formula_problems,
             reason="singular fit" if model.singular else None,
         )
         out.add(
@@ -232,5 +236,5 @@ def _apa_text(coefficient: Any) -> str:
     from erpbci.statistics import apa
 
     estimate = f"b = {apa.number(coefficient.estimate)}, SE = {apa.number(coefficient.se)}"
-    sign = "negative" if coefficient.estimate < 0 else "positive"
+    sign = {1: "positive", -1: "negative", 0: "no direction"}[apa.sign_shown(coefficient.t)]
     return f"{estimate}, {apa.t_test(coefficient.t, coefficient.df, coefficient.p)} ({sign})"

@@ -5,6 +5,7 @@ from __future__ import annotations
 from itertools import product
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
 
+from erpbci.errors import NotComputable
 from erpbci.kinds.statistics._groups import Corrected
 from erpbci.kinds.statistics.base import open_table
 from erpbci.settings.rows import Input, Values
@@ -100,7 +101,8 @@ def _add_missing_side(cell: _SharedCell, side: str, settings: Values, results: R
     if matches(pd.DataFrame([cell.keys]), criteria).all():
         _, rows = cell.variables[0]
         with results.at(**cell.keys) as out:
-            out.add(left_out=rows.left_out([]), reason=f"side {side} has no such rows")
+            out.note(left_out=rows.left_out([]))
+            raise NotComputable(f"side {side} has no such rows")
 
 
 def _correlate(x: Selected, y: Selected, out: Results) -> None:
@@ -119,7 +121,7 @@ def _correlate(x: Selected, y: Selected, out: Results) -> None:
     rho = result["rho"]
     result |= as_columns(rho_interval(rho, len(values)))
     direction = "no"
-    if rho:
+    if apa.sign_shown(rho):
         direction = "positive" if rho > 0 else "negative"
     wording = f"rs({result['df']}) = {apa.proportion(rho)}, {apa.p_value(result['p'])}"
     out.add(n=len(values), **result, apa=f"{wording} ({direction} correlation)")

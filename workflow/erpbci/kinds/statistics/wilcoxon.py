@@ -22,9 +22,14 @@ class Wilcoxon(RankTest, Comparison):
 
     layouts: ClassVar = open_table(
         "Wilcoxon signed-rank tests.",
-        "n median_a median_b estimate ci_low ci_high z p p_exact direction effect_r left_out apa",
+        "n n_equal median_a median_b estimate ci_low ci_high z p p_exact direction effect_r "
+        "left_out apa",
     )
-    glossary: ClassVar = {**EXACT_P_GLOSSARY, "direction": "Which level ranks higher."}
+    glossary: ClassVar = {
+        **EXACT_P_GLOSSARY,
+        "direction": "Which level ranks higher.",
+        "n_equal": "Participants whose two values are equal. They count in n and r, but not in z.",
+    }
 
     def sentence_within(self) -> str:
         return (

@@ -1,5 +1,6 @@
 """The job that runs a study's statistics."""
 
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from pydantic import validate_call
 from erpbci.kinds.statistics.base import AnyStatistic
 from erpbci.pipeline.jobs.people import People
 from erpbci.pipeline.jobs.table_folder import TableFolder
+from erpbci.problems import Problem
 from erpbci.settings.printed import PRINTED_KEYS, read_printed
 from erpbci.tables.collecting import Results
 from erpbci.tables.stacking import stack
@@ -21,12 +23,26 @@ def _printed_table(path: Path) -> Table:
     return Table(frame, keys, "Per-participant values, as the paper prints them.")
 
 
+def _not_computed(name: str, results: Results) -> list[Problem]:
+    """Return a problem for each reason why some result of the statistic `name` is n/a."""
+    reasons = Counter(str(failure) for failure in results.failures if not failure.problem)
+    problems = []
+    for reason, count in reasons.items():
+        what = f"`{name}` was"
+        if count < len(results.pieces[name]):
+            what = f"{count} results of `{name}` were" if count > 1 else f"A result of `{name}` was"
+        message = f"{what} not computed: {reason.removeprefix('not run: ').rstrip('.')}."
+        problems.append(Problem("statistic_not_run", message, setting=f"statistics.{name}"))
+    return problems
+
+
 def compute(statistics: dict[str, AnyStatistic], known: Tables) -> None:
     """Add each statistic's tables to those that are known."""
     for name, settings in statistics.items():
         results = Results(name)
         with results.at() as out:
             settings.run(known, out)
+        results.warn(*_not_computed(name, results))
         # The keys of a table that it reads become its own, and keep their meaning.
         read = [known[n] for each in settings.inputs() for n in each.tables if n in known]
         inherited = {key: text for each in read for key, text in each.glossary.items()}

@@ -107,6 +107,8 @@ def _exact_test_disagrees(evidence: Evidence) -> bool:
 def _bonferroni(evidence: Evidence, n_tests: int, p_factor: int) -> Evidence:
     """Multiply the p values by `p_factor`, and widen the interval for `n_tests` t intervals."""
     df = max(evidence.n - 1, 1) if np.isfinite(evidence.n) else np.inf
+    if "t" in evidence.cells:
+        df = evidence.cells.get("df", df)
     factor = stdtrit(df, 1 - ALPHA / 2 / n_tests) / stdtrit(df, 1 - ALPHA / 2)
     return replace(
         evidence,

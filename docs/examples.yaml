@@ -483,6 +483,9 @@ Dataset:
   ChannelChanges: |
     per_participant:
       "02": {bad_channels: [Oz]}
+  RecordingChanges: |
+    per_recording:
+      "sub-02/*.vhdr": {delay_ms: 90}
   Exclusion: |
     exclude:
       - {subject: "03", reason: fell asleep}

@@ -15,8 +15,8 @@ import yaml
 
 from erpbci.pipeline.plan import Plan
 from erpbci.pipeline.running import job_function
-from erpbci.recordings.assembling import bids_name
 from erpbci.recordings.channels.quality import check_signal
+from erpbci.recordings.finding.source import bids_name
 from erpbci.recordings.recording import Recording
 from erpbci.settings.overlay import laid_over
 from projects import write_project

@@ -8,6 +8,7 @@ from erpbci.errors import InputError
 from erpbci.parsing.names import match_subject
 from erpbci.recordings.finding.discovery import dataset_files, find_sources
 from erpbci.recordings.finding.layouts import root_of
+from erpbci.recordings.finding.per_recording import entries_for
 from erpbci.recordings.finding.source import Source, short_path
 from erpbci.settings.dataset import Dataset
 
@@ -67,6 +68,12 @@ class Cohort:
             key: Dataset.model_fields[key].get_default(call_default_factory=True)
             for key in NOT_FOR_READING
         }
+        if subject in self.sources and self.dataset.format != "moabb":
+            defaults["per_recording"] = {
+                key: self.dataset.per_recording[key]
+                for source in self.sources[subject]
+                for key in entries_for(self.dataset, source, self.folder)
+            }
         return self.as_recorded(subject).model_copy(update=defaults)
 
     def sources_json(self, subjects: list[str]) -> list[dict] | None:

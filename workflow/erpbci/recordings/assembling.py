@@ -18,7 +18,7 @@ from erpbci.recordings.channels.quality import check_signal
 from erpbci.recordings.channels.stretches import fill_missing
 from erpbci.recordings.content import FileContent
 from erpbci.recordings.events.trial_table import trial_table
-from erpbci.recordings.finding.source import Source
+from erpbci.recordings.finding.source import Source, bids_name
 from erpbci.recordings.reading.opening import read_content
 from erpbci.recordings.recording import Recording
 from erpbci.settings.dataset import MICROVOLTS_PER, Dataset
@@ -110,21 +110,6 @@ class RecordingBuilder:
 def labelled_by(content: FileContent, source: Source) -> Source:
     """Return the source with the session and run that the content states, if it states them."""
     return replace(source, session=content.session or source.session, run=content.run or source.run)
-
-
-def bids_name(dataset: Dataset, source: Source) -> str:
-    """Return the stem of a recording's BIDS files. The condition becomes the `acq` label."""
-    if dataset.format == "bids":
-        after_subject = source.path.stem.removesuffix("_eeg").partition("_")[2]
-        return f"sub-{source.subject}_{after_subject}"
-    entities = {
-        "sub": source.subject,
-        "ses": source.session,
-        "task": dataset.paradigm,
-        "acq": source.condition,
-        "run": source.run,
-    }
-    return "_".join(f"{key}-{label}" for key, label in entities.items() if label)
 
 
 @contextmanager

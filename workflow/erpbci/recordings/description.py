@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from erpbci.errors import InputError
-from erpbci.recordings.assembling import RecordingBuilder, bids_name, labelled_by, naming_the_file
+from erpbci.recordings.assembling import RecordingBuilder, labelled_by, naming_the_file
 from erpbci.recordings.content import FileContent
 from erpbci.recordings.events.timing import audit_timing
-from erpbci.recordings.finding.source import Source
+from erpbci.recordings.finding.source import Source, bids_name
 from erpbci.recordings.reading.opening import read_content
 from erpbci.recordings.recording import CLASSES, NAMED_CLASS, STIMULI, Recording
 from erpbci.settings.dataset import Dataset

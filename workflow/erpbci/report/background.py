@@ -21,6 +21,8 @@ class Background(Settings):
     line_frequency: float | None = None
     has_photodiode: bool = False
     delay_ms: float = 0
+    recording_delays_ms: list[float] = Field(default=[])
+    """The delays that the entries of `per_recording` add."""
     exclusions: list[dict[str, str]] = Field(default=[])
     """The participants and recordings that are left out, each with `subject`, `what`, `reason`."""
     warnings: list[Annotated[Problem, BeforeValidator(_problem_from_text)]] = Field(default=[])

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from erpbci.report.background import Background
+from erpbci.report.control_table import control_rows
 from erpbci.report.findings import claim_entries, plain_findings, verdict_counts
 from erpbci.report.formatting import TextTable, format_table
 from erpbci.report.labels import Readable
@@ -129,6 +130,7 @@ def report_page(
         linkable={name: title for name, (title, _) in readable.items()},
         exclusions=None if exclusions.empty else format_table(exclusions),
         methods=methods,
+        controls=control_rows(tables),
         **_quality_section(study, tables),
     )
 

@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, PositiveFloat, field_validator, mod
 
 from erpbci.parsing.names import legal_label, match_subject
 from erpbci.settings.base import InvalidSetting, Settings
-from erpbci.settings.events import Events, Names
+from erpbci.settings.events import Events, Names, Shift
 from erpbci.settings.simulation import Simulation
 from erpbci.settings.validation import suggest
 
@@ -66,6 +66,14 @@ class ChannelChanges(Settings):
     """This sets the type of each channel named here to `eeg`, `eog` or `misc`."""
     bad_channels: Names = Field(default_factory=list)
     """These channels are left out of every analysis."""
+
+
+class RecordingChanges(Settings):
+    """These settings apply to one recording, besides those for all recordings."""
+
+    delay_ms: Shift = 0
+    """This is added to `events.delay_ms`. It is positive if the stimuli come after their
+    markers."""
 
 
 class Exclusion(Settings):
@@ -148,6 +156,10 @@ class Dataset(Settings):
     per_participant: dict[str, ChannelChanges] = Field(default_factory=dict)
     """For each participant named here, this adds to `rename_channels`, `channel_types` and
     `bad_channels`."""
+    per_recording: dict[str, RecordingChanges] = Field(default_factory=dict)
+    """This corrects the timing of single recordings. Name each by its path under `root`, or by
+    its name in the results, such as sub-01_task-oddball_run-2. A name may contain `*`. If several
+    entries fit a recording, their delays add up."""
 
     sampling_rate: Hertz | None = Field(default=None, le=1_000_000)
     """This is the number of samples per second, for files that do not state it."""

@@ -77,6 +77,7 @@ def background_of(
             "line_frequency": dataset.line_frequency,
             "has_photodiode": dataset.events.photodiode is not None,
             "delay_ms": dataset.events.delay_ms,
+            "recording_delays_ms": [entry.delay_ms for entry in dataset.per_recording.values()],
             "exclusions": exclusions(dataset, project),
             "warnings": [*warnings, *background.warnings],
             "ages": ages.tolist(),

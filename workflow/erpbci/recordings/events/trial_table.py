@@ -22,6 +22,7 @@ from erpbci.recordings.events.meanings import (
 from erpbci.recordings.events.named_classes import named_classes
 from erpbci.recordings.events.photodiode import retime
 from erpbci.recordings.events.stimuli import add_symbols, find_stimuli
+from erpbci.recordings.finding.per_recording import total_delay_ms
 from erpbci.recordings.finding.recording_files import recording_table
 from erpbci.recordings.finding.source import Source
 from erpbci.recordings.recording import NAMED_CLASS, STIMULI, Recording
@@ -73,6 +74,7 @@ def trial_table(
     condition_in_path = source.typed.get("condition") or source.condition or "all"
     table["condition"] = column_of(table, "condition").ffill().bfill().fillna(condition_in_path)
 
+    events = events.model_copy(update={"delay_ms": total_delay_ms(dataset, source, project)})
     table = _with_true_onsets(table, recording, events)
     warnings += duplicate_warnings
     return _tidy(table, dataset)

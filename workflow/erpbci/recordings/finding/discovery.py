@@ -15,6 +15,7 @@ from erpbci.recordings.finding.copy_phrase_folders import copy_phrase_sessions
 from erpbci.recordings.finding.labels import same_label, subject_label
 from erpbci.recordings.finding.layouts import refuse_broken_link, root_of, side_file
 from erpbci.recordings.finding.patterns import Match, natural_order
+from erpbci.recordings.finding.per_recording import check_entries
 from erpbci.recordings.finding.public_datasets import open_dataset
 from erpbci.recordings.finding.recording_files import (
     files_of,
@@ -37,6 +38,7 @@ def find_sources(dataset: Dataset, project: Path, subject: str | None = None) ->
     chosen = {match_subject(typed, labels) for typed in dataset.subjects} or set(labels)
     if subject is None:
         _check_names(dataset, project, sources, labels)
+        check_entries(dataset, sources, project)
     else:
         chosen &= {subject}
     kept = [source for source in sources if source.subject in chosen and source not in excluded]

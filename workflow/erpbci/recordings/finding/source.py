@@ -4,6 +4,8 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
+from erpbci.settings.dataset import Dataset
+
 
 def short_path(path: Path, project: Path) -> str:
     """Return a path with forward slashes, relative to the project folder if it lies inside it."""
@@ -40,3 +42,18 @@ class Source:
         base = (project or Path()).absolute()
         files = tuple(base / file for file in values["files"])
         return cls(**{**values, "path": base / values["path"], "files": files})
+
+
+def bids_name(dataset: Dataset, source: Source) -> str:
+    """Return the stem of a recording's BIDS files. The condition becomes the `acq` label."""
+    if dataset.format == "bids":
+        after_subject = source.path.stem.removesuffix("_eeg").partition("_")[2]
+        return f"sub-{source.subject}_{after_subject}"
+    entities = {
+        "sub": source.subject,
+        "ses": source.session,
+        "task": dataset.paradigm,
+        "acq": source.condition,
+        "run": source.run,
+    }
+    return "_".join(f"{key}-{label}" for key, label in entities.items() if label)

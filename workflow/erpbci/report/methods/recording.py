@@ -144,4 +144,10 @@ def _onsets(background: Background) -> list[str]:
         changes.append("moved to the edges that a light sensor recorded")
     if delay_ms := background.delay_ms:
         changes.append(f"moved {abs(delay_ms):g} ms {'later' if delay_ms > 0 else 'earlier'}")
-    return [f"Stimulus onsets were {listed(changes)}."] if changes else []
+    sentences = [f"Stimulus onsets were {listed(changes)}."] if changes else []
+    if delays_ms := sorted(set(background.recording_delays_ms) - {0}):
+        amount = listed((f"{ms:+g}" for ms in sorted({delays_ms[0], delays_ms[-1]})), "to")
+        sentences.append(
+            f"In some recordings, the onsets were corrected by {amount.replace('-', '−')} ms."
+        )
+    return sentences

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from erpbci.kinds.base import Analysis, Kind
 from erpbci.report.background import Background
 from erpbci.report.claims.verdicts import ALPHA
+from erpbci.report.control_table import describe_controls
 from erpbci.report.labels import Readable
 from erpbci.report.methods import signal
 from erpbci.report.methods.decoding import DecodingMethods
@@ -85,6 +86,7 @@ class Methods:
             paragraphs |= main
             further += extensions
 
+        paragraphs["Controls"] = describe_controls(self.tables)
         paragraphs["Statistics"] = self._statistics(extension=False)
         if any(not claim.untestable for claim in study.claims.values()):
             paragraphs["Statistics"].append(CLAIMS)

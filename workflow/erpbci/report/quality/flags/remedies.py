@@ -10,8 +10,8 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from erpbci.recordings.assembling import bids_name
 from erpbci.recordings.finding.discovery import find_sources
+from erpbci.recordings.finding.source import bids_name
 from erpbci.settings.dataset import Dataset, Exclusion
 
 OVERRIDE_COLUMNS = ["subject", "setting", "value"]

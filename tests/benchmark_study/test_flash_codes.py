@@ -100,12 +100,15 @@ def test_microvolts_that_a_loader_calls_volts_are_read_as_microvolts(read):
     assert (right.warnings, mended.warnings) == ([], [IN_MICROVOLTS])
 
 
-def test_a_run_without_stimuli_is_left_out(read, caplog):
+def test_a_run_without_stimuli_is_left_out(read):
     rng = np.random.default_rng(0)
     run = run_matrix(flashes("CAB", 12, 3, rng), 4, rng)
     rest = run * (np.arange(11) < 9)[:, None]
-    assert [each.run for each in read(rest, run)] == ["2"]
-    assert "run 1 has no stimuli" in caplog.text
+    for runs, kept, left_out in (((rest, run), "2", "run 1"), ((run, rest), "1", "run 2")):
+        [recording] = read(*runs)
+        [warning] = recording.warnings
+        assert (recording.run, warning.code) == (kept, "runs_without_stimuli")
+        assert left_out in warning.message
 
 
 @pytest.mark.parametrize("mirrored", [True, False])

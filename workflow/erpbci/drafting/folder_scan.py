@@ -11,6 +11,8 @@ from erpbci.errors import InputError
 from erpbci.parsing.text import encoding_of
 from erpbci.recordings.finding import layouts
 from erpbci.recordings.finding.patterns import describe_contents, visible
+from erpbci.recordings.finding.split_files import is_later_part
+from erpbci.recordings.reading.damage import OPENVIBE_SUFFIX, openvibe_file
 
 MOST_FILES = 100_000
 FEWEST_ROWS = 1000
@@ -71,6 +73,8 @@ def scan_folder(folder: Path) -> FolderScan:
         if name := _format_of(path):
             kinds[name, ending(path).lower()].append(path)
     if not kinds:
+        if streams := [path for path in files if path.suffix.lower() == OPENVIBE_SUFFIX]:
+            raise openvibe_file(streams[0])
         raise InputError(
             f"{folder}: no file looks like an EEG recording in a format that erpbci reads. "
             f"{describe_contents(folder)}",
@@ -155,6 +159,8 @@ def _format_of(path: Path) -> str | None:
     named = next((name for name, suffixes in SUFFIXES.items() if suffix in suffixes), None)
     if suffix == ".edf" and re.search(rb"EEG X1:|EEG CM-", _head(path)):
         return "dsi"
+    if is_later_part(path):
+        return None
     if named or suffix not in TEXT:
         return named
     head = _head(path)

@@ -173,7 +173,8 @@ class Dataset(Settings):
     eight."""
     marker_column: Names = Field(default_factory=list)
     """This names the column, variable or channel that holds the markers. Give several names if
-    it differs between files."""
+    it differs between files. For MATLAB and NumPy, two names may also be a vector of onsets and
+    a vector of their codes."""
     signal_variable: Names = Field(default_factory=list)
     """For MATLAB and NumPy files, this names the variable or field (`data.X`) that holds the
     EEG. By default, the largest matrix is used. If you give several, each becomes a run. A name

@@ -16,6 +16,7 @@ from erpbci.recordings.finding.labels import labelled, subject_label
 from erpbci.recordings.finding.layouts import root_of, side_file
 from erpbci.recordings.finding.patterns import Match, Wanted
 from erpbci.recordings.finding.source import Source
+from erpbci.recordings.finding.split_files import is_later_part
 from erpbci.settings.dataset import PLACEHOLDERS, Dataset
 from erpbci.settings.validation import suggest
 
@@ -61,7 +62,7 @@ def search(dataset: Dataset, project: Path, wanted: Wanted) -> Found:
         if layouts.is_brainvision_average(path):
             reason = Problem("skipped_average", "An average is not a recording.", setting="files")
             found.skipped[reason].append(path)
-        else:
+        elif not is_later_part(path):
             recordings += [(path, one) for one in _per_participant(dataset, typed) if wanted(one)]
     found.sources = labelled(dataset, recordings)
     return found
@@ -274,7 +275,7 @@ def _bids_sources(dataset: Dataset, root: Path, wanted: Wanted, found: Found) ->
     for pattern in ("sub-{subject}/eeg/*_eeg.*", "sub-{subject}/ses-*/eeg/*_eeg.*"):
         for path, typed in patterns.find(root, pattern, wanted, found.broken_links):
             entities = layouts.bids_entities(path.name)
-            if path.suffix.lower() not in layouts.BIDS_SIGNALS:
+            if path.suffix.lower() not in layouts.BIDS_SIGNALS or is_later_part(path):
                 continue
             if dataset.tasks and entities.get("task") not in dataset.tasks:
                 continue

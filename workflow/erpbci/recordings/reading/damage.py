@@ -1,9 +1,12 @@
 """The warnings and refusals about damaged or incomplete files that several readers give."""
 
+from pathlib import Path
+
 from erpbci.errors import InputError
 from erpbci.problems import Problem
 
 RESTORE_OR_EXCLUDE = "Restore it from another copy, or list it under `exclude`."
+OPENVIBE_SUFFIX = ".ov"
 
 
 def damaged_file(message: str, remedy: str = RESTORE_OR_EXCLUDE) -> InputError:
@@ -15,6 +18,17 @@ def wrong_format(message: str) -> InputError:
     """Return the refusal of a file that is not in the format that the dataset names."""
     return InputError(
         message, remedy="Check `format` and `files`.", code="wrong_format", setting="format"
+    )
+
+
+def openvibe_file(path: Path) -> InputError:
+    """Return the refusal of a file in OpenViBE's own format, which says how to export it."""
+    return InputError(
+        f"{path}: this is OpenViBE's own format, which erpbci does not read.",
+        remedy="Export it as CSV, and use `format: table`. In OpenViBE Designer, connect the "
+        "signal and the stimulations of a Generic Stream Reader to a CSV File Writer.",
+        code="openvibe_file",
+        setting="format",
     )
 
 

@@ -10,7 +10,7 @@ from erpbci.recordings.content import FileContent
 from erpbci.recordings.finding.layouts import signal_files
 from erpbci.recordings.finding.source import Source
 from erpbci.recordings.reading.arrays.variables import NUMPY_SUFFIXES
-from erpbci.recordings.reading.damage import damaged_file
+from erpbci.recordings.reading.damage import OPENVIBE_SUFFIX, damaged_file, openvibe_file
 from erpbci.settings.dataset import Dataset
 
 
@@ -19,6 +19,8 @@ def read_content(dataset: Dataset, source: Source) -> Iterator[FileContent]:
 
     Whatever a library raises about a damaged file becomes an InputError that names the file.
     """
+    if source.path.suffix.lower() == OPENVIBE_SUFFIX:
+        raise openvibe_file(source.path)
     reader = _reader(dataset, source)
     try:
         if dataset.format != "moabb":

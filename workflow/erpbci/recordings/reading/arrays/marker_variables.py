@@ -123,15 +123,17 @@ def marker_variables(
 def add_listed_markers(
     content: FileContent,
     variables: Variables,
-    name: str,
+    names: list[str],
     epochs: JoinedEpochs | None,
     dataset: Dataset,
     path: Path,
 ) -> None:
-    """Set the markers of `content` from the variable `name`, which is a list and not a line.
+    """Set the markers of `content` from the first of these variables, a list and not a line.
 
     It may be a field of an `event` struct, a marker for each epoch, or samples with their codes.
+    It may also be a vector of onsets or of codes, whose partner is among the other `names`.
     """
+    name = names[0]
     listed, field = variables[name], last_part(name)
     if field in ("latency", "sample") and "." in name:
         events = fields_of(variables, name.removesuffix(field))
@@ -140,6 +142,8 @@ def add_listed_markers(
         add_struct_events(content, events, dataset, path)
     elif epochs and len(as_list(listed)) == len(epochs.lengths):
         content.markers = _marker_per_epoch(content, name, listed, epochs, dataset, path)
+    elif pair := _onsets_and_codes(names, variables):
+        content.markers = _from_two_vectors(content, variables, *pair, path)
     else:
         content.markers = _samples_with_codes(content, variables, name, path)
     extract_breaks_and_bad_spans(content)
@@ -201,6 +205,55 @@ def _samples_variable(name: str, variables: Variables) -> str | None:
     return fitting[0] if len(fitting) == 1 else None
 
 
+def _onsets_and_codes(names: list[str], variables: Variables) -> tuple[str, str] | None:
+    """Return the first name and its partner, with the onsets first, or None if it has no partner.
+
+    The two are equally long. Onsets are numbers that always rise, and codes are not.
+    """
+
+    def is_vector(value: Any) -> bool:
+        return isinstance(value, list) or (isinstance(value, np.ndarray) and value.ndim == 1)
+
+    def rises(value: Any) -> bool:
+        return is_numeric(value) and bool((np.diff(value.astype(float)) > 0).all())
+
+    first = variables[names[0]]
+    for name in names[1:]:
+        other = variables[name]
+        is_alike = is_vector(first) and is_vector(other) and len(first) == len(other)
+        if is_alike and rises(first) != rises(other):
+            return (names[0], name) if rises(first) else (name, names[0])
+    return None
+
+
+def _from_two_vectors(
+    content: FileContent, variables: Variables, onsets_name: str, codes_name: str, path: Path
+) -> pd.DataFrame:
+    """Return the markers in a vector of samples, seconds or milliseconds, and a vector of codes."""
+    times = variables[onsets_name].astype(float)
+    if re.search(r"(_ms|Ms|_msec)$", onsets_name):
+        onsets_s = times / 1000
+    elif times[-1] <= 2 * content.signal.shape[1] / content.rate_hz:
+        # As samples, these would all lie in the recording's first moments.
+        onsets_s = times
+        message = f"The values of {onsets_name} are taken for seconds from the first sample."
+        content.warnings.append(Problem("onsets_in_seconds", message, setting="marker_column"))
+    else:
+        onsets_s = _samples_as_seconds(times, onsets_name, content, path)
+    codes = [marker_text(cell_text(code) or "unnamed") for code in variables[codes_name]]
+    return marker_table(onsets_s, codes)
+
+
+def _samples_as_seconds(
+    samples: np.ndarray, name: str, content: FileContent, path: Path
+) -> np.ndarray:
+    """Return the onsets of the samples in the variable `name`, and say from what they count."""
+    first_sample, program = (0, "NumPy") if path.suffix.lower() == ".npz" else (1, "MATLAB")
+    message = f"The samples in {name} are taken to count from {first_sample}, as {program}'s do."
+    content.warnings.append(Problem("first_sample_assumed", message, setting="marker_column"))
+    return (samples.astype(float) - first_sample) / content.rate_hz
+
+
 def _samples_with_codes(
     content: FileContent, variables: Variables, name: str, path: Path
 ) -> pd.DataFrame:
@@ -219,14 +272,12 @@ def _samples_with_codes(
         raise InputError(
             f"{path}: {name} has neither one value per sample or epoch, nor two columns of "
             f"sample and code. {describe_variables(variables)}",
-            remedy="Correct `marker_column`.",
+            remedy="Correct `marker_column`. If one vector holds the onsets and another the codes, "
+            "name both, as in `marker_column: [onsets, codes]`.",
             code="marker_column_unreadable",
             setting="marker_column",
         )
-    first_sample, program = (0, "NumPy") if is_numpy else (1, "MATLAB")
-    message = f"The samples in {name} are taken to count from {first_sample}, as {program}'s do."
-    content.warnings.append(Problem("first_sample_assumed", message, setting="marker_column"))
-    onsets = (pairs[:, 0].astype(float) - first_sample) / content.rate_hz
+    onsets = _samples_as_seconds(pairs[:, 0], name, content, path)
     return marker_table(onsets, map(marker_text, pairs[:, 1]))
 
 

@@ -68,7 +68,7 @@ def content_from_traces(
         zeros = epochs.zero_samples(content.rate_hz)
         add_epoch_breaks(content, epochs.lengths, None if zeros is None else int(zeros[0]))
     if marker_names and marker_names[0] not in per_sample:
-        add_listed_markers(content, variables, marker_names[0], epochs, dataset, path)
+        add_listed_markers(content, variables, marker_names, epochs, dataset, path)
         if flag and flag not in per_sample:
             add_listed_flags(content, as_list(variables[flag]), flag, path)
 

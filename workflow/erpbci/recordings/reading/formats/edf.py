@@ -199,10 +199,14 @@ def _trigger_codes(
     stored values into one code, the stored integers are the codes.
     """
     digital = file.digital(signal)
-    if file.is_bdf and file.labels[signal].lower() in _STATUS_LABELS:
-        return biosemi_codes(digital, rate_hz, content)
     levels = np.unique(digital)
-    scaled = np.round(levels * file.gains[signal] + file.offsets[signal])
+    physical = levels * file.gains[signal] + file.offsets[signal]
+    scaled = np.round(physical)
+    if file.is_bdf and file.labels[signal].lower() in _STATUS_LABELS:
+        # BioSemi stores bits, whatever the header says. Other programs store scaled codes.
+        gives_codes = len(set(scaled)) == len(levels) and np.abs(physical - scaled).max() < 0.01
+        words = np.round(file.physical(signal)) if gives_codes else digital
+        return biosemi_codes(words, rate_hz, content)
     if len(levels) <= 256 and levels[0] == scaled[0] == 0 and len(set(scaled)) < len(levels):
         return digital
     return np.round(file.physical(signal))

@@ -4,12 +4,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from erpbci.errors import InputError
 from erpbci.parsing.names import match_channel
 from erpbci.problems import Problem
+from erpbci.recordings.channels.choosing import type_by_name
 from erpbci.recordings.content import FileContent, checked_rate, marker_table, unique_channel_names
 from erpbci.recordings.reading.arrays.event_structs import add_struct_events
 from erpbci.recordings.reading.arrays.variables import (
@@ -21,12 +21,14 @@ from erpbci.recordings.reading.arrays.variables import (
 )
 from erpbci.recordings.reading.breaks import add_epoch_breaks
 from erpbci.recordings.reading.damage import damaged_file
+from erpbci.recordings.reading.formats import eeglab_epochs
 from erpbci.recordings.reading.limits import check_claimed_size
 from erpbci.recordings.reading.markers.event_fields import cell_text
 from erpbci.recordings.reading.markers.trigger_lines import add_line_markers, find_trigger_lines
 from erpbci.settings.dataset import Dataset
 
 _MISC_TYPES = ("ecg", "ekg", "emg", "misc", "resp", "gsr")
+_AVERAGE_REFERENCES = ("average", "averef", "yes")
 
 
 def struct_prefixes(variables: Variables) -> list[str]:
@@ -77,6 +79,7 @@ def from_struct(eeg: Variables, dataset: Dataset, path: Path) -> FileContent:
     channels = [names[row] for row in rows]
     content = FileContent(signal, rate_hz, channels, marker_table([], []), warnings=warnings)
     content.units = dict.fromkeys(channels, "uV")
+    content.reference = _reference(eeg)
     for index, row in enumerate(rows):
         signal[index] = traces[row]
         if "eog" in types[row]:
@@ -85,13 +88,19 @@ def from_struct(eeg: Variables, dataset: Dataset, path: Path) -> FileContent:
             content.types[names[row]] = "misc"
 
     add_struct_events(content, events, dataset, path)
+    originals = [cell_text(cell) for cell in as_list(events.get(eeglab_epochs.ORIGINAL_EVENT, []))]
+    if n_epochs > 1 and len(originals) == len(as_list(events.get("latency", []))):
+        content.markers[eeglab_epochs.ORIGINAL_EVENT] = [
+            originals[i] for i in content.markers.index
+        ]
     if dataset.marker_column:
         content.markers = marker_table([], [])
     add_line_markers(content, lines, lambda row: (np.round(traces[row]), rate_hz), dataset, path)
     if n_epochs > 1:
         zero = round(-float(eeg.get("xmin", 0)) * rate_hz)
         add_epoch_breaks(content, [n_samples] * n_epochs, zero)
-        content.markers = _each_stimulus_once(content.markers, rate_hz, n_samples, zero)
+        content.markers = eeglab_epochs.each_stimulus_once(content, n_samples, zero)
+        content.bad_spans += eeglab_epochs.rejected_spans(eeg, n_samples, n_epochs)
     return content
 
 
@@ -109,6 +118,26 @@ def _channel_types(eeg: Variables, n_channels: int) -> list[str]:
     """Return each channel's type in lower case, or empty text where the file gives none."""
     types = [(cell_text(cell) or "").lower() for cell in as_list(eeg.get("chanlocs.type", []))]
     return types if len(types) == n_channels else [""] * n_channels
+
+
+def _reference(eeg: Variables) -> str | None:
+    """Return the reference that the struct names, such as `Pz` or `TP9 + TP10`, or else None.
+
+    EEGLAB writes `common` in the field `ref` for any electrodes, and names them in `chanlocs.ref`.
+    """
+    overall = cell_text(eeg.get("ref")) or ""
+    if overall.lower() in _AVERAGE_REFERENCES:
+        return "average"
+    by_channel = {cell_text(cell) for cell in as_list(eeg.get("chanlocs.ref", []))} - {None}
+    if len(by_channel) > 1:
+        return None
+    text = next(iter(by_channel), None) or overall
+    if text.lower() in _AVERAGE_REFERENCES:
+        return "average"
+    if text.lower() in ("", "common", "unknown", "n/a", "no") or text.isdigit():
+        return None
+    sites = text.split()
+    return " + ".join(sites) if all(type_by_name(site) == "eeg" for site in sites) else text
 
 
 def _with_event_field_as_marker(dataset: Dataset, events: Variables, names: list[str]) -> Dataset:
@@ -129,7 +158,14 @@ def _data(eeg: Variables, path: Path) -> NDArray[Any]:
     shape = (int(eeg["nbchan"]), int(eeg["pnts"]), int(eeg.get("trials") or 1))
     if isinstance(eeg["data"], str):
         file = _fdt_file(path, eeg["data"])
-        check_claimed_size(file, 4 * shape[0] * shape[1] * shape[2], file.stat().st_size)
+        claimed_bytes, size = 4 * shape[0] * shape[1] * shape[2], file.stat().st_size
+        check_claimed_size(file, claimed_bytes, size)
+        if size > claimed_bytes:
+            raise damaged_file(
+                f"{file}: it holds {size} bytes, but {path.name} describes {claimed_bytes}, so the "
+                "two files do not belong together.",
+                remedy="Restore the right .fdt file, or save the dataset again in EEGLAB.",
+            )
         return np.memmap(file, "<f4", "r", shape=shape, order="F")
     data = np.asarray(eeg["data"])
     if data.shape != tuple(size for size in shape if size != 1):
@@ -156,16 +192,3 @@ def _fdt_file(path: Path, stated_name: str) -> Path:
         remedy="Put it beside the .set file.",
         code="missing_file",
     )
-
-
-def _each_stimulus_once(
-    markers: pd.DataFrame, rate_hz: float, n_samples: int, zero: int
-) -> pd.DataFrame:
-    """Drop the copies of stimuli that EEGLAB also lists in the epochs of their neighbours.
-
-    A marker that some epoch is locked to is kept only at time 0, which is the sample `zero`.
-    """
-    from_zero = (markers["onset"] * rate_hz - zero + n_samples / 2) % n_samples - n_samples / 2
-    is_at_zero = from_zero.abs() <= 1.01
-    is_stimulus = markers["value"].isin(markers["value"][is_at_zero])
-    return markers[is_at_zero | ~is_stimulus]

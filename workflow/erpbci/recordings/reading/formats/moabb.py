@@ -1,6 +1,5 @@
 """Reads public datasets through MOABB, which downloads them and keeps them in its own folder."""
 
-import logging
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -56,7 +55,10 @@ def read(source: Source, dataset: Dataset) -> Iterator[FileContent]:
         str(code): name for name, codes in public.event_id.items() for code in np.atleast_1d(codes)
     }
     uses_moabb_events = not _has_own_decoding(dataset, set(names.values()))
-    n_read = 0
+    # A run is held back until the next one is read, so that it can carry the warnings about any
+    # runs that are left out after it.
+    previous: FileContent | None = None
+    left_out = []
     for session, runs in load_sessions(public, subject).items():
         for number, raw in enumerate(runs.values(), 1):
             content = _read_run(
@@ -64,15 +66,15 @@ def read(source: Source, dataset: Dataset) -> Iterator[FileContent]:
             )
             content.session, content.run = legal_label(str(session)), str(number)
             if uses_moabb_events and not content.markers["value"].isin(names.values()).any():
-                run = f"participant {subject}, session {content.session}, run {number}"
-                logging.warning("%s: %s has no stimuli, and is left out.", dataset.moabb, run)
+                left_out.append(f"session {content.session}, run {number}")
                 continue
             if not (dataset.unit or dataset.gain) and _is_in_microvolts(content):
                 content.units = dict.fromkeys(content.units, "uV")
                 content.warnings.append(IN_MICROVOLTS)
-            n_read += 1
-            yield content
-    if not n_read:
+            if previous is not None:
+                yield previous
+            previous = content
+    if previous is None:
         raise InputError(
             f"{dataset.moabb}: no run of participant {subject} has any of the markers "
             f"{', '.join(public.event_id)}.",
@@ -80,6 +82,10 @@ def read(source: Source, dataset: Dataset) -> Iterator[FileContent]:
             code="no_stimuli",
             setting="moabb_options",
         )
+    if left_out:
+        message = f"These runs have no stimuli, and are left out: {'; '.join(left_out)}."
+        previous.warnings.append(Problem("runs_without_stimuli", message))
+    yield previous
 
 
 def _read_run(

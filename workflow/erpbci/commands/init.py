@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from erpbci.drafting.study import DECODING_HIGH_PASS, study_text
 from erpbci.errors import InputError
 from erpbci.outputs import atomic_write, write_text
 
@@ -15,7 +16,8 @@ studies: [mine]
 extends: standard
 # `example` is simulated. Fill in config/datasets/mine.yaml, then write `dataset: mine`.
 dataset: example
-""",
+"""
+    + DECODING_HIGH_PASS,
     "datasets/mine.yaml": """\
 # Where your recordings are, and what their markers mean. `erpbci check` lists their channels and
 # markers, once a study names this dataset.
@@ -28,12 +30,6 @@ line_frequency: 50
 """,
 }
 SCHEMAS = {"config.yaml": "config", "studies/mine.yaml": "study", "datasets/mine.yaml": "dataset"}
-
-DRAFTED_STUDY = """\
-# Any key of the study that this extends can be overridden here.
-extends: standard
-dataset: mine
-"""
 
 
 def init(folder: Path, recordings: Path | None = None) -> int:
@@ -108,7 +104,12 @@ def _init_from_recordings(folder: Path, recordings: Path) -> int:
     _check_recordings_folder(folder, recordings)
     draft, attempt = draft_dataset(recordings, folder)
     _write_config(
-        folder, FILES | {"studies/mine.yaml": DRAFTED_STUDY, "datasets/mine.yaml": draft.text()}
+        folder,
+        FILES
+        | {
+            "studies/mine.yaml": study_text(draft.has_equal_classes),
+            "datasets/mine.yaml": draft.text(),
+        },
     )
     load_project(folder)  # This checks the written files in the way that a run will read them.
     print(*outcome(draft, attempt, folder), sep="\n")

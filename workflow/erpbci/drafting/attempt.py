@@ -23,6 +23,7 @@ class Attempt:
 
     total: int
     """The number of recordings in the dataset, whether they were tried or not."""
+    has_equal_classes: bool = False
     read: list[Description] = field(default_factory=list)
     failed: dict[str, Problem] = field(default_factory=dict)
     """Why each refused recording was refused, by its path under `root`."""
@@ -35,13 +36,13 @@ class Attempt:
 
     @property
     def works(self) -> bool:
-        """Whether the draft finds both targets and non-targets."""
-        return bool(self.count("target") and self.count("nontarget"))
+        """Whether the draft finds both targets and non-targets, or else its equal classes."""
+        return bool(self.count("target") and (self.has_equal_classes or self.count("nontarget")))
 
 
 def attempt(draft: Draft, sources: list[Source], total: int, root: Path, project: Path) -> Attempt:
     """Read the sources with the draft. If it works, exclude those that fail, and ask the user."""
-    dataset, result = draft.dataset(), Attempt(total)
+    dataset, result = draft.dataset(), Attempt(total, draft.has_equal_classes)
     for source in sources:
         try:
             description = describe_source(dataset, source, project)
@@ -84,7 +85,8 @@ def draft_channels(draft: Draft, result: Attempt) -> None:
         kept = [name for name, kind in types.items() if kind != "misc"]
         draft.guess("channels", kept, evidence.strip())
     else:
-        draft.guess("channels", None, f"{len(eeg)} EEG channels: {listed(eeg, 8)}.{evidence}")
+        noun = "channel" if len(eeg) == 1 else "channels"
+        draft.guess("channels", None, f"{len(eeg)} EEG {noun}: {listed(eeg, 8)}.{evidence}")
     if are_numbered:
         question = (
             f"Which electrodes are the {len(types)} channels, in order? The files only number "

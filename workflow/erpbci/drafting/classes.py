@@ -12,11 +12,14 @@ from erpbci.drafting.stimuli import stimulus_markers, with_intervals
 from erpbci.recordings.finding.patterns import natural_order
 from erpbci.recordings.markers import resolve
 from erpbci.recordings.recording import CLASSES
+from erpbci.settings.events import NO_CLASS
 
 _NONTARGET = re.compile(r"(?i)no[nt]?[-_ ]?(target|tgt)|standard|(?<!in)frequent|^(std|nt)$")
 _TARGET = re.compile(r"(?i)target|oddball|deviant|(?<![a-z])(rare|infrequent|tgt|odd|dev)(?![a-z])")
 _ABOUT_A_STIMULUS = re.compile(r"(?i)cue|prompt|^resp|^hit|^miss|off(set)?$|end$")
 _OPENVIBE = {"33285": "target", "33286": "nontarget"}
+MOST_NAMED_CLASSES = 12
+"""More equally frequent words than this are taken for the choices of a speller."""
 EQUAL_SHARE = 0.6
 """Markers come equally often if the rarer one has over this share of the commoner one's count."""
 
@@ -51,6 +54,11 @@ def draft_events(draft: Draft, markers: pd.DataFrame) -> None:
         found = "None was found."
         if len(counts):
             found = f"The markers are {_counted(counts, counts.index)}."
+        if stimuli:
+            found += (
+                f" If {stimuli[0]} is the only kind of stimulus, list it alone, and let the study "
+                "say `extends: evoked`."
+            )
         draft.ask("events.target", f"Which markers are targets, and which are not? {found}", ["2"])
     elif paired := _digit_pairs(counts.index, stimuli):
         same = [value for value in paired if value[-1] == value[-2]]
@@ -81,8 +89,7 @@ def _draft_by_rarity(draft: Draft, markers: pd.DataFrame, stimuli: list[str]) ->
             draft.ask("events.target", "Is this the target? The two come about equally often.")
     elif not rare:
         evidence = f"They come about equally often: {_counted(counts, stimuli)}."
-        draft.guess("events.stimuli", as_ranges(stimuli), evidence + _left_out(counts, stimuli))
-        _draft_cues(draft, markers, stimuli)
+        _draft_equally_frequent(draft, markers, stimuli, evidence + _left_out(counts, stimuli))
     elif len(rare) == 1 or len(common) > 1 or len(rare) > 3:
         _guess_classes(draft, counts, rare, common, "The rarer stimuli")
         if len(rare) > 1:
@@ -157,8 +164,51 @@ def _raised_codes(counts: pd.Series) -> list[str]:
     return []
 
 
-def _draft_cues(draft: Draft, markers: pd.DataFrame, stimuli: list[str]) -> None:
-    """Guess `events.intended` from markers such as 103 or `cue/C` before each train of stimuli."""
+def _draft_equally_frequent(
+    draft: Draft, markers: pd.DataFrame, stimuli: list[str], evidence: str
+) -> None:
+    """Take stimuli of which none is rarer for a speller's choices, or else for equal classes."""
+    cues, cue_evidence = _cues(markers, stimuli)
+    are_words = all(re.search(r"[^\W\d_]{3}[^\w]*$", value) for value in stimuli)
+    names = _class_names(stimuli)
+    if not cues and names and len(stimuli) <= (MOST_NAMED_CLASSES if are_words else 3):
+        draft.guess("events.classes", names, evidence)
+        question = (
+            "Are these equal classes? Each is now averaged under its name. To classify or subtract "
+            "two of them, list one under `target` and one under `nontarget`, and keep the others "
+            "under `classes`."
+        )
+        draft.ask("events.target", question, as_ranges(stimuli)[-1:])
+        return
+    draft.guess("events.stimuli", as_ranges(stimuli), evidence)
+    if cues:
+        draft.guess("events.intended", cues, cue_evidence)
+        draft.guess("paradigm", "rsvp", "Each stimulus is a choice of its own.")
+        return
+    question = (
+        "Which stimulus was attended to? No marker says. Name a table with the columns `subject`, "
+        "`run` and `intended` (or `text`), or list markers under `target`. If none was, name them "
+        "under `classes` in place of `stimuli`, and let the study say `extends: evoked`."
+    )
+    draft.ask("events.targets", question, "targets.tsv")
+
+
+def _class_names(stimuli: list[str]) -> dict[str, list[str]]:
+    """Return a value for `events.classes` that names each marker, or none if two names clash."""
+    names = {}
+    for value in sorted(stimuli, key=natural_order):
+        name = "_".join(re.findall(r"[A-Za-z0-9]+", value))[:50]
+        if not name[:1].isalpha() or name.lower() in NO_CLASS:
+            name = f"code_{name or len(names) + 1}"
+        names[name] = [value]
+    return names if len(names) == len(stimuli) else {}
+
+
+def _cues(markers: pd.DataFrame, stimuli: list[str]) -> tuple[dict[str, str], str]:
+    """Return a value for `events.intended`, which may be empty, and its evidence.
+
+    Cues are markers such as 103 or `cue/C` before each train of stimuli.
+    """
     shown = with_intervals(markers[markers["value"].isin(stimuli)])
     trains = int((~(shown["before"] < 3 * shown["before"].median())).sum())
     others = markers["value"][~markers["value"].isin(stimuli)].value_counts()
@@ -174,18 +224,10 @@ def _draft_cues(draft: Draft, markers: pd.DataFrame, stimuli: list[str]) -> None
         if len(cues) > 1 and 0.5 * trains <= others[list(cues)].sum() <= 1.25 * trains
     ]
     if not fitting:
-        question = (
-            "Which stimulus was attended to? No marker says. Name a table with the columns "
-            "`subject`, `run` and `intended` (or `text`), or list markers under `target`."
-        )
-        draft.ask("events.targets", question, "targets.tsv")
-        return
+        return {}, ""
     cues = dict(sorted(max(fitting, key=len).items(), key=lambda item: natural_order(item[0])))
-    evidence = (
-        f"{others[list(cues)].sum()} markers name a stimulus, for {trains} trains of stimuli."
-    )
-    draft.guess("events.intended", cues, evidence)
-    draft.guess("paradigm", "rsvp", "Each stimulus is a choice of its own.")
+    n_cues = others[list(cues)].sum()
+    return cues, f"{n_cues} markers name a stimulus, for {trains} trains of stimuli."
 
 
 def _cue_rule(cue: str, stimulus: str) -> str | None:

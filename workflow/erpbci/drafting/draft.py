@@ -61,6 +61,11 @@ class Draft:
         """Return a setting's guessed value, or None if there is no guess."""
         return self.entries.get(key, Entry()).value
 
+    @property
+    def has_equal_classes(self) -> bool:
+        """Whether the stimuli are named classes, without targets and non-targets."""
+        return bool(self["events.classes"]) and not self["events.target"]
+
     def _ordered(self) -> list[tuple[str, Entry]]:
         """Return the settings in the order in which the file lists them."""
         return sorted(self.entries.items(), key=lambda item: ORDER.index(item[0].split(".")[0]))

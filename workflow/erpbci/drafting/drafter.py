@@ -14,7 +14,7 @@ from erpbci.drafting.attempt import Attempt, attempt, draft_channels
 from erpbci.drafting.classes import has_named_classes
 from erpbci.drafting.draft import Draft
 from erpbci.drafting.file_pattern import draft_files
-from erpbci.drafting.folder_scan import ending, scan_folder
+from erpbci.drafting.folder_scan import TEXT, ending, scan_folder
 from erpbci.drafting.marker_columns import Vectors
 from erpbci.drafting.marker_files import marker_file_patterns
 from erpbci.drafting.previews import Preview, read_preview, spread
@@ -103,11 +103,20 @@ class _Drafter:
             if scan.recordings == [scan.root]:
                 draft.guess("files", "triggers.txt", "The folder is one recording.")
                 return
-        if scan.format == "brainvision":  # Recorder's averages have headers too.
+        # Recorder's averages have headers too, and the later parts of a split FIF look like files.
+        if scan.format == "brainvision" or ".fif" in ending(scan.recordings[0]).lower():
             everything = draft.dataset(files=f"**/*{ending(scan.recordings[0])}")
             raw = {source.path for source in find_sources(everything, self.project)}
             scan.recordings = [path for path in scan.recordings if path in raw]
         draft_files(draft, scan.root, scan.recordings)
+        if scan.exports:
+            names = [short_path(path, scan.root) for path in scan.exports]
+            source = short_path(next(iter(scan.exports.values())), scan.root)
+            question = (
+                f"Should {listed(names, 3)} stay out? The draft takes the raw recordings, such as "
+                f"{source}, and leaves out what is named like a filtered or processed export."
+            )
+            draft.ask("files", question)
 
     def _draft_columns(self) -> list[Vectors]:
         """Guess which columns or variables hold signal and markers, and return each file's."""
@@ -123,6 +132,8 @@ class _Drafter:
                 signals = [name.replace(subject, "{subject}", 1) for name in signals]
             draft.guess("signal_variable", signals, "Matrices of like size; each is a run.")
             draft.ask("signal_variable", "Are these runs? Remove any copy of another.")
+        elif files[0].signal_evidence:
+            draft.guess("signal_variable", files[0].signal_setting, files[0].signal_evidence)
         vectors = [file.vectors for file in files]
         marker_columns.draft_marker_columns(draft, vectors)
         if files[0].marker_lists and not draft["marker_column"]:
@@ -220,11 +231,17 @@ class _Drafter:
             likeliest = patterns[0][0]
             question = f"Are the markers in {likeliest}? It gave no stimuli. {first_refusal}"
             draft.ask("events.file", question, likeliest)
-        if self.scan.format in ("mne", "xdf", "brainvision"):
+        if self.scan.format in ("mne", "xdf", "brainvision", "dsi"):
             candidates = [preview.marker_candidates for preview in previews]
+            if ending(sources[0].path).lower() in TEXT:  # Its columns of text are not channels.
+                paths = [source.path for source in spread(sources, *OPENED)]
+                candidates = [marker_columns.contents_of(path, "table").vectors for path in paths]
             marker_columns.draft_marker_columns(draft, candidates)
             if draft["marker_column"]:
-                return self._read_previews() or previews
+                with_column = self._read_previews()
+                if self.scan.format != "dsi" or (with_column and has_stimuli(with_column)):
+                    return with_column or previews
+                self._without_marker_column([])  # DSI's own column Trigger is the better guess.
         return previews
 
     def _draft_participants(self) -> None:
@@ -261,8 +278,11 @@ class _Drafter:
         for path, end in zip(others, endings, strict=True):
             is_shared = endings.count(end) > 1 and not any(r.match(end) for r in recordings)
             file = end if is_shared else short_path(path, self.scan.root)
+            reason = "it does not look like a recording"
+            if path in self.scan.exports:
+                reason = "it is named like a processed export of another recording"
             if file not in [entry.get("file") for entry in self.draft["exclude"] or []]:
-                self.draft.exclude("it does not look like a recording", file=file)
+                self.draft.exclude(reason, file=file)
 
     def _exclude_copies(self) -> None:
         """Exclude copies of a participant's recording, because a run would refuse them."""

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from erpbci.drafting.exports import processed_exports
 from erpbci.errors import InputError
 from erpbci.parsing.text import encoding_of
 from erpbci.recordings.finding import layouts
@@ -45,6 +46,8 @@ class FolderScan:
     """Every file that was seen, whether it is a recording or not."""
     passed_over: dict[str, int] = field(default_factory=dict)
     """The number of other files that look like recordings, by their ending."""
+    exports: dict[Path, Path] = field(default_factory=dict)
+    """The files that are passed over as processed exports, each with its source."""
 
 
 def ending(path: Path) -> str:
@@ -82,6 +85,11 @@ def scan_folder(folder: Path) -> FolderScan:
             code="no_recordings",
         )
     candidates = {kind: _without_companions(paths) for kind, paths in kinds.items()}
+    exports = processed_exports({p: _size(p) for own in candidates.values() for p in own}, folder)
+    for kind, paths in list(candidates.items()):
+        candidates[kind] = [path for path in paths if path not in exports]
+        if not candidates[kind]:
+            del candidates[kind]
     sizes = {kind: sum(map(_size, paths)) for kind, paths in candidates.items()}
     large = {kind: candidates[kind] for kind in sizes if sizes[kind] >= max(sizes.values()) / 20}
     best = min(large, key=lambda kind: (-len(large[kind]), PREFERRED.index(kind[0])))
@@ -90,7 +98,7 @@ def scan_folder(folder: Path) -> FolderScan:
     how = {"bci2000": " with a BCI2000 header", "dsi": " from DSI-Streamer"}.get(name, "")
     others = {kind[1]: len(paths) for kind, paths in large.items() if kind != best}
     evidence = f"{count} {suffix} {'files' if count > 1 else 'file'}{how}."
-    return FolderScan(name, folder, large[best], evidence, files, others)
+    return FolderScan(name, folder, large[best], evidence, files, others, exports)
 
 
 def _walk(folder: Path, seen: set[Path]) -> Iterator[Path]:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from erpbci.checking.paragraphs import listed
 from erpbci.drafting.draft import Draft
+from erpbci.drafting.folder_scan import FEWEST_ROWS
 from erpbci.drafting.spectrum import usual_rate
 from erpbci.errors import InputError
 from erpbci.recordings.markers import MARKER_NAME
@@ -22,6 +23,7 @@ from erpbci.recordings.reading.text.delimited import DelimitedFile
 
 MOST_CODES = 200
 _TIME = re.compile(r"(?i)time|stamp|clock|^t$|^ms$|^sec")
+_NOT_EEG = re.compile(r"(?i)audio|sound|^wav$|video|movie|image|picture")
 _OF_TIMING = re.compile(r"(?i)duration|date$")
 _OF_MARKERS = re.compile(r"(?i)mark|trig|stim|event|label|code|flash|target|class")
 
@@ -38,6 +40,10 @@ class Contents:
     """The names of the matrices that are large enough to be EEG."""
     marker_lists: list[str] = field(default_factory=list)
     """The names of the matrices that have a row of sample and code for each marker."""
+    signal_setting: str | None = None
+    """The value for `signal_variable`, or None if the reader finds the EEG by itself."""
+    signal_evidence: str = ""
+    """A sentence that names the variable which is taken for the EEG."""
 
 
 @dataclass
@@ -89,27 +95,68 @@ def _of_table(path: Path) -> Contents:
 
 
 def _of_variables(path: Path) -> Contents:
-    """Return the numeric variables of a MATLAB or NumPy file, and each row of the largest one."""
+    """Return the numeric variables of a MATLAB or NumPy file, and name the one that holds EEG."""
     arrays = {
         name: value
         for name, value in load_variables(path).items()
         if isinstance(value, np.ndarray) and value.dtype.kind in "iufb"
     }
-    largest = max(arrays.values(), key=np.size)
-    samples = max(largest.shape)
-    if largest.ndim > 2:  # The signal is in stretches, each with a line of codes.
+    largest = max(arrays, key=lambda name: arrays[name].size)
+    name = _signal_name(arrays, largest)
+    contents = _beside_signal(arrays, arrays[name])
+    described = f"`{name}` ({' × '.join(map(str, arrays[name].shape))} values)"
+    if name != largest:
+        contents.signal_setting = name
+        contents.signal_evidence = (
+            f"The EEG is taken from {described}. `{largest}` is larger, but by its name or its "
+            "length it does not go with the markers."
+        )
+    elif arrays[name].ndim == 1:
+        contents.signal_evidence = f"The EEG is taken from the variables as long as {described}."
+    else:
+        contents.signal_evidence = f"The largest array is {described}, so that is read as EEG."
+    return contents
+
+
+def _signal_name(arrays: Vectors, largest: str) -> str:
+    """Return the name of the EEG: the largest array, unless only another goes with the markers."""
+    lines = _candidates({name: values for name, values in arrays.items() if values.ndim == 1})
+    marked_lengths = {len(line.values) for line in lines}
+    rivals = [
+        name
+        for name, values in arrays.items()
+        if values.ndim in (1, 2) and max(values.shape) >= FEWEST_ROWS
+        if not any(words.search(name.rpartition(".")[2]) for words in (_TIME, _NOT_EEG))
+        if name not in [line.name for line in lines]
+    ]
+    marked = [name for name in rivals if max(arrays[name].shape) in marked_lengths]
+    if not _NOT_EEG.search(largest.rpartition(".")[2]):
+        if not marked or largest in marked or arrays[largest].ndim > 2:
+            return largest
+        own = _beside_signal(arrays, arrays[largest])
+        if own.marker_lists or _candidates(own.vectors):
+            return largest
+    return max(
+        marked or rivals or [largest], key=lambda name: ("eeg" in name.lower(), arrays[name].size)
+    )
+
+
+def _beside_signal(arrays: Vectors, signal: NDArray[Any]) -> Contents:
+    """Return the variables that go with a signal, and each of its rows."""
+    samples = max(signal.shape)
+    if signal.ndim > 2:  # The signal is in stretches, each with a line of codes.
         lines = {n: v for n, v in arrays.items() if v.ndim == 2 and v.shape[1] == samples}
-        return Contents({n: v.ravel() for n, v in lines.items() if len(v) in largest.shape})
+        return Contents({n: v.ravel() for n, v in lines.items() if len(v) in signal.shape})
     vectors = {name: value for name, value in arrays.items() if value.shape == (samples,)}
     lists = [name for name, value in arrays.items() if _lists_markers(value, samples)]
-    if largest.ndim == 1:
+    if signal.ndim == 1:
         return Contents(vectors, [], lists)
-    rows = largest.T if len(largest) > largest.shape[1] else largest
+    rows = signal.T if len(signal) > signal.shape[1] else signal
     # EEGLAB's ICA activations and FieldTrip's epochs are large too, but are not runs.
     signals = [
         name
         for name, value in arrays.items()
-        if value.ndim == 2 and min(value.shape) == len(rows) and value.size > largest.size / 10
+        if value.ndim == 2 and min(value.shape) == len(rows) and value.size > signal.size / 10
         if not re.search(r"(^|\.)(ica\w*$|trial\.)", name)
     ]
     return Contents(vectors | {str(row + 1): rows[row] for row in range(len(rows))}, signals, lists)

@@ -1,9 +1,10 @@
 """This module words what `erpbci init --from` prints on the terminal."""
 
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from erpbci.checking.paragraphs import problem_paragraphs, wrapped
+from erpbci.checking.paragraphs import listed, problem_paragraphs, wrapped
 from erpbci.drafting.attempt import Attempt
 from erpbci.drafting.draft import FILE, Draft
 from erpbci.problems import Problem
@@ -38,6 +39,9 @@ def _counts(attempt: Attempt, format: str) -> str:
     scope = f"{n_tried} of {attempt.total}" if n_tried < attempt.total else str(n_tried)
     noun = "recordings" if attempt.total > 1 else "recording"
     stimuli = f"{attempt.count('target')} targets and {attempt.count('nontarget')} non-targets"
+    if attempt.has_equal_classes:
+        counts = sum((Counter(found["named_classes"]) for found in attempt.read), Counter[str]())
+        stimuli = listed(f"{name} × {count}" for name, count in sorted(counts.items()))
     if n_unlabelled := attempt.count("unlabelled"):
         stimuli += f", and {n_unlabelled} stimuli without labels"
     return f"Tried on {scope} {noun} ({format}): {stimuli}."

@@ -12,10 +12,13 @@ from erpbci.drafting.previews import Preview
 from erpbci.drafting.stimuli import stimulus_markers
 from erpbci.recordings.finding.layouts import bids_entities
 from erpbci.recordings.finding.source import Source
+from erpbci.recordings.markers import marker_text
 from erpbci.recordings.recording import CLASSES, STIMULI
 
 _ERP_TASK = re.compile(r"(?i)p3|odd|spell|rsvp")
 _YES_NO = (("1", "0"), ("true", "false"), ("yes", "no"))
+_NOT_FIELDS = ["onset", "duration", "recording", "target_flag"]
+MOST_FIELD_VALUES = 40
 
 
 def task_of(source: Source, format: str) -> str:
@@ -81,10 +84,49 @@ def draft_meanings(draft: Draft, previews: list[Preview]) -> None:
             draft.guess("events.target", [classes[0]])
             draft.guess("events.nontarget", [classes[1]])
             return
+    elif not has_stimuli(previews) and (fields := _varying_fields(markers)):
+        _draft_field(draft, markers, fields)
     markers = markers.dropna(subset="value")
     if "target_flag" in markers:
         markers["flag"] = pd.to_numeric(markers["target_flag"], errors="coerce").fillna(0) != 0
     draft_events(draft, markers)
+
+
+def _draft_field(draft: Draft, markers: pd.DataFrame, fields: list[str]) -> None:
+    """Guess that the first field is `events.column`, and make it the markers' `value`.
+
+    If other events have that field too, they would become stimuli. It is then only asked about.
+    """
+    field = fields[0]
+    question = f"Does the field {field} tell the classes apart?"
+    if fields[1:]:
+        question += f" These vary too: {listed(fields[1:])}."
+    with_field = markers["value"][markers[field].notna()].dropna().unique()
+    if len(with_field) > 1:
+        question += f" It would make stimuli of all events that have it: {listed(with_field)}."
+    else:
+        evidence = "The stimuli all have one marker, but this field of the events varies."
+        draft.guess("events.column", field, evidence)
+        markers["value"] = markers[field].map(marker_text, na_action="ignore")
+    draft.ask("events.column", question, field)
+
+
+def _varying_fields(markers: pd.DataFrame) -> list[str]:
+    """Return the columns that might give the class where the stimuli have one marker.
+
+    Such a column has a few values, which change from one stimulus to the next as those of a block
+    do not. The column with the fewest values comes first.
+    """
+    stimuli = stimulus_markers(markers.dropna(subset="value"))
+    shown = markers[markers["value"].isin(stimuli)] if stimuli else markers
+    n_values = {}
+    for name in shown.columns.difference([*_NOT_FIELDS, "value"]):
+        values = shown[name].dropna()
+        n_changes = (values != values.shift()).sum()
+        is_filled = len(values) > 0.9 * len(shown)
+        if is_filled and 2 <= values.nunique() <= min(MOST_FIELD_VALUES, n_changes / 3):
+            n_values[name] = values.nunique()
+    return sorted(n_values, key=n_values.__getitem__)
 
 
 def _states_classes(markers: pd.DataFrame) -> bool:
@@ -116,7 +158,7 @@ def _class_column(markers: pd.DataFrame) -> tuple[str, tuple[str, str] | None] |
     """
     if has_named_classes(markers["value"].dropna().unique()):
         return None
-    for name in markers.columns.difference(["onset", "duration", "recording", "target_flag"]):
+    for name in markers.columns.difference(_NOT_FIELDS):
         values = [str(value) for value in markers[name].dropna().unique()]
         spelling = {value.lower(): value for value in values}
         if has_named_classes(values):

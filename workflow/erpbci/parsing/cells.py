@@ -61,6 +61,11 @@ def oddities(cells: Iterable[str]) -> Oddities:
     return Oddities(odd if seems_measured else [], is_quantity=False)
 
 
+def level_key(level: str) -> str:
+    """Return what is left of a level without letter case and spaces."""
+    return "".join(level.casefold().split())
+
+
 def guarded(text: str, is_condition: bool = False) -> str:
     """Return text with an apostrophe in front, if a spreadsheet would compute it as a formula.
 

@@ -23,7 +23,14 @@ def read_typed_rows(path: Path) -> list[dict[str, str]]:
 
 def numbered_rows(path: Path) -> dict[int, dict[str, str]]:
     """Return the rows as `read_typed_rows` does, each under the number of its line."""
-    delimiter, (header_line, header), body = header_and_body(path)
+    return named_cells(*header_and_body(path), path)
+
+
+def named_cells(
+    delimiter: str, header_row: Row, body: list[Row], path: Path
+) -> dict[int, dict[str, str]]:
+    """Return the cells of each row by their headings, under the number of the row's line."""
+    header_line, header = header_row
     check_cells(len(header) * len(body), path)
     names = [name.lower() for name in header]
     _check_column_names(names, header_line, body, path)
@@ -43,12 +50,19 @@ def row_lines(path: Path) -> list[int]:
 
 
 def header_and_body(path: Path) -> tuple[str, Row, list[Row]]:
-    """Return a table's delimiter, its header and its further rows.
+    """Return a table's delimiter, its header and its further rows."""
+    delimiter, rows = rows_of(path)
+    return delimiter, *split_header(rows, path)
 
-    A title above the header, comments, and repetitions of the header are left out.
-    """
+
+def rows_of(path: Path) -> tuple[str, list[Row]]:
+    """Return a table's delimiter (a tab for a workbook), and its rows without comments."""
     delimiter, rows = ("\t", workbook_rows(path)) if is_workbook(path) else _text_rows(path)
-    rows = [row for row in rows if not _is_comment(row[1])]
+    return delimiter, [row for row in rows if not _is_comment(row[1])]
+
+
+def split_header(rows: list[Row], path: Path) -> tuple[Row, list[Row]]:
+    """Return the header and the rows below it, without titles and repetitions of the header."""
     if not rows:
         raise InputError(
             f"{path}: the file is empty.",
@@ -58,7 +72,7 @@ def header_and_body(path: Path) -> tuple[str, Row, list[Row]]:
     # A title has only one cell, so the header is the first row that has more, if any has.
     start = next((index for index, (_, cells) in enumerate(rows) if _n_filled(cells) > 1), 0)
     header = rows[start]
-    return delimiter, header, [row for row in rows[start + 1 :] if row[1] != header[1]]
+    return header, [row for row in rows[start + 1 :] if row[1] != header[1]]
 
 
 def _text_rows(path: Path) -> tuple[str, list[Row]]:

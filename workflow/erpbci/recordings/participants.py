@@ -9,8 +9,10 @@ import pandas as pd
 from erpbci.errors import InputError
 from erpbci.parsing.names import legal_label, match_subject
 from erpbci.problems import Problem
-from erpbci.recordings.columns.bids_tables import with_types, without_guards
+from erpbci.recordings.columns.bids_tables import column_name, with_types, without_guards
+from erpbci.recordings.columns.disguised_numbers import are_serial_days
 from erpbci.recordings.columns.screening import screened
+from erpbci.recordings.columns.spellings import one_spelling
 from erpbci.recordings.events.side_tables import read_typed
 from erpbci.recordings.finding.copy_phrase_folders import copy_phrase_sessions
 from erpbci.recordings.finding.discovery import participant_files, recorded_subjects
@@ -95,8 +97,30 @@ def _read(
                 )
             )
     table = screened(table, path, dataset, warnings)
+    for name in table.columns.drop(list(OCCASIONS), errors="ignore"):
+        table[name] = _in_one_spelling(table[name], path, warnings)
+        if are_serial_days(table[name]) and name not in map(column_name, dataset.public_columns):
+            warnings.append(
+                Problem(
+                    "may_be_dates",
+                    f"The column {name} of {path.name} holds numbers that may be Excel's dates. "
+                    "They are kept as numbers, and are not shifted.",
+                    "If they are dates, put `date` in the heading. If not, list the column in "
+                    "`public_columns`.",
+                )
+            )
     table.insert(0, "subject", ids.map(labels).astype("str"))
     return table.dropna(subset="subject")
+
+
+def _in_one_spelling(column: pd.Series, path: Path, warnings: list[Problem]) -> pd.Series:
+    """Return a column in which levels that differ only by case or spaces are one level."""
+    respelt = one_spelling(str(column.name), column)
+    if respelt:
+        changes = ", ".join(f"`{old}` as `{new}`" for old, new in list(respelt.items())[:6])
+        message = f"The column {column.name} of {path.name} mixes spellings. Read: {changes}."
+        warnings.append(Problem("spellings_joined", message))
+    return column.replace(respelt)
 
 
 def _ids_and_rest(path: Path) -> tuple[pd.Series, pd.DataFrame]:

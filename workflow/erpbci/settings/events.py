@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from erpbci.settings.base import InvalidSetting, Settings
+from erpbci.settings.base import InvalidSetting, Settings, Span
 
 LONGEST_RANGE = 10_000
 MOST_MARKERS = 100_000
@@ -119,6 +119,20 @@ class Photodiode(Settings):
         return self
 
 
+class BehaviourJoin(Settings):
+    """These settings overrule how a behaviour log is aligned with the markers."""
+
+    where: dict[str, Names] = Field(default_factory=dict)
+    """Only the rows with these values are used, as in `{Running: MainList}`. The value `"*"`
+    fits any cell that is not empty."""
+    by: Names | None = None
+    """Only these columns are compared with the markers' codes, classes and times. By default,
+    all are tried. With `[]`, the rows are joined by their order alone."""
+    if_in_doubt: Literal["refuse", "skip"] = "refuse"
+    """If some stimuli could belong to more than one row, the recording is refused. With `skip`,
+    those stimuli get n/a in the log's columns, and the others are joined."""
+
+
 class Events(Settings):
     """These settings say how the markers become the trial table."""
 
@@ -180,9 +194,19 @@ class Events(Settings):
     """This adds columns to the trial table, written as `column: {marker: value}`. A value holds
     from its marker until the next one. A column called `condition` sets the condition."""
     behaviour: str | None = None
-    """This is the path of a log with one row per stimulus, sequence or selection. Its columns
-    are joined to the trial table in order. Like the paths of `targets` and `font`, it may
-    contain {subject}, {session}, {run} and {condition}. The log may have such columns instead."""
+    """This is the path of a log from PsychoPy, E-Prime, Presentation or Excel. Its rows are
+    aligned with the stimuli, and its columns join the trial table. It may also have one row per
+    sequence or selection. The path may contain `*` and the placeholders of `file`. A log of
+    several recordings needs the columns `subject`, `session`, `run` or `condition` instead."""
+    behaviour_join: BehaviourJoin = Field(default_factory=BehaviourJoin)
+    """This says how the log is joined, where erpbci cannot find that out."""
+    responses: MarkerValues = Field(default_factory=dict)
+    """These markers are the participant's responses. They add `response` and `reaction_time_ms`
+    to the trial table. If each is mapped to the class that it answers, as in `{R1: target}`, they
+    add `correct` too."""
+    response_window_ms: Span | None = None
+    """A response counts if it comes within this window after a stimulus, and targets have the
+    first claim to it. By default, it belongs to the last stimulus before it."""
     photodiode: Photodiode | None = None
     """With this, each stimulus is moved to the edge that a light sensor recorded."""
     delay_ms: Shift = 0
@@ -194,6 +218,10 @@ class Events(Settings):
         if both := set(self.target) & set(self.nontarget):
             raise InvalidSetting(
                 f"{min(both)} is both `target` and `nontarget`", "Keep one.", "target"
+            )
+        if both := set(self.responses) & set(self.stimulus_markers()):
+            raise InvalidSetting(
+                f"{min(both)} is both a stimulus and a response", "Keep one.", "responses"
             )
         if both := set(self.rows) & set(self.columns):
             raise InvalidSetting(

@@ -13,6 +13,7 @@ from erpbci.pipeline.jobs.table_folder import TableFolder
 from erpbci.problems import Problem
 from erpbci.settings.printed import PRINTED_KEYS, read_printed
 from erpbci.tables.collecting import Results
+from erpbci.tables.spellings import like_levels
 from erpbci.tables.stacking import stack
 from erpbci.tables.storage import Table, Tables, read_table, write_table
 
@@ -45,6 +46,9 @@ def compute(statistics: dict[str, AnyStatistic], known: Tables) -> None:
         results.warn(*_not_computed(name, results))
         # The keys of a table that it reads become its own, and keep their meaning.
         read = [known[n] for each in settings.inputs() for n in each.tables if n in known]
+        named = [column for each in settings.inputs() for column in each.columns]
+        for table_read in read:
+            results.warn(*like_levels(table_read.frame, [*named, *settings.terms()]))
         inherited = {key: text for each in read for key, text in each.glossary.items()}
         for table, layout in settings.tables(name).items():
             made = results.table(table, layout, [])

@@ -33,6 +33,8 @@ _EVENT_COLUMNS = {
     "intended": "The symbol or stimulus that the participant attends to.",
     "condition": "The experimental condition.",
     "value": "The marker in the raw file.",
+    "response": "The participant's first response to the stimulus.",
+    "reaction_time_ms": "The time from the stimulus to the response, in milliseconds.",
     "flash": "Whether a row or a column flashed.",
     "stimulus_type": "Whether a character or a segment was shown.",
     "complexity": "The number of segments in the intended letter.",

@@ -1,4 +1,4 @@
-"""This module reads the tables that add to the markers: targets, a font and a behaviour log."""
+"""This module reads the tables that add to the markers: the targets and a font."""
 
 import re
 from pathlib import Path
@@ -7,22 +7,26 @@ import pandas as pd
 
 from erpbci.errors import InputError
 from erpbci.parsing.names import match_subject
-from erpbci.parsing.typed_tables import read_typed_rows
-from erpbci.problems import Problem
+from erpbci.parsing.typed_tables import numbered_rows
 from erpbci.recordings.columns.bids_tables import column_name
-from erpbci.recordings.columns.screening import screened
 from erpbci.recordings.finding.labels import same_label, subject_label
 from erpbci.recordings.finding.source import Source
 from erpbci.recordings.markers import marker_text
-from erpbci.settings.dataset import Dataset
+from erpbci.settings.dataset import PLACEHOLDERS, Dataset
 
 SUBJECT_COLUMNS = ("participant_id", "subject", "participant", "subject_id", "sub", "subj")
 """The headings that mean `subject`. If a table has several, the first of these is used."""
+NO_ROW = "no_row_for_recording"
 
 
 def read_typed(path: Path) -> pd.DataFrame:
     """Return a lab's table as text, with plain column names, and with empty cells as missing."""
-    table = pd.DataFrame(read_typed_rows(path), dtype="str")
+    return as_text_table(numbered_rows(path), path).reset_index(drop=True)
+
+
+def as_text_table(rows: dict[int, dict[str, str]], path: Path) -> pd.DataFrame:
+    """Return the rows of the file at `path` as `read_typed` does, with their lines as the index."""
+    table = pd.DataFrame(list(rows.values()), index=list(rows), dtype="str")
     if table.empty:
         raise InputError(
             f"{path}: it has no rows below its column names.",
@@ -49,33 +53,39 @@ def rows_about(path: Path, source: Source, dataset: Dataset) -> pd.DataFrame:
     cell in one of them fits every recording.
     """
     table = read_typed(path)
-    if "subject" in table:
-        typed = table.pop("subject")
-        labels = typed.map(lambda text: subject_label(dataset, text), na_action="ignore")
-        fitting = [
-            label for label in labels.dropna().unique() if match_subject(label, [source.subject])
-        ]
-        if source.subject in fitting:
-            fitting = [source.subject]
-        table = table[labels.isna() | labels.isin(fitting)]
-    for key in ("session", "run", "condition"):
+    for key in PLACEHOLDERS:
         if key in table and getattr(source, key) is not None:
-            column = table.pop(key)
-            fitting = [text for text in column.dropna().unique() if same_label(text, source, key)]
-            # The conditions 1.0 and 1 are different if the table has the path's own spelling.
-            if key == "condition" and source.typed.get(key) in fitting:
-                fitting = [text for text in fitting if ("." in text) == ("." in source.typed[key])]
-            table = table[column.isna() | column.isin(fitting)]
+            table = table[fits_recording(table.pop(key), key, source, dataset)]
     if table.empty:
         raise InputError(
             f"{path} has no row for this recording.",
             remedy="Add it, or exclude the recording.",
-            code="no_row_for_recording",
+            code=NO_ROW,
         )
     return table
 
 
-def _comparable(column: pd.Series) -> pd.Series:
+def fits_recording(column: pd.Series, key: str, source: Source, dataset: Dataset) -> pd.Series:
+    """Return whether each cell is blank, or is the recording's subject, session, run or condition.
+
+    `key` says which of the four the column holds.
+    """
+    if key == "subject":
+        column = column.map(lambda text: subject_label(dataset, text), na_action="ignore")
+        fitting = [
+            text for text in column.dropna().unique() if match_subject(text, [source.subject])
+        ]
+        if source.subject in fitting:
+            fitting = [source.subject]
+    else:
+        fitting = [text for text in column.dropna().unique() if same_label(text, source, key)]
+        # The conditions 1.0 and 1 are different if the table has the path's own spelling.
+        if key == "condition" and source.typed.get(key) in fitting:
+            fitting = [text for text in fitting if ("." in text) == ("." in source.typed[key])]
+    return column.isna() | column.isin(fitting)
+
+
+def comparable(column: pd.Series) -> pd.Series:
     """Return a column as text in one spelling, so that 2.0 equals 2 and `A` equals `a`."""
     return column.astype("str").map(lambda text: marker_text(text).lower(), na_action="ignore")
 
@@ -127,8 +137,8 @@ def _rows_by_stimuli(
     """Group the rows by their `keys`, and return each group after a mask of the trials it fits."""
     if not keys:
         return [(pd.Series(True, index=trials.index), rows)]
-    trial_keys = {key: _comparable(trials[key]) for key in keys}
-    row_keys = rows[keys].apply(_comparable).fillna("").agg(tuple, axis=1)
+    trial_keys = {key: comparable(trials[key]) for key in keys}
+    row_keys = rows[keys].apply(comparable).fillna("").agg(tuple, axis=1)
     groups = []
     for values, group in rows.groupby(row_keys, sort=False):
         applies = pd.Series(True, index=trials.index)
@@ -177,45 +187,3 @@ def read_font(path: Path) -> dict[str, set[str]]:
         # No cell has a separator, so each character is a segment.
         font = {letter: set(min(segments)) for letter, segments in font.items()}
     return font
-
-
-def behaviour_columns(
-    trials: pd.DataFrame, path: Path, source: Source, dataset: Dataset, warnings: list[Problem]
-) -> pd.DataFrame:
-    """Return the columns of the log `events.behaviour`, with a row for each stimulus in `trials`.
-
-    The log has one row per stimulus, per selection or per sequence, and is joined by order. A
-    column whose name the trial table uses for something else gets the prefix `log_`.
-    """
-    log = screened(rows_about(path, source, dataset), path, dataset, warnings)
-    units = {"stimuli": pd.Series(range(len(trials)), index=trials.index)}
-    units |= {f"{name}s": trials[name] for name in ("selection", "sequence") if name in trials}
-    unit = next((unit for unit in units.values() if unit.nunique() == len(log)), None)
-    if unit is None:
-        counts = ", ".join(f"{unit.nunique()} {name}" for name, unit in units.items())
-        raise InputError(
-            f"{path} has {len(log)} rows for this recording, whose markers have {counts}. They "
-            "join by order, so one count must agree.",
-            remedy="Look for lost markers or practice trials.",
-            code="log_has_other_length",
-            setting="events.behaviour",
-        )
-    log_rows = pd.factorize(unit)[0]
-    joined = log.reset_index(drop=True).reindex(log_rows).set_axis(trials.index)
-    for name in ("stimulus", "intended"):
-        if name in joined and name in trials:
-            logged, marked = _comparable(joined[name]), _comparable(trials[name])
-            differs = (logged != marked) & logged.notna() & marked.notna()
-            if differs.any():
-                row = differs.idxmax()
-                raise InputError(
-                    f"{path}, row {log_rows[differs.argmax()] + 1} of this recording: {name} is "
-                    f"{joined[name][row]}, but {trials[name][row]} by the markers.",
-                    remedy="Check that it is the right log.",
-                    code="log_disagrees",
-                    setting="events.behaviour",
-                )
-    known = [name for name in ("stimulus", "intended", "selection", "sequence") if name in trials]
-    joined = joined.drop(columns=known, errors="ignore")
-    taken = {*trials, "sample", "trial_type"}
-    return joined.rename(columns=lambda name: f"log_{name}" if name in taken else name)

@@ -21,6 +21,7 @@ from erpbci.recordings.events.meanings import (
 )
 from erpbci.recordings.events.named_classes import named_classes
 from erpbci.recordings.events.photodiode import retime
+from erpbci.recordings.events.responses import add_responses
 from erpbci.recordings.events.stimuli import add_symbols, find_stimuli
 from erpbci.recordings.finding.per_recording import total_delay_ms
 from erpbci.recordings.finding.recording_files import recording_table
@@ -53,9 +54,10 @@ def trial_table(
         path = recording_table(dataset, source, project, events.targets)
         table["intended"] = side_tables.intended_symbols(table[shown], path, source, dataset)
     if events.behaviour:
-        path = recording_table(dataset, source, project, events.behaviour)
-        logged = side_tables.behaviour_columns(table[shown], path, source, dataset, warnings)
-        table = table.join(logged)
+        from erpbci.recordings.events.logs.joining import behaviour_columns
+
+        listed = _stimuli_for_log(table, classes, shown, duplicates, events)
+        table = table.join(behaviour_columns(table, listed, dataset, source, project, warnings))
     font = {}
     if events.font:
         font = side_tables.read_font(recording_table(dataset, source, project, events.font))
@@ -77,6 +79,8 @@ def trial_table(
     events = events.model_copy(update={"delay_ms": total_delay_ms(dataset, source, project)})
     table = _with_true_onsets(table, recording, events)
     warnings += duplicate_warnings
+    if events.responses:
+        table = add_responses(table, events, warnings)
     return _tidy(table, dataset)
 
 
@@ -114,6 +118,22 @@ def _add_blocks(
             )
         )
     return table["condition"].notna()
+
+
+def _stimuli_for_log(
+    table: pd.DataFrame, classes: pd.Series, shown: pd.Series, duplicates: pd.Index, events: Events
+) -> list[pd.DataFrame]:
+    """Return the sets of stimuli that a log may list, each stimulus with its `class`.
+
+    A log may list the stimuli of `events.classes` as well, or leave them out.
+    """
+    stimuli = table.assign(**{"class": classes})[shown]
+    listed = {marker: name for name, markers in events.classes.items() for marker in markers}
+    named = marker_meanings(table, listed, yield_to=structure_markers(events))
+    is_further = named.notna() & ~shown & ~table.index.isin(duplicates)
+    if not is_further.any():
+        return [stimuli]
+    return [table.assign(**{"class": classes.fillna(named)})[shown | is_further], stimuli]
 
 
 def _with_true_onsets(table: pd.DataFrame, recording: Recording, events: Events) -> pd.DataFrame:

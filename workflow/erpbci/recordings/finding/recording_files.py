@@ -74,6 +74,23 @@ def recording_table(dataset: Dataset, source: Source, project: Path, name: str) 
     `{name}` stands for the recording's path under `root`, without its ending. If `name` has
     folders of its own, it stands for the recording's file name alone.
     """
+    return side_file(dataset, project, _filled(dataset, source, project, name))
+
+
+def recording_tables(dataset: Dataset, source: Source, project: Path, name: str) -> list[Path]:
+    """Return what `recording_table` does, or every file that fits if `name` holds a `*`."""
+    filled = _filled(dataset, source, project, name).replace("\\", "/")
+    if "*" in name:
+        fixed = filled[: filled.rfind("/", 0, filled.index("*")) + 1]
+        for folder in (root_of(dataset, project), project):
+            found = patterns.find(folder / fixed, filled.removeprefix(fixed))
+            if paths := [path for path, _ in found if not path.is_dir() and path != source.path]:
+                return paths
+    return [side_file(dataset, project, filled)]
+
+
+def _filled(dataset: Dataset, source: Source, project: Path, name: str) -> str:
+    """Return the name of a table with one recording's labels in place of the placeholders."""
     texts = {key: source.typed.get(key) or getattr(source, key) or "" for key in PLACEHOLDERS}
     root, path = root_of(dataset, project).absolute(), source.path.absolute()
     if path.is_relative_to(root) and not re.search(r"[/\\]", name):
@@ -81,8 +98,7 @@ def recording_table(dataset: Dataset, source: Source, project: Path, name: str) 
     else:
         relative = path.name
     texts["name"] = re.sub(r"(?i)\.\w+(\.gz)?$", "", relative)
-    filled = re.sub(r"\{(\w+)\}", lambda match: texts.get(match[1], match[0]), name)
-    return side_file(dataset, project, filled)
+    return re.sub(r"\{(\w+)\}", lambda match: texts.get(match[1], match[0]), name)
 
 
 def positions_file(dataset: Dataset, source: Source, project: Path) -> Path | None:
@@ -130,7 +146,7 @@ def files_of(
     # A missing table is reported when the recording is read, which stops that participant alone.
     for name in dataset.events.tables():
         with suppress(InputError):
-            files.append(recording_table(dataset, source, project, name))
+            files += recording_tables(dataset, source, project, name)
     if dataset.positions:
         with suppress(InputError):
             if table := positions_file(dataset, source, project):

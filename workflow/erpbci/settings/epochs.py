@@ -80,13 +80,11 @@ class Rejection(Settings):
 
 
 class Ocular(Settings):
-    """Blinks and eye movements are corrected in each recording, without using the classes of the
-    stimuli.
-    """
+    """Blinks and eye movements are corrected in each recording."""
 
     method: Literal["regression", "ica"]
-    """`regression` is MNE's EOG regression. `ica` removes the independent components that follow
-    the EOG."""
+    """`regression` subtracts each channel's share of the EOG, after Gratton. `ica` removes the
+    independent components that follow the EOG."""
     channels: list[str] | None = None
     """These channels record the eyes. By default, the channels of type eog are used. They are
     not corrected, and are part of no reference and no region."""

@@ -4,7 +4,7 @@ import pandas as pd
 
 from erpbci.preprocessing import filtering
 from erpbci.preprocessing.channel_rule import zero_channels
-from erpbci.preprocessing.cleaning import ocular
+from erpbci.preprocessing.cleaning import eye_fits, ocular
 from erpbci.preprocessing.cleaning.bad_channels import NOISY
 from erpbci.preprocessing.cleaning.interpolation import GOOD_PER_BAD
 from erpbci.preprocessing.quality.list_columns import split_details
@@ -195,7 +195,10 @@ def _ocular(name: str, settings: EpochSettings, recordings: Table) -> list[str]:
             f"{listed(channels, 'or') or 'the EOG'} at |r| > {settings.ocular.min_correlation:g}"
         )
     else:
-        method = f"by regression on {listed(channels) or 'the EOG'}"
+        method = (
+            f"by regression on {listed(channels) or 'the EOG'}, fitted to the epochs without their "
+            "class's average (Gratton et al., 1983)"
+        )
     uncorrected = {
         problem.recording
         for problem in recordings.problems
@@ -216,7 +219,14 @@ def _ocular(name: str, settings: EpochSettings, recordings: Table) -> list[str]:
         )
     else:
         text = f"Eye activity was corrected in each recording {method}."
-    return [text, f"The EEG was analysed without {listed(channels)}."] if channels else [text]
+    fit = (
+        "The fit left out every second in which the EEG that the eyes did not explain was over "
+        f"{eye_fits.GROSS_RATIO} times its usual size, with up to {eye_fits.GROSS_MARGIN_S} s on "
+        "either side."
+    )
+    if channels:
+        return [text, fit, f"The EEG was analysed without {listed(channels)}."]
+    return [text, fit]
 
 
 def _interpolation(settings: EpochSettings) -> list[str]:

@@ -47,6 +47,10 @@ Project and study:
         test: erp_tests
         where: {roi: Pz, component: P300}
         expect: positive
+  EpochSettings: |
+    epochs:
+      erp:
+        where: {sequence: {min: 2}}
   Figure: |
     figures:
       difference:

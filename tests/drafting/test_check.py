@@ -21,6 +21,7 @@ DATASET = {
     "sampling_rate": 250,
     "events": {"target": [2], "nontarget": [1]},
 }
+TOO_HIGH = {"highpass_hz": 125, "lowpass_hz": None}
 
 
 @pytest.fixture
@@ -102,6 +103,9 @@ def test_three_hundred_warnings_fit_a_screen():
         ({"study": {"rois": {"back": ["PO7"]}}}, "needs the channel PO7"),
         ({"study": {"validation": {"keep_together": "selection"}}}, "trial column selection"),
         ({"study": {"overrides": "marks.csv"}}, "channel T7, which participant 1 does not"),
+        ({"study": {"epochs": {"erp": {"where": {"correct": 1}}}}}, "trial column correct"),
+        ({"study": {"epochs": {"erp": {"where": {"condition": "x"}}}}}, "`x`, which no trial has"),
+        ({"study": {"epochs": {"erp": {"filter": TOO_HIGH}}}}, "leaves nothing of a signal"),
         ({"participants": "people.csv"}, "names none of the participants"),
         ({"events": {"target": [3], "nontarget": [1]}}, "no marker matches `events.target`"),
     ],

@@ -7,6 +7,7 @@ from scipy import integrate, stats
 
 from cells import array_cell, decoder, evaluate, rsvp_events
 from erpbci.evaluation.spelling.itr import bits_per_minute
+from erpbci.evaluation.spelling.replay import Evidence, Replay
 from erpbci.evaluation.spelling.selections import gather_selections
 from erpbci.kinds.evaluations.dynamic_stopping import log_likelihood_ratios
 from erpbci.kinds.evaluations.itr_simulation import ItrSimulation, simulate_sessions
@@ -132,6 +133,25 @@ def test_a_design_that_favours_the_intended_symbol_is_warned_of():
     row = evaluate(one_feature(events, 0), kind="speller")[""].squeeze()
     assert (row["n_symbols"], row["chance_accuracy"]) == (10, pytest.approx(0.5, abs=0.05))
     assert "favours the intended symbol" in row["warnings"]
+
+
+def test_one_selection_whose_symbol_is_favoured_by_luck_is_not_warned_of():
+    """Twelve people pick one of nine digits, which are shown at random."""
+    n_favoured = 0
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        digits = rng.choice(list("123456789"), 180)
+        stimuli = pd.DataFrame({"symbols": digits, "sequence": np.arange(180) // 9})
+        stimuli = stimuli.assign(recording="one", selection=1, intended=digits[0])
+        scores = rng.normal(size=180) + 2 * (digits == digits[0])
+        [selection] = gather_selections(stimuli, stimuli.assign(score=scores))
+        selection.scores = scores[selection.shuffles(500, rng)]
+        replay = Replay([Evidence(selection)], 20, 13.5, 0, 0)
+        for repetitions in (1, 5, 20):
+            row, problems = replay.row(repetitions)
+            n_favoured += row["chance_accuracy"] > 1.5 / row["n_symbols"] + 0.01
+            assert not problems
+    assert n_favoured >= 6
 
 
 def test_without_a_recorded_pause_the_itr_is_warned_of(caplog):

@@ -142,8 +142,8 @@ def test_fir_equals_mne_on_each_side_of_a_break(low_hz, high_hz):
 def test_a_long_fir_filter_warns_and_impossible_ones_are_refused():
     recording, _ = smooth(["Pz"])
     recording.signal_uv += 10_000
-    ready, _ = prepared(recording, **PLAIN, filter={"method": "fir", "highpass_hz": 0.01})
-    assert "lasts 330 s" in ready.warnings[0].message
+    ready, _ = prepared(recording, **PLAIN, filter={"method": "fir", "highpass_hz": 0.05})
+    assert "lasts 66 s" in ready.warnings[0].message
     assert np.abs(ready.signal_uv).max() < 11
     for wrong in ({"order": 2}, {"highpass_hz": 0.001}):
         with pytest.raises(ValidationError, match="FIR"):

@@ -89,3 +89,12 @@ def test_a_quality_flag_is_also_a_problem(tmp_path):
     [problem] = read_flag_problems(lab.path(""))
     assert (problem.code, problem.subject, problem.severity) == ("many_epochs_lost", "1", "note")
     assert problem.setting == "epochs.erp.reject.outlier_sd" and problem.message.startswith(title)
+
+
+def test_a_bad_channel_is_listed_once_for_its_participant():
+    notes = [
+        Problem("bad_channels", "Bad channels: P3 (flat).", subject=subject, recording=recording)
+        for subject, recording in (("01", "a"), ("01", "b"), ("02", "c"))
+    ]
+    flag = Problem("participant_bad_channels", "P3 is bad.", subject="01")
+    assert list(collect_problems(Tables(None, [], []), [*notes, flag])) == [notes[2], flag]

@@ -31,6 +31,13 @@ class InputError(Exception):
         self.problem = Problem(code, message, remedy, "serious", setting)
         super().__init__(str(self.problem))
 
+    @classmethod
+    def of(cls, problem: Problem) -> "InputError":
+        """Return the error that refuses the work because of a problem that a check found."""
+        return cls(
+            problem.message, remedy=problem.remedy, code=problem.code, setting=problem.setting
+        )
+
 
 class NotComputable(ValueError):
     """The data cannot give this one result. It becomes n/a, with the message as its reason.

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from math import inf
 
+import pandas as pd
+
 from erpbci.checking.dataset_files import DatasetFiles
 from erpbci.checking.inspection import Inspection
 from erpbci.checking.paragraphs import listed
@@ -14,11 +16,13 @@ from erpbci.checking.requirements import (
     study_refusal,
     unmet_requirement,
 )
-from erpbci.parsing.names import match_channel
-from erpbci.preprocessing.channel_rule import reference_sites
+from erpbci.preprocessing.cleaning.overrides import RecordingContents, override_problems
+from erpbci.preprocessing.requirements import highpass_too_high, missing_reference
+from erpbci.preprocessing.trial_selection import ADDED_COLUMNS, where_problems
 from erpbci.problems import Problem
 from erpbci.recordings.bids.loading import participant_tables
 from erpbci.recordings.description import Description
+from erpbci.recordings.recording import STIMULI
 from erpbci.settings.overrides import Override
 from erpbci.studies.range_texts import range_texts
 from erpbci.studies.study import Study
@@ -59,8 +63,9 @@ def judge_study(
 
     descriptions = inspection.descriptions
     wrong_settings = [
-        *_wrong_overrides(study, overrides, descriptions),
+        *_wrong_overrides(overrides, descriptions),
         *_wrong_filters(study, descriptions),
+        *_wrong_trial_choices(study, descriptions),
         *ranges_typed_as_text(study, files),
     ]
     if wrong_settings:
@@ -73,6 +78,7 @@ def judge_study(
     fewest = study.validation.folds if study.classifiers else 1
     too_small = {key: own for key, own in counts.items() if min(own[c] for c in needed) < fewest}
     notes = [*_unlabelled_participants(descriptions, counts), *_too_few_stimuli(too_small, fewest)]
+    notes += _missing_references(study, descriptions)
     if refusal := study_refusal(study, files):
         return Readiness(CANNOT_RUN, False, [*(unmet or [refusal]), *notes])
     if counts and len(too_small) == len(counts):
@@ -82,56 +88,46 @@ def judge_study(
 
 
 def _wrong_overrides(
-    study: Study, overrides: Sequence[Override], descriptions: list[Description]
+    overrides: Sequence[Override], descriptions: list[Description]
 ) -> Iterator[Problem]:
     """Yield a problem for each override that names something its participant does not have."""
-    for override in overrides:
-        recordings = [found for found in descriptions if found["subject"] == override.subject]
-        if recordings and (unknown := _unknown_name(override, recordings)):
-            yield Problem(
-                "override_not_found",
-                f"{study.overrides} names {unknown}, which participant {override.subject} does "
-                "not have.",
-                "Correct that row.",
-                "serious",
-                setting="overrides",
-                subject=override.subject,
-            )
-
-
-def _unknown_name(override: Override, recordings: list[Description]) -> str | None:
-    """Return the override's condition, channel or trial if the recordings lack it, or else None."""
-    concerned = [
-        recording
-        for recording in recordings
-        if any(override.applies(condition=name) for name in recording["conditions"])
-    ]
-    if not concerned:
-        return f"the condition {override.condition}"
-    if override.setting == "bad_channel":
-        for recording in concerned:
-            channels = [*recording["channels"], *reference_sites(recording["reference"])]
-            if not match_channel(override.value, channels):
-                return f"the channel {override.value}"
-    elif override.setting.endswith("_trial"):
-        n_trials = sum(sum(recording["classes"].values()) for recording in recordings)
-        if float(override.value) > n_trials:
-            return f"trial {override.value}"
-    return None
+    for subject in dict.fromkeys(override.subject for override in overrides):
+        recordings = [
+            RecordingContents(own["name"], list(own["channels"]), own["reference"], own["events"])
+            for own in descriptions
+            if own["subject"] == subject
+        ]
+        if recordings:
+            own_overrides = [override for override in overrides if override.subject == subject]
+            yield from override_problems(own_overrides, recordings)
 
 
 def _wrong_filters(study: Study, descriptions: list[Description]) -> Iterator[Problem]:
     """Yield a problem for each high-pass filter that reaches a recording's Nyquist frequency."""
     rate_hz = min((description["rate_hz"] for description in descriptions), default=inf)
     for name, epochs in study.epochs.items():
-        if (epochs.filter.highpass_hz or 0) >= rate_hz / 2:
-            yield Problem(
-                "highpass_too_high",
-                f"The high-pass of `epochs.{name}` leaves nothing at {rate_hz:g} Hz.",
-                "Lower `highpass_hz`.",
-                "serious",
-                setting=f"epochs.{name}.filter.highpass_hz",
-            )
+        if problem := highpass_too_high(name, epochs.filter, rate_hz):
+            yield problem
+
+
+def _wrong_trial_choices(study: Study, descriptions: list[Description]) -> Iterator[Problem]:
+    """Yield a problem for each `where` that names an unknown level, or leaves out a whole class."""
+    for name, epochs in study.epochs.items():
+        where = {key: value for key, value in epochs.where.items() if key not in ADDED_COLUMNS}
+        if where and descriptions:
+            events = pd.concat([description["events"] for description in descriptions])
+            yield from where_problems(name, where, events[events["trial_type"].isin(STIMULI)])
+
+
+def _missing_references(study: Study, descriptions: list[Description]) -> list[Problem]:
+    """Return a problem for each set of epochs that needs a reference and has none."""
+    references = dict.fromkeys(description["reference"] for description in descriptions)
+    problems = (
+        missing_reference(name, epochs, reference)
+        for name, epochs in study.epochs.items()
+        for reference in references
+    )
+    return list(dict.fromkeys(filter(None, problems)))
 
 
 def ranges_typed_as_text(study: Study, files: DatasetFiles) -> Iterator[Problem]:

@@ -14,6 +14,7 @@ from erpbci.checking.dataset_files import DatasetFiles
 from erpbci.errors import InputError
 from erpbci.preprocessing.channel_rule import is_available
 from erpbci.preprocessing.requirements import unmet_needs
+from erpbci.preprocessing.trial_selection import ADDED_COLUMNS
 from erpbci.problems import Problem
 from erpbci.recordings.description import Description, describe_source
 from erpbci.recordings.finding.discovery import find_sources
@@ -95,6 +96,9 @@ def _channels_needed(study: Study) -> dict[str, str]:
 def _columns_needed(study: Study) -> dict[str, str]:
     """Return each column of the trial table that the study needs, with a setting that asks."""
     needed = {}
+    for name, epochs in study.epochs.items():
+        columns = [column for column in epochs.where if column not in ADDED_COLUMNS]
+        needed.update(dict.fromkeys(columns, f"epochs.{name}.where"))
     for name, measure in study.measures.items():
         needed.update(dict.fromkeys(measure.columns_needed(), f"measures.{name}"))
     for name, evaluation in study.evaluations.items():

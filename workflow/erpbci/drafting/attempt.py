@@ -8,6 +8,7 @@ from pathlib import Path
 from erpbci.checking.paragraphs import cause_of, listed
 from erpbci.drafting.draft import Draft
 from erpbci.errors import InputError
+from erpbci.preprocessing.requirements import is_against_cms
 from erpbci.problems import Problem
 from erpbci.recordings.description import Description, describe_source
 from erpbci.recordings.finding.source import Source, short_path
@@ -93,6 +94,17 @@ def draft_channels(draft: Draft, result: Attempt) -> None:
             "them. Without names there is no result for Pz, and no scalp map."
         )
         draft.ask("channel_names", question, ["Fz", "Cz", "Pz"])
+
+
+def draft_reference(draft: Draft, result: Attempt) -> None:
+    """Ask for a reference if the amplifier leaves that choice to the analysis."""
+    if any(is_against_cms(description["reference"]) for description in result.read):
+        draft.ask(
+            "reference",
+            "Which electrodes are to be the reference? BioSemi saves its signals against CMS, so "
+            "the study has none yet. Answer in config/studies/mine.yaml, and not here, as in "
+            "`epochs: {erp: {reference: [M1, M2]}, decoding: {reference: average}}`.",
+        )
 
 
 def _are_numbered(names: list[str]) -> bool:

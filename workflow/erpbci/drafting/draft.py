@@ -15,7 +15,7 @@ WIDTH = 100
 ORDER = (
     *("format", "root", "files", "number_sessions", "tasks", "condition_entity"),
     *("signal_variable", "eeg_stream"),
-    *("sampling_rate", "unit", "gain", "line_frequency", "channels", "channel_names"),
+    *("sampling_rate", "unit", "gain", "line_frequency", "reference", "channels", "channel_names"),
     *("marker_column", "marker_stream", "paradigm", "events", "participants"),
     *("simulated", "rename_subjects", "exclude"),
 )

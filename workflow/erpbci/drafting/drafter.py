@@ -10,7 +10,7 @@ from erpbci.checking.identical_files import identical_recordings
 from erpbci.checking.paragraphs import cause_of, listed
 from erpbci.checksums import Checksums
 from erpbci.drafting import marker_columns, signal_settings
-from erpbci.drafting.attempt import Attempt, attempt, draft_channels
+from erpbci.drafting.attempt import Attempt, attempt, draft_channels, draft_reference
 from erpbci.drafting.classes import has_named_classes
 from erpbci.drafting.draft import Draft
 from erpbci.drafting.file_pattern import draft_files
@@ -80,6 +80,7 @@ class _Drafter:
         tried = spread(sources, *(TRIED if previews else OPENED))
         result = attempt(draft, tried, len(sources), self.scan.root, self.project)
         draft_channels(draft, result)
+        draft_reference(draft, result)
         return result
 
     def _sources(self) -> list[Source]:

@@ -14,8 +14,11 @@ from numpy.typing import NDArray
 
 from erpbci.preprocessing.channel_rule import RecordingChannels
 from erpbci.preprocessing.epoch_set import EpochSet
+from erpbci.preprocessing.history import History, joint_history
+from erpbci.preprocessing.quality.watching import Trace
 from erpbci.preprocessing.steps import ContinuousSignal
 from erpbci.preprocessing.storage.large_arrays import as_slice, blocks, on_disk_if_large
+from erpbci.preprocessing.trial_selection import why_left_out
 from erpbci.recordings.recording import Recording
 
 LOBES = 8
@@ -32,6 +35,8 @@ class RunEpochs:
     """The stimuli that gave no epoch, with the cause in the column `rejected`."""
     continuous: Recording | None = None
     """The prepared continuous signal, if `keep_continuous` is set."""
+    trace: Trace | None = None
+    """What the steps before cutting did to these epochs, if they are targets and non-targets."""
 
     @property
     def has_epochs(self) -> bool:
@@ -43,18 +48,38 @@ class RunEpochs:
         self.epochs = self.epochs.subset(np.empty(0, int))
 
 
+def locate_epochs(
+    signal: ContinuousSignal, trials: pd.DataFrame
+) -> tuple[NDArray[np.int_], tuple[int, int], NDArray[np.object_]]:
+    """Return each trial's sample, the `sample_span` of an epoch, and why a trial gives no epoch.
+
+    The cause is an empty text if `where` keeps the trial, and its epoch lies in an unbroken, good
+    part of the signal. `where` does not apply to unlabelled stimuli, which only spelling uses.
+    """
+    recording, settings = signal.recording, signal.settings
+    times_ms = epoch_times_ms(settings.window_ms, signal.epoch_rate_hz)
+    samples = np.round(trials["onset"].to_numpy() * recording.rate_hz).astype(int)
+    first, last = sample_span(times_ms, recording.rate_hz)
+    n_samples = recording.signal_uv.shape[1]
+    causes = obstacles(
+        samples + first, samples + last, n_samples, recording.breaks, recording.bad_spans
+    )
+    if settings.where:
+        left_out = why_left_out(trials, settings.where)
+        is_left_out = (left_out != "") & (trials["trial_type"] != "unlabelled").to_numpy()
+        causes[is_left_out] = left_out[is_left_out]
+    return samples, (first, last), causes
+
+
 def cut_run(
     signal: ContinuousSignal, channels: RecordingChannels, trials: pd.DataFrame
 ) -> RunEpochs:
-    """Cut an epoch for each of these trials that lies in an unbroken, good part of the signal."""
+    """Cut an epoch for each of these trials for which `locate_epochs` finds no obstacle."""
     recording, rate_hz = signal.recording, signal.recording.rate_hz
     times_ms = epoch_times_ms(signal.settings.window_ms, signal.epoch_rate_hz)
-    samples = np.round(trials["onset"].to_numpy() * rate_hz).astype(int)
-    first, last = sample_span(times_ms, rate_hz)
-    starts, ends = samples + first, samples + last
-    n_samples = recording.signal_uv.shape[1]
-    causes = obstacles(starts, ends, n_samples, recording.breaks, recording.bad_spans)
-    trials = trials.assign(start_s=starts / rate_hz, end_s=ends / rate_hz, rejected=causes)
+    samples, (first, last), causes = locate_epochs(signal, trials)
+    start_s, end_s = (samples + first) / rate_hz, (samples + last) / rate_hz
+    trials = trials.assign(start_s=start_s, end_s=end_s, rejected=causes)
     can_cut = causes == ""
     causal = signal.settings.filter.causal
     data_uv = cut(
@@ -66,6 +91,7 @@ def cut_run(
         signal.epoch_rate_hz,
         recording.channels,
         trials[can_cut],
+        history=History(*signal.band_hz, recording.line_frequency, reference=recording.reference),
     )
     return RunEpochs(epochs, channels, trials[~can_cut])
 
@@ -80,7 +106,8 @@ def pool_epochs(runs: list[RunEpochs], channels: list[str]) -> EpochSet:
         for block in blocks(destination_uv):
             destination_uv[block] = part.data_uv[block, rows]
     trials = pd.concat([part.trials for part in parts], ignore_index=True)
-    return replace(parts[0], data_uv=data_uv, channels=channels, trials=trials)
+    history = joint_history([part.history for part in parts])
+    return replace(parts[0], data_uv=data_uv, channels=channels, trials=trials, history=history)
 
 
 def epoch_times_ms(window_ms: tuple[float, float], rate_hz: float) -> NDArray[np.float64]:

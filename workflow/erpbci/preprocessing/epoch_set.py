@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from erpbci.errors import NotComputable
 from erpbci.preprocessing.channel_rule import present_channels, region_channels
+from erpbci.preprocessing.history import History
 from erpbci.recordings.recording import CLASSES
 
 BOOKKEEPING = ["start_s", "end_s", "rejected"]
@@ -50,6 +51,8 @@ class EpochSet:
     `end_s`, and `rejected`, which names the rule that flagged the epoch or is an empty text."""
     left_out: dict[str, str] = field(default_factory=dict)
     """Why each other recorded channel is absent. It also lists the interpolated channels."""
+    history: History = field(default_factory=History)
+    """What was done to the epochs. It is written into their files, and is not read back."""
 
     @property
     def is_target(self) -> NDArray[np.bool_]:

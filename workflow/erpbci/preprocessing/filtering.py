@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from scipy.signal import butter, iirnotch, oaconvolve, sosfilt, sosfilt_zi, sosfiltfilt, tf2sos
 
 from erpbci.errors import InputError
+from erpbci.preprocessing.requirements import highpass_too_high
 from erpbci.preprocessing.steps import ContinuousSignal
 from erpbci.recordings.recording import room_around_stimuli
 from erpbci.settings.epochs import Filter
@@ -39,17 +40,14 @@ def filter_continuous(signal: ContinuousSignal) -> None:
             remedy="Give the dataset a `line_frequency`.",
             key="filter.notch",
         )
-    if settings.highpass_hz and settings.highpass_hz >= recording.rate_hz / 2:
-        raise InputError(
-            f"`highpass_hz: {settings.highpass_hz}` leaves nothing of a signal that was sampled at "
-            f"{recording.rate_hz:g} Hz.",
-            remedy="Lower it.",
-            code="highpass_above_nyquist",
-            setting=f"epochs.{signal.set_name}.filter.highpass_hz",
-        )
+    if problem := highpass_too_high(signal.set_name, settings, recording.rate_hz):
+        raise InputError.of(problem)
     if settings.causal:
         _say_what_looks_ahead(signal)
-    _warn_of_short_stretches(signal)
+    is_high_passed = _warn_of_short_stretches(signal)
+    lowpass_hz = anti_alias_cutoff(settings, recording.rate_hz, signal.epoch_rate_hz)
+    lowpass_hz = lowpass_hz or lowpass_at(settings, recording.rate_hz)
+    signal.band_hz = settings.highpass_hz if is_high_passed else None, lowpass_hz
     if settings.method == "fir":
         _filter_fir(signal)
     filter_signal(
@@ -162,15 +160,15 @@ def _settings_for_stretch(stretch_uv: NDArray, rate_hz: float, settings: Filter)
     return settings.model_copy(update={"highpass_hz": None})
 
 
-def _warn_of_short_stretches(signal: ContinuousSignal) -> None:
-    """Warn if stimuli lie in stretches that are too short for the high-pass."""
+def _warn_of_short_stretches(signal: ContinuousSignal) -> bool:
+    """Warn if stimuli lie in stretches too short for the high-pass. Return whether any gets it."""
     recording, settings = signal.recording, signal.settings.filter
     if not settings.highpass_hz:
-        return
+        return False
     lengths = room_around_stimuli(recording).sum(axis=1) + 1
     n_short = sum(is_too_short(length, recording.rate_hz, settings) for length in lengths.tolist())
     if not n_short:
-        return
+        return True
     are_all = n_short == len(lengths)
     signal.warn(
         NO_HIGHPASS if are_all else PARTLY_NO_HIGHPASS,
@@ -180,6 +178,7 @@ def _warn_of_short_stretches(signal: ContinuousSignal) -> None:
         remedy="If slow drifts remain, set `detrend`, or use the continuous recording.",
         key="filter.highpass_hz",
     )
+    return not are_all
 
 
 def _say_what_looks_ahead(signal: ContinuousSignal) -> None:

@@ -12,26 +12,28 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
-from erpbci.errors import NotComputable
+from erpbci.errors import InputError, NotComputable
 from erpbci.preprocessing.channel_rule import (
     ChannelSelection,
     RecordingChannels,
     select_channels,
     why_unusable,
 )
-from erpbci.preprocessing.cleaning.overrides import check_overrides
+from erpbci.preprocessing.cleaning.overrides import override_problems
 from erpbci.preprocessing.cutting import RunEpochs, pool_epochs
 from erpbci.preprocessing.epoch_set import EpochSet
 from erpbci.preprocessing.pairing import find_pairs, pair_rows_and_columns
 from erpbci.preprocessing.quality import tables
+from erpbci.preprocessing.quality.watching import EpochWatcher
 from erpbci.preprocessing.runs import LABELLED, ParticipantRuns
 from erpbci.preprocessing.steps import PooledEpochs, Repairs
 from erpbci.preprocessing.storage.compact import compact_form
 from erpbci.preprocessing.storage.continuous import save_continuous
 from erpbci.preprocessing.storage.derivatives import NAMED_SUFFIX, UNLABELLED_SUFFIX
 from erpbci.preprocessing.storage.folder import DerivativesFolder
+from erpbci.preprocessing.trial_selection import UNKNOWN_LEVEL, where_problems
 from erpbci.problems import Problem
-from erpbci.recordings.recording import NAMED_CLASS
+from erpbci.recordings.recording import NAMED_CLASS, STIMULI
 from erpbci.settings.epochs import EpochSettings
 
 OnSaved = Callable[[dict[str, str], str, EpochSet], None]
@@ -50,6 +52,8 @@ class EpochGroup(ABC):
     """The channels of every labelled recording that the set uses, in any cell."""
     problems: list[Problem] = field(default_factory=list)
     runs: list[RunEpochs] = field(init=False)
+    watcher: EpochWatcher | None = field(default=None, init=False)
+    """It notes how much each step removes. Only targets and non-targets have one, after `pool`."""
     suffix: ClassVar[str]
 
     def __post_init__(self) -> None:
@@ -125,6 +129,7 @@ class LabelledGroup(EpochGroup):
             selection = select_channels(self.used_channels, self.settings, self.set_name)
             selection.problems.append(_no_shared_channels(self.set_name))
         self.problems += selection.problems
+        self.watcher = EpochWatcher([run.trace for run in self.used_runs if run.trace])
         return self._pool_on(selection)
 
     def save(self, pooled: PooledEpochs, folder: DerivativesFolder, on_saved: OnSaved) -> None:
@@ -134,8 +139,11 @@ class LabelledGroup(EpochGroup):
             if settings.autoreject:
                 n_repaired = tables.add_repairs(pooled.repairs, epochs.trials, out)
             trials = [epochs.trials, *(run.lost for run in self.runs)]
-            tables.add_losses(trials, self.problems, out, n_repaired)
+            tables.add_losses(trials, settings, self.problems, out, n_repaired)
             tables.add_cleaning(self.used_channels, out)
+            assert self.watcher
+            for result in self.watcher.results(self.set_name, epochs.channels):
+                result.add_to(out)
 
         pairs = find_pairs(epochs.trials) if settings.pair_rows_and_columns else []
         compact = compact_form(self.used_runs, pooled, pairs) if folder.compact else None
@@ -153,7 +161,8 @@ class LabelledGroup(EpochGroup):
         with self.participant.quality.at(**self.keys, epochs=self.set_name) as out:
             if self.runs:
                 unused = [run.epochs.trials.assign(rejected=reason) for run in self.used_runs]
-                tables.add_losses([*unused, *(run.lost for run in self.runs)], self.problems, out)
+                trials = [*unused, *(run.lost for run in self.runs)]
+                tables.add_losses(trials, self.settings, self.problems, out)
             else:
                 tables.add_no_labels(out)
 
@@ -234,8 +243,10 @@ class UnlabelledGroup(EpochGroup):
 
 def epoch_groups(participant: ParticipantRuns) -> Iterator[EpochGroup]:
     """Yield each group of a participant's epochs. Finish one before asking for the next."""
-    check_overrides(participant.overrides, participant.events)
+    for problem in override_problems(participant.overrides, participant.contents):
+        raise InputError.of(problem)
     for name in participant.epoch_sets:
+        _warn_about_where(participant, name)
         problems = _set_aside_unusable_recordings(participant, name)
         channels = _used_channels(participant.runs[name])
         for keys in participant.cell_keys:
@@ -258,6 +269,20 @@ def epoch_groups(participant: ParticipantRuns) -> Iterator[EpochGroup]:
             unlabelled = UnlabelledGroup(participant, name, keys, channels)
             if unlabelled.runs:
                 yield unlabelled
+
+
+def _warn_about_where(participant: ParticipantRuns, set_name: str) -> None:
+    """Warn if `where` names a level that the participant lacks, or leaves out a whole class."""
+    where, events = participant.epoch_sets[set_name].where, participant.events
+    if not where or not participant.cell_keys:
+        return
+    stimuli = events[events["trial_type"].isin(STIMULI)]
+    with participant.quality.at("epoch_counts", subject=participant.cell_keys[0]["subject"]) as out:
+        for problem in where_problems(set_name, where, stimuli):
+            # One person may well lack one of several levels, such as a key that they never pressed.
+            has_epochs = _used_channels(participant.runs[set_name])
+            is_harmless = problem.code == UNKNOWN_LEVEL and has_epochs
+            out.warn(replace(problem, severity="note") if is_harmless else problem)
 
 
 def _used_channels(runs_by_cell: dict[tuple, list[RunEpochs]]) -> list[RecordingChannels]:

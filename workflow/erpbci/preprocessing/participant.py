@@ -24,6 +24,7 @@ from erpbci.preprocessing.referencing import (
     keep_measured_channels,
     rereference,
     restore_recording_reference,
+    warn_of_missing_reference,
 )
 from erpbci.preprocessing.runs import ParticipantRuns
 from erpbci.preprocessing.steps import apply_steps
@@ -35,6 +36,7 @@ from erpbci.tables.collecting import Results
 
 SIGNAL_STEPS = [
     find_recording_reference,
+    warn_of_missing_reference,
     drop_bad_channels,
     filter_continuous,
     drop_noisy_channels,
@@ -76,14 +78,17 @@ def preprocess_participant(
     runs = ParticipantRuns(epoch_sets, key_columns, overrides, seed)
     for recording in recordings:
         for signal in runs.signals_of(recording):  # one for each set of epochs
-            runs.cut(apply_steps(SIGNAL_STEPS, signal))
+            watcher = runs.watcher(signal)  # It notes how much each step removes.
+            runs.cut(apply_steps(SIGNAL_STEPS, signal, watcher), watcher)
             del signal  # Free the memory before the next signal is made.
         del recording
 
     derivatives = DerivativesFolder(folder, runs.recorded_channels, compact)
     for group in epoch_groups(runs):
         try:
-            group.save(apply_steps(EPOCH_STEPS, group.pool()), derivatives, on_saved)
+            pooled = group.pool()
+            group.save(apply_steps(EPOCH_STEPS, pooled, group.watcher), derivatives, on_saved)
+            del pooled
         except NotComputable as reason:
             group.record_failure(str(reason), derivatives)
     derivatives.write_index(runs.events, runs.cell_keys)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from erpbci.preprocessing.channel_rule import present_channels, reference_sites, zero_channels
 from erpbci.preprocessing.cleaning.overrides import OVERRIDE
+from erpbci.preprocessing.requirements import missing_reference
 from erpbci.preprocessing.steps import ContinuousSignal, PooledEpochs
 from erpbci.preprocessing.storage.large_arrays import blocks
 from erpbci.recordings.recording import IS_REFERENCE
@@ -26,6 +27,12 @@ def find_recording_reference(signal: ContinuousSignal) -> None:
     ]
     zeros = zero_channels(recording.channels, flat, recording.reference, signal.settings)
     signal.zero_channels = [name for name in zeros if bad.get(name) != OVERRIDE]
+
+
+def warn_of_missing_reference(signal: ContinuousSignal) -> None:
+    """Warn if the amplifier leaves the choice of a reference to the study, which makes none."""
+    if problem := missing_reference(signal.set_name, signal.settings, signal.recording.reference):
+        signal.recording.warnings.append(problem)
 
 
 def restore_recording_reference(signal: ContinuousSignal) -> None:

@@ -11,10 +11,11 @@ from numpy.typing import NDArray
 
 from erpbci.preprocessing.channel_rule import RecordingChannels
 from erpbci.preprocessing.cleaning.interpolation import positions_of
-from erpbci.preprocessing.cleaning.overrides import mark_bad_channels
-from erpbci.preprocessing.cutting import RunEpochs, cut_run
+from erpbci.preprocessing.cleaning.overrides import RecordingContents, mark_bad_channels
+from erpbci.preprocessing.cutting import RunEpochs, cut_run, locate_epochs
 from erpbci.preprocessing.quality.spectra import channel_spectra
 from erpbci.preprocessing.quality.tables import add_recording
+from erpbci.preprocessing.quality.watching import SignalWatcher
 from erpbci.preprocessing.steps import ContinuousSignal
 from erpbci.preprocessing.storage.derivatives import NAMED_SUFFIX, UNLABELLED_SUFFIX
 from erpbci.preprocessing.storage.large_arrays import scratch_copy
@@ -50,6 +51,8 @@ class ParticipantRuns:
         default_factory=lambda: defaultdict(lambda: defaultdict(list))
     )
     """The epochs, by the name of the set with its suffix, and then by the cell's key values."""
+    contents: list[RecordingContents] = field(default_factory=list)
+    """What each recording has that an override can name."""
     _event_tables: list[pd.DataFrame] = field(default_factory=list)
     _stimuli: dict[str, pd.DataFrame] = field(default_factory=dict)
     """The stimuli of the current recording, by suffix."""
@@ -61,6 +64,11 @@ class ParticipantRuns:
         it is described in the quality tables.
         """
         mark_bad_channels(recording, self.overrides)
+        self.contents.append(
+            RecordingContents(
+                recording.name, list(recording.channels), recording.reference, recording.events
+            )
+        )
         self._add_recorded_channels(recording.channels)
         self._stimuli = self._add_events(recording)
         power_db = channel_spectra(recording)
@@ -86,14 +94,26 @@ class ParticipantRuns:
         with self.quality.at(subject=recording.subject, session=recording.session) as out:
             add_recording(recording, power_db, out)
 
-    def cut(self, signal: ContinuousSignal) -> None:
+    def watcher(self, signal: ContinuousSignal) -> SignalWatcher:
+        """Return a watcher of the targets and non-targets that will be cut from a signal."""
+        watcher = SignalWatcher()
+        for key_values, trials in self._stimuli[LABELLED].groupby(self.key_columns, sort=False):
+            samples, (first, last), causes = locate_epochs(signal, trials)
+            can_cut, n_earlier = causes == "", len(self.runs[signal.set_name].get(key_values, []))
+            starts = samples[can_cut] + first
+            watcher.follow(key_values, trials[can_cut], starts, last - first + 1, n_earlier)
+        return watcher
+
+    def cut(self, signal: ContinuousSignal, watcher: SignalWatcher) -> None:
         """Cut the epochs of every cell from a prepared signal, and keep them."""
         channels = describe_channels(signal)
         for suffix, stimuli in self._stimuli.items():
             for key_values, trials in stimuli.groupby(self.key_columns, sort=False):
                 run = cut_run(signal, channels, trials)
-                if signal.settings.keep_continuous and suffix == LABELLED:
-                    run.continuous = signal.recording
+                if suffix == LABELLED:
+                    run.trace = watcher.traces.get(key_values)
+                    if signal.settings.keep_continuous:
+                        run.continuous = signal.recording
                 self.runs[signal.set_name + suffix][key_values].append(run)
 
     @cached_property

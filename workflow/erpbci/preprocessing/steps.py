@@ -23,10 +23,21 @@ from erpbci.settings.overrides import Override
 Data = TypeVar("Data")
 
 
-def apply_steps(steps: Iterable[Callable[[Data], None]], data: Data) -> Data:
-    """Apply the steps to `data` in order, and return it."""
+def apply_steps(
+    steps: Iterable[Callable[[Data], None]],
+    data: Data,
+    watcher: Callable[[str, Data], None] | None = None,
+) -> Data:
+    """Apply the steps to `data` in order, and return it.
+
+    The `watcher` is shown the data at the start, and after each step with that step's name.
+    """
+    if watcher:
+        watcher("", data)
     for step in steps:
         step(data)
+        if watcher:
+            watcher(getattr(step, "__name__", type(step).__name__), data)
     return data
 
 
@@ -51,6 +62,8 @@ class ContinuousSignal:
     not_interpolated: dict[str, str] = field(default_factory=dict)
     """The reason for each bad channel that could not be interpolated."""
     removed_components: list[RemovedComponent] = field(default_factory=list)
+    band_hz: tuple[float | None, float | None] = (None, None)
+    """The cut-offs of the high-pass and the low-pass that were really applied."""
 
     @classmethod
     def from_recording(
@@ -158,4 +171,10 @@ class PooledEpochs:
     def finished(self) -> EpochSet:
         """Return the epochs with the column `rejected`, and with the channels that are left out."""
         trials = self.epochs.trials.assign(rejected=self.rejected)
-        return replace(self.epochs, trials=trials, left_out=self.selection.left_out)
+        history = replace(self.epochs.history, baseline_ms=self.settings.baseline_ms)
+        if self.selection.reference:
+            is_average = self.settings.reference == "average"
+            reference = "average" if is_average else "+".join(self.selection.reference)
+            history = replace(history, reference=reference, is_rereferenced=True)
+        left_out = self.selection.left_out
+        return replace(self.epochs, trials=trials, left_out=left_out, history=history)

@@ -11,7 +11,13 @@ from erpbci.recordings.content import FileContent
 from erpbci.recordings.events.timing import audit_timing
 from erpbci.recordings.finding.source import Source, bids_name
 from erpbci.recordings.reading.opening import read_content
-from erpbci.recordings.recording import CLASSES, NAMED_CLASS, STIMULI, Recording
+from erpbci.recordings.recording import (
+    CLASSES,
+    NAMED_CLASS,
+    STIMULI,
+    Recording,
+    room_around_stimuli,
+)
 from erpbci.settings.dataset import Dataset
 
 Description = dict[str, Any]
@@ -90,6 +96,8 @@ def _describe_trials(recording: Recording) -> Description:
         "classes": labelled.groupby(["condition", "trial_type"]).size().to_dict(),
         "selections": events["selection"].nunique() if "selection" in events else 0,
         "timing": audit_timing(events),
+        "events": events,
+        "room_around_stimuli": room_around_stimuli(recording),
         "placed": list(recording.positions),
         "warnings": recording.warnings,
     }

@@ -17,6 +17,8 @@ NAMED_CLASS = "stimulus_class"
 """The column of the trial table that holds the classes of `events.classes`."""
 IS_REFERENCE = "recording reference"
 """The reason in `bad_channels` for a channel that is flat because it is the reference."""
+CMS = "CMS"
+"""The `reference` of a BioSemi recording, which has none until the study chooses one."""
 
 
 @dataclass

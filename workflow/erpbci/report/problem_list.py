@@ -6,8 +6,11 @@ from dataclasses import asdict, dataclass
 import pandas as pd
 
 from erpbci.problems import Problem, group_by_code, serious_first
+from erpbci.recordings.channels.quality import FOUND_BAD
 from erpbci.tables.storage import Table, Tables
 
+BAD_CHANNELS_FLAG = "participant_bad_channels"
+"""The code of the quality flag for a participant's bad channels."""
 MAX_NAMED = 12
 """A problem that concerns everyone in a larger cohort says so, and does not name them."""
 KEYS = ["code", "subject", "recording", "condition", "message"]
@@ -32,7 +35,13 @@ def collect_problems(tables: Tables, others: Iterable[Problem] = ()) -> ProblemS
     for name in tables.names:
         for problem in dict.fromkeys(tables.problems(name)):
             sources.setdefault(problem, []).append(name)
-    return {problem: sources[problem] for problem in serious_first(sources)}
+    # A participant's flag names their bad channels, so each recording's note would repeat it.
+    flagged = {problem.subject for problem in sources if problem.code == BAD_CHANNELS_FLAG}
+    return {
+        problem: sources[problem]
+        for problem in serious_first(sources)
+        if not (problem.code == FOUND_BAD and problem.subject in flagged)
+    }
 
 
 def problems_table(problems: ProblemSources) -> Table:

@@ -11,6 +11,9 @@ from pydantic import (
     StringConstraints,
 )
 
+NEAREST_WINDOW_MS = 5
+"""A window of time must reach at least this far from the stimulus, on one side or the other."""
+
 
 class Settings(BaseModel):
     """A group of settings that cannot be changed once read, and that refuses unknown keys.
@@ -48,6 +51,25 @@ def _ascending(bounds: tuple[float, float]) -> tuple[float, float]:
     return bounds
 
 
+def _not_in_seconds(bounds: tuple[float, float]) -> tuple[float, float]:
+    """Refuse a window so close to the stimulus that it was surely given in seconds."""
+    if max(map(abs, bounds)) < NEAREST_WINDOW_MS:
+        start, end = (1000 * bound for bound in bounds)
+        raise InvalidSetting(
+            "it is in milliseconds, and these look like seconds", f"Write [{start:g}, {end:g}]."
+        )
+    return bounds
+
+
+def _not_under_a_millisecond(duration: float) -> float:
+    """Refuse a length of time that was surely given in seconds."""
+    if 0 < abs(duration) < 1:
+        raise InvalidSetting(
+            "it is in milliseconds, and this looks like seconds", f"Write {1000 * duration:g}."
+        )
+    return duration
+
+
 def _listed(value: object) -> object:
     """Accept a single value in place of a list of one."""
     return value if isinstance(value, list | tuple) else [value]
@@ -60,5 +82,9 @@ FileStem = Annotated[str, StringConstraints(pattern=r"^\w[\w.-]*$", max_length=8
 _End = Annotated[float, Field(ge=-1_000_000, le=1_000_000)]
 Span = Annotated[tuple[_End, _End], AfterValidator(_ascending)]
 """A window or a band, written as [start, end]."""
+Window = Annotated[Span, AfterValidator(_not_in_seconds)]
+"""A window of time in milliseconds, measured from the stimulus."""
+Milliseconds = Annotated[float, AfterValidator(_not_under_a_millisecond)]
+"""The length or the start of such a window."""
 Texts = Annotated[list[str], Field(max_length=1000), BeforeValidator(_listed)]
 """A list of texts. A single text needs no brackets."""

@@ -4,7 +4,8 @@ from typing import Literal, Self
 
 from pydantic import Field, PositiveFloat, model_validator
 
-from erpbci.settings.base import InvalidSetting, Settings, Span
+from erpbci.settings.base import InvalidSetting, Milliseconds, Settings, Window
+from erpbci.settings.rows import Criterion
 
 LONGEST_MS = 60_000
 SHORTEST_MS = 10
@@ -60,11 +61,11 @@ class Rejection(Settings):
     """An epoch is flagged if the slope between two samples exceeds this."""
     range_uv: PositiveFloat | None = None
     """An epoch is flagged if its range within any window of `range_window_ms` exceeds this."""
-    range_window_ms: PositiveFloat = 50
+    range_window_ms: Milliseconds = Field(default=50, gt=0)
     """This is the length of the window for `range_uv`."""
     flat_uv: PositiveFloat | None = None
     """An epoch is flagged if its range within any window of `flat_window_ms` is below this."""
-    flat_window_ms: PositiveFloat = 100
+    flat_window_ms: Milliseconds = Field(default=100, gt=0)
     """This is the length of the window for `flat_uv`."""
     outlier_sd: PositiveFloat | None = None
     """An epoch is flagged if its range lies more than this many robust SDs above the channel's
@@ -98,10 +99,13 @@ class EpochSettings(Settings):
     name.
     """
 
-    window_ms: Span
+    window_ms: Window
     """This gives the start and the end of an epoch, measured from stimulus onset."""
-    baseline_ms: Span | None = None
+    baseline_ms: Window | None = None
     """The mean of this window is subtracted from each epoch."""
+    where: dict[str, Criterion] = Field(default={}, max_length=50)
+    """Only trials with these values in the trial table give an epoch, as in `{correct: 1}`. Each
+    column takes a value, a list of values or a range. A trial without a value is left out."""
     filter: Filter = Filter()
     """This filter is applied to the continuous signal."""
     resample_hz: float | None = Field(default=None, ge=10, le=20_000)

@@ -10,8 +10,9 @@ QUALITY_TABLES = {
     "recordings": Layout(
         "Each recording: its size, bad channels and warnings.",
         "recording",
-        "rate_hz duration_s n_channels recorded_channels reference n_target n_nontarget "
-        "n_unlabelled named_classes bad_channels warnings",
+        "rate_hz duration_s stored_epoch_s n_channels recorded_channels reference n_target "
+        "n_nontarget n_unlabelled named_classes bad_channels warnings",
+        glossary={"stored_epoch_s": "Length of each epoch, if the file held ready-made epochs."},
     ),
     "recording_spectra": Layout(
         "Power spectrum of each recording before filtering, over its good EEG channels.",
@@ -69,6 +70,10 @@ ICA_TABLES = {
     ),
 }
 _REPAIRED = {"n_repaired": "Unflagged epochs that autoreject repaired by interpolation."}
+_LEFT_OUT = {
+    "n_left_out": "Stimuli that the epochs' `where` leaves out.",
+    "loss": "Share of the stimuli that `where` keeps whose epoch was rejected or not extracted.",
+}
 _COUNTS = QUALITY_TABLES["epoch_counts"]
 AUTOREJECT_TABLES = {
     "epoch_counts": replace(
@@ -94,4 +99,10 @@ def preprocessing_tables(epoch_sets: Collection[EpochSettings]) -> dict[str, Lay
         tables |= ICA_TABLES
     if any(epochs.autoreject for epochs in epoch_sets):
         tables |= AUTOREJECT_TABLES
+    if any(epochs.where for epochs in epoch_sets):
+        counts = tables["epoch_counts"]
+        values = counts.values.replace("n_kept", "n_left_out n_kept")
+        tables["epoch_counts"] = replace(
+            counts, values=values, glossary={**counts.glossary, **_LEFT_OUT}
+        )
     return tables

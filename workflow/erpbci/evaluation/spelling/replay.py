@@ -45,6 +45,8 @@ NOTHING_TO_CHOOSE_BY = Problem(
     "Check whether artefacts spoil the training epochs, or try another classifier.",
     severity="serious",
 )
+LUCK_DRAWS, LUCK_ALPHA = 2000, 0.005
+"""The design is blamed only if fewer than this share of random texts are favoured as much."""
 
 
 @dataclass
@@ -185,7 +187,10 @@ class Replay:
             "intended_text": "".join(selection.intended or "" for selection in selections),
         }
         if chance > 1.5 / n_symbols + 0.01:
-            problems.append(PRIOR_FAVOURS_INTENDED if self.language else DESIGN_FAVOURS_INTENDED)
+            if self.language:
+                problems.append(PRIOR_FAVOURS_INTENDED)
+            elif _design_beats_luck(choices, chance):
+                problems.append(DESIGN_FAVOURS_INTENDED)
         if not threshold and any(selection.n_repetitions < repetitions for selection in selections):
             problems.append(ENDED_EARLY)
         return row, problems
@@ -199,3 +204,17 @@ def _tie_problems(choices: list[Choice]) -> list[Problem]:
         if len(scores) > 1 and not np.ptp(scores):
             return [NOTHING_TO_CHOOSE_BY]
     return [SYMBOLS_TIED] if tied else []
+
+
+def _design_beats_luck(choices: list[Choice], chance: float) -> bool:
+    """Return whether the intended symbols are favoured more than randomly picked ones would be.
+
+    If stimuli are drawn at random, some symbol is favoured in every selection, and in a few
+    selections that may well be the intended one. `chance` is the mean for the intended symbols.
+    """
+    rng, totals = np.random.default_rng(0), np.zeros(LUCK_DRAWS)
+    for choice in choices:
+        shuffled = choice.leaders[1:]
+        chance_by_symbol = (shuffled / shuffled.sum(axis=1, keepdims=True)).mean(axis=0)
+        totals += rng.choice(chance_by_symbol, LUCK_DRAWS)
+    return bool((totals / len(choices) >= chance - 1e-9).mean() < LUCK_ALPHA)

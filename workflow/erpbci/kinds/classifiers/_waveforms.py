@@ -11,7 +11,7 @@ from pydantic import Field
 from erpbci.errors import NotComputable
 from erpbci.kinds.base import Reference
 from erpbci.kinds.classifiers.base import Classifier
-from erpbci.settings.base import Name, Span
+from erpbci.settings.base import Name, Window
 from erpbci.settings.wording import span
 
 if TYPE_CHECKING:
@@ -48,12 +48,12 @@ class OnEpochs(Classifier):
 class OnWaveforms(OnEpochs):
     """A classifier of the epochs' samples, or of their means over intervals."""
 
-    window_ms: Span | None = (0, 800)
+    window_ms: Window | None = (0, 800)
     """The samples from the start of this window up to, but not including, its end are used. Give
     null for the whole epoch."""
     bin_ms: float | None = Field(default=None, ge=0.1)
     """The samples are replaced by their means over consecutive intervals of this length."""
-    intervals_ms: list[Span] | None = Field(default=None, max_length=1000)
+    intervals_ms: list[Window] | None = Field(default=None, max_length=1000)
     """The means over these intervals are used, in place of `window_ms` and `bin_ms`."""
 
     @abstractmethod

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Literal
 
-from pydantic import Field, PositiveFloat
+from pydantic import Field
 
 from erpbci.kinds.base import Reference
 from erpbci.kinds.classifiers._waveforms import OnEpochs
-from erpbci.settings.base import Name, Settings, Span
+from erpbci.settings.base import Milliseconds, Name, Settings, Window
 from erpbci.settings.wording import Labels, span
 
 if TYPE_CHECKING:
@@ -27,9 +27,9 @@ MODELS = {
 class WindowSearch(Settings):
     """A grid of starts for the two windows, from which logistic regression picks the best pair."""
 
-    baseline_start_ms: Span = (-1050, -600)
+    baseline_start_ms: Window = (-1050, -600)
     """These are the earliest and the latest start of the baseline window."""
-    response_start_ms: Span = (150, 550)
+    response_start_ms: Window = (150, 550)
     """These are the earliest and the latest start of the response window."""
     steps: int = Field(default=10, ge=2, le=100)
     """This many evenly spaced starts are tried for each window."""
@@ -54,11 +54,11 @@ class AlphaPower(OnEpochs):
     """This names the measure of kind `iaf` that gives the frequency."""
     wavelet: str = Field(default="cmor1.5-1.0", pattern=r"^cmor\d\d?(\.\d+)?-\d\d?(\.\d+)?$")
     """This is the complex Morlet wavelet, by its name in PyWavelets."""
-    baseline_start_ms: float = -600
+    baseline_start_ms: Milliseconds = -600
     """The baseline window starts here. It gives each channel's mean and SD."""
-    response_start_ms: float = 300
+    response_start_ms: Milliseconds = 300
     """The response window starts here. Its samples are the features."""
-    length_ms: PositiveFloat = 500
+    length_ms: Milliseconds = Field(default=500, gt=0)
     """Both windows have this length."""
     search: WindowSearch | None = None
     """If this is given, the two starts are tuned on its grid."""

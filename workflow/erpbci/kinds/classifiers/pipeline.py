@@ -16,7 +16,7 @@ from erpbci.kinds.classifiers._any_estimator import WaveformClassifier
 from erpbci.kinds.classifiers._steps import EstimatorStep, as_python, plain
 from erpbci.loaded_plugins import LOADED, blame
 from erpbci.parsing.yaml_files import read_yaml
-from erpbci.settings.base import Settings, Span
+from erpbci.settings.base import Settings, Window
 from erpbci.settings.validation import suggest, validate
 from erpbci.settings.wording import Labels, listed
 
@@ -63,7 +63,7 @@ class PipelineClassifier(WaveformClassifier):
     file: str | None = None
     """In place of `steps`, this names one of MOABB's pipeline files, by its path from the project
     folder. A `param_grid` that is given here replaces that of the file."""
-    window_ms: Span | None = None
+    window_ms: Window | None = None
     """The samples in this window are used, including its start but not its end. By default, the
     whole epoch is used."""
 

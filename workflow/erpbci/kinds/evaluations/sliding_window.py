@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING, ClassVar, Literal
 
-from pydantic import Field, PositiveFloat
+from pydantic import Field
 
 from erpbci.errors import NotComputable
 from erpbci.kinds.evaluations.base import Evaluation
-from erpbci.settings.base import Name, Span
+from erpbci.settings.base import Milliseconds, Name, Window
 from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels, span
 
@@ -24,9 +24,9 @@ class SlidingWindow(Evaluation):
     kind: Literal["sliding_window"]
     epochs: Name
     """This names the set of `epochs` to classify."""
-    window_ms: Span = (0, 600)
+    window_ms: Window = (0, 600)
     """The window slides over this range."""
-    length_ms: PositiveFloat = 50
+    length_ms: Milliseconds = Field(default=50, gt=0)
     """This is the length of the sliding window."""
     step_ms: float = Field(default=25, ge=1)
     """The window moves in steps of this size."""

@@ -9,7 +9,7 @@ from pydantic import Field, field_validator
 
 from erpbci.kinds.base import Reference, Stage
 from erpbci.kinds.measures.base import COUNTS, WHERE, EpochMeasure
-from erpbci.settings.base import Name, Span
+from erpbci.settings.base import Name, Span, Window
 from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels, span
 
@@ -40,9 +40,9 @@ class Alpha(EpochMeasure):
     """This is the number of layers. The one nearest the IAF is measured."""
     spacing: Literal["log", "linear"] = "log"
     """This says whether the layers are spaced logarithmically or linearly."""
-    baseline_ms: Span = (-600, -100)
+    baseline_ms: Window = (-600, -100)
     """This is the window that gives each epoch's mean and SD for the z-scores."""
-    response_ms: Span = (300, 800)
+    response_ms: Window = (300, 800)
     """Z-scores are averaged over this window."""
     windows_from: Name | None = None
     """Take both windows from this tuned alpha classifier, as chosen on all of the data."""

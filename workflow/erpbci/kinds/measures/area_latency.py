@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 from pydantic import Field
 
 from erpbci.kinds.measures.base import WHERE, GroupedMeasure
-from erpbci.settings.base import Span
+from erpbci.settings.base import Window
 from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels, listed, span
 
@@ -20,7 +20,7 @@ class AreaLatency(GroupedMeasure):
     """Finds the difference wave's fractional-area latency, which is steadier than a peak's."""
 
     kind: Literal["area_latency"]
-    window_ms: Span
+    window_ms: Window
     """The area runs from the first to the last sample in this window."""
     polarity: Literal["positive", "negative"] = "positive"
     """Only the area on this side of zero counts."""

@@ -11,7 +11,7 @@ from pydantic import Field
 
 from erpbci.kinds.base import Analysis, Reference, Stage
 from erpbci.kinds.registry import ByKind
-from erpbci.settings.base import Name, Settings, Span, Texts
+from erpbci.settings.base import Name, Settings, Texts, Window
 from erpbci.settings.layout import Layout
 
 if TYPE_CHECKING:
@@ -96,7 +96,7 @@ class GroupedMeasure(EpochMeasure):
 class Component(Settings):
     """An ERP component is found by its window and its polarity."""
 
-    window_ms: Span
+    window_ms: Window
     """Its peak is looked for in this window."""
     polarity: Literal["positive", "negative"]
     """This says whether its peak is positive or negative."""

@@ -9,6 +9,8 @@ from pydantic import Field
 
 from erpbci.errors import InputError
 from erpbci.kinds.measures.base import COUNTS, WAVES, WHERE, Component, EpochMeasure
+from erpbci.problems import Problem
+from erpbci.settings.base import Milliseconds
 from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels, listed, span
 
@@ -18,7 +20,6 @@ if TYPE_CHECKING:
     from erpbci.measures.measurement_error import Noise
     from erpbci.preprocessing.cell import Cell
     from erpbci.preprocessing.epoch_set import EpochSet
-    from erpbci.problems import Problem
     from erpbci.tables.collecting import Results
 
 ONE_CLASS = "there are no non-targets, so there is no effect and the peak is the target average's"
@@ -32,7 +33,7 @@ class Erp(EpochMeasure):
     """These are the components to measure, by name."""
     peak_in: Literal["target", "difference"] = "target"
     """This is the average in which peaks are found."""
-    half_width_ms: float = Field(default=20, ge=0, le=1000)
+    half_width_ms: Milliseconds = Field(default=20, ge=0, le=1000)
     """The amplitude is the mean over this time on either side of the peak, rounded to samples."""
     edge_weight: float = Field(default=1, gt=0, le=1)
     """This is the weight of a peak at the window's edges. It rises quadratically to 1 at the
@@ -146,6 +147,8 @@ class Erp(EpochMeasure):
                     row |= measured_on(epochs, cell.rois[roi])
                     if problem := _place_problem(epochs, signal_uv, component, row):
                         row["warnings"].append(problem)
+                    if problem := _window_problem(epochs, waves, noise, self, name, row):
+                        row["warnings"].append(problem)
                     out.add(**row, **class_counts(cell, epochs))
                     amplitudes = signal_uv[:, around].mean(axis=1)
                     out.add("_trials", epochs.trial_columns, amplitude_uv=amplitudes)
@@ -179,6 +182,47 @@ def _place_problem(
         return None
     window = within(epochs.times_ms, component.window_ms)
     return place_warning(epochs.trials, signal_uv[:, window].mean(axis=1))
+
+
+def _window_problem(
+    epochs: EpochSet,
+    waves: dict[str, NDArray],
+    noise: Noise,
+    settings: Erp,
+    name: str,
+    row: dict[str, Any],
+) -> Problem | None:
+    """Return a warning if the effect's main peak has this component's polarity, but was missed.
+
+    A peak that another component of the measure covers belongs to that one.
+    """
+    from erpbci.measures.missed_peaks import MISSED_SHARE, main_peak
+
+    component = settings.components[name]
+    found = main_peak(waves["effect_uv"], epochs.times_ms, noise)
+    if found is None or row["peak"] == "override":
+        return None
+    time_ms, peak_uv = found
+    start_ms, end_ms = component.window_ms
+    is_near = abs(time_ms - (start_ms + end_ms) / 2) < 1.5 * (end_ms - start_ms)
+    is_covered = any(
+        other.sign * peak_uv > 0 and other.window_ms[0] <= time_ms <= other.window_ms[1]
+        for other in settings.components.values()
+    )
+    is_missed = row["effect_uv"] / peak_uv < MISSED_SHARE
+    if component.sign * peak_uv < 0 or is_covered or not is_near:
+        return None
+    if not is_missed and row["peak"] != "edge":
+        return None
+    return Problem(
+        "peak_outside_window",
+        f"The {name} may lie outside its window of {span(component.window_ms)}. The effect is "
+        f"{peak_uv:.1f} µV at {time_ms:.0f} ms, and {row['effect_uv']:.1f} µV where it was "
+        "measured.",
+        f"Check the markers' delay, or widen `components.{name}.window_ms` for everyone.",
+        "serious" if is_missed else "note",
+        "measures",
+    )
 
 
 def _manual_peak(cell: Cell, roi: str, component: str, times_ms: NDArray) -> int | None:

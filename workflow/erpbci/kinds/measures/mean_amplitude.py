@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 from pydantic import Field
 
 from erpbci.kinds.measures.base import WHERE, EpochMeasure
-from erpbci.settings.base import Span, Texts
+from erpbci.settings.base import Texts, Window
 from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels, listed, span
 
@@ -22,7 +22,7 @@ class MeanAmplitude(EpochMeasure):
     """Gives each trial's mean amplitude with its trial columns, as input for mixed models."""
 
     kind: Literal["mean_amplitude"]
-    window_ms: Span
+    window_ms: Window
     """This is the window over which the amplitude is averaged."""
     distance_within: Texts = []
     """`target_distance` is counted separately within these trial columns, such as [selection,

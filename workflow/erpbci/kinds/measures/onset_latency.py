@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 from pydantic import Field, NonNegativeFloat
 
 from erpbci.kinds.measures.base import WHERE, GroupedMeasure
-from erpbci.settings.base import Span
+from erpbci.settings.base import Window
 from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels, listed, span
 
@@ -20,7 +20,7 @@ class OnsetLatency(GroupedMeasure):
     """Finds when the difference wave rises to a fraction of its peak."""
 
     kind: Literal["onset_latency"]
-    window_ms: Span
+    window_ms: Window
     """The peak is looked for in this window."""
     peak: Literal["largest", "nearest_middle"] = "largest"
     """This says which positive local peak is used. `nearest_middle` is the rule of D'Amico and de

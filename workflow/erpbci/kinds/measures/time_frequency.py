@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from erpbci.errors import NotComputable
 from erpbci.kinds.measures.base import EpochMeasure
 from erpbci.problems import Problem
-from erpbci.settings.base import Span
+from erpbci.settings.base import Span, Window
 from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels, span
 
@@ -40,7 +40,7 @@ class TimeFrequency(EpochMeasure):
     cycles: float = Field(default=4, ge=1, le=100)
     """This is the number of cycles of each wavelet. More cycles resolve frequency better, and time
     worse."""
-    baseline_ms: Span | None = None
+    baseline_ms: Window | None = None
     """Power is given in dB from its mean in this window. By default, each frequency uses the
     earlier half of the time before the stimulus that its wavelet can reach."""
 

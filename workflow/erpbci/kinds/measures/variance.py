@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 
 from erpbci.errors import NotComputable
 from erpbci.kinds.measures.base import WHERE, EpochMeasure
-from erpbci.settings.base import Span
+from erpbci.settings.base import Window
 from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels, span
 
@@ -19,7 +19,7 @@ class Variance(EpochMeasure):
     """Measures the SD of each class's average over time, and the SD across its epochs."""
 
     kind: Literal["variance"]
-    window_ms: Span
+    window_ms: Window
     """The SD across epochs is averaged over this window."""
 
     layouts: ClassVar = {

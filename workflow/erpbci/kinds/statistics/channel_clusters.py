@@ -8,7 +8,7 @@ from pydantic import Field
 
 from erpbci.errors import NotComputable
 from erpbci.kinds.statistics.base import Statistic, open_table
-from erpbci.settings.base import Span
+from erpbci.settings.base import Window
 from erpbci.settings.layout import Layout
 from erpbci.settings.rows import Values
 from erpbci.settings.wording import Labels, span
@@ -28,7 +28,7 @@ class ChannelClusters(Values, Statistic):
     """
 
     kind: Literal["channel_clusters"]
-    window_ms: Span = (0, 800)
+    window_ms: Window = (0, 800)
     """This is the time window that is tested."""
     permutations: int = Field(default=1000, ge=100, le=100_000)
     """This is the number of random sign flips. If fewer are possible, all of them are used."""

@@ -1,12 +1,16 @@
 """The researcher's manual decisions about channels and trials, from the study's overrides."""
 
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
 import pandas as pd
 
-from erpbci.errors import InputError
 from erpbci.parsing.names import match_channel
 from erpbci.preprocessing.channel_rule import reference_sites
 from erpbci.preprocessing.steps import PooledEpochs
-from erpbci.recordings.recording import STIMULI, Recording
+from erpbci.problems import Problem
+from erpbci.recordings.recording import CLASSES, STIMULI, Recording
 from erpbci.settings.overrides import Override
 
 OVERRIDE = "override"
@@ -22,46 +26,77 @@ def apply_trial_overrides(pooled: PooledEpochs) -> None:
             pooled.rejected[is_named] = OVERRIDE if override.setting == "reject_trial" else ""
 
 
+class RecordingContents(NamedTuple):
+    """What one recording has that an override can name."""
+
+    name: str
+    channels: list[str]
+    reference: str | None
+    events: pd.DataFrame
+
+    def concerns(self, override: Override) -> bool:
+        """Return whether the recording has stimuli of the override's condition."""
+        return any(override.applies(condition=name) for name in _conditions(self.events))
+
+    def channel(self, typed: str) -> str | None:
+        """Return the channel, or the site of the reference, that a typed name stands for."""
+        sites = reference_sites(self.reference)
+        return match_channel(typed, self.channels) or match_channel(typed, sites)
+
+
+def _conditions(events: pd.DataFrame) -> list[str]:
+    return list(events.loc[events["trial_type"].isin(STIMULI), "condition"].dropna().unique())
+
+
 def mark_bad_channels(recording: Recording, overrides: list[Override]) -> None:
     """Add the channels that the overrides name to the recording's bad channels."""
-    conditions = recording.events["condition"].dropna().unique()
+    own = RecordingContents(
+        recording.name, recording.channels, recording.reference, recording.events
+    )
     for override in overrides:
-        applies = any(override.applies(condition=condition) for condition in conditions)
-        if override.setting != "bad_channel" or not applies:
-            continue
-        name = match_channel(override.value, recording.channels)
-        name = name or match_channel(override.value, reference_sites(recording.reference))
-        if name is None:
-            raise InputError(
-                f"The overrides mark `{override.value}` bad, but {recording.name} has only "
-                f"{', '.join(recording.channels)}.",
-                remedy="Correct that row.",
-                code="override_unknown_channel",
-                setting="overrides",
-            )
-        recording.bad_channels[name] = OVERRIDE
+        is_for_this = override.setting == "bad_channel" and own.concerns(override)
+        if is_for_this and (name := own.channel(override.value)):
+            recording.bad_channels[name] = OVERRIDE
 
 
-def check_overrides(overrides: list[Override], events: pd.DataFrame) -> None:
-    """Refuse an override that names a condition or a trial that the participant does not have."""
-    stimuli = events[events["trial_type"].isin(STIMULI)]
-    conditions = stimuli["condition"].dropna().unique()
+def override_problems(
+    overrides: Iterable[Override], recordings: list[RecordingContents]
+) -> Iterator[Problem]:
+    """Yield a problem for each override that names something which these recordings lack.
+
+    They are all of one participant's recordings, in the order in which their trials are numbered.
+    """
     for override in overrides:
-        matching = [name for name in conditions if override.applies(condition=name)]
-        if not matching:
-            raise InputError(
-                f"The overrides name a condition `{override.condition}`, but participant "
-                f"{override.subject} has {', '.join(conditions)}.",
-                remedy="Correct that row.",
-                code="override_unknown_condition",
-                setting="overrides",
+        if lack := _lack(override, recordings):
+            code, named, known = lack
+            yield Problem(
+                code,
+                f"The overrides name {named}, which participant {override.subject} does not have. "
+                f"{known}",
+                "Correct that row.",
+                "serious",
+                "overrides",
+                override.subject,
             )
-        trials = set(stimuli.loc[stimuli["condition"].isin(matching), "trial"])
-        if override.setting in TRIAL_SETTINGS and float(override.value) not in trials:
-            raise InputError(
-                f"The overrides name trial {override.value}, which participant {override.subject} "
-                f"does not have in {', '.join(matching)}.",
-                remedy="Use a number from the `trial` column.",
-                code="override_unknown_trial",
-                setting="overrides",
-            )
+
+
+def _lack(override: Override, recordings: list[RecordingContents]) -> tuple[str, str, str] | None:
+    """Return a code, what the override names in vain, and a sentence on what there is instead."""
+    events = pd.concat([own.events[["trial_type", "condition"]] for own in recordings])
+    matching = [name for name in _conditions(events) if override.applies(condition=name)]
+    if not matching:
+        known = f"The conditions are {', '.join(_conditions(events))}."
+        return "override_unknown_condition", f"the condition `{override.condition}`", known
+    if override.setting == "bad_channel":
+        for own in recordings:
+            if own.concerns(override) and not own.channel(override.value):
+                known = f"{own.name} has only {', '.join(own.channels)}."
+                return "override_unknown_channel", f"the channel {override.value}", known
+    if override.setting in TRIAL_SETTINGS:
+        conditions = events.loc[events["trial_type"].isin(CLASSES), "condition"]
+        if float(override.value) not in 1 + np.flatnonzero(conditions.isin(matching)):
+            named = f"trial {override.value}"
+            if override.condition:
+                named += f" of the condition `{override.condition}`"
+            return "override_unknown_trial", named, "The column `trial` has the numbers."
+    return None

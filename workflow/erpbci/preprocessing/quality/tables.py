@@ -10,13 +10,17 @@ from erpbci.preprocessing.channel_rule import RecordingChannels
 from erpbci.preprocessing.quality.list_columns import join_details
 from erpbci.preprocessing.quality.spectra import HIGHEST_HZ
 from erpbci.preprocessing.steps import Repairs
+from erpbci.preprocessing.trial_selection import causes_of
 from erpbci.problems import Problem
 from erpbci.recordings.channels.head import measured_directions
 from erpbci.recordings.recording import CLASSES, NAMED_CLASS, STIMULI, Recording
+from erpbci.settings.epochs import EpochSettings
 from erpbci.tables.collecting import Results
 
 NO_LABELS = "the stimuli are unlabelled: it is not known which were targets"
 SOME_UNLABELLED = "unlabelled stimuli are left out of all that needs targets"
+FEWEST_STORED_EPOCHS = 10
+"""A file is taken to hold epochs if most of it is at least this many stretches of one length."""
 
 
 def add_recording(recording: Recording, power_db: dict[str, NDArray], results: Results) -> None:
@@ -45,6 +49,7 @@ def _add_summary(recording: Recording, out: Results) -> None:
         condition=", ".join(conditions),
         rate_hz=recording.rate_hz,
         duration_s=recording.signal_uv.shape[1] / recording.rate_hz,
+        stored_epoch_s=_stored_epoch_s(recording),
         n_channels=len(eeg),
         recorded_channels=", ".join(eeg),
         reference=recording.reference,
@@ -56,6 +61,14 @@ def _add_summary(recording: Recording, out: Results) -> None:
         warnings=list(dict.fromkeys(recording.warnings)),
         reason=SOME_UNLABELLED if "unlabelled" in counts else None,
     )
+
+
+def _stored_epoch_s(recording: Recording) -> float | None:
+    """Return the length of the epochs that a file held, or None if its signal was continuous."""
+    lengths = np.diff(np.unique([0, *recording.breaks, recording.signal_uv.shape[1]]))
+    length, count = Counter(lengths.tolist()).most_common(1)[0]
+    is_epoched = count >= FEWEST_STORED_EPOCHS and count * length > lengths.sum() / 2
+    return length / recording.rate_hz if is_epoched else None
 
 
 def _add_spectrum(recording: Recording, power_db: dict[str, NDArray], out: Results) -> None:
@@ -76,19 +89,22 @@ def _add_spectrum(recording: Recording, power_db: dict[str, NDArray], out: Resul
 
 def add_losses(
     trials: list[pd.DataFrame],
+    settings: EpochSettings,
     problems: list[Problem],
     results: Results,
     n_repaired: dict[str, int] | None = None,
 ) -> None:
     """Add how many of a cell's stimuli were kept, and how many were lost for each cause.
 
-    Together, the tables in `trials` hold every stimulus, whether or not its epoch could be cut.
+    Together, the tables in `trials` hold every stimulus, whether or not its epoch could be cut. The
+    trials that `where` leaves out are counted apart, so that `loss` tells of the signal's quality.
     """
     trial_types, recordings, causes = (
         np.concatenate([part[column].to_numpy(object) for part in trials])
         for column in ("trial_type", "recording", "rejected")
     )
-    overall_loss = (causes[np.isin(trial_types, CLASSES)] != "").mean()
+    is_chosen = ~np.isin(causes, causes_of(settings.where))
+    overall_loss = _share_lost(causes[is_chosen & np.isin(trial_types, CLASSES)])
     for trial_type in CLASSES:
         in_class = trial_types == trial_type
         is_lost = in_class & (causes != "")
@@ -98,8 +114,9 @@ def add_losses(
                 out.note(n_repaired=n_repaired[trial_type])
             out.add(
                 n_stimuli=n_stimuli,
+                n_left_out=np.count_nonzero(in_class & ~is_chosen),
                 n_kept=n_stimuli - n_lost,
-                loss=n_lost / n_stimuli if n_stimuli else None,
+                loss=_share_lost(causes[is_chosen & in_class]),
                 overall_loss=overall_loss,
                 warnings=problems,
             )
@@ -107,6 +124,10 @@ def add_losses(
         for (recording, cause), count in sorted(counts.items()):
             with results.at("epoch_losses", trial_type=trial_type, recording=recording) as out:
                 out.add(cause=cause, n_lost=count)
+
+
+def _share_lost(causes: NDArray) -> float | None:
+    return float((causes != "").mean()) if len(causes) else None
 
 
 def add_no_labels(results: Results) -> None:

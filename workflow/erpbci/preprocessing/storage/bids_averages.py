@@ -8,11 +8,14 @@ import numpy as np
 import pandas as pd
 
 from erpbci.outputs import write_json
+from erpbci.preprocessing.history import History
 from erpbci.recordings.columns.bids_tables import write_bids_table
 from erpbci.recordings.finding.layouts import bids_entities
 
 
-def write_averages(averages: Sequence[mne.Evoked], channels: list[str], stem: Path) -> None:
+def write_averages(
+    averages: Sequence[mne.Evoked], channels: list[str], history: History, stem: Path
+) -> None:
     """Write the averages end to end. An event at the start of each names its class."""
     from pybv import write_brainvision
 
@@ -27,6 +30,8 @@ def write_averages(averages: Sequence[mne.Evoked], channels: list[str], stem: Pa
         folder_out=stem.parent,
         overwrite=True,
     )
+    cutoffs_hz = {"High-pass": history.highpass_hz, "Low-pass": history.lowpass_hz}
+    filters = {name: {"Cut-off (Hz)": hz} for name, hz in cutoffs_hz.items() if hz}
     sidecar = {
         "Description": "The average of the unflagged epochs of each class, end to end. The study's "
         "manifest holds the settings of filters and reference.",
@@ -35,7 +40,9 @@ def write_averages(averages: Sequence[mne.Evoked], channels: list[str], stem: Pa
         "RecordingType": "epoched",
         "EpochLength": n_times / rate_hz,
         "EEGChannelCount": len(channels),
-        **dict.fromkeys(["EEGReference", "PowerLineFrequency", "SoftwareFilters"], "n/a"),
+        "EEGReference": history.reference or "n/a",
+        "PowerLineFrequency": history.line_frequency or "n/a",
+        "SoftwareFilters": filters or "n/a",
     }
     write_json(stem.with_name(f"{name}_eeg.json"), sidecar)
     channel_table = pd.DataFrame({"name": channels, "type": "EEG", "units": "µV"})

@@ -6,7 +6,7 @@ come back bit for bit as from an `_epo.fif` file.
 """
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 import mne
@@ -131,7 +131,8 @@ def _windows(signal_uv: NDArray[np.float32], starts: NDArray, n_times: int) -> N
 
 def save_compact(epochs: EpochSet, compact: CompactEpochs, stem: Path) -> None:
     """Write the signal of `compact`, and a sidecar that describes the finished `epochs`."""
-    info = fif_info(compact.channels, epochs.rate_hz)
+    history = replace(epochs.history, is_rereferenced=False)  # That is done on loading.
+    info = fif_info(compact.channels, epochs.rate_hz, history)
     for row, channel in enumerate(info["chs"]):
         channel["cal"] = 1e-6  # The file then holds the values in µV, without rounding.
         if row not in compact.steps.eeg:

@@ -59,7 +59,7 @@ def save_continuous(
         offset_s += length_s
     volts = np.hstack(signals_uv) * np.float64(1e-6)
     del signals_uv
-    raw = mne.io.RawArray(volts, fif_info(epochs.channels, rate_hz))
+    raw = mne.io.RawArray(volts, fif_info(epochs.channels, rate_hz, epochs.history))
     raw.set_annotations(mne.Annotations(*zip(*annotations, strict=True)), emit_warning=False)
     raw.save(f"{stem}{SUFFIX}", buffer_size_sec=BUFFER_S)
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from erpbci.preprocessing.epoch_set import EpochSet
+from erpbci.preprocessing.epoch_set import EpochSet, within
 from erpbci.preprocessing.storage.bids_averages import write_averages
 from erpbci.preprocessing.storage.compact import SIDECAR, CompactEpochs, load_compact, save_compact
 from erpbci.preprocessing.storage.fif_channels import fif_channels, fif_info
@@ -27,7 +27,7 @@ def save_epochs(epochs: EpochSet, stem: Path, compact: CompactEpochs | None = No
 
     The epochs go into `_epo.fif`, unless their `compact` form is given and is smaller.
     """
-    info = fif_info(epochs.channels, epochs.rate_hz)
+    info = fif_info(epochs.channels, epochs.rate_hz, epochs.history)
     info["description"] = json.dumps(epochs.left_out)
     other_types = sorted(set(epochs.trials["trial_type"]) - set(CLASSES))
     if compact and compact.is_smaller(epochs):
@@ -38,7 +38,7 @@ def save_epochs(epochs: EpochSet, stem: Path, compact: CompactEpochs | None = No
     classes = [name for name in [*CLASSES, *other_types] if name != "unlabelled"]
     if averages := _averages(epochs, info, classes):
         mne.write_evokeds(f"{stem}_ave.fif", averages)
-        write_averages(averages, epochs.channels, stem)
+        write_averages(averages, epochs.channels, epochs.history, stem)
 
 
 def _averages(epochs: EpochSet, info: mne.Info, classes: list[str]) -> list[mne.Evoked]:
@@ -55,7 +55,16 @@ def _averages(epochs: EpochSet, info: mne.Info, classes: list[str]) -> list[mne.
             total_uv += epochs.data_uv[row]
         mean_v = total_uv / len(rows) * 1e-6
         averages.append(mne.EvokedArray(mean_v, info, epochs.times_ms[0] / 1000, name, len(rows)))
+        averages[-1].baseline = _baseline_s(epochs)
     return averages
+
+
+def _baseline_s(epochs: EpochSet) -> tuple[float, float] | None:
+    """Return the times of the baseline's first and last sample, or None without a baseline."""
+    if not epochs.history.baseline_ms:
+        return None
+    times_ms = epochs.times_ms[within(epochs.times_ms, epochs.history.baseline_ms)]
+    return times_ms[0] / 1000, times_ms[-1] / 1000
 
 
 def _save_in_full(epochs: EpochSet, info: mne.Info, event_ids: dict[str, int], path: Path) -> None:
@@ -66,7 +75,7 @@ def _save_in_full(epochs: EpochSet, info: mne.Info, event_ids: dict[str, int], p
     events = np.column_stack([np.arange(len(codes)), np.zeros_like(codes), codes])
     fits_one_file = epochs.data_uv.nbytes < MOST_BYTES
     given_uv = epochs.data_uv[..., :1] if fits_one_file else epochs.data_uv
-    mne.EpochsArray(
+    saved = mne.EpochsArray(
         given_uv * np.float64(1e-6),
         info,
         events,
@@ -74,7 +83,9 @@ def _save_in_full(epochs: EpochSet, info: mne.Info, event_ids: dict[str, int], p
         event_ids,
         metadata=epochs.trials,
         on_missing="ignore",
-    ).save(path)
+    )
+    saved.baseline = _baseline_s(epochs)  # This records it, and does not subtract it again.
+    saved.save(path)
     if fits_one_file:
         write_samples(path, epochs.data_uv)
 

@@ -5,12 +5,24 @@ from functools import lru_cache
 
 import mne
 
+from erpbci.preprocessing.history import History
 from erpbci.recordings.channels.positions import placed_channels, template
 
 
-def fif_info(channels: list[str], rate_hz: float) -> mne.Info:
+def fif_info(channels: list[str], rate_hz: float, history: History | None = None) -> mne.Info:
     """Return an `mne.Info` of these EEG channels, with the template's positions where known."""
-    return _cached_info(tuple(channels), rate_hz).copy()
+    info = _cached_info(tuple(channels), rate_hz).copy()
+    if history is None:
+        return info
+    # MNE sets these only when it filters or re-references a signal itself, or builds a new Info.
+    applied = {
+        "highpass": float(history.highpass_hz or 0),
+        "lowpass": float(min(history.lowpass_hz or rate_hz, rate_hz / 2)),
+        "line_freq": history.line_frequency,
+    }
+    if history.is_rereferenced:
+        applied["custom_ref_applied"] = mne.io.constants.FIFF.FIFFV_MNE_CUSTOM_REF_ON
+    return mne.Info({**info, **applied})
 
 
 @lru_cache(maxsize=16)

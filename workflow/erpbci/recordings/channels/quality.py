@@ -3,6 +3,8 @@
 A channel is judged only by the samples around the stimuli, so a fault in a pause does not count.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -25,6 +27,8 @@ BAD_CHANNEL_SHARE = 0.2
 """A channel is bad if it is faulty in more than this share of the time when most others are not."""
 DEAD_CHANNEL_SHARE = 0.9
 """A channel that is faulty in more than this share of the time is bad, whatever the others do."""
+FOUND_BAD = "bad_channels"
+"""The code of the note on the channels that were found bad in one recording."""
 
 Faults = dict[str, Runs]
 """One channel's bad stretches, by their cause."""
@@ -171,19 +175,30 @@ def _cut_off_unstable_ends(
 
 
 def _bad_channel_warnings(recording: Recording, any_good: bool) -> list[Problem]:
-    """Return one problem that lists the bad channels, or none if there are none.
+    """Return a problem that lists the channels found bad, and one for those declared bad.
 
     Bad channels are left out of the analyses, so this is serious only if no EEG channel is left.
     """
     bad = {name: cause for name, cause in recording.bad_channels.items() if cause != IS_REFERENCE}
     if not bad:
         return []
-    message = f"Bad channels: {', '.join(f'{name} ({cause})' for name, cause in bad.items())}."
+
+    def listing(names: Iterable[str]) -> str:
+        return f"Bad channels: {', '.join(f'{name} ({bad[name]})' for name in names)}."
+
     if not any_good:
+        message = listing(bad)
         remedy = "Check the recording, or list it under `exclude`."
         return [Problem("no_good_channel", f"{message} No EEG channel is left.", remedy, "serious")]
-    code = "declared_bad_channels" if set(bad.values()) == {DECLARED_BAD} else "bad_channels"
-    return [Problem(code, message, setting="bad_channels")]
+    by_code = {
+        FOUND_BAD: [name for name in bad if bad[name] != DECLARED_BAD],
+        "declared_bad_channels": [name for name in bad if bad[name] == DECLARED_BAD],
+    }
+    return [
+        Problem(code, listing(names), setting="bad_channels")
+        for code, names in by_code.items()
+        if names
+    ]
 
 
 def _bad_span_warnings(recording: Recording, around: NDArray[np.bool_]) -> list[Problem]:

@@ -13,6 +13,7 @@ from erpbci.recordings.channels.quality import BAD_CHANNEL_SHARE
 from erpbci.recordings.recording import IS_REFERENCE
 from erpbci.report.background import Background
 from erpbci.report.labels import Readable
+from erpbci.report.methods import trials
 from erpbci.settings.epochs import EpochSettings, Filter, Rejection
 from erpbci.settings.wording import listed, span
 from erpbci.studies.study import Study
@@ -78,10 +79,14 @@ def epochs_name(study: Study, name: str) -> str:
 def preprocessing(study: Study, tables: Tables, background: Background) -> list[str]:
     """Return the sentences of the paragraph on preprocessing."""
     recordings, counts = tables["recordings"], tables["epoch_counts"].frame
-    sentences, earlier = [FAULTS], None
+    sentences, earlier = [*trials.stored_epochs(recordings.frame)[0], FAULTS], None
     for name, settings in study.epochs.items():
         title, own_counts = epochs_name(study, name), counts[counts["epochs"] == name]
         sentences += epochs(name, title, settings, background, recordings, own_counts, earlier)
+        if settings.where:
+            losses = tables["epoch_losses"].frame
+            own_losses = losses[losses["epochs"] == name]
+            sentences += trials.chosen_trials(settings, own_losses, Readable(study.labels))
         earlier = settings
     sentences += _bad_channels(recordings.frame, study)
     sentences += _restored_reference(recordings.frame, study)
@@ -105,12 +110,19 @@ def epochs(
     is the set that was described just before, whose filters and rules need not be repeated.
     """
     rates_hz = recordings.frame["rate_hz"].dropna()
-    filters = _filters(settings, background, rates_hz)
+    on_short_stretches, has_no_highpass = trials.short_stretches(name, recordings)
+    applied = settings
+    if has_no_highpass:
+        without = settings.filter.model_copy(update={"highpass_hz": None})
+        applied = settings.model_copy(update={"filter": without})
+    filters = _filters(applied, background, rates_hz)
+    signal = "signal" if trials.stored_epochs(recordings.frame)[1] else "continuous signal"
     if filters and earlier and filters == _filters(earlier, background, rates_hz):
         filters = ["filtered in the same way"]
     opening = "The" if title == "the epochs" else f"For {title}, the"
     return [
-        f"{opening} continuous signal was {listed(filters) or 'not filtered'}.",
+        f"{opening} {signal} was {listed(filters) or 'not filtered'}.",
+        *on_short_stretches,
         *_causality(settings),
         *_noisy_channels(settings),
         *_ocular(name, settings, recordings),
@@ -314,9 +326,12 @@ def _rejection(settings: EpochSettings, earlier: EpochSettings | None) -> list[s
 
 
 def _loss(settings: EpochSettings, counts: pd.DataFrame) -> list[str]:
-    if not flags_epochs(settings) or not counts["n_stimuli"].sum():
+    if not flags_epochs(settings):
         return []
-    percent = 100 * (1 - counts["n_kept"].sum() / counts["n_stimuli"].sum())
+    n_chosen = counts["n_stimuli"].sum() - (counts["n_left_out"].sum() if settings.where else 0)
+    if not n_chosen:
+        return []
+    percent = 100 * (1 - counts["n_kept"].sum() / n_chosen)
     return [
         f"In all, {percent:.1f} % of the epochs were flagged as artefacts or could not be "
         "extracted."

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from erpbci.preprocessing.quality.sketch import Sketch
+from erpbci.preprocessing.trial_selection import is_left_out
 from erpbci.recordings.channels.head import Directions, measured_directions, standard_directions
 from erpbci.recordings.recording import CLASSES, IS_REFERENCE
 from erpbci.tables.storage import MISSING, Tables
@@ -126,11 +127,13 @@ class Participant:
     def losses(self, by: str, with_overrides: bool = False, **where: Any) -> Counter[str]:
         """Count the lost epochs by `cause` or by `recording`, in the rows that match `where`.
 
-        Epochs that the user rejected by hand are counted only `with_overrides`.
+        Epochs that the user rejected by hand, or left out by `where`, are counted only
+        `with_overrides`.
         """
         counts: Counter[str] = Counter()
         for row in self.rows["epoch_losses"]:
-            if row["cause"] == "override" and not with_overrides:
+            is_by_choice = row["cause"] == "override" or is_left_out(row["cause"])
+            if is_by_choice and not with_overrides:
                 continue
             if all(row.get(key) == level for key, level in where.items()):
                 counts[row[by]] += int(row["n_lost"])

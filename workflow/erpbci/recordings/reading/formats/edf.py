@@ -28,7 +28,9 @@ from erpbci.recordings.reading.markers.trigger_lines import (
     add_line_markers,
     biosemi_codes,
     find_trigger_lines,
+    is_from_biosemi,
 )
+from erpbci.recordings.recording import CMS
 from erpbci.settings.dataset import MICROVOLTS_PER, Dataset
 
 _STATUS_LABELS = ("status", "trigger")
@@ -206,6 +208,8 @@ def _trigger_codes(
         # BioSemi stores bits, whatever the header says. Other programs store scaled codes.
         gives_codes = len(set(scaled)) == len(levels) and np.abs(physical - scaled).max() < 0.01
         words = np.round(file.physical(signal)) if gives_codes else digital
+        if is_from_biosemi(words):
+            content.reference = CMS
         return biosemi_codes(words, rate_hz, content)
     if len(levels) <= 256 and levels[0] == scaled[0] == 0 and len(set(scaled)) < len(levels):
         return digital

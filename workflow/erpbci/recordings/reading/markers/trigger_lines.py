@@ -177,6 +177,13 @@ def add_line_markers(
         content.markers = pd.concat([content.markers, markers[is_new]], ignore_index=True)
 
 
+def is_from_biosemi(status: NDArray[Any]) -> bool:
+    """Return whether a Status channel says most of the time that the CMS electrode is in range."""
+    words = status.astype(np.int64)
+    is_in_range = (words & _BIOSEMI_CMS_IN_RANGE != 0) & ~((words < 0) & (words >= -0xFF))
+    return bool(is_in_range.mean() > 0.5)
+
+
 def biosemi_codes(status: NDArray[Any], rate_hz: float, content: FileContent) -> NDArray[np.int64]:
     """Return the codes on the 16 trigger inputs of BioSemi's Status channel, one for each sample.
 

@@ -7,6 +7,8 @@ import numpy as np
 
 from erpbci.errors import NotComputable
 from erpbci.preprocessing.channel_rule import present_channels
+from erpbci.recordings.channels.choosing import DECLARED_BAD
+from erpbci.report.problem_list import BAD_CHANNELS_FLAG
 from erpbci.report.quality.flags.base import (
     MIN_LOST,
     MINOR,
@@ -26,7 +28,7 @@ COSTLY_SHARE = 0.1
 """A channel is flagged if it alone causes the rejection of this share of the epochs."""
 NOISY_RATIO, WEAK_RATIO = 5, 0.1
 """The limits for a channel's range within an epoch, relative to that of the median channel."""
-USER_REASONS = {"override", "declared bad"}
+USER_REASONS = {"override", DECLARED_BAD}
 """A channel that is bad only for these reasons was marked by the user, and needs no flag."""
 
 
@@ -63,7 +65,7 @@ def bad_channels(context: FlagContext) -> Iterator[Flag]:
     if is_serious or not any(remedy.edits for remedy in remedies):
         remedies.append(context.exclude_participant("bad channels"))
     level, title = SERIOUS if is_serious else MINOR, f"{_names_are(names)} bad"
-    yield Flag("participant_bad_channels", level, title, detail, remedies, names, recordings)
+    yield Flag(BAD_CHANNELS_FLAG, level, title, detail, remedies, names, recordings)
 
 
 def unusual_channels(context: FlagContext) -> Iterator[Flag]:

@@ -1,0 +1,162 @@
+"""Did cleaning do harm? How much of the signal, and of the class difference, each step removed.
+
+The control knows nothing of how a step works. It compares a `Summary` of the epochs from before the
+step with one from after it.
+
+An average holds noise, and removing noise is no harm. So the size of the class difference is taken
+from the products of the differences in separate blocks of trials, in which the noise cancels. Its
+error comes from leaving out one block at a time. Only sizes are compared, so a step that delays or
+inverts the difference has not removed it.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from erpbci.controls.result import ControlResult
+from erpbci.problems import Problem
+
+N_BLOCKS, FEWEST_BLOCKS = 10, 5
+CLEAR_T = 3
+"""A difference, or a loss of it, counts if it is this many standard errors above zero."""
+SURVIVING_T = 2
+"""This lower limit is enough to show that a channel has kept its difference."""
+LEAST_SIGNAL = 0.1
+"""A step must leave this share of the signal's amplitude."""
+FLAT_UV = 0.2
+"""No EEG has a smaller SD than this."""
+LEAST_DIFFERENCE, LEAST_DIFFERENCE_AFTER_REFERENCE = 0.25, 0.1
+"""A step must leave this share of the class difference's amplitude. It fails if less is left, and
+if that is clearly less than twice this share."""
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The little that the control keeps of some epochs."""
+
+    channels: list[str]
+    size_uv: NDArray
+    """Each channel's SD within a quiet epoch."""
+    sums_uv: NDArray
+    """The sum of the epochs without their means, as (blocks, 2 classes, channels, time bins)."""
+    counts: NDArray
+    """The number of epochs in each sum, as (blocks, 2 classes)."""
+
+    def rows(self, channels: list[str]) -> list[int]:
+        """Return the row of each of these channels."""
+        return [self.channels.index(name) for name in channels]
+
+
+@dataclass(frozen=True)
+class CleaningStep:
+    """How the control names a step, and what it expects of it."""
+
+    name: str
+    """A phrase such as `the filter`."""
+    setting: str
+    """The dotted name of the setting that is responsible."""
+    remedy: str
+    removes_much: bool = False
+    """Whether most of a sound signal may go, as when a filter removes drift and mains hum."""
+    changes_reference: bool = False
+    """Whether what all channels share may go, which is often most of the class difference."""
+
+
+Change = tuple[Summary, Summary]
+"""The summaries from before a step and from after it."""
+
+
+def signal_removed(
+    step: CleaningStep, changes: Sequence[Change], channels: list[str], part: str
+) -> ControlResult:
+    """Check how much of the signal a step removed, in the recording that lost the most."""
+    smallest_share, flat = np.inf, []
+    for before, after in changes:
+        before_uv, after_uv = (own.size_uv[own.rows(channels)] for own in (before, after))
+        has_signal = before_uv > 0
+        if has_signal.any():
+            shares = after_uv[has_signal] / before_uv[has_signal]
+            smallest_share = min(smallest_share, float(np.median(shares)))
+        is_flat = (after_uv < LEAST_SIGNAL * before_uv) & (after_uv < FLAT_UV)
+        flat += [channels[row] for row in np.flatnonzero(is_flat) if channels[row] not in flat]
+    if np.isinf(smallest_share):
+        evidence = f"There was no signal before {step.name}."
+        return ControlResult("cleaning", "signal_removed", evidence, part=part)
+
+    evidence = f"After {step.name}, the median channel has {_percent(smallest_share)} of its size."
+    if flat:
+        which = "every channel" if len(flat) == len(channels) else ", ".join(flat)
+        evidence += f" Under {FLAT_UV:g} µV is left of {which}."
+    problem = None
+    if flat or (smallest_share < LEAST_SIGNAL and not step.removes_much):
+        message = f"Cleaning has wiped out the EEG. {evidence}"
+        problem = Problem("cleaning_removed_signal", message, step.remedy, "serious", step.setting)
+    removed = 100 * (1 - smallest_share)
+    return ControlResult("cleaning", "signal_removed", evidence, removed, "%", problem, part)
+
+
+def difference_removed(
+    step: CleaningStep, changes: Sequence[Change], channels: list[str], part: str
+) -> ControlResult:
+    """Check how much of the difference between targets and non-targets a step removed."""
+    check = "class_difference_removed"
+    sides = [_pooled([change[side] for change in changes], channels) for side in (0, 1)]
+    has_both = np.logical_and(*((counts > 0).all(axis=1) for _, counts in sides))
+    if has_both.sum() < FEWEST_BLOCKS:
+        evidence = f"Too few epochs of a class are there to judge {step.name}."
+        return ControlResult("cleaning", check, evidence, part=part)
+    before, after = (_squared_size(sums[has_both], counts[has_both]) for sums, counts in sides)
+    if not _exceeds_zero(before.mean(axis=1), CLEAR_T):
+        evidence = f"The classes did not differ clearly before {step.name}."
+        return ControlResult("cleaning", check, evidence, part=part)
+
+    before_uv, after_uv = np.sqrt(before.mean()), np.sqrt(max(after.mean(), 0))
+    evidence = (
+        f"The class difference was {before_uv:.2f} µV before {step.name} and {after_uv:.2f} µV "
+        "after (root mean square over channels and time, without the noise)."
+    )
+    least = LEAST_DIFFERENCE_AFTER_REFERENCE if step.changes_reference else LEAST_DIFFERENCE
+    is_clearly_lost = _exceeds_zero(((2 * least) ** 2 * before - after).mean(axis=1), CLEAR_T)
+    # Blinks that follow targets rightly go. The response then survives far from the eyes.
+    survives = _exceeds_zero(before, SURVIVING_T) & _exceeds_zero(after, SURVIVING_T)
+    survives &= after.mean(axis=0) > least**2 * before.mean(axis=0)
+    problem = None
+    if after_uv < least * before_uv and is_clearly_lost and not survives.any():
+        problem = Problem(
+            "cleaning_removed_difference",
+            f"Cleaning has removed the difference between targets and non-targets. {evidence} "
+            "That is right only if the difference was an artefact.",
+            step.remedy,
+            "serious",
+            step.setting,
+        )
+    removed = float(100 * (1 - after_uv / before_uv))
+    return ControlResult("cleaning", check, evidence, removed, "%", problem, part)
+
+
+def _pooled(summaries: list[Summary], channels: list[str]) -> tuple[NDArray, NDArray]:
+    """Return the sums and the counts of several recordings together."""
+    sums_uv = np.sum([own.sums_uv[:, :, own.rows(channels)] for own in summaries], 0, dtype=float)
+    return sums_uv, np.sum([own.counts for own in summaries], axis=0)
+
+
+def _squared_size(sums_uv: NDArray, counts: NDArray) -> NDArray[np.float64]:
+    """Return the class difference's mean square without each block in turn: (blocks, channels)."""
+    means_uv = sums_uv / counts[..., None, None]
+    differences_uv = means_uv[:, 1] - means_uv[:, 0]
+    squares = (differences_uv**2).mean(axis=-1)
+    others = differences_uv.sum(axis=0) - differences_uv
+    products = (others**2).mean(axis=-1) - (squares.sum(axis=0) - squares)
+    return products / ((len(counts) - 1) * (len(counts) - 2))
+
+
+def _exceeds_zero(without_each: NDArray, n_errors: float) -> NDArray[np.bool_]:
+    """Return whether an estimate lies that many jackknife standard errors above zero."""
+    error = np.sqrt((len(without_each) - 1) * without_each.var(axis=0))
+    return without_each.mean(axis=0) > n_errors * error
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.0f} %" if share >= 0.01 else "under 1 %"

@@ -1,0 +1,116 @@
+"""Summaries of the epochs for the control of cleaning, from before they are cut and from after."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from erpbci.controls.cleaning import N_BLOCKS, Summary
+
+N_BINS = 25
+BIN_CENTRES = np.arange(1, N_BINS) / N_BINS
+"""The centres of the time bins, as shares of an epoch's length. No bin reaches beyond the epoch."""
+SAMPLED_PER_CLASS = 20
+"""This many epochs of each class show the size of the signal, and whether a step changed it."""
+UNCHANGED = 1e-3
+"""A change under this share of a channel's largest value is taken for rounding."""
+
+
+def trial_groups(trials: pd.DataFrame, first_block: int) -> NDArray[np.int_]:
+    """Return twice each trial's block, plus 1 for a target. A block is a run of adjacent trials.
+
+    The blocks of a recording have equally many targets. They are counted from `first_block`, so
+    that recordings with few targets fill different blocks.
+    """
+    is_target = trials["is_target"].to_numpy(bool)
+    targets_before = is_target.cumsum() - is_target
+    blocks = np.minimum(targets_before * N_BLOCKS // max(is_target.sum(), 1), N_BLOCKS - 1)
+    return 2 * ((blocks + first_block) % N_BLOCKS) + is_target
+
+
+def sampled(groups: NDArray[np.int_]) -> NDArray[np.int_]:
+    """Return the indices of a few evenly spread trials of each class. A group of -1 is skipped."""
+    by_class = (np.flatnonzero((groups >= 0) & (groups % 2 == rest)) for rest in (0, 1))
+    return np.concatenate([own[:: len(own) // SAMPLED_PER_CLASS + 1] for own in by_class])
+
+
+@dataclass
+class Excerpt:
+    """One sample from each time bin of a few epochs, without each epoch's mean."""
+
+    channels: list[str]
+    values_uv: NDArray
+    """The shape is (epochs, channels, time bins)."""
+
+    @classmethod
+    def of(cls, channels: list[str], values_uv: NDArray) -> Self:
+        return cls(list(channels), values_uv - values_uv.mean(axis=2, keepdims=True, dtype=float))
+
+    def equals(self, earlier: "Excerpt") -> bool:
+        """Return whether the channels that both excerpts have are the same in both."""
+        shared = [name for name in self.channels if name in earlier.channels]
+        new_uv, old_uv = (
+            own.values_uv[:, [own.channels.index(name) for name in shared]]
+            for own in (self, earlier)
+        )
+        if new_uv.shape != old_uv.shape:
+            return False
+        limit_uv = UNCHANGED * np.abs(old_uv).max(axis=2, keepdims=True, initial=0)
+        return bool((np.abs(new_uv - old_uv) <= limit_uv).all())
+
+    def size_uv(self) -> NDArray:
+        """Return each channel's lower quartile of the SD about an epoch's linear trend."""
+        if not len(self.values_uv):
+            return np.zeros(len(self.channels))
+        line = BIN_CENTRES - BIN_CENTRES.mean()
+        slopes = self.values_uv @ line / (line @ line)
+        spreads_uv = np.sort((self.values_uv - slopes[..., None] * line).std(axis=2), axis=0)
+        return np.nan_to_num(spreads_uv[len(spreads_uv) // 4])
+
+
+def _members(groups: NDArray[np.int_]) -> NDArray[np.float32]:
+    """Return whether each trial is in each group, as (groups, trials)."""
+    return (groups == np.arange(2 * N_BLOCKS)[:, None]).astype(np.float32)
+
+
+def _summary(excerpt: Excerpt, sums_uv: NDArray, members: NDArray) -> Summary:
+    """Return the summary, given each group's sum as (channels, groups, time bins)."""
+    sums_uv = (sums_uv - sums_uv.mean(axis=2, keepdims=True)).swapaxes(0, 1)
+    return Summary(
+        excerpt.channels,
+        excerpt.size_uv(),
+        sums_uv.reshape(N_BLOCKS, 2, *sums_uv.shape[1:]),
+        members.sum(axis=1).reshape(N_BLOCKS, 2),
+    )
+
+
+def bin_samples(n_times: int) -> NDArray[np.int_]:
+    """Return the sample at the centre of each time bin, in an epoch of this length."""
+    return (BIN_CENTRES * n_times).astype(int)
+
+
+def summarise_signal(
+    excerpt: Excerpt, signal_uv: NDArray, starts: NDArray, n_times: int, groups: NDArray
+) -> Summary:
+    """Summarise the epochs that start at these samples of (channels, samples), without cutting."""
+    width, members = max(1, n_times // N_BINS), _members(groups)
+    first, stop = max(starts.min(), 0), min(starts.max() + n_times, signal_uv.shape[1])
+    n_bins = (stop - first) // width
+    bins = ((starts[:, None] - first + bin_samples(n_times)) // width).clip(0, n_bins - 1)
+    averaging = np.full(width, 1 / width, np.float32)
+    sums_uv = np.empty((len(signal_uv), len(members), len(BIN_CENTRES)), np.float32)
+    for row, channel_uv in enumerate(signal_uv[:, first : first + n_bins * width]):
+        epochs_uv = (channel_uv.reshape(n_bins, width) @ averaging).take(bins)
+        sums_uv[row] = members @ (epochs_uv - epochs_uv[:, :1])
+    return _summary(excerpt, sums_uv, members)
+
+
+def summarise_epochs(excerpt: Excerpt, data_uv: NDArray, groups: NDArray) -> Summary:
+    """Summarise (epochs, channels, times). An epoch whose group is -1 is left out."""
+    n_times, members = data_uv.shape[2], _members(groups)
+    distances = np.abs(np.arange(n_times)[:, None] + 0.5 - BIN_CENTRES * n_times)
+    in_bin = distances <= max(n_times / N_BINS, 1) / 2 + 1e-6
+    sums_uv = members @ data_uv.swapaxes(0, 1)
+    return _summary(excerpt, sums_uv @ (in_bin / in_bin.sum(axis=0)), members)

@@ -148,13 +148,15 @@ claims:
     expect: no difference
     within: 0.05
     published: 81.57 and 84.01 %, p = .12
+    published_estimate: -0.0244
   matrix_has_higher_auc:
-    text: The AUC is nonetheless higher in the matrix.
+    text: Single epochs are classified with a higher AUC in the matrix than in RSVP.
     place: Results, epoch level
     test: epoch_by_mode
     where: {classifier: swlda_0_800, measure: auc}
     expect: rsvp < matrix
     published: 0.87 and 0.93, p = .003
+    published_estimate: -0.06
   early_window_favours_matrix:
     text: In the first 300 ms, the matrix is classified far better than RSVP.
     place: Results, epoch level
@@ -162,20 +164,23 @@ claims:
     where: {classifier: swlda_0_300, measure: auc}
     expect: rsvp < matrix
     published: AUC 0.69 and 0.89, p < .001
+    published_estimate: -0.2
   matrix_relies_on_early_responses:
-    text: Without the early responses, the matrix loses more than RSVP does.
+    text: Without the responses before 300 ms, the matrix loses more AUC than RSVP does.
     place: Abstract; Results, epoch level
     test: epoch_drops_by_mode
     where: {classifier: swlda_0_800 − swlda_300_600, measure: auc}
     expect: rsvp < matrix
     published: AUC falls by 0.05 and 0.09, p = .002
+    published_estimate: -0.04
   rsvp_relies_on_p3b:
-    text: Without the P3b, RSVP loses more than the matrix does.
+    text: Without the P3b, RSVP loses more AUC than the matrix does.
     place: Abstract; Results, epoch level
     test: epoch_drops_by_mode
     where: {classifier: swlda_0_800 − swlda_0_300, measure: auc}
     expect: rsvp > matrix
     published: AUC falls by 0.18 and 0.04, p < .001
+    published_estimate: 0.14
   rsvp_needs_only_p3b:
     text: RSVP draws on the P3b alone, so that its first 300 ms are all but useless (taken as an AUC under 0.6).
     place: Abstract; Results, epoch level
@@ -183,21 +188,24 @@ claims:
     where: {condition: rsvp, classifier: swlda_0_300, measure: auc}
     expect: below 0.6
     published: AUC 0.69, SD 0.08, without a test against chance
+    published_estimate: 0.69
   window_by_mode:
-    text: Which window is the more useful depends on the mode.
+    text: The first 300 ms are more useful, compared with the next 300 ms, in the matrix than in RSVP.
     place: Results, epoch level
     test: epoch_drops_by_mode
     where: {classifier: swlda_0_300 − swlda_300_600, measure: auc}
     expect: rsvp < matrix
-    published: t = 7.37, p < .001
+    published: AUC changes by −0.13 and 0.05, t = 7.37, p < .001
+    published_estimate: -0.18
   p3b_window_alike:
-    text: From 300 to 600 ms, the modes are classified alike.
+    text: From 300 to 600 ms, RSVP and the matrix are classified alike.
     place: Results, epoch level
     test: epoch_by_mode
     where: {classifier: swlda_300_600, measure: auc}
     expect: no difference
     within: 0.05
     published: AUC 0.82 and 0.84, not significant
+    published_estimate: -0.02
   letters_as_accurate:
     text: After eight repetitions, letters are found as accurately in RSVP as in the matrix.
     place: Results, letter level; Conclusions
@@ -205,7 +213,8 @@ claims:
     where: {classifier: swlda_0_800, measure: accuracy}
     expect: no difference
     within: 0.1
-    published: 86.14 and 95.19 %, p = .1
+    published: 86.14 and 95.19 %, p = .1. The paper's own 11 people vary too much to meet this margin
+    published_estimate: -0.0905
   rsvp_spells_slower:
     text: RSVP transfers fewer bits a minute than the matrix.
     place: Abstract; Results, letter level
@@ -213,6 +222,7 @@ claims:
     where: {classifier: swlda_0_800, measure: block_itr_bits_per_min}
     expect: rsvp < matrix
     published: 5.03 and 14.83 bits/min, p < .001
+    published_estimate: -9.8
   rsvp_exceeds_one_bit:
     text: RSVP beats the 1 bit/min of an earlier interface that is independent of space.
     place: Discussion
@@ -220,13 +230,15 @@ claims:
     where: {condition: rsvp, classifier: swlda_0_800, measure: block_itr_bits_per_min}
     expect: above 1
     published: 5.03 bits/min, SD 1.45
+    published_estimate: 5.03
   counting_alike:
-    text: People count the targets equally well in both modes.
+    text: People count the targets equally well in RSVP and in the matrix.
     place: Results, behaviour
     test: counting_by_mode
     expect: no difference
     within: 0.05
     published: 86.02 and 88.58 %, p = .52
+    published_estimate: -0.0256
   rsvp_could_catch_up:
     text: A better RSVP design with a language model could near the matrix in speed, and serve patients.
     place: Abstract

@@ -7,7 +7,7 @@ printed_tables:
   classification: printed/chennu2013_epochs.tsv
   speller: printed/chennu2013_letters.tsv
 decisions:
-  - The inputs are rounded as printed, so a mean or SD agrees if that rounding can explain its difference, and a t or p if it is within its tolerance.
+  - The inputs are rounded as printed, so a value agrees if that rounding can explain its difference. Nothing is allowed for the authors' random folds, since their results are the inputs.
   - The margins within which a claim of no difference is supported are ours, since the paper gives none.
 
 statistics:
@@ -16,6 +16,10 @@ statistics:
   counting_by_mode: null
   peaks: null
   epoch_by_validation: null
+
+claims:
+  counting_alike:
+    untestable: The paper prints no per-participant counts.
 
 figures:
   figure1_task: null

@@ -167,28 +167,28 @@ claims:
     expect: positive
     published: t = 4.903, p < .0001
   distance_raises_character_p3b:
-    text: So does the P3b to a character.
+    text: The P3b to a character grows with the distance to the previous target.
     place: Results
     test: character_distance
     where: {term: target_distance}
     expect: positive
     published: t = 2.880, p < .01
   complexity_survives_distance:
-    text: The effect of complexity remains when that distance is allowed for.
+    text: A letter's complexity still lowers the P3b to its segments when the distance to the previous target is allowed for.
     place: Results
     test: segment_distance
     where: {term: complexity}
     expect: negative
     published: t = −2.454, p < .05
   later_block_lowers_p3b:
-    text: Segments evoke less in the third block than in the second.
+    text: Segments evoke a smaller P3b in the third block than in the second.
     place: Results
     test: segments
     where: {term: block}
     expect: negative
     published: t = −2.70, p < .01
   complexity_leaves_characters:
-    text: Complexity does not change the P3b to whole characters.
+    text: A letter's complexity does not change the P3b to whole characters.
     place: Results
     test: character_targets
     where: {term: complexity}
@@ -196,7 +196,7 @@ claims:
     within: 0.4
     published: not significant
   complexity_leaves_nontargets:
-    text: Complexity does not change the response to non-target segments.
+    text: A letter's complexity does not change the response to non-target segments.
     place: Results
     test: segment_nontargets
     where: {term: complexity}
@@ -204,7 +204,7 @@ claims:
     within: 0.4
     published: not significant
   complexity_leaves_onset:
-    text: Complexity does not delay the P3b's onset.
+    text: A letter's complexity does not delay the P3b's onset.
     place: Results
     test: onset_model
     where: {term: complexity}
@@ -212,7 +212,7 @@ claims:
     within: 10
     published: p > .1
   onset_alike_throughout:
-    text: The onset is the same in every block, and for segments and characters.
+    text: The P3b's onset is the same in every block, and for segments and characters.
     place: Results
     test: onset_model
     where: {term: [block, stimulus_typesegment]}
@@ -220,7 +220,7 @@ claims:
     within: 25
     published: both p > .1
   load_or_expectancy:
-    text: The cause is either the load on working memory, or a belief that targets are more frequent.
+    text: Complex letters lower the P3b either by their load on working memory, or by a belief that targets are more frequent.
     place: Abstract; Discussion
     untestable: The design measures neither, and cannot tell them apart, as the paper says itself.
 

@@ -100,6 +100,12 @@ statistics:
     where: {condition: 175}
     value: [preferred_loss, shortfall]
     compare: measure
+  preferred_against_common:
+    kind: wilcoxon
+    title: ITR lost at the preferred SOA and at the best common one
+    table: best_soa
+    value: [preferred_loss, common_loss]
+    compare: measure
   erp_clusters:
     {kind: cluster_test, title: When targets differ at Fz, table: erp_waves, value: effect_uv, extension: true}
 
@@ -111,8 +117,9 @@ claims:
     test: own_soa_gain
     expect: positive
     published: at least 1.6 bits/min against 175 ms, chosen and scored on the same data
+    unit: bits/min
   speed_trades_against_accuracy:
-    text: A middling SOA transfers more bits a minute than the slowest, most accurate one.
+    text: An SOA of 175 ms transfers more bits a minute than the slowest and most accurate one, 1000 ms.
     place: Abstract; Figure 3b
     test: itr_against_slowest
     expect: 175 > 1000
@@ -126,10 +133,12 @@ claims:
   preferred_soa_as_good:
     text: The SOA that a person prefers serves about as well as the best common one.
     place: III Results; IV Discussion
-    test: preferred_against_175
+    test: preferred_against_common
     expect: no difference
     within: 0.5
     published: losses of 1.74 and 1.6 bits/min
+    published_estimate: 0.14
+    unit: bits/min
   slower_is_more_accurate:
     text: Single stimuli are classified better at the longest SOA than at the shortest.
     place: III Results
@@ -158,14 +167,14 @@ claims:
     expect: 1000 < 50
     published: seen in Figure 2a
   p200_grows_with_soa:
-    text: So is the P200 effect.
+    text: The P200 effect is larger at the longest SOA than at the shortest.
     place: III Results
     test: erp_at_extremes
     where: {component: P200, measure: window_effect_uv}
     expect: 1000 > 50
     published: seen in Figures 1 and 2a
   n150_latency_constant:
-    text: The N150 peaks at the same time at both.
+    text: The N150 peaks at the same time at the shortest and the longest SOA.
     place: III Results
     test: erp_at_extremes
     where: {component: N150, measure: latency_ms}
@@ -173,7 +182,7 @@ claims:
     within: 15
     published: seen in Figure 2
   p200_latency_varies:
-    text: The P200 peaks at different times.
+    text: The P200 peaks at different times at the shortest and the longest SOA.
     place: III Results
     test: erp_at_extremes
     where: {component: P200, measure: latency_ms}
@@ -183,6 +192,8 @@ claims:
 labels:
   shrinkage_lda: shrinkage LDA
   condition: SOA (ms)
+  common_loss: loss at the best common SOA
+  preferred_loss: loss at the preferred SOA
   is_best: best SOA
   is_preferred: preferred SOA
 

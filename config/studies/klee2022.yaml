@@ -353,36 +353,40 @@ claims:
     test: alpha_by_class
     where: {table: alpha, condition: 1hz, roi: pooled}
     expect: target_z < nontarget_z
-    published: medians −0.164 and 0.285 z, p = .008
+    published: median effect −0.632 z; medians −0.164 and 0.285 z, p = .008
+    published_estimate: -0.632
   alpha_attenuates_4hz:
-    text: At 4 Hz, it is lower too, in the pooled signal or at Pz.
+    text: At 4 Hz, alpha is lower after targets than after non-targets, in the pooled signal or at Pz.
     place: Abstract; Results, alpha across participants
     test: alpha_by_class
     where: {table: alpha, condition: 4hz}
     expect: target_z < nontarget_z
     rows: any
-    published: pooled, medians −0.022 and 0.172 z, p = .060; Pz, 0.098 and 0.196 z, p = .050
+    published: median effects −0.227 z in the pooled signal, p = .060, and −0.103 z at Pz, p = .050
+    published_estimate: [-0.227, -0.103]
   attenuation_weaker_at_4hz:
-    text: The attenuation is weaker at 4 Hz than at 1 Hz.
+    text: Alpha attenuation after targets is weaker at 4 Hz than at 1 Hz.
     place: Abstract; Results, alpha across participants
     test: alpha_by_rate
     where: {table: alpha, roi: pooled}
     expect: 1hz < 4hz
     published: median effects −0.632 and −0.227 z, p = .019
+    published_estimate: -0.405
   attenuation_survives_rejection:
-    text: At 1 Hz, the attenuation remains once artefacts are rejected.
+    text: At 1 Hz, alpha attenuation remains once artefacts are rejected.
     place: Results, artifact rejection
     test: alpha_by_class
     where: {table: alpha_clean, condition: 1hz, roi: pooled}
     expect: target_z < nontarget_z
     published: still significant
   attenuation_in_most_people:
-    text: At 1 Hz, most people show the attenuation within their own recording.
+    text: At 1 Hz, most people show alpha attenuation within their own recording.
     place: Results, alpha within participants
     test: attenuated_anywhere
     where: {table: alpha_trials, condition: 1hz}
     expect: above 0.5
-    published: 9 of 12
+    published: 9 of 12. The interval of that share includes one half, so the claim takes 10 of 12
+    published_estimate: 0.75
   p300_effect_1hz:
     text: At 1 Hz, targets evoke a larger P300 than non-targets.
     place: Results, ERPs
@@ -412,19 +416,21 @@ claims:
     expect: negative
     published: median −3.842 µV at the peak, p ≤ .012
   p300_smaller_at_4hz:
-    text: The P300 effect shrinks at the faster rate.
+    text: The P300 effect is smaller at 4 Hz than at 1 Hz.
     place: Results, ERPs
     test: erp_by_rate
     where: {table: erp, roi: pooled, component: P300}
     expect: 1hz > 4hz
     published: medians 3.262 and 1.508 µV, p = .015
+    published_estimate: 1.754
   n200_larger_at_4hz:
-    text: The N200 effect grows at the faster rate.
+    text: The N200 effect is larger at 4 Hz than at 1 Hz.
     place: Results, ERPs
     test: erp_by_rate
     where: {table: erp, roi: pooled, component: N200}
     expect: 4hz < 1hz
     published: medians −3.842 and −1.629 µV, p = .006
+    published_estimate: -2.213
   p300_largest_at_pz:
     text: The P300 effect is larger at Pz than in the pooled signal.
     place: Results, ERPs
@@ -439,7 +445,8 @@ claims:
     where: {x_table: alpha}
     expect: no difference
     within: 0.3
-    published: rs from −.329 to .084, all p ≥ .297
+    published: rs from −.329 to .084, all p ≥ .297. The paper's 12 people could never meet this margin, which takes at least 44
+    published_estimate: [-0.329, 0.084]
   alpha_classifies_1hz:
     text: At 1 Hz, each alpha model tells targets from non-targets better than guessing.
     place: Abstract; Results, alpha classifiers
@@ -448,14 +455,15 @@ claims:
     expect: positive
     published: all p ≤ .005
   tuned_alpha_classifies_4hz:
-    text: At 4 Hz, logistic regression and the SVC beat guessing once their windows are tuned.
+    text: At 4 Hz, logistic regression and the SVC on alpha beat guessing once their windows are tuned.
     place: Results, alpha classifiers
     test: tuned_against_guessing
     where: {condition: 4hz, a: [logistic_tuned, svc_tuned]}
     expect: positive
     published: medians 0.542 and 0.533 against 0.501, p ≤ .050
+    published_estimate: [0.041, 0.032]
   tuning_helps:
-    text: Tuning the windows for each person improves logistic regression.
+    text: Tuning the alpha windows for each person improves logistic regression.
     place: Abstract; Results, alpha classifiers
     test: tuned_against_default
     where: {classifier: logistic_tuned − logistic}
@@ -475,6 +483,7 @@ claims:
     where: {classifier: pca_rda_kde}
     expect: 4hz > 1hz
     published: medians 0.707 and 0.676, p = .015
+    published_estimate: 0.031
   accuracy_follows_n200:
     text: People with a larger N200 effect are classified better by PCA/RDA/KDE.
     place: Results, RDA/KDE
@@ -482,6 +491,7 @@ claims:
     where: {y_roi: pooled, y_component: N200}
     expect: negative
     published: rs = −.776 at 1 Hz and −.790 at 4 Hz
+    published_estimate: [-0.776, -0.79]
   alpha_could_serve_a_speller:
     text: Alpha attenuation could help to drive an RSVP speller.
     place: Abstract

@@ -385,6 +385,7 @@ claims:
     expect: no difference
     within: 1
     published: medians −1.643, −1.949 and −2.064 µV, p = .311
+    published_estimate: [0.306, 0.421, 0.115]
   jitter_leaves_p300:
     text: Jitter does not change the P300 effect.
     place: Abstract; 3.1.2
@@ -393,6 +394,7 @@ claims:
     expect: no difference
     within: 1
     published: medians 5.382, 4.270 and 5.564 µV, p = .214
+    published_estimate: [1.112, -0.182, -1.294]
   jitter_leaves_alpha:
     text: Jitter does not change alpha attenuation.
     place: Abstract; 3.2.1
@@ -401,6 +403,7 @@ claims:
     expect: no difference
     within: 0.2
     published: medians −0.051, −0.085 and −0.100 z, p = .846
+    published_estimate: [0.034, 0.049, 0.015]
   jitter_leaves_erp_classifier:
     text: Jitter does not change how well single ERPs are classified.
     place: Abstract; 3.4.1
@@ -409,6 +412,7 @@ claims:
     expect: no difference
     within: 0.05
     published: medians 0.756, 0.747 and 0.781, p = .417
+    published_estimate: [0.009, -0.025, -0.034]
   jitter_leaves_alpha_classifier:
     text: Jitter does not change how well alpha is classified.
     place: Abstract; 3.4.2
@@ -424,6 +428,7 @@ claims:
     expect: no difference
     within: 0.1
     published: medians 0.90, 0.90 and 0.80, p = .396
+    published_estimate: [0, 0.1]
   p300_effect:
     text: In every condition, targets evoke a larger P300 than non-targets.
     place: 3.1.2
@@ -445,6 +450,7 @@ claims:
     where: {roi: pooled, trial_type: nontarget, measure: average_sd_uv}
     expect: none > large
     published: median SDs 1.15 and 0.79 µV, adjusted p < .001
+    published_estimate: 0.36
   jitter_leaves_trial_variance:
     text: Jitter does not change how much single epochs vary.
     place: 3.1.3
@@ -453,6 +459,7 @@ claims:
     expect: no difference
     within: 1
     published: for non-targets, median SDs 9.37, 8.97 and 8.99 µV, p = .072
+    published_estimate: [0.4, 0.38, -0.02]
   alpha_attenuates_when_slow:
     text: At 1 Hz, posterior alpha is lower after targets than after non-targets.
     place: 3.2.1
@@ -460,13 +467,22 @@ claims:
     where: {condition: slow}
     expect: target_z < nontarget_z
     published: p ≤ .003 in both regions
+  no_attenuation_at_5hz:
+    text: At 5 Hz, with or without jitter, posterior alpha is about the same after targets and non-targets.
+    place: 3.2.1
+    test: alpha_by_class
+    where: {condition: [none, small, large]}
+    expect: target_z = nontarget_z
+    within: 0.2
+    published: median effects from −0.130 to −0.042 z, all p ≥ .063
+    published_estimate: [-0.051, -0.085, -0.1, -0.042, -0.12, -0.13]
   alpha_unrelated_to_erp:
     text: How much a person attenuates alpha says nothing of their N200 or P300 effect.
     place: "3.3"
     test: alpha_and_erp
     expect: no difference
     within: 0.3
-    published: all |rs| ≤ .375, all p ≥ .071
+    published: all |rs| ≤ .375, all p ≥ .071. The paper's 24 people could never meet this margin, which takes at least 44
   slow_classifies_worse:
     text: The ERP is classified worse at 1 Hz than at 5 Hz.
     place: 3.4.1
@@ -474,6 +490,7 @@ claims:
     where: {classifier: pca_rda_kde, a: [none, small, large]}
     expect: positive
     published: median 0.669 against 0.747 to 0.781, all p < .001
+    published_estimate: [0.087, 0.078, 0.112]
   erp_beats_alpha:
     text: At 5 Hz, the ERP is classified better than alpha.
     place: "4.1"
@@ -494,14 +511,32 @@ claims:
     where: {condition: [none, small, large]}
     expect: positive
     published: rs = .795, .541 and .547
+    published_estimate: [0.795, 0.541, 0.547]
   no_preferred_jitter:
-    text: People rank the three conditions alike.
+    text: People rank the three jitter conditions alike.
     place: "3.6"
     test: ratings_by_jitter_pairs
     where: {measure: rank}
     expect: no difference
     within: 0.5
     published: all median ranks 2, p = .453
+    published_estimate: 0
+    unit: ranks
+  responders_lose_attenuation_at_5hz:
+    text: Even people who attenuate alpha at 1 Hz (responders) do not do so at 5 Hz.
+    place: 3.7.2
+    test: alpha_by_class_and_group
+    where: {group: responder, condition: [none, small, large]}
+    expect: target_z = nontarget_z
+    within: 0.2
+    published: 9 responders; p ≥ .110 with no or large jitter, and a trend (p ≤ .066) with small jitter
+  jitter_leaves_alpha_in_both_groups:
+    text: Jitter does not change alpha attenuation in responders, nor in non-responders.
+    place: 3.7.2
+    test: alpha_by_jitter_and_group_pairs
+    expect: no difference
+    within: 0.2
+    published: p ≥ .459 in 9 responders, and p ≥ .282 in 15 non-responders
   overlap_may_be_harmless:
     text: Single-trial classification may not suffer from overlapping responses.
     place: Abstract; 4.3

@@ -104,7 +104,7 @@ def repacked(files, folder):
 
 def test_the_report_leads_with_the_claims(project):
     page = (project / "results/mine/report.html").read_text("utf-8")
-    order = ["There is a P300.", "left out as private", 'id="figure-auc"', 'id="summary"']
+    order = ["There is a P300.", 'id="figure-auc"', 'id="claims"', 'id="summary"', "as private"]
     assert sorted(order, key=page.index) == order
     assert "<td>lda</td>" not in page and "our LDA" in page
     claims = pd.read_csv(project / "results/mine/tables/claims.tsv", sep="\t")

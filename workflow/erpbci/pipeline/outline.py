@@ -8,7 +8,7 @@ from pydantic_core import to_jsonable_python
 from erpbci.kinds.base import Stage
 from erpbci.pipeline.cohorts import Cohort, find_cohort
 from erpbci.settings.overrides import Override, read_overrides
-from erpbci.settings.published import Printed, read_published
+from erpbci.settings.published import Printed, read_published, recomputable_from
 from erpbci.studies.across_datasets import member_name, printed_of
 from erpbci.studies.project import load_project
 from erpbci.studies.study import STAGES
@@ -40,8 +40,11 @@ class Outline:
         for name, study in self.studies.items():
             if study.paper:
                 path = folder / self.config_file(f"published/{study.paper.name}.tsv")
+                values = read_published(path)
+                if study.printed_tables:
+                    values = recomputable_from(values, study.printed_tables)
                 self.printed[name], self.has_papers_recordings[name] = printed_of(
-                    read_published(path), self.project.datasets_of(name), (study.paper.name, name)
+                    values, self.project.datasets_of(name), (study.paper.name, name)
                 )
 
     def _read_overrides(self, name: str, file: str) -> list[Override]:

@@ -3,47 +3,65 @@
 These are the verdicts on its claims. A study without claims gets sentences on its main results.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from erpbci.report.claims.entries import ClaimEntry
 from erpbci.report.claims.judging import VERDICTS
-from erpbci.report.labels import level_label
+from erpbci.report.claims.verdicts import CONTRADICTED, NOT_TESTED
+from erpbci.report.intervals import Estimate, Picture, draw_interval
+from erpbci.report.labels import level_label, row_label
 from erpbci.report.summary import ERP_EFFECTS, SPELLING_TITLE, auc_means, main_classifiers
+from erpbci.settings.wording import listed
 from erpbci.statistics import apa
 from erpbci.studies.study import Study
+from erpbci.tables.glossary import split_unit
+from erpbci.tables.levels import level_text
 from erpbci.tables.storage import Tables
 from erpbci.tables.words import with_class_names
 
 MOST_SENTENCES = 4
 """The most results of one sort that get a sentence each. If there are more, none does, because
 choosing among them would favour some."""
+LEADING_CLAIMS = 2
+MOST_EFFECTS = 24
+"""With more results of one sort than this, they are shown as a table alone."""
+AUC_AXIS = "Held-out AUC, where chance is 0.5"
+ERP_AXIS = "Target minus non-target, over a component's window"
+AUC_COLUMNS = ["auc", "ci_low", "ci_high"]
+ERP_COLUMNS = ["window_effect_uv", "ci_low_uv", "ci_high_uv"]
 
 
-def claim_entries(study: Study, tables: Tables) -> list[dict[str, Any]]:
-    """Return each row of claims.tsv as the report shows it, with None for an empty cell.
+@dataclass
+class Effect:
+    """A main result of a study without claims, as one row of the picture."""
 
-    The added key `result` gives the estimate, its interval, p and n as one text.
-    """
-    if not study.claims:
-        return []
-    entries = []
-    for row in tables["claims"].frame.to_dict("records"):
-        entry = {column: None if pd.isna(value) else value for column, value in row.items()}
-        entry["row"] = level_label("row", entry["row"] or "", study.labels)
-        if entry["reason"]:
-            entry["reason"] = _as_sentence(entry["reason"], study.table_names())
-        entry["result"] = _claim_result(row, study.labels)
-        entries.append(entry)
-    return entries
+    label: str
+    estimate: Estimate
+    picture: Picture
+    n: int
+    left_out: str | None
 
 
 def verdict_counts(study: Study, tables: Tables) -> dict[str, int]:
     """Return how many claims have each verdict. A verdict that no claim has is left out."""
     found = tables["claims"].frame["verdict"].tolist() if study.claims else []
     return {verdict: found.count(verdict) for verdict in VERDICTS if verdict in found}
+
+
+def verdict_sentence(counts: Mapping[str, int]) -> str:
+    """Return a sentence such as "Of 3 claims, 2 are supported and 1 is inconclusive."."""
+    total = sum(counts.values())
+    if total == 1:
+        return f"The study's one claim is {next(iter(counts))}."
+    if len(counts) == 1:
+        return f"{'Both' if total == 2 else f'All {total}'} claims are {next(iter(counts))}."
+    parts = [f"{n} {'is' if n == 1 else 'are'} {verdict}" for verdict, n in counts.items()]
+    return f"Of {total} claims, {listed(parts)}."
 
 
 def plain_findings(study: Study, tables: Tables, headlines: dict[str, pd.DataFrame]) -> list[str]:
@@ -62,26 +80,52 @@ def plain_findings(study: Study, tables: Tables, headlines: dict[str, pd.DataFra
     return sentences
 
 
-def _claim_result(row: dict[str, Any], labels: Mapping[str, str]) -> str:
-    """Return a claim's estimate, interval, p and n as one text, with what is missing left out."""
-    parts = []
-    if pd.notna(row["estimate"]):
-        estimate, low, high = apa.numbers(row["estimate"], row["ci_low"], row["ci_high"])
-        parts.append(f"{level_label('estimate_of', row['estimate_of'], labels)} = {estimate}")
-        if pd.notna(row["interval"]):
-            parts.append(f"95 % CI [{low}, {high}]")
-    if pd.notna(row["p"]):
-        parts.append(apa.p_value(row["p"]))
-    if parts and pd.notna(row["n"]):
-        parts.append(f"n = {row['n']:g}")
-    return ", ".join(parts)
+def leading_claims(entries: list[ClaimEntry]) -> list[ClaimEntry]:
+    """Return the claims that the summary spells out: the first ones, and any that is contradicted.
+
+    They are chosen by the study's order, so that a supported claim is not favoured.
+    """
+    tested = [entry for entry in entries if entry.verdict != NOT_TESTED]
+    later = [entry for entry in tested[LEADING_CLAIMS:] if entry.verdict == CONTRADICTED]
+    return [*tested[:LEADING_CLAIMS], *later][:MOST_SENTENCES]
 
 
-def _as_sentence(reason: str, table_names: Collection[str]) -> str:
-    """Return a reason with a full stop, and with a capital unless it starts with a table's name."""
-    if reason.partition(" ")[0] not in table_names:
-        reason = reason[0].upper() + reason[1:]
-    return reason if reason.endswith((".", "?", "!")) else f"{reason}."
+def main_effects(
+    study: Study, tables: Tables, headlines: dict[str, pd.DataFrame]
+) -> dict[str, list[Effect]]:
+    """Return the AUCs and the ERP effects as rows of a picture, by the title of their axis."""
+    if study.datasets:  # A plain mean over participants would treat the datasets as one.
+        return {}
+    aucs = auc_means(tables, main_classifiers(study))
+    erps = headlines.get(ERP_EFFECTS, pd.DataFrame())
+    groups = {
+        AUC_AXIS: _effects(aucs, AUC_COLUMNS, 0.5, study.labels),
+        ERP_AXIS: _effects(erps, ERP_COLUMNS, 0, study.labels),
+    }
+    return {title: rows for title, rows in groups.items() if 0 < len(rows) <= MOST_EFFECTS}
+
+
+def _effects(
+    means: pd.DataFrame, columns: list[str], reference: float, labels: Mapping[str, str]
+) -> list[Effect]:
+    """Return the rows of a table of means on one scale. `columns` hold estimate and interval."""
+    if means.empty or not means["n"].any():
+        return []
+    means = means[means["n"] > 0]
+    keys = means.columns.intersection(["condition", "classifier", "component", "roi"])
+    unit = split_unit(columns[0])[1] or ""
+    every_value = means[columns].to_numpy(float).ravel().tolist()
+    effects = []
+    for row in means.to_dict("records"):
+        value, low, high = (row[column] for column in columns)
+        estimate = Estimate(value, low, high, unit)
+        label = row_label({key: level_text(row[key]) for key in keys}, labels)
+        if isinstance(row.get("window_ms"), str):
+            label += f" ({row['window_ms']} ms)"
+        picture = draw_interval(estimate, [reference], also_shown=every_value)
+        left_out = row["left_out"] if isinstance(row["left_out"], str) else None
+        effects.append(Effect(label, estimate, picture, row["n"], left_out))
+    return effects
 
 
 def _interval(low: float, high: float, unit: str = "") -> str:

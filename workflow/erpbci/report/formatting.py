@@ -16,7 +16,7 @@ from erpbci.tables.words import with_class_names
 P_COLUMNS = ("p", "p_adjusted", "p_exact", "p_uncorrected")
 REMARK_COLUMNS = ("reason", "warnings", "alternative")
 """In these columns, and in those that start with `left_out`, a missing value is left blank."""
-ALWAYS_SHOWN = ("status", "verdict", "cell")
+ALWAYS_SHOWN = ("status", "verdict", "published", "recomputed")
 """These columns stay in a table even if all their rows are the same."""
 
 
@@ -64,25 +64,33 @@ def format_table(
     labels: Mapping[str, str] | None = None,
 ) -> TextTable:
     """Return the first `max_rows` rows as text, without the columns that have no value at all."""
-    columns, cells = [], []
+    columns, cells, shown = [], [], frame.iloc[:max_rows]
     for name, values in frame.items():
         if name == ORIGIN or values.array.isna().all():
             continue
         description = describe_column(name, glossary or {})["Description"]
         title = with_class_names(heading(name), labels or {})
         columns.append(
-            Column(title, with_class_names(description, labels or {}), _is_number(values))
+            Column(title, with_class_names(description, labels or {}), is_number(values))
         )
-        cells.append(_format_column(name, values.iloc[:max_rows], labels or {}))
+        cells.append(format_column(shown, name, labels or {}))
     return TextTable(columns, [list(row) for row in zip(*cells, strict=True)], len(frame))
 
 
-def _is_number(values: pd.Series) -> bool:
+def is_p_value(column: str) -> bool:
+    """Return whether a column of this name holds p values."""
+    return column in P_COLUMNS or column.endswith("_p")
+
+
+def is_number(values: pd.Series) -> bool:
+    """Return whether a column holds numbers, and not text or truth values."""
     return pd.api.types.is_numeric_dtype(values) and not pd.api.types.is_bool_dtype(values)
 
 
-def _format_column(name: str, values: pd.Series, labels: Mapping[str, str]) -> list[str]:
-    decimals = _decimals(values) if _is_number(values) else None
+def format_column(frame: pd.DataFrame, name: str, labels: Mapping[str, str]) -> list[str]:
+    """Return the text of each cell in one column."""
+    values = frame[name]
+    decimals = _decimals(values) if is_number(values) else None
     blank = "" if name in REMARK_COLUMNS or name.startswith("left_out") else MISSING
 
     @lru_cache(maxsize=None, typed=True)  # Most columns repeat a few levels.
@@ -91,7 +99,7 @@ def _format_column(name: str, values: pd.Series, labels: Mapping[str, str]) -> l
             return "yes" if value else "no"
         if decimals is None:
             return level_label(name, str(value), labels)
-        if name in P_COLUMNS or name.endswith("_p"):
+        if is_p_value(name):
             return "< 0.001" if value < 0.001 else f"{value:.3f}"
         rounded = round(value, decimals) + 0  # Adding 0 turns -0.0 into 0.0.
         return f"{rounded:.{decimals}f}".replace("-", "−")

@@ -57,24 +57,25 @@ def level_label(column: str, text: str, labels: Mapping[str, str]) -> str:
         return MINUS.join(labels.get(part, part) for part in text.split(MINUS))
     if column == "apa" and (match := re.fullmatch(r"(.*) \((.*)\)", text)):
         return f"{match[1]} ({within_text(match[2], labels)})"
-    if column == "row" and "=" in text:
-        return _row_label(text, labels)
     if column == "expected":
         return within_text(text, labels)
     return text
 
 
-def _row_label(address: str, labels: Mapping[str, str]) -> str:
-    """Return a row's address, such as `condition=1hz; roi=all`, as "1 Hz, ROI all"."""
-    parts = []
-    for pair in address.split("; "):
-        key, _, level = pair.partition("=")
-        if key == "term":
+def row_label(keys: Mapping[str, str], labels: Mapping[str, str]) -> str:
+    """Return a row's keys in words, such as "1 Hz, P300, effect" or "alpha with P300 effect"."""
+    shared: list[str] = []
+    sides: dict[str, list[str]] = {"x_": [], "y_": []}
+    for key, level in keys.items():
+        if key == "term" or (key, level) == ("condition", "all"):
             continue
-        label = level_label(key, level, labels)
-        needs_key = re.fullmatch(r"[-.\d]+|all", label)  # Alone, these would mean little.
-        parts.append(f"{heading(key)} {label}" if needs_key else label)
-    return ", ".join(parts)
+        side = key[:2] if key[:2] in sides else ""
+        name, label = key.removeprefix(side), level_label(key, level, labels)
+        if re.fullmatch(r"[-.\d]+|all", label):  # Alone, these would mean little.
+            label = f"{Readable(labels).of_keys()[name]} {label}"
+        sides.get(side, shared).append(label)
+    correlated = " with ".join(" ".join(words) for words in sides.values() if words)
+    return ", ".join(filter(None, [*shared, correlated]))
 
 
 def within_text(text: str, labels: Mapping[str, str]) -> str:

@@ -9,14 +9,26 @@ from typing import Any
 import pandas as pd
 
 from erpbci.report.background import Background
+from erpbci.report.claims.entries import ClaimEntry
+from erpbci.report.comparison import Comparison, arrange_comparison
 from erpbci.report.control_table import control_rows
-from erpbci.report.findings import claim_entries, plain_findings, verdict_counts
+from erpbci.report.findings import (
+    AUC_AXIS,
+    ERP_AXIS,
+    leading_claims,
+    main_effects,
+    plain_findings,
+    verdict_counts,
+    verdict_sentence,
+)
 from erpbci.report.formatting import TextTable, format_table
 from erpbci.report.labels import Readable
 from erpbci.report.problem_list import EntryGroup
 from erpbci.report.quality.cards import recording_cards
 from erpbci.report.quality.saved_flags import read_flag_titles
 from erpbci.report.summary import (
+    DETECTION_TITLE,
+    ERP_EFFECTS,
     classifier_means,
     facts,
     headline_tables,
@@ -32,6 +44,13 @@ from erpbci.tables.storage import Table, Tables
 from erpbci.tables.words import with_class_names
 
 MAX_ROWS = 250
+TABLE_GROUPS = CLAIM_TESTS, STATISTICS, MEASURED = (
+    "Tests behind the claims",
+    "Statistics",
+    "Results of each participant",
+)
+HEADLINE_OF_AXIS = {AUC_AXIS: DETECTION_TITLE, ERP_AXIS: ERP_EFFECTS}
+"""The table of means that each picture shows. The report folds that table away."""
 
 TitledTables = dict[str, tuple[str, Table]]
 """The title and the content of each table, by its name."""
@@ -43,6 +62,14 @@ class Section:
 
     figures: list[dict[str, Any]] = field(default_factory=list)
     tables: list[dict[str, Any]] = field(default_factory=list)
+
+    def table_groups(self) -> dict[str, list[dict[str, Any]]]:
+        """Return the tables by the heading of their group, without empty groups."""
+        groups = {
+            title: [entry for entry in self.tables if entry["group"] == title]
+            for title in TABLE_GROUPS
+        }
+        return {title: entries for title, entries in groups.items() if entries}
 
 
 def readable_tables(study: Study, tables: Tables) -> TitledTables:
@@ -66,16 +93,35 @@ def summarise(name: str, study: Study, tables: Tables, origin: str) -> dict[str,
         "title": study.title,
         "origin": origin,
         "paper": study.paper.citation if study.paper else None,
+        "finding": _first_finding(study, tables),
         "claims": verdict_counts(study, tables),
         "facts": facts(tables),
         "published": dict(sorted(statuses.items())),
     }
 
 
+def _comparison(study: Study, tables: Tables) -> Comparison | None:
+    """Return the paper's values beside ours, or None if the study has none."""
+    if "published" not in tables.names or tables["published"].frame.empty:
+        return None
+    return arrange_comparison(tables["published"].frame, study.labels)
+
+
+def _first_finding(study: Study, tables: Tables) -> str:
+    """Return the sentence with which the summary opens, unless that is about the claims."""
+    comparison = _comparison(study, tables)
+    if comparison and comparison.n_compared:
+        return f"{comparison.headline()} {comparison.remainder()}".strip()
+    if study.claims or study.datasets:
+        return ""
+    return next(iter(plain_findings(study, tables, {})), "")
+
+
 def report_page(
     summary: dict[str, Any],
     study: Study,
     tables: Tables,
+    claims: list[ClaimEntry],
     figures: dict[str, Any],
     methods: dict[str, str],
     background: Background,
@@ -100,6 +146,7 @@ def report_page(
     _add_figures(study, figures, tables.folder.with_name("figures"), main, beyond)
     _add_tables(study, readable, main, beyond)
     headlines = headline_tables(study, tables)
+    effects = main_effects(study, tables, headlines)
     beyond_means = None
     if _extension_classifiers(study) and "recordings" in tables.names:
         beyond_means = as_text(classifier_means(tables, _extension_classifiers(study)))
@@ -111,7 +158,13 @@ def report_page(
         study=study,
         background=background,
         differences=differences,
-        claims=claim_entries(study, tables),
+        claims=claims,
+        leading=leading_claims(claims),
+        verdict_sentence=verdict_sentence(summary["claims"]) if claims else "",
+        effects={with_class_names(axis, study.labels): rows for axis, rows in effects.items()},
+        drawn_headlines=[
+            with_class_names(HEADLINE_OF_AXIS[axis], study.labels) for axis in effects
+        ],
         sentences=[] if study.claims else plain_findings(study, tables, headlines),
         problems=problems,
         members={name: member_name(summary["name"], name) for name in study.datasets},
@@ -121,12 +174,13 @@ def report_page(
             for title, frame in headlines.items()
         },
         remarks=things_to_check(frames),
-        incomplete=incomplete_tables(frames),
+        incomplete=[
+            name for name in incomplete_tables(frames) if name not in study.verdict_tables()
+        ],
         main=main,
         beyond=beyond,
         beyond_means=beyond_means,
-        published=_published(tables["published"].frame) if "published" in tables.names else None,
-        departures=_departures(tables["published"].frame) if study.paper else [],
+        comparison=_comparison(study, tables),
         linkable={name: title for name, (title, _) in readable.items()},
         exclusions=None if exclusions.empty else format_table(exclusions),
         methods=methods,
@@ -162,7 +216,9 @@ def _add_tables(study: Study, readable: TitledTables, main: Section, beyond: Sec
     for name, analysis in {**study.measures, **study.evaluations, **study.statistics}.items():
         if analysis.extension:
             extension_tables.update(analysis.tables(name))
-    shown_elsewhere = {*QUALITY_TABLES, *study.verdict_tables()} - {"claims_tests"}
+    shown_elsewhere = {*QUALITY_TABLES, *study.verdict_tables()}
+    groups = dict.fromkeys(study.tables("statistics"), STATISTICS)
+    groups |= dict.fromkeys(study.tables_read("claims"), CLAIM_TESTS)
 
     for name, (title, table) in readable.items():
         if name in shown_elsewhere:
@@ -174,7 +230,8 @@ def _add_tables(study: Study, readable: TitledTables, main: Section, beyond: Sec
             beyond.tables.append(entry | {"anchor": "-beyond"})
             table = replace(table, frame=table.frame[~is_beyond])
         section = beyond if name in extension_tables else main
-        section.tables.append(_table_entry(name, title, table, study.labels))
+        entry = _table_entry(name, title, table, study.labels)
+        section.tables.append(entry | {"group": groups.get(name, MEASURED)})
 
 
 def _table_entry(name: str, title: str, table: Table, labels: Mapping[str, str]) -> dict[str, Any]:
@@ -203,28 +260,6 @@ def _key_figure(study: Study, entries: list[dict[str, Any]]) -> dict[str, Any] |
         if any(panel.shows_results() for panel in study.figures[name].panels):
             return entry
     return None
-
-
-def _published(frame: pd.DataFrame) -> list[dict[str, Any]]:
-    """Return the published values by their place in the paper, with ours to one more decimal."""
-    decimals = frame["published"].str.partition(".")[2].str.len() + 1
-    for column in ("recomputed", "difference"):
-        texts = [f"{value:.{n}f}" for value, n in zip(frame[column], decimals, strict=True)]
-        frame = frame.assign(**{column: pd.Series(texts, frame.index).where(frame[column].notna())})
-    return [
-        {
-            "place": place,
-            "shown": format_table(rows.drop(columns="place")).narrowed(),
-            "statuses": rows["status"].value_counts().sort_index().to_dict(),
-        }
-        for place, rows in frame.groupby("place", sort=False)
-    ]
-
-
-def _departures(frame: pd.DataFrame) -> list[str]:
-    """Return the explanation of each known departure from the paper, which its first row holds."""
-    first_rows = frame.dropna(subset="departure").drop_duplicates("departure")
-    return first_rows["reason"].dropna().tolist()
 
 
 def _quality_section(study: Study, tables: Tables) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """The one list of a study's problems, as tables/problems.tsv and as entries for the HTML pages."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 
 import pandas as pd
 
@@ -62,6 +62,8 @@ class Entry:
     who: str = ""
     """A phrase such as "participants 01, 02 (run-1)". It is empty for the study's own problems."""
     tables: tuple[str, ...] = ()
+    message: str = field(default="", compare=False)
+    """What was found, which is `text` without the remedy."""
 
 
 @dataclass
@@ -86,7 +88,8 @@ def entry_groups(problems: ProblemSources, n_recordings: Mapping[str, int]) -> l
         entries = []
         for text, alike in by_text.items():
             tables = dict.fromkeys(name for problem in alike for name in problems[problem])
-            entries.append(Entry(text, _who(alike, n_recordings), tuple(tables)))
+            who = _who(alike, n_recordings)
+            entries.append(Entry(text, who, tuple(tables), alike[0].message))
         groups.append(EntryGroup(group[0].severity == "serious", entries))
     return groups
 

@@ -14,8 +14,13 @@ NOT_COMPARABLE = "not comparable"
 KNOWN_DEPARTURE = "known departure"
 COLUMNS = (
     "place quantity published recomputed difference tolerance status departure reason "
-    "alternative cell"
+    "alternative alternative_value table cell"
 )
+
+GLOSSARY = {
+    "alternative_value": "The number in `alternative`.",
+    "table": "The results table that holds our value.",
+}
 
 
 def compare_with_paper(
@@ -44,13 +49,15 @@ def compare_with_paper(
                 "place": printed.place,
                 "quantity": printed.quantity,
                 "published": f"{relation}{number:.{printed.precision}f}",
+                "table": printed.table,
                 "cell": f"{printed.table}[{printed.where}].{printed.column}",
                 "tolerance": None if printed.tolerance == "any" else printed.tolerance,
                 **outcome,
             }
         )
     frame = pd.DataFrame(rows).reindex(columns=COLUMNS.split())
-    return Table(frame, ["place", "quantity"], "Published values beside the recomputed ones.")
+    description = "Published values beside the recomputed ones."
+    return Table(frame, ["place", "quantity"], description, glossary=GLOSSARY)
 
 
 def find_row(cell: Printed | Address, tables: Tables) -> pd.Series:
@@ -127,6 +134,7 @@ def _compare(
     alternative = _alternative_value(printed, tables)
     if alternative is not None:
         result["alternative"] = f"{printed.alternative} = {alternative:.{printed.precision + 1}f}"
+        result["alternative_value"] = alternative
     slack = _rounding_slack(printed, row, [tables[name].frame for name in inputs])
     result["status"], result["reason"] = _status(printed, value, alternative, slack)
     return result

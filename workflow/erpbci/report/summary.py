@@ -1,4 +1,4 @@
-"""The first screen of a report: the main numbers, and what the reader should check."""
+"""The main results of a report: its main numbers, and what the reader should check."""
 
 from collections.abc import Callable
 from typing import Any
@@ -13,11 +13,12 @@ from erpbci.statistics.intervals import mean_interval
 from erpbci.studies.study import Study
 from erpbci.tables.selected import Selected
 from erpbci.tables.selecting import select_rows
-from erpbci.tables.storage import Tables
+from erpbci.tables.storage import Table, Tables
 
 MAX_CONDITIONS = 10
 """With more conditions than this, the summary shows their mean."""
 ERP_EFFECTS = "ERP effects (target − non-target) over whole windows"
+DETECTION_TITLE = "Target detection, held out"
 SPELLING_TITLE = "Spelling, held out"
 POOLED = ["n_datasets", "n", "estimate", "ci_low", "ci_high", "tau", "left_out", "reason"]
 SPELLING = ["accuracy", "chance_accuracy", "itr_bits_per_min", "selection_s", "n_symbols"]
@@ -32,7 +33,7 @@ def headline_tables(study: Study, tables: Tables) -> dict[str, pd.DataFrame]:
         return _pooled_means(study, tables)
     classifiers = main_classifiers(study)
     headlines = {
-        "Target detection, held out": classifier_means(tables, classifiers),
+        DETECTION_TITLE: classifier_means(tables, classifiers),
         ERP_EFFECTS: _erp_means(study, tables),
         "Alpha effects (target − non-target)": _means(
             tables, "alpha", ["condition", "roi"], ["effect_z", "iaf_hz"]
@@ -40,6 +41,20 @@ def headline_tables(study: Study, tables: Tables) -> dict[str, pd.DataFrame]:
         SPELLING_TITLE: _spelling_means(tables, classifiers),
     }
     return {title: frame for title, frame in headlines.items() if len(frame)}
+
+
+def mean_tables(study: Study, tables: Tables) -> dict[str, Table]:
+    """Return the means that the summary's sentences cite, by names that no other table can have."""
+    if study.datasets:
+        return {}
+    classifiers = main_classifiers(study)
+    by_classifier = ["condition", "classifier"]
+    means = {
+        "mean-auc": Table(auc_means(tables, classifiers), by_classifier),
+        "mean-erp": Table(_erp_means(study, tables), ["condition", "roi", "component"]),
+        "mean-spelling": Table(_spelling_means(tables, classifiers), by_classifier),
+    }
+    return {name: table for name, table in means.items() if len(table.frame)}
 
 
 def main_classifiers(study: Study) -> list[str]:

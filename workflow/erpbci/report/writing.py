@@ -1,17 +1,21 @@
 """Writes a study's report, its list of problems and its files for a manuscript."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from erpbci.outputs import write_text
 from erpbci.report.background import Background
+from erpbci.report.claims.entries import ClaimEntry, claim_entries
+from erpbci.report.manuscript.claim_tables import claim_tables
 from erpbci.report.manuscript.files import write_manuscript
+from erpbci.report.manuscript.macros import Number, claim_numbers, table_numbers
 from erpbci.report.methods.text import describe_methods
-from erpbci.report.pages import readable_tables, report_page, summarise
+from erpbci.report.pages import TitledTables, readable_tables, report_page, summarise
 from erpbci.report.problem_list import collect_problems, entry_groups, problems_table
 from erpbci.report.saved_problems import read_saved_problems
+from erpbci.report.summary import facts, mean_tables
 from erpbci.studies.study import Study
 from erpbci.tables.storage import Tables, write_table
 
@@ -37,7 +41,16 @@ def write_report(
     drawn = [figure for figure in study.figures if "caption" in figures[figure]]
     methods = describe_methods(study, tables, background, origin, drawn)
     readable = readable_tables(study, tables)
-    latex_problems = write_manuscript(readable, methods, origin, manuscript, study.labels)
+    claims = claim_entries(study, tables)
+    latex_problems = write_manuscript(
+        readable | claim_tables(claims),
+        methods,
+        origin,
+        manuscript,
+        study.labels,
+        name,
+        _numbers(study, tables, readable, claims),
+    )
 
     figure_problems = read_saved_problems(figures_folder)
     problems = collect_problems(tables, [*background.warnings, *figure_problems, *latex_problems])
@@ -49,6 +62,20 @@ def write_report(
 
     summary = summarise(name, study, tables, origin)
     summary["n_warnings"] = sum(group.is_serious for group in groups)
-    html = report_page(summary, study, tables, figures, methods, background, groups, differences)
+    html = report_page(
+        summary, study, tables, claims, figures, methods, background, groups, differences
+    )
     write_text(page, html)
     return summary
+
+
+def _numbers(
+    study: Study, tables: Tables, readable: TitledTables, claims: list[ClaimEntry]
+) -> Iterator[Number]:
+    """Yield the numbers that a manuscript may cite: sizes, claims, means and statistics."""
+    for name, count in facts(tables).items():
+        yield [name], f"{count:,}"
+    yield from claim_numbers(claims)
+    cited = {name: readable[name][1] for name in study.tables("statistics") if name in readable}
+    for name, table in (mean_tables(study, tables) | cited).items():
+        yield from table_numbers(name, table, study.labels)

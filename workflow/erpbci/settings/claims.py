@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from math import inf
 from typing import Literal, Self
 
-from pydantic import Field, PositiveFloat, field_validator, model_validator
+from pydantic import Field, FiniteFloat, PositiveFloat, field_validator, model_validator
 
 from erpbci.settings.base import Settings
 from erpbci.settings.rows import Criterion
@@ -75,9 +75,20 @@ class Claim(Settings):
     """For a test of kind `count`, this says which count of participants the claim is about. By
     default, it is `n_any`."""
     published: str = ""
-    """This is the paper's own estimate, in words or as a number."""
+    """This is what the paper reports, in words."""
+    published_estimate: list[FiniteFloat] = Field(default=[], max_length=50)
+    """This is the paper's result in the unit and form of our estimate, which the report draws
+    beside ours. For a claim about several rows, it may be a list."""
+    unit: str = Field(default="", max_length=50)
+    """The report shows this unit after the estimate. By default, it is the unit in the name of
+    the column that was tested."""
     untestable: str | None = Field(default=None, min_length=1)
     """This says why the claim cannot be tested. Its verdict is then `not tested`."""
+
+    @field_validator("published_estimate", mode="before")
+    @classmethod
+    def _as_list(cls, given: object) -> object:
+        return given if isinstance(given, list) else [given]
 
     @field_validator("expect")
     @classmethod

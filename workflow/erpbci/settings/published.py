@@ -1,6 +1,7 @@
 """Reads the values that a paper prints, each with the cell of our tables that should match it."""
 
 import re
+from collections.abc import Collection
 from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Literal, NamedTuple, Self
@@ -66,6 +67,9 @@ class Printed(Settings):
     recomputation can check."""
     tolerance_reason: str = ""
     """This says why the value has that tolerance, such as random folds."""
+    tolerance_from_tables: Annotated[float, Field(ge=0, allow_inf_nan=False)] | None = None
+    """This replaces `tolerance` in a study of the paper's `printed_tables`, where only the
+    rounding of those tables can move the value."""
     departure: str = ""
     """This marks a known departure of the paper from its own methods. Write `name: what it is`
     in one row, and `name` in the others. The departure is accepted only if `alternative`, or
@@ -109,7 +113,7 @@ class Printed(Settings):
             _criteria(cell["where"] or "")
         return alternative
 
-    @field_validator("tolerance", mode="before")
+    @field_validator("tolerance", "tolerance_from_tables", mode="before")
     @classmethod
     def _is_tolerance(cls, tolerance: object) -> object:
         if not isinstance(tolerance, str):
@@ -157,6 +161,23 @@ class Printed(Settings):
     def precision(self) -> int:
         """Return the number of decimals with which the paper prints the value."""
         return len(self.value.partition(".")[2]) if self.decimals is None else self.decimals
+
+
+def recomputable_from(values: list[Printed], inputs: Collection[str]) -> list[Printed]:
+    """Return the values as a study of the printed tables `inputs` compares them.
+
+    The cells of those tables are left out, since they would only be compared with themselves.
+    """
+    kept = []
+    for value in values:
+        if value.table in inputs:
+            continue
+        if value.tolerance_from_tables is not None:
+            tolerance = value.tolerance_from_tables or None
+            reason = "the printed inputs are rounded" if tolerance else ""
+            value = value.model_copy(update={"tolerance": tolerance, "tolerance_reason": reason})
+        kept.append(value)
+    return kept or values
 
 
 def read_published(path: Path) -> list[Printed]:

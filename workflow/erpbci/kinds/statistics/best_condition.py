@@ -30,7 +30,7 @@ class BestCondition(Values, Statistic):
     layouts: ClassVar = {
         **open_table(
             "Each participant's best condition.",
-            "best_condition best_value preferred_condition preferred_loss left_out",
+            "best_condition best_value preferred_condition preferred_loss common_loss left_out",
         ),
         "_losses": Layout(
             "Loss against the participant's own best.",
@@ -50,6 +50,7 @@ class BestCondition(Values, Statistic):
         "best_value": "The value in the best condition.",
         "preferred_condition": "The condition that the participant preferred.",
         "preferred_loss": "Best value minus that of the preferred condition.",
+        "common_loss": "Best value minus that of the common condition that loses least.",
         "shortfall": "Best value minus that of this condition.",
         "is_best": "Whether this is the participant's best condition.",
         "is_preferred": "Whether the participant preferred this condition.",
@@ -93,6 +94,7 @@ def _add_participants(
     """
     from erpbci.kinds.statistics._cells import cells_by_participant
 
+    common = _common_condition(losses)
     for keys, rows in cells_by_participant(part, [], results):
         subject = keys["subject"]
         by_condition, preferred = values.loc[subject], preferences.get(subject)
@@ -102,6 +104,7 @@ def _add_participants(
                 best_value=by_condition.max(),
                 preferred_condition=preferred,
                 preferred_loss=losses.loc[subject].get(preferred),
+                common_loss=losses.loc[subject].get(common),
                 left_out=rows.left_out(),
             )
             out.add(
@@ -112,6 +115,12 @@ def _add_participants(
                 is_best=by_condition.index == by_condition.idxmax(),
                 is_preferred=by_condition.index == preferred,
             )
+
+
+def _common_condition(losses: pd.DataFrame) -> str | None:
+    """Return the condition with the smallest mean loss, or None if nobody has every condition."""
+    complete = losses.dropna()
+    return None if complete.empty else str(complete.mean().idxmin())
 
 
 def _add_common_condition(
@@ -133,7 +142,7 @@ def _add_common_condition(
         reason = f"preferred_loss is without {', '.join(complete.index[preferred_loss.isna()])}"
     out.add(
         n=len(complete),
-        best_condition=complete.mean().idxmin(),
+        best_condition=_common_condition(losses),
         shortfall=complete.mean().min(),
         preferred_loss=preferred_loss.mean(),
         reason=reason,

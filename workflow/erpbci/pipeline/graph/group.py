@@ -81,7 +81,7 @@ def compare(outline: Outline, study: str) -> Step:
     settings, printed = outline.studies[study], outline.printed[study]
     assert settings.paper
     addresses = [address for row in printed for address in (row.address, row.alternative_address)]
-    cited = {address.table for address in addresses if address}
+    cited = {*settings.printed_tables, *(address.table for address in addresses if address)}
     read = [name for name in outline.table_names(study) if name in cited]
     return make_step(
         f"results/{study}",

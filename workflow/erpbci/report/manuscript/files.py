@@ -1,6 +1,6 @@
-"""Writes the folder `manuscript`, with tables in LaTeX, results in APA wording, and the Methods."""
+"""Writes the folder `manuscript`: tables and numbers for LaTeX, results as text, and Methods."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -9,6 +9,7 @@ from erpbci.problems import Problem
 from erpbci.report.labels import level_label
 from erpbci.report.manuscript.latex_tables import latex
 from erpbci.report.manuscript.latex_text import UNICODE_MACRO
+from erpbci.report.manuscript.macros import FILE_NAME, Number, macro_file
 from erpbci.tables.levels import level_text
 from erpbci.tables.sidecars import ORIGIN_NOTES
 from erpbci.tables.storage import Table
@@ -20,11 +21,14 @@ def write_manuscript(
     origin: str,
     folder: Path,
     labels: Mapping[str, str],
+    study_name: str = "",
+    numbers: Iterable[Number] = (),
 ) -> list[Problem]:
     """Write the files, and return a note if a table has characters that pdfLaTeX cannot print.
 
     `tables` has the title and content of each table by its name. `methods` has the paragraphs of
     the Methods by their headings. Unless the data were recorded, every file says what they are.
+    `numbers` become macros, whose names start with `study_name`.
     """
     origin_note = "" if origin == "recorded" else ORIGIN_NOTES[origin]
     latex_files, results = {}, []
@@ -35,6 +39,7 @@ def write_manuscript(
             results.append("\n  ".join([title, *lines]))
     paragraphs = [f"{heading}\n{text}" for heading, text in methods.items()]
     files = latex_files | {
+        FILE_NAME: macro_file(study_name, numbers, origin_note),
         "results_apa.txt": _text_file([origin_note, *results]),
         "methods.txt": _text_file([origin_note, *paragraphs]),
     }

@@ -1,0 +1,247 @@
+"""Puts each judged claim into the words and the picture that the report and a manuscript show."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from math import isfinite
+from typing import Any
+
+import pandas as pd
+
+from erpbci.errors import NotComputable
+from erpbci.report.claims.evidence import Evidence, find_evidence
+from erpbci.report.claims.verdicts import INCONCLUSIVE, verdict
+from erpbci.report.intervals import (
+    Estimate,
+    Picture,
+    above,
+    below,
+    draw_interval,
+    plain_number,
+    with_unit,
+)
+from erpbci.report.labels import Readable, level_label, row_label
+from erpbci.settings.claims import Claim
+from erpbci.statistics import apa
+from erpbci.studies.study import Study
+from erpbci.tables.glossary import split_unit
+from erpbci.tables.levels import MINUS, level_text
+from erpbci.tables.storage import Tables
+
+IN_UNIT_OF_DATA = ("estimate", "mean")
+"""An estimate in any other column, such as a correlation, has no unit."""
+TOO_FEW = (
+    "The interval is wider than the whole margin, so these participants are too few to support the "
+    "claim, whatever the estimate."
+)
+
+
+@dataclass
+class Result:
+    """One row of a claim's test."""
+
+    address: str
+    """The row's keys, as the column `row` of claims.tsv has them."""
+    where: str
+    """The same keys in words, such as "1 Hz, Pz, P300"."""
+    quantity: str
+    """What the estimate is, such as "target − non-target"."""
+    estimate: Estimate | None
+    test: str
+    """The test's result, such as `t = 2.45, p = .032`."""
+    centres: str
+    """The means or medians of the two levels that were compared."""
+    verdict: str
+    """The verdict of this row alone."""
+
+
+@dataclass
+class ClaimEntry:
+    """All that the report shows of one claim."""
+
+    name: str
+    claim: Claim
+    columns: dict[str, Any]
+    """The claim's row of claims.tsv, with None for an empty cell."""
+    reason: str = ""
+    results: list[Result] = field(default_factory=list)
+    deciding: Result | None = None
+    """The result that decides the verdict. It is None if the claim was not tested."""
+    expected: str = ""
+    """What the claim expects, such as "within ±1 µV"."""
+    published: str = ""
+    """The paper's estimate in our unit, or nothing if the study gives it in words alone."""
+    picture: Picture | None = None
+
+    @property
+    def verdict(self) -> str:
+        return str(self.columns["verdict"])
+
+    def subject(self) -> str:
+        """Return what the deciding estimate is of, such as "target − non-target; 1 Hz, Pz"."""
+        if not self.deciding:
+            return ""
+        parts = [self.deciding.quantity, self.deciding.where]
+        if len(self.results) > 1:
+            which = "weakest" if self.claim.rows == "all" else "strongest"
+            parts.append(f"the {which} of {len(self.results)} tests")
+        return "; ".join(filter(None, parts))
+
+    def summary(self) -> str:
+        """Return the deciding estimate, its interval, the test and n as one text."""
+        if not self.deciding:
+            return ""
+        parts = []
+        if estimate := self.deciding.estimate:
+            parts += [estimate.value_text(), estimate.interval_text()]
+        parts.append(self.deciding.test)
+        if self.columns["n"]:
+            parts.append(f"n = {self.columns['n']:g}")
+        return ", ".join(filter(None, parts))
+
+
+def claim_entries(study: Study, tables: Tables) -> list[ClaimEntry]:
+    """Return an entry for each row of claims.tsv."""
+    if not study.claims:
+        return []
+    entries = []
+    for row in tables["claims"].frame.to_dict("records"):
+        columns = {str(name): None if pd.isna(value) else value for name, value in row.items()}
+        entries.append(_entry(columns, study, tables))
+    return entries
+
+
+def _entry(columns: dict[str, Any], study: Study, tables: Tables) -> ClaimEntry:
+    name = str(columns["claim"])
+    claim = study.claims[name]
+    entry = ClaimEntry(name, claim, columns)
+    if columns["reason"]:
+        entry.reason = _as_sentence(columns["reason"], study.table_names())
+    for evidence in _evidence(claim, tables) if columns["n_tests"] else []:
+        result = _result(claim, evidence, study)
+        entry.results.append(result)
+        address = (columns["row"] or "", columns["estimate_of"] or "")
+        if (evidence.row, evidence.estimate_of) == address:
+            entry.deciding = result
+
+    estimate = entry.deciding.estimate if entry.deciding else None
+    if estimate:
+        references, region = _expected_range(claim)
+        entry.expected = _expected_words(claim, estimate.unit)
+        entry.published = _published_words(claim, estimate.unit)
+        entry.picture = draw_interval(estimate, references, region, claim.published_estimate)
+        if entry.verdict == INCONCLUSIVE and _is_wider_than_margin(claim, estimate):
+            entry.reason = f"{entry.reason} {TOO_FEW}".strip()
+    return entry
+
+
+def _evidence(claim: Claim, tables: Tables) -> list[Evidence]:
+    try:
+        return find_evidence(claim, tables[str(claim.test)])
+    except NotComputable:
+        return []
+
+
+def _result(claim: Claim, evidence: Evidence, study: Study) -> Result:
+    unit = claim.unit or _unit(claim, evidence, study)
+    estimate = None
+    if isfinite(evidence.estimate):
+        estimate = Estimate(evidence.estimate, evidence.ci_low, evidence.ci_high, unit)
+    test = []
+    if "t" in evidence.cells:
+        t = evidence.cells["t"]
+        test.append(f"t = {apa.number(-t if evidence.is_reversed else t)}")
+    if isfinite(evidence.p):
+        test.append(apa.p_value(evidence.p, "adjusted p" if evidence.family is not None else "p"))
+    return Result(
+        address=evidence.row,
+        where=row_label(evidence.keys, study.labels),
+        quantity=_quantity(evidence, study.labels),
+        estimate=estimate,
+        test=", ".join(test),
+        centres=_centres(evidence, unit),
+        verdict=verdict(claim, evidence),
+    )
+
+
+def _unit(claim: Claim, evidence: Evidence, study: Study) -> str:
+    """Return the unit of the estimate, from the name of the column that was tested."""
+    if evidence.column not in IN_UNIT_OF_DATA:
+        return ""
+    # Where two columns are compared with each other, they are the levels a and b.
+    measure = evidence.keys.get("measure") or level_text(evidence.cells.get("a", ""))
+    for name, statistic in study.statistics.items():
+        if claim.test in statistic.tables(name):
+            named = {column for _, columns in statistic.inputs() for column in columns}
+            column = statistic.column_estimated(measure if measure.split(MINUS)[0] in named else "")
+            unit = split_unit(column)[1] or ""
+            return unit.partition(" re ")[0]  # A difference in dB has no reference value.
+    return ""
+
+
+def _quantity(evidence: Evidence, labels: Mapping[str, str]) -> str:
+    """Return the words for what is estimated."""
+    if "term" in evidence.keys and evidence.column == "estimate" and "a" not in evidence.cells:
+        return f"coefficient of {Readable(labels)[evidence.keys['term']]}"
+    return level_label("estimate_of", evidence.estimate_of, labels)
+
+
+def _centres(evidence: Evidence, unit: str) -> str:
+    """Return a text such as `medians 0.71 and 0.68`, in the order in which the claim has them."""
+    if evidence.cells.get("a") == "value":  # The test is against a number.
+        return ""
+    for centre in ("median", "mean"):
+        values = [evidence.cells.get(f"{centre}_{level}") for level in "ab"]
+        if None not in values:
+            first, second = apa.numbers(*(values[::-1] if evidence.is_reversed else values))
+            return with_unit(f"{centre}s {first} and {second}", unit)
+    return ""
+
+
+def _expected_range(claim: Claim) -> tuple[list[float], tuple[float, float] | None]:
+    """Return the values that the axis marks, and the range in which the claim expects the truth."""
+    expectation = claim.expectation
+    if expectation.relation == "in":
+        return [bound for bound in expectation.bounds if isfinite(bound)], expectation.bounds
+    if claim.within:
+        margin = (-claim.within, claim.within)
+        return [0, *margin], margin if expectation.relation == "=" else None
+    return [0], {">": above(0), "<": below(0)}.get(expectation.relation)
+
+
+def _expected_words(claim: Claim, unit: str) -> str:
+    """Return where the claim expects the estimate, such as `below 0 µV` or `within ±0.05`."""
+    relation = claim.expectation.relation
+    if claim.within:
+        side = "within" if relation == "=" else "not within"
+        return with_unit(f"{side} ±{claim.within:g}", unit)
+    if relation != "in":
+        return {">": "above 0", "<": "below 0", "≠": "not 0", "=": "0, with no margin"}[relation]
+    low, high = claim.expectation.bounds
+    if not isfinite(high):
+        return with_unit(f"above {plain_number(low)}", unit)
+    if not isfinite(low):
+        return with_unit(f"below {plain_number(high)}", unit)
+    return with_unit(f"{plain_number(low)} to {plain_number(high)}", unit)
+
+
+def _published_words(claim: Claim, unit: str) -> str:
+    """Return the paper's estimate with our unit, or the range of its estimates."""
+    values = sorted(set(claim.published_estimate))
+    if not values:
+        return ""
+    ends = dict.fromkeys([values[0], values[-1]])
+    return with_unit(" to ".join(map(plain_number, ends)), unit)
+
+
+def _is_wider_than_margin(claim: Claim, estimate: Estimate) -> bool:
+    """Return whether an interval this wide could not lie within the margin of no difference."""
+    if not claim.within or claim.expectation.relation != "=":
+        return False
+    return estimate.high - estimate.low >= 2 * claim.within
+
+
+def _as_sentence(reason: str, table_names: Collection[str]) -> str:
+    """Return a reason with a full stop, and with a capital unless it starts with a table's name."""
+    if reason.partition(" ")[0] not in table_names:
+        reason = reason[0].upper() + reason[1:]
+    return reason if reason.endswith((".", "?", "!")) else f"{reason}."

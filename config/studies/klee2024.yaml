@@ -523,13 +523,13 @@ claims:
     published_estimate: 0
     unit: ranks
   responders_lose_attenuation_at_5hz:
-    text: Even people who attenuate alpha at 1 Hz (responders) do not do so at 5 Hz.
+    text: Most people who attenuate alpha at 1 Hz (the responders) no longer do so at 5 Hz.
     place: 3.7.2
-    test: alpha_by_class_and_group
+    test: attenuated_by_group
     where: {group: responder, condition: [none, small, large]}
-    expect: target_z = nontarget_z
-    within: 0.2
-    published: 9 responders; p ≥ .110 with no or large jitter, and a trend (p ≤ .066) with small jitter
+    expect: below 0.5
+    published: 3, 1 and 2 of 9 responders still did at P4. With 9 people, the claim takes 1 or none
+    published_estimate: [0.33, 0.11, 0.22]
   jitter_leaves_alpha_in_both_groups:
     text: Jitter does not change alpha attenuation in responders, nor in non-responders.
     place: 3.7.2

@@ -27,7 +27,7 @@ from erpbci.tables.words import with_class_names
 MOST_SENTENCES = 4
 """The most results of one sort that get a sentence each. If there are more, none does, because
 choosing among them would favour some."""
-LEADING_CLAIMS = 2
+LEADING_CLAIMS = 3
 MOST_EFFECTS = 24
 """With more results of one sort than this, they are shown as a table alone."""
 AUC_AXIS = "Held-out AUC, where chance is 0.5"
@@ -81,13 +81,14 @@ def plain_findings(study: Study, tables: Tables, headlines: dict[str, pd.DataFra
 
 
 def leading_claims(entries: list[ClaimEntry]) -> list[ClaimEntry]:
-    """Return the claims that the summary spells out: the first ones, and any that is contradicted.
+    """Return the claims that the summary spells out: the first ones, and contradicted ones.
 
     They are chosen by the study's order, so that a supported claim is not favoured.
     """
     tested = [entry for entry in entries if entry.verdict != NOT_TESTED]
     later = [entry for entry in tested[LEADING_CLAIMS:] if entry.verdict == CONTRADICTED]
-    return [*tested[:LEADING_CLAIMS], *later][:MOST_SENTENCES]
+    later = later[: LEADING_CLAIMS - 1]
+    return [*tested[: LEADING_CLAIMS - len(later)], *later]
 
 
 def main_effects(
@@ -118,7 +119,7 @@ def _effects(
     effects = []
     for row in means.to_dict("records"):
         value, low, high = (row[column] for column in columns)
-        estimate = Estimate(value, low, high, unit)
+        estimate = Estimate(value, low, high, unit, decimals=2)
         label = row_label({key: level_text(row[key]) for key in keys}, labels)
         if isinstance(row.get("window_ms"), str):
             label += f" ({row['window_ms']} ms)"

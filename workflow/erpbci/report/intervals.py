@@ -31,21 +31,21 @@ class Estimate:
     low: float = nan
     high: float = nan
     unit: str = ""
+    decimals: int | None = None
+    """By default, the decimals give the interval's half-width two significant digits."""
 
     @property
     def has_interval(self) -> bool:
         return isfinite(self.low) and isfinite(self.high)
 
     def digits(self) -> list[str]:
-        """Return the estimate and the ends of its interval, with equal decimals.
-
-        The decimals give the interval's half-width two significant digits.
-        """
-        values = (self.value, self.low, self.high)
-        half_width = (self.high - self.low) / 2
-        if not self.has_interval or half_width <= 0:
-            return apa.numbers(*values)
-        decimals = min(max(1 - floor(log10(half_width)), 0), MOST_DECIMALS)
+        """Return the estimate and the ends of its interval, with equal decimals."""
+        values, decimals = (self.value, self.low, self.high), self.decimals
+        if decimals is None:
+            half_width = (self.high - self.low) / 2
+            if not self.has_interval or half_width <= 0:
+                return apa.numbers(*values)
+            decimals = min(max(1 - floor(log10(half_width)), 0), MOST_DECIMALS)
         return [apa.number(value, decimals) for value in values]
 
     def value_text(self) -> str:

@@ -152,9 +152,11 @@ def _result(claim: Claim, evidence: Evidence, study: Study) -> Result:
         test.append(f"t = {apa.number(-t if evidence.is_reversed else t)}")
     if isfinite(evidence.p):
         test.append(apa.p_value(evidence.p, "adjusted p" if evidence.family is not None else "p"))
+    # The name of the estimate may already be that of the measure.
+    keys = {key: level for key, level in evidence.keys.items() if level != evidence.estimate_of}
     return Result(
         address=evidence.row,
-        where=row_label(evidence.keys, study.labels),
+        where=row_label(keys, study.labels),
         quantity=_quantity(evidence, study.labels),
         estimate=estimate,
         test=", ".join(test),

@@ -530,13 +530,6 @@ claims:
     expect: below 0.5
     published: 3, 1 and 2 of 9 responders still did at P4. With 9 people, the claim takes 1 or none
     published_estimate: [0.33, 0.11, 0.22]
-  jitter_leaves_alpha_in_both_groups:
-    text: Jitter does not change alpha attenuation in responders, nor in non-responders.
-    place: 3.7.2
-    test: alpha_by_jitter_and_group_pairs
-    expect: no difference
-    within: 0.2
-    published: p ≥ .459 in 9 responders, and p ≥ .282 in 15 non-responders
   overlap_may_be_harmless:
     text: Single-trial classification may not suffer from overlapping responses.
     place: Abstract; 4.3

@@ -6,8 +6,8 @@ import pytest
 from scipy import stats
 
 from erpbci.pipeline.jobs.statistics import compute
+from erpbci.report.claims.entries import claim_entries
 from erpbci.report.claims.judging import judge_claims
-from erpbci.report.findings import claim_entries
 from erpbci.studies.study import Study
 from erpbci.tables.storage import Table, Tables
 
@@ -30,7 +30,7 @@ def tables():
 def judged(tables, test, expect, **more):
     claim = {"text": "So.", "test": test, "expect": expect, **more}
     study = Study(statistics=STATISTICS, claims={"c": claim})
-    return claim_entries(study, judge_claims(study.claims, tables, "recorded"))[0]
+    return claim_entries(study, tables | judge_claims(study.claims, tables, "recorded"))[0]
 
 
 @pytest.mark.parametrize("test", KINDS)
@@ -48,19 +48,19 @@ def judged(tables, test, expect, **more):
 )
 def test_verdicts_on_an_auc_below_chance(tables, test, expect, within, verdict):
     where = {} if test == "meta_analysis" else {"dataset": "a"}
-    assert judged(tables, test, expect, within=within, where=where)["verdict"] == verdict
+    assert judged(tables, test, expect, within=within, where=where).verdict == verdict
 
 
 @pytest.mark.parametrize(
-    ("expect", "null", "meaning"), [("above 0.3", 0, "AUC = "), ("negative", 0.5, "AUC − 0.5 = ")]
+    ("expect", "null", "meaning"), [("above 0.3", 0, "AUC"), ("negative", 0.5, "AUC − 0.5")]
 )
 def test_the_estimate_is_on_the_claims_scale(tables, expect, null, meaning):
     entry = judged(tables, "t_test", expect, where={"dataset": "a"})
     ends = stats.ttest_1samp(AUC[::4] - null, 0).confidence_interval()
-    assert (entry["ci_low"], entry["ci_high"]) == pytest.approx(ends)
-    assert entry["result"].startswith(meaning)
+    assert (entry.deciding.estimate.low, entry.deciding.estimate.high) == pytest.approx(ends)
+    assert entry.deciding.quantity == meaning
 
 
 def test_a_reason_keeps_its_names_and_its_question_mark(tables):
-    reason = judged(tables, "t_test", "negative", where={"measure": "aucs"})["reason"]
+    reason = judged(tables, "t_test", "negative", where={"measure": "aucs"}).reason
     assert reason == "t_test has no measure `aucs`. Did you mean `auc`?"

@@ -1,6 +1,7 @@
 """Measure how often intervals cover the truth, and how often tests reject a true null hypothesis.
 
     python benchmarks/calibration.py [groups] [measures] [decoding] [anova]
+                                     [reliability] [effects] [classifiers]
 
 The script exits with 1 if any rate misses its target. docs/calibration.md has the method and the
 results.
@@ -12,7 +13,7 @@ from importlib import import_module
 
 from calibration_rates import report
 
-PARTS = ("groups", "measures", "decoding", "anova")
+PARTS = ("groups", "measures", "decoding", "anova", "reliability", "effects", "classifiers")
 
 
 def main() -> int:

@@ -53,6 +53,8 @@ def project(tmp_path_factory):
         "zero": {"kind": "t_test", "table": "erp", "value": "window_effect_uv"},
         "people": {"kind": "demographics"},
     }
+    by_sex = {"table": "erp", "value": "window_effect_uv", "join": "participants", "x": "sex"}
+    study["figures"]["groups"] = {"panels": [{"kind": "bars", **by_sex}]}
     study["claims"] = {"p300": {"text": "There is a P300.", "test": "zero", "expect": "positive"}}
     study["claims"]["use"] = {"text": "It is of use.", "untestable": "See protocol.txt, 2."}
     printed = {
@@ -156,7 +158,8 @@ def test_a_bundle_holds_no_eeg_names_or_paths(project, bundle):
 
 def test_a_reviewer_rebuilds_all_and_changes_a_test(project, bundle, tmp_path, capsys):
     assert "came out as in the bundle" in reproduce(capsys, bundle, "--output", tmp_path)
-    for name in ("tables/zero.tsv", "tables/people.tsv", "tables/claims.tsv", "figures/auc.png"):
+    figures = ("figures/auc.png", "figures/groups.png")
+    for name in ("tables/zero.tsv", "tables/people.tsv", "tables/claims.tsv", *figures):
         assert (tmp_path / name).read_bytes() == (project / "results/mine" / name).read_bytes()
     assert "\tagrees\t" in (tmp_path / "tables/published.tsv").read_text("utf-8")
 

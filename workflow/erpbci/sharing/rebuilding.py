@@ -187,9 +187,8 @@ def _build(bundle: Bundle, study: Study, folder: Path) -> TableFolder:
     if study.claims:
         outputs = [tables / "claims.tsv", tables / "claims_tests.tsv"]
         claims.run(stored(study.tables_read("claims")), study.claims, outputs, [])
-    figures.run(
-        stored(study.tables_read("figures")), study.figures, study.labels, folder / "figures"
-    )
+    drawn_from = stored([*study.tables_read("figures"), *contents.dataset_tables])
+    figures.run(drawn_from, study.figures, study.labels, folder / "figures")
     return stored([*study.table_names(), *controls, *study.verdict_tables()])
 
 

@@ -501,6 +501,11 @@ Dataset:
     simulation:
       participants: 10
       noisy_channels: {"03": [Oz]}
+  Train: |
+    events:
+      train: {start: [10], count: 12, interval_ms: 250, first_ms: 500, file: "{name}_order.csv"}
+      target: [2]
+      nontarget: [1]
   Photodiode: |
     events:
       photodiode: {channel: Photo, edge: rising}

@@ -12,6 +12,8 @@ from erpbci.settings.simulation import Simulation
 from erpbci.settings.validation import suggest
 
 PLACEHOLDERS = ("subject", "session", "run", "condition")
+TARGET_PLACEHOLDER = "target"
+"""This further placeholder of `files` says what was attended to, and labels no recording."""
 MICROVOLTS_PER = {"V": 1e6, "mV": 1e3, "uV": 1.0, "nV": 1e-3}
 
 
@@ -118,7 +120,8 @@ class Dataset(Settings):
     files: str | None = None
     """This pattern gives the path of each recording under `root`. It may contain {subject},
     {session}, {run}, {condition} and `*`. For `bcipy` it matches folders. Without {subject},
-    there is one participant, called 01."""
+    there is one participant, called 01. It may also contain {target}, which is the stimulus that
+    was attended to, or the word that was spelt."""
     number_sessions: bool = False
     """If true, each participant's sessions are numbered from 1, in the order of the dates or names
     that {session} matches. Use it if visits are named by date, so that participants share their
@@ -270,9 +273,10 @@ class Dataset(Settings):
         """Return the pattern with forward slashes, if it stays under `root` and is well formed."""
         if pattern is None:
             return None
+        known = (*PLACEHOLDERS, TARGET_PLACEHOLDER)
         for name in re.findall(r"\{([^{}]*)\}", pattern):
-            if name not in PLACEHOLDERS:
-                raise InvalidSetting(f"{{{name}}} is no placeholder", suggest(name, PLACEHOLDERS))
+            if name not in known:
+                raise InvalidSetting(f"{{{name}}} is no placeholder", suggest(name, known))
         pattern = pattern.replace("\\", "/")
         if re.match(r"/|[A-Za-z]:/", pattern) or ".." in pattern.split("/"):
             raise InvalidSetting("the pattern must stay under `root`", "Put the folder in `root`.")
@@ -323,11 +327,22 @@ class Dataset(Settings):
                 raise InvalidSetting(
                     f"`{key}` is only for {' and '.join(formats)}", "Remove it.", key
                 )
+        if self.has_target_in_path and (self.events.targets or self.events.intended):
+            raise InvalidSetting(
+                "both {target} in `files` and `events` say what was attended to",
+                "Write `*` for {target}, or remove `targets` and `intended` from `events`.",
+                "files",
+            )
         if self.events.rows and not self.events.grid and stored_as != "bci2000":
             raise InvalidSetting(
                 "`events.rows` needs `events.grid`", "Give its symbols, row by row.", "events.grid"
             )
         return self
+
+    @property
+    def has_target_in_path(self) -> bool:
+        """Return whether each recording's path says what was attended to."""
+        return f"{{{TARGET_PLACEHOLDER}}}" in (self.files or "")
 
     @property
     def is_simulated(self) -> bool:

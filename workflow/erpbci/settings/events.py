@@ -133,6 +133,24 @@ class BehaviourJoin(Settings):
     those stimuli get n/a in the log's columns, and the others are joined."""
 
 
+class Train(Settings):
+    """One marker starts a train of stimuli that come at a fixed pace, and have no markers."""
+
+    start: Markers = Field(min_length=1)
+    """These markers start a train. Each train is a sequence."""
+    count: int = Field(gt=0, le=10_000)
+    """This is the number of stimuli in a train."""
+    interval_ms: float = Field(gt=0, le=60_000)
+    """This is the time from one stimulus onset to the next. Give it exactly, such as 116.667 for
+    seven frames at 60 Hz, since an error adds up along the train."""
+    first_ms: float = Field(default=0, ge=0, le=60_000)
+    """This is the time from the start marker to the first stimulus."""
+    file: str | None = None
+    """This is the path of a table with a row for each stimulus, in order, which gives its marker.
+    It is written like `events.file`. Without it, the third stimulus after the start marker 10 gets
+    the marker `10/3`."""
+
+
 class Events(Settings):
     """These settings say how the markers become the trial table."""
 
@@ -207,6 +225,8 @@ class Events(Settings):
     response_window_ms: Span | None = None
     """A response counts if it comes within this window after a stimulus, and targets have the
     first claim to it. By default, it belongs to the last stimulus before it."""
+    train: Train | None = None
+    """With this, each start marker stands for a whole train of stimuli."""
     photodiode: Photodiode | None = None
     """With this, each stimulus is moved to the edge that a light sensor recorded."""
     delay_ms: Shift = 0
@@ -265,7 +285,10 @@ class Events(Settings):
 
     def tables(self) -> list[str]:
         """Return the paths of the tables that these settings name, with their placeholders."""
-        return [name for name in (self.file, self.targets, self.font, self.behaviour) if name]
+        order = self.train and self.train.file
+        return [
+            name for name in (self.file, self.targets, self.font, self.behaviour, order) if name
+        ]
 
     def allows_one_class(self) -> bool:
         """Return whether these settings list stimuli, but give no way to find non-targets."""

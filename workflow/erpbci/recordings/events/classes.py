@@ -203,7 +203,8 @@ def _no_targets(cause: str, table: pd.DataFrame) -> InputError:
     """Return the error for settings that cannot tell which stimuli are targets."""
     return InputError(
         f"{cause}. {markers_found(table)}",
-        remedy="Set `target`, `target_flag`, `intended` or `targets` in `events`.",
+        remedy="Set `target`, `target_flag`, `intended` or `targets` in `events`, or put "
+        "{target} in `files`.",
         code="no_targets",
         setting="events",
     )

@@ -13,6 +13,20 @@ from erpbci.problems import Problem
 from erpbci.recordings.events.meanings import column_of, is_one_of, marker_meanings
 from erpbci.settings.events import Events
 
+_PARADIGM_IS_NO_SPELLER = Problem(
+    "paradigm_is_no_speller",
+    "The stimuli show symbols and the intended ones are known, but no letters are scored, since "
+    "`paradigm` is oddball, which is the default.",
+    "To score letters, set `paradigm: rsvp`.",
+    setting="paradigm",
+)
+_STIMULI_ARE_NO_SYMBOLS = Problem(
+    "stimuli_are_no_symbols",
+    "No letters are scored, since some values of `events.stimuli` are not one character.",
+    "To score letters, give each marker a character, as in `stimuli: {11..13: ABC}`.",
+    setting="events.stimuli",
+)
+
 
 def add_structure(table: pd.DataFrame, shown: pd.Series, events: Events, paradigm: str) -> None:
     """Number the selections and the sequences. The end of a selection also ends a sequence."""
@@ -41,9 +55,14 @@ def add_intended(
     A speller's recording that has no selections becomes one selection, if one symbol fits it all.
     """
     trials = table[shown]
-    if not trials["symbols"].count():
-        return
     is_speller = bool(events.grid) or paradigm != "oddball"
+    if not trials["symbols"].count():
+        if is_speller and events.stimuli:
+            warnings.append(_STIMULI_ARE_NO_SYMBOLS)
+        return
+    has_structure = all(column_of(trials, name).count() for name in ("selection", "sequence"))
+    if not is_speller and not has_structure and trials["intended"].count():
+        warnings.append(_PARADIGM_IS_NO_SPELLER)
     target_symbols = trials["symbols"][trials["trial_type"] == "target"].dropna()
     if not column_of(trials, "selection").count():
         if not is_speller:

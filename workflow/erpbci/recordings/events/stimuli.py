@@ -47,7 +47,7 @@ def find_stimuli(
     if events.target_flag:
         stimulus_flags = None if flags is None else flags[shown].dropna().astype(bool)
         classes = flagged_classes(stimulus_flags, classes, events, warnings).reindex(table.index)
-    elif not (events.intended or events.targets):
+    elif not (events.intended or events.targets or dataset.has_target_in_path):
         check_both_classes(table, classes, shown, events, warnings)
     return classes, shown
 
@@ -107,6 +107,8 @@ def _no_stimuli(table: pd.DataFrame, dataset: Dataset, events: Events) -> InputE
     if not (events.stimulus_markers() or events.classes):
         cause = "nothing says which markers are targets"
     remedy = "List them as in `events: {target: [2], nontarget: [1]}`."
+    if dataset.has_target_in_path:
+        remedy = "List the markers of all stimuli, as in `events: {stimuli: [1..9]}`."
     if dataset.format == "bids" and not dataset.tasks:
         remedy += " If this task has no stimuli, name the tasks that do in `tasks`."
     return InputError(

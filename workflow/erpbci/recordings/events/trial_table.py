@@ -23,11 +23,13 @@ from erpbci.recordings.events.named_classes import named_classes
 from erpbci.recordings.events.photodiode import retime
 from erpbci.recordings.events.responses import add_responses
 from erpbci.recordings.events.stimuli import add_symbols, find_stimuli
+from erpbci.recordings.events.target_in_path import intended_by_path
+from erpbci.recordings.events.trains import with_trains
 from erpbci.recordings.finding.per_recording import total_delay_ms
 from erpbci.recordings.finding.recording_files import recording_table
 from erpbci.recordings.finding.source import Source
 from erpbci.recordings.recording import NAMED_CLASS, STIMULI, Recording
-from erpbci.settings.dataset import Dataset
+from erpbci.settings.dataset import TARGET_PLACEHOLDER, Dataset
 from erpbci.settings.events import TRIAL_COLUMNS, Events, Photodiode
 
 
@@ -38,7 +40,7 @@ def trial_table(
     apply_marker_file(content, dataset, source, project)
     events = _with_file_defaults(dataset.events, content)
     warnings = recording.warnings
-    table = _in_order(content.markers, events)
+    table = _in_order(with_trains(content, dataset, source, project), events)
 
     # Find the stimuli, and the blocks, selections and sequences to which they belong.
     classes, shown = find_stimuli(table, dataset, events, warnings)
@@ -50,6 +52,8 @@ def trial_table(
     speller.add_structure(table, shown, events, dataset.paradigm)
 
     # Add what the lab's own tables say.
+    if TARGET_PLACEHOLDER in source.typed:
+        table["intended"] = intended_by_path(table[shown], source.typed[TARGET_PLACEHOLDER])
     if events.targets:
         path = recording_table(dataset, source, project, events.targets)
         table["intended"] = side_tables.intended_symbols(table[shown], path, source, dataset)

@@ -92,6 +92,7 @@ def recording_tables(dataset: Dataset, source: Source, project: Path, name: str)
 def _filled(dataset: Dataset, source: Source, project: Path, name: str) -> str:
     """Return the name of a table with one recording's labels in place of the placeholders."""
     texts = {key: source.typed.get(key) or getattr(source, key) or "" for key in PLACEHOLDERS}
+    texts = source.typed | texts  # This adds {target}.
     root, path = root_of(dataset, project).absolute(), source.path.absolute()
     if path.is_relative_to(root) and not re.search(r"[/\\]", name):
         relative = path.relative_to(root).as_posix()

@@ -30,6 +30,8 @@ def listed_codes(events: Events) -> set[float]:
     """Return the numbers among the markers to which a dataset's `events` give a meaning."""
     typed = [*events.stimulus_markers(), *events.sequence_start, *events.selection_start]
     typed += events.intended
+    if events.train:
+        typed += events.train.start
     for block_markers in events.blocks.values():
         typed += block_markers
     return {float(text) for text in map(marker_text, typed) if NUMERIC_CODE.fullmatch(text)}

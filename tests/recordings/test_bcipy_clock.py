@@ -66,6 +66,17 @@ def test_samples_that_are_held_up_and_then_arrive_move_no_trigger(stall_s):
     assert breaks == []
 
 
+@pytest.mark.parametrize("chunk", [9, 30])
+def test_timestamps_that_are_always_late_do_not_move_a_start_that_is_known(chunk):
+    index = np.arange(120 * 300)
+    true_s = START_S + index / 300.06
+    stamps = true_s[index // chunk * chunk + chunk - 1] + 0.005  # A chunk is stamped on arrival.
+    shown, warnings = index[100::100], []
+    onsets, _ = place_triggers(true_s[shown] - START_S, START_S, stamps, 300, warnings)
+    np.testing.assert_allclose(300 * onsets, shown, atol=0.5)
+    assert not warnings
+
+
 def test_exact_timestamps_leave_the_times_as_they_are():
     times_s = SAMPLES / RATE
     onsets, _ = place_triggers(times_s, START_S, (START_S + INDEX / 300).round(6), 300, [])

@@ -14,6 +14,7 @@ LARGEST_RATE_ERROR = 0.02
 """An amplifier's true rate differs from its nominal rate by less than this share."""
 RESET_S = 1.0
 """A clock that steps back by more than this has been reset."""
+_ROUNDING_S = 1e-5
 _LSL_UPTIME_S = 60
 _SAME_CLOCK_S = 10
 """LSL counts from the start of the computer. So two readings that are over _LSL_UPTIME_S, and are
@@ -52,10 +53,11 @@ def place_triggers(
     smooth = clock.dejitter(filled, rate_hz, [sample for sample, _ in gaps])
     # BciPy 2 takes the first timestamp for the start, with that timestamp's own jitter. The
     # triggers are then on the samples' clock, and that jitter need not move them.
-    first_second = slice(round(rate_hz))
-    jitter_s = np.abs(filled[first_second] - smooth[first_second]).max()
-    if abs(start_s - smooth[0]) > jitter_s + 0.5 / rate_hz:
-        _check_start(start_s, smooth[0], warnings)
+    if abs(start_s - filled[0]) > _ROUNDING_S:
+        first_second = slice(round(rate_hz))
+        jitter_s = np.ptp(filled[first_second] - smooth[first_second])
+        if abs(start_s - filled[0]) > 2 * jitter_s:
+            _check_start(start_s, filled[0], warnings)
         start_s = smooth[0]
     breaks = [sample for sample, lost_s in gaps if abs(lost_s) > LONGEST_UNBROKEN_LOSS_S]
     return clock.place(start_s + times_s, smooth, rate_hz, breaks), breaks

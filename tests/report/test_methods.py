@@ -1,11 +1,15 @@
 """The Methods of studies unlike the shipped ones, from small tables of what ran."""
 
 import re
+from types import SimpleNamespace
 
+import numpy as np
+import pandas as pd
 import pytest
 
 from erpbci.preprocessing import filtering
 from erpbci.preprocessing.cleaning import ocular
+from erpbci.preprocessing.quality.tables import _soas_ms
 from erpbci.problems import Problem, as_problem
 from erpbci.recordings.channels import quality
 from report.methods_text import AUC, CLASSIFIERS, methods
@@ -91,7 +95,7 @@ def test_eye_correction_is_not_claimed_for_all_if_an_earlier_release_left_only_t
 
 def test_the_numbers_in_the_text_are_those_of_the_code():
     cut = {"filter": {"notch": True}, "ocular": {"method": "ica"}}
-    text = methods(cut=cut, background={"line_frequency": 50})
+    text = methods([{"bad_channels": "Pz (flat)"}], cut=cut, background={"line_frequency": 50})
     assert f"(Q = {filtering.NOTCH_QUALITY})" in text
     assert f"up to {ocular.MAX_COMPONENTS} components" in text
     assert f"over {100 * quality.BAD_CHANNEL_SHARE:g} % of the time" in text
@@ -125,7 +129,7 @@ def test_one_participant_in_two_sessions(sessions, way):
         "moved 18 ms later",
         "at the rate of each participant's first recording",
         "was not filtered",
-        "No artefact rule",
+        "None was rejected",
     ):
         assert words in text
     assert ("each had folds of its own" in text) == (sessions == "pooled")
@@ -175,11 +179,65 @@ def test_autoreject_is_described_with_what_it_did():
     counts = [{"epochs": "cut", "n_stimuli": 200, "n_kept": 190, "n_repaired": 50}]
     text = methods(cut={"autoreject": True}, results={"epoch_counts": counts})
     assert "It repaired 25.0 % of the epochs." in text
-    assert "5.0 % of the epochs were flagged as artefacts or could not be extracted." in text
-    assert "No artefact rule" not in text
+    assert "5.0 % of the epochs were rejected as artefacts or could not be extracted." in text
+    assert "None was rejected" not in text
 
 
 def test_a_noisy_channel_is_left_out_only_of_its_own_epochs():
     two = {"cut": {"window_ms": [0, 800], "noisy_channel_ratio": 6}, "b": {"window_ms": [0, 500]}}
     text = methods([{"bad_channels": "Pz (noisy in cut)"}], epochs=two)
     assert "only for the epochs in which it was found" in text
+
+
+def test_rules_that_never_applied_go_unsaid():
+    rank_tests = {
+        "pairs": {"kind": "wilcoxon", "table": "classification", "value": "auc"},
+        "levels": {"kind": "friedman", "table": "classification", "value": "auc"},
+    }
+    branches = ("A channel was bad", "overlapped a stretch", "over 50 participants", "two levels")
+    plain = methods(statistics=rank_tests, results={"pairs": [{"n": 50}], "levels": [{"df": 2}]})
+    assert [words for words in branches if words in plain] == []
+    eventful = methods(
+        [{"bad_channels": "Pz (flat)"}],
+        problems=[Problem(quality.BAD_STRETCHES, "")],
+        statistics=rank_tests,
+        results={"pairs": [{"n": 51}], "levels": [{"df": 1}]},
+    )
+    assert all(words in eventful for words in branches)
+
+
+def test_similar_sets_of_epochs_are_told_apart_by_what_differs():
+    first = {"filter": {"highpass_hz": 0.1, "lowpass_hz": 45}, "window_ms": [-200, 800]}
+    first |= {"baseline_ms": [-200, 0], "reject": {"magnitude_uv": 75}}
+    second = first | {"filter": {"highpass_hz": 1, "lowpass_hz": 45}, "baseline_ms": None}
+    third = first | {"reject": {"magnitude_uv": 100}}
+    text = methods(epochs={"erp": first, "cut": second, "lax": third})
+    assert (
+        "The cut epochs were prepared like the ERP epochs, but filtered from 1 to 45 Hz and not "
+        "baseline-corrected; 25.0 % of them were lost."
+    ) in text
+    assert "over 100 µV" in text and "in the same way" not in text
+
+
+def test_an_analysis_that_keeps_artefacts_says_so():
+    cut = {"reject": {"magnitude_uv": 75}}
+    for rejects, words in (
+        ([True], "separately."),
+        ([False], "separately (without artefact rejection)."),
+        ([False, True], "separately (with and without artefact rejection)."),
+    ):
+        measures = {f"m{r}": {"kind": "averages", "epochs": "cut", "reject": r} for r in rejects}
+        assert words in methods(cut=cut, measures=measures)
+
+
+def test_the_soa_is_that_of_each_condition_without_pauses_and_breaks():
+    steady = np.concatenate([start + 0.25 * np.arange(10) for start in (0, 10)])
+    jittered = 20 + np.cumsum([0.1, 0.3] * 10 + [0.1])
+    events = pd.DataFrame({"onset": [*steady, *jittered, 24.45], "trial_type": "target"})
+    events["condition"] = ["a"] * 20 + ["b"] * 22
+    recording = SimpleNamespace(events=events, rate_hz=100, breaks=[2420])
+    soas_ms = _soas_ms(recording)
+    assert soas_ms["a"] == pytest.approx([250] * 18)
+    assert soas_ms["b"] == pytest.approx([300, 100] * 10)
+    row = {"mean_soas": "a (250.0); b (200.0)", "soa_deviations": "a (2.0); b (100.0)"}
+    assert "(SOA) was 250 ms for a and 200 ms (SD 100 ms) for b." in methods([row])

@@ -178,6 +178,12 @@ def test_the_index_says_what_erpbci_is_and_puts_real_data_first():
     assert "erpbci analyses EEG" in index
 
 
+def test_the_methods_name_each_margin(page):
+    methods = text_between(page, 'id="methods">', "<h3")
+    assert "±0.05 for “Epoch accuracy and AUC by mode”; ±0.1 for “Letter accuracy" in methods
+    assert "exact test" not in methods and "Bonferroni" not in methods
+
+
 def test_a_macro_holds_the_number_of_its_table(page, tables):
     code = (tables.folder.parent / "all-numbers.tex").read_text("ascii")
     macros = dict(re.findall(rf"(?m)^\\defineresult\{{{NAME}/(.*?)\}}\{{(.*)\}}$", code))

@@ -120,8 +120,9 @@ def test_the_methods_say_what_ran(project):
     text = (project / "results/mine/manuscript/methods.txt").read_text("utf-8")
     for words in (
         "3 participants (2 female and 1 male; age 20 to 40, M = 30.0, SD = 10.0)",
-        "2 channels (Cz, Pz), sampled at 100 Hz and referenced to Fz",
+        "from 2 channels (Cz, Pz), sampled at 100 Hz and referenced to Fz",
         "30 targets and 90 non-targets",
+        "(SOA) was",
         "filtered from 1 to 20 Hz",
         "“our LDA” was LDA with Ledoit–Wolf shrinkage",
         "at Cz and Pz",

@@ -39,9 +39,9 @@ def write_report(
     figures_folder = tables.folder.with_name("figures")
     figures = json.loads((figures_folder / "figures.json").read_bytes())
     drawn = [figure for figure in study.figures if "caption" in figures[figure]]
-    methods = describe_methods(study, tables, background, origin, drawn)
-    readable = readable_tables(study, tables)
     claims = claim_entries(study, tables)
+    methods = describe_methods(study, tables, background, origin, drawn, claims)
+    readable = readable_tables(study, tables)
     latex_problems = write_manuscript(
         readable | claim_tables(claims),
         methods,

@@ -11,8 +11,12 @@ QUALITY_TABLES = {
         "Each recording: its size, bad channels and warnings.",
         "recording",
         "rate_hz duration_s stored_epoch_s n_channels recorded_channels reference n_target "
-        "n_nontarget n_unlabelled named_classes bad_channels warnings",
-        glossary={"stored_epoch_s": "Length of each epoch, if the file held ready-made epochs."},
+        "n_nontarget n_unlabelled mean_soas soa_deviations named_classes bad_channels warnings",
+        glossary={
+            "stored_epoch_s": "Length of each epoch, if the file held ready-made epochs.",
+            "mean_soas": "Each condition's mean stimulus onset asynchrony in ms, without pauses.",
+            "soa_deviations": "The SD of each condition's stimulus onset asynchronies, in ms.",
+        },
     ),
     "recording_spectra": Layout(
         "Power spectrum of each recording before filtering, over its good EEG channels.",

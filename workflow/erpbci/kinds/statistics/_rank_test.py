@@ -18,7 +18,7 @@ EXACT_P_GLOSSARY = {
 }
 HODGES_LEHMANN_METHOD = (
     "the size of a difference is the Hodges–Lehmann estimate, with the 95 % interval of the exact "
-    "test (approximate for over 50 participants)"
+    "test"
 )
 RANK_SUM = Layout(
     "Mann–Whitney tests between groups of participants.",
@@ -49,12 +49,16 @@ class RankTest(Grouped):
         return RANK_SUM if self.between else None
 
     def sentence(self, labels: Labels) -> str:
-        if not self.between:
-            return self.sentence_within()
-        return (
-            f"Groups ({labels[self.between]}) were compared by two-sided, asymptotic Mann–Whitney "
-            f"tests without continuity correction; {HODGES_LEHMANN_METHOD}"
-        )
+        if self.between:
+            text = (
+                f"Groups ({labels[self.between]}) were compared by two-sided, asymptotic "
+                f"Mann–Whitney tests without continuity correction; {HODGES_LEHMANN_METHOD}"
+            )
+        else:
+            text = self.sentence_within()
+        if HODGES_LEHMANN_METHOD in text and any(n > 50 for n in self._sample_sizes):
+            text += ". With over 50 participants, that interval was approximate"
+        return text
 
     def run(self, tables: Tables, results: Results) -> None:
         from erpbci.kinds.statistics._comparisons import compare_groups, correct_table

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from typing import TYPE_CHECKING, Annotated, ClassVar
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 from erpbci.kinds.base import Analysis, Stage
 from erpbci.kinds.registry import ByKind
@@ -21,6 +22,8 @@ class Statistic(Analysis):
     """A kind that computes new tables from the results tables."""
 
     part: ClassVar = "statistics"
+    _sample_sizes: frozenset[float] = frozenset()
+    """The numbers of participants in its results, once `as_applied` has filled them in."""
 
     @abstractmethod
     def run(self, tables: Tables, results: Results) -> None:
@@ -43,6 +46,11 @@ class Statistic(Analysis):
     def correction_method(self) -> str | None:
         """Return the name of the method that adjusts its p values, or None if none does."""
         return None
+
+    def as_applied(self, values_in: Callable[[str], set[Any]]) -> Self:
+        applied = self.model_copy()
+        applied._sample_sizes = frozenset(n for n in values_in("n") if not isinstance(n, str))
+        return applied
 
     def column_estimated(self, measure: str) -> str:
         """Return the column whose unit the estimate has, in a row that is about `measure`.

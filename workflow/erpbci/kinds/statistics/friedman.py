@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, ClassVar, Literal
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 from erpbci.errors import NotComputable
 from erpbci.kinds.statistics.base import Statistic, open_table
@@ -24,6 +25,7 @@ class Friedman(Values, Statistic):
     kind: Literal["friedman"]
     compare: str = "condition"
     """This names the key whose levels are compared."""
+    _had_two_levels: bool = False
 
     layouts: ClassVar = {
         **open_table("Friedman tests.", "n chi2 df p kendall_w ci_low ci_high left_out apa"),
@@ -43,12 +45,20 @@ class Friedman(Values, Statistic):
     def columns_named(self) -> list[str | None]:
         return [*super().columns_named(), self.compare]
 
+    def as_applied(self, values_in: Callable[[str], set[Any]]) -> Self:
+        applied = self.model_copy()
+        applied._had_two_levels = 1 in values_in("df")
+        return applied
+
     def sentence(self, labels: Labels) -> str:
-        return (
+        text = (
             "Friedman tests were followed by Dunn's two-sided pairwise tests with Bonferroni's "
-            "correction (with two levels, p is the exact sign test's); the size of a difference is "
-            "the Hodges–Lehmann estimate, with an uncorrected 95 % interval"
+            "correction; the size of a difference is the Hodges–Lehmann estimate, with an "
+            "uncorrected 95 % interval"
         )
+        if self._had_two_levels:
+            text += ". With only two levels, p was that of the exact sign test"
+        return text
 
     def run(self, tables: Tables, results: Results) -> None:
         from erpbci.kinds.statistics._cells import cells

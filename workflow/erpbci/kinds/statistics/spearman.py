@@ -38,10 +38,12 @@ class Spearman(Corrected):
         return [*self.x.inputs(), *self.y.inputs()]
 
     def sentence(self, labels: Labels) -> str:
-        return (
-            "Correlations were Spearman's, with two-sided p (exact for up to five participants) "
-            "and Bonett and Wright's 95 % interval"
-        )
+        from erpbci.statistics.ranks import MAX_EXACT_SPEARMAN_N
+
+        text = "Correlations were Spearman's, with two-sided p and Bonett and Wright's 95 % CI"
+        if any(n <= MAX_EXACT_SPEARMAN_N for n in self._sample_sizes):
+            text += f". With up to {MAX_EXACT_SPEARMAN_N} participants, that p was exact"
+        return text
 
     def run(self, tables: Tables, results: Results) -> None:
         from erpbci.kinds.statistics._comparisons import correct_table

@@ -56,11 +56,11 @@ class TTest(Grouped, Comparison):
         return text
 
     def particulars(self, labels: Labels) -> str:
+        if key := self.between or self.compare:
+            return f"by {labels[key]}"
         values = listed(labels[name] for name in self.value)
         if self.difference:
             values += " differences"
-        if key := self.between or self.compare:
-            return f"{values} by {labels[key]}"
         return f"{values} against {self.null_value:g}"
 
     def _describe_test(self) -> str:

@@ -45,6 +45,7 @@ def _add_summary(recording: Recording, out: Results) -> None:
     conditions = events.loc[events["trial_type"].isin(STIMULI), "condition"].dropna().unique()
     channels = zip(recording.channels, recording.types, strict=True)
     eeg = [name for name, channel_type in channels if channel_type == "eeg"]
+    soas_ms = _soas_ms(recording)
     out.add(
         condition=", ".join(conditions),
         rate_hz=recording.rate_hz,
@@ -56,6 +57,8 @@ def _add_summary(recording: Recording, out: Results) -> None:
         n_target=counts.get("target", 0),
         n_nontarget=counts.get("nontarget", 0),
         n_unlabelled=counts.get("unlabelled", 0),
+        mean_soas=join_details({name: f"{ms.mean():.1f}" for name, ms in soas_ms.items()}),
+        soa_deviations=join_details({name: f"{ms.std():.1f}" for name, ms in soas_ms.items()}),
         named_classes=join_details(dict(sorted(named_counts.items()))),
         bad_channels=join_details(recording.bad_channels),
         warnings=list(dict.fromkeys(recording.warnings)),
@@ -69,6 +72,25 @@ def _stored_epoch_s(recording: Recording) -> float | None:
     length, count = Counter(lengths.tolist()).most_common(1)[0]
     is_epoched = count >= FEWEST_STORED_EPOCHS and count * length > lengths.sum() / 2
     return length / recording.rate_hz if is_epoched else None
+
+
+def _soas_ms(recording: Recording) -> dict[str, NDArray]:
+    """Return the intervals between consecutive stimuli of each condition.
+
+    Intervals across a break are left out, and so are pauses, which are over twice the median.
+    """
+    events = recording.events
+    stimuli = events[events["trial_type"].isin(STIMULI) & events["condition"].notna()]
+    onsets_s, conditions = stimuli["onset"].to_numpy(float), stimuli["condition"].to_numpy()
+    breaks_s = np.sort(recording.breaks) / recording.rate_hz
+    stretches = np.searchsorted(breaks_s, onsets_s, side="right")
+    is_unbroken = (np.diff(stretches) == 0) & (conditions[1:] == conditions[:-1])
+    steps_ms, conditions = 1000 * np.diff(onsets_s)[is_unbroken], conditions[1:][is_unbroken]
+    soas_ms = {}
+    for condition in dict.fromkeys(conditions):
+        own_ms = steps_ms[conditions == condition]
+        soas_ms[condition] = own_ms[own_ms <= 2 * np.median(own_ms)]
+    return soas_ms
 
 
 def _add_spectrum(recording: Recording, power_db: dict[str, NDArray], out: Results) -> None:

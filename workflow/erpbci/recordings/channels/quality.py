@@ -23,6 +23,8 @@ from erpbci.recordings.recording import IS_REFERENCE, STIMULI, Recording
 
 AROUND_S = (-0.5, 1.0)
 """The window about each stimulus in which a channel is judged."""
+BAD_STRETCHES = "bad_stretches"
+"""The code of the note that a recording has bad stretches near its stimuli."""
 BAD_CHANNEL_SHARE = 0.2
 """A channel is bad if it is faulty in more than this share of the time when most others are not."""
 DEAD_CHANNEL_SHARE = 0.9
@@ -211,5 +213,5 @@ def _bad_span_warnings(recording: Recording, around: NDArray[np.bool_]) -> list[
     for cause, n_samples in lengths.items():
         seconds = sum(n_samples) / recording.rate_hz
         message = f"Bad stretches ({cause}): {len(n_samples)}, {seconds:.2f} s in all."
-        problems.append(Problem("bad_stretches", message))
+        problems.append(Problem(BAD_STRETCHES, message))
     return problems

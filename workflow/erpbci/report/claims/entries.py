@@ -71,10 +71,18 @@ class ClaimEntry:
     published: str = ""
     """The paper's estimate in our unit, or nothing if the study gives it in words alone."""
     picture: Picture | None = None
+    has_exact_test: bool = False
+    """Whether its test gives an exact p beside the usual one, which must be significant too."""
 
     @property
     def verdict(self) -> str:
         return str(self.columns["verdict"])
+
+    @property
+    def unit(self) -> str:
+        """Return the unit of the estimate, which is empty if it has none."""
+        estimate = self.deciding.estimate if self.deciding else None
+        return estimate.unit if estimate else self.claim.unit
 
     def subject(self) -> str:
         """Return what the deciding estimate is of, such as "target − non-target; 1 Hz, Pz"."""
@@ -119,6 +127,7 @@ def _entry(columns: dict[str, Any], study: Study, tables: Tables) -> ClaimEntry:
     for evidence in _evidence(claim, tables) if columns["n_tests"] else []:
         result = _result(claim, evidence, study)
         entry.results.append(result)
+        entry.has_exact_test |= isfinite(evidence.p_exact)
         address = (columns["row"] or "", columns["estimate_of"] or "")
         if (evidence.row, evidence.estimate_of) == address:
             entry.deciding = result

@@ -55,7 +55,7 @@ class DecodingMethods:
         cell = "participant and condition"
         if self.study.sessions == "separate":
             cell = "participant, condition and session"
-        return f"Classifiers told targets from non-targets within each {cell}."
+        return f"Targets and non-targets were classified separately for each {cell}."
 
     def classifiers(self, extension: bool) -> list[str]:
         """Return one sentence for each method, and then one for each input.
@@ -73,11 +73,20 @@ class DecodingMethods:
         for given, names in _names_by_text({name: self._input(name) for name in wanted}).items():
             if not given:
                 continue
-            whose = f"The input of {self._named(names)}"
+            who = f"The classifier{'s' if len(names) > 1 else ''} {self._named(names)}"
             if names == wanted:
-                whose = "Their input" if len(names) > 1 else "Its input"
-            sentences.append(f"{whose} was {given}.")
+                who = "They" if len(names) > 1 else "It"
+            sentences += [f"{who} used {given}.", *self._features(names)]
         return sentences
+
+    def _features(self, names: list[str]) -> list[str]:
+        """Return the sentence on the features of classifiers that use the same epochs, if any."""
+        users = _names_by_text({name: " of ".join(self.ran[name].details()) for name in names})
+        if len(users) == 1:
+            whose = "Their" if len(names) > 1 else "Its"
+            return [f"{whose} features were {text}." for text in users if text]
+        uses = [f"for {self._named(users[text])}, {text}" for text in users if text]
+        return [f"The features were, {'; '.join(uses)}."]
 
     def validation(self) -> list[str]:
         """Return the sentences about the held-out validation and about the published one."""
@@ -99,18 +108,18 @@ class DecodingMethods:
         return f" (not for {self._named(others)})" if others else ""
 
     def _input(self, name: str) -> str:
-        """Return what a classifier was given, in words. It is empty if it reads no epochs."""
+        """Return the epochs that a classifier was given, in words, or nothing if it reads none."""
         classifier = self.ran[name]
         epochs = classifier.epochs_used()
         if not epochs or not classifier.reads_signal():
             return ""
-        text = " of ".join([*classifier.details(), signal.epochs_name(self.study, epochs)])
+        text = signal.epochs_name(self.study, epochs)
         if "channels" in self.rows:
             channels = self.rows.loc[self.rows["classifier"] == name, "channels"]
             if channels.count():
                 text += f" at {signal.channel_list(channels)}"
-        if flagged := signal.flagged(self.study, classifier, [epochs]):
-            text += f", with flagged epochs {flagged}"
+        if signal.keeps_artefacts(self.study, classifier, [epochs]):
+            text += ", without artefact rejection"
         return text
 
     def _held_out(self, rows: pd.DataFrame) -> list[str]:
@@ -123,8 +132,8 @@ class DecodingMethods:
             f"Held-out performance came from cross-validation in up to "
             f"{self.study.validation.folds} folds of {' or '.join(units)}.",
             "Training epochs that overlapped a test epoch were dropped.",
-            "Whatever a classifier learns or tunes came from the training fold alone, whereas "
-            f"{listed(dict.fromkeys(from_all_data))} came from all of the data.",
+            "All fitting and tuning used the training fold alone, whereas "
+            f"{listed(dict.fromkeys(from_all_data))} used all of the data.",
         ]
         if self.study.sessions == "pooled" and self.has_sessions:
             sentences.append(SEVERAL_SESSIONS)
@@ -156,7 +165,7 @@ class DecodingMethods:
         caveats = dict.fromkeys(self.ran[name].published_folds_caveat() for name in names)
         return [
             f"A second validation, as published, used {used}.",
-            "This validation takes no account of epochs that overlap, and gives every fold the "
+            "This validation took no account of overlapping epochs, and gave every fold the "
             "same weight in the AUC.",
             *filter(None, caveats),
         ]

@@ -49,39 +49,39 @@ class SentenceMerger:
     def _notes(self, entries: list[Kind]) -> list[str]:
         """Return a note for each different use of one method. A plain use has an empty note.
 
-        Entries that differ only in what they do with flagged epochs share a note.
+        Entries that differ only in whether they reject artefacts share a note.
         """
-        treatments: dict[tuple[str, str], list[str]] = defaultdict(list)
+        keeping: dict[tuple[str, str], set[bool]] = defaultdict(set)
         for entry in entries:
-            source, treatment = self._source(entry)
-            use = (entry.particulars(self.labels), source)
-            if treatment not in treatments[use]:
-                treatments[use].append(treatment)
+            source, keeps_artefacts = self._source(entry)
+            keeping[entry.particulars(self.labels), source].add(keeps_artefacts)
         notes = []
-        for use, ways in treatments.items():
-            flagged = f"flagged epochs {', and then '.join(ways)}" if any(ways) else ""
-            notes.append(", ".join(filter(None, [*use, flagged])))
+        for use, ways in keeping.items():
+            rejection = ""
+            if True in ways:
+                rejection = f"{'with and ' if False in ways else ''}without artefact rejection"
+            notes.append(", ".join(filter(None, [*use, rejection])))
         return notes
 
-    def _source(self, entry: Kind) -> tuple[str, str]:
-        """Return what a measure or an evaluation reads, and what it does with flagged epochs.
+    def _source(self, entry: Kind) -> tuple[str, bool]:
+        """Return what a measure or an evaluation reads, and whether it keeps rejected epochs.
 
-        Either text is empty where there is nothing to say, and both are for any other entry.
+        The text is empty where there is nothing to say, as for any other entry.
         """
         study = self.study
         if entry.part not in ("measures", "evaluations"):
-            return "", ""
+            return "", False
         if epochs := entry.epochs_used():
             words = []
             if len(study.epochs) > 1:
-                words.append(f"{self.labels[epochs]} epochs")
+                words.append(f"in the {self.labels[epochs]} epochs")
             if rois := getattr(entry, "rois", None):
                 words.append(f"at {listed(map(self._region_name, rois))}")
-            return " ".join(words), signal.flagged(study, entry, [epochs])
+            return " ".join(words), signal.keeps_artefacts(study, entry, [epochs])
         named = getattr(entry, "classifiers", None) or []
         epoch_sets = [study.classifiers[name].epochs_used() for name in named or study.classifiers]
         source = f"with {quoted(self.labels[name] for name in named)}" if named else ""
-        return source, signal.flagged(study, entry, epoch_sets)
+        return source, signal.keeps_artefacts(study, entry, epoch_sets)
 
     def _region_name(self, roi: str) -> str:
         """Return a region's label in quotation marks, or its plain name if it is one channel's."""

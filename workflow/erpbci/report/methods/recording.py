@@ -1,4 +1,4 @@
-"""The Methods' paragraphs on the participants and on the recordings."""
+"""The Methods' paragraphs on the participants, the task and the recordings."""
 
 import re
 from statistics import mean, stdev
@@ -14,6 +14,10 @@ from erpbci.tables.words import class_names_note
 
 SEXES = {"f": "female", "F": "female", "m": "male", "M": "male"}
 """The words for the abbreviations that BIDS allows."""
+EQUAL_PACE = 0.1
+"""SOAs that vary by less than this share of their mean are given as one number."""
+MOST_PACES = 6
+"""With more different SOAs than this, only their range is given."""
 
 
 def describe_participants(
@@ -43,22 +47,29 @@ def describe_participants(
     return sentences
 
 
-def describe_recordings(
-    recordings: pd.DataFrame, study: Study, background: Background
-) -> list[str]:
-    """Return sentences on the EEG, the conditions, the amount of data and the stimulus onsets."""
-    rows = recordings.dropna(subset="rate_hz")
+def describe_task(recordings: pd.DataFrame, study: Study) -> list[str]:
+    """Return sentences on the conditions, the pace of the stimuli and the amount of data."""
+    rows = _readable(recordings)
     if rows.empty:
         return []
-    # Results of an earlier release may lack these columns.
-    rows = rows.reindex(columns=[*{*rows, "recorded_channels", "reference", "n_unlabelled"}])
     return [
-        _eeg(rows),
         *_conditions(rows, study),
+        *_pace(rows, study),
         *_amounts(rows, study),
         *_named_classes(rows, study),
-        *_onsets(background),
     ]
+
+
+def describe_recordings(recordings: pd.DataFrame, background: Background) -> list[str]:
+    """Return sentences on the EEG and on the stimulus onsets."""
+    rows = _readable(recordings)
+    return [] if rows.empty else [_eeg(rows), *_onsets(background)]
+
+
+def _readable(recordings: pd.DataFrame) -> pd.DataFrame:
+    """Return the recordings that could be read, with the columns that earlier releases lack."""
+    newer = ("recorded_channels", "reference", "n_unlabelled", "mean_soas", "soa_deviations")
+    return recordings.dropna(subset="rate_hz").reindex(columns=[*{*recordings, *newer}])
 
 
 def _count_range(counts: pd.Series, noun: str) -> str:
@@ -74,7 +85,7 @@ def _listed_names(column: pd.Series) -> list[str]:
 
 
 def _eeg(rows: pd.DataFrame) -> str:
-    text = f"The EEG had {_count_range(rows['n_channels'], 'channel')}"
+    text = f"The EEG was recorded from {_count_range(rows['n_channels'], 'channel')}"
     names = _listed_names(rows["recorded_channels"])
     if 0 < len(names) <= MOST_NAMED:
         among = "among " if len(names) > rows["n_channels"].min() else ""
@@ -92,14 +103,47 @@ def _with_article(reference: str) -> str:
     return f"the {reference}" if is_in_words else reference
 
 
-def _conditions(rows: pd.DataFrame, study: Study) -> list[str]:
-    recorded = _listed_names(rows["condition"])
-    if len(recorded) < 2:
-        return []
+def _in_order(recorded: list[str], study: Study) -> list[str]:
+    """Return conditions in the study's order. Others follow, by size if all of them are numbers."""
     ordered = [name for name in study.conditions if name in recorded]
     others = [name for name in recorded if name not in ordered]
     are_numbers = all(name.replace(".", "", 1).isdecimal() for name in others)
-    ordered += sorted(others, key=float) if are_numbers else others
+    return ordered + (sorted(others, key=float) if are_numbers else others)
+
+
+def _by_condition(rows: pd.DataFrame, column: str) -> pd.DataFrame:
+    """Return a column of details as numbers, with a column for each condition."""
+    return pd.DataFrame([split_details(text, r"[\d.]+") for text in rows[column]]).astype(float)
+
+
+def _pace(rows: pd.DataFrame, study: Study) -> list[str]:
+    """Return the sentence on the stimulus onset asynchrony, or none if it is not known."""
+    means_ms, sds_ms = (_by_condition(rows, column) for column in ("mean_soas", "soa_deviations"))
+    conditions_by_pace: dict[str, list[str]] = {}
+    for name in _in_order(list(means_ms), study):
+        low, high, typical = means_ms[name].agg(["min", "max", "median"])
+        pace = f"{typical:.0f} ms"
+        if high - low > EQUAL_PACE * typical:
+            pace = f"{low:.0f} to {high:.0f} ms by recording"
+        if (sd_ms := sds_ms[name].median()) > EQUAL_PACE * typical:
+            pace += f" (SD {sd_ms:.0f} ms)"
+        conditions_by_pace.setdefault(pace, []).append(study.labels.get(name, name))
+    if not conditions_by_pace:
+        return []
+    if len(conditions_by_pace) > MOST_PACES:
+        low, high = means_ms.median().agg(["min", "max"])
+        paces = f"from {low:.0f} to {high:.0f} ms, depending on the condition"
+    elif len(conditions_by_pace) > 1:
+        paces = listed(f"{pace} for {listed(names)}" for pace, names in conditions_by_pace.items())
+    else:
+        paces = next(iter(conditions_by_pace))
+    return [f"The mean stimulus onset asynchrony (SOA) was {paces}."]
+
+
+def _conditions(rows: pd.DataFrame, study: Study) -> list[str]:
+    ordered = _in_order(_listed_names(rows["condition"]), study)
+    if len(ordered) < 2:
+        return []
     by = f", by {study.labels['condition']}," if "condition" in study.labels else ""
     return [f"The conditions{by} were {listed(study.labels.get(name, name) for name in ordered)}."]
 

@@ -1,23 +1,18 @@
-"""The Methods' paragraph on preprocessing. Its numbers are the constants that the steps use."""
+"""The Methods' sentences on one set of epochs. Their numbers are the steps' own constants."""
 
 import pandas as pd
 
 from erpbci.preprocessing import filtering
-from erpbci.preprocessing.channel_rule import zero_channels
 from erpbci.preprocessing.cleaning import eye_fits, ocular
-from erpbci.preprocessing.cleaning.bad_channels import NOISY
 from erpbci.preprocessing.cleaning.interpolation import GOOD_PER_BAD
-from erpbci.preprocessing.quality.list_columns import split_details
 from erpbci.problems import UNCLASSIFIED
-from erpbci.recordings.channels.quality import BAD_CHANNEL_SHARE
-from erpbci.recordings.recording import IS_REFERENCE
 from erpbci.report.background import Background
 from erpbci.report.labels import Readable
 from erpbci.report.methods import trials
 from erpbci.settings.epochs import EpochSettings, Filter, Rejection
 from erpbci.settings.wording import listed, span
 from erpbci.studies.study import Study
-from erpbci.tables.storage import Table, Tables
+from erpbci.tables.storage import Table
 
 MOST_NAMED = 32
 """More channels than this are counted, and not named."""
@@ -26,11 +21,6 @@ FIR = (
     "default transition bands and length"
 )
 CAUSAL_FIR = FIR.replace("zero-phase", "minimum-phase")
-FAULTS = (
-    "A channel was bad if it was marked so, was dead, or was flat, saturated or missing for over "
-    f"{100 * BAD_CHANNEL_SHARE:g} % of the time around the stimuli. Other such faults counted as "
-    "breaks. No filter ran across a break, and no epoch was cut across one."
-)
 
 
 def counted(number: int, noun: str) -> str:
@@ -45,7 +35,7 @@ def channel_list(column: pd.Series) -> str:
     text = listed(every) if len(every) <= MOST_NAMED else counted(len(every), "channel")
     fewest = min(map(len, lists), default=0)
     if fewest < len(every):
-        text += f" (or as few as {fewest}, where some were bad or absent)"
+        text += f" (at least {fewest} of them for each participant)"
     return text
 
 
@@ -60,39 +50,15 @@ def flags_epochs(settings: EpochSettings) -> bool:
     return bool(_rules(settings.reject)) or settings.autoreject
 
 
-def flagged(study: Study, analysis: object, epochs: list[str | None]) -> str:
-    """Return what an analysis does with flagged epochs: `left out` or `kept`.
-
-    The text is empty if none of these sets can have flagged epochs, or if it has no `reject`.
-    """
-    reject = getattr(analysis, "reject", None)
-    if reject is None or not any(name and flags_epochs(study.epochs[name]) for name in epochs):
-        return ""
-    return "left out" if reject else "kept"
+def keeps_artefacts(study: Study, analysis: object, epochs: list[str | None]) -> bool:
+    """Return whether an analysis uses the epochs that an artefact rule of these sets rejects."""
+    has_rule = any(name and flags_epochs(study.epochs[name]) for name in epochs)
+    return has_rule and getattr(analysis, "reject", None) is False
 
 
 def epochs_name(study: Study, name: str) -> str:
     """Return what the text calls a set of epochs. A study's only set needs no name."""
     return "the epochs" if len(study.epochs) == 1 else f"the {Readable(study.labels)[name]} epochs"
-
-
-def preprocessing(study: Study, tables: Tables, background: Background) -> list[str]:
-    """Return the sentences of the paragraph on preprocessing."""
-    recordings, counts = tables["recordings"], tables["epoch_counts"].frame
-    sentences, earlier = [*trials.stored_epochs(recordings.frame)[0], FAULTS], None
-    for name, settings in study.epochs.items():
-        title, own_counts = epochs_name(study, name), counts[counts["epochs"] == name]
-        sentences += epochs(name, title, settings, background, recordings, own_counts, earlier)
-        if settings.where:
-            losses = tables["epoch_losses"].frame
-            own_losses = losses[losses["epochs"] == name]
-            sentences += trials.chosen_trials(settings, own_losses, Readable(study.labels))
-        earlier = settings
-    sentences += _bad_channels(recordings.frame, study)
-    sentences += _restored_reference(recordings.frame, study)
-    if number := background.n_overrides:
-        sentences.append(f"The analysis applied {counted(number, 'manual correction')}.")
-    return sentences
 
 
 def epochs(
@@ -135,9 +101,16 @@ def epochs(
     ]
 
 
+def mains_and_alias_filters(
+    settings: EpochSettings, background: Background, rates_hz: pd.Series
+) -> list[str]:
+    """Return a phrase for each filter that was applied besides the high-pass and the low-pass."""
+    return _filters(settings, background, rates_hz)[len(band_filter(settings.filter, rates_hz)) :]
+
+
 def _filters(settings: EpochSettings, background: Background, rates_hz: pd.Series) -> list[str]:
     """Return a phrase for each filter that was applied at any of the recordings' rates."""
-    phrases = _band(settings.filter, rates_hz)
+    phrases = band_filter(settings.filter, rates_hz)
     if settings.filter.notch:
         line_hz = background.line_frequency
         if not line_hz:
@@ -153,7 +126,7 @@ def _filters(settings: EpochSettings, background: Background, rates_hz: pd.Serie
     return phrases
 
 
-def _band(settings: Filter, rates_hz: pd.Series) -> list[str]:
+def band_filter(settings: Filter, rates_hz: pd.Series, with_design: bool = True) -> list[str]:
     """Return the phrase for the high-pass and low-pass filters, if there are any."""
     low_hz, high_hz = settings.highpass_hz, settings.lowpass_hz
     skipped = [not filtering.lowpass_at(settings, rate_hz) for rate_hz in rates_hz.unique()]
@@ -167,6 +140,8 @@ def _band(settings: Filter, rates_hz: pd.Series) -> list[str]:
         band = f"low-pass filtered at {high_hz:g} Hz"
     else:
         return []
+    if not with_design and not any(skipped):
+        return [band]
     design = CAUSAL_FIR if settings.causal else FIR
     if settings.method == "butterworth":
         direction = "forwards only" if settings.causal else "forwards and backwards"
@@ -276,7 +251,7 @@ def _autoreject(settings: EpochSettings, counts: pd.DataFrame) -> list[str]:
     sentences = [
         "The package autoreject (Jas et al., 2017) then learnt a limit on each channel's range, "
         f"and either interpolated up to one in {1 + GOOD_PER_BAD} of an epoch's channels or "
-        "flagged the epoch. It was fitted for each participant and condition on all epochs, "
+        "rejected the epoch. It was fitted for each participant and condition on all epochs, "
         "held-out ones too, but without their labels."
     ]
     if n_stimuli := counts["n_stimuli"].sum():
@@ -297,7 +272,7 @@ def _rules(rules: Rejection) -> list[str]:
     if rules.flat_uv:
         phrases.append(f"a range under {rules.flat_uv:g} µV for {rules.flat_window_ms:g} ms")
     if rules.peak_to_peak_uv:
-        phrases.append(f"over {rules.peak_to_peak_uv:g} µV peak to peak")
+        phrases.append(f"a peak-to-peak range over {rules.peak_to_peak_uv:g} µV")
     if rules.outlier_sd:
         phrases.append(
             f"a range both over {rules.outlier_floor_uv:g} µV and over {rules.outlier_sd:g} robust "
@@ -309,10 +284,10 @@ def _rules(rules: Rejection) -> list[str]:
 def _rejection(settings: EpochSettings, earlier: EpochSettings | None) -> list[str]:
     rules = settings.reject
     if not _rules(rules):
-        return [] if settings.autoreject else ["No artefact rule was applied to them."]
+        return [] if settings.autoreject else ["None was rejected for artefacts."]
     compared = ("reject", "channels", "reference")
     if earlier and all(getattr(earlier, key) == getattr(settings, key) for key in compared):
-        return ["They were flagged by the same rules."]
+        return ["They were rejected by the same rules."]
     if isinstance(rules.channels, list):
         where = " or ".join(rules.channels)
     elif settings.channels and not rules.before_reference:
@@ -322,18 +297,22 @@ def _rejection(settings: EpochSettings, earlier: EpochSettings | None) -> list[s
     if rules.channels == "eeg_and_eog":
         where += " or any eye channel"
     when = ", before re-referencing" if rules.before_reference and settings.reference else ""
-    return [f"An epoch was flagged for {listed(_rules(rules), 'or')}, at {where}{when}."]
+    return [f"An epoch was rejected for {listed(_rules(rules), 'or')}, at {where}{when}."]
+
+
+def lost_percent(settings: EpochSettings, counts: pd.DataFrame) -> float | None:
+    """Return the percentage of epochs that was lost, or None if the set rejects no artefacts."""
+    if not flags_epochs(settings):
+        return None
+    n_chosen = counts["n_stimuli"].sum() - (counts["n_left_out"].sum() if settings.where else 0)
+    return 100 * (1 - counts["n_kept"].sum() / n_chosen) if n_chosen else None
 
 
 def _loss(settings: EpochSettings, counts: pd.DataFrame) -> list[str]:
-    if not flags_epochs(settings):
+    if (percent := lost_percent(settings, counts)) is None:
         return []
-    n_chosen = counts["n_stimuli"].sum() - (counts["n_left_out"].sum() if settings.where else 0)
-    if not n_chosen:
-        return []
-    percent = 100 * (1 - counts["n_kept"].sum() / n_chosen)
     return [
-        f"In all, {percent:.1f} % of the epochs were flagged as artefacts or could not be "
+        f"In all, {percent:.1f} % of the epochs were rejected as artefacts or could not be "
         "extracted."
     ]
 
@@ -346,41 +325,5 @@ def _pairing(settings: EpochSettings) -> list[str]:
         "column's of the same repetition."
     ]
     if flags_epochs(settings):
-        sentences.append("A pair was flagged if either of its epochs was.")
+        sentences.append("A pair was rejected if either of its epochs was.")
     return sentences
-
-
-def _bad_channels(recordings: pd.DataFrame, study: Study) -> list[str]:
-    """Return sentences on which channels were bad. A flat reference channel does not count."""
-    by_recording = [
-        {name: reason for name, reason in split_details(text).items() if reason != IS_REFERENCE}
-        for text in recordings["bad_channels"]
-    ]
-    names = list(dict.fromkeys(name for bad in by_recording for name in bad))
-    if not names:
-        return ["No channel was bad."]
-    which = listed(names) if len(names) <= MOST_NAMED // 4 else counted(len(names), "channel")
-    where = "the recording"
-    if len(recordings) > 1:
-        where = f"{sum(map(bool, by_recording))} of the {len(recordings)} recordings"
-    treatment = "They were left out"
-    if any(settings.interpolate_bad for settings in study.epochs.values()):
-        treatment = "Those that were not interpolated were left out"
-    if recordings["subject"].duplicated().any():
-        treatment += " of all of that participant's recordings"
-    reasons = {reason for bad in by_recording for reason in bad.values()}
-    if len(study.epochs) > 1 and any(f"{NOISY} in {name}" in reasons for name in study.epochs):
-        treatment += "; a noisy one counted as bad only for the epochs in which it was found"
-    return [f"There were bad channels in {where} ({which}). {treatment}."]
-
-
-def _restored_reference(recordings: pd.DataFrame, study: Study) -> list[str]:
-    rows = recordings.reindex(columns=["recorded_channels", "reference"]).dropna().drop_duplicates()
-    restored: list[str] = []
-    for channels, reference in rows.to_numpy():
-        for settings in study.epochs.values():
-            restored += zero_channels(channels.split(", "), [], reference, settings)
-    if not restored:
-        return []
-    sites = listed(dict.fromkeys(restored))
-    return [f"In re-referencing, the recording's own reference ({sites}) counted as zeros."]

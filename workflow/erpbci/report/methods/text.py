@@ -1,19 +1,25 @@
 """Puts the Methods section together, from a study's settings and from what gave results."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, TypeVar
 
 from erpbci.kinds.base import Analysis, Kind
 from erpbci.report.background import Background
-from erpbci.report.claims.verdicts import ALPHA
+from erpbci.report.claims.entries import ClaimEntry
 from erpbci.report.control_table import describe_controls
 from erpbci.report.labels import Readable
 from erpbci.report.methods import signal
+from erpbci.report.methods.claims import describe_claims
 from erpbci.report.methods.decoding import DecodingMethods
 from erpbci.report.methods.merging import SentenceMerger
-from erpbci.report.methods.recording import describe_participants, describe_recordings
+from erpbci.report.methods.preprocessing import preprocessing
+from erpbci.report.methods.recording import (
+    describe_participants,
+    describe_recordings,
+    describe_task,
+)
 from erpbci.report.methods.software import software
 from erpbci.settings.criteria import criteria_words
 from erpbci.settings.rows import Bounds
@@ -29,25 +35,22 @@ COPY_PHRASE = (
     "Copy-phrase accuracy was the share of correct selections among all selections in BciPy's "
     "session files for a condition. A backspace counted as correct when it was the target."
 )
-CLAIMS = (
-    "A claim was supported if its test was significant in the expected direction (two-sided "
-    f"p < {ALPHA:g}, and also in the exact test where one was run). A claim that set bounds was "
-    "supported if the 95 % interval lay within them. A claim was contradicted by a significant "
-    "result in the opposite direction, or by an interval that ruled it out. Otherwise, it was "
-    "inconclusive. If any one of several tests could settle a claim, that test had to survive "
-    "Bonferroni's correction for their number. No correction was made across claims."
-)
 
 
 def describe_methods(
-    study: Study, tables: Tables, background: Background, origin: str, drawn: list[str]
+    study: Study,
+    tables: Tables,
+    background: Background,
+    origin: str,
+    drawn: list[str],
+    claims: Sequence[ClaimEntry] = (),
 ) -> dict[str, str]:
     """Return the paragraphs of the Methods, by their headings.
 
     An analysis that gave no result is not described, and neither is a figure that is not among
     `drawn`. `origin` says whether the data were recorded, simulated or printed in a paper.
     """
-    paragraphs = Methods(study, tables, background, origin).paragraphs(drawn)
+    paragraphs = Methods(study, tables, background, origin).paragraphs(drawn, list(claims))
     return {heading: " ".join(sentences) for heading, sentences in paragraphs.items() if sentences}
 
 
@@ -66,7 +69,7 @@ class Methods:
         self.labels = Readable(study.labels).of_keys()
         self.merger = SentenceMerger(study, self.labels)
 
-    def paragraphs(self, drawn: list[str]) -> dict[str, list[str]]:
+    def paragraphs(self, drawn: list[str], claims: list[ClaimEntry]) -> dict[str, list[str]]:
         """Return the sentences under each heading, in the order of the Methods section."""
         study = self.study
         further: list[str] = []
@@ -74,8 +77,9 @@ class Methods:
             recordings = self.tables["recordings"].frame
             paragraphs = {
                 "Participants": describe_participants(recordings, self.background, self.origin),
-                "Recording": describe_recordings(recordings, study, self.background),
-                "Preprocessing": signal.preprocessing(study, self.tables, self.background),
+                "Task": describe_task(recordings, study),
+                "Recording": describe_recordings(recordings, self.background),
+                "Preprocessing": preprocessing(study, self.tables, self.background),
                 "Measures": self._measures(),
             }
             further += self._analyses(study.measures, extension=True)
@@ -88,8 +92,7 @@ class Methods:
 
         paragraphs["Controls"] = describe_controls(self.tables)
         paragraphs["Statistics"] = self._statistics(extension=False)
-        if any(not claim.untestable for claim in study.claims.values()):
-            paragraphs["Statistics"].append(CLAIMS)
+        paragraphs["Claims"] = describe_claims(study, claims)
         paragraphs["Further analyses"] = further + self._statistics(extension=True)
         panels = [panel for name in drawn for panel in study.figures[name].panels]
         paragraphs["Figures"] = self.merger.merge(panels)
@@ -148,8 +151,12 @@ class Methods:
         regions = [self._region(name) for name in self.study.rois if name in measured]
         if not regions:
             return []
-        opening = "The regions measured were" if len(regions) > 1 else "The region measured was"
-        return [f"{opening} {listed(regions)}."]
+        if all(region in measured for region in regions):  # Each is a single channel.
+            return [f"Measures were taken at {listed(regions)}."]
+        channels = [region for region in regions if region in measured]
+        means = listed(region for region in regions if region not in measured)
+        at_channels = f", and at {listed(channels)}" if channels else ""
+        return [f"Measures were taken from {means}{at_channels}."]
 
     def _region(self, name: str) -> str:
         """Return a region in words, such as `the mean of P3 and P4 (“parietal”)`."""
@@ -187,12 +194,16 @@ class Methods:
                 values.update(self.tables[table].frame[column].dropna())
         return values
 
+    def _as_applied(self, entries: Mapping[str, Entry]) -> dict[str, Entry]:
+        """Return the entries that gave a result, with what was left to the data filled in."""
+        return {
+            name: entry.as_applied(partial(self._values_written, name, entry))
+            for name, entry in self._with_results(entries).items()
+        }
+
     def _analyses(self, entries: Mapping[str, Analysis], extension: bool) -> list[str]:
         """Return the sentences about the measures or the evaluations that gave a result."""
-        applied = {
-            name: analysis.as_applied(partial(self._values_written, name, analysis))
-            for name, analysis in self._with_results(entries).items()
-        }
+        applied = self._as_applied(entries)
         wanted = {name: entry for name, entry in applied.items() if entry.extension == extension}
         variants = {analysis.shared_method() for analysis in applied.values()} - {None}
         if len(variants) < 2:
@@ -213,7 +224,7 @@ class Methods:
 
         A method that both an extension and a main statistic use is described with the main ones.
         """
-        ran = self._with_results(self.study.statistics)
+        ran = self._as_applied(self.study.statistics)
         methods = {name: statistic.sentences(self.labels)[0] for name, statistic in ran.items()}
         main_methods = {methods[name] for name in ran if not ran[name].extension}
         described_here = [name for name in ran if (methods[name] not in main_methods) == extension]

@@ -25,6 +25,7 @@ cd "$scratch"
 
 uv venv --quiet --python "$2" venv
 export VIRTUAL_ENV="$scratch/venv" PATH="$scratch/venv/bin:$PATH"
+unset PYTHONDONTWRITEBYTECODE  # uv compiles nothing, so every process would compile the libraries
 # uv lowers only the requirements that it reads itself, and not those of a wheel.
 uv pip install --quiet --resolution "$resolution" --requirements "$checkout/pyproject.toml" \
   --extra autoreject --extra moabb

@@ -17,7 +17,7 @@ from typing import NoReturn
 
 from erpbci.errors import InputError
 
-FUNCTIONS = ("abs", "exp", "factor", "log", "log10", "log2", "scale", "sqrt")
+FUNCTIONS = ("abs", "exp", "factor", "log", "log10", "log2", "numeric", "scale", "sqrt")
 LONGEST_FORMULA = 2000
 DEEPEST_BRACKETS = 20
 MOST_TERMS = 128

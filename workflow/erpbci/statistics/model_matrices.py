@@ -18,6 +18,7 @@ _CODED_NAME = r"v(\d+)(?:\[(?:T\.)?(\d+)\])?"
 _NUMERIC = ("floating", "integer", "mixed-integer-float", "decimal")
 _FUNCTIONS = {
     **{name: getattr(np, name) for name in ("abs", "exp", "log", "log10", "log2", "sqrt")},
+    "numeric": lambda x: x,
     "scale": lambda x: 0 * x if is_constant(x.to_numpy()) else (x - x.mean()) / x.std(),
 }
 
@@ -49,8 +50,12 @@ def evaluate(rows: pd.DataFrame, variable: Variable) -> pd.Series:
     """Return the values of a formula's variable, such as `log(latency_ms)`, for each row.
 
     The values are categories for text, for booleans and for `factor()`, and are floats otherwise.
+    A function such as `scale` takes levels that are all numbers, as conditions may be, for numbers.
     """
     values = rows[variable.column].reset_index(drop=True)
+    if variable.steps and variable.steps[0] != "factor" and infer_dtype(values) not in _NUMERIC:
+        numbers = pd.to_numeric(values.astype(str), errors="coerce")
+        values = numbers if numbers.notna().all() else values
     values = values.astype(float) if infer_dtype(values) in _NUMERIC else _as_factor(values)
     for step in variable.steps:
         if step == "factor":

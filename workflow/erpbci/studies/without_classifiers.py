@@ -23,8 +23,7 @@ def without_classifier_uses(study: Study, own_keys: dict[str, Any]) -> Study:
     lost_tables = set(CLASSIFIER_TABLES)
 
     def needs_classifiers(kind: Kind) -> bool:
-        lost = (kind.tables_read() & lost_tables) - set(kind.dispensable_tables())
-        return bool(lost)
+        return bool((kind.tables_read() & lost_tables) - set(kind.dispensable_tables()))
 
     kept: dict[str, dict[str, Any]] = {"measures": {}, "evaluations": {}, "statistics": {}}
     for part, entries in kept.items():
@@ -35,16 +34,15 @@ def without_classifier_uses(study: Study, own_keys: dict[str, Any]) -> Study:
             else:
                 lost_tables.update(analysis.tables(name))
 
-    kept["figures"] = {}
-    for name, figure in study.figures.items():
-        panels = [panel for panel in figure.panels if not needs_classifiers(panel)]
-        if is_own("figures", name):
-            kept["figures"][name] = figure
-        elif panels:
-            kept["figures"][name] = figure.model_copy(update={"panels": panels})
+    kept["figures"] = {
+        name: figure
+        for name, figure in study.figures.items()
+        if is_own("figures", name) or not any(map(needs_classifiers, figure.panels))
+    }
     if all(entries == getattr(study, part) for part, entries in kept.items()):
-        return study
+        return study  # It has removed everything by name, and so keeps the epochs that it has left.
 
+    # Epochs with a window in the study's own file are wanted for their own sake.
     read = {measure.epochs_used() for measure in kept["measures"].values()}
     read.update(*(measure.continuous_needed() for measure in kept["measures"].values()))
     epochs = {

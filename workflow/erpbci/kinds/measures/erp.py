@@ -198,6 +198,8 @@ def _window_problem(
     """
     from erpbci.measures.missed_peaks import MISSED_SHARE, main_peak
 
+    if "effect_uv" not in waves:
+        return None
     component = settings.components[name]
     found = main_peak(waves["effect_uv"], epochs.times_ms, noise)
     if found is None or row["peak"] == "override":

@@ -141,7 +141,17 @@ class MixedModel(Rows, Statistic):
                         f"not run: the join puts each {columns[0]} into the model several times. "
                         "Pick one of the joined rows by `where`"
                     )
-                self._fit(part.frame, out)
+                try:
+                    self._fit(part.frame, out)
+                except InputError as error:  # Only the data could show this, so the run goes on.
+                    if error.problem.code != "formula_needs_numbers":
+                        raise
+                    message = f"The statistic {out.name} is not run. {error.problem.message}"
+                    setting = f"statistics.{out.name}.formula"
+                    problem = replace(error.problem, message=message, setting=setting)
+                    raise NotComputable(
+                        f"not run: {error.problem.message}", problem=problem
+                    ) from None
 
     def _fit(self, frame: pd.DataFrame, out: Results) -> None:
         """Fit the model to the rows of one cell, and add the results to all four tables."""

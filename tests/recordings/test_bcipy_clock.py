@@ -40,7 +40,7 @@ def test_triggers_follow_drift_and_losses_through_jitter(style, seed):
     is_kept = np.ones(len(true_s), dtype=bool)
     n_losses = rng.integers(4)
     for start in rng.choice(np.arange(3000, 33_000, 4000), n_losses, replace=False):
-        is_kept[start : start + rng.integers(75, 900)] = False
+        is_kept[start : start + rng.choice([10, 20, 60, 300, 900])] = False
     stamps = stamped(true_s[is_kept], style, rng)
     shown = rng.choice(len(true_s), 300, replace=False)
     # A chunk that spans a loss hides where in it the loss was, so those stimuli are not judged.
@@ -55,7 +55,7 @@ def test_triggers_follow_drift_and_losses_through_jitter(style, seed):
     assert codes(warnings) == ["timestamp_gaps"] * bool(n_losses)
 
 
-@pytest.mark.parametrize("stall_s", [0.1, 0.6, 2])
+@pytest.mark.parametrize("stall_s", [0.1, 0.6, 2, 4])
 def test_samples_that_are_held_up_and_then_arrive_move_no_trigger(stall_s):
     true_s = START_S + np.arange(120 * 300) / 300
     stamps = true_s + np.random.default_rng(0).normal(0, 0.001, len(true_s))

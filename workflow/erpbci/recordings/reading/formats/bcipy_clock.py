@@ -14,6 +14,7 @@ LARGEST_RATE_ERROR = 0.02
 """An amplifier's true rate differs from its nominal rate by less than this share."""
 RESET_S = 1.0
 """A clock that steps back by more than this has been reset."""
+_LOOK_AHEAD_S = 3
 _ROUNDING_S = 1e-5
 _LSL_UPTIME_S = 60
 _SAME_CLOCK_S = 10
@@ -48,9 +49,10 @@ def place_triggers(
     _check_rate(filled, rate_hz, warnings)
 
     gaps = clock.find_gaps(filled, measured_hz, 1.5 / rate_hz)
+    gaps = sorted(gaps + _gaps_within_jitter(filled, measured_hz, gaps))
     warnings += clock.describe_gaps(gaps)
     filled = _without_resets(filled, gaps, warnings)
-    smooth = clock.dejitter(filled, rate_hz, [sample for sample, _ in gaps])
+    smooth = _smoothed(filled, rate_hz, [sample for sample, _ in gaps])
     # BciPy 2 takes the first timestamp for the start, with that timestamp's own jitter. The
     # triggers are then on the samples' clock, and that jitter need not move them.
     if abs(start_s - filled[0]) > _ROUNDING_S:
@@ -61,6 +63,39 @@ def place_triggers(
         start_s = smooth[0]
     breaks = [sample for sample, lost_s in gaps if abs(lost_s) > LONGEST_UNBROKEN_LOSS_S]
     return clock.place(start_s + times_s, smooth, rate_hz, breaks), breaks
+
+
+def _gaps_within_jitter(
+    stamps: clock.Seconds, rate_hz: float, known: list[clock.Gap]
+) -> list[clock.Gap]:
+    """Return the further gaps that are too short to stand out among bursts of samples.
+
+    A wireless headset's samples arrive in bursts, so most of them are stamped late. The least delay
+    within the next few seconds is far steadier, and it rises only where samples were lost.
+    """
+    from scipy.ndimage import minimum_filter1d
+
+    nominal_s = np.arange(len(stamps)) / rate_hz
+    half = round(_LOOK_AHEAD_S * rate_hz / 2)
+    least_delay_s = minimum_filter1d(stamps - nominal_s, 2 * half + 1, origin=-half, mode="nearest")
+    steady = (nominal_s + least_delay_s)[: -2 * half]
+    if len(steady) < 2 * rate_hz:
+        return []
+    return [
+        (sample, lost_s)
+        for sample, lost_s in clock.find_gaps(steady, rate_hz, LONGEST_UNBROKEN_LOSS_S)
+        if 0 < lost_s < clock.LONG_STALL_S
+        and all(abs(sample - other) > rate_hz for other, _ in known)
+    ]
+
+
+def _smoothed(stamps: clock.Seconds, rate_hz: float, jumps: list[int]) -> clock.Seconds:
+    """Return the timestamps without their jitter. Samples that a stall held up do not count."""
+    smooth = clock.dejitter(stamps, rate_hz, jumps)
+    is_held_up = np.abs(stamps - smooth) > clock.LONG_STALL_S
+    if is_held_up.any():
+        return clock.dejitter(np.where(is_held_up, smooth, stamps), rate_hz, jumps)
+    return smooth
 
 
 def _check_start(start_s: float, first_stamp_s: float, warnings: list[Problem]) -> None:

@@ -7,7 +7,7 @@ for stage in ("preprocess", "measure", "classify"):
         rule:
             """Read the participants' tables of one stage, and join them."""
             name:
-                f"gather_{stage}_{study}"
+                pipeline.rule_name(f"gather_{stage}", study)
             input:
                 pipeline.inputs("gather", study, stage),
             output:
@@ -43,7 +43,7 @@ for study in pipeline.studies_with("transfer"):
     rule:
         """Read everyone's epochs, and test on each participant after training on the others."""
         name:
-            f"transfer_{study}"
+            pipeline.rule_name("transfer", study)
         input:
             pipeline.inputs("transfer", study),
         output:
@@ -63,7 +63,7 @@ for study in pipeline.studies_with("statistics"):
     rule:
         """Read the joined tables, and run the statistics."""
         name:
-            f"statistics_{study}"
+            pipeline.rule_name("statistics", study)
         input:
             pipeline.inputs("statistics", study),
         output:
@@ -99,8 +99,33 @@ rule compare:
         pipeline.run(output, log)
 
 
+rule variants:
+    """Read the tables of every variant, judge the claims in each, and draw the results."""
+    input:
+        pipeline.inputs("variants", "{study}"),
+    output:
+        report(
+            update("results/{study}/tables/claims_variants.tsv"),
+            category=pipeline.category("{study}"),
+            subcategory="Tables",
+            labels={"table": "claims_variants"},
+        ),
+        update("results/{study}/tables/claims_variants.json"),
+        "results/{study}/figures/variants/.checksums",
+    log:
+        "logs/{study}/variants.log",
+    wildcard_constraints:
+        study=pipeline.names("variants"),
+    threads: 1
+    resources:
+        mem_mb=1500,
+        runtime=20,
+    run:
+        pipeline.run(output, log)
+
+
 rule claims:
-    """Read the statistics, and judge each of the study's claims by its test."""
+    """Read the statistics, and judge each claim, also without each participant in turn."""
     input:
         pipeline.inputs("claims", "{study}"),
     output:
@@ -117,6 +142,9 @@ rule claims:
         "logs/{study}/claims.log",
     wildcard_constraints:
         study=pipeline.names("claims"),
-    localrule: True
+    threads: 1
+    resources:
+        mem_mb=pipeline.resource(1500, 30),
+        runtime=pipeline.resource(20, 2),
     run:
         pipeline.run(output, log)

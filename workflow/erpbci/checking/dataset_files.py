@@ -1,8 +1,9 @@
 """A dataset with the files that were found for it, and the warnings about those files."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from erpbci.problems import Problem
 from erpbci.recordings.finding.discovery import dates_in_labels, exclusions, skipped
@@ -21,6 +22,8 @@ class DatasetFiles:
     """Each participant's recordings. It is empty for a simulated dataset, which has no files."""
     project: Path
     """The project folder."""
+    described: dict[tuple[str, int], dict[str, Any]] = field(default_factory=dict)
+    """The recordings that a check has read, by participant and number, so each is read once."""
 
 
 def file_warnings(dataset: Dataset, subjects: Sequence[str], project: Path) -> list[Problem]:

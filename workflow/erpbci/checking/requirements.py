@@ -164,12 +164,15 @@ def _first_recordings(
     seen: list[Description] = []
     n_tried = 0
     for subject in files.subjects:
-        for source in files.sources[subject]:
+        for number, source in enumerate(files.sources[subject]):
             try:
-                description = describe_source(files.dataset, source, files.project)
+                description = files.described.get((subject, number)) or describe_source(
+                    files.dataset, source, files.project
+                )
             except InputError:
                 n_tried += 1
                 break
+            files.described[subject, number] = description
             seen.append(description)
             if description["problem"] or not missing_class(seen, needed):
                 yield description

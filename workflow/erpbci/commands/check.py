@@ -1,5 +1,6 @@
 """`erpbci check` validates a project, and lists what its recordings hold."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from erpbci.checking.inspection import Inspection, inspect_dataset
@@ -11,6 +12,7 @@ from erpbci.pipeline.cohorts import Cohort
 from erpbci.pipeline.jobs.preflight import dataset_files
 from erpbci.pipeline.plan import Plan
 from erpbci.pipeline.start import check_folders
+from erpbci.studies.variants import MAX_VARIANTS, describe
 
 MAX_PARTICIPANTS_NAMED = 12
 
@@ -30,12 +32,11 @@ def check(everything: bool = False) -> int:
         print(wrapped(f"Warning: {warning}", ""))
 
     refused = []
-    for name, study in plan.studies.items():
-        readiness = Readiness()
-        if study.dataset:
-            files, overrides = dataset_files(plan.cohort(name)), plan.overrides.get(name, [])
-            readiness = judge_study(study, files, inspections[study.dataset], overrides)
+    for name, study in plan.project.studies.items():
+        readiness = _readiness(plan, name, inspections)
         print(f"Study {name}: {readiness.verdict}", flush=True)
+        if study.variants:
+            print(wrapped(_variant_counts(plan, name), "  "), flush=True)
         for paragraph in problem_paragraphs(readiness.problems, everything):
             print(paragraph, flush=True)
         if not readiness.can_run:
@@ -45,6 +46,32 @@ def check(everything: bool = False) -> int:
             f"Mend what is listed above for {listed(refused)}, and check again.", code="not_ready"
         )
     return 0
+
+
+def _readiness(plan: Plan, name: str, inspections: dict[str, Inspection]) -> Readiness:
+    """Judge a study, and then its variants. It cannot run if one of them cannot."""
+    dataset = plan.studies[name].dataset
+    if not dataset:
+        return Readiness()
+    files, inspection = dataset_files(plan.cohort(name)), inspections[dataset]
+    written = judge_study(plan.studies[name], files, inspection, plan.overrides.get(name, []))
+    for variant in plan.project.variants.get(name, [])[1:] if written.can_run else []:
+        overrides = plan.overrides.get(variant.study, [])
+        varied = judge_study(plan.studies[variant.study], files, inspection, overrides)
+        if not varied.can_run:
+            verdict = f"{varied.verdict} in the variant {describe(variant.values)}"
+            return replace(varied, verdict=verdict)
+    return written
+
+
+def _variant_counts(plan: Plan, name: str) -> str:
+    """Return a sentence with the number of a study's variants, and of the jobs that they add."""
+    jobs = plan.jobs_of(name)
+    added = [job for job in jobs if job[0] == "variants" or job[1] in plan.project.pieces]
+    return (
+        f"It has {len(plan.project.variants[name])} variants, counting the study as written, of at "
+        f"most {MAX_VARIANTS}. They add {len(added)} jobs to its own {len(jobs) - len(added)} jobs."
+    )
 
 
 def _heading(cohort: Cohort, everything: bool) -> str:

@@ -1,7 +1,7 @@
 """Who is in a dataset, and where their files are."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from erpbci.errors import InputError
@@ -10,7 +10,9 @@ from erpbci.recordings.finding.discovery import dataset_files, find_sources
 from erpbci.recordings.finding.layouts import root_of
 from erpbci.recordings.finding.per_recording import entries_for
 from erpbci.recordings.finding.source import Source, short_path
-from erpbci.settings.dataset import Dataset
+from erpbci.settings.dataset import Dataset, Exclusion
+from erpbci.settings.exclusion import ExcludedParticipant, reasons_by_label
+from erpbci.settings.validation import refusals_at
 
 NOT_FOR_READING = (
     *("description", "authors", "license", "funding", "ethics_approvals", "recordings_of"),
@@ -53,6 +55,30 @@ class Cohort:
         """Everyone who is simulated. Excluded people are too, since the tables list everyone."""
         simulation = self.dataset.simulation
         return simulation.subjects(self.dataset.scale) if simulation else []
+
+    def without(self, excluded: list[ExcludedParticipant], study: str) -> "Cohort":
+        """Return the cohort as if its dataset also excluded those whom a study excludes."""
+        if not excluded:
+            return self
+        dataset = self.dataset
+        # Excluding someone twice is no mistake.
+        present = [
+            entry
+            for entry in excluded
+            if not any(
+                match_subject(entry.subject, [other.subject or ""]) for other in dataset.exclude
+            )
+            or match_subject(entry.subject, self.subjects)
+        ]
+        with refusals_at(f"Study {study}"):
+            reasons = reasons_by_label(present, self.subjects)
+        more = [Exclusion(subject=label, reason=reason) for label, reason in reasons.items()]
+        return replace(
+            self,
+            dataset=dataset.model_copy(update={"exclude": [*dataset.exclude, *more]}),
+            subjects=[label for label in self.subjects if label not in reasons],
+            sources={label: own for label, own in self.sources.items() if label not in reasons},
+        )
 
     def as_recorded(self, subject: str | None = None) -> Dataset:
         """Return the settings by which the files are read, for everyone or for one participant."""

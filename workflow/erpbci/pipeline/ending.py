@@ -25,7 +25,7 @@ def summary_lines(plan: Plan, pending: Collection[Job], problems: list[Problem])
 
     `pending` are the jobs that still have to run, and `problems` are the run's own.
     """
-    current = [study for study in plan.studies if ("report", study) not in pending]
+    current = [study for study in plan.project.studies if ("report", study) not in pending]
     tables = [Path("results", study, "tables", "problems.tsv") for study in current]
     logged = []
     for job in plan.jobs:
@@ -33,7 +33,7 @@ def summary_lines(plan: Plan, pending: Collection[Job], problems: list[Problem])
             logged += [Problem(UNCLASSIFIED, message) for message in record.warnings]
     lines = [*end_of_run_lines([], problems), *end_of_run_lines(tables, logged), ""]
     pages: dict[Job, Path] = {
-        ("report", study): Path("results", study, "report.html") for study in plan.studies
+        ("report", study): Path("results", study, "report.html") for study in plan.project.studies
     }
     pages["index",] = Path("results", "index.html")
     for job, page in pages.items():

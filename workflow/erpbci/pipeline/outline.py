@@ -11,6 +11,7 @@ from erpbci.settings.overrides import Override, read_overrides
 from erpbci.settings.published import Printed, read_published, recomputable_from
 from erpbci.studies.across_datasets import member_name, printed_of
 from erpbci.studies.project import load_project
+from erpbci.studies.shared_work import owner
 from erpbci.studies.study import STAGES
 
 
@@ -22,11 +23,19 @@ class Outline:
         self.folder = folder
         self.command_line = dict(command_line or {})
         self.project = load_project(folder, self.command_line)
-        self.studies = self.project.studies
+        self.studies = self.project.studies | {
+            name: piece.study for name, piece in self.project.pieces.items()
+        }
+        """All that has jobs: the project's studies, and the pieces of their variants."""
         self.plugins = {plugin.file: plugin.checksum for plugin in self.project.plugins}
         self.cohorts = {
             name: find_cohort(name, dataset, folder)
             for name, dataset in self.project.datasets.items()
+        }
+        self._study_cohorts = {
+            name: self.cohorts[study.dataset].without(study.exclude, owner(name))
+            for name, study in self.studies.items()
+            if study.dataset
         }
         self.overrides = {
             name: self._read_overrides(name, study.overrides)
@@ -37,7 +46,7 @@ class Outline:
         """The published values of each study that has a paper."""
         self.has_papers_recordings: dict[str, bool] = {}
         """Whether each such study runs on recordings that were declared to be the paper's."""
-        for name, study in self.studies.items():
+        for name, study in self.project.studies.items():
             if study.paper:
                 path = folder / self.config_file(f"published/{study.paper.name}.tsv")
                 values = read_published(path)
@@ -48,7 +57,7 @@ class Outline:
                 )
 
     def _read_overrides(self, name: str, file: str) -> list[Override]:
-        study, cohort = self.studies[name], self.cohort(name)
+        study, cohort = self.studies[owner(name)], self.cohort(name)
         return read_overrides(
             self.folder / file,
             cohort.subjects,
@@ -66,8 +75,26 @@ class Outline:
         return str(self.project.config_file(relative))
 
     def cohort(self, study: str) -> Cohort:
-        """Return the cohort of a study that has a dataset."""
-        return self.cohorts[self.studies[study].dataset or ""]
+        """Return the cohort of a study that has a dataset, without those whom it excludes."""
+        return self._study_cohorts[study]
+
+    def source(self, study: str, stage: Stage) -> str:
+        """Return the study that does a stage for this one. Only a variant's piece names another."""
+        piece = self.project.pieces.get(study)
+        return piece.sources.get(stage, study) if piece else study
+
+    def member(self, study: str, dataset: str) -> str:
+        """Return the study that analyses one dataset for a pooled study, or for its variant."""
+        piece = self.project.pieces.get(study)
+        return piece.members[dataset] if piece else member_name(study, dataset)
+
+    def table_files(self, study: str) -> dict[str, str]:
+        """Return the file of each table that a study's stages write, by the table's name."""
+        return {
+            name: f"results/{self.source(study, stage)}/tables/{name}.tsv"
+            for stage in STAGES
+            for name in self.table_names(study, stage)
+        }
 
     def subjects(self, study: str) -> list[str]:
         """Return the labels of a study's participants. A study without a dataset has none."""
@@ -85,13 +112,9 @@ class Outline:
     def stacked(self, study: str) -> dict[str, dict[str, str]]:
         """Return each table that a study stacks across datasets, with its file for each dataset."""
         settings = self.studies[study]
-        members = {dataset: member_name(study, dataset) for dataset in settings.datasets}
+        files = {name: self.table_files(self.member(study, name)) for name in settings.datasets}
         return {
-            table: {
-                dataset: f"results/{member}/tables/{table}.tsv"
-                for dataset, member in members.items()
-                if table in self.table_names(member)
-            }
+            table: {dataset: own[table] for dataset, own in files.items() if table in own}
             for table in settings.stacked_tables
         }
 

@@ -9,6 +9,7 @@ from erpbci.pipeline.graph import datasets, group, participants, report
 from erpbci.pipeline.outline import Outline
 from erpbci.pipeline.records.record import records_folder
 from erpbci.pipeline.step import Job, Step
+from erpbci.studies.shared_work import owner
 
 STEPS: dict[str, Callable[..., Step]] = {
     function.__name__: function
@@ -26,6 +27,7 @@ STEPS: dict[str, Callable[..., Step]] = {
         group.controls,
         group.statistics,
         group.compare,
+        group.variants,
         group.claims,
         report.figures,
         report.quality,
@@ -54,7 +56,12 @@ class Plan(Outline):
             else:
                 step = STEPS[name](self, *wildcards)
             # The first wildcard is the study or dataset, which the folder already names.
-            step.record = f"{records_folder(step.root)}/{'-'.join([name, *wildcards[1:]])}.json"
+            words = [name, *wildcards[1:]]
+            if wildcards and wildcards[0] in self.project.pieces:
+                # A piece's records lie with its study's, so that it is removed when it is obsolete.
+                step.root = f"results/{owner(wildcards[0])}"
+                words.insert(0, Path(wildcards[0]).name)
+            step.record = f"{records_folder(step.root)}/{'-'.join(words)}.json"
             self._steps[job] = step
         return self._steps[job]
 

@@ -115,8 +115,16 @@ class Pipeline:
         return "|".join(map(re.escape, names)) or "(?!)"
 
     def studies_with(self, stage: Stage) -> list[str]:
-        """Return the studies that have tables in a stage."""
-        return [study for study in self.plan.studies if self.plan.table_names(study, stage)]
+        """Return the studies, and the pieces of their variants, that write a stage's tables."""
+        return [
+            study
+            for study in self.plan.studies
+            if {(stage, study), ("gather", study, stage)} & self._planned
+        ]
+
+    def rule_name(self, prefix: str, study: str) -> str:
+        """Return the name of a study's own rule. The name of a variant's piece is a path."""
+        return f"{prefix}_{study.replace('/', '_')}"
 
     def inputs(self, *job: str) -> Callable[[Any], list[str]]:
         """Return a rule's input function. `job` may hold wildcards, such as `"{subject}"`.
@@ -182,11 +190,11 @@ class Pipeline:
         from snakemake.ioflags import update
 
         study = job[1]
-        details = self.plan.detail_tables(study)
+        details, is_reported = self.plan.detail_tables(study), study in self.plan.project.studies
         outputs = []
         for name in self.plan.step(*job).declared:
             table, output = Path(name), update(name)
-            if table.suffix == ".tsv" and table.stem not in details:
+            if table.suffix == ".tsv" and table.stem not in details and is_reported:
                 output = report(
                     output,
                     category=self.category(study),

@@ -58,9 +58,9 @@ def chosen_data(keys: dict[str, Any], known: list[str], path: Path) -> Study:
     for name in choice.datasets:
         if choice.datasets.count(name) > 1:
             raise refusal("datasets", f"`datasets` lists {name} twice.", "Remove one.")
-    if len(choice.datasets) > 1 and keys.get("overrides"):
-        remedy = "Move them to `per_dataset`."
-        raise refusal("overrides", "`overrides` belong to one dataset.", remedy)
+    for key in ("overrides", "exclude"):
+        if len(choice.datasets) > 1 and keys.get(key):
+            raise refusal(key, f"`{key}` belongs to one dataset.", "Move it to `per_dataset`.")
     if choice.stacked_tables and not (choice.datasets or choice.dataset):
         raise refusal("stacked_tables", "`stacked_tables` needs `datasets`.", "Remove it.")
     for name, changes in choice.per_dataset.items():
@@ -68,7 +68,7 @@ def chosen_data(keys: dict[str, Any], known: list[str], path: Path) -> Study:
         if name not in known:
             message = f"`per_dataset`: there is no dataset `{name}`."
             raise refusal(place, message, suggest(name, known), "unknown_name")
-        for key in (*DATA_KEYS, "extends"):
+        for key in (*DATA_KEYS, "extends", "variants"):
             if key in (changes or {}):
                 raise refusal(f"{place}.{key}", f"`{place}` cannot set `{key}`.", "Remove it.")
     return choice
@@ -107,6 +107,7 @@ def pooled_study(study: Study, choice: Study, members: list[Study]) -> Study:
     """Return the study that stacks the tables of the `members` and runs the pooled entries."""
     shared = {key: getattr(study, key) for key in SHARED_KEYS}
     entries = _entries_of(study, pooled=True)
+    shared["variants"] = study.variants if entries["claims"] else {}
     pooled = Study().model_copy(update={**shared, **entries, "datasets": choice.datasets})
     return pooled.model_copy(update={"stacked_tables": _tables_to_stack(pooled, choice, members)})
 

@@ -3,7 +3,8 @@
 Everything that can be checked without opening a recording is checked here, before any job starts.
 """
 
-from dataclasses import dataclass, field
+from copy import deepcopy
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,7 @@ from erpbci.settings.dataset import Dataset
 from erpbci.settings.overlay import laid_over
 from erpbci.settings.printed import read_printed
 from erpbci.settings.validation import refusals_at, suggest, validate
-from erpbci.studies import across_datasets
+from erpbci.studies import across_datasets, variants
 from erpbci.studies.claim_checks import checked_claims
 from erpbci.studies.config_files import (
     SHIPPED,
@@ -31,7 +32,9 @@ from erpbci.studies.config_files import (
 from erpbci.studies.file_names import check_output_names, refuse_case_twins
 from erpbci.studies.references import check_classes, check_references
 from erpbci.studies.selections import with_selections
+from erpbci.studies.shared_work import Piece, SharedWork, owner, reduced
 from erpbci.studies.study import PARTS, Study
+from erpbci.studies.variants import Changes, Variant
 from erpbci.studies.without_classifiers import without_classifier_uses
 
 CONFIG_FILE = Path("config", "config.yaml")
@@ -49,6 +52,10 @@ class Project:
     plugins: list[Plugin] = field(default_factory=list)
     compact_epochs: bool | None = None
     """The setting of that name in config.yaml."""
+    variants: dict[str, list[Variant]] = field(default_factory=dict)
+    """The variants of each study that has some."""
+    pieces: dict[str, Piece] = field(default_factory=dict)
+    """The pieces of work that the variants need beyond their studies' own, by name."""
 
     def is_compact(self, dataset: Dataset) -> bool:
         """Return whether the dataset's epochs are stored in compact form, and not as FIF files."""
@@ -65,7 +72,7 @@ class Project:
 
     def datasets_of(self, name: str) -> dict[str, Dataset]:
         """Return the datasets of a study, by name. A study of printed tables has none."""
-        study = self.studies[name]
+        study = self.studies[owner(name)]
         names = filter(None, [study.dataset, *study.datasets])
         return {dataset: self.datasets[dataset] for dataset in names}
 
@@ -138,20 +145,45 @@ def _add_study(project: Project, asked: str, config: Config) -> None:
     keys = {key: value for key, value in keys.items() if key not in across_datasets.DATA_KEYS}
     file = _StudyFile(project, config, name, path, keys, choice)
 
-    if not members:
-        dataset = choice.dataset or next(iter(choice.datasets), None)
-        project.studies[name] = file.on_dataset(dataset) if dataset else file.checked(keys)
-        return
-    wanted = members if asked == name else {asked: members[asked]}
-    by_dataset = {}
-    for member, dataset in wanted.items():
+    for member in members:
         if member in known:
             message = f"{path}: the name {member} is another study's."
             raise InputError(message, remedy="Rename one of them.", code="name_taken")
-        by_dataset[dataset] = file.on_dataset(dataset)
-        project.studies[member] = across_datasets.as_member(by_dataset[dataset])
-    if asked == name:
-        project.studies[name] = file.pooled(by_dataset)
+    written = file.studies(asked)
+    project.studies.update(written)
+    if any(study.variants for study in written.values()):
+        _add_variants(project, file, asked, written)
+
+
+def _add_variants(
+    project: Project, file: "_StudyFile", asked: str, written: dict[str, Study]
+) -> None:
+    """Add the variants of a file's studies, and the pieces of work that they need."""
+    first = next(iter(written.values()))
+    with refusals_at(file.path):
+        combinations = variants.combinations(first)
+        if not any(study.tables_compared() for study in written.values()):
+            raise InputError(
+                "`variants` has nothing to compare.",
+                remedy="Add a claim with a test, an ERP measure or a classifier.",
+                code="nothing_to_vary",
+                setting="variants",
+            )
+    for changes in combinations:
+        studies = file.variant(changes).studies(asked) if changes else written
+        # The pooled study comes last. Its members must also make the tables that it stacks.
+        stacked = reduced(studies[asked], studies[asked].tables_compared()).stacked_tables
+        members: dict[str, str] = {}
+        for name, study in studies.items():
+            tables = study.tables_compared() | (set() if study.datasets else set(stacked))
+            work = SharedWork(name, written[name], project.pieces)
+            piece = work.add(study, tables, members if study.datasets else {})
+            members = members | {study.dataset or "": piece}
+            if study.variants:
+                variant = Variant(
+                    variants.shown_values(written[name], changes), piece, study.claims
+                )
+                project.variants.setdefault(name, []).append(variant)
 
 
 @dataclass(frozen=True)
@@ -166,6 +198,23 @@ class _StudyFile:
     """The file's keys with the inherited ones, but without those that choose the data."""
     choice: Study
     """A study that holds only the keys that choose the data."""
+    varied: Changes = field(default_factory=dict)
+    """The values of one variant, which are laid over all other keys."""
+
+    def variant(self, changes: Changes) -> "_StudyFile":
+        return replace(self, varied=changes)
+
+    def studies(self, asked: str) -> dict[str, Study]:
+        """Return the studies to build, by name. `asked` is the file's study, or one member."""
+        members = across_datasets.member_datasets(self.name, self.choice)
+        if not members:
+            dataset = self.choice.dataset or next(iter(self.choice.datasets), None)
+            return {asked: self.on_dataset(dataset) if dataset else self.checked(self.keys)}
+        if asked in members:
+            return {asked: across_datasets.as_member(self.on_dataset(members[asked]))}
+        by_dataset = {dataset: self.on_dataset(dataset) for dataset in members.values()}
+        studies = {name: across_datasets.as_member(by_dataset[members[name]]) for name in members}
+        return studies | {asked: self.pooled(by_dataset)}
 
     def changes_for(self, dataset_name: str) -> dict[str, Any]:
         """Add a dataset to the project, and return the study's `per_dataset` keys for it."""
@@ -187,13 +236,7 @@ class _StudyFile:
         except InputError as error:
             if not changes:
                 raise
-            problem = error.problem
-            raise InputError(
-                problem.message,
-                remedy=f"{problem.remedy} (This is with `per_dataset.{dataset}` applied.)".strip(),
-                code=problem.code,
-                setting=problem.setting,
-            ) from None
+            raise _with_remark(error, f"with `per_dataset.{dataset}` applied") from None
 
     def pooled(self, by_dataset: dict[str, Study]) -> Study:
         """Return the study that stacks the tables of these studies and analyses them together."""
@@ -208,6 +251,14 @@ class _StudyFile:
 
     def checked(self, keys: dict[str, Any]) -> Study:
         """Return the study that these keys describe, after all checks."""
+        if not self.varied:
+            return self._checked(keys)
+        try:
+            return self._checked(variants.with_changes(deepcopy(keys), self.varied))
+        except InputError as error:
+            raise _with_remark(error, f"in the variant {variants.describe(self.varied)}") from None
+
+    def _checked(self, keys: dict[str, Any]) -> Study:
         project, path = self.project, self.path
         with blaming_plugins():  # A plugin's own validators run here.
             study = validate(Study, with_selections(without_removed(keys), path), path)
@@ -230,6 +281,13 @@ class _StudyFile:
         for file in printed:
             read_printed(project.folder / file)  # This refuses a faulty table before any job.
         return study
+
+
+def _with_remark(error: InputError, circumstance: str) -> InputError:
+    """Return the error with a last sentence that says under which settings it arose."""
+    problem = error.problem
+    remedy = f"{problem.remedy} (This is {circumstance}.)".strip()
+    return InputError(problem.message, remedy=remedy, code=problem.code, setting=problem.setting)
 
 
 def _existing(project: Project, file: str, setting: str) -> Path:

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, get_args
 from pydantic import Field
 
 from erpbci.kinds.base import Analysis, Kind, Stage
-from erpbci.kinds.classifiers.base import CLASSIFIER_TABLES, AnyClassifier
+from erpbci.kinds.classifiers.base import AUC, CLASSIFIER_TABLES, AnyClassifier
 from erpbci.kinds.evaluations.base import AnyEvaluation
 from erpbci.kinds.measures.base import AnyMeasure
 from erpbci.kinds.statistics.base import AnyStatistic
@@ -14,7 +14,9 @@ from erpbci.settings.base import FileStem, Name, Settings, Texts
 from erpbci.settings.claims import Claim
 from erpbci.settings.config import Paper
 from erpbci.settings.cross_validation import Validation
+from erpbci.settings.effect import Effect
 from erpbci.settings.epochs import EpochSettings
+from erpbci.settings.exclusion import ExcludedParticipant
 from erpbci.settings.layout import Layout
 from erpbci.settings.quality_tables import preprocessing_tables
 from erpbci.studies.figure import Figure
@@ -71,6 +73,9 @@ class Study(Settings):
     a dataset is refused."""
     overrides: str | None = None
     """This is the path of a TSV file of manual corrections, from the project folder."""
+    exclude: Annotated[list[ExcludedParticipant], Field(max_length=1000)] = []
+    """These participants are left out of this study, but stay in its dataset. A reviewer can also
+    add this key to the study in a bundle."""
     epochs: dict[Name, EpochSettings] = Field(default={}, max_length=200)
     """Each entry is one way to filter, cut and clean epochs. Measures and classifiers refer to
     it by name."""
@@ -95,6 +100,12 @@ class Study(Settings):
     claims: dict[Name, Claim] = Field(default={}, max_length=500)
     """Each entry is something that the study expects to find. The report opens with the verdict
     on each."""
+    variants: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field(
+        default={}, max_length=20
+    )
+    """For each setting, under its dotted name, this lists other defensible values. Every
+    combination is run, and the report says which verdicts change. The study as written stays the
+    result."""
     labels: dict[str, str] = {}
     """This says how figures, the report and the Methods show a class, condition, classifier,
     region or set of epochs, as in `1hz: 1 Hz` or `target: mismatch`."""
@@ -181,4 +192,19 @@ class Study(Settings):
             names.append("published")
         if self.claims:
             names += ["claims", "claims_tests"]
+        if self.variants:
+            names.append("claims_variants")
         return names
+
+    def effects(self) -> list[Effect]:
+        """Return the effects that variants are compared by, if the study has no claims."""
+        effects = [
+            effect for name, measure in self.measures.items() for effect in measure.effects(name)
+        ]
+        return [*effects, AUC] if self.classifiers else effects
+
+    def tables_compared(self) -> set[str]:
+        """Return the tables by which the study's variants are compared."""
+        if self.claims:
+            return set(self.tables_read("claims"))
+        return {effect.table for effect in self.effects()}

@@ -48,24 +48,35 @@ class Table:
 class Tables(dict[str, Table]):
     """The tables of a folder by name. Each is read when it is first asked for."""
 
-    def __init__(self, folder: Path, names: list[str], conditions: list[str]) -> None:
+    def __init__(
+        self,
+        folder: Path,
+        names: list[str],
+        conditions: list[str],
+        elsewhere: Mapping[str, Path] | None = None,
+    ) -> None:
         super().__init__()
         self.folder = folder
         self.names = names
         """The tables that may be read. Asking for another one raises NotComputable."""
         self.conditions = conditions
         """The conditions, in the order in which the study wants them shown."""
+        self.elsewhere = elsewhere or {}
+        """The files of those tables that lie in other folders."""
         self.labels: dict[str, str] = {}
         """The text that figures show for a level."""
 
+    def path(self, name: str) -> Path:
+        return self.elsewhere.get(name, self.folder / f"{name}.tsv")
+
     def problems(self, name: str) -> list[Problem]:
         """Return a table's problems, without reading its rows."""
-        return self[name].problems if name in self else read_problems(self.folder / f"{name}.tsv")
+        return self[name].problems if name in self else read_problems(self.path(name))
 
     def __missing__(self, name: str) -> Table:
         if name not in self.names:
             raise NotComputable(f"not run: the dataset has no table {name}")
-        self[name] = read_table(self.folder / f"{name}.tsv")
+        self[name] = read_table(self.path(name))
         return self[name]
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, ClassVar
 from erpbci.kinds.base import Kind, Reported
 from erpbci.kinds.registry import ByKind
 from erpbci.settings.cross_validation import PublishedFolds
+from erpbci.settings.effect import Effect
 from erpbci.settings.layout import Layout
 
 if TYPE_CHECKING:
@@ -71,6 +72,9 @@ class Classifier(Reported, Kind):
 AnyClassifier = Annotated[Classifier, ByKind(Classifier)]
 
 
+AUC = Effect(
+    "AUC", "classification", "auc", "auc_low", "auc_high", {"validation": "held_out"}, null=0.5
+)
 CLASSIFIER_TABLES = {
     "classification": Layout(
         "Cross-validated target detection.",

@@ -12,6 +12,7 @@ from pydantic import Field
 from erpbci.kinds.base import Analysis, Reference, Stage
 from erpbci.kinds.registry import ByKind
 from erpbci.settings.base import Name, Settings, Texts, Window
+from erpbci.settings.effect import Effect
 from erpbci.settings.layout import Layout
 
 if TYPE_CHECKING:
@@ -43,6 +44,10 @@ class Measure(Analysis):
         This is called only for a measure whose stage is `classify`.
         """
         return self
+
+    def effects(self, name: str) -> list[Effect]:
+        """Return its main results, by which the variants of a study without claims are compared."""
+        return []
 
     def continuous_needed(self) -> list[str]:
         """Return the names of the sets of epochs whose continuous signal it reads."""

@@ -11,6 +11,7 @@ from erpbci.errors import InputError
 from erpbci.kinds.measures.base import COUNTS, WAVES, WHERE, Component, EpochMeasure
 from erpbci.problems import Problem
 from erpbci.settings.base import Milliseconds
+from erpbci.settings.effect import Effect
 from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels, listed, span
 
@@ -100,6 +101,13 @@ class Erp(EpochMeasure):
         applied = self.model_copy()
         applied._has_one_class = values_in("n_nontarget") == {0}
         return applied
+
+    def effects(self, name: str) -> list[Effect]:
+        columns = ("window_effect_uv", "window_effect_low_uv", "window_effect_high_uv")
+        return [
+            Effect(f"{key} effect", name, *columns, {"component": key}, sign=component.sign)
+            for key, component in self.components.items()
+        ]
 
     def sentence(self, labels: Labels) -> str:
         windows = listed(

@@ -13,7 +13,7 @@ from erpbci.pipeline.graph.tables import (
 )
 from erpbci.pipeline.outline import Outline
 from erpbci.pipeline.step import Needs, Step, make_step
-from erpbci.studies.across_datasets import member_name
+from erpbci.studies.shared_work import reduced
 
 
 def gather(outline: Outline, study: str, stage: str) -> Step:
@@ -57,7 +57,7 @@ def statistics(outline: Outline, study: str) -> Step:
     needs |= table_needs(outline, study, read)
     titles = {}
     for dataset in reversed(settings.datasets):  # so that the first dataset's titles count
-        member = member_name(study, dataset)
+        member = outline.member(study, dataset)
         stacked = [name for name in outline.table_names(member) if name in settings.stacked_tables]
         needs |= table_needs(outline, member, stacked)
         titles |= outline.studies[member].table_titles()
@@ -97,12 +97,48 @@ def compare(outline: Outline, study: str) -> Step:
     )
 
 
+def variants(outline: Outline, study: str) -> Step:
+    needs: Needs = {}
+    compared = []
+    for variant in outline.project.variants[study]:
+        wanted = outline.studies[study].tables_compared()
+        read = [name for name in outline.table_names(variant.study) if name in wanted]
+        for job, files in table_needs(outline, variant.study, read).items():
+            needs[job] = list(dict.fromkeys([*(needs.get(job) or []), *(files or [])]))
+        stored = table_folder(outline, variant.study, read)
+        compared.append({"values": variant.values, "stored": stored, "claims": variant.claims})
+    settings = outline.studies[study]
+    return make_step(
+        f"results/{study}",
+        {
+            "table": "tables/claims_variants.tsv",
+            "sidecar": "tables/claims_variants.json",
+            "figures": "figures/variants/",
+        },
+        {
+            "variants": compared,
+            "effects": [] if settings.claims else settings.effects(),
+            "labels": settings.labels,
+        },
+        needs,
+    )
+
+
 def claims(outline: Outline, study: str) -> Step:
     settings = outline.studies[study]
-    read = settings.tables_read("claims")
+    tests = reduced(settings, settings.tables_read("claims"))
+    wanted = {*settings.tables_read("claims"), *tests.tables_read("statistics"), "claims_variants"}
+    read = [name for name in outline.all_tables(study) if name in wanted]
+    needs, people_files = people_inputs(outline, study)
     return make_step(
         f"results/{study}",
         table_outputs(["claims", "claims_tests"]),
-        {"stored": table_folder(outline, study, read), "claims": settings.claims},
-        table_needs(outline, study, read),
+        {
+            "stored": table_folder(outline, study, read),
+            "claims": settings.claims,
+            "statistics": tests.statistics,
+            "people": people(outline, study),
+        },
+        needs | table_needs(outline, study, read),
+        outside=people_files,
     )

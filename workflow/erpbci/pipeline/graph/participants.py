@@ -50,7 +50,7 @@ def measure(outline: Outline, study: str, subject: str) -> Step:
             "context": _context(outline, study, subject, "measure"),
             "measures": outline.studies[study].analyses("measure"),
         },
-        _epochs_of(study, [subject]),
+        _epochs_of(outline, study, [subject]),
     )
 
 
@@ -66,7 +66,7 @@ def classify(outline: Outline, study: str, subject: str) -> Step:
             "evaluations": {name: kind for name, kind in analyses.items() if name not in measures},
             **_decoding_settings(outline, study),
         },
-        _epochs_of(study, [subject]),
+        _epochs_of(outline, study, [subject]),
         outside=outline.files_named(study, "classify"),
     )
 
@@ -82,15 +82,16 @@ def transfer(outline: Outline, study: str) -> Step:
             "origin": outline.project.origin(study),
             **_decoding_settings(outline, study),
         },
-        _epochs_of(study, subjects),
+        _epochs_of(outline, study, subjects),
         outside=outline.files_named(study, "transfer"),
     )
 
 
-def _epochs_of(study: str, subjects: list[str]) -> Needs:
+def _epochs_of(outline: Outline, study: str, subjects: list[str]) -> Needs:
     """Return the needs of a job that reads these participants' epochs."""
+    source = outline.source(study, "preprocess")
     return {
-        ("preprocess", study, subject): [f"results/{study}/derivatives/sub-{subject}/.checksums"]
+        ("preprocess", source, subject): [f"results/{source}/derivatives/sub-{subject}/.checksums"]
         for subject in subjects
     }
 
@@ -110,7 +111,7 @@ def _context(outline: Outline, study: str, subject: str, stage: Stage) -> dict[s
     kinds = kinds_in([settings.analyses(stage), {} if stage == "measure" else settings.classifiers])
     needed = {name for kind in kinds for name in kind.measures_needed()}
     return {
-        "derivatives": f"results/{study}/derivatives/sub-{subject}",
+        "derivatives": f"results/{outline.source(study, 'preprocess')}/derivatives/sub-{subject}",
         "rois": settings.rois,
         "optional_rois": settings.optional_rois,
         "measures": {name: kind for name, kind in settings.measures.items() if name in needed},

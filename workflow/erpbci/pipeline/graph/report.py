@@ -79,6 +79,8 @@ def report(outline: Outline, study: str) -> Step:
     needs, _ = people_inputs(outline, study)
     needs |= table_needs(outline, study, read)
     needs["figures", study] = [f"results/{study}/figures/.checksums"]
+    if settings.variants:
+        needs["variants", study] = None
     if settings.dataset:
         needs["quality", study] = None
     for dataset, member in members.items():
@@ -149,7 +151,7 @@ def manifest(outline: Outline, study: str, records: list[str]) -> Step:
 
 
 def index(outline: Outline) -> Step:
-    summaries = {study: f"results/{study}/summary.json" for study in outline.studies}
+    summaries = {study: f"results/{study}/summary.json" for study in outline.project.studies}
     needs: Needs = {}
     for study, summary in summaries.items():
         needs |= {("report", study): [summary], ("manifest", study): None}

@@ -26,25 +26,31 @@ def table_needs(outline: Outline, study: str, names: list[str]) -> Needs:
         "published": ("compare", study),
         "claims": ("claims", study),
         "claims_tests": ("claims", study),
+        "claims_variants": ("variants", study),
     }
-    for stage in PARTICIPANT_STAGES:
-        writers |= dict.fromkeys(outline.table_names(study, stage), ("gather", study, stage))
-    for stage in GROUP_STAGES:
-        writers |= dict.fromkeys(outline.table_names(study, stage), (stage, study))
+    for stage in (*PARTICIPANT_STAGES, *GROUP_STAGES):
+        source = outline.source(study, stage)
+        job = (stage, source) if stage in GROUP_STAGES else ("gather", source, stage)
+        writers |= dict.fromkeys(outline.table_names(study, stage), job)
     files: dict[Job, list[str]] = {}
     for name in names:
-        files.setdefault(writers[name], []).append(f"results/{study}/tables/{name}.tsv")
+        job = writers[name]
+        files.setdefault(job, []).append(f"results/{job[1]}/tables/{name}.tsv")
     return {**files}
 
 
 def table_folder(outline: Outline, study: str, names: list[str]) -> dict[str, Any]:
     """Return the fields of the `TableFolder` through which a job reads these tables."""
-    return {
+    fields = {
         "folder": f"results/{study}/tables",
         "names": names,
         "conditions": outline.studies[study].conditions,
         "origin": outline.project.origin(study),
     }
+    if study in outline.project.pieces:
+        files = outline.table_files(study)
+        fields["elsewhere"] = {name: files[name] for name in names}
+    return fields
 
 
 def people(outline: Outline, study: str) -> dict[str, Any] | None:

@@ -13,6 +13,7 @@ from erpbci.checking.requirements import study_refusal
 from erpbci.errors import InputError
 from erpbci.pipeline.cohorts import Cohort
 from erpbci.pipeline.plan import Plan
+from erpbci.studies.variants import describe
 
 
 def dataset_files(cohort: Cohort) -> DatasetFiles:
@@ -22,16 +23,21 @@ def dataset_files(cohort: Cohort) -> DatasetFiles:
 
 def check_needs(plan: Plan) -> None:
     """Raise InputError for the first study that cannot run on its dataset."""
-    for name, study in plan.studies.items():
+    for name, study in plan.project.studies.items():
         if not study.dataset:
             continue
-        if problem := study_refusal(study, dataset_files(plan.cohort(name))):
-            raise InputError(
-                f"Study {name}: {problem.message}",
-                remedy=problem.remedy,
-                code=problem.code,
-                setting=problem.setting,
-            )
+        files = dataset_files(plan.cohort(name))
+        places = {name: f"Study {name}"}
+        for variant in plan.project.variants.get(name, []):
+            places.setdefault(variant.study, f"Study {name}, variant {describe(variant.values)}")
+        for checked, place in places.items():
+            if problem := study_refusal(plan.studies[checked], files):
+                raise InputError(
+                    f"{place}: {problem.message}",
+                    remedy=problem.remedy,
+                    code=problem.code,
+                    setting=problem.setting,
+                )
 
 
 @validate_call

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from pydantic import Field
+
 from erpbci.settings.base import Settings
 from erpbci.tables.storage import Tables
 
@@ -13,6 +15,8 @@ class TableFolder(Settings):
     names: list[str]
     conditions: list[str]
     origin: str
+    elsewhere: dict[str, Path] = Field(default={})
+    """The files of those tables that a variant shares with its study or with other variants."""
 
     def open(self) -> Tables:
-        return Tables(self.folder, self.names, self.conditions)
+        return Tables(self.folder, self.names, self.conditions, self.elsewhere)

@@ -19,7 +19,7 @@ def departures(survey: Survey) -> list[Problem]:
 def _lost_participants(survey: Survey) -> list[Problem]:
     plan = survey.plan
     cohort_at = {cohort.bids_root: cohort for cohort in plan.cohorts.values()}
-    for name, study in plan.studies.items():
+    for name, study in plan.project.studies.items():
         if study.dataset and not plan.cohort(name).bids_root:  # it has no conversion jobs
             cohort_at[f"results/{name}"] = plan.cohort(name)
     problems = []

@@ -1,0 +1,151 @@
+"""Builds the table `claims_variants`, and reads from it how firm each verdict is."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from erpbci.report.claims.effects import judge_effect
+from erpbci.report.claims.judging import GLOSSARY, judge_claims
+from erpbci.report.claims.verdicts import NOT_TESTED, SUPPORTED
+from erpbci.settings.claims import Claim
+from erpbci.settings.effect import Effect
+from erpbci.settings.wording import listed
+from erpbci.tables.levels import level_text
+from erpbci.tables.storage import Table, Tables
+
+TABLE = "claims_variants"
+RESULTS = [
+    "as_written",
+    "verdict",
+    "estimate",
+    "ci_low",
+    "ci_high",
+    "p",
+    "n",
+    "estimate_of",
+    "row",
+    "reason",
+]
+CAVEAT = (
+    "This is a check of sensitivity. The study as written is the result, and no variant replaces "
+    "it. The variants share their data, so they are not independent replications."
+)
+SETTING_WORDS = {
+    "highpass_hz": "high-pass",
+    "lowpass_hz": "low-pass",
+    "window_ms": "window",
+    "baseline_ms": "baseline",
+    "reference": "reference",
+    "reject": "artefact rejection",
+    "ocular": "ocular correction",
+    "rois": "channels",
+}
+
+
+class VariantTables(NamedTuple):
+    """One variant's values, its claims, and the tables that they are judged by."""
+
+    values: Mapping[str, Any]
+    claims: dict[str, Claim]
+    tables: Tables
+
+
+def variants_table(variants: list[VariantTables], effects: list[Effect], origin: str) -> Table:
+    """Return each claim's verdict in each variant. The first variant is the study as written."""
+    judged = [_judged(variant, effects, origin).set_index("claim") for variant in variants]
+    frames = []
+    for variant, frame in zip(variants, judged, strict=True):
+        # A variant in which an effect cannot be measured counts as one that does not agree.
+        frame = frame.reindex(judged[0].index).reset_index()
+        verdicts = frame["verdict"].fillna(NOT_TESTED)
+        frames.append(frame.assign(**variant.values, as_written=not frames, verdict=verdicts))
+    joined = pd.concat(frames).sort_index(kind="stable").reset_index(drop=True)
+    values = variants[0].values
+    keys = ["claim", *values]
+    for setting in values:
+        if not pd.api.types.is_numeric_dtype(joined[setting]):
+            joined[setting] = joined[setting].map(level_text)
+    glossary = {setting: f"The value of `{setting}` in this variant." for setting in values}
+    glossary["as_written"] = "Whether this variant is the study as written, which is the result."
+    return Table(
+        joined[[*keys, *RESULTS]],
+        keys,
+        f"The verdict on each claim in each variant. {CAVEAT}",
+        detail=True,
+        glossary=GLOSSARY | glossary,
+    )
+
+
+def _judged(variant: VariantTables, effects: list[Effect], origin: str) -> pd.DataFrame:
+    """Return the verdicts on a variant's claims or, if it has none, on the effects."""
+    tables = variant.tables
+    if variant.claims:
+        return judge_claims(variant.claims, tables, origin)["claims"].frame
+    measured = [effect for effect in effects if effect.table in tables.names]
+    rows = [row for effect in measured for row in judge_effect(effect, tables[effect.table])]
+    return pd.DataFrame(rows).reindex(columns=["claim", *RESULTS])
+
+
+@dataclass(frozen=True)
+class Firmness:
+    """How one claim fares over the variants."""
+
+    rows: pd.DataFrame
+    """Its rows of `claims_variants`, starting with the study as written."""
+    settings: list[str]
+    """The dotted names of the varied settings."""
+
+    @property
+    def verdict(self) -> str:
+        return self.rows["verdict"].iloc[0]
+
+    @property
+    def n_agreeing(self) -> int:
+        return int((self.rows["verdict"] == self.verdict).sum())
+
+    @property
+    def turns_on(self) -> list[str]:
+        """The settings that change the verdict while all others stay the same, strongest first."""
+        shares = {}
+        for setting in self.settings:
+            others = ["claim", *(other for other in self.settings if other != setting)]
+            shares[setting] = (self.rows.groupby(others)["verdict"].nunique() > 1).mean()
+        return sorted(filter(shares.get, shares), key=lambda setting: -shares[setting])
+
+    def sentence(self) -> str:
+        """Return a sentence such as `It holds in 44 of 48 variants; it turns on the high-pass.`"""
+        state = "holds" if self.verdict == SUPPORTED else f"is {self.verdict}"
+        text = f"It {state} in {self.n_agreeing} of {len(self.rows)} variants"
+        if not self.turns_on:
+            return f"{text}."
+        words = setting_words(self.settings)
+        return f"{text}; it turns on {listed(f'the {words[name]}' for name in self.turns_on)}."
+
+
+def firmness(table: Table) -> dict[str, Firmness]:
+    """Return how firm each claim in the table `claims_variants` is, by the claim's name."""
+    groups = table.frame.groupby("claim", sort=False)
+    return {str(claim): Firmness(rows, table.keys[1:]) for claim, rows in groups}
+
+
+def setting_words(settings: Sequence[str]) -> dict[str, str]:
+    """Return the shortest words that tell each dotted name from the others, such as `high-pass`."""
+    choices = {setting: _wordings(setting) for setting in settings}
+    counts = Counter(words for wordings in choices.values() for words in set(wordings))
+    return {
+        setting: next(words for words in wordings if counts[words] == 1)
+        for setting, wordings in choices.items()
+    }
+
+
+def _wordings(setting: str) -> list[str]:
+    """Return ever longer names for a setting, such as `window`, `window of P300` and its key."""
+    keys = setting.split(".")
+    wordings = [SETTING_WORDS[key] for key in keys if key in SETTING_WORDS][:1]
+    if wordings and len(keys) > 1:
+        entry = keys[keys.index("components") + 1] if "components" in keys[:-1] else keys[1]
+        wordings.append(f"{wordings[0]} of {entry}")
+    return [*wordings, f"setting {setting}"]

@@ -14,8 +14,9 @@ from erpbci.checking.messages import end_of_run_lines
 from erpbci.errors import InputError
 from erpbci.loaded_plugins import blame
 from erpbci.sharing.archive import check_archive, pack, unpack
+from erpbci.sharing.bundle import Bundle
 from erpbci.sharing.contents import CONTENTS, STUDY
-from erpbci.sharing.rebuilding import Bundle, rebuild
+from erpbci.sharing.rebuilding import rebuild
 from erpbci.sharing.review_folder import BUNDLE_COPY, RECORD, ReviewFolder
 from erpbci.versions import package_versions
 

@@ -1,7 +1,8 @@
 """The facts that a report needs besides the results tables."""
 
-from typing import Annotated
+from typing import Annotated, Self
 
+import pandas as pd
 from pydantic import BeforeValidator, Field
 
 from erpbci.problems import Problem, as_problem
@@ -35,3 +36,17 @@ class Background(Settings):
     """The checksum of each plugin file that the study uses."""
     versions: dict[str, str] = Field(default={})
     revision: str | None = None
+
+    def with_participants(self, participants: pd.DataFrame) -> Self:
+        """Return these facts with the ages and sexes from a participants table."""
+        participants = participants.reindex(columns=["age", "sex", "gender"])
+        ages = pd.to_numeric(participants["age"], errors="coerce").dropna().astype(float)
+        return self.model_copy(update={"ages": ages.tolist(), "sexes": _count_sexes(participants)})
+
+
+def _count_sexes(participants: pd.DataFrame) -> dict[str, int]:
+    """Count the values of the column `sex`, or of `gender` if that is empty."""
+    sexes = participants["sex" if participants["sex"].count() else "gender"].dropna()
+    if pd.api.types.is_numeric_dtype(sexes):  # Numeric codes would mean nothing in a sentence.
+        return {}
+    return sexes.astype(str).value_counts().sort_index().to_dict()

@@ -15,7 +15,15 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from erpbci.errors import InputError
-from erpbci.sharing.contents import CONTENTS, MANIFEST, PLUGIN_FILE, README, STUDY, TABLE_NAME
+from erpbci.sharing.contents import (
+    CONTENTS,
+    MANIFEST,
+    PIECE,
+    PLUGIN_FILE,
+    README,
+    STUDY,
+    TABLE_NAME,
+)
 
 MAX_FILES = 20_000
 MAX_BYTES = 1_000_000_000
@@ -27,7 +35,7 @@ ASK_FOR_ANOTHER = "Ask for a bundle that `erpbci share` made."
 
 _BUNDLE_FILE = re.compile(
     "|".join(map(re.escape, (CONTENTS, MANIFEST, README, STUDY)))
-    + rf"|tables/{TABLE_NAME}\.(tsv|json)|plugins/{PLUGIN_FILE}"
+    + rf"|(tables|variants/{PIECE})/{TABLE_NAME}\.(tsv|json)|plugins/{PLUGIN_FILE}"
 )
 _WINDOWS_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)\.\w+")
 _SYSTEM_FILE = re.compile(r"(?i)(^|/)(__MACOSX/|\._[^/]*$|\.DS_Store$|Thumbs\.db$|desktop\.ini$)")
@@ -39,7 +47,8 @@ def pack(folder: Path, path: Path) -> None:
 
     No dates or owners are stored, so the same results always give the same bytes.
     """
-    found = [*folder.glob("*"), *folder.glob("tables/*"), *folder.glob("plugins/*")]
+    patterns = ("*", "tables/*", "variants/*/*", "plugins/*")
+    found = [file for pattern in patterns for file in folder.glob(pattern)]
     files = {file.relative_to(folder).as_posix(): file for file in sorted(found)}
     files = {name: file for name, file in files.items() if _BUNDLE_FILE.fullmatch(name)}
     for name, file in files.items():

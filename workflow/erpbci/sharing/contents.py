@@ -1,16 +1,19 @@
 """The names of a bundle's files, and the model of its bundle.json."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, StringConstraints
 
 from erpbci.report.background import Background
 from erpbci.settings.base import FileStem, Settings
+from erpbci.settings.claims import Claim
 from erpbci.settings.published import Printed
+from erpbci.studies.variants import MAX_VARIANTS
 
 FORMAT_VERSION = 1
 STUDY, CONTENTS, MANIFEST, README = "study.yaml", "bundle.json", "manifest.json", "README.txt"
 TABLE_NAME = r"[A-Za-z0-9_][A-Za-z0-9_-]{0,99}"
+PIECE = r"[a-z]{1,20}-[0-9a-f]{10}"
 PLUGIN_FILE = r"[^\W\d]\w{0,99}\.py"
 TableName = Annotated[str, StringConstraints(pattern=f"^{TABLE_NAME}$")]
 
@@ -20,10 +23,21 @@ This rebuilds its statistics, figures, claims and report, and says what differs:
 
     erpbci reproduce BUNDLE.zip --output review
 
-To change a test, edit review/study.yaml and run:
+To change a test or a window, or to add `exclude: [LABEL]`, edit review/study.yaml and run:
 
     erpbci reproduce review
 """
+
+
+class BundledVariant(Settings):
+    """One variant of the study, with all that is needed to judge the claims in it again."""
+
+    values: dict[str, float | str]
+    statistics: dict[str, Any]
+    """The settings of its statistics, which are checked once the plugins have been loaded."""
+    claims: dict[str, Claim]
+    pieces: dict[TableName, Annotated[str, StringConstraints(pattern=f"^{PIECE}$")]]
+    """For each table that differs from the study's, its folder under `variants`."""
 
 
 class Contents(Settings):
@@ -45,3 +59,4 @@ class Contents(Settings):
     """Whether the recordings were declared to be the paper's own."""
     plugins: list[Annotated[str, StringConstraints(pattern=f"^{PLUGIN_FILE}$")]]
     """The files in the folder `plugins`, in the order in which they are loaded."""
+    variants: list[BundledVariant] = Field(default=[], max_length=MAX_VARIANTS)

@@ -29,8 +29,9 @@ from erpbci.sharing.contents import (
     Contents,
 )
 from erpbci.sharing.screening import Scrubber, holds_single_trials
+from erpbci.sharing.variants import bundled_variants
 from erpbci.studies.study import Study
-from erpbci.tables.storage import Table, Tables, write_table
+from erpbci.tables.storage import Table, Tables, read_table, write_table
 
 SHARED_DATASET_KEYS = (
     *("format", "paradigm", "events", "line_frequency", "reference", "channels", "channel_names"),
@@ -54,6 +55,7 @@ def study_settings(study: Study) -> dict[str, Any]:
     """Return the study's settings, complete with all that it extends, and without its paths."""
     settings = study.model_dump(mode="json", by_alias=True, exclude_defaults=True)
     settings.pop("overrides", None)
+    settings.pop("exclude", None)  # The report names those people. The key is left to the reviewer.
     if study.printed_tables:
         settings["printed_tables"] = {name: f"tables/{name}.tsv" for name in study.printed_tables}
     for classifier in settings.get("classifiers", {}).values():
@@ -121,6 +123,20 @@ def _write_tables(
                 shutil.copyfile(tables.folder / f"{name}{ending}", folder / f"{name}{ending}")
         del tables[name]  # This keeps only one table in memory.
     return withheld
+
+
+def _write_variants(
+    plan: Plan, name: str, scrubber: Scrubber, folder: Path
+) -> list[dict[str, Any]]:
+    """Write the variants' own tables into `folder`, and return what bundle.json says of each."""
+    variants = []
+    for variant, files in bundled_variants(plan, name):
+        variants.append(scrubber.values(variant.model_dump(mode="json")))
+        for table, file in files.items():
+            path = folder / variant.pieces[table] / file.name
+            if not path.exists():
+                write_table(scrubber.table(read_table(file)), path, plan.project.origin(name))
+    return variants
 
 
 def _write_plugins(plugins: list[Plugin], scrubber: Scrubber, folder: Path) -> list[str]:
@@ -212,6 +228,7 @@ def write_bundle(
             "printed": scrubber.values(printed),
             "is_own": bool(study.paper and plan.step("compare", name).arguments["is_own"]),
             "plugins": plugins,
+            "variants": _write_variants(plan, name, scrubber, folder / "variants"),
         }
     )
     write_json(folder / CONTENTS, contents.model_dump(mode="json", exclude_defaults=True))

@@ -1,132 +1,48 @@
-"""Rebuilds the statistics, figures and report from an unpacked bundle.
+"""Rebuilds the statistics, figures and report from an unpacked bundle."""
 
-A bundle's settings are never used as paths. Only files with fixed names are read.
-"""
-
-import json
 import shutil
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from itertools import islice
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from tempfile import TemporaryDirectory
 
-from erpbci.errors import InputError
-from erpbci.kinds.plugin_files import load_plugins
-from erpbci.parsing.yaml_files import read_yaml
-from erpbci.pipeline.jobs import claims, compare, figures
+import pandas as pd
+
+from erpbci.pipeline.jobs import claims, compare, figures, variants
 from erpbci.pipeline.jobs.statistics import compute
 from erpbci.pipeline.jobs.table_folder import TableFolder
+from erpbci.problems import Problem
+from erpbci.report.claims import review
+from erpbci.report.claims.variants import VariantTables, verdicts_of
 from erpbci.report.writing import write_report
-from erpbci.settings.validation import validate
-from erpbci.sharing.contents import CONTENTS, FORMAT_VERSION, MANIFEST, STUDY, Contents
-from erpbci.sharing.differences import altered_files, changed_cells, restore_encodings
-from erpbci.studies.config_files import without_removed
-from erpbci.studies.project import with_findings_checked
-from erpbci.studies.references import check_references
-from erpbci.studies.selections import with_selections
-from erpbci.studies.study import STAGES, Study
+from erpbci.settings.exclusion import reasons_by_label
+from erpbci.settings.validation import refusals_at
+from erpbci.sharing import reviewing
+from erpbci.sharing.bundle import Bundle, read_json
+from erpbci.sharing.contents import STUDY
+from erpbci.sharing.differences import altered_files, changed_cells
+from erpbci.sharing.variants import rebuilt_variants
+from erpbci.studies.shared_work import reduced
+from erpbci.studies.study import PARTICIPANT_STAGES, Study
 from erpbci.tables.storage import ORIGIN, Table, Tables, read_table, write_table
+from erpbci.tables.without_people import subjects_in
 
-CHANGEABLE = {
-    *("title", "decisions", "conditions", "optional_tables", "selections", "statistics"),
-    *("claims", "labels", "figures", "key_figure"),
-}
-"""The settings that a reviewer may edit. To apply a change in any other, one needs the EEG."""
-MAX_ALTERED_FILES = 10
-ASK_FOR_ANOTHER = "Ask for another bundle."
-MALFORMED = (ValueError, KeyError, TypeError, AttributeError, RecursionError)
+VARIANTS_NOT_RUN = Problem(
+    "variants_not_run",
+    "The variants are left out. They vary the authors' measures, statistics and claims, and you "
+    "have changed those.",
+    setting="variants",
+)
 
 
 @dataclass
-class Bundle:
-    """A bundle that has been unpacked into a folder."""
+class _Inputs:
+    """The tables that a rebuild starts from, after the reviewer's changes."""
 
-    folder: Path
-    contents: Contents
-    checksums: dict[str, str]
-    """The checksum that each file had when the bundle was made, by its name in the bundle."""
-
-    @classmethod
-    def read(cls, folder: Path) -> "Bundle":
-        """Return the bundle in this folder, after restoring its files' line ends and encodings."""
-        contents = _read_json(folder / CONTENTS)
-        checksums = _read_json(folder / MANIFEST).get("outputs")
-        if contents.get("format_version") != FORMAT_VERSION:
-            raise InputError(
-                "The bundle was made by a later version of erpbci.",
-                remedy="Upgrade erpbci.",
-                code="bundle_too_new",
-            )
-        if not isinstance(checksums, dict):
-            raise _damaged_file(MANIFEST)
-        restore_encodings(folder, checksums)
-        return cls(folder, validate(Contents, contents, f"The bundle's {CONTENTS}"), checksums)
-
-    def studies(self, edited: Path | None) -> tuple[Study, Study]:
-        """Return the bundle's study and the reviewer's, which are the same if `edited` is None.
-
-        This runs the code of the bundle's plugins.
-        """
-        load_plugins(self.folder, [f"plugins/{file}" for file in self.contents.plugins])
-        # A study may refer to the first two tables even if its dataset does not have them.
-        tables = [*dict.fromkeys(["participants", "copy_phrase", *self.contents.dataset_tables])]
-        original = _read_study(self.folder / STUDY, Path(f"The bundle's {STUDY}"), tables)
-        reviewed = _read_study(edited, edited, tables) if edited else original
-        for key in Study.model_fields:
-            if key not in CHANGEABLE and getattr(original, key) != getattr(reviewed, key):
-                raise InputError(
-                    f"{edited}: `{key}` has been changed, but to apply that would need the EEG.",
-                    remedy="Change only statistics, claims, figures and labels, or delete the file "
-                    "to start again.",
-                    code="change_needs_eeg",
-                    setting=key,
-                )
-        return original, reviewed
-
-    def table(self, name: str) -> Table:
-        """Return one of the bundle's tables, or raise an InputError if it cannot be read."""
-        try:
-            table = read_table(self.folder / "tables" / f"{name}.tsv")
-            table.frame[table.keys]  # raises KeyError if a key's column is missing
-        except (FileNotFoundError, *MALFORMED):
-            raise self.damage_error(f"The bundle's table {name} is missing or damaged.") from None
-        return table
-
-    def damage_error(self, message: str, remedy: str = ASK_FOR_ANOTHER) -> InputError:
-        """Return an error whose message also lists the altered files, which may be the cause."""
-        altered = islice(altered_files(self.folder, self.checksums), MAX_ALTERED_FILES)
-        sentences = [message, *(f"{line}." for line in altered)]
-        return InputError("\n  ".join(sentences), remedy=remedy, code="damaged_bundle")
-
-
-def _damaged_file(name: str) -> InputError:
-    message = f"The bundle's {name} is damaged."
-    return InputError(message, remedy=ASK_FOR_ANOTHER, code="damaged_bundle")
-
-
-def _read_json(path: Path) -> dict[str, Any]:
-    try:
-        return dict(json.loads(path.read_bytes()))
-    except MALFORMED:
-        raise _damaged_file(path.name) from None
-
-
-def _read_study(path: Path, shown: Path, dataset_tables: list[str]) -> Study:
-    """Return the validated study in a file. Error messages call the file `shown`."""
-    settings = read_yaml(path, shown)
-    study = validate(Study, with_selections(without_removed(settings), shown), shown)
-    try:
-        check_references(study, dataset_tables)
-        return with_findings_checked(study, settings)
-    except InputError as error:
-        problem = error.problem
-        raise InputError(
-            f"{shown}: {problem.message}",
-            remedy=problem.remedy,
-            code=problem.code,
-            setting=problem.setting,
-        ) from None
+    tables: dict[str, Table]
+    excluded: dict[str, str] = field(default_factory=dict)
+    """The reason for each participant whom the reviewer excludes."""
+    problems: list[Problem] = field(default_factory=list)
 
 
 def rebuild(bundle: Bundle, edited: Path | None, folder: Path) -> list[str]:
@@ -135,17 +51,35 @@ def rebuild(bundle: Bundle, edited: Path | None, folder: Path) -> list[str]:
     `edited` is the reviewer's copy of the study file, if there is one.
     """
     original, reviewed = bundle.studies(edited)
-    contents = bundle.contents
-    stored = _build(bundle, reviewed, folder)
+    contents, background = bundle.contents, bundle.contents.background
+    inputs = _inputs(bundle, original, reviewed, folder / "tables", edited)
+    if reviewed.variants and _analysis(reviewed) != _analysis(original):
+        reviewed = reviewed.model_copy(update={"variants": {}})
+        inputs.problems.append(VARIANTS_NOT_RUN)
+    stored = _build(bundle, reviewed, inputs, folder)
     differences = list(_differences(bundle, original, reviewed, folder))
+    differences += [f"participant {subject} is excluded" for subject in inputs.excluded]
+    differences += [
+        f"the measure {name} is taken again from the averages"
+        for name, measure in reviewed.measures.items()
+        if measure != original.measures.get(name)
+    ]
+    if reviewed.exclude or _analysis(reviewed) != _analysis(original):
+        stored = _with_review(bundle, original, reviewed, stored)
     if differences and reviewed != original:
         differences.insert(0, f"you have changed {STUDY}")
+    if inputs.excluded:
+        participants = inputs.tables.get("participants")
+        background = reviewing.background_without(background, inputs.excluded, participants)
+    background = background.model_copy(
+        update={"warnings": [*background.warnings, *inputs.problems]}
+    )
     page, manuscript = folder / "report.html", folder / "manuscript"
     write_report(
         contents.name,
         reviewed,
         stored.open(),
-        contents.background,
+        background,
         contents.origin,
         page,
         manuscript,
@@ -154,23 +88,62 @@ def rebuild(bundle: Bundle, edited: Path | None, folder: Path) -> list[str]:
     return differences
 
 
-def _build(bundle: Bundle, study: Study, folder: Path) -> TableFolder:
-    """Write the tables and figures, and return the tables for the report.
+def _analysis(study: Study) -> tuple[object, ...]:
+    """Return the settings that a reviewer can change, and that the verdicts depend on."""
+    needed = reduced(study, study.tables_compared())
+    return needed.measures, needed.statistics, study.claims
 
-    Each step can read only the tables that its job can read in a run.
-    """
+
+def _measured(study: Study) -> list[str]:
+    """Return the names of the tables that were computed from the EEG."""
+    return [*study.table_names(*PARTICIPANT_STAGES, "transfer"), *study.control_tables()]
+
+
+def _inputs(
+    bundle: Bundle, original: Study, reviewed: Study, folder: Path, edited: Path | None
+) -> _Inputs:
+    """Read the tables that cannot be rebuilt, apply the reviewer's changes, and write them."""
+    contents = bundle.contents
+    lacking = set(contents.withheld)
+    if "tables/controls.tsv" not in bundle.checksums:  # as in the bundles of earlier releases
+        lacking.add("controls")
+    typed = [*original.printed_tables, *original.stacked_tables, *contents.dataset_tables]
+    bundled = {
+        name: bundle.table(name) for name in [*_measured(original), *typed] if name not in lacking
+    }
+    inputs = _Inputs(dict(bundled))
+    with refusals_at(edited):
+        inputs.problems += reviewing.take_again(original, reviewed, inputs.tables)
+        if reviewed.exclude:
+            inputs.excluded = reasons_by_label(reviewed.exclude, subjects_in(bundled.values()))
+            inputs.problems += reviewing.exclude(reviewed, inputs.excluded, inputs.tables)
+
+    folder.mkdir(parents=True)
+    for name, table in inputs.tables.items():
+        if table is bundled.get(name):
+            for file in (f"{name}.tsv", f"{name}.json"):
+                shutil.copyfile(bundle.folder / "tables" / file, folder / file)
+        else:
+            write_table(table, folder / f"{name}.tsv", contents.origin, exact=name in typed)
+            table = read_table(folder / f"{name}.tsv")  # with the digits that a run would read
+        if name in typed:  # A run gives these to the statistics without their origin.
+            table = replace(table, frame=table.frame.drop(columns=ORIGIN, errors="ignore"))
+        inputs.tables[name] = table
+    return inputs
+
+
+def _build(bundle: Bundle, study: Study, inputs: _Inputs, folder: Path) -> TableFolder:
+    """Write the tables and figures, and return the tables for the report."""
     contents, tables = bundle.contents, folder / "tables"
+    existing = {*inputs.tables, *study.tables("statistics"), *study.verdict_tables()}
 
     def stored(wanted: list[str]) -> TableFolder:
-        names = [name for name in wanted if name not in contents.withheld]
+        names = [name for name in wanted if name in existing]
         conditions, origin = study.conditions, contents.origin
         return TableFolder(folder=tables, names=names, conditions=conditions, origin=origin)
 
-    measured = stored(study.table_names(*STAGES[:-1])).names
-    known = stored([name for name in study.tables_read("statistics") if name in measured]).open()
-    # The bundles of earlier releases have no table of controls.
-    controls = [name for name in study.control_tables() if f"tables/{name}.tsv" in bundle.checksums]
-    _copy_tables(bundle, study, [*measured, *controls], known)
+    known = Tables(tables, [], study.conditions)
+    known.update(inputs.tables)
     compute(study.statistics, known)
     for name in study.tables("statistics"):
         write_table(known[name], tables / f"{name}.tsv", contents.origin)
@@ -184,29 +157,62 @@ def _build(bundle: Bundle, study: Study, folder: Path) -> TableFolder:
             tables / "published.tsv",
             tables / "published.json",
         )
+    if study.variants:
+        _judge_variants(bundle, study, inputs, stored(sorted(study.tables_compared())))
     if study.claims:
-        outputs = [tables / "claims.tsv", tables / "claims_tests.tsv"]
-        claims.run(stored(study.tables_read("claims")), study.claims, outputs, [])
+        known = stored([*study.tables_read("claims"), "claims_variants"]).open()
+        known.update(inputs.tables)
+        tests = reduced(study, study.tables_read("claims")).statistics
+        for name, table in claims.judge(study.claims, tests, known, contents.origin).items():
+            write_table(table, tables / f"{name}.tsv", contents.origin)
     drawn_from = stored([*study.tables_read("figures"), *contents.dataset_tables])
     figures.run(drawn_from, study.figures, study.labels, folder / "figures")
-    return stored([*study.table_names(), *controls, *study.verdict_tables()])
+    return stored([*study.table_names(), *study.control_tables(), *study.verdict_tables()])
 
 
-def _copy_tables(bundle: Bundle, study: Study, measured: list[str], known: Tables) -> None:
-    """Check and copy the tables that cannot be rebuilt, and put the statistics' input in `known`.
+def _judge_variants(bundle: Bundle, study: Study, inputs: _Inputs, compared: TableFolder) -> None:
+    """Write the table `claims_variants` and the specification curves."""
 
-    `measured` names the tables that were computed from the EEG.
-    """
-    known.folder.mkdir(parents=True)
-    others = [*study.printed_tables, *study.stacked_tables, *bundle.contents.dataset_tables]
-    for name in [*measured, *others]:
-        table = bundle.table(name)
-        for file in (f"{name}.tsv", f"{name}.json"):
-            shutil.copyfile(bundle.folder / "tables" / file, known.folder / file)
-        if name in known.names:
-            known[name] = table
-        elif name not in measured:  # A run gives these to the statistics without their origin.
-            known[name] = replace(table, frame=table.frame.drop(columns=ORIGIN, errors="ignore"))
+    def read_piece(piece: str, table: str) -> Table:
+        return bundle.table(table, f"variants/{piece}")
+
+    folder = compared.folder
+    with TemporaryDirectory(dir=folder.parent) as scratch:
+        rebuilt = rebuilt_variants(
+            bundle.contents.variants,
+            read_piece,
+            inputs.tables,
+            inputs.excluded,
+            compared,
+            Path(scratch),
+        )
+        variants.run(
+            list(rebuilt),
+            [] if study.claims else study.effects(),
+            study.labels,
+            folder / "claims_variants.tsv",
+            folder / "claims_variants.json",
+            folder.with_name("figures") / "variants",
+        )
+
+
+def _with_review(
+    bundle: Bundle, original: Study, reviewed: Study, stored: TableFolder
+) -> TableFolder:
+    """Write the authors' verdicts beside the reviewer's, and return the tables with that one."""
+
+    def verdicts(study: Study, folder: Path) -> pd.DataFrame:
+        tables = stored.model_copy(update={"folder": folder}).open()
+        tables.names = [file.stem for file in folder.glob("*.tsv")]
+        return verdicts_of(VariantTables({}, study.claims, tables), study.effects(), stored.origin)
+
+    table = review.review_table(
+        verdicts(original, bundle.folder / "tables"), verdicts(reviewed, stored.folder)
+    )
+    if table.frame.empty:
+        return stored
+    write_table(table, stored.folder / f"{review.TABLE}.tsv", stored.origin)
+    return stored.model_copy(update={"names": [*stored.names, review.TABLE]})
 
 
 def _rebuilt_tables(study: Study) -> list[str]:
@@ -227,7 +233,7 @@ def _differences(bundle: Bundle, original: Study, reviewed: Study, folder: Path)
             yield from changed_cells(name, bundle.table(name), rebuilt)
         elif f"tables/{name}.tsv" not in bundle.checksums:
             yield f"tables/{name}.tsv is not in the bundle"
-    drawn = _read_json(folder / "figures" / "figures.json")
+    drawn = read_json(folder / "figures" / "figures.json")
     for name in reviewed.figures:
         if name not in original.figures:
             continue

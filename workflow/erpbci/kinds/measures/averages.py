@@ -26,6 +26,9 @@ class Averages(GroupedMeasure):
     def particulars(self, labels: Labels) -> str:
         return f"for each {listed(labels[column] for column in self.by)}" if self.by else ""
 
+    def averages_table(self, name: str) -> str:
+        return name
+
     def run(self, cell: Cell, results: Results) -> None:
         import numpy as np
 

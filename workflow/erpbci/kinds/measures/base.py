@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Iterator
-from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field
 
+from erpbci.errors import NotComputable
 from erpbci.kinds.base import Analysis, Reference, Stage
 from erpbci.kinds.registry import ByKind
 from erpbci.settings.base import Name, Settings, Texts, Window
@@ -16,6 +17,8 @@ from erpbci.settings.effect import Effect
 from erpbci.settings.layout import Layout
 
 if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
     from erpbci.evaluation.cross_validation import CrossValidation
     from erpbci.kinds.base import StudyParts
     from erpbci.preprocessing.cell import Cell
@@ -26,10 +29,35 @@ COUNTS = "n_target n_nontarget target_loss"
 WHERE = "channels warnings"
 
 
+@dataclass(frozen=True)
+class Average:
+    """One region's saved averages, from which a reviewer can take some measures again."""
+
+    times_ms: NDArray
+    waves: dict[str, NDArray]
+    """The waveforms `target_uv`, `nontarget_uv` and `effect_uv`, as far as they exist."""
+    before: Measure | None
+    """The measure as the authors had it, or None if the reviewer has added it."""
+    rows_before: list[dict[str, Any]]
+    """The rows that the authors' measure gave for this average."""
+
+    def wave(self, column: str) -> NDArray:
+        if column not in self.waves:
+            raise NotComputable("one of the two classes has no epochs")
+        return self.waves[column]
+
+    def carried_over(self, columns: str) -> dict[str, Any]:
+        """Return the authors' values of columns that the change leaves as they are."""
+        row = self.rows_before[0] if self.rows_before else {}
+        return {column: row[column] for column in columns.split() if column in row}
+
+
 class Measure(Analysis):
     """A kind that measures something in one cell, which is one participant in one condition."""
 
     part: ClassVar = "measures"
+    settings_on_averages: ClassVar[tuple[str, ...]] = ()
+    """The settings that a reviewer can change without the EEG, by way of `measure_average`."""
 
     @abstractmethod
     def run(self, cell: Cell, results: Results) -> None:
@@ -44,6 +72,18 @@ class Measure(Analysis):
         This is called only for a measure whose stage is `classify`.
         """
         return self
+
+    def measure_average(self, average: Average, results: Results) -> None:
+        """Add the rows of its main table for one saved average. See `settings_on_averages`."""
+        raise NotImplementedError
+
+    def averages_table(self, name: str) -> str | None:
+        """Return the name of the table in which it saves its averages, or None if it saves none."""
+        return None
+
+    def averaged_as(self) -> tuple[Any, ...]:
+        """Return the settings that decide which epochs go into each of its averages."""
+        return tuple(getattr(self, key, []) for key in ("epochs", "reject", "by"))
 
     def effects(self, name: str) -> list[Effect]:
         """Return its main results, by which the variants of a study without claims are compared."""

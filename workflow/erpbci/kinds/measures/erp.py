@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 from pydantic import Field
 
 from erpbci.errors import InputError
-from erpbci.kinds.measures.base import COUNTS, WAVES, WHERE, Component, EpochMeasure
 from erpbci.problems import Problem
 from erpbci.settings.base import Milliseconds
+from erpbci.kinds.measures.base import COUNTS, WAVES, WHERE, Average, Component, EpochMeasure
 from erpbci.settings.effect import Effect
 from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels, listed, span
@@ -41,6 +41,7 @@ class Erp(EpochMeasure):
     centre."""
     _has_one_class: bool = False
 
+    settings_on_averages: ClassVar = ("components", "peak_in", "half_width_ms", "edge_weight")
     layouts: ClassVar = {
         "": Layout(
             "ERP amplitudes around each component's peak.",
@@ -169,6 +170,29 @@ class Erp(EpochMeasure):
                             "_topography", channel=epochs.channels, effect_uv=scalp["effect_uv"]
                         )
 
+    def averages_table(self, name: str) -> str:
+        return f"{name}_waves"
+
+    def measure_average(self, average: Average, results: Results) -> None:
+        import numpy as np
+
+        rows_before = {row["component"]: row for row in average.rows_before}
+        for name, component in self.components.items():
+            row = rows_before.get(name, {})
+            if isinstance(average.before, Erp) and average.before._rule(name) == self._rule(name):
+                results.add(**row)
+                continue
+            with results.at(component=name) as out:
+                manual = None
+                if row.get("peak") == "override":
+                    manual = int(np.argmin(np.abs(average.times_ms - row["latency_ms"])))
+                columns, _ = _at_peak(average.times_ms, average.waves, self, component, manual)
+                out.add(**columns, **average.carried_over(f"{COUNTS} channels"))
+
+    def _rule(self, component: str) -> tuple[Any, ...]:
+        """Return all settings by which one component is measured in an average."""
+        return self.components.get(component), self.peak_in, self.half_width_ms, self.edge_weight
+
 
 def _averages(cell: Cell, epochs: EpochSet, signal_uv: NDArray) -> dict[str, NDArray]:
     """Return the average of each class and the effect. Without non-targets there is one average."""
@@ -279,6 +303,43 @@ def _widening_by_picking(errors_uv: NDArray, peaks: NDArray) -> float:
     return np.sqrt(max(at_peaks / at_fixed_latency, 1)) if at_fixed_latency else 1
 
 
+def _searched(waves: dict[str, NDArray], settings: Erp) -> str:
+    """Return the average in which peaks are found."""
+    return "effect" if "effect_uv" in waves and settings.peak_in == "difference" else "target"
+
+
+def _half_width(times_ms: NDArray, settings: Erp) -> int:
+    """Return `half_width_ms` in samples."""
+    rate_hz = round(1000 * (len(times_ms) - 1) / (times_ms[-1] - times_ms[0]), 4)
+    return round(settings.half_width_ms * rate_hz / 1000)
+
+
+def _at_peak(
+    times_ms: NDArray,
+    waves: dict[str, NDArray],
+    settings: Erp,
+    component: Component,
+    manual: int | None,
+) -> tuple[dict[str, Any], slice]:
+    """Return the columns that need only the averages, and the slice of samples around the peak."""
+    from erpbci.measures.peaks import find_peak
+    from erpbci.preprocessing.epoch_set import within
+
+    wave_uv = component.sign * waves[f"{_searched(waves, settings)}_uv"]
+    peak, is_local = find_peak(wave_uv, times_ms, component.window_ms, settings.edge_weight)
+    peak_source = "local" if is_local else "edge"
+    if manual is not None:
+        peak, peak_source = manual, "override"
+    half_width = _half_width(times_ms, settings)
+    around = slice(max(peak - half_width, 0), peak + half_width + 1)
+    columns = {name: wave[around].mean() for name, wave in waves.items()}
+    columns |= {"latency_ms": times_ms[peak], "peak": peak_source}
+    if "effect_uv" in waves:
+        window = within(times_ms, component.window_ms)
+        columns["window_effect_uv"] = waves["effect_uv"][window].mean()
+    return columns, around
+
+
 def measure_component(
     epochs: EpochSet,
     waves: dict[str, NDArray],
@@ -296,27 +357,18 @@ def measure_component(
     from scipy.special import stdtrit
 
     from erpbci.measures.measurement_error import TOO_FEW
-    from erpbci.measures.peaks import find_peak, peak_of_each
+    from erpbci.measures.peaks import peak_of_each
     from erpbci.preprocessing.epoch_set import within
 
-    times_ms, half_width = epochs.times_ms, round(settings.half_width_ms * epochs.rate_hz / 1000)
-    has_effect = "effect_uv" in waves
-    searched = "effect" if has_effect and settings.peak_in == "difference" else "target"
-    wave_uv = waves[f"{searched}_uv"]
-    search = (times_ms, component.window_ms, settings.edge_weight)
-    peak, is_local = find_peak(component.sign * wave_uv, *search)
-    peak_source = "local" if is_local else "edge"
+    times_ms, half_width = epochs.times_ms, _half_width(epochs.times_ms, settings)
+    columns, around = _at_peak(times_ms, waves, settings, component, manual)
+    has_effect, searched = "effect_uv" in waves, _searched(waves, settings)
     window = within(times_ms, component.window_ms)
     if manual is None:
-        repeats = component.sign * noise.repeats(searched, wave_uv, window)
-        other_peaks = peak_of_each(repeats, *search)[0]
+        repeats = component.sign * noise.repeats(searched, waves[f"{searched}_uv"], window)
+        other_peaks = peak_of_each(repeats, times_ms, component.window_ms, settings.edge_weight)[0]
     else:
-        peak, peak_source, other_peaks = manual, "override", np.array([manual])
-    around = slice(max(peak - half_width, 0), peak + half_width + 1)
-    columns = {name: wave[around].mean() for name, wave in waves.items()}
-    columns |= {"latency_ms": times_ms[peak], "peak": peak_source}
-    if has_effect:
-        columns["window_effect_uv"] = waves["effect_uv"][window].mean()
+        other_peaks = np.array([manual])
     if not noise.df:
         return columns | {"reason": TOO_FEW}, around
 

@@ -4,7 +4,6 @@ import json
 from collections.abc import Sequence
 from pathlib import Path
 
-import pandas as pd
 from pydantic import validate_call
 
 from erpbci.checking.dataset_files import file_warnings
@@ -68,9 +67,7 @@ def background_of(
         return background
     dataset, project = people.dataset, Path.cwd()
     warnings = [] if dataset.is_simulated else file_warnings(dataset, people.subjects, project)
-    participants = people.tables()["participants"].frame.reindex(columns=["age", "sex", "gender"])
-    ages = pd.to_numeric(participants["age"], errors="coerce").dropna().astype(float)
-    return background.model_copy(
+    return background.with_participants(people.tables()["participants"].frame).model_copy(
         update={
             "description": dataset.description,
             "format": dataset.format,
@@ -80,18 +77,8 @@ def background_of(
             "recording_delays_ms": [entry.delay_ms for entry in dataset.per_recording.values()],
             "exclusions": exclusions(dataset, project),
             "warnings": [*warnings, *background.warnings],
-            "ages": ages.tolist(),
-            "sexes": _count_sexes(participants),
         }
     )
-
-
-def _count_sexes(participants: pd.DataFrame) -> dict[str, int]:
-    """Count the values of the column `sex`, or of `gender` if that is empty."""
-    sexes = participants["sex" if participants["sex"].count() else "gender"].dropna()
-    if pd.api.types.is_numeric_dtype(sexes):  # Numeric codes would mean nothing in a sentence.
-        return {}
-    return sexes.astype(str).value_counts().sort_index().to_dict()
 
 
 def _warnings_in_datasets(summaries: dict[str, Path]) -> list[Problem]:

@@ -55,7 +55,7 @@ class VariantTables(NamedTuple):
 
 def variants_table(variants: list[VariantTables], effects: list[Effect], origin: str) -> Table:
     """Return each claim's verdict in each variant. The first variant is the study as written."""
-    judged = [_judged(variant, effects, origin).set_index("claim") for variant in variants]
+    judged = [verdicts_of(variant, effects, origin).set_index("claim") for variant in variants]
     frames = []
     for variant, frame in zip(variants, judged, strict=True):
         # A variant in which an effect cannot be measured counts as one that does not agree.
@@ -79,7 +79,7 @@ def variants_table(variants: list[VariantTables], effects: list[Effect], origin:
     )
 
 
-def _judged(variant: VariantTables, effects: list[Effect], origin: str) -> pd.DataFrame:
+def verdicts_of(variant: VariantTables, effects: list[Effect], origin: str) -> pd.DataFrame:
     """Return the verdicts on a variant's claims or, if it has none, on the effects."""
     tables = variant.tables
     if variant.claims:

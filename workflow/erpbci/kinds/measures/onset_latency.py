@@ -6,12 +6,14 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 
 from pydantic import Field, NonNegativeFloat
 
-from erpbci.kinds.measures.base import WHERE, GroupedMeasure
 from erpbci.settings.base import Window
+from erpbci.kinds.measures.base import WHERE, Average, GroupedMeasure
 from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels, listed, span
 
 if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
     from erpbci.preprocessing.cell import Cell
     from erpbci.tables.collecting import Results
 
@@ -30,6 +32,7 @@ class OnsetLatency(GroupedMeasure):
     tolerance_uv: NonNegativeFloat = 0.005
     """This is added to that fraction of the height."""
 
+    settings_on_averages: ClassVar = ("window_ms", "peak", "fraction", "tolerance_uv")
     layouts: ClassVar = {
         "": Layout("Onset latencies.", "roi", f"onset_ms latency_ms peak_uv {WHERE}")
     }
@@ -53,24 +56,27 @@ class OnsetLatency(GroupedMeasure):
 
     def run(self, cell: Cell, results: Results) -> None:
         from erpbci.kinds.measures._regions import class_means, measured_on, regions, trial_groups
-        from erpbci.measures.peaks import fractional_onset
 
         for group, epochs in trial_groups(cell, self):
             for roi in regions(cell, self):
                 with results.at(**group, roi=roi) as out:
                     wave_uv = class_means(epochs, epochs.region(cell.rois[roi]), "uv")["effect_uv"]
-                    times_ms = epochs.times_ms
-                    onset, peak = fractional_onset(
-                        wave_uv,
-                        times_ms,
-                        self.window_ms,
-                        self.fraction,
-                        self.tolerance_uv,
-                        nearest_middle=self.peak == "nearest_middle",
-                    )
-                    out.add(
-                        onset_ms=times_ms[onset],
-                        latency_ms=times_ms[peak],
-                        peak_uv=wave_uv[peak],
-                        **measured_on(epochs, cell.rois[roi]),
-                    )
+                    columns = self._onset(wave_uv, epochs.times_ms)
+                    out.add(**columns, **measured_on(epochs, cell.rois[roi]))
+
+    def measure_average(self, average: Average, results: Results) -> None:
+        columns = self._onset(average.wave("effect_uv"), average.times_ms)
+        results.add(**columns, **average.carried_over("channels"))
+
+    def _onset(self, wave_uv: NDArray, times_ms: NDArray) -> dict[str, float]:
+        from erpbci.measures.peaks import fractional_onset
+
+        onset, peak = fractional_onset(
+            wave_uv,
+            times_ms,
+            self.window_ms,
+            self.fraction,
+            self.tolerance_uv,
+            nearest_middle=self.peak == "nearest_middle",
+        )
+        return {"onset_ms": times_ms[onset], "latency_ms": times_ms[peak], "peak_uv": wave_uv[peak]}

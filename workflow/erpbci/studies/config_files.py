@@ -20,7 +20,7 @@ SHIPPED = Path(SNAKEFILE).parent
 """The folder with the Snakefile and the shipped config/, in the wheel or in the checkout."""
 NAMED_ENTRIES = (
     *("rois", "epochs", "measures", "classifiers", "evaluations"),
-    *("selections", "statistics", "claims", "figures"),
+    *("selections", "statistics", "claims", "variants", "figures"),
 )
 """The keys of a study that hold entries by name. `name: null` removes an inherited entry."""
 LONGEST_EXTENDS = 20

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 
 from erpbci.figures.drawing import Drawing, save_figure
 from erpbci.figures.style import CHANCE, COLOURS
-from erpbci.report.claims.variants import Firmness, setting_words
+from erpbci.report.claims.variants import Firmness, setting_words, unit_of
 from erpbci.report.claims.verdicts import CONTRADICTED, INCONCLUSIVE, NOT_TESTED, SUPPORTED
 from erpbci.tables.levels import level_text
 
@@ -23,10 +23,6 @@ VERDICT_STYLES = {
 AS_WRITTEN_COLOUR = "#FFF0B3"
 CURVE_HEIGHT_IN, VALUE_HEIGHT_IN = 1.7, 0.16
 LONGEST_VALUE = 36
-CAPTION = (
-    "Each column is one variant, in the order of the estimates. The bars are 95 % intervals, and "
-    "the marks beneath give the variant's values. The shaded column is the study as written."
-)
 
 
 def save_curve(firmness: Firmness, axis_label: str, null: float, origin: str, stem: Path) -> None:
@@ -85,8 +81,8 @@ def _draw_values(axes: Axes, rows: pd.DataFrame, values: list, words: dict[str, 
         text = level_text(value)
         if len(text) > LONGEST_VALUE:
             text = f"{text[:LONGEST_VALUE]}…"
-        unit = {"hz": " Hz", "ms": " ms"}.get(setting.rpartition("_")[2], "")
-        labels.append(f"{words[setting]}: {text}{unit if text != 'none' else ''}")
+        unit = unit_of(setting) if text != "none" else ""
+        labels.append(f"{words[setting]}: {text}{unit}")
     axes.set_yticks(range(len(values)), labels)
     axes.set_ylim(len(values) - 0.5, -0.5)
     axes.tick_params(length=0)

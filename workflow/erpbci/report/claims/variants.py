@@ -13,6 +13,7 @@ from erpbci.report.claims.verdicts import NOT_TESTED, SUPPORTED
 from erpbci.settings.claims import Claim
 from erpbci.settings.effect import Effect
 from erpbci.settings.wording import listed
+from erpbci.tables.glossary import split_unit
 from erpbci.tables.levels import level_text
 from erpbci.tables.storage import Table, Tables
 
@@ -32,6 +33,10 @@ RESULTS = [
 CAVEAT = (
     "This is a check of sensitivity. The study as written is the result, and no variant replaces "
     "it. The variants share their data, so they are not independent replications."
+)
+CAPTION = (
+    "Each column is one variant, in the order of the estimates. The bars are 95 % intervals, and "
+    "the marks beneath give the variant's values. The shaded column is the study as written."
 )
 SETTING_WORDS = {
     "highpass_hz": "high-pass",
@@ -139,6 +144,12 @@ def setting_words(settings: Sequence[str]) -> dict[str, str]:
         setting: next(words for words in wordings if counts[words] == 1)
         for setting, wordings in choices.items()
     }
+
+
+def unit_of(setting: str) -> str:
+    """Return the unit that a setting's name ends with, after a space, or nothing."""
+    unit = split_unit(setting)[1]
+    return f" {unit}" if unit else ""
 
 
 def _wordings(setting: str) -> list[str]:

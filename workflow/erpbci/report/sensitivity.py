@@ -1,0 +1,99 @@
+"""What the report and the Methods say about variants, and about a reviewer's changes."""
+
+import base64
+import json
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from erpbci.report.claims import review, variants
+from erpbci.report.intervals import Estimate
+from erpbci.report.labels import row_label
+from erpbci.settings.wording import listed
+from erpbci.statistics import apa
+from erpbci.studies.study import Study
+from erpbci.tables.levels import level_text
+from erpbci.tables.storage import Tables
+
+
+@dataclass
+class Curve:
+    """One claim or effect over the variants."""
+
+    title: str
+    sentence: str
+    is_firm: bool
+    """Whether every variant gives the verdict of the study as written."""
+    image: str | None
+    """The specification curve, as a PNG file in base64."""
+
+
+def curves(tables: Tables) -> dict[str, Curve]:
+    """Return what the report shows of each claim's variants, by the claim's name."""
+    if variants.TABLE not in tables.names:
+        return {}
+    folder = tables.folder.with_name("figures") / "variants"
+    index = json.loads((folder / "figures.json").read_bytes())
+    found = {}
+    for name, firm in variants.firmness(tables[variants.TABLE]).items():
+        estimates = firm.rows["estimate"].dropna()
+        if estimates.empty:
+            continue
+        low, high = apa.numbers(estimates.min(), estimates.max())
+        spread = f"runs from {low} to {high}" if low != high else "is the same in all"
+        image = None
+        if stem := index[name].get("file"):
+            image = base64.b64encode((folder / f"{stem}.png").read_bytes()).decode()
+        sentence = f"{firm.sentence()} The estimate {spread}."
+        found[name] = Curve(index[name]["title"], sentence, not firm.turns_on, image)
+    return found
+
+
+def methods_sentence(study: Study, tables: Tables) -> str:
+    """Return the Methods' sentence on the variants, or nothing if the study has none."""
+    if variants.TABLE not in tables.names or tables[variants.TABLE].frame.empty:
+        return ""
+    firm = next(iter(variants.firmness(tables[variants.TABLE]).values()))
+    choices = []
+    for setting, words in variants.setting_words(firm.settings).items():
+        values = listed(map(level_text, firm.rows[setting].unique()), "or")
+        choices.append(f"the {words} ({values}{variants.unit_of(setting)})")
+    what = "claims" if study.claims else "effects"
+    return (
+        f"As a check of sensitivity, the {what} were tested again in all {len(firm.rows)} "
+        f"combinations of {listed(choices)}. The analysis described above remained the result."
+    )
+
+
+def review_rows(study: Study, tables: Tables) -> list[dict[str, Any]]:
+    """Return each claim's title, with the authors' result and that after a reviewer's changes."""
+    if review.TABLE not in tables.names:
+        return []
+    rows = []
+    for row in tables[review.TABLE].frame.to_dict("records"):
+        title = row["claim"]
+        if row["claim"] in study.claims:
+            title = study.claims[row["claim"]].text
+        elif not study.claims and isinstance(row["row"], str):
+            levels = dict(pair.split("=", 1) for pair in row["row"].split("; "))
+            title = f"{row['estimate_of']}: {row_label(levels, study.labels)}"
+        rows.append({"title": title, "sides": [_side(row, "authors_"), _side(row, "")]})
+    return rows
+
+
+def _side(row: dict[Any, Any], prefix: str) -> dict[str, str]:
+    """Return the verdict and the numbers of the authors or of the reviewer, as text."""
+    verdict, estimate, low, high, p, n = (row[prefix + column] for column in review.COMPARED)
+    parts = []
+    if pd.notna(estimate):
+        shown = Estimate(estimate, low, high, "")
+        parts += [shown.value_text(), shown.interval_text()]
+    if pd.notna(p):
+        parts.append(apa.p_value(p))
+    if pd.notna(n):
+        parts.append(f"n = {n:g}")
+    return {
+        "verdict": verdict if isinstance(verdict, str) else "not made",
+        "numbers": ", ".join(filter(None, parts)),
+    }

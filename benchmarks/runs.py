@@ -1,16 +1,19 @@
-"""Timing whole programs, with all of their child processes. For Linux and macOS."""
+"""Timing whole programs, with all of their child processes. For Linux."""
 
+import ctypes
 import os
 import re
 import resource
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 import yaml
 
+PR_SET_CHILD_SUBREAPER = 36
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MPLBACKEND": "agg"}
 
 
@@ -19,7 +22,16 @@ class Cost(NamedTuple):
     wall_s: float
 
 
+def _adopt_orphans() -> None:
+    """Become the parent of any process that outlives a command, so that its CPU time is counted.
+
+    A fork server ends just after its program. Without this, its workers would cost nothing.
+    """
+    ctypes.CDLL(None, use_errno=True).prctl(PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
+
+
 def timed(command: list, folder: Path, **environment: str) -> Cost:
+    _adopt_orphans()
     before, start = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
     done = subprocess.run(
         command,
@@ -30,9 +42,13 @@ def timed(command: list, folder: Path, **environment: str) -> Cost:
     )
     if done.returncode:
         sys.exit(done.stdout[-3000:] + done.stderr[-3000:])
+    wall_s = time.perf_counter() - start
+    with suppress(ChildProcessError):
+        while True:
+            os.wait()
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     cpu_s = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
-    return Cost(cpu_s, time.perf_counter() - start)
+    return Cost(cpu_s, wall_s)
 
 
 def run_erpbci(folder: Path, *options: str, **environment: str) -> Cost:

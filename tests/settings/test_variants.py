@@ -20,9 +20,9 @@ WINDOW = "measures.erp.components.P300.window_ms"
 N_PEOPLE = 4
 
 
-def plan_of(folder, variants, datasets=None, **keys):
+def plan_of(folder, variants, dataset_files=None, **keys):
     study = {"extends": "standard", "variants": variants, **keys}
-    return Plan(write_project(folder, {"mine": study}, datasets))
+    return Plan(write_project(folder, {"mine": study}, dataset_files))
 
 
 def added_jobs(plan):
@@ -58,7 +58,7 @@ def test_a_pooled_claim_stacks_the_same_variant_of_each_dataset(tmp_path):
         tmp_path,
         {"classifiers.shrinkage_lda.bin_ms": [20]},
         {"a": {"extends": "example"}, "b": {"extends": "example"}},
-        **{"datasets": ["a", "b"]},
+        datasets=["a", "b"],
         statistics={
             "pooled": {
                 "kind": "meta_analysis",

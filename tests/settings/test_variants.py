@@ -64,7 +64,7 @@ def test_a_pooled_claim_stacks_the_same_variant_of_each_dataset(tmp_path):
                 "kind": "meta_analysis",
                 "table": "classification",
                 "value": "auc",
-                "compare": "classifier",
+                "null_value": 0.5,
             }
         },
         claims={"differ": {"text": "They differ.", "test": "pooled", "expect": "difference"}},

@@ -5,7 +5,6 @@ noise. At Fz everyone has a small effect but participant 6, whose effect is larg
 """
 
 import shutil
-import zipfile
 
 import numpy as np
 import pandas as pd
@@ -74,15 +73,16 @@ def project(tmp_path_factory):
     write_project(folder, studies, {"lab": DATASET})
     erpbci(folder, "run")
     erpbci(folder, "share", "mine", "--output", "mine.zip")
+    erpbci(folder, "reproduce", "mine.zip", "--output", "review")
     return folder
 
 
-def reviewed(project, folder, status=1, **changes):
-    """What `reproduce` printed for the bundle, with these keys of its study replaced."""
-    with zipfile.ZipFile(project / "mine.zip") as bundle:
-        settings = yaml.safe_load(bundle.read("study.yaml"))
-    small_project.put(folder, "review/study.yaml", yaml.safe_dump(settings | changes))
-    return erpbci(folder, "reproduce", project / "mine.zip", "--output", "review", status=status)
+def reviewed(project, folder, **changes):
+    """What `reproduce` printed for a copy of the review, with these keys of its study replaced."""
+    shutil.copytree(project / "review", folder / "review", dirs_exist_ok=True)
+    file = folder / "review/study.yaml"
+    file.write_text(yaml.safe_dump(yaml.safe_load(file.read_bytes()) | changes, sort_keys=False))
+    return erpbci(folder, "reproduce", "review", status=1)
 
 
 def review_table(folder, name):
@@ -102,7 +102,7 @@ def test_a_variant_has_the_numbers_of_the_same_study_written_by_hand(project):
 
 
 def test_each_verdict_is_traced_to_its_filter_or_its_person(project):
-    claims = table(project, "mine", "claims").set_index("claim").fillna("")
+    claims = table(project, "mine", "claims").set_index("claim").astype(object).fillna("")
     assert list(claims["n_variants"]) == [4] * 4
     assert list(claims.loc["Pz", ["verdict", "n_agreeing", "turns_on"]]) == ["supported", 4, ""]
     assert list(claims.loc["Cz", ["verdict", "n_agreeing"]]) == ["supported", 2]
@@ -144,10 +144,9 @@ def test_a_new_value_runs_only_its_own_jobs_and_a_dropped_one_is_removed(project
     assert {name for name in after if after[name] != before[name]} <= {"claims.tsv", "claims.json"}
 
 
-def test_a_bundle_rebuilds_its_variants(project, tmp_path):
-    erpbci(tmp_path, "reproduce", project / "mine.zip", "--output", "review")
+def test_a_bundle_rebuilds_its_variants(project):
     original = (project / "results/mine/tables/claims_variants.tsv").read_bytes()
-    assert (tmp_path / "review/tables/claims_variants.tsv").read_bytes() == original
+    assert (project / "review/tables/claims_variants.tsv").read_bytes() == original
 
 
 def test_a_reviewers_exclusion_reaches_the_variants(project, tmp_path):
@@ -182,6 +181,8 @@ def test_a_reviewers_exclusion_and_window_equal_a_rebuild_from_the_eeg(project, 
 def test_a_change_that_needs_the_eeg_is_refused_by_name(project, tmp_path):
     measures = study()["measures"]
     measures["erp"]["reject"] = False
-    assert "`measures.erp.reject` has been changed" in reviewed(project, tmp_path, measures=measures)
+    assert "`measures.erp.reject` has been changed" in reviewed(
+        project, tmp_path, measures=measures
+    )
     assert "there is no participant `7`" in reviewed(project, tmp_path, exclude=[7])
-    assert not (tmp_path / "review/report.html").exists()
+    assert not (tmp_path / "review/tables/claims_review.tsv").exists()

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from erpbci.report.background import Background
+from erpbci.report.claims import variants
 from erpbci.report.claims.entries import ClaimEntry
 from erpbci.report.comparison import Comparison, arrange_comparison
 from erpbci.report.control_table import control_rows
@@ -26,6 +27,7 @@ from erpbci.report.labels import Readable
 from erpbci.report.problem_list import EntryGroup
 from erpbci.report.quality.cards import recording_cards
 from erpbci.report.quality.saved_flags import read_flag_titles
+from erpbci.report.sensitivity import curves, review_rows
 from erpbci.report.summary import (
     DETECTION_TITLE,
     ERP_EFFECTS,
@@ -185,6 +187,10 @@ def report_page(
         exclusions=None if exclusions.empty else format_table(exclusions),
         methods=methods,
         controls=control_rows(tables),
+        curves=curves(tables),
+        variants_caveat=variants.CAVEAT,
+        curve_caption=variants.CAPTION,
+        review=review_rows(study, tables),
         **_quality_section(study, tables),
     )
 

@@ -50,20 +50,21 @@ def curves(tables: Tables) -> dict[str, Curve]:
     return found
 
 
-def methods_sentence(study: Study, tables: Tables) -> str:
-    """Return the Methods' sentence on the variants, or nothing if the study has none."""
+def describe_variants(study: Study, tables: Tables) -> list[str]:
+    """Return the Methods' sentences on the variants, if the study has any."""
     if variants.TABLE not in tables.names or tables[variants.TABLE].frame.empty:
-        return ""
+        return []
     firm = next(iter(variants.firmness(tables[variants.TABLE]).values()))
     choices = []
     for setting, words in variants.setting_words(firm.settings).items():
         values = listed(map(level_text, firm.rows[setting].unique()), "or")
         choices.append(f"the {words} ({values}{variants.unit_of(setting)})")
     what = "claims" if study.claims else "effects"
-    return (
+    return [
         f"As a check of sensitivity, the {what} were tested again in all {len(firm.rows)} "
-        f"combinations of {listed(choices)}. The analysis described above remained the result."
-    )
+        f"combinations of {listed(choices)}.",
+        "The analysis described above remained the result.",
+    ]
 
 
 def review_rows(study: Study, tables: Tables) -> list[dict[str, Any]]:

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 
 from pydantic import Field
 
-from erpbci.settings.base import Window
 from erpbci.kinds.measures.base import WHERE, Average, GroupedMeasure
+from erpbci.settings.base import Window
 from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels, listed, span
 

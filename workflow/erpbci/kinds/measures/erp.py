@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 from pydantic import Field
 
 from erpbci.errors import InputError
+from erpbci.kinds.measures.base import COUNTS, WAVES, WHERE, Average, Component, EpochMeasure
 from erpbci.problems import Problem
 from erpbci.settings.base import Milliseconds
-from erpbci.kinds.measures.base import COUNTS, WAVES, WHERE, Average, Component, EpochMeasure
 from erpbci.settings.effect import Effect
 from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels, listed, span

@@ -8,6 +8,7 @@ import hashlib
 import json
 import os
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,7 @@ from erpbci.pipeline.records.record import (
     remove_unchanged,
 )
 from erpbci.pipeline.step import Job, Step
+from erpbci.studies.shared_work import FOLDER as VARIANTS
 
 CACHE = Path(".snakemake", "erpbci-checksums.json")
 """Checksums of files that were copied or touched. Without it, they are only read once more."""
@@ -68,6 +70,13 @@ def changed_values(then: Any, now: Any, place: str = "") -> Iterator[tuple[str, 
     elif then != now:
         old, new = (json.dumps(value, ensure_ascii=False)[:LONGEST_VALUE] for value in (then, now))
         yield place, f"{place} was {old} and is {new}"
+
+
+def _remove_empty_tree(folder: Path) -> None:
+    """Remove the folders under this one that hold no file, and this one if it is then empty."""
+    for path, _, _ in os.walk(folder, topdown=False):
+        with suppress(OSError):
+            Path(path).rmdir()
 
 
 class Survey:
@@ -204,6 +213,9 @@ class Survey:
                 unused = {name: sha for name, sha in record.outputs.items() if name not in in_use}
                 kept += remove_unchanged(unused, root, self.checksums)
                 Path(path).unlink()
+        for root in self.plan.roots:
+            for folder in (Path(root, VARIANTS), Path(root, "figures", VARIANTS)):
+                _remove_empty_tree(folder)
         return kept
 
     def _hand_over(self, path: str, record: Record) -> list[str]:

@@ -8,8 +8,9 @@ from typing import Any
 import pandas as pd
 
 from erpbci.errors import NotComputable
+from erpbci.report.claims import variants
 from erpbci.report.claims.evidence import Evidence, find_evidence
-from erpbci.report.claims.verdicts import INCONCLUSIVE, verdict
+from erpbci.report.claims.verdicts import INCONCLUSIVE, NOT_TESTED, verdict
 from erpbci.report.intervals import (
     Estimate,
     Picture,
@@ -21,6 +22,7 @@ from erpbci.report.intervals import (
 )
 from erpbci.report.labels import Readable, level_label, row_label
 from erpbci.settings.claims import Claim
+from erpbci.settings.wording import listed
 from erpbci.statistics import apa
 from erpbci.studies.study import Study
 from erpbci.tables.glossary import split_unit
@@ -29,6 +31,7 @@ from erpbci.tables.storage import Tables
 
 IN_UNIT_OF_DATA = ("estimate", "mean")
 """An estimate in any other column, such as a correlation, has no unit."""
+MAX_NAMED = 5
 TOO_FEW = (
     "The interval is wider than the whole margin, so these participants are too few to support the "
     "claim, whatever the estimate."
@@ -73,6 +76,8 @@ class ClaimEntry:
     picture: Picture | None = None
     has_exact_test: bool = False
     """Whether its test gives an exact p beside the usual one, which must be significant too."""
+    firmness: str = ""
+    """Sentences on the variants, and on the participants without whom the verdict changes."""
 
     @property
     def verdict(self) -> str:
@@ -112,10 +117,25 @@ def claim_entries(study: Study, tables: Tables) -> list[ClaimEntry]:
     if not study.claims:
         return []
     entries = []
+    firm = variants.firmness(tables[variants.TABLE]) if variants.TABLE in tables.names else {}
     for row in tables["claims"].frame.to_dict("records"):
         columns = {str(name): None if pd.isna(value) else value for name, value in row.items()}
-        entries.append(_entry(columns, study, tables))
+        entry = _entry(columns, study, tables)
+        if entry.verdict != NOT_TESTED:
+            over_variants = firm[entry.name].sentence() if entry.name in firm else ""
+            entry.firmness = f"{over_variants} {_hinges(columns)}".strip()
+        entries.append(entry)
     return entries
+
+
+def _hinges(columns: dict[str, Any]) -> str:
+    """Return a sentence on those without whom the verdict changes, or nothing if there are none."""
+    if not columns.get("hinges_on"):
+        return ""
+    subjects, n_tried = str(columns["hinges_on"]).split(", "), columns["n_left_out_in_turn"]
+    if len(subjects) > MAX_NAMED:
+        return f"The verdict changes without any one of {len(subjects)} of the {n_tried:g} people."
+    return f"The verdict changes without participant {listed(subjects, 'or')}."
 
 
 def _entry(columns: dict[str, Any], study: Study, tables: Tables) -> ClaimEntry:

@@ -21,6 +21,7 @@ from erpbci.report.methods.recording import (
     describe_task,
 )
 from erpbci.report.methods.software import software
+from erpbci.report.sensitivity import describe_variants
 from erpbci.settings.criteria import criteria_words
 from erpbci.settings.rows import Bounds
 from erpbci.settings.wording import listed, quoted
@@ -93,6 +94,7 @@ class Methods:
         paragraphs["Controls"] = describe_controls(self.tables)
         paragraphs["Statistics"] = self._statistics(extension=False)
         paragraphs["Claims"] = describe_claims(study, claims)
+        paragraphs["Sensitivity"] = describe_variants(study, self.tables)
         paragraphs["Further analyses"] = further + self._statistics(extension=True)
         panels = [panel for name in drawn for panel in study.figures[name].panels]
         paragraphs["Figures"] = self.merger.merge(panels)

@@ -159,9 +159,13 @@ def _add_variants(
     project: Project, file: "_StudyFile", asked: str, written: dict[str, Study]
 ) -> None:
     """Add the variants of a file's studies, and the pieces of work that they need."""
-    first = next(iter(written.values()))
+    # A pooled study and its members each lack some of the settings that may be varied.
+    whole = {
+        name: file.on_dataset(study.dataset or study.datasets[0]) if file.choice.datasets else study
+        for name, study in written.items()
+    }
     with refusals_at(file.path):
-        combinations = variants.combinations(first)
+        combinations = variants.combinations(whole[asked])
         if not any(study.tables_compared() for study in written.values()):
             raise InputError(
                 "`variants` has nothing to compare.",
@@ -181,7 +185,7 @@ def _add_variants(
             members = members | {study.dataset or "": piece}
             if study.variants:
                 variant = Variant(
-                    variants.shown_values(written[name], changes), piece, study.claims
+                    variants.shown_values(whole[name], changes), piece, study.claims
                 )
                 project.variants.setdefault(name, []).append(variant)
 

@@ -46,7 +46,7 @@ def reproduce(path: Path, output: Path | None, allow_plugins: bool) -> int:
     else:
         lines = ["Every statistic, claim and published comparison came out as in the bundle."]
     lines += [*notes, f"Report: {(output / 'report.html').resolve()}"]
-    lines.append(f"To change a test, edit {output / STUDY} and run `erpbci reproduce {output}`.")
+    lines.append(f"To try a change, edit {output / STUDY} and run `erpbci reproduce {output}`.")
     print(_printable("\n".join(lines)))
     return 1 if differences else 0
 

@@ -20,6 +20,8 @@ RELATIVE_TOLERANCE, ABSOLUTE_TOLERANCE = 1e-4, 1e-9
 MAX_LISTED_CELLS = 3
 VERDICT_COLUMNS = ("verdict", "status")
 """Every change in these columns is listed, and before the others."""
+MANY_VERDICTS = ("claims_tests", "claims_variants")
+"""In these tables, only the first changed verdicts are listed."""
 MESSAGE_COLUMNS = ("warnings", "reason")
 """These are compared only by whether a cell is empty. Their wording changes between versions, and
 the bundle's copy has had names and paths removed."""
@@ -75,7 +77,7 @@ def changed_cells(name: str, bundled: Table, rebuilt: Table) -> Iterator[str]:
         then, now = _shared_rows(then, now, [key for key in rebuilt.keys if key in then])
     unequal = np.array([_unequal(then[column], now[column]) for column in then]).T
     cells = np.argwhere(unequal)
-    is_verdict = then.columns[cells[:, 1]].isin(VERDICT_COLUMNS) & (name != "claims_tests")
+    is_verdict = then.columns[cells[:, 1]].isin(VERDICT_COLUMNS) & (name not in MANY_VERDICTS)
     listed = [*cells[is_verdict], *cells[~is_verdict][:MAX_LISTED_CELLS]]
     for row, index in listed:
         column = then.columns[index]

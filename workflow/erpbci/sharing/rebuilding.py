@@ -57,13 +57,13 @@ def rebuild(bundle: Bundle, edited: Path | None, folder: Path) -> list[str]:
         reviewed = reviewed.model_copy(update={"variants": {}})
         inputs.problems.append(VARIANTS_NOT_RUN)
     stored = _build(bundle, reviewed, inputs, folder)
-    differences = list(_differences(bundle, original, reviewed, folder))
-    differences += [f"participant {subject} is excluded" for subject in inputs.excluded]
+    differences = [f"participant {subject} is excluded" for subject in inputs.excluded]
     differences += [
         f"the measure {name} is taken again from the averages"
         for name, measure in reviewed.measures.items()
         if measure != original.measures.get(name)
     ]
+    differences += _differences(bundle, original, reviewed, folder)
     if reviewed.exclude or _analysis(reviewed) != _analysis(original):
         stored = _with_review(bundle, original, reviewed, stored)
     if differences and reviewed != original:

@@ -184,9 +184,7 @@ def _add_variants(
             piece = work.add(study, tables, members if study.datasets else {})
             members = members | {study.dataset or "": piece}
             if study.variants:
-                variant = Variant(
-                    variants.shown_values(whole[name], changes), piece, study.claims
-                )
+                variant = Variant(variants.shown_values(whole[name], changes), piece, study.claims)
                 project.variants.setdefault(name, []).append(variant)
 
 

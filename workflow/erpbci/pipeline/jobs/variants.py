@@ -51,7 +51,8 @@ def run(
     for name, firm in firmness(judged).items():
         written = firm.rows.iloc[0]
         if name in claims:
-            title, label = claims[name].text, f"Estimate: {written['estimate_of']}"
+            title, quantity = claims[name].text, str(written["estimate_of"])
+            label = names.axis(quantity) if quantity.isidentifier() else names.tick("a", quantity)
             null = _null_value(claims[name])
         else:
             effect = next(effect for effect in effects if effect.name == written["estimate_of"])

@@ -2,14 +2,13 @@
 
 import re
 from collections import defaultdict
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from erpbci.checking.identical_files import identical_recordings
 from erpbci.checking.paragraphs import cause_of, listed
 from erpbci.checksums import Checksums
-from erpbci.drafting import marker_columns, signal_settings
+from erpbci.drafting import lab_tables, marker_columns, signal_settings
 from erpbci.drafting.attempt import Attempt, attempt, draft_channels, draft_reference
 from erpbci.drafting.classes import has_named_classes
 from erpbci.drafting.draft import Draft
@@ -24,7 +23,6 @@ from erpbci.problems import Problem
 from erpbci.recordings.finding.discovery import find_sources
 from erpbci.recordings.finding.layouts import bcipy_task
 from erpbci.recordings.finding.source import Source, short_path
-from erpbci.recordings.participants import participant_table_warnings
 
 # Each limit is a number of recordings, and roughly how many bytes they may have together.
 OPENED = (4, 40e6)
@@ -35,7 +33,6 @@ TRIED = (30, 300e6)
 """The finished draft is tried on this many recordings."""
 MOST_TASKS = 20
 _MARKER_SETTINGS = ("marker_column", "events.target_flag")
-_PARTICIPANT_TABLE = re.compile(r"(?i)(participants|subjects|demographics)\.(tsv|csv)")
 
 
 def draft_dataset(folder: Path, project: Path) -> tuple[Draft, Attempt]:
@@ -72,7 +69,7 @@ class _Drafter:
             signal_settings.draft_unit(draft, previews)
             signal_settings.draft_line_frequency(draft, previews)
             draft_meanings(draft, draft_tasks(draft, previews))
-        self._draft_participants()
+        lab_tables.draft_participants(draft, self.scan, self._sources(), self.project)
         self._draft_simulated()
         self._exclude_other_files()
         self._exclude_copies()
@@ -81,6 +78,10 @@ class _Drafter:
         result = attempt(draft, tried, len(sources), self.scan.root, self.project)
         draft_channels(draft, result)
         draft_reference(draft, result)
+        if result.works:
+            kept = self._sources()
+            readable = [s for s in tried if short_path(s.path, self.scan.root) not in result.failed]
+            lab_tables.draft_log(draft, self.scan, kept, readable, self.project)
         return result
 
     def _sources(self) -> list[Source]:
@@ -244,21 +245,6 @@ class _Drafter:
                     return with_column or previews
                 self._without_marker_column([])  # DSI's own column Trigger is the better guess.
         return previews
-
-    def _draft_participants(self) -> None:
-        """Guess `participants`, if `root` has a table of such a name whose rows fit the labels."""
-        tables = [
-            path.name
-            for path in self.scan.files
-            if path.parent == self.scan.root and _PARTICIPANT_TABLE.fullmatch(path.name)
-        ]
-        if not tables or self.scan.format == "bids":
-            return
-        subjects = list(dict.fromkeys(source.subject for source in self._sources()))
-        with suppress(InputError):  # A table that is refused is not guessed.
-            dataset = self.draft.dataset(participants=tables[0])
-            participant_table_warnings(dataset, subjects, self.project)
-            self.draft.guess("participants", tables[0], "Its rows name the participants.")
 
     def _draft_simulated(self) -> None:
         """Set `simulated` for the simulator's files, so that they never pass for real people."""

@@ -12,7 +12,7 @@ from erpbci.errors import InputError
 from erpbci.parsing.names import legal_label
 from erpbci.problems import Problem
 from erpbci.recordings.finding import layouts, patterns
-from erpbci.recordings.finding.labels import labelled, subject_label
+from erpbci.recordings.finding.labels import labelled, same_label, subject_label
 from erpbci.recordings.finding.layouts import root_of, side_file
 from erpbci.recordings.finding.patterns import Match, Wanted
 from erpbci.recordings.finding.source import Source
@@ -78,15 +78,26 @@ def recording_table(dataset: Dataset, source: Source, project: Path, name: str) 
 
 
 def recording_tables(dataset: Dataset, source: Source, project: Path, name: str) -> list[Path]:
-    """Return what `recording_table` does, or every file that fits if `name` holds a `*`."""
-    filled = _filled(dataset, source, project, name).replace("\\", "/")
-    if "*" in name:
-        fixed = filled[: filled.rfind("/", 0, filled.index("*")) + 1]
+    """Return what `recording_table` does, or every file that fits if `name` holds a `*`.
+
+    If no file spells the labels as the recording's path does, leading zeros make no difference,
+    since E-Prime writes 1 for 01.
+    """
+    filled = _filled(dataset, source, project, name)
+    if "*" not in name:
+        with suppress(InputError):
+            return [side_file(dataset, project, filled)]
+
+    def is_own(typed: dict[str, str]) -> bool:
+        return all(key in PLACEHOLDERS and same_label(typed[key], source, key) for key in typed)
+
+    for pattern in dict.fromkeys(text.replace("\\", "/") for text in (filled, name)):
+        fixed = re.split(r"[^/]*[*{]", pattern)[0] if re.search(r"[*{]", pattern) else ""
         for folder in (root_of(dataset, project), project):
-            found = patterns.find(folder / fixed, filled.removeprefix(fixed))
+            found = patterns.find(folder / fixed, pattern.removeprefix(fixed), is_own)
             if paths := [path for path, _ in found if not path.is_dir() and path != source.path]:
                 return paths
-    return [side_file(dataset, project, filled)]
+    return [side_file(dataset, project, filled)]  # This refuses the missing file.
 
 
 def _filled(dataset: Dataset, source: Source, project: Path, name: str) -> str:

@@ -484,6 +484,12 @@ Dataset:
       nontarget: [1]
       classes: {novel: [3]}
       delay_ms: 17
+      responses: {R1: target}
+      response_window_ms: [150, 1000]
+  BehaviourJoin: |
+    events:
+      behaviour: "logs/{subject}_*.csv"
+      behaviour_join: {where: {Phase: test}, by: [Trigger, Onset], if_in_doubt: skip}
   ChannelChanges: |
     per_participant:
       "02": {bad_channels: [Oz]}

@@ -1,84 +1,31 @@
-"""Follow the tutorial from its second step on. The first step is tested in tests/install.
+"""Follow the tutorial from its second step on. The first step is tested in tests/install."""
 
-A code block marked `sh` is run, and one marked `yaml` is appended to the file that the page named
-last. A block marked `text` or `yml` is a quotation. It quotes the last commands' output, or the
-file that the page has named since.
-"""
-
-import html
 import json
 import os
 import re
-from contextlib import chdir, redirect_stdout
-from io import StringIO
-from pathlib import Path
+from contextlib import chdir
 from unittest.mock import patch
 
 import pytest
 from scipy.stats import ttest_rel
 
 from erpbci.cli import main
-from projects import erpbci, table
+from followed_pages import DOCS, assert_quoted, follow
+from projects import table
 
-DOCS = Path(__file__).parents[1] / "docs"
 PAGE = (DOCS / "tutorial.md").read_text("utf-8")
-FILE = re.compile(r"`((?:config|results)/[\w/-]+\.\w+)`")
-LEFT_OUT = "…"
-
-
-def run_command(line):
-    """Run one command and return what it prints. Only `erpbci run` gets a process of its own."""
-    program, *arguments = line.split()
-    assert re.fullmatch(r"[\w -]+", line), "every system's terminal must read it alike"
-    if program == "cd":
-        os.chdir(*arguments)
-        return ""
-    assert program == "erpbci"
-    if arguments[0] == "run":
-        return erpbci(Path(), *arguments, "--cores", 1)  # a second worker costs CPU
-    with patch.dict(os.environ), redirect_stdout(StringIO()) as printed:
-        assert main(arguments) == 0, printed.getvalue()
-    return printed.getvalue()
-
-
-def as_shown(path):
-    text = path.read_text("utf-8")
-    return html.unescape(re.sub(r"<[^>]*>", "", text)) if path.suffix == ".html" else text
 
 
 @pytest.fixture(scope="module")
 def followed(tmp_path_factory):
-    """Follow the page, and return the project folder, the quotations and the named files.
-
-    Each quotation comes with the text that it should be found in. Each file has the content that
-    it had when the page last named it.
-    """
-    steps = PAGE[PAGE.index("## 2.") :]
-    quotations, source, named = [], "", {}
     with chdir(tmp_path_factory.mktemp("tutorial")):
-        for prose, language, block in re.findall(r"(?s)(.*?)```(\w+)\n(.*?)```", steps):
-            for name in FILE.findall(prose):
-                path = Path(name)
-                assert path.is_file(), name
-                source = named[name] = as_shown(path) if path.suffix != ".png" else ""
-            if language == "sh":
-                source = "".join(map(run_command, block.splitlines()))
-            elif language == "yaml":
-                path.write_text(source + block, "utf-8")
-            else:
-                quotations.append((block, source))
-        return Path.cwd(), quotations, named
+        return follow(PAGE[PAGE.index("## 2.") :])
 
 
 def test_what_the_page_quotes_is_there_in_that_order(followed):
     _, quotations, _ = followed
     assert len(quotations) == len(re.findall(r"```(text|yml)", PAGE)) > 5
-    for block, source in quotations:
-        rest = " ".join(source.split())
-        for part in block.split(LEFT_OUT):
-            words = " ".join(part.split())
-            assert words in rest, f"{part}\nis not in\n{source}"
-            rest = rest[rest.index(words) + len(words) :]
+    assert_quoted(quotations)
 
 
 def test_the_exclusion_is_the_one_that_the_flag_gives(followed):

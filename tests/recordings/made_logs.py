@@ -56,7 +56,7 @@ def psychopy(path, codes, onsets_s=None, participant="01", practice=0, session="
     path.write_text("".join(",".join(map(str, line)) + "\n" for line in lines), "utf-8-sig")
 
 
-def eprime(path, codes, onsets_s):
+def eprime(path, codes, onsets_s, subject=1):
     """E-Prime's text file is UTF-16. It has two practice trials, and then two blocks."""
 
     def frame(level, **attributes):
@@ -65,7 +65,7 @@ def eprime(path, codes, onsets_s):
         return ["\t" * (level - 1) + line for line in [*lines, "*** LogFrame End ***"]]
 
     lines = ["*** Header Start ***", "VersionPersist: 1", "LevelName: Session", "LevelName: Block"]
-    lines += ["SessionDate: 03-01-2024", "Subject: 1", "Session: 1", "*** Header End ***"]
+    lines += ["SessionDate: 03-01-2024", f"Subject: {subject}", "Session: 1", "*** Header End ***"]
     lines += frame(3, Procedure="PracticeProc", Running="Practice", Kind="often", Item=5) * 2
     lines += frame(2, Procedure="BlockProc", Hand="none")
     for hand, trials in zip(("left", "right"), np.array_split(range(len(codes)), 2), strict=True):
@@ -84,7 +84,7 @@ def eprime(path, codes, onsets_s):
     path.write_bytes("\r\n".join(lines).encode("utf-16"))
 
 
-def presentation(path, codes, onsets_s):
+def presentation(path, codes, onsets_s, subject=1):
     """Presentation's file has titles, a row for each picture and response, and a second table."""
     lines = ["Scenario - oddball", "Logfile written - 03/01/2024 14:03:07", ""]
     lines += [
@@ -93,8 +93,10 @@ def presentation(path, codes, onsets_s):
     ]
     for trial, (code, onset_s) in enumerate(zip(codes, onsets_s, strict=True)):
         time = round(onset_s * 10_000) + 70_123
-        lines.append(f"01\t{trial + 1}\tPicture\tfix\t{time - 3000}\t0\t1\t3000\t2")
-        lines.append(f"01\t{trial + 1}\tPicture\t{code}\t{time}\t0\t1\t{item(trial)}\t2")
-        lines += [f"01\t{trial + 1}\tResponse\t1\t{time + 4000 + trial}\t4000\t1"] * int(code == 2)
+        lines.append(f"{subject}\t{trial + 1}\tPicture\tfix\t{time - 3000}\t0\t1\t3000\t2")
+        lines.append(f"{subject}\t{trial + 1}\tPicture\t{code}\t{time}\t0\t1\t{item(trial)}\t2")
+        lines += [f"{subject}\t{trial + 1}\tResponse\t1\t{time + 4000 + trial}\t4000\t1"] * int(
+            code == 2
+        )
     lines += ["", "Event Type\tCode\tType\tResponse\tRT", "", "Picture\t2\thit\t1\t4000"]
     path.write_text("\n".join(lines) + "\n")

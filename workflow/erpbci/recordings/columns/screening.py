@@ -117,7 +117,9 @@ def _with_point(cell: str) -> str:
 
 def safe_file_name(path: Path, dataset: Dataset) -> str:
     """Return a file's name without dates and participants' names, because warnings reach BIDS."""
-    name = re.sub(r"\d{4}[-_.]?\d\d[-_.]?\d\d|\d\d[-_.]\d\d[-_.]\d{2,4}", "…", path.name)
+    name = re.sub(r"_\d\dh\d\d(\.\d+)*", "", path.name)  # This is PsychoPy's time of day.
+    name = re.sub(r"\d{4}_[A-Za-z]{3}_\d\d_\d{4}", "…", name)
+    name = re.sub(r"\d{4}[-_.]?\d\d[-_.]?\d\d|\d\d[-_.]\d\d[-_.]\d{2,4}", "…", name)
     for private in sorted(dataset.rename_subjects, key=len, reverse=True):
         name = name.replace(private, "…")
     return name

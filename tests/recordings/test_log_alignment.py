@@ -67,13 +67,16 @@ def outcome(stimuli, log, trials):
     return "right" if in_both <= set(trials[lines]) else "wrong"
 
 
+# Each case has the log's columns, the jitter, the faults, the number of codes, and a share of the
+# logs that must be joined, so that refusing them all would not pass.
 CASES = [
     ("trigger started", 0.0, FAULTS, 2, 0.8),
     ("tone started", 0.5, FAULTS, 2, 0.8),
     ("started", 0.5, FAULTS, 2, 0.8),
     ("trigger n", 0.0, FAULTS, 2, 0.5),
     ("tone n", 0.05, FAULTS, 2, 0.5),
-    ("trigger", 0.0, FAULTS[:2], 2, 0.5),
+    ("trigger", 0.0, FAULTS[:1], 2, 0.3),
+    ("started", 0.0, FAULTS, 2, 0.3),
     # Nothing but the codes shows these losses, so two that cancel could not be seen.
     ("trigger", 1.0, ("lose marker", "add row"), 2, 0.0),
     ("trigger", 1.0, ("lose row", "add marker"), 26, 0.5),

@@ -90,6 +90,34 @@ def test_times_alone_align_a_log(tmp_path):
     assert list(joined(tmp_path)[0]["item"]) == list(item(KEPT[2:]))
 
 
+def test_the_time_of_a_fixation_does_not_shift_the_rows(tmp_path):
+    record(tmp_path, onsets=JITTERED)
+    fixations = np.append(1, JITTERED[:-1] + 0.5)
+    plain_log(tmp_path, a_fixation=fixations, b_sound=JITTERED, item=item(ALL))
+    assert list(joined(tmp_path)[0]["item"]) == list(item(ALL))
+    plain_log(tmp_path, a_fixation=fixations, item=item(ALL))
+    assert "shifted by one" in refusal(tmp_path).message
+
+
+def test_two_loops_with_the_same_sequence_are_refused(tmp_path):
+    record(tmp_path)
+    plain_log(tmp_path, Running=np.repeat(["one", "two"], len(ALL)), trigger=np.tile(CODES, 2))
+    assert "could be line 2 (by trigger) or line 62" in refusal(tmp_path).message
+
+
+@pytest.mark.parametrize("cells", [ALL + 1, ALL % 4 + 1, ALL % 2 + 1])
+def test_numbers_that_only_look_like_markers_do_not_refuse_a_log(tmp_path, cells):
+    record(tmp_path)
+    plain_log(tmp_path, picture_code=cells, item=item(ALL))
+    assert list(joined(tmp_path)[0]["item"]) == list(item(ALL))
+
+
+def test_presentations_fixations_are_left_out_although_its_codes_are_words(tmp_path):
+    record(tmp_path, KEPT, JITTERED)
+    presentation(tmp_path / "01.log", [f"word{item(trial)}" for trial in ALL], JITTERED)
+    assert list(joined(tmp_path, "{subject}.log")[0]["log_duration"]) == list(item(KEPT))
+
+
 @pytest.mark.parametrize("column", ["trigger", "tone"])
 def test_another_persons_log_is_refused(tmp_path, column):
     record(tmp_path)

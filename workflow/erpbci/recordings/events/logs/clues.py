@@ -27,8 +27,8 @@ TOLERANCE_S = (0.025, 0.1)
 """Intervals may differ by twice what is usual in the log, but within these limits."""
 MOSTLY = 0.8
 
-_CODE_HEADING = re.compile(r"trig|marker|(^|_)(code|port|ttl)|code$|^stimulus$")
-_CLASS_HEADING = re.compile(r"stim|tone|sound|cond|type|class|categ|target|deviant|oddball")
+_CODE_HEADING = re.compile(r"trig|marker|(^|_)(port|ttl)|^(event_?)?code$")
+_CLASS_HEADING = re.compile(r"stim|tone|sound|cond|type|class|categ|target|deviant|oddball|code")
 _RESPONSE_HEADING = re.compile(r"resp|key|button|press|answer|(^|_)(acc|corr|correct|rt|hit)($|_)")
 _COUNTER_HEADING = re.compile(r"thisn$|trial|^n$|^nr$|index|number|sample")
 _CLASS_WORDS = {"target": "target", "nontarget": "nontarget"}
@@ -68,16 +68,18 @@ def find_codes(rows: pd.DataFrame, stimuli: pd.DataFrame, named: list[str] | Non
         for name in ("stimulus", "value", CLASS)
         if name in stimuli and stimuli[name].notna().all()
     }
+    most_values = MOST_LEVELS + 2 * max((own.nunique() for own in spelt.values()), default=0)
     found = []
     for name, column in rows.items():
         is_wanted = name in named if named is not None else not _RESPONSE_HEADING.search(name)
-        if is_wanted and column.nunique() > 1:
+        if is_wanted and 1 < column.nunique() <= most_values:
             is_named, plain = named is not None, _plain(column.dropna())
             literal = _literal_codes(name, plain, spelt, is_named)
             if literal:
                 found.append(literal)
             # A 1 in the log need not mean the marker 1.
-            if not literal or (literal.n_differing != 0 and not _CODE_HEADING.search(name)):
+            is_settled = literal and (literal.n_differing == 0 or _CODE_HEADING.search(name))
+            if not is_settled:
                 found += _translated_codes(name, plain, spelt, is_named)
     return found
 
@@ -97,13 +99,13 @@ def _literal_codes(
     """Return a column's codes if it spells them as the stimuli do, and otherwise None."""
     for compared_with, own in spelt.items():
         logged = column[column.isin(own.unique())]
-        is_code = is_named or bool(_CODE_HEADING.search(name))
-        if logged.nunique() > 1 and own.isin(logged.unique()).mean() > MOSTLY:
-            if not is_code and len(logged) < len(own) / 2:
-                continue  # A counter holds the numbers 1 and 2 as well.
+        # A column of item numbers holds the numbers 1 and 2 as well.
+        is_most = len(logged) > min(len(own), len(column)) / 2
+        if is_most and logged.nunique() > 1 and own.isin(logged.unique()).mean() > MOSTLY:
             codes, levels = pd.factorize(own)
             of_rows = pd.Series(levels.get_indexer(logged), index=logged.index)
-            is_binding = is_code or compared_with == CLASS or _is_class_column(name, of_rows, codes)
+            is_code = is_named or compared_with == CLASS or bool(_CODE_HEADING.search(name))
+            is_binding = is_code or _is_class_column(name, of_rows, codes)
             return Codes(name, compared_with, codes, of_rows, is_binding, is_literal=True)
     return None
 
@@ -181,11 +183,14 @@ def numbers_of(rows: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rising, index=rows.index)
 
 
-def logged_timing(numbers: pd.DataFrame, onsets_s: NDArray) -> tuple[str, Timing] | None:
-    """Return the column whose intervals fit those of the stimuli best, or None if none fits."""
+def logged_timings(numbers: pd.DataFrame, onsets_s: NDArray) -> dict[str, Timing]:
+    """Return the columns whose intervals fit those of the stimuli, with the best fit first.
+
+    Of columns that differ only by a constant, one is returned.
+    """
     intervals_s = np.diff(onsets_s)
     if min(len(intervals_s), len(numbers) - 1) < WINDOW:
-        return None
+        return {}
     usual_s = float(np.median(intervals_s))
     windows = sliding_window_view(intervals_s, WINDOW)
     windows = windows[:: max(1, len(windows) // 20)]
@@ -199,14 +204,18 @@ def logged_timing(numbers: pd.DataFrame, onsets_s: NDArray) -> tuple[str, Timing
                 logged = sliding_window_view(np.nan_to_num(steps * unit_s), WINDOW)
                 errors_s = [np.abs(logged - window).max(axis=1).min() for window in windows]
                 fits.append((float(np.quantile(errors_s, 0.25)), name, unit_s))
-    if not fits:
-        return None
-    error_s, name, unit_s = min(fits)
     longest_s = min(TOLERANCE_S[1], usual_s / 3)
-    if error_s > longest_s / 2:
-        return None
-    tolerance_s = min(max(2 * error_s, TOLERANCE_S[0]), longest_s)
-    return name, Timing(onsets_s, numbers[name].to_numpy() * unit_s, tolerance_s)
+    timings: dict[str, Timing] = {}
+    for error_s, name, unit_s in sorted(fits):
+        rows_s = numbers[name].to_numpy() * unit_s
+        tolerance_s = min(max(2 * error_s, TOLERANCE_S[0]), longest_s)
+        is_new = all(
+            (np.abs(np.diff(rows_s - other.rows_s)) <= tolerance_s).mean() < MOSTLY
+            for other in timings.values()
+        )
+        if error_s <= longest_s / 2 and is_new:
+            timings[name] = Timing(onsets_s, rows_s, tolerance_s)
+    return timings
 
 
 def implied_timing(numbers: pd.DataFrame, onsets_s: NDArray) -> Timing | None:

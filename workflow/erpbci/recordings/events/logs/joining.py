@@ -76,7 +76,7 @@ def behaviour_columns(
     kept = screened(rows, log.path, dataset, warnings, lines=list(rows.index))
     joined = kept.loc[join.lines].set_axis(join.lines.index)
     _refuse_other_symbols(joined, table, join)
-    if match and log.responses is not None and len(log.responses):
+    if match and log.responses is not None:
         answers = _logged_responses(log, match, dataset, warnings)
         joined = joined.rename(columns={name: f"log_{name}" for name in answers}).join(answers)
     joined = joined.drop(columns=[name for name in _MARKED_TOO if name in table], errors="ignore")

@@ -132,7 +132,7 @@ def match_log(log: Log, stimulus_sets: list[pd.DataFrame], by: list[str] | None)
         for stimuli in stimulus_sets
         for candidate in _candidates(row_sets, numbers, stimuli, by)
     ]
-    match = _best_match(candidates)
+    match = _best_match(log, candidates)
     if match is None or match.codes is None:
         # Codes that fit nowhere outweigh times that fit.
         binding = [c.codes for c in candidates if c.codes and c.codes.is_binding]
@@ -144,6 +144,8 @@ def match_log(log: Log, stimulus_sets: list[pd.DataFrame], by: list[str] | None)
     if match is None:
         return _by_order(log, row_sets, stimulus_sets)
     _refuse_contradiction(log, match)
+    if by is None:
+        _refuse_times_of_neighbours(log, match)
     for candidate in candidates:
         if candidate.codes and candidate.stimuli is match.stimuli:
             _refuse_other_column(log, match, candidate.codes)
@@ -164,15 +166,15 @@ def _candidates(
     candidates = []
     for lines, codes in options.values():
         own = numbers.loc[lines]
-        if logged := clues.logged_timing(own if by is None else own.filter(by), onsets_s):
-            candidates.append(_Candidate(stimuli, own, codes, *logged))
+        timings = clues.logged_timings(own if by is None else own.filter(by), onsets_s)
+        candidates += [_Candidate(stimuli, own, codes, *logged) for logged in timings.items()]
         if codes:
             timing = clues.implied_timing(own, onsets_s)
             candidates.append(_Candidate(stimuli, own, codes, None, timing))
     return candidates
 
 
-def _best_match(candidates: list[_Candidate]) -> Match | None:
+def _best_match(log: Log, candidates: list[_Candidate]) -> Match | None:
     """Return the match by codes and times, or else by one of the two, or None if none convinces."""
     coded = [candidate for candidate in candidates if candidate.codes]
     for group in (
@@ -181,14 +183,59 @@ def _best_match(candidates: list[_Candidate]) -> Match | None:
         [candidate for candidate in candidates if not candidate.codes],
     ):
         exact = [candidate for candidate in group if candidate.fits_in_order()]
-        in_order = [c.matched(Alignment.in_order(len(c.stimuli))) for c in exact]
-        if len({tuple(match.lines) for match in in_order}) == 1:
-            return max(in_order, key=lambda match: match.bits)
-        matches = [match for c in group if not _is_mere_likeness(match := c.matched())]
-        best = max(matches, key=lambda match: match.bits, default=None)
-        if best and _is_convincing(best):
+        matches = [c.matched(Alignment.in_order(len(c.stimuli))) for c in exact]
+        if not matches:
+            matches = [candidate.matched() for candidate in group]
+            matches = [m for m in matches if _is_convincing(m) and not _is_mere_likeness(m)]
+        if matches:
+            best = max(matches, key=_rank)
+            for rival in matches:
+                if rival is not best and rival.bits > best.bits - FEWEST_BITS:
+                    _refuse_two_readings(log, best, rival)
             return best
     return None
+
+
+def _rank(match: Match) -> tuple[float, bool]:
+    """Return a sort key. Of two equally good matches, that by the markers' own codes is higher."""
+    return round(match.bits, 6), match.codes is not None and match.codes.is_literal
+
+
+def _refuse_two_readings(log: Log, match: Match, rival: Match) -> None:
+    """Refuse a log whose other rows or columns fit about as well, and give other pairs."""
+    lines, other_lines = match.line_of_stimulus().align(rival.line_of_stimulus(), join="inner")
+    if (lines != other_lines).any():
+        first = (lines != other_lines).idxmax()
+        raise InputError(
+            f"{log.path}: the stimulus at {match.stimuli['onset'][first]:.1f} s could be line "
+            f"{lines[first]} (by {' and '.join(match.columns)}) or line {other_lines[first]} (by "
+            f"{' and '.join(rival.columns)}).",
+            remedy="Choose the rows with `events.behaviour_join.where`, or the columns with "
+            "`events.behaviour_join.by`.",
+            code=IN_DOUBT,
+            setting=SETTING,
+        )
+
+
+def _refuse_times_of_neighbours(log: Log, match: Match) -> None:
+    """Refuse a match by times alone that is exactly one row out from its start to its end.
+
+    A time that follows the previous stimulus, such as the start of a fixation, looks just so.
+    """
+    stimuli, rows = match.alignment.stimuli, match.alignment.rows
+    if match.codes or not len(rows):
+        return
+    at_start = rows[0] - stimuli[0]
+    at_end = (len(match.lines) - rows[-1]) - (len(match.stimuli) - stimuli[-1])
+    if at_start * at_end == -1:
+        raise InputError(
+            f"{log.path}: its column {match.time_column} fits the markers only if the rows are "
+            f"shifted by one, so that line {match.lines[rows[0]]} is stimulus {stimuli[0] + 1}.",
+            remedy="If that column is the time of each row's own stimulus, name it in "
+            "`events.behaviour_join.by`. If it is not, write `by: []`.",
+            code=IN_DOUBT,
+            setting=SETTING,
+        )
 
 
 def _is_convincing(match: Match) -> bool:

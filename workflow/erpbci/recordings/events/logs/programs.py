@@ -27,6 +27,7 @@ _BINARY_LOGS = {
 }
 _PRESENTATION_HEADINGS = {"trial", "event_type", "code", "time", "ttime"}
 _PRESENTATION_STIMULI = ("picture", "sound", "video", "nothing", "force feedback")
+_FILLER = "filler"
 _EPRIME_START = "*** Header Start ***"
 
 
@@ -50,7 +51,7 @@ class Log:
         kinds = self.kinds.unique()
         sets = [self.table]
         if 1 < len(kinds) <= MOST_KINDS:
-            sets += [self.table[self.kinds == kind] for kind in kinds]
+            sets += [self.table[self.kinds == kind] for kind in kinds if kind != _FILLER]
         if 2 < len(kinds) <= MOST_KINDS:
             sets += [self.table[self.kinds != kind] for kind in kinds]
         return sets
@@ -125,8 +126,14 @@ def _presentation_log(path: Path, delimiter: str, rows: list[Row]) -> Log:
     ends = (i for i, (_, cells) in enumerate(rows) if i and cells[:2] == ["Event Type", "Code"])
     table = _table(path, delimiter, rows[: next(ends, len(rows))])
     kinds = table["event_type"].fillna("").str.lower()
-    log = Log(path, table, kinds, table.loc[kinds == "response", ["code", "time"]])
-    return log.with_rows(table[kinds.isin(_PRESENTATION_STIMULI)])
+    shown = table[kinds.isin(_PRESENTATION_STIMULI)]
+    # A fixation or a blank comes in every trial, and never twice in a row.
+    codes, counts = shown["code"], shown["code"].value_counts()
+    is_filler = codes.map(counts).ge(0.9 * counts.max()) & ~codes.isin(
+        codes[codes == codes.shift()]
+    )
+    responses = table.loc[kinds == "response", ["code", "time"]]
+    return Log(path, shown, kinds[shown.index].mask(is_filler, _FILLER), responses)
 
 
 def _eprime_frames(text: str, path: Path) -> pd.DataFrame:

@@ -129,6 +129,10 @@ def test_rejecting_the_blinks_that_follow_targets_is_no_harm(judge):
     onsets_s = recording.events.query("trial_type == 'target'")["onset"]
     blinks_uv = sum(400 * bump(times_s, at + 0.4, 0.06) for at in onsets_s[::3])
     recording.signal_uv += np.float32(np.outer([1, 0.4, 0.2, 0.1, 0], blinks_uv))
+    assert not judge(recording)[1]
+
+    blinks_uv = sum(400 * bump(times_s, at + 0.4, 0.06) for at in onsets_s[1::3])
+    recording.signal_uv += np.float32(np.outer([1, 0.4, 0.2, 0.1, 0], blinks_uv))
     values, problems = judge(recording)
     assert values["e: rejection", "class_difference_removed"] > 85
     assert not problems

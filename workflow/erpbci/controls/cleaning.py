@@ -19,7 +19,7 @@ from erpbci.controls.result import ControlResult
 from erpbci.problems import Problem
 
 N_BLOCKS, FEWEST_BLOCKS = 10, 5
-CLEAR_T = 3
+CLEAR_T = 2.5
 """A difference, or a loss of it, counts if it is this many standard errors above zero."""
 SURVIVING_T = 2
 """This lower limit is enough to show that a channel has kept its difference."""
@@ -40,9 +40,9 @@ class Summary:
     size_uv: NDArray
     """Each channel's SD within a quiet epoch."""
     sums_uv: NDArray
-    """The sum of the epochs without their means, as (blocks, 2 classes, channels, time bins)."""
+    """The weighted sum of the epochs without their means: (blocks, classes, channels, times)."""
     counts: NDArray
-    """The number of epochs in each sum, as (blocks, 2 classes)."""
+    """The sum of the weights, as (blocks, classes, channels). Most epochs have a weight of 1."""
 
     def rows(self, channels: list[str]) -> list[int]:
         """Return the row of each of these channels."""
@@ -102,12 +102,12 @@ def difference_removed(
 ) -> ControlResult:
     """Check how much of the difference between targets and non-targets a step removed."""
     check = "class_difference_removed"
-    sides = [_pooled([change[side] for change in changes], channels) for side in (0, 1)]
-    has_both = np.logical_and(*((counts > 0).all(axis=1) for _, counts in sides))
+    sides = [joined([change[side] for change in changes], channels) for side in (0, 1)]
+    has_both = np.logical_and(*((side.counts > 0).all(axis=(1, 2)) for side in sides))
     if has_both.sum() < FEWEST_BLOCKS:
         evidence = f"Too few epochs of a class are there to judge {step.name}."
         return ControlResult("cleaning", check, evidence, part=part)
-    before, after = (_squared_size(sums[has_both], counts[has_both]) for sums, counts in sides)
+    before, after = (_squared_size(side.sums_uv[has_both], side.counts[has_both]) for side in sides)
     if not _exceeds_zero(before.mean(axis=1), CLEAR_T):
         evidence = f"The classes did not differ clearly before {step.name}."
         return ControlResult("cleaning", check, evidence, part=part)
@@ -136,15 +136,20 @@ def difference_removed(
     return ControlResult("cleaning", check, evidence, removed, "%", problem, part)
 
 
-def _pooled(summaries: list[Summary], channels: list[str]) -> tuple[NDArray, NDArray]:
-    """Return the sums and the counts of several recordings together."""
-    sums_uv = np.sum([own.sums_uv[:, :, own.rows(channels)] for own in summaries], 0, dtype=float)
-    return sums_uv, np.sum([own.counts for own in summaries], axis=0)
+def joined(summaries: Sequence[Summary], channels: list[str]) -> Summary:
+    """Return one summary of these channels of several recordings, with the size of the quietest."""
+    parts = [(own, own.rows(channels)) for own in summaries]
+    return Summary(
+        channels,
+        np.min([own.size_uv[rows] for own, rows in parts], axis=0),
+        np.sum([own.sums_uv[:, :, rows] for own, rows in parts], axis=0, dtype=float),
+        np.sum([own.counts[:, :, rows] for own, rows in parts], axis=0),
+    )
 
 
 def _squared_size(sums_uv: NDArray, counts: NDArray) -> NDArray[np.float64]:
     """Return the class difference's mean square without each block in turn: (blocks, channels)."""
-    means_uv = sums_uv / counts[..., None, None]
+    means_uv = sums_uv / counts[..., None]
     differences_uv = means_uv[:, 1] - means_uv[:, 0]
     squares = (differences_uv**2).mean(axis=-1)
     others = differences_uv.sum(axis=0) - differences_uv

@@ -14,6 +14,8 @@ BIN_CENTRES = np.arange(1, N_BINS) / N_BINS
 """The centres of the time bins, as shares of an epoch's length. No bin reaches beyond the epoch."""
 SAMPLED_PER_CLASS = 20
 """This many epochs of each class show the size of the signal, and whether a step changed it."""
+FULL_WEIGHT_RATIO = 1.5
+"""An epoch counts in full up to this many times the median amplitude of its class."""
 UNCHANGED = 1e-3
 """A change under this share of a channel's largest value is taken for rounding."""
 
@@ -50,6 +52,8 @@ class Excerpt:
 
     def equals(self, earlier: "Excerpt") -> bool:
         """Return whether the channels that both excerpts have are the same in both."""
+        if self.channels == earlier.channels and np.array_equal(self.values_uv, earlier.values_uv):
+            return True
         shared = [name for name in self.channels if name in earlier.channels]
         new_uv, old_uv = (
             own.values_uv[:, [own.channels.index(name) for name in shared]]
@@ -70,19 +74,26 @@ class Excerpt:
         return np.nan_to_num(spreads_uv[len(spreads_uv) // 4])
 
 
-def _members(groups: NDArray[np.int_]) -> NDArray[np.float32]:
-    """Return whether each trial is in each group, as (groups, trials)."""
-    return (groups == np.arange(2 * N_BLOCKS)[:, None]).astype(np.float32)
+def _summary(excerpt: Excerpt, binned_uv: NDArray[np.float32], groups: NDArray[np.int_]) -> Summary:
+    """Return the summary of (channels, epochs, time bins), which is overwritten.
 
-
-def _summary(excerpt: Excerpt, sums_uv: NDArray, members: NDArray) -> Summary:
-    """Return the summary, given each group's sum as (channels, groups, time bins)."""
-    sums_uv = (sums_uv - sums_uv.mean(axis=2, keepdims=True)).swapaxes(0, 1)
+    One artefact can hide a response. So in each channel, an epoch that is far larger than the
+    others of its class gets a weight that is inverse to its power.
+    """
+    binned_uv -= (binned_uv @ np.full(N_BINS - 1, 1 / (N_BINS - 1), np.float32))[..., None]
+    power = np.einsum("cet,cet->ce", binned_uv, binned_uv)
+    weights = np.ones_like(power)
+    for in_class in ((groups >= 0) & (groups % 2 == rest) for rest in (0, 1)):
+        if in_class.any():
+            limit = FULL_WEIGHT_RATIO**2 * np.median(power[:, in_class], axis=1, keepdims=True)
+            np.divide(limit, power, out=weights, where=in_class & (power > limit) & (limit > 0))
+    binned_uv *= weights[..., None]
+    members = (groups == np.arange(2 * N_BLOCKS)[:, None]).astype(np.float32)
     return Summary(
         excerpt.channels,
         excerpt.size_uv(),
-        sums_uv.reshape(N_BLOCKS, 2, *sums_uv.shape[1:]),
-        members.sum(axis=1).reshape(N_BLOCKS, 2),
+        (members @ binned_uv).swapaxes(0, 1).reshape(N_BLOCKS, 2, len(power), -1),
+        (members @ weights.T).reshape(N_BLOCKS, 2, -1),
     )
 
 
@@ -95,22 +106,21 @@ def summarise_signal(
     excerpt: Excerpt, signal_uv: NDArray, starts: NDArray, n_times: int, groups: NDArray
 ) -> Summary:
     """Summarise the epochs that start at these samples of (channels, samples), without cutting."""
-    width, members = max(1, n_times // N_BINS), _members(groups)
+    width = max(1, n_times // N_BINS)
     first, stop = max(starts.min(), 0), min(starts.max() + n_times, signal_uv.shape[1])
     n_bins = (stop - first) // width
     bins = ((starts[:, None] - first + bin_samples(n_times)) // width).clip(0, n_bins - 1)
     averaging = np.full(width, 1 / width, np.float32)
-    sums_uv = np.empty((len(signal_uv), len(members), len(BIN_CENTRES)), np.float32)
+    binned_uv = np.empty((len(signal_uv), *bins.shape), np.float32)
     for row, channel_uv in enumerate(signal_uv[:, first : first + n_bins * width]):
-        epochs_uv = (channel_uv.reshape(n_bins, width) @ averaging).take(bins)
-        sums_uv[row] = members @ (epochs_uv - epochs_uv[:, :1])
-    return _summary(excerpt, sums_uv, members)
+        binned_uv[row] = (channel_uv.reshape(n_bins, width) @ averaging).take(bins)
+    return _summary(excerpt, binned_uv, groups)
 
 
 def summarise_epochs(excerpt: Excerpt, data_uv: NDArray, groups: NDArray) -> Summary:
     """Summarise (epochs, channels, times). An epoch whose group is -1 is left out."""
-    n_times, members = data_uv.shape[2], _members(groups)
+    n_times = data_uv.shape[2]
     distances = np.abs(np.arange(n_times)[:, None] + 0.5 - BIN_CENTRES * n_times)
     in_bin = distances <= max(n_times / N_BINS, 1) / 2 + 1e-6
-    sums_uv = members @ data_uv.swapaxes(0, 1)
-    return _summary(excerpt, sums_uv @ (in_bin / in_bin.sum(axis=0)), members)
+    averaging = (in_bin / in_bin.sum(axis=0)).astype(np.float32)
+    return _summary(excerpt, data_uv.swapaxes(0, 1) @ averaging, groups)

@@ -16,6 +16,7 @@ from erpbci.controls.cleaning import (
     CleaningStep,
     Summary,
     difference_removed,
+    joined,
     signal_removed,
 )
 from erpbci.controls.result import ControlResult
@@ -127,8 +128,7 @@ class EpochWatcher:
         """
         problems: dict[str, Problem] = {}
         for step, changes in self._changes(set_name):
-            summaries = [summary for change in changes for summary in change]
-            channels = [name for name in measured if all(name in s.channels for s in summaries)]
+            channels = _shared(measured, [summary for change in changes for summary in change])
             if not channels:
                 continue
             for check in (signal_removed, difference_removed):
@@ -146,7 +146,8 @@ class EpochWatcher:
             yield _described(name, set_name), [self.trace.change(name)]
         setting = f"epochs.{set_name}"
         remedy = f"See in controls.tsv which step removed most, and change it under `{setting}`."
-        recorded = _joined([run.summaries[0] for run in self.runs])
+        first = [run.summaries[0] for run in self.runs]
+        recorded = joined(first, _shared(first[0].channels, first))
         all_steps = CleaningStep("all steps", setting, remedy, True, True)
         yield all_steps, [(recorded, self.trace.summaries[-1])]
 
@@ -164,14 +165,6 @@ def _described(function_name: str, set_name: str) -> CleaningStep:
     return CleaningStep(name, setting, remedy, key in ("filter", "reference"), key == "reference")
 
 
-def _joined(summaries: list[Summary]) -> Summary:
-    """Return one summary of several recordings, with the size of the quietest."""
-    channels = [
-        name for name in summaries[0].channels if all(name in own.channels for own in summaries)
-    ]
-    return Summary(
-        channels,
-        np.min([own.size_uv[own.rows(channels)] for own in summaries], axis=0),
-        np.sum([own.sums_uv[:, :, own.rows(channels)] for own in summaries], axis=0),
-        np.sum([own.counts for own in summaries], axis=0),
-    )
+def _shared(channels: list[str], summaries: list[Summary]) -> list[str]:
+    """Return those of the channels that all summaries have."""
+    return [name for name in channels if all(name in own.channels for own in summaries)]

@@ -72,3 +72,23 @@ def test_a_few_empty_timestamps_hide_neither_the_rate_nor_a_gap(tmp_path, rows):
 def test_timestamps_that_are_mostly_empty_are_named_as_the_cause(tmp_path):
     with pytest.raises(InputError, match="timestamps are empty"):
         with_empty_timestamps(tmp_path, range(400, 2500))
+
+
+def test_brainvision_positions_are_read_whatever_the_comment(tmp_path):
+    header = raw.brainvision(tmp_path / "a.vhdr")
+    places = "[Coordinates]\nCh1=1,45,90\nCh2=1,0,0\nCh3=1,45,-90\nCh4=1,90,-90\n"
+    raw.write(
+        header, (header.read_text("utf-8") + places + AMPLIFIER_TABLE).replace("\n", "\r\r\n")
+    )
+    positions = read(tmp_path, "brainvision", "a.vhdr", events=ODDBALL, positions="file").positions
+    assert sorted(positions, key=lambda name: -positions[name][1]) == NAMES
+
+
+def test_a_light_sensor_on_the_trigger_input_of_a_dsi_stays_a_channel(tmp_path):
+    path = raw.dsi_csv(tmp_path / "a.csv")
+    raw.write(path, path.read_text().replace(",2,6,", ",1,6,"))  # A sensor is either on or off.
+    raw.write(tmp_path / "markers.csv", "onset,code\n" + raw.lines([(SAMPLES - 9) / RATE, CODES]))
+    events = {**ODDBALL, "file": "markers.csv"}
+    assert read(tmp_path, "dsi", "a.csv", events=events).channels == NAMES
+    events["photodiode"] = {"channel": "Trigger"}
+    assert_planted(read(tmp_path, "dsi", "a.csv", events=events))

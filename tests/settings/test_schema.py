@@ -49,7 +49,7 @@ def test_a_mistyped_word_is_not(name, text, right, wrong):
 def test_init_links_each_file_to_its_schema(tmp_path, monkeypatch, drafted):
     if drafted:
         (tmp_path / "raw").mkdir()
-        draft = SimpleNamespace(text=lambda: "extends: example\n")
+        draft = SimpleNamespace(text=lambda: "extends: example\n", has_equal_classes=False)
         monkeypatch.setattr("erpbci.drafting.drafter.draft_dataset", lambda *_: (draft, None))
         monkeypatch.setattr("erpbci.drafting.outcome.outcome", lambda *_: [])
     init(tmp_path / "new", tmp_path / "raw" if drafted else None)

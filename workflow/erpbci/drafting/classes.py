@@ -195,7 +195,7 @@ def _draft_equally_frequent(
 
 def _class_names(stimuli: list[str]) -> dict[str, list[str]]:
     """Return a value for `events.classes` that names each marker, or none if two names clash."""
-    names = {}
+    names: dict[str, list[str]] = {}
     for value in sorted(stimuli, key=natural_order):
         name = "_".join(re.findall(r"[A-Za-z0-9]+", value))[:50]
         if not name[:1].isalpha() or name.lower() in NO_CLASS:

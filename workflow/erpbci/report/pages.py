@@ -43,7 +43,7 @@ from erpbci.studies.across_datasets import member_name
 from erpbci.studies.study import Study
 from erpbci.tables.sidecars import read_sidecar
 from erpbci.tables.storage import Table, Tables
-from erpbci.tables.words import with_class_names
+from erpbci.tables.words import class_names_note, with_class_names
 
 MAX_ROWS = 250
 TABLE_GROUPS = CLAIM_TESTS, STATISTICS, MEASURED = (
@@ -157,6 +157,7 @@ def report_page(
     return render(
         "report.html.j2",
         summary=summary,
+        class_note=class_names_note(study.labels),
         study=study,
         background=background,
         differences=differences,

@@ -18,7 +18,7 @@ import numpy as np
 
 from calibration_decoding import EFFECTS, RATE_HZ, Classifier, coverage, of_estimator
 from calibration_designs import Design
-from calibration_rates import FEWEST_DATASETS, Rate, report
+from calibration_rates import FEWEST_DATASETS, TOO_WIDE, Rate, report
 from erpbci.classifiers import (
     AlphaClassifier,
     PcaRdaKde,
@@ -85,7 +85,8 @@ def rates(datasets: int = FEWEST_DATASETS, names: Iterable[str] = ()) -> Iterato
         for effect, size in EFFECTS.items():
             rng = np.random.default_rng(zlib.crc32(f"{name} {effect}".encode()))
             counts = coverage(DESIGN, size, known[name], datasets, rng)
-            yield Rate(f"AUC interval, {name}", f"{DESIGN}, {effect}", "coverage", *counts)
+            rate = Rate(f"AUC interval, {name}", f"{DESIGN}, {effect}", "coverage", *counts)
+            yield rate if size else replace(rate, admitted=TOO_WIDE)
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache, partial
 from itertools import product
 
@@ -11,8 +12,9 @@ from numpy.random import Generator
 from scipy import linalg, stats
 
 from calibration_groups import Outcomes, measure, rejects
-from calibration_rates import Rate, report
+from calibration_rates import COVERAGE, TOO_WIDE, Rate, report
 from calibration_reliability import holds
+from erpbci.kinds.statistics.meta_analysis import FEW_DATASETS, few_people_problems
 from erpbci.statistics import ranks
 from erpbci.statistics.anova import anova
 from erpbci.statistics.effect_sizes import d_interval
@@ -22,6 +24,7 @@ from erpbci.statistics.random_effects import random_effects
 THREE_LEVELS = pd.MultiIndex.from_product([list("abc")], names=["A"])
 THREE_BY_FOUR = pd.MultiIndex.from_product([list("abc"), list("wxyz")], names=["A", "B"])
 GROUPS = pd.Series(["x"] * 6 + ["y"] * 14, name="group")
+KENDALL = "Kendall's W interval"
 STEPS = np.array([-1, 0, 1])
 
 
@@ -57,7 +60,7 @@ def effect_sizes(n: int, size: float, rng: Generator) -> Outcomes:
         "Hodges–Lehmann interval, paired": holds(paired_shift(a, np.zeros(n)), size),
         # A sample whose ranks agree perfectly gets no interval, and counts as a miss.
         "Spearman's interval": holds(rho, 6 / np.pi * np.arcsin(size / 2)),
-        "Kendall's W interval": holds(w, true_concordance(size)),
+        KENDALL: holds(w, true_concordance(size)),
         "partial η² interval": holds(spherical, squares / (squares + 2)),
         "partial η² interval, not spherical": holds(
             not_spherical, squares / (squares + walk_error)
@@ -82,13 +85,18 @@ def pooled(n_datasets: int, n_people: int, tau: float, rng: Generator) -> Outcom
 def rates() -> Iterator[Rate]:
     for n, size in product((6, 20), (0, 0.7)):
         name = f"{n} participants, effect {size}"
-        yield from measure(name, partial(effect_sizes, n, size), 1000)
+        for rate in measure(name, partial(effect_sizes, n, size), 1000):
+            yield replace(rate, admitted=TOO_WIDE) if rate.quantity == KENDALL and size else rate
     for n in (6, 20):
         yield from measure(f"{n} participants, 3 × 4", partial(factorial, n, None), 1000)
     yield from measure("groups of 6 and 14, 3 × 4", partial(factorial, 20, GROUPS), 500)
     for n_datasets, n_people, tau in product((2, 3, 5, 15), (2, 3, 5, 10), (0, 1)):
         name = f"{n_datasets} datasets of {n_people} people, τ = {tau}"
-        yield from measure(name, partial(pooled, n_datasets, n_people, tau), 500)
+        is_warned = bool(few_people_problems([n_people] * n_datasets))
+        lowest = 0.85 if is_warned else COVERAGE[0]
+        highest = 1 if n_datasets <= FEW_DATASETS else COVERAGE[1]
+        for rate in measure(name, partial(pooled, n_datasets, n_people, tau), 500):
+            yield replace(rate, admitted=(lowest, highest))
 
 
 if __name__ == "__main__":

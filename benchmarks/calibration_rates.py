@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 COVERAGE = (0.93, 0.98)
+TOO_WIDE = (COVERAGE[0], 1.0)
 MOST_FALSE_POSITIVES = 0.075
 FEWEST_DATASETS = 400
 
@@ -25,15 +26,19 @@ class Rate:
     """This many further datasets gave n/a."""
     as_published: bool = False
     """This is true for a paper's own procedure, which erpbci keeps whatever its rate is."""
+    admitted: tuple[float, float] | None = None
+    """The range of coverage that erpbci admits to the user, if that is wider than the target."""
 
     @property
     def verdict(self) -> str:
-        """Return "ok", "n/a", "as published", or a text that starts with "MISS"."""
+        """Return "ok", "n/a", "as published", "as admitted", or a text that starts with "MISS"."""
         if not self.datasets:
             return "n/a"
         share = self.hits / self.datasets
         low, high = COVERAGE if self.kind == "coverage" else (0, MOST_FALSE_POSITIVES)
         if not low <= share <= high:
+            if self.admitted and self.admitted[0] <= share <= self.admitted[1]:
+                return "as admitted"
             return "as published" if self.as_published else "MISS"
         return "ok" if self.datasets + self.not_given >= FEWEST_DATASETS else "MISS (too few)"
 

@@ -100,6 +100,15 @@ def test_the_interval_of_a_mean_auc_ends_at_1():
     assert tables["pooled_datasets"].frame["ci_high"].tolist() == [1, 1]
 
 
+@pytest.mark.parametrize(("n_people", "is_warned"), [(3, True), (5, False)])
+def test_pooling_datasets_of_few_people_is_warned_of(n_people, is_warned):
+    frame, tables = grid(subject=list(map(str, range(3 * n_people)))), Tables(None, [], [])
+    tables["t"] = Table(frame.assign(dataset=list("xyz") * n_people), ["dataset", "subject"])
+    compute(statistics(pooled={"kind": "meta_analysis", **VALUES}), tables)
+    codes = [problem.code for problem in tables["pooled"].problems]
+    assert codes == (["pooled_from_few_people"] if is_warned else [])
+
+
 def statistics(**entries):
     return TypeAdapter(dict[str, AnyStatistic]).validate_python(entries)
 

@@ -37,7 +37,8 @@ class Friedman(Values, Statistic):
         ),
     }
     glossary: ClassVar = {
-        "kendall_w": "Kendall's W, the effect size of Friedman's test.",
+        "kendall_w": "Kendall's W, the effect size of Friedman's test. If there is an effect, its "
+        "interval is wider than it needs to be.",
         "p_adjusted": "p with Bonferroni's correction.",
         "p_exact": "Uncorrected p of Wilcoxon's exact test of the pair; n/a over 50 participants.",
     }

@@ -23,6 +23,24 @@ CONDITIONS_AVERAGED = Problem(
     "No two datasets share a condition, so each participant's conditions were averaged.",
     remedy="To pool only some conditions, list them under `where`.",
 )
+FEW_PEOPLE = 5
+FEW_DATASETS = 5
+
+
+def few_people_problems(sizes: list[int]) -> list[Problem]:
+    """Return a warning if datasets of these sizes may give too narrow an interval.
+
+    With two datasets, the interval is wide enough in any case (see docs/calibration.md).
+    """
+    n_small = sum(size < FEW_PEOPLE for size in sizes)
+    if len(sizes) < 3 or not n_small:
+        return []
+    message = (
+        f"In {n_small} of the {len(sizes)} datasets, there are under {FEW_PEOPLE} participants. "
+        "Their weights rest on uncertain standard errors, so the pooled interval may be too "
+        "narrow. In simulations, it held the truth in as few as 89 % of cases, and not in 95 %."
+    )
+    return [Problem("pooled_from_few_people", message)]
 
 
 def _dataset_rows(part: Selected, table: Table) -> dict[str, dict[str, Any]]:
@@ -94,6 +112,10 @@ class MetaAnalysis(Values, Statistic):
         ),
     }
     glossary: ClassVar = {
+        "ci_low": (
+            f"Lower end of the 95 % confidence interval. Pooled over up to {FEW_DATASETS} "
+            "datasets, the interval is often wider than it needs to be."
+        ),
         "n_datasets": "Number of datasets that are pooled.",
         "null_value": "The value that t and p test the pooled mean against.",
         "tau": "SD of the datasets' true values, by REML.",
@@ -109,7 +131,7 @@ class MetaAnalysis(Values, Statistic):
             "Sessions were averaged within participants, as were conditions if several datasets "
             "had none in common, and participants within datasets. Two or more datasets were "
             "pooled by a random-effects model, fitted by REML, with Knapp and Hartung's interval "
-            "and their variance factor held at 1 or more"
+            "and their variance factor held at 1 or more, which is conservative for few datasets"
         )
 
     def particulars(self, labels: Labels) -> str:
@@ -129,7 +151,9 @@ class MetaAnalysis(Values, Statistic):
         for keys, part in cells(selected, selected.other_keys(*averaged_keys), results):
             rows = _dataset_rows(part, tables[self.table[0]])
             with results.at(**keys) as out:
-                out.add(**self._pool(rows, limits_of(part)), warnings=problems)
+                sizes = [row["n"] for row in rows.values() if "se" in row]
+                warnings = problems + few_people_problems(sizes)
+                out.add(**self._pool(rows, limits_of(part)), warnings=warnings)
             for name, row in rows.items():
                 with results.at(**keys, **{DATASET: name}) as out:
                     out.add("_datasets", **row)

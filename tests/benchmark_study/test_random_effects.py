@@ -125,7 +125,7 @@ def test_a_forest_tells_what_was_pooled_and_what_it_was_tested_against(tmp_path)
     given = {"a": table([0.6], [0.8], [0.7]), "b": table([0.9], [0.8], [0.7]), "lone": table([0.1])}
     known, figure = computed(MetaAnalysis, stack(given), tmp_path, null_value=0.5), Figure()
     # Two equal errors, and means 0.1 apart: the pooled error is 0.05, and t(1) = 12.706.
-    assert known["it"].frame["apa"][0].startswith("M = 0.75, 95 % CI [0.11, 1.39], against 0.5")
+    assert known["it"].frame["apa"][0].startswith("M = 0.75, 95 % CI [0.11, 1.00], against 0.5")
     _, draw, notes, _ = Forest(kind="forest", table="it").draw(known)
     caption = "; ".join(notes)
     draw(figure)

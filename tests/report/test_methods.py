@@ -170,7 +170,7 @@ def test_only_the_packages_in_use_are_named():
     steps = [{"name": "MDM", "from": "pyriemann.classification"}]
     assert named(
         classifiers={"mdm": {"kind": "pipeline", "epochs": "cut", "steps": steps}},
-        statistics={"all": T_TEST | {"kind": "anova", "within": "condition"}},
+        statistics={"all": T_TEST | {"kind": "reliability", "compare": "condition"}},
         background={"format": "moabb"},
     ) == {"MNE-Python", "scikit-learn", "pyRiemann", "Pingouin", "MOABB"}
 

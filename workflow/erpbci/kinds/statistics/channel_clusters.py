@@ -45,7 +45,6 @@ class ChannelClusters(Values, Statistic):
         ),
     }
     glossary: ClassVar = {
-        "cluster": "The cluster's number, in the order of time.",
         "electrodes": "The electrodes that belong to the cluster at any time.",
         "mass": "Sum of t over the cluster.",
         "neighbours": "The electrode's neighbours, or n/a if it has none.",

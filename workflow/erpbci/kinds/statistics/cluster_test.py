@@ -40,12 +40,7 @@ class ClusterTest(Values, Statistic):
     layouts: ClassVar = open_table(
         "Clusters in difference waves.", "n start_ms end_ms mass p left_out"
     )
-    glossary: ClassVar = {
-        "mass": "Sum of t over the cluster.",
-        "cluster": "The cluster's number.",
-        "low_hz": "Lowest frequency in the cluster.",
-        "high_hz": "Highest frequency in the cluster.",
-    }
+    glossary: ClassVar = {"mass": "Sum of t over the cluster."}
 
     def packages_used(self) -> list[str]:
         return ["mne"]

@@ -112,11 +112,10 @@ class MetaAnalysis(Values, Statistic):
         ),
     }
     glossary: ClassVar = {
-        "ci_low": (
-            f"Lower end of the 95 % confidence interval. Pooled over up to {FEW_DATASETS} "
-            "datasets, the interval is often wider than it needs to be."
+        "n_datasets": (
+            f"Number of datasets that are pooled. With up to {FEW_DATASETS}, the interval is often "
+            "wider than it needs to be."
         ),
-        "n_datasets": "Number of datasets that are pooled.",
         "null_value": "The value that t and p test the pooled mean against.",
         "tau": "SD of the datasets' true values, by REML.",
         "i_squared": "Share of the variance among datasets that sampling does not explain.",

@@ -4,11 +4,13 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
+from erpbci.controls.possible import check_auc
 from erpbci.errors import NotComputable
 from erpbci.evaluation.auc_interval import auc_interval
 from erpbci.evaluation.cross_validation import HELD_OUT, CrossValidation
 from erpbci.evaluation.detectors import Detector
 from erpbci.evaluation.folds import choose_unit
+from erpbci.evaluation.score_controls import check_place
 from erpbci.evaluation.scoring import Scores
 from erpbci.evaluation.sessions import disagreeing_sessions
 from erpbci.preprocessing.epoch_set import BOOKKEEPING
@@ -36,6 +38,8 @@ def classify(cv: CrossValidation, results: Results) -> None:
                     row |= _held_out_columns(cv, name, scores)
                     with results.at("scores", classifier=name) as trial_rows:
                         _add_scores(scores, trial_rows)
+                    check_auc(name, row["auc"], row.get("auc_low"), row.get("auc_high")).add_to(out)
+                    check_place(name, scores).add_to(out)
                 out.add(
                     **row,
                     channels=", ".join(detector.channel_names()),

@@ -3,12 +3,13 @@
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from erpbci.errors import InputError
 from erpbci.parsing.names import match_subject
 from erpbci.recordings.finding.discovery import dataset_files, find_sources
 from erpbci.recordings.finding.layouts import root_of
-from erpbci.recordings.finding.per_recording import entries_for
+from erpbci.recordings.finding.per_recording import entries_for, references
 from erpbci.recordings.finding.source import Source, short_path
 from erpbci.settings.dataset import Dataset, Exclusion
 from erpbci.settings.exclusion import ExcludedParticipant, reasons_by_label
@@ -109,6 +110,11 @@ class Cohort:
         return [
             source.to_json(self.folder) for subject in subjects for source in self.sources[subject]
         ]
+
+    def references(self) -> dict[str, dict[str, Any]]:
+        """Return how the dataset file can refer to each recording, by the recording's name."""
+        sources = [source for own in self.sources.values() for source in own]
+        return references(self.dataset, sources, self.folder)
 
     def raw_files(self, subject: str) -> list[str]:
         """Return the files that are known to belong to a participant's recordings."""

@@ -43,7 +43,12 @@ def controls(outline: Outline, study: str) -> Step:
     return make_step(
         f"results/{study}",
         table_outputs(["controls"]),
-        {"parts": parts, "keys": keys, "origin": outline.project.origin(study)},
+        {
+            "parts": parts,
+            "raw_files": outline.cohort(study).references(),
+            "keys": keys,
+            "origin": outline.project.origin(study),
+        },
         needs,
     )
 

@@ -7,7 +7,10 @@ from pydantic import validate_call
 from erpbci.controls.result import write_controls
 from erpbci.outputs import write_text
 from erpbci.pipeline.jobs.sources import Listed, resolve
+from erpbci.preprocessing.epoch_set import EpochSet
 from erpbci.preprocessing.participant import preprocess_participant
+from erpbci.preprocessing.quality.saved_controls import CONTROLS_FILE
+from erpbci.preprocessing.quality.signal_controls import SignalControls
 from erpbci.preprocessing.quality.sketch import FILE
 from erpbci.preprocessing.quality.sketcher import Sketcher
 from erpbci.recordings.bids.loading import load_participant
@@ -38,11 +41,17 @@ def run(
     keys = ["subject", "condition"]
     if sessions == "separate":
         keys.insert(1, "session")
-    sketcher = Sketcher(epochs)
-    recordings = sketcher.watching(recordings)
+    sketcher, controls = Sketcher(epochs), SignalControls(epochs, keys, overrides)
+
+    def on_saved(cell_keys: dict[str, str], name: str, saved: EpochSet) -> None:
+        sketcher.add_epochs(cell_keys, name, saved)
+        controls.add_epochs(cell_keys, name, saved)
+
+    recordings = controls.watching(sketcher.watching(recordings))
     results = preprocess_participant(
-        recordings, epochs, keys, overrides, seed, derivatives, sketcher.add_epochs, compact
+        recordings, epochs, keys, overrides, seed, derivatives, on_saved, compact
     )
     results.write(preprocessing_tables(epochs.values()), keys, folder)
     write_controls(results, keys, folder)
+    write_text(folder / CONTROLS_FILE, controls.finish().model_dump_json())
     write_text(folder / FILE, sketcher.sketch.model_dump_json())

@@ -1,8 +1,10 @@
 """This module finds the entries of the dataset's `per_recording` that concern a recording."""
 
+from collections import Counter
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from pathlib import Path
+from typing import Any
 
 from erpbci.errors import InputError
 from erpbci.recordings.finding.layouts import root_of
@@ -38,6 +40,28 @@ def total_delay_ms(dataset: Dataset, source: Source, project: Path) -> float:
     """Return `events.delay_ms` plus the delay of every entry that fits the recording."""
     entries = entries_for(dataset, source, project)
     return dataset.events.delay_ms + sum(dataset.per_recording[key].delay_ms for key in entries)
+
+
+def references(
+    dataset: Dataset, sources: Sequence[Source], project: Path
+) -> dict[str, dict[str, Any]]:
+    """Return, by each recording's name, its `key` and `delay_ms` here, and its `exclusion`.
+
+    A path is not used if it holds several recordings, or if it may hold a person's name.
+    """
+    if dataset.format == "moabb":
+        return {}
+    n_recordings, found = Counter(source.path for source in sources), {}
+    for source in sources:
+        name = bids_name(dataset, source)
+        labels = {key: getattr(source, key) for key in ("subject", "session", "run", "condition")}
+        key, exclusion = name, {key: label for key, label in labels.items() if label}
+        if n_recordings[source.path] == 1 and not dataset.rename_subjects:
+            key = path_under_root(dataset, source, project)
+            exclusion = {"subject": source.subject, "file": key}
+        delay_ms = dataset.per_recording[key].delay_ms if key in dataset.per_recording else 0
+        found[name] = {"key": key, "delay_ms": delay_ms, "exclusion": exclusion}
+    return found
 
 
 def check_entries(dataset: Dataset, sources: Sequence[Source], project: Path) -> None:

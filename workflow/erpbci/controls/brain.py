@@ -1,0 +1,192 @@
+"""Is it the brain? Tries to decode the classes from what cannot be the brain's response.
+
+That is the eye channels alone, and the signal before the brain can know the class. The check of a
+stimulus's place in its train needs a classifier's scores, and is in `evaluation/score_controls.py`.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from erpbci.controls.reduced_signal import EARLY_MS, RATE_HZ, ReducedSignal, whitening, windows
+from erpbci.controls.result import ControlResult
+from erpbci.problems import Problem, Severity
+from erpbci.recordings.recording import CLASSES
+from erpbci.settings.wording import listed, span
+
+EYES, EARLY = "eye_channels", "first_milliseconds"
+LATE_LAGS = np.arange(round(0.1 * RATE_HZ), round(0.8 * RATE_HZ), 3)
+NEIGHBOURS_S = np.arange(-1.025, 0.3, 0.05)
+"""The edges of the intervals, around a stimulus, in which its neighbours are counted."""
+FEWEST_PER_CLASS, N_FOLDS = 10, 5
+LEAST_AUC, SURE_Z = 0.6, 3.1
+EYE_RATIO = 2
+"""The eyes' class difference must be this many times that of three quarters of the scalp."""
+EARLY_SHARE = 1 / 3
+"""The early class difference must be this share of the later one. Filters spread less than that."""
+TOO_FEW = f"It takes {FEWEST_PER_CLASS} stimuli of each class."
+
+
+@dataclass
+class Features:
+    """What the control keeps of one recording in one condition. Each array has a row a stimulus."""
+
+    is_target: NDArray[np.bool_]
+    late_uv: dict[str, NDArray[np.float32]]
+    early_uv: dict[str, NDArray[np.float32]]
+    neighbours: NDArray[np.float32]
+    """The numbers of other stimuli, and of other targets, in each of `NEIGHBOURS_S`."""
+    eyes: list[str]
+
+
+def features(reduced: ReducedSignal, chosen: NDArray[np.bool_]) -> Features:
+    """Return the features of those of the chosen stimuli whose class is known."""
+    onsets_s = reduced.stimuli["onset"].to_numpy()
+    is_target = (reduced.stimuli["trial_type"] == "target").to_numpy(bool)
+    chosen = chosen & reduced.stimuli["trial_type"].isin(CLASSES).to_numpy()
+    edges_s = onsets_s[chosen, None] + NEIGHBOURS_S
+    counts = np.diff([np.searchsorted(times, edges_s) for times in (onsets_s, onsets_s[is_target])])
+    counts[..., np.searchsorted(NEIGHBOURS_S, 0) - 1] = 0  # This is the stimulus itself.
+    late_uv = windows(reduced.signal_uv, reduced.samples[chosen], LATE_LAGS)
+    return Features(
+        is_target[chosen],
+        {name: late_uv[..., column] for column, name in enumerate(reduced.channels)},
+        {name: values[chosen] for name, values in reduced.early_uv.items()},
+        np.hstack([counts[0], counts[1]], dtype=np.float32),
+        reduced.eyes,
+    )
+
+
+def check_brain(runs: Sequence[Features], eyes_are_corrected: bool) -> list[ControlResult]:
+    """Return the results of both checks, for the runs of one participant in one condition."""
+    runs = [run for run in runs if len(run.is_target)]
+    is_target = np.concatenate([np.zeros(0, bool), *(run.is_target for run in runs)])
+    if min(is_target.sum(), (~is_target).sum()) < FEWEST_PER_CLASS:
+        return [ControlResult("brain", check, TOO_FEW) for check in (EYES, EARLY)]
+    channels, late_uv = _on_shared_channels([run.late_uv for run in runs])
+    is_eye = np.isin(channels, runs[0].eyes)
+    eyes = [name for name in channels if name in runs[0].eyes]
+    scalp_uv = late_uv if is_eye.all() else late_uv[..., ~is_eye]
+    return [
+        _check_eyes(late_uv, is_eye, eyes, is_target, "note" if eyes_are_corrected else "serious"),
+        _check_early(runs, scalp_uv, is_target),
+    ]
+
+
+def _on_shared_channels(runs: list[dict[str, NDArray]]) -> tuple[list[str], NDArray]:
+    """Return the channels that every run has, and their values as (stimuli, times, channels)."""
+    channels = [name for name in runs[0] if all(name in run for run in runs)]
+    if not channels:
+        return [], np.zeros((0, 0, 0))
+    return channels, np.concatenate([np.dstack([run[name] for name in channels]) for run in runs])
+
+
+def _difference(values: NDArray, is_target: NDArray[np.bool_]) -> NDArray:
+    """Return the mean of the targets' rows minus that of the other rows."""
+    weights = np.where(is_target, 1 / is_target.sum(), -1 / (~is_target).sum())
+    return np.tensordot(weights.astype(values.dtype), values, 1)
+
+
+def quick_auc(values: NDArray, is_target: NDArray[np.bool_]) -> tuple[float, bool]:
+    """Return the held-out AUC for (stimuli, times, channels), and whether it is surely high.
+
+    The classifier projects on the difference of the class means, after the channels have been
+    decorrelated. Large differences get more weight, so that one channel among many is found.
+    """
+    values = values - values.mean(axis=0)
+    limits = 3 * values.std(axis=0)
+    samples = values.clip(-limits, limits).reshape(-1, values.shape[2])
+    white = (samples @ whitening(samples.T @ samples / len(samples))).reshape(len(values), -1)
+
+    n_won = n_pairs = variance = 0.0
+    for start, stop in pairwise(np.arange(N_FOLDS + 1) * len(white) // N_FOLDS):
+        train = np.r_[:start, stop : len(white)]
+        if np.ptp(is_target[train].view(np.int8)) == 0:
+            continue
+        weights = _difference(white[train], is_target[train])
+        scores, labels = white[start:stop] @ (weights * np.abs(weights)), is_target[start:stop]
+        others, targets = np.sort(scores[~labels]), scores[labels]
+        n_won += sum(np.searchsorted(others, targets, side).sum() for side in ("left", "right")) / 2
+        n_pairs += len(targets) * len(others)
+        variance += len(targets) * len(others) * (len(labels) + 1) / 12
+    auc = float(n_won / n_pairs) if n_pairs else 0.5
+    # Each epoch both trains and tests, which doubles the variance of Mann and Whitney's U.
+    return auc, bool(auc >= LEAST_AUC and n_won - n_pairs / 2 > SURE_Z * np.sqrt(2 * variance))
+
+
+def _check_eyes(
+    late_uv: NDArray, is_eye: NDArray, eyes: list[str], is_target: NDArray, severity: Severity
+) -> ControlResult:
+    """Fail if the eye channels decode, and their class difference is far larger than the scalp's.
+
+    The brain's response reaches the eye channels too, but it is not larger there.
+    """
+    if is_eye.all() or not is_eye.any():
+        return ControlResult("brain", EYES, "It takes an eye channel, or Fp1 or Fp2, and others.")
+    auc, is_high = quick_auc(late_uv[..., is_eye], is_target)
+    difference_uv = _difference(late_uv, is_target)
+    eye_uv = np.abs(difference_uv[:, is_eye]).max(axis=1)
+    peak = eye_uv.argmax()
+    scalp_uv = np.percentile(np.abs(difference_uv[:, ~is_eye]).max(axis=0), 75)
+    evidence = (
+        f"From {listed(eyes)} alone, targets are detected with an AUC of {auc:.2f}. The classes "
+        f"differ there by up to {eye_uv[peak]:.1f} µV, at {LATE_LAGS[peak] * 1000 / RATE_HZ:.0f} "
+        f"ms, and by at most {scalp_uv:.1f} µV on most other channels."
+    )
+    problem = None
+    if is_high and eye_uv[peak] > EYE_RATIO * scalp_uv:
+        remedy = "The study corrects for the eyes, so check that nothing of this is left."
+        if severity == "serious":
+            remedy = (
+                "To see what is left without them, give every set of epochs in the study "
+                "`ocular: {method: ica}`, or `ocular: {method: regression}`."
+            )
+        message = f"{evidence} So blinks or eye movements follow one class, and reach the EEG."
+        problem = Problem("eyes_tell_class", message, remedy, severity, "epochs")
+    return ControlResult("brain", EYES, evidence, auc, "AUC", problem)
+
+
+def _check_early(runs: Sequence[Features], late_uv: NDArray, is_target: NDArray) -> ControlResult:
+    """Fail if the unfiltered signal at the onset decodes, beyond what the neighbours explain."""
+    channels, early_uv = _on_shared_channels([run.early_uv for run in runs])
+    if not channels:
+        return ControlResult("brain", EARLY, "The runs have no good EEG channel in common.")
+    early_uv = early_uv - early_uv.mean(axis=1, keepdims=True)
+    neighbours = np.concatenate([run.neighbours for run in runs]).astype(float)
+    neighbours -= neighbours.mean(axis=0)
+    gram = neighbours.T @ neighbours + 1e-3 * np.eye(neighbours.shape[1])
+    flat_uv = early_uv.reshape(len(early_uv), -1)
+    overlap_uv = neighbours @ np.linalg.solve(gram, neighbours.T @ flat_uv)
+    early_uv = (flat_uv - overlap_uv).astype(np.float32).reshape(early_uv.shape)
+
+    auc, is_high = quick_auc(early_uv, is_target)
+    sizes_uv = np.ptp(_difference(early_uv, is_target), axis=0)
+    later_uv = np.abs(_difference(late_uv, is_target)).max() if late_uv.size else 0
+    evidence = (
+        f"From {span((EARLY_MS[0], EARLY_MS[-1]))} alone, targets are detected with an AUC of "
+        f"{auc:.2f}. The classes differ there by up to {sizes_uv.max():.1f} µV, and later by "
+        f"{later_uv:.1f} µV."
+    )
+    problem = None
+    if is_high and sizes_uv.max() > EARLY_SHARE * later_uv:
+        worst = np.array(channels)[sizes_uv > sizes_uv.max() / 2].tolist()
+        remedy = "Check `events.delay_ms`, and the cables of the trigger and the loudspeaker."
+        if len(worst) <= len(channels) / 2:
+            remedy += (
+                " To leave out the channels with the largest difference, add to the dataset file: "
+                f"`bad_channels: [{', '.join(worst)}]`."
+            )
+        else:
+            remedy += (
+                " It is on most channels, so let the classifiers' epochs begin after it, as with "
+                "`window_ms: [100, 800]`. Filters spread it, so some may remain."
+            )
+        message = (
+            f"{evidence} That is too early for the brain. A trigger or the stimulus may leak into "
+            "the EEG, or the markers may come late."
+        )
+        problem = Problem("class_known_too_early", message, remedy, "serious", "events")
+    return ControlResult("brain", EARLY, evidence, auc, "AUC", problem)

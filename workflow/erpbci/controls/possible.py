@@ -1,0 +1,71 @@
+"""Is it possible? No true AUC is below chance, and no true effect is huge or exactly nothing."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from erpbci.controls.result import ControlResult
+from erpbci.problems import Problem, Severity
+
+BELOW_CHANCE, EFFECT_SIZE = "auc_below_chance", "effect_size"
+WIDER = 1.5
+"""One 95 % interval in forty lies below the truth. So an AUC fails only if it is still below chance
+when its interval is made this many times as wide, which is about 99.7 %."""
+LARGEST_UV, SMALLEST_UV = 75, 0.02
+SURE_Z = 3
+
+
+def check_auc(classifier: str, auc: float, low: float | None, high: float | None) -> ControlResult:
+    """Return whether a held-out AUC with this 95 % interval lies below chance."""
+    if low is None or high is None:
+        return ControlResult("possible", BELOW_CHANCE, "The AUC has no interval.", part=classifier)
+    evidence = f"The held-out AUC of `{classifier}` is {auc:.2f} ({low:.2f} to {high:.2f})."
+    problem = None
+    if high < 0.5:
+        severity: Severity = "serious" if auc + WIDER * (high - auc) < 0.5 else "note"
+        message = f"{evidence} That is below chance, so what is learnt is wrong in the other folds."
+        remedy = (
+            "Look for runs whose classes are swapped, or whose signal is shifted or inverted, and "
+            "`exclude` them. If sessions differ, give the study `sessions: separate`."
+        )
+        if severity == "note":
+            message = f"{evidence} That is a little below chance, as happens at times in noise."
+            remedy = ""
+        problem = Problem(BELOW_CHANCE, message, remedy, severity, f"classifiers.{classifier}")
+    return ControlResult("possible", BELOW_CHANCE, evidence, auc, "AUC", problem, classifier)
+
+
+def check_effect_size(
+    epochs: str, data_uv: NDArray, is_target: NDArray[np.bool_], is_kept: NDArray[np.bool_]
+) -> ControlResult:
+    """Return whether the largest class difference in (epochs, channels, times) is plausible.
+
+    Even noise alone gives a difference far above `SMALLEST_UV`.
+    """
+    classes = is_target & is_kept, ~is_target & is_kept
+    if min(rows.sum() for rows in classes) < 2:
+        return ControlResult("possible", EFFECT_SIZE, "A class has under two epochs.", part=epochs)
+    weights = (classes[0] / classes[0].sum() - classes[1] / classes[1].sum()).astype(data_uv.dtype)
+    sizes_uv = np.abs([weights @ data_uv[:, row] for row in range(data_uv.shape[1])])
+    row, column = np.unravel_index(sizes_uv.argmax(), sizes_uv.shape)
+    size_uv, values_uv = float(sizes_uv[row, column]), data_uv[:, row, column].astype(float)
+    error_uv = np.sqrt(sum(values_uv[rows].var(ddof=1) / rows.sum() for rows in classes))
+    evidence = f"In the epochs `{epochs}`, the classes differ by up to {size_uv:.3g} µV."
+    problem = None
+    if size_uv < SMALLEST_UV:
+        problem = Problem(
+            "effect_of_no_size",
+            f"{evidence} Noise alone would give more, so the signal is gone or is in another unit.",
+            "Check the dataset's `unit` and `gain`, and the epochs' `reference` and `ocular`.",
+            "serious",
+            f"epochs.{epochs}",
+        )
+    elif size_uv - SURE_Z * error_uv > LARGEST_UV:
+        problem = Problem(
+            "effect_too_large",
+            f"{evidence} No response of the brain is that large at the scalp.",
+            "Check the dataset's `unit` and `gain`. If they are right, an artefact follows one "
+            "class: give the epochs `reject: {peak_to_peak_uv: 150}`.",
+            "serious",
+            f"epochs.{epochs}",
+        )
+    return ControlResult("possible", EFFECT_SIZE, evidence, size_uv, "µV", problem, epochs)

@@ -1,0 +1,172 @@
+"""Average responses of short blocks of stimuli, and the test of whether two of them are shifted.
+
+Responses are kept as spectra, in which a shift is a multiplication. Their match is the
+cross-correlation, after the noise has been made white over channels and frequencies. Its standard
+error comes from the differences between blocks, so overlapping epochs do not make it too small.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft
+from scipy.special import ndtri, stdtr
+
+from erpbci.controls.reduced_signal import RATE_HZ, ReducedSignal, robust_sd, whitening, windows
+
+WINDOW_S = (-0.4, 1.2)
+LAGS = np.arange(round(WINDOW_S[0] * RATE_HZ), round(WINDOW_S[1] * RATE_HZ))
+TAPER = np.minimum(1, np.minimum(LAGS - LAGS[0] + 1, LAGS[-1] - LAGS + 1) / (0.25 * RATE_HZ))
+N_FFT, BINS = 160, slice(2, 40)
+FREQUENCIES_HZ = np.arange(N_FFT)[BINS] * RATE_HZ / N_FFT
+SHIFTS_MS = np.arange(-800, 801, 5)
+ADVANCE = np.exp(2j * np.pi * np.outer(SHIFTS_MS / 1000, FREQUENCIES_HZ))
+"""For each of `SHIFTS_MS`, the factor that moves a response earlier by that time."""
+INVERTED_WITHIN_MS = 20
+"""An inverted response is sought only this near to no shift, since an ERP's peaks alternate."""
+BLOCK_S = 2.9
+CLIP_SD = 4
+N_COMPONENTS = 3
+
+
+@dataclass
+class Blocks:
+    """The responses in successive blocks of stimuli."""
+
+    spectra: NDArray[np.complex64]
+    """The shape is (blocks, frequencies, channels)."""
+    weights: NDArray[np.float64]
+    """Each block's number of stimuli, or what takes its place for a difference of two means."""
+    onsets_s: NDArray[np.float64]
+    """When each block begins."""
+
+    def __len__(self) -> int:
+        return len(self.weights)
+
+    def __getitem__(self, rows: slice) -> Self:
+        return type(self)(self.spectra[rows], self.weights[rows], self.onsets_s[rows])
+
+    @property
+    def mean(self) -> NDArray:
+        """The average response, as (frequencies, channels)."""
+        shares = (self.weights / self.weights.sum()).astype(np.float32)
+        return (shares @ self.spectra.reshape(len(self), -1)).reshape(self.spectra.shape[1:])
+
+    @property
+    def residuals(self) -> NDArray:
+        """Each block's difference from the mean, scaled to the noise of a block of weight 1."""
+        return (self.spectra - self.mean) * np.sqrt(self.weights, dtype=np.float32)[:, None, None]
+
+
+def join(parts: Sequence[Blocks]) -> Blocks:
+    """Return the blocks of all the parts as one."""
+    fields = ("spectra", "weights", "onsets_s")
+    return Blocks(*(np.concatenate([getattr(part, name) for part in parts]) for name in fields))
+
+
+def block_responses(reduced: ReducedSignal, chosen: NDArray[np.bool_]) -> tuple[Blocks, Blocks]:
+    """Return the responses to all the chosen stimuli, and the differences between their classes.
+
+    The first do not depend on the classes in any way. Artefacts are clipped, and each recording is
+    scaled to the same size.
+    """
+    signal = reduced.signal_uv[:, reduced.eeg]
+    sd_uv = robust_sd(signal)
+    signal = signal.clip(-CLIP_SD * sd_uv, CLIP_SD * sd_uv) / np.float32(np.median(sd_uv) or 1)
+    samples, trial_types = reduced.samples[chosen], reduced.stimuli["trial_type"].to_numpy()[chosen]
+    of_classes = [trial_types == "target", trial_types == "nontarget"]
+    members = np.array([np.ones(len(samples)), *of_classes], np.float32)
+
+    edges = [0]
+    while edges[-1] < len(samples):
+        edges.append(int(np.searchsorted(samples, samples[edges[-1]] + BLOCK_S * RATE_HZ)))
+    sums = np.array(
+        [
+            np.tensordot(members[:, start:stop], windows(signal, samples[start:stop], LAGS), 1)
+            for start, stop in pairwise(edges)
+        ]
+    )
+    counts = np.add.reduceat(members, edges[:-1], axis=1).T
+    means = sums / counts.clip(1)[..., None, None]
+    onsets_s = samples[edges[:-1]] / RATE_HZ
+    contrast_weights = counts[:, 1] * counts[:, 2] / counts[:, 1:].sum(axis=1).clip(1)
+
+    def blocks(waves: NDArray, weights: NDArray) -> Blocks:
+        used = weights > 0
+        spectra = fft.rfft(waves[used] * TAPER[:, None].astype(np.float32), N_FFT, axis=1)
+        return Blocks(spectra[:, BINS].copy(), weights[used].astype(float), onsets_s[used])
+
+    return blocks(means[:, 0], counts[:, 0]), blocks(means[:, 1] - means[:, 2], contrast_weights)
+
+
+def strongest_components(runs: Sequence[Blocks]) -> list[Blocks]:
+    """Return the runs with white noise, on the few mixtures of channels that respond the most.
+
+    The mixtures are chosen by each run's own power, which no shift and no inversion changes.
+    """
+    n_channels = runs[0].spectra.shape[2]
+    power = sum((np.abs(run.residuals) ** 2).sum(axis=(0, 2)) for run in runs)
+    scale = np.asarray(power + 1e-6 * np.max(power) + 1e-20)[:, None] ** -0.5
+    noise, signal = np.zeros((2, n_channels, n_channels))
+    for run in runs:
+        residuals, mean = (run.residuals * scale).reshape(-1, n_channels), run.mean * scale
+        noise += (residuals.conj().T @ residuals).real
+        signal += (mean.conj().T @ mean).real * run.weights.sum()
+    white = whitening(noise)
+    mixtures = white @ np.linalg.eigh(white.T @ signal @ white)[1][:, -N_COMPONENTS:]
+    return [replace(run, spectra=run.spectra @ mixtures * scale) for run in runs]
+
+
+def best_shift(response: NDArray, template: NDArray) -> tuple[int, int]:
+    """Return by how many ms a response is later than the template, and its sign, 1 or −1."""
+    match = (ADVANCE @ (response * template.conj()).sum(axis=1)).real
+    inverted = np.where(np.abs(SHIFTS_MS) <= INVERTED_WITHIN_MS, -match, -np.inf)
+    if inverted.max() > match.max():
+        return int(SHIFTS_MS[inverted.argmax()]), -1
+    return int(SHIFTS_MS[match.argmax()]), 1
+
+
+def correction(shift_ms: float, sign: int) -> NDArray[np.complex128]:
+    """Return the factor, as (frequencies, 1), that undoes a response's shift and its sign."""
+    return sign * np.exp(2j * np.pi * shift_ms / 1000 * FREQUENCIES_HZ)[:, None]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """How one response compares with a reference, if it is corrected by a shift and a sign."""
+
+    shift_ms: int
+    sign: int
+    match_z: float
+    """By how many standard errors the corrected response matches the reference at all."""
+    gain_z: float
+    """By how many standard errors it matches better than it does without the correction."""
+    likeness: float
+    """The correlation of the corrected response with the reference, allowing for their noise."""
+
+
+def compare(part: Blocks, reference: Blocks, shift: tuple[int, int] | None = None) -> Comparison:
+    """Compare a part with the reference, at the given shift and sign, or else at the best."""
+    a, b = part.mean, reference.mean
+    shift_ms, sign = shift or best_shift(a, b)
+    residuals = np.concatenate([part.residuals, reference.residuals])
+    residuals = residuals.reshape(len(residuals), -1)
+    df, n_a, n_b = max(len(residuals) - 2, 1), part.weights.sum(), reference.weights.sum()
+
+    def z_of_match(factor: NDArray) -> float:
+        by_part = (residuals @ (factor * b.conj()).ravel()).real
+        by_reference = (residuals @ (factor * a).conj().ravel()).real
+        variance = (by_part @ by_part / n_a + by_reference @ by_reference / n_b) / df
+        t = np.vdot(b, factor * a).real / np.sqrt(variance + 1e-60)
+        return float(-ndtri(np.clip(stdtr(df, -t), 1e-300, 1 - 1e-16)))
+
+    factor = correction(shift_ms, sign)
+    noise = np.vdot(residuals, residuals).real / df
+    powers = [max(np.vdot(x, x).real - noise / n, 0) for x, n in ((a, n_a), (b, n_b))]
+    likeness = np.vdot(b, factor * a).real / np.sqrt(powers[0] * powers[1] + 1e-60)
+    return Comparison(
+        shift_ms, sign, z_of_match(factor), z_of_match(factor - 1), float(np.clip(likeness, -1, 1))
+    )

@@ -1,0 +1,129 @@
+"""Finds the runs, and the parts of a run, whose response is shifted or inverted."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations, pairwise
+
+import numpy as np
+
+from erpbci.controls.responses import Blocks, Comparison, best_shift, compare, correction, join
+
+FEWEST_BLOCKS = 4
+TIMED_Z = 3.0
+"""A response can be timed if it matches the others by this many standard errors."""
+SHIFTED_Z, SHIFTED_Z_OF_FEW = 3.7, 5.0
+"""A shift must improve the match by this many standard errors. The second limit is for a part of
+fewer than `FEWEST_BLOCKS` blocks, in which a single artefact weighs much."""
+LIKENESS = 0.5
+"""A response that is less like the reference than this has another shape, and not a shift."""
+AGREE_MS = 20
+N_ROUNDS = 3
+
+
+def is_displaced(found: Comparison, least_ms: float, least_z: float = SHIFTED_Z) -> bool:
+    """Return whether a response is surely inverted, or surely shifted and by at least this much."""
+    is_large = found.sign < 0 or abs(found.shift_ms) >= least_ms
+    is_sure = found.gain_z >= least_z and found.match_z >= TIMED_Z
+    return is_large and is_sure and found.likeness >= LIKENESS
+
+
+@dataclass
+class RunShifts:
+    """How the runs lie against those that are taken as the reference. Runs are given by index."""
+
+    reference: list[int]
+    """The majority of the runs if that agrees, and else the first run that could be timed."""
+    others: dict[int, Comparison]
+    """The comparison of every other run that could be timed with the reference."""
+
+
+def between_runs(runs: Sequence[Blocks], pace_ms: float | None) -> RunShifts | None:
+    """Return the runs' shifts, or None if fewer than two runs have a response that can be timed.
+
+    `pace_ms` is the time from one stimulus to the next, if that is fixed. A shift is then known
+    only up to a multiple of it, and a drift is taken to be smallest from one run to the next.
+    """
+    shifts = _align(runs)
+    aligned = [
+        replace(run, spectra=run.spectra * correction(*shift))
+        for run, shift in zip(runs, shifts, strict=True)
+    ]
+    timed = [
+        index
+        for index, run in enumerate(aligned)
+        if compare(run, join(aligned[:index] + aligned[index + 1 :]), (0, 1)).match_z >= TIMED_Z
+    ]
+    if len(timed) < 2:
+        return None
+    shifts_ms, signs = np.array([shifts[index] for index in timed]).T
+    agree = (np.abs(shifts_ms[:, None] - shifts_ms) <= AGREE_MS) & (signs[:, None] == signs)
+    group = agree[agree.sum(axis=1).argmax()]
+    if group.sum() <= len(timed) / 2:
+        usual_sign = np.sign(signs.sum()) or signs[0]
+        group = np.arange(len(timed)) == np.argmax(signs == usual_sign)
+    relative_ms = shifts_ms - np.median(shifts_ms[group])
+    reported_ms = relative_ms
+    if pace_ms and group.sum() == 1:
+        reported_ms = np.unwrap(relative_ms, period=pace_ms)
+        reported_ms -= reported_ms[group]
+
+    reference = [index for index, inside in zip(timed, group, strict=True) if inside]
+    blocks, others = join([runs[index] for index in reference]), {}
+    for place in np.flatnonzero(~group):
+        shift = round(relative_ms[place]), int(signs[place] * signs[group][0])
+        found = compare(runs[timed[place]], blocks, shift)
+        others[timed[place]] = replace(found, shift_ms=round(reported_ms[place]))
+    return RunShifts(reference, others)
+
+
+def _align(runs: Sequence[Blocks]) -> list[tuple[int, int]]:
+    """Return each run's shift and sign, by aligning it again and again to the sum of the others.
+
+    This is Woody's (1967) method, begun with the run whose response is strongest.
+    """
+    sums = [run.mean * run.weights.sum() for run in runs]
+    order = np.argsort([-np.vdot(run.mean, run.mean).real * run.weights.sum() for run in runs])
+    shifts, aligned = [(0, 1)] * len(runs), np.zeros((len(runs), *sums[0].shape), complex)
+    aligned[order[0]] = sums[order[0]]
+    for index in [*order[1:], *np.tile(order[::-1], N_ROUNDS - 1)]:
+        shifts[index] = best_shift(sums[index], aligned.sum(axis=0) - aligned[index])
+        aligned[index] = sums[index] * correction(*shifts[index])
+    return shifts
+
+
+@dataclass(frozen=True)
+class Change:
+    """How a later part of a run compares with an earlier part."""
+
+    earlier_s: float
+    later_s: float
+    """When the two parts begin."""
+    found: Comparison
+    is_displaced: bool
+
+
+def within_run(run: Blocks, least_ms: float) -> Change | None:
+    """Return the surest change of latency or sign within a run, or None if it cannot be timed.
+
+    Cutting the run in two finds a step, even near an end. Comparing its quarters finds a drift.
+    If nothing is displaced, the comparison of the two halves is returned.
+    """
+    n = len(run)
+    if n < 2 * FEWEST_BLOCKS:
+        return None
+    from_an_end = {1, 2, n // 16, n // 8, n // 4, 3 * n // 8} - {0}
+    cuts = [n // 2, *sorted(from_an_end | {n - cut for cut in from_an_end})]
+    pairs = [(run[:cut], run[cut:]) for cut in cuts]
+    if n >= 4 * FEWEST_BLOCKS:
+        edges = np.arange(5) * n // 4
+        pairs += combinations([run[start:stop] for start, stop in pairwise(edges)], 2)
+
+    changes = []
+    for earlier, later in pairs:
+        found = compare(later, earlier)
+        is_few = min(len(earlier), len(later)) < FEWEST_BLOCKS
+        displaced = is_displaced(found, least_ms, SHIFTED_Z_OF_FEW if is_few else SHIFTED_Z)
+        changes.append(Change(earlier.onsets_s[0], later.onsets_s[0], found, displaced))
+    if failed := [change for change in changes if change.is_displaced]:
+        return max(failed, key=lambda change: change.found.gain_z)
+    return changes[0] if changes[0].found.match_z >= TIMED_Z else None

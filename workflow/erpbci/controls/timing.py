@@ -1,0 +1,184 @@
+"""Is it on time? The response must keep its latency and its sign, between runs and within them.
+
+The response to all stimuli is tried first, and only its shifts are offered as a correction. The
+difference between the classes is tried next, since it also shows a shift by a whole stimulus. Its
+shifts are never offered, because aligning runs by their classes would make an effect out of noise.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from erpbci.controls.reduced_signal import ReducedSignal
+from erpbci.controls.remedies import Finding, short_name
+from erpbci.controls.responses import SHIFTS_MS, Blocks, block_responses, strongest_components
+from erpbci.controls.result import ControlResult
+from erpbci.controls.shifts import (
+    FEWEST_BLOCKS,
+    Change,
+    RunShifts,
+    between_runs,
+    is_displaced,
+    within_run,
+)
+from erpbci.problems import Problem
+from erpbci.settings.wording import listed
+
+BETWEEN, WITHIN = "between_runs", "within_runs"
+ALL_STIMULI, DIFFERENCE = "response to all stimuli", "difference between the classes"
+LEAST_MS = {ALL_STIMULI: 40, DIFFERENCE: 100}
+"""A smaller shift passes. The P300 may truly come some tens of ms later as a person tires."""
+FIXED_PACE_MS = 25
+"""The pace counts as fixed if the middle half of the times between stimuli spans less than this."""
+TOO_WEAK = "The response is too weak, or the runs are too short, to be timed."
+
+
+@dataclass
+class TimedRun:
+    """What the control keeps of one recording in one condition."""
+
+    name: str
+    channels: list[str]
+    responses: dict[str, Blocks]
+    intervals_ms: NDArray[np.float64]
+
+
+def timed_run(reduced: ReducedSignal, chosen: NDArray[np.bool_]) -> TimedRun:
+    """Return the responses to the chosen stimuli of a recording."""
+    responses = dict(zip(LEAST_MS, block_responses(reduced, chosen), strict=True))
+    intervals_ms = 1000 * np.diff(reduced.stimuli["onset"].to_numpy()[chosen])
+    channels = [reduced.channels[column] for column in reduced.eeg]
+    return TimedRun(reduced.name, channels, responses, intervals_ms)
+
+
+def check_timing(runs: Sequence[TimedRun]) -> list[Finding]:
+    """Return the results of both checks, for the runs of one participant in one condition."""
+    pace_ms = _fixed_pace_ms(np.concatenate([run.intervals_ms for run in runs]))
+    between: list[Finding] = []
+    within: dict[str, list[Finding]] = {run.name: [] for run in runs}
+    for response, least_ms in LEAST_MS.items():
+        blocks = _on_shared_channels(runs, response)
+        own_pace_ms = pace_ms if response == ALL_STIMULI else None
+        if len(blocks) > 1 and (shifts := between_runs(list(blocks.values()), own_pace_ms)):
+            between.append(_between_runs(shifts, list(blocks), response, own_pace_ms))
+        for name, run in blocks.items():
+            if change := within_run(run, least_ms):
+                within[name].append(_within_run(change, name, response))
+
+    why = TOO_WEAK if len(runs) > 1 else "There is only one run."
+    findings = [_first_failure(between, ControlResult("on_time", BETWEEN, why))]
+    for name, own in within.items():
+        findings.append(_first_failure(own, ControlResult("on_time", WITHIN, TOO_WEAK, part=name)))
+    return findings
+
+
+def _first_failure(findings: list[Finding], not_run: ControlResult) -> Finding:
+    """Return the first finding that failed, or else the first that passed, or else `not_run`."""
+    failed = [finding for finding in findings if finding.result.problem]
+    return [*failed, *findings, Finding(not_run)][0]
+
+
+def _fixed_pace_ms(intervals_ms: NDArray) -> float | None:
+    """Return the time between stimuli if it is fixed, and short enough to mimic a shift."""
+    if not len(intervals_ms):
+        return None
+    low, median, high = np.percentile(intervals_ms, [25, 50, 75])
+    return float(median) if high - low < FIXED_PACE_MS and 0 < median < np.ptp(SHIFTS_MS) else None
+
+
+def _on_shared_channels(runs: Sequence[TimedRun], response: str) -> dict[str, Blocks]:
+    """Return the whitened responses by run, without runs that are short or have other channels."""
+    runs = [run for run in runs if len(run.responses[response]) >= FEWEST_BLOCKS]
+    if not runs:
+        return {}
+    fullest = max(runs, key=lambda run: len(run.channels)).channels
+    runs = [run for run in runs if len(set(run.channels) & set(fullest)) >= len(fullest) / 2]
+    shared = [name for name in fullest if all(name in run.channels for run in runs)]
+    if not shared:
+        return {}
+    blocks = []
+    for run in runs:
+        own, columns = run.responses[response], [run.channels.index(name) for name in shared]
+        blocks.append(replace(own, spectra=own.spectra[..., columns]))
+    return dict(zip((run.name for run in runs), strongest_components(blocks), strict=True))
+
+
+def _moved(shift_ms: float) -> str:
+    return f"{abs(shift_ms):g} ms {'later' if shift_ms > 0 else 'earlier'}"
+
+
+def _between_runs(
+    shifts: RunShifts, names: list[str], response: str, pace_ms: float | None
+) -> Finding:
+    others = {names[index]: found for index, found in shifts.others.items()}
+    largest_ms = max((abs(found.shift_ms) for found in others.values()), default=0)
+    displaced = {
+        name: found for name, found in others.items() if is_displaced(found, LEAST_MS[response])
+    }
+    if not displaced:
+        evidence = (
+            f"The {response} could be timed in {len(shifts.reference) + len(others)} runs. None is "
+            f"surely inverted, or surely shifted by {LEAST_MS[response]} ms or more."
+        )
+        return Finding(ControlResult("on_time", BETWEEN, evidence, largest_ms, "ms"))
+
+    inverted = [name for name, found in displaced.items() if found.sign < 0]
+    delays_ms = {}
+    if len(inverted) < len(displaced):  # Once some shifts are sure, the others are likely too.
+        delays_ms = {name: c.shift_ms for name, c in others.items() if c.sign > 0 and c.shift_ms}
+    how = [f"is inverted in {listed(map(short_name, inverted))}"] if inverted else []
+    if delays_ms:
+        moves = (f"{_moved(ms)} in {short_name(name)}" for name, ms in delays_ms.items())
+        how.append(f"comes {listed(moves)}")
+    reference = listed(short_name(names[index]) for index in shifts.reference)
+    evidence = (
+        f"Compared with {reference}, the {response} {', and '.join(how)}. Averages over these runs "
+        "are blurred or cancel, and a classifier that is trained on one run fails on another."
+    )
+    if n_untimed := len(names) - len(shifts.reference) - len(others):
+        evidence += f" In {n_untimed} of the {len(names)} runs, it is too weak to be timed."
+
+    remedy, unusable = [], list(inverted)
+    if inverted:
+        remedy.append("Check the wiring, the reference and the codes of the classes in those runs.")
+    if delays_ms and response == ALL_STIMULI:
+        remedy.append("The signal cannot tell which run is on time, so check that one first.")
+        if pace_ms:
+            remedy.append(
+                f"Each shift may be wrong by a whole stimulus, which is {pace_ms:.0f} ms."
+            )
+    elif delays_ms:
+        remedy.append(
+            "Check the markers of those runs. Do not correct them by these shifts, which were "
+            "found with the classes and could make an effect."
+        )
+        unusable, delays_ms = list(displaced), {}
+    code = "run_inverted" if len(inverted) == len(displaced) else "runs_shifted"
+    setting = "per_recording" if delays_ms else "exclude"
+    problem = Problem(code, evidence, " ".join(remedy), "serious", setting)
+    result = ControlResult("on_time", BETWEEN, evidence, largest_ms, "ms", problem)
+    return Finding(result, delays_ms, unusable, "its response is shifted or inverted")
+
+
+def _within_run(change: Change, name: str, response: str) -> Finding:
+    found = change.found
+    if not change.is_displaced:
+        evidence = (
+            f"The {response} is not surely inverted in any part of the run, or surely shifted by "
+            f"{LEAST_MS[response]} ms or more. The value is the shift between the two halves."
+        )
+        return Finding(ControlResult("on_time", WITHIN, evidence, found.shift_ms, "ms", part=name))
+    how = f"comes {_moved(found.shift_ms)} than in" if found.sign > 0 else "is inverted against"
+    evidence = (
+        f"Within {short_name(name)}, the {response} in the part that begins at "
+        f"{change.later_s:.0f} s {how} the part that begins at {change.earlier_s:.0f} s."
+    )
+    remedy = (
+        "Samples may have been lost, the sampling rate may be wrong, or the markers' clock may "
+        "drift. Mend the markers if you can."
+    )
+    problem = Problem("shift_within_run", evidence, remedy, "serious", "exclude", recording=name)
+    result = ControlResult("on_time", WITHIN, evidence, found.shift_ms, "ms", problem, name)
+    return Finding(result, unusable=[name], reason="its timing changes within the run")

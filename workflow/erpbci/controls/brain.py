@@ -164,15 +164,19 @@ def _check_early(runs: Sequence[Features], late_uv: NDArray, is_target: NDArray)
 
     auc, is_high = quick_auc(early_uv, is_target)
     sizes_uv = np.ptp(_difference(early_uv, is_target), axis=0)
-    later_uv = np.abs(_difference(late_uv, is_target)).max() if late_uv.size else 0
+    later_uv = 0.0
+    if late_uv.size:  # Two standard errors are taken off, or artefacts would pass for a response.
+        error_uv = late_uv.std(axis=0) * np.sqrt(1 / is_target.sum() + 1 / (~is_target).sum())
+        later_uv = max((np.abs(_difference(late_uv, is_target)) - 2 * error_uv).max(), 0)
     evidence = (
         f"From {span((EARLY_MS[0], EARLY_MS[-1]))} alone, targets are detected with an AUC of "
         f"{auc:.2f}. The classes differ there by up to {sizes_uv.max():.1f} µV, and later by "
-        f"{later_uv:.1f} µV."
+        f"at least {later_uv:.1f} µV."
     )
     problem = None
     if is_high and sizes_uv.max() > EARLY_SHARE * later_uv:
-        worst = np.array(channels)[sizes_uv > sizes_uv.max() / 2].tolist()
+        effects = sizes_uv / (early_uv.std(axis=(0, 1)) + 1e-9)
+        worst = np.array(channels)[effects > effects.max() / 2].tolist()
         remedy = "Check `events.delay_ms`, and the cables of the trigger and the loudspeaker."
         if len(worst) <= len(channels) / 2:
             remedy += (

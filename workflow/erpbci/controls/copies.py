@@ -16,7 +16,7 @@ from erpbci.controls.fingerprint import RATE_HZ
 
 SHORTEST_S = 20
 """Stretches of this length are compared, so a shorter copy may be missed."""
-ALIKE = 0.7
+ALIKE = 0.6
 """Two stretches are the same signal if their fingerprints correlate by at least this."""
 WIDTH = SHORTEST_S * RATE_HZ
 BIT_SPACING = 5

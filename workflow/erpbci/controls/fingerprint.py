@@ -69,7 +69,10 @@ def _band_power(signal_uv: NDArray) -> NDArray[np.float64]:
 
 
 def _without_responses(signal: NDArray, reduced: ReducedSignal, rate_hz: int) -> NDArray:
-    """Return (samples, channels) minus a response to each class, fitted by least squares."""
+    """Return (samples, channels) minus a response to each class, fitted by least squares.
+
+    The fit is shrunk by what noise alone would explain, or a short copy would lose its likeness.
+    """
     lags = np.arange(round(RESPONSE_S[0] * rate_hz), round(RESPONSE_S[1] * rate_hz))
     samples = np.round(reduced.stimuli["onset"].to_numpy() * rate_hz).astype(int)
     is_target = (reduced.stimuli["trial_type"] == "target").to_numpy(bool)
@@ -81,7 +84,10 @@ def _without_responses(signal: NDArray, reduced: ReducedSignal, rate_hz: int) ->
         shape=(len(signal), 2 * len(lags)),
     )
     gram = (design.T @ design).toarray() + 0.1 * np.eye(design.shape[1])
-    return signal - design @ np.linalg.solve(gram, design.T @ signal).astype(signal.dtype)
+    fitted = design @ np.linalg.solve(gram, design.T @ signal).astype(signal.dtype)
+    explained, total = np.vdot(fitted, fitted), np.vdot(signal, signal)
+    by_chance = (total - explained) * len(gram) / max(len(signal) - len(gram), 1)
+    return signal - fitted * max(0.0, 1 - float(by_chance / (explained + 1e-30)))
 
 
 def bandwidth(recording: Recording) -> float:

@@ -134,6 +134,11 @@ def correction(shift_ms: float, sign: int) -> NDArray[np.complex128]:
     return sign * np.exp(2j * np.pi * shift_ms / 1000 * FREQUENCIES_HZ)[:, None]
 
 
+def z_of_t(t: float, df: int) -> float:
+    """Return the z that has the same one-sided p as Student's t."""
+    return float(-ndtri(np.clip(stdtr(df, -t), 1e-300, 1 - 1e-16)))
+
+
 @dataclass(frozen=True)
 class Comparison:
     """How one response compares with a reference, if it is corrected by a shift and a sign."""
@@ -160,8 +165,7 @@ def compare(part: Blocks, reference: Blocks, shift: tuple[int, int] | None = Non
         by_part = (residuals @ (factor * b.conj()).ravel()).real
         by_reference = (residuals @ (factor * a).conj().ravel()).real
         variance = (by_part @ by_part / n_a + by_reference @ by_reference / n_b) / df
-        t = np.vdot(b, factor * a).real / np.sqrt(variance + 1e-60)
-        return float(-ndtri(np.clip(stdtr(df, -t), 1e-300, 1 - 1e-16)))
+        return z_of_t(np.vdot(b, factor * a).real / np.sqrt(variance + 1e-60), df)
 
     factor = correction(shift_ms, sign)
     noise = np.vdot(residuals, residuals).real / df

@@ -5,17 +5,20 @@ from dataclasses import dataclass, replace
 from itertools import combinations, pairwise
 
 import numpy as np
+from scipy.special import chdtri
 
 from erpbci.controls.responses import Blocks, Comparison, best_shift, compare, correction, join
 
 FEWEST_BLOCKS = 4
 TIMED_Z = 3.0
 """A response can be timed if it matches the others by this many standard errors."""
-SHIFTED_Z, SHIFTED_Z_OF_FEW = 3.7, 5.0
+SHIFTED_Z, SHIFTED_Z_OF_FEW = 3.0, 5.0
 """A shift must improve the match by this many standard errors. The second limit is for a part of
 fewer than `FEWEST_BLOCKS` blocks, in which a single artefact weighs much."""
 LIKENESS = 0.5
 """A response that is less like the reference than this has another shape, and not a shift."""
+P_SCATTERED = 0.05
+"""The level of the test of all runs together. Its true level is far lower (docs/controls.md)."""
 AGREE_MS = 20
 N_ROUNDS = 3
 
@@ -35,26 +38,39 @@ class RunShifts:
     """The majority of the runs if that agrees, and else the first run that could be timed."""
     others: dict[int, Comparison]
     """The comparison of every other run that could be timed with the reference."""
+    are_scattered: bool
+    """Whether the runs together are surely shifted, even if no single one is."""
 
 
-def between_runs(runs: Sequence[Blocks], pace_ms: float | None) -> RunShifts | None:
+def between_runs(
+    runs: Sequence[Blocks], least_ms: float, pace_ms: float | None
+) -> RunShifts | None:
     """Return the runs' shifts, or None if fewer than two runs have a response that can be timed.
 
     `pace_ms` is the time from one stimulus to the next, if that is fixed. A shift is then known
     only up to a multiple of it, and a drift is taken to be smallest from one run to the next.
     """
+    if len(runs) < 2:
+        return None
     shifts = _align(runs)
     aligned = [
         replace(run, spectra=run.spectra * correction(*shift))
         for run, shift in zip(runs, shifts, strict=True)
     ]
-    timed = [
-        index
-        for index, run in enumerate(aligned)
-        if compare(run, join(aligned[:index] + aligned[index + 1 :]), (0, 1)).match_z >= TIMED_Z
-    ]
+    # Each run is compared with the aligned others, from the one latency that suits all runs best.
+    common_ms, _ = best_shift(join(runs).mean, join(aligned).mean)
+    timed, chi_square = [], 0.0
+    for index, (shift_ms, sign) in enumerate(shifts):
+        run = replace(runs[index], spectra=runs[index].spectra * correction(common_ms, 1))
+        rest = join(aligned[:index] + aligned[index + 1 :])
+        found = compare(run, rest, (shift_ms - common_ms, sign))
+        if found.match_z >= TIMED_Z:
+            timed.append(index)
+            if sign > 0 and is_displaced(found, least_ms, least_z=0):
+                chi_square += found.gain_z**2
     if len(timed) < 2:
         return None
+    are_scattered = chi_square > max(SHIFTED_Z**2, chdtri(len(timed) - 1, P_SCATTERED))
     shifts_ms, signs = np.array([shifts[index] for index in timed]).T
     agree = (np.abs(shifts_ms[:, None] - shifts_ms) <= AGREE_MS) & (signs[:, None] == signs)
     group = agree[agree.sum(axis=1).argmax()]
@@ -73,7 +89,7 @@ def between_runs(runs: Sequence[Blocks], pace_ms: float | None) -> RunShifts | N
         shift = round(relative_ms[place]), int(signs[place] * signs[group][0])
         found = compare(runs[timed[place]], blocks, shift)
         others[timed[place]] = replace(found, shift_ms=round(reported_ms[place]))
-    return RunShifts(reference, others)
+    return RunShifts(reference, others, bool(are_scattered))
 
 
 def _align(runs: Sequence[Blocks]) -> list[tuple[int, int]]:
@@ -105,7 +121,7 @@ class Change:
 def within_run(run: Blocks, least_ms: float) -> Change | None:
     """Return the surest change of latency or sign within a run, or None if it cannot be timed.
 
-    Cutting the run in two finds a step, even near an end. Comparing its quarters finds a drift.
+    Cutting the run in two finds a step, even near an end. Comparing its quarters finds several.
     If nothing is displaced, the comparison of the two halves is returned.
     """
     n = len(run)

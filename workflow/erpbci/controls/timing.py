@@ -5,18 +5,20 @@ difference between the classes is tried next, since it also shows a shift by a w
 shifts are never offered, because aligning runs by their classes would make an effect out of noise.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from erpbci.controls.drift import Drift, find_drift
 from erpbci.controls.reduced_signal import ReducedSignal
 from erpbci.controls.remedies import Finding, short_name
 from erpbci.controls.responses import SHIFTS_MS, Blocks, block_responses, strongest_components
 from erpbci.controls.result import ControlResult
 from erpbci.controls.shifts import (
     FEWEST_BLOCKS,
+    SHIFTED_Z,
     Change,
     RunShifts,
     between_runs,
@@ -30,8 +32,12 @@ BETWEEN, WITHIN = "between_runs", "within_runs"
 ALL_STIMULI, DIFFERENCE = "response to all stimuli", "difference between the classes"
 LEAST_MS = {ALL_STIMULI: 40, DIFFERENCE: 100}
 """A smaller shift passes. The P300 may truly come some tens of ms later as a person tires."""
+LEAST_DRIFT_MS = {ALL_STIMULI: 60, DIFFERENCE: 150}
+"""A smaller drift from the start of a run to its end passes."""
 FIXED_PACE_MS = 25
 """The pace counts as fixed if the middle half of the times between stimuli spans less than this."""
+WITHIN_CODE, WITHIN_REASON = "shift_within_run", "its timing changes within the run"
+WITHIN_CAUSES = "Check whether samples were lost, or whether the markers follow another clock."
 TOO_WEAK = "The response is too weak, or the runs are too short, to be timed."
 
 
@@ -61,11 +67,10 @@ def check_timing(runs: Sequence[TimedRun]) -> list[Finding]:
     for response, least_ms in LEAST_MS.items():
         blocks = _on_shared_channels(runs, response)
         own_pace_ms = pace_ms if response == ALL_STIMULI else None
-        if len(blocks) > 1 and (shifts := between_runs(list(blocks.values()), own_pace_ms)):
+        if shifts := between_runs(list(blocks.values()), least_ms, own_pace_ms):
             between.append(_between_runs(shifts, list(blocks), response, own_pace_ms))
-        for name, run in blocks.items():
-            if change := within_run(run, least_ms):
-                within[name].append(_within_run(change, name, response))
+        for name, finding in _within_runs(blocks, response):
+            within[name].append(finding)
 
     why = TOO_WEAK if len(runs) > 1 else "There is only one run."
     findings = [_first_failure(between, ControlResult("on_time", BETWEEN, why))]
@@ -115,12 +120,16 @@ def _between_runs(
     others = {names[index]: found for index, found in shifts.others.items()}
     largest_ms = max((abs(found.shift_ms) for found in others.values()), default=0)
     displaced = {
-        name: found for name, found in others.items() if is_displaced(found, LEAST_MS[response])
+        name: found
+        for name, found in others.items()
+        if is_displaced(found, LEAST_MS[response])
+        or (shifts.are_scattered and found.sign > 0 and abs(found.shift_ms) >= LEAST_MS[response])
     }
     if not displaced:
         evidence = (
             f"The {response} could be timed in {len(shifts.reference) + len(others)} runs. None is "
-            f"surely inverted, or surely shifted by {LEAST_MS[response]} ms or more."
+            f"surely inverted, or surely shifted by {LEAST_MS[response]} ms or more. The value is "
+            "the largest estimate of a shift."
         )
         return Finding(ControlResult("on_time", BETWEEN, evidence, largest_ms, "ms"))
 
@@ -162,6 +171,49 @@ def _between_runs(
     return Finding(result, delays_ms, unusable, "its response is shifted or inverted")
 
 
+def _within_runs(blocks: dict[str, Blocks], response: str) -> Iterator[tuple[str, Finding]]:
+    """Yield each run that can be timed, with its finding. A step or a drift fails, the surer first.
+
+    If no run fails alone, they are tested together for a drift that they all have.
+    """
+    runs = {name: run for name, run in blocks.items() if len(run) >= 2 * FEWEST_BLOCKS}
+
+    def sure_drift(of: list[Blocks]) -> Drift | None:
+        drift = find_drift(of)
+        is_sure = drift.gain_z >= SHIFTED_Z and abs(drift.drift_ms) >= LEAST_DRIFT_MS[response]
+        return drift if is_sure else None
+
+    any_failed = False
+    for name, run in runs.items():
+        change, drift = within_run(run, LEAST_MS[response]), sure_drift([run])
+        step_z = change.found.gain_z if change and change.is_displaced else 0
+        any_failed |= bool(drift or step_z)
+        if drift and drift.gain_z > step_z:
+            yield name, _drifting(drift, name, response, is_shared=False)
+        elif change:
+            yield name, _within_run(change, name, response)
+    if len(runs) > 1 and not any_failed and (drift := sure_drift(list(runs.values()))):
+        for name in runs:
+            yield name, _drifting(drift, name, response, is_shared=True)
+
+
+def _drifting(drift: Drift, name: str, response: str, is_shared: bool) -> Finding:
+    where = "On average over the runs" if is_shared else f"Within {short_name(name)}"
+    evidence = (
+        f"{where}, the {response} comes {_moved(drift.drift_ms)} at the end of the run than at "
+        "its start."
+    )
+    remedy = (
+        f"{WITHIN_CAUSES} A true rate that is {abs(drift.drift_ms) / drift.duration_s / 10:.2g} % "
+        f"{'higher' if drift.drift_ms > 0 else 'lower'} would explain it, and `sampling_rate` sets "
+        "the rate for files that do not state it."
+    )
+    recording = None if is_shared else name
+    problem = Problem(WITHIN_CODE, evidence, remedy, "serious", "exclude", recording=recording)
+    result = ControlResult("on_time", WITHIN, evidence, drift.drift_ms, "ms", problem, name)
+    return Finding(result, unusable=[] if is_shared else [name], reason=WITHIN_REASON)
+
+
 def _within_run(change: Change, name: str, response: str) -> Finding:
     found = change.found
     if not change.is_displaced:
@@ -175,10 +227,6 @@ def _within_run(change: Change, name: str, response: str) -> Finding:
         f"Within {short_name(name)}, the {response} in the part that begins at "
         f"{change.later_s:.0f} s {how} the part that begins at {change.earlier_s:.0f} s."
     )
-    remedy = (
-        "Samples may have been lost, the sampling rate may be wrong, or the markers' clock may "
-        "drift. Mend the markers if you can."
-    )
-    problem = Problem("shift_within_run", evidence, remedy, "serious", "exclude", recording=name)
+    problem = Problem(WITHIN_CODE, evidence, WITHIN_CAUSES, "serious", "exclude", recording=name)
     result = ControlResult("on_time", WITHIN, evidence, found.shift_ms, "ms", problem, name)
-    return Finding(result, unusable=[name], reason="its timing changes within the run")
+    return Finding(result, unusable=[name], reason=WITHIN_REASON)

@@ -9,7 +9,7 @@ from typing import Any
 from erpbci.problems import Problem, as_problem
 from erpbci.tables.storage import Table
 
-REMARKS = ("warnings", "reason", "bad_channels", "message", "remedy")
+REMARKS = ("warnings", "reason", "bad_channels", "message", "remedy", "evidence")
 """In these columns and fields, erpbci may quote a file's name. They are scrubbed more strictly."""
 WAVE_AXES = ("time_ms", "sample", "time_s")
 WITHIN_A_WAVE = {"roi", "channel", "frequency_hz", "method", "classifier", "validation"}

@@ -5,11 +5,17 @@ from dataclasses import dataclass, field, replace
 
 from erpbci.checking.dataset_files import DatasetFiles, exclusion_notes, file_warnings
 from erpbci.checking.paragraphs import cause_of
+from erpbci.controls.fingerprint import bandwidth, fingerprint
+from erpbci.controls.held_out import Fingerprinted, check_held_out
+from erpbci.controls.reduced_signal import reduce_recording
+from erpbci.controls.remedies import RawFile, with_settings
 from erpbci.errors import InputError
 from erpbci.problems import Problem
 from erpbci.recordings.description import Description, describe_recordings
 from erpbci.recordings.finding.layouts import root_of
+from erpbci.recordings.finding.per_recording import references
 from erpbci.recordings.finding.source import Source, short_path
+from erpbci.recordings.recording import Recording
 
 
 @dataclass
@@ -22,6 +28,7 @@ class Inspection:
     """The problems that would stop a run."""
     warnings: list[Problem] = field(default_factory=list)
     exclusions: list[Problem] = field(default_factory=list)
+    fingerprints: list[Fingerprinted] = field(default_factory=list)
 
     @property
     def descriptions(self) -> list[Description]:
@@ -39,12 +46,24 @@ def inspect_dataset(files: DatasetFiles) -> Inspection:
         _show_progress(f"Reading {number} of {len(sources)}")
         _inspect_source(files, source, inspection)
     _show_progress("")
+    inspection.warnings += _copies(files, sources, inspection.fingerprints)
     try:
         inspection.warnings += file_warnings(files.dataset, files.subjects, files.project)
     except InputError as error:
         inspection.errors.append(error.problem)
     inspection.exclusions = exclusion_notes(files.dataset, files.project)
     return inspection
+
+
+def _copies(
+    files: DatasetFiles, sources: list[Source], fingerprints: list[Fingerprinted]
+) -> list[Problem]:
+    """Return the problems that the control "Is it held out?" will find in a run."""
+    named = references(files.dataset, sources, files.project)
+    raw_files = {name: RawFile(**values) for name, values in named.items()}
+    findings = check_held_out(fingerprints, raw_files).values()
+    problems = (with_settings(finding, raw_files).problem for own in findings for finding in own)
+    return list(dict.fromkeys(problem for problem in problems if problem))
 
 
 def _inspect_source(files: DatasetFiles, source: Source, inspection: Inspection) -> None:
@@ -54,11 +73,17 @@ def _inspect_source(files: DatasetFiles, source: Source, inspection: Inspection)
         message = cause_of(problem.message, source.path)
         inspection.errors.append(replace(problem, message=message, recording=place))
 
+    def add_fingerprint(recording: Recording) -> None:
+        values = fingerprint(reduce_recording(recording)), bandwidth(recording)
+        inspection.fingerprints.append(Fingerprinted(recording.subject, recording.name, *values))
+
     path = short_path(source.path, root_of(files.dataset, files.project))
     descriptions: list[Description] = []
     try:
         # Those that were read before an error stay in the list.
-        descriptions.extend(describe_recordings(files.dataset, source, files.project))
+        descriptions.extend(
+            describe_recordings(files.dataset, source, files.project, add_fingerprint)
+        )
     except InputError as error:
         inspection.recordings.append((path, None))
         add_error(error.problem, path)

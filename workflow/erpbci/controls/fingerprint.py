@@ -22,8 +22,9 @@ SMOOTH, SLOW = 3, 17
 LOUD = 4
 """A channel with this many times the median channel's SD is left out, or it would rule alone."""
 STEPS_PER_SD, LIMIT_SD = 16, 2.5
-QUIET = 1e-3
-"""The fingerprint is 0 where the power is under this share of the usual power."""
+QUIET, ARTEFACT = 1e-3, 6
+"""The fingerprint is 0 where the power is under or over these multiples of the usual power. Flat
+stretches look alike in any two recordings, and so do large artefacts."""
 
 
 def fingerprint(reduced: ReducedSignal) -> NDArray[np.int8]:
@@ -41,10 +42,13 @@ def fingerprint(reduced: ReducedSignal) -> NDArray[np.int8]:
 
     floor = QUIET * np.percentile(power[::8], 75) + 1e-30
     log_power = np.log(_running_mean(power, SMOOTH) + floor)
-    changes = (log_power - _running_mean(log_power, SLOW))[:, None]
-    changes = _without_responses(changes, reduced, RATE_HZ)[:, 0]
     is_live = power > floor
-    scaled = changes * is_live / (robust_sd(changes[is_live]) + 1e-30)
+    slow_power = _running_mean(power, SLOW)
+    if is_live.any():
+        is_live &= slow_power <= ARTEFACT * np.median(slow_power[is_live])
+    changes = (log_power - _running_mean(log_power, SLOW)) * is_live
+    changes = _without_responses(changes[:, None], reduced, RATE_HZ)[:, 0] * is_live
+    scaled = changes / (changes.std() + 1e-30)
     return (STEPS_PER_SD * scaled.clip(-LIMIT_SD, LIMIT_SD)).round().astype(np.int8)
 
 
@@ -71,7 +75,8 @@ def _band_power(signal_uv: NDArray) -> NDArray[np.float64]:
 def _without_responses(signal: NDArray, reduced: ReducedSignal, rate_hz: int) -> NDArray:
     """Return (samples, channels) minus a response to each class, fitted by least squares.
 
-    The fit is shrunk by what noise alone would explain, or a short copy would lose its likeness.
+    Artefacts are clipped for the fit, or it would print them on every stimulus. The fit is shrunk
+    by what noise alone would explain, or a short copy would lose its likeness.
     """
     lags = np.arange(round(RESPONSE_S[0] * rate_hz), round(RESPONSE_S[1] * rate_hz))
     samples = np.round(reduced.stimuli["onset"].to_numpy() * rate_hz).astype(int)
@@ -84,8 +89,12 @@ def _without_responses(signal: NDArray, reduced: ReducedSignal, rate_hz: int) ->
         shape=(len(signal), 2 * len(lags)),
     )
     gram = (design.T @ design).toarray() + 0.1 * np.eye(design.shape[1])
-    fitted = design @ np.linalg.solve(gram, design.T @ signal).astype(signal.dtype)
-    explained, total = np.vdot(fitted, fitted), np.vdot(signal, signal)
+    peaks = np.abs(signal).max(axis=1).take(rows, mode="clip").max(axis=1)
+    usual = [np.median(peaks[chosen]) for chosen in (is_target, ~is_target) if chosen.any()]
+    limit = 1.5 * max(usual, default=0)
+    clipped = signal.clip(-limit, limit)
+    fitted = design @ np.linalg.solve(gram, design.T @ clipped).astype(signal.dtype)
+    explained, total = np.vdot(fitted, fitted), np.vdot(clipped, clipped)
     by_chance = (total - explained) * len(gram) / max(len(signal) - len(gram), 1)
     return signal - fitted * max(0.0, 1 - float(by_chance / (explained + 1e-30)))
 

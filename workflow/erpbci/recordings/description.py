@@ -1,7 +1,7 @@
 """This module summarises a recording, for `erpbci check` and for the checks before a run."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,7 @@ from erpbci.settings.dataset import Dataset
 
 Description = dict[str, Any]
 """A summary of one recording. `_describe` lists its keys."""
+OnRead = Callable[[Recording], None]
 
 
 def describe_source(dataset: Dataset, source: Source, project: Path) -> Description:
@@ -29,17 +30,22 @@ def describe_source(dataset: Dataset, source: Source, project: Path) -> Descript
     return next(describe_recordings(dataset, source, project))
 
 
-def describe_recordings(dataset: Dataset, source: Source, project: Path) -> Iterator[Description]:
+def describe_recordings(
+    dataset: Dataset, source: Source, project: Path, on_read: OnRead = lambda _: None
+) -> Iterator[Description]:
     """Yield a summary of each recording in a source, from which a user can write `events`.
 
     A file that cannot be read raises InputError. If the file can be read but the settings do not
-    fit it, the summary holds what is known so far, and the refusal is its `problem`.
+    fit it, the summary holds what is known so far, and the refusal is its `problem`. `on_read` is
+    called with each recording that is complete.
     """
     for content in read_content(dataset, source):
-        yield _describe(content, dataset, labelled_by(content, source), project)
+        yield _describe(content, dataset, labelled_by(content, source), project, on_read)
 
 
-def _describe(content: FileContent, dataset: Dataset, source: Source, project: Path) -> Description:
+def _describe(
+    content: FileContent, dataset: Dataset, source: Source, project: Path, on_read: OnRead
+) -> Description:
     """Return the summary of one recording, with as many steps done as its settings allow."""
     description: Description = {
         "name": bids_name(dataset, source),
@@ -66,6 +72,7 @@ def _describe(content: FileContent, dataset: Dataset, source: Source, project: P
             builder = RecordingBuilder(content, dataset, source)
             description |= _describe_channels(builder.recording)
             recording = builder.complete(project)
+        on_read(recording)
         description |= _describe_channels(recording) | _describe_trials(recording)
     except InputError as error:
         description["problem"] = error.problem

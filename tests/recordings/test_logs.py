@@ -84,6 +84,13 @@ def test_a_recording_that_was_paused_keeps_its_log(tmp_path):
     assert list(joined(tmp_path)[0]["item"]) == list(item(KEPT))
 
 
+def test_a_row_without_its_time_keeps_its_stimulus(tmp_path):
+    record(tmp_path, KEPT, JITTERED)
+    times = np.where(np.isin(ALL, [0, 45]), np.nan, JITTERED)
+    plain_log(tmp_path, trigger=CODES, onset=times, item=item(ALL))
+    assert list(joined(tmp_path)[0]["item"]) == list(item(KEPT))
+
+
 def test_times_alone_align_a_log(tmp_path):
     record(tmp_path, KEPT[2:], JITTERED)
     plain_log(tmp_path, zeit=np.round(JITTERED * 1000 + 777), item=item(ALL))

@@ -49,7 +49,7 @@ def one_spelling(name: str, column: pd.Series) -> dict[str, str]:
         by_key.setdefault(_SEXES.get(key, key) if is_sex else key, []).append(level)
     if all(len(levels) == 1 for levels in by_key.values()):
         return {}
-    respelt = {}
+    respelt: dict[str, str] = {}
     for key, levels in by_key.items():
         kept = key if is_sex and key in _SEXES.values() else levels[0]
         respelt |= {level: kept for level in levels if level != kept}

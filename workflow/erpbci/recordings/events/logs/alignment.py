@@ -53,7 +53,8 @@ class Timing:
         if self.is_from_order:
             n_hidden = np.clip(np.round(excess_s / self.beat_s), -n_rows, n_stimuli)
             excess_s = excess_s - n_hidden * self.beat_s
-        return np.abs(excess_s) <= self.tolerance_s + CLOCK_DRIFT * stimuli_s
+        is_unknown = np.isnan(excess_s)  # A row may lack its time.
+        return is_unknown | (np.abs(excess_s) <= self.tolerance_s + CLOCK_DRIFT * stimuli_s)
 
     def breaks(self, stimuli: NDArray, rows: NDArray) -> NDArray:
         """Return whether each interval between these pairs differs between the two clocks."""

@@ -28,6 +28,7 @@ _BINARY_LOGS = {
 _PRESENTATION_HEADINGS = {"trial", "event_type", "code", "time", "ttime"}
 _PRESENTATION_STIMULI = ("picture", "sound", "video", "nothing", "force feedback")
 _FILLER = "filler"
+_EPRIME_LABELS = {"Subject", "Session"}
 _EPRIME_START = "*** Header Start ***"
 
 
@@ -165,7 +166,7 @@ def _eprime_frames(text: str, path: Path) -> pd.DataFrame:
             previous_level = level
         elif colon and name:
             frame[name] = value.strip()
-    about = {name: header[name] for name in ("Subject", "Session") if name in header}
+    about = {name: value for name, value in header.items() if name in _EPRIME_LABELS}
     headings = list(dict.fromkeys([*about, *(name for _, row in rows for name in row)]))
     check_cells(len(headings) * len(rows), path)
     body = [(n, [row.get(name, about.get(name, "")) for name in headings]) for n, row in rows]

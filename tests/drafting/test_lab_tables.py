@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 
+from drafting import lab_folders
 from erpbci.drafting.drafter import draft_dataset
 from recordings.made_logs import eprime, oddball, presentation, psychopy, write_recording
 
@@ -39,6 +40,15 @@ def test_a_log_that_does_not_fit_is_asked_about_and_its_recording_stays(tmp_path
     question = draft.questions()["events.behaviour"]
     assert "{subject}_*.csv" in question and "by the markers" in question
     assert str(tmp_path) not in question
+
+
+def test_a_log_beside_a_recording_with_the_same_ending_is_no_excluded_recording(tmp_path):
+    lab_folders.tables_with_strays(tmp_path / "raw")
+    for person in (1, 2):
+        log = pd.DataFrame({"trigger": lab_folders.CODES, "rt": 0.4})
+        log.to_csv(tmp_path / "raw" / f"P{person}_answers.csv", index=False)
+    draft = draft_dataset(tmp_path / "raw", tmp_path / "project")[0]
+    assert (draft["events.behaviour"], draft["exclude"]) == ("{name}_answers.csv", None)
 
 
 def test_a_table_of_any_name_with_a_row_for_everyone_is_offered(tmp_path):

@@ -105,7 +105,8 @@ def test_tables_however_saved(saved, rows, style, title, end, encoding):
         ("a,b\n1,2\n3,4,5\n", "line 3"),
         ("a,A\n1,2\n", "two columns"),
         ("\n", "empty"),
-        ("PK\3\4\0\0", "not plain text"),
+        ("PK\3\4\0\0", "cannot be read as an Excel workbook"),
+        ("a,b\n1,\0\n", "not plain text"),
     ],
 )
 def test_an_ambiguous_table_is_refused(saved, text, cause):

@@ -13,6 +13,7 @@ from erpbci.drafting.folder_scan import MARKER_FILE, FolderScan, ending
 from erpbci.errors import InputError
 from erpbci.recordings.description import describe_source
 from erpbci.recordings.events.logs.joining import UNCHECKED
+from erpbci.recordings.events.logs.matching import OTHER_LENGTH
 from erpbci.recordings.events.logs.programs import SETTING, read_log
 from erpbci.recordings.finding.discovery import find_sources
 from erpbci.recordings.finding.patterns import composed
@@ -98,14 +99,23 @@ def draft_log(
     question = None
     for pattern in _log_patterns(draft, scan, sources, project)[:3]:
         dataset = draft.dataset()
+        logs = {source: _files(dataset, source, pattern, project) for source in sources}
+        # A file that the dataset names as a table is no recording, and must not be excluded as one.
+        paths = [path for own in logs.values() for path in own]
+        exclusions = [entry for entry in draft["exclude"] or [] if not _excludes(entry, paths)]
+        dataset = draft.dataset(exclude=exclusions)
         events = dataset.events.model_copy(update={"behaviour": pattern})
         dataset = dataset.model_copy(update={"events": events})
-        obstacle, is_checked = _try_log(dataset, sources, tried, scan.root, project)
+        trial = _try_log(dataset, logs, tried, scan.root, project)
+        if trial is None:
+            continue
+        obstacle, is_checked = trial
         if obstacle:
             question = question or (f"Is {pattern} the log? It is not used: {obstacle}", pattern)
             continue
-        evidence = "Each recording has such a file, whose rows fit its stimuli."
-        draft.guess(SETTING, pattern, evidence)
+        draft.guess(SETTING, pattern, "Each recording has such a file, whose rows fit its stimuli.")
+        if draft["exclude"]:
+            draft.entries["exclude"].value = exclusions or None
         if not is_checked:
             draft.ask(SETTING, "Is this the log? Only the number of its rows fits the markers.")
         return
@@ -113,27 +123,35 @@ def draft_log(
         draft.ask(SETTING, *question)
 
 
+def _excludes(entry: dict[str, str], paths: list[Path]) -> bool:
+    """Return whether an entry of `exclude` names one of these files."""
+    return "file" in entry and any(path.match(entry["file"]) for path in paths)
+
+
 def _try_log(
-    dataset: Dataset, sources: list[Source], tried: list[Source], root: Path, project: Path
-) -> tuple[str, bool]:
-    """Return why the dataset's log cannot be used, if so, and whether the markers confirm it."""
-    pattern = dataset.events.behaviour or ""
-    remaining = set()
-    with suppress(InputError):  # A file that is taken for a log is no longer a recording.
-        remaining = {source.path for source in find_sources(dataset, project)}
-    if any(source.path not in remaining for source in sources):
-        return "it also matches recordings.", False
-    lacking = [source for source in sources if not _files(dataset, source, pattern, project)]
-    if lacking:
-        places = listed((short_path(source.path, root) for source in lacking), 3)
-        return f"there is none for {places}.", False
+    dataset: Dataset, logs: dict[Source, list[Path]], tried: list[Source], root: Path, project: Path
+) -> tuple[str, bool] | None:
+    """Return why the logs cannot be used, if so, and whether the markers confirm them.
+
+    It is None if the files are far too short to list the stimuli, and so are something else.
+    """
     is_checked = True
-    for source in tried:
+    for source in filter(logs.get, tried):
         description = describe_source(dataset, source, project)
         if problem := description["problem"]:
+            is_short = problem.code == OTHER_LENGTH and (
+                len(read_log(logs[source][0]).table) < sum(description["markers"].values()) / 4
+            )
             cause = cause_of(problem.message, source.path).replace(f"{root}{os.sep}", "")
-            return f"{cause} {problem.remedy}", False
+            return None if is_short else (f"{cause} {problem.remedy}", False)
         is_checked &= all(warning.code != UNCHECKED for warning in description["warnings"])
+    if lacking := [short_path(source.path, root) for source in logs if not logs[source]]:
+        return f"there is none for {listed(lacking, 3)}.", False
+    remaining = set()
+    with suppress(InputError):
+        remaining = {source.path for source in find_sources(dataset, project)}
+    if any(source.path not in remaining for source in logs):
+        return "it also matches recordings.", False
     return "", is_checked
 
 

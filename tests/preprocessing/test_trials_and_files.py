@@ -67,8 +67,9 @@ def test_where_keeps_the_chosen_trials_and_counts_the_others(tmp_path):
 
     rows = {"epoch_losses": losses.assign(epochs="cut").to_dict("records")}
     text = methods(cut={"where": settings["where"]}, results=rows)
-    assert "Only trials in which the correct was true and the rt was at most 1 were used" in text
-    assert "20 because of the correct, 10 because of the rt and 10 for lack of a value" in text
+    assert "the value of “correct” was true and the value of “rt” was at most 1 were used" in text
+    assert "left out 20 because of the value of “correct”, 10 because of" in text
+    assert "10 for lack of a value of “rt”" in text
 
 
 @pytest.mark.parametrize(

@@ -82,7 +82,8 @@ FileStem = Annotated[str, StringConstraints(pattern=r"^\w[\w.-]*$", max_length=8
 _End = Annotated[float, Field(ge=-1_000_000, le=1_000_000)]
 Span = Annotated[tuple[_End, _End], AfterValidator(_ascending)]
 """A window or a band, written as [start, end]."""
-Window = Annotated[Span, AfterValidator(_not_in_seconds)]
+NOT_IN_SECONDS = AfterValidator(_not_in_seconds)
+Window = Annotated[Span, NOT_IN_SECONDS]
 """A window of time in milliseconds, measured from the stimulus."""
 Milliseconds = Annotated[float, AfterValidator(_not_under_a_millisecond)]
 """The length or the start of such a window."""

@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from erpbci.settings.base import InvalidSetting, Settings, Span
+from erpbci.settings.base import NOT_IN_SECONDS, InvalidSetting, Settings, Span
 
 LONGEST_RANGE = 10_000
 MOST_MARKERS = 100_000
@@ -106,7 +106,7 @@ class Photodiode(Settings):
     edge: Literal["auto", "rising", "falling"] = "auto"
     """This says whether the signal rises or falls at a stimulus. `auto` takes the edge that
     follows the markers sooner."""
-    window_ms: tuple[Shift, Shift] = (-20, 150)
+    window_ms: Annotated[tuple[Shift, Shift], NOT_IN_SECONDS] = (-20, 150)
     """The edge is looked for in this window, measured from the marker."""
     threshold: float = Field(default=0.5, gt=0, lt=1)
     """The onset is the moment at which the signal has made this share of its change. Lower it

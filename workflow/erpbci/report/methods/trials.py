@@ -48,10 +48,12 @@ def chosen_trials(settings: EpochSettings, losses: pd.DataFrame, labels: Labels)
     """Return sentences on `where`. `losses` are the set's rows of the table `epoch_losses`."""
     if not settings.where:
         return []
+    # A lab's own column, such as `correct`, is seldom a noun that fits into a sentence.
+    labels = Labels({**labels, **{key: f"value of “{labels[key]}”" for key in settings.where}})
     counts = losses.groupby("cause")["n_lost"].sum()
     parts = []
     for column in settings.where:
-        for has_value, words in ((True, "because of the"), (False, "for lack of a value for the")):
+        for has_value, words in ((True, "because of the"), (False, "for lack of a")):
             if number := int(counts.get(cause_for(column, has_value), 0)):
                 parts.append(f"{number:,} {words} {labels[column]}")
     return [

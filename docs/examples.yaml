@@ -32,6 +32,7 @@ Project and study:
       erp:
         window_ms: [-100, 900]
         baseline_ms: [-100, 0]
+        where: {trial: {above: 10}}
         interpolate_bad: true
   Validation: |
     validation: {folds: 10, keep_together: block}
@@ -47,10 +48,6 @@ Project and study:
         test: erp_tests
         where: {roi: Pz, component: P300}
         expect: positive
-  EpochSettings: |
-    epochs:
-      erp:
-        where: {sequence: {min: 2}}
   Figure: |
     figures:
       difference:

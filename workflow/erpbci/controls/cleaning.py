@@ -103,7 +103,7 @@ def difference_removed(
     """Check how much of the difference between targets and non-targets a step removed."""
     check = "class_difference_removed"
     sides = [joined([change[side] for change in changes], channels) for side in (0, 1)]
-    has_both = np.logical_and(*((side.counts > 0).all(axis=(1, 2)) for side in sides))
+    has_both = np.minimum(sides[0].counts, sides[1].counts).min(axis=(1, 2)) > 0
     if has_both.sum() < FEWEST_BLOCKS:
         evidence = f"Too few epochs of a class are there to judge {step.name}."
         return ControlResult("cleaning", check, evidence, part=part)

@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from erpbci.settings.base import NOT_IN_SECONDS, InvalidSetting, Settings, Span
+from erpbci.settings.base import NOT_IN_SECONDS, InvalidSetting, Settings, Window
 
 LONGEST_RANGE = 10_000
 MOST_MARKERS = 100_000
@@ -222,7 +222,7 @@ class Events(Settings):
     """These markers are the participant's responses. They add `response` and `reaction_time_ms`
     to the trial table. If each is mapped to the class that it answers, as in `{R1: target}`, they
     add `correct` too."""
-    response_window_ms: Span | None = None
+    response_window_ms: Window | None = None
     """A response counts if it comes within this window after a stimulus, and targets have the
     first claim to it. By default, it belongs to the last stimulus before it."""
     train: Train | None = None

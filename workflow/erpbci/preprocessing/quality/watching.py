@@ -115,7 +115,7 @@ class EpochWatcher:
         epochs = pooled.epochs
         groups = np.where(pooled.rejected == "", self.trace.groups, -1)
         rows, samples = sampled(groups), bin_samples(len(epochs.times_ms))
-        values_uv = epochs.data_uv[np.ix_(rows, range(len(epochs.channels)), samples)]
+        values_uv = epochs.data_uv[np.ix_(rows, np.arange(len(epochs.channels)), samples)]
         excerpt = Excerpt.of(epochs.channels, values_uv)
         if (groups != self._groups).any() or self.trace.is_changed(excerpt):
             self.trace.add(step, excerpt, summarise_epochs(excerpt, epochs.data_uv, groups))

@@ -6,6 +6,7 @@ the imports once. Elsewhere, or with `ERPBCI_NO_WORKER=1`, each worker imports f
 """
 
 import atexit
+import ctypes
 import gc
 import multiprocessing
 import multiprocessing.util  # its exit handler is then registered first, and so runs after ours
@@ -32,6 +33,7 @@ LAZY_IMPORTS = {
 """The modules that libraries would import only during a job, and so once in every worker."""
 ENDED_BY_CTRL_C = (-signal.SIGINT, 0xC000013A)
 """A worker's exit code after Ctrl-C, on Unix and on Windows."""
+CTRL_C_EVENT = 0
 INTERRUPTED = "The run was interrupted."
 
 
@@ -150,6 +152,24 @@ class Workers:
         self.is_interrupted = True
         for worker in self._all:
             worker.process.kill()
+
+    def watch_windows_console(self) -> None:
+        """On Windows, have Ctrl-C call `interrupt` at once, from a thread of the console's.
+
+        Python's own handler runs only when the main thread wakes, and on Windows a signal does
+        not wake Snakemake while it waits for a job.
+        """
+        if sys.platform == "win32":
+
+            @ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_ulong)
+            def handler(event: int) -> bool:
+                if event == CTRL_C_EVENT:
+                    self.interrupt()
+                return False  # the event goes on to Python's handler
+
+            ctypes.windll.kernel32.SetConsoleCtrlHandler(handler, True)
+            # This also keeps the handler alive for as long as Windows may call it.
+            atexit.register(ctypes.windll.kernel32.SetConsoleCtrlHandler, handler, False)
 
     def close(self) -> None:
         """End the workers and their server, and wait, so that their CPU time counts as ours."""

@@ -101,6 +101,7 @@ class Pipeline:
         is_default = signal.getsignal(signal.SIGINT) is signal.default_int_handler
         if is_default and threading.current_thread() is threading.main_thread():
             signal.signal(signal.SIGINT, self._on_ctrl_c)
+            self.workers.watch_windows_console()
         atexit.register(self._say_how_it_ended)
 
     def _on_ctrl_c(self, *_: object) -> None:

@@ -4,6 +4,7 @@ import mne
 import numpy as np
 import pytest
 from scipy.io import savemat
+from scipy.signal import butter, sosfiltfilt
 
 from drafting.drafts import drafted, recordings_of, started
 from drafting.lab_folders import CODES, LENGTH, SAMPLES, eeg, pulses, table
@@ -137,6 +138,22 @@ def test_the_draft_takes_the_raw_recording_and_says_so(tmp_path, capsys):
     assert [recording.subject for recording in recordings] == ["1", "2"]
     assert recordings[0].signal_uv[0] == pytest.approx(eeg(1)[0], abs=0.01)
     assert "S1_filtered.csv" in text and "named like a processed export" in text
+
+
+def test_a_filtered_copy_is_known_by_its_signal_whatever_its_name(tmp_path, capsys):
+    (tmp_path / "raw").mkdir()
+    samples = (SAMPLES + LENGTH * np.arange(4)[:, None]).ravel()
+    band = butter(2, [1, 30], "band", fs=RATE, output="sos")
+    first, second = (np.hstack([eeg(seed + part) for part in range(4)]) for seed in (0, 10))
+    for run, signal_uv in enumerate([sosfiltfilt(band, first), first, second], 1):
+        raw = mne.io.RawArray(
+            signal_uv * 1e-6, mne.create_info(list(NAMES), RATE, "eeg"), verbose=False
+        )
+        raw.set_annotations(mne.Annotations(samples / RATE, 0, np.tile(CODES, 4).astype(str)))
+        raw.save(tmp_path / f"raw/S1_run{run}_raw.fif", verbose=False)
+    dataset, recordings, text = draft_of(tmp_path, capsys)
+    assert [entry.file for entry in dataset.exclude] == ["S1_run1_raw.fif"]
+    assert len(recordings) == 2 and "copy of that in S1_run2_raw.fif" in text
 
 
 def test_the_parts_of_a_split_fif_are_one_recording(tmp_path, capsys):

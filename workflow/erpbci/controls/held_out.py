@@ -69,18 +69,18 @@ def _failure(
     elif first.subject == second.subject:
         evidence += "Trials count twice, and a classifier is tested on what it was trained on."
         remedy = "Keep only the original recording."
-        unusable = [_likely_copy(first, second).name]
+        unusable = [likely_copy(first, second).name]
     else:
         evidence += f"So one recording counts for both {first.subject} and {second.subject}."
         remedy = "Find out whose recording it is."
-        unusable = [_likely_copy(first, second).name]
+        unusable = [likely_copy(first, second).name]
     problem = Problem(CODE, evidence, remedy, "serious", "exclude")
     part = f"{first.name}, {second.name}"
     result = ControlResult("held_out", CHECK, evidence, copy.duration_s, "s", problem, part)
     return Finding(result, unusable=unusable, reason="it repeats signal")
 
 
-def _likely_copy(first: Fingerprinted, second: Fingerprinted) -> Fingerprinted:
+def likely_copy(first: Fingerprinted, second: Fingerprinted) -> Fingerprinted:
     """Return the clearly shorter of two recordings, or else the more filtered, or the second."""
     if abs(np.log(len(first.fingerprint) / len(second.fingerprint))) > 0.05:
         return min(first, second, key=lambda recording: len(recording.fingerprint))

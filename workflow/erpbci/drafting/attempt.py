@@ -3,15 +3,21 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 from erpbci.checking.paragraphs import cause_of, listed
+from erpbci.controls.copies import find_copies
+from erpbci.controls.fingerprint import RATE_HZ, bandwidth, fingerprint
+from erpbci.controls.held_out import CODE, Fingerprinted, likely_copy
+from erpbci.controls.reduced_signal import reduce_recording
 from erpbci.drafting.draft import Draft
 from erpbci.errors import InputError
 from erpbci.preprocessing.requirements import is_against_cms
 from erpbci.problems import Problem
-from erpbci.recordings.description import Description, describe_source
+from erpbci.recordings.description import Description, describe_recordings
 from erpbci.recordings.finding.source import Source, short_path
+from erpbci.recordings.recording import Recording
 
 MOST_CHANNELS_LISTED = 24
 _FORMATS_WITHOUT_TYPES = ("table", "matlab", "mne", "xdf")
@@ -44,20 +50,26 @@ class Attempt:
 def attempt(draft: Draft, sources: list[Source], total: int, root: Path, project: Path) -> Attempt:
     """Read the sources with the draft. If it works, exclude those that fail, and ask the user."""
     dataset, result = draft.dataset(), Attempt(total, draft.has_equal_classes)
+    read: dict[Source, Description] = {}
+    signals: list[Fingerprinted] = []
     for source in sources:
+        place = short_path(source.path, root)
         try:
-            description = describe_source(dataset, source, project)
+            on_read = partial(_add_fingerprint, signals, place)
+            description = next(describe_recordings(dataset, source, project, on_read))
         except InputError as error:
             problem = error.problem
         else:
             result.channels.append(description["channels"])
             problem = description["problem"]
             if problem is None:
-                result.read.append(description)
+                read[source] = description
                 continue
-        place = short_path(source.path, root)
         message = cause_of(problem.message, source.path)
         result.failed[place] = replace(problem, message=message, recording=place)
+    copies = _copies(signals)
+    result.failed |= copies
+    result.read = [read[source] for source in read if short_path(source.path, root) not in copies]
     if result.works and result.failed:
         for place, problem in result.failed.items():
             # The reason reaches the report, which must not hold a path of this machine.
@@ -69,6 +81,27 @@ def attempt(draft: Draft, sources: list[Source], total: int, root: Path, project
         )
         draft.ask("exclude", question)
     return result
+
+
+def _add_fingerprint(signals: list[Fingerprinted], place: str, recording: Recording) -> None:
+    """Add what is needed to find copies of the recording, whose path under `root` is `place`."""
+    values = fingerprint(reduce_recording(recording)), bandwidth(recording)
+    signals.append(Fingerprinted(recording.subject, place, *values))
+
+
+def _copies(signals: list[Fingerprinted]) -> dict[str, Problem]:
+    """Return a problem for each file that mostly repeats a rawer file of the same participant."""
+    problems: dict[str, Problem] = {}
+    for found in find_copies([signal.fingerprint for signal in signals]):
+        first, second = signals[found.first], signals[found.second]
+        if first.subject != second.subject or first.name == second.name:
+            continue  # The user must decide, and `erpbci check` names these.
+        copy = likely_copy(first, second)
+        original = second if copy is first else first
+        if found.duration_s > len(copy.fingerprint) / RATE_HZ / 2 and original.name not in problems:
+            message = f"its signal is a copy of that in {original.name}, perhaps filtered or cut"
+            problems[copy.name] = Problem(CODE, message, recording=copy.name)
+    return problems
 
 
 def draft_channels(draft: Draft, result: Attempt) -> None:

@@ -31,7 +31,7 @@ LEADING_CLAIMS = 3
 MOST_EFFECTS = 24
 """With more results of one sort than this, they are shown as a table alone."""
 AUC_AXIS = "Held-out AUC, where chance is 0.5"
-ERP_AXIS = "Target minus non-target, over a component's window"
+ERP_AXIS = "Target minus non-target, as window means"
 AUC_COLUMNS = ["auc", "ci_low", "ci_high"]
 ERP_COLUMNS = ["window_effect_uv", "ci_low_uv", "ci_high_uv"]
 

@@ -71,7 +71,9 @@ def row_label(keys: Mapping[str, str], labels: Mapping[str, str]) -> str:
             continue
         side = key[:2] if key[:2] in sides else ""
         name, label = key.removeprefix(side), level_label(key, level, labels)
-        if re.fullmatch(r"[-.\d]+|all", label):  # Alone, these would mean little.
+        if (name, label) == ("roi", "all"):
+            label = "all channels"
+        elif re.fullmatch(r"[-.\d]+|all", label):  # Alone, these would mean little.
             label = f"{Readable(labels).of_keys()[name]} {label}"
         sides.get(side, shared).append(label)
     correlated = " with ".join(" ".join(words) for words in sides.values() if words)

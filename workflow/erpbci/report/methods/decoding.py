@@ -52,10 +52,12 @@ class DecodingMethods:
 
     def task(self) -> str:
         """Return the opening sentence, which says on which epochs one classifier was trained."""
-        cell = "participant and condition"
-        if self.study.sessions == "separate":
-            cell = "participant, condition and session"
-        return f"Targets and non-targets were classified separately for each {cell}."
+        cell = ["participant"]
+        if "condition" in self.rows and self.rows["condition"].nunique() > 1:
+            cell.append("condition")
+        if self.study.sessions == "separate" and self.has_sessions:
+            cell.append("session")
+        return f"Targets and non-targets were classified separately for each {listed(cell)}."
 
     def classifiers(self, extension: bool) -> list[str]:
         """Return one sentence for each method, and then one for each input.

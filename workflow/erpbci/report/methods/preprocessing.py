@@ -134,7 +134,11 @@ def _bad_channels(recordings: pd.DataFrame, study: Study) -> list[str]:
     reasons = {reason for bad in by_recording for reason in bad.values()}
     if len(study.epochs) > 1 and any(f"{NOISY} in {name}" in reasons for name in study.epochs):
         treatment += "; a noisy one counted as bad only for the epochs in which it was found"
-    rule = [BAD_CHANNEL_RULE] if reasons - {DECLARED_BAD} else []
+    # The rule for noisy channels has been given with its set of epochs.
+    found = [
+        reason for reason in reasons if reason != DECLARED_BAD and not reason.startswith(NOISY)
+    ]
+    rule = [BAD_CHANNEL_RULE] if found else []
     return [*rule, f"There were bad channels in {where} ({which}). {treatment}."]
 
 

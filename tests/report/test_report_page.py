@@ -15,9 +15,11 @@ from scipy import stats
 from erpbci.pipeline.jobs.statistics import compute
 from erpbci.problems import Problem
 from erpbci.report.background import Background
+from erpbci.report.claims.entries import claim_entries
 from erpbci.report.claims.judging import judge_claims
 from erpbci.report.comparison import arrange_comparison
 from erpbci.report.intervals import Estimate, draw_interval
+from erpbci.report.labels import apa_label
 from erpbci.report.manuscript.macros import macro_file
 from erpbci.report.published import compare_with_paper
 from erpbci.report.templating import render
@@ -25,6 +27,7 @@ from erpbci.report.writing import write_report
 from erpbci.settings.printed import PRINTED_KEYS
 from erpbci.settings.published import read_published, recomputable_from
 from erpbci.studies.project import load_project
+from erpbci.studies.study import Study
 from erpbci.tables.storage import Table, Tables, read_table, write_table
 
 ROOT = Path(__file__).parents[2]
@@ -213,3 +216,39 @@ def test_latex_prints_a_macro_and_stops_at_an_unknown_one(tmp_path, name, compil
     assert (run.returncode == 0) == compiles
     assert "Warning: Simulated data" in log
     assert len(re.findall(r"(?m)/cmr/\S+ V$", log)) == (3 if compiles else 0)
+
+
+def test_a_result_in_apa_wording_names_its_levels_by_their_labels():
+    labels = {"t": "tone", "p": "picture"}
+    row = {"a": "t", "b": "p", "apa": "t(4) = 3.00, p = .040 (t higher than p)"}
+    assert apa_label(row, labels) == "t(4) = 3.00, p = .040 (tone higher than picture)"
+
+
+def test_a_row_that_looks_significant_says_why_its_claim_is_open():
+    keys = {"roi": ["Pz", "Oz"], "a": "x", "b": "y"}
+    numbers = {"n": 6, "estimate": 1.0, "ci_low": 0.1, "ci_high": 2.0, "p": [0.028, 0.043]}
+    rows = pd.DataFrame(keys | numbers | {"p_exact": [0.031, 0.0625], "left_out": "07"})
+    claim = {"text": "X is larger.", "test": "pairs", "expect": "x > y"}
+    claims = {"any": claim | {"rows": "any"}, "oz": claim | {"where": {"roi": "Oz"}}}
+    study, tables = Study(claims=claims), Tables(None, ["pairs"], [])
+    tables["pairs"] = Table(rows, list(keys))
+    tables |= judge_claims(study.claims, tables, "recorded")
+    entries = claim_entries(study, tables)
+    assert [(entry.verdict, entry.test(), entry.columns["left_out"]) for entry in entries] == [
+        ("inconclusive", "p = .028, not decisive after correction", "07"),
+        ("inconclusive", "p = .043, exact p = .062", "07"),
+    ]
+
+
+def test_the_preferred_soa_is_compared_with_the_best_common_one():
+    study = load_project(ROOT, {"studies": ["hoehne2012"]}).studies["hoehne2012"]
+    people = pd.DataFrame({"subject": [*"abc"], "preferred_soa": 175})
+    itr = pd.DataFrame({"subject": [*"aaabbbccc"], "condition": ["87", "175", "400"] * 3})
+    itr["itr_bits_per_min"] = [9, 5, 1, 8, 6, 9, 7, 4, 2]
+    tables = Tables(None, ["itr", "participants", "best_soa"], [])
+    tables["itr"] = Table(itr, ["subject", "condition"])
+    tables["participants"] = Table(people, ["subject"])
+    test = study.claims["preferred_soa_as_good"].test
+    compute({name: study.statistics[name] for name in ("best_soa", test)}, tables)
+    assert tables["best_soa"].frame["common_loss"].tolist() == [0, 1, 0]  # That is 87 ms.
+    assert tables[test].frame[["median_a", "median_b"]].to_numpy().tolist() == [[3, 0]]

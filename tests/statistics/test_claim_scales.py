@@ -30,7 +30,8 @@ def tables():
 def judged(tables, test, expect, **more):
     claim = {"text": "So.", "test": test, "expect": expect, **more}
     study = Study(statistics=STATISTICS, claims={"c": claim})
-    return claim_entries(study, tables | judge_claims(study.claims, tables, "recorded"))[0]
+    tables |= judge_claims(study.claims, tables, "recorded")
+    return claim_entries(study, tables)[0]
 
 
 @pytest.mark.parametrize("test", KINDS)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from erpbci.report.labels import heading, level_label
+from erpbci.report.labels import apa_label, heading, level_label
 from erpbci.tables.glossary import describe_column
 from erpbci.tables.storage import MISSING, ORIGIN
 from erpbci.tables.words import with_class_names
@@ -90,6 +90,9 @@ def is_number(values: pd.Series) -> bool:
 def format_column(frame: pd.DataFrame, name: str, labels: Mapping[str, str]) -> list[str]:
     """Return the text of each cell in one column."""
     values = frame[name]
+    if name == "apa":
+        rows = frame.filter(["apa", "a", "b", "mean_ranks"]).to_dict("records")
+        return [MISSING if pd.isna(row["apa"]) else apa_label(row, labels) for row in rows]
     decimals = _decimals(values) if is_number(values) else None
     blank = "" if name in REMARK_COLUMNS or name.startswith("left_out") else MISSING
 

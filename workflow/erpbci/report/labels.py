@@ -1,11 +1,13 @@
 """The words that a reader sees in place of the identifiers in a study's settings and tables."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
+from typing import Any
 
 from erpbci.settings.wording import Labels
+from erpbci.statistics import apa
 from erpbci.tables.glossary import split_unit
-from erpbci.tables.levels import MINUS
+from erpbci.tables.levels import MINUS, level_text
 from erpbci.tables.words import KEY_WORDS, with_class_names, words
 
 IDENTIFIER_COLUMNS = (
@@ -55,10 +57,22 @@ def level_label(column: str, text: str, labels: Mapping[str, str]) -> str:
         return Readable(labels)[text]
     if column in USER_COLUMNS:
         return MINUS.join(labels.get(part, part) for part in text.split(MINUS))
-    if column == "apa" and (match := re.fullmatch(r"(.*) \((.*)\)", text)):
-        return f"{match[1]} ({within_text(match[2], labels)})"
-    if column == "expected":
+    if column in ("expected", "mean_ranks"):
         return within_text(text, labels)
+    return text
+
+
+def apa_label(row: Mapping[Hashable, Any], labels: Mapping[str, str]) -> str:
+    """Return a row's result in APA wording, with labels for the levels that it names."""
+    text, readable = str(row["apa"]), Readable(labels)
+    if isinstance(ranks := row.get("mean_ranks"), str):
+        return text.replace(ranks, within_text(ranks, labels))
+    if "a" not in row or "b" not in row:
+        return text
+    a, b = level_text(row["a"]), level_text(row["b"])
+    for sign in (1, -1, 0):
+        worded = apa.direction(readable[a], readable[b], sign)
+        text = text.replace(f"({apa.direction(a, b, sign)})", f"({worded})")
     return text
 
 

@@ -81,7 +81,7 @@ def entry_groups(problems: ProblemSources, n_recordings: Mapping[str, int]) -> l
     only if a problem does not concern all of them.
     """
     groups = []
-    for group in group_by_code(problems):
+    for group in _groups(problems):
         by_text: dict[str, list[Problem]] = {}
         for problem in group:
             by_text.setdefault(str(problem), []).append(problem)
@@ -92,6 +92,15 @@ def entry_groups(problems: ProblemSources, n_recordings: Mapping[str, int]) -> l
             entries.append(Entry(text, who, tuple(tables), alike[0].message))
         groups.append(EntryGroup(group[0].severity == "serious", entries))
     return groups
+
+
+def _groups(problems: ProblemSources) -> list[list[Problem]]:
+    """Return the problems by their code. Groups that would read the same are joined."""
+    by_texts: dict[tuple[str, ...], list[Problem]] = {}
+    for group in group_by_code(problems):
+        key = (group[0].severity, *sorted(set(map(str, group))))
+        by_texts.setdefault(key, []).extend(group)
+    return list(by_texts.values())
 
 
 def _who(problems: list[Problem], n_recordings: Mapping[str, int]) -> str:

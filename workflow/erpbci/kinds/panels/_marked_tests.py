@@ -139,7 +139,7 @@ def _select_tests(
         # The effect in a window is the mean of the difference wave there, so it marks that wave.
         rows = rows.replace({"measure": {"window_effect_uv": "effect_uv"}})
     if "n" in rows and len(rows) and rows["n"].isna().all():
-        raise NotComputable(rows["reason"].iloc[0].removeprefix("not run: "))
+        raise NotComputable(rows["reason"].iloc[0])
     if "table" in rows and "table" not in panel_keys and rows["table"].isin(settings.table).any():
         rows = rows[rows["table"].isin(settings.table)]
     for key in _cell_keys(table):

@@ -28,7 +28,9 @@ class Friedman(Values, Statistic):
     _had_two_levels: bool = False
 
     layouts: ClassVar = {
-        **open_table("Friedman tests.", "n chi2 df p kendall_w ci_low ci_high left_out apa"),
+        **open_table(
+            "Friedman tests.", "n chi2 df p kendall_w ci_low ci_high mean_ranks left_out apa"
+        ),
         "_pairs": Layout(
             "Dunn's pairwise tests.",
             values="n median_a median_b estimate ci_low ci_high z p p_adjusted n_pairs "
@@ -39,6 +41,7 @@ class Friedman(Values, Statistic):
     glossary: ClassVar = {
         "kendall_w": "Kendall's W, the effect size of Friedman's test. If there is an effect, its "
         "interval is wider than it needs to be.",
+        "mean_ranks": "Each level with its mean rank, from the highest to the lowest.",
         "p_adjusted": "p with Bonferroni's correction.",
         "p_exact": "Uncorrected p of Wilcoxon's exact test of the pair; n/a over 50 participants.",
     }
@@ -106,6 +109,7 @@ def _add_friedman_test(wide: pd.DataFrame, out: Results) -> None:
         n=len(wide),
         **result,
         **as_columns(interval),
+        mean_ranks=order,
         apa=f"{test_text}, W = {apa.proportion(result['kendall_w'])} (mean ranks: {order})",
     )
 

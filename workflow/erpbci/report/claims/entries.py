@@ -8,9 +8,10 @@ from typing import Any
 import pandas as pd
 
 from erpbci.errors import NotComputable
+from erpbci.kinds.statistics.base import Statistic
 from erpbci.report.claims import variants
 from erpbci.report.claims.evidence import Evidence, find_evidence
-from erpbci.report.claims.verdicts import INCONCLUSIVE, NOT_TESTED, verdict
+from erpbci.report.claims.verdicts import ALPHA, INCONCLUSIVE, NOT_TESTED, verdict
 from erpbci.report.intervals import (
     Estimate,
     Picture,
@@ -22,7 +23,7 @@ from erpbci.report.intervals import (
 )
 from erpbci.report.labels import Readable, level_label, row_label
 from erpbci.settings.claims import Claim
-from erpbci.settings.wording import listed
+from erpbci.settings.wording import formula_words, listed
 from erpbci.statistics import apa
 from erpbci.studies.study import Study
 from erpbci.tables.glossary import split_unit
@@ -99,6 +100,15 @@ class ClaimEntry:
             parts.append(f"the {which} of {len(self.results)} tests")
         return "; ".join(filter(None, parts))
 
+    def test(self) -> str:
+        """Return the deciding test's result, and whether the correction for the others undid it."""
+        if not self.deciding:
+            return ""
+        parts = [self.deciding.test]
+        if self.deciding.verdict != self.verdict:
+            parts.append("not decisive after correction")
+        return ", ".join(filter(None, parts))
+
     def summary(self) -> str:
         """Return the deciding estimate, its interval, the test and n as one text."""
         if not self.deciding:
@@ -106,7 +116,7 @@ class ClaimEntry:
         parts = []
         if estimate := self.deciding.estimate:
             parts += [estimate.value_text(), estimate.interval_text()]
-        parts.append(self.deciding.test)
+        parts.append(self.test())
         if self.columns["n"]:
             parts.append(f"n = {self.columns['n']:g}")
         return ", ".join(filter(None, parts))
@@ -181,12 +191,14 @@ def _result(claim: Claim, evidence: Evidence, study: Study) -> Result:
         test.append(f"t = {apa.number(-t if evidence.is_reversed else t)}")
     if isfinite(evidence.p):
         test.append(apa.p_value(evidence.p, "adjusted p" if evidence.family is not None else "p"))
+    if evidence.p < ALPHA <= evidence.p_exact:
+        test.append(apa.p_value(evidence.p_exact, "exact p"))
     # The name of the estimate may already be that of the measure.
     keys = {key: level for key, level in evidence.keys.items() if level != evidence.estimate_of}
     return Result(
         address=evidence.row,
         where=row_label(keys, study.labels),
-        quantity=_quantity(evidence, study.labels),
+        quantity=_quantity(evidence, _statistic(claim, study), study.labels),
         estimate=estimate,
         test=", ".join(test),
         centres=_centres(evidence, unit),
@@ -200,20 +212,37 @@ def _unit(claim: Claim, evidence: Evidence, study: Study) -> str:
         return ""
     # Where two columns are compared with each other, they are the levels a and b.
     measure = evidence.keys.get("measure") or level_text(evidence.cells.get("a", ""))
+    statistic = _statistic(claim, study)
+    if not statistic:
+        return ""
+    named = {column for _, columns in statistic.inputs() for column in columns}
+    column = statistic.column_estimated(measure if measure.split(MINUS)[0] in named else "")
+    return split_unit(column)[1] or ""
+
+
+def _statistic(claim: Claim, study: Study) -> Statistic | None:
+    """Return the statistic that wrote the claim's table, or None if no statistic did."""
     for name, statistic in study.statistics.items():
         if claim.test in statistic.tables(name):
-            named = {column for _, columns in statistic.inputs() for column in columns}
-            column = statistic.column_estimated(measure if measure.split(MINUS)[0] in named else "")
-            unit = split_unit(column)[1] or ""
-            return unit.partition(" re ")[0]  # A difference in dB has no reference value.
-    return ""
+            return statistic
+    return None
 
 
-def _quantity(evidence: Evidence, labels: Mapping[str, str]) -> str:
+def _quantity(evidence: Evidence, statistic: Statistic | None, labels: Mapping[str, str]) -> str:
     """Return the words for what is estimated."""
-    if "term" in evidence.keys and evidence.column == "estimate" and "a" not in evidence.cells:
-        return f"coefficient of {Readable(labels)[evidence.keys['term']]}"
-    return level_label("estimate_of", evidence.estimate_of, labels)
+    term = evidence.keys.get("term")
+    if term is None or evidence.column != "estimate" or "a" in evidence.cells:
+        return level_label("estimate_of", evidence.estimate_of, labels)
+    variables = statistic.terms() if statistic else []
+    parts = [_term_words(part, variables, Readable(labels)) for part in term.split(":")]
+    return f"coefficient of {' × '.join(parts)}"
+
+
+def _term_words(term: str, variables: list[str], labels: Readable) -> str:
+    """Return a model's term in words. That of a factor is its variable followed by a level."""
+    variable = max((name for name in variables if term.startswith(name)), key=len, default=term)
+    name, level = formula_words(variable, labels), term.removeprefix(variable)
+    return name if level in ("", "TRUE") else f"{name} “{labels[level]}”"
 
 
 def _centres(evidence: Evidence, unit: str) -> str:

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from erpbci.problems import Problem
-from erpbci.report.labels import level_label
+from erpbci.report.labels import apa_label, level_label
 from erpbci.report.manuscript.latex_tables import latex
 from erpbci.report.manuscript.latex_text import UNICODE_MACRO
 from erpbci.report.manuscript.macros import FILE_NAME, Number, macro_file
@@ -63,7 +63,7 @@ def _apa_lines(table: Table, labels: Mapping[str, str]) -> list[str]:
         place = [texts[key] for key in table.keys if key not in ("a", "b") and pd.notna(row[key])]
         if "a" in row:
             place.append(f"{texts['a']} vs. {texts['b']}")
-        line = f"{', '.join(place) or 'overall'}: {texts['apa']}"
+        line = f"{', '.join(place) or 'overall'}: {apa_label(row, labels)}"
         if isinstance(row.get("left_out"), str):
             line += f"; left out: {row['left_out']}"
         lines.append(line)

@@ -142,9 +142,9 @@ def _check_eyes(
         if severity == "serious":
             remedy = (
                 "To see what is left without them, give every set of epochs in the study "
-                "`ocular: {method: ica}`, or `ocular: {method: regression}`."
+                f"`ocular: {{method: regression, channels: [{', '.join(eyes)}]}}`."
             )
-        message = f"{evidence} So blinks or eye movements follow one class, and reach the EEG."
+        message = f"{evidence} So the eyes move after one class, which may pass for a response."
         problem = Problem("eyes_tell_class", message, remedy, severity, "epochs")
     return ControlResult("brain", EYES, evidence, auc, "AUC", problem)
 

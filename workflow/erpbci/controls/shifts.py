@@ -18,7 +18,7 @@ fewer than `FEWEST_BLOCKS` blocks, in which a single artefact weighs much."""
 LIKENESS = 0.5
 """A response that is less like the reference than this has another shape, and not a shift."""
 P_SCATTERED = 0.05
-"""The level of the test of all runs together. Its true level is far lower (docs/controls.md)."""
+"""The level of the test of all runs together. Small shifts do not count, so it rejects less."""
 AGREE_MS = 20
 N_ROUNDS = 3
 

@@ -7,11 +7,13 @@ from scipy.signal import butter, sosfiltfilt
 from sklearn.metrics import roc_auc_score
 
 from cells import bump, rsvp_events
-from controls.made_runs import add_after, failures, findings, make_run, oddball, targets_s
+from controls.made_runs import EPOCHS, add_after, failures, findings, make_run, oddball, targets_s
 from erpbci.controls.possible import check_auc, check_effect_size
 from erpbci.evaluation.folds import Fold
 from erpbci.evaluation.score_controls import check_place
 from erpbci.evaluation.scoring import Scores
+from erpbci.preprocessing import participant
+from erpbci.preprocessing.quality.signal_controls import SignalControls
 from erpbci.settings.epochs import EpochSettings
 
 LEAKS = {
@@ -105,6 +107,19 @@ def test_an_eeg_that_was_wiped_out_or_magnified_is_impossible(gain, code):
     means_uv = pd.DataFrame(data_uv.reshape(100, -1)).groupby(is_target).mean()
     assert result.value == pytest.approx(gain * means_uv.diff().abs().max(axis=None))
     assert (result.problem and result.problem.code) == code
+
+
+def test_a_step_that_wipes_out_the_eeg_is_caught_in_the_saved_epochs(tmp_path, monkeypatch):
+    def wipe(signal):
+        signal.recording.signal_uv *= 1e-12
+
+    monkeypatch.setattr(participant, "SIGNAL_STEPS", [*participant.SIGNAL_STEPS, wipe])
+    keys = ["subject", "condition"]
+    controls = SignalControls(EPOCHS, keys)
+    runs = [make_run(0, oddball(40))]
+    participant.preprocess_participant(runs, EPOCHS, keys, [], 0, tmp_path, controls.add_epochs)
+    [(_, finding)] = controls.finish().findings
+    assert finding.result.problem.code == "effect_of_no_size"
 
 
 def test_one_huge_artefact_is_no_huge_effect():

@@ -50,6 +50,7 @@ COPIES = {
 @pytest.mark.parametrize("change", COPIES)
 def test_a_copy_is_found_whatever_was_done_to_it(change):
     failed = failures([noise(1), noise(2), COPIES[change](noise(1))])
+    assert set(failed) - {"run_inverted"} == {"repeated_signal"}
     assert failed["repeated_signal"].result.part == "sub-01_task-oddball_run-1, copy"
 
 

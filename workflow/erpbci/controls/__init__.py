@@ -10,8 +10,9 @@ job's `Results`, whose keys say whom it concerns::
     with results.at(subject="01", condition="all") as out:
         my_check(epochs_uv).add_to(out)
 
-A check that compares participants, or whose remedy names raw files, is called in the job
-`controls` instead. That job also joins all results into `tables/controls.tsv`, from where the
+A check of the raw signal belongs in `preprocessing/quality/signal_controls.py`. It returns a
+`Finding`, to which the job `controls` adds the lines that name raw files. That job compares the
+participants' recordings. It also joins all results into `tables/controls.tsv`, from where the
 failures reach `tables/problems.tsv` and the report. Then describe the check in docs/controls.md,
 and run benchmarks/controls.py, which measures how often sound data fail.
 """

@@ -6,7 +6,6 @@ stimulus's place in its train needs a classifier's scores, and is in `evaluation
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -66,13 +65,16 @@ def check_brain(runs: Sequence[Features], eyes_are_corrected: bool) -> list[Cont
     is_target = np.concatenate([np.zeros(0, bool), *(run.is_target for run in runs)])
     if min(is_target.sum(), (~is_target).sum()) < FEWEST_PER_CLASS:
         return [ControlResult("brain", check, TOO_FEW) for check in (EYES, EARLY)]
+    # Each fold takes the same part of every run, so that a copied run does not raise these AUCs.
+    lengths = [len(run.is_target) for run in runs]
+    folds = np.concatenate([np.arange(n) * N_FOLDS // n for n in lengths])
     channels, late_uv = _on_shared_channels([run.late_uv for run in runs])
     is_eye = np.isin(channels, runs[0].eyes)
     eyes = [name for name in channels if name in runs[0].eyes]
     scalp_uv = late_uv if is_eye.all() else late_uv[..., ~is_eye]
     return [
-        _check_eyes(late_uv, is_eye, eyes, is_target, "note" if eyes_are_corrected else "serious"),
-        _check_early(runs, scalp_uv, is_target),
+        _check_eyes(late_uv, is_eye, eyes, is_target, folds, eyes_are_corrected),
+        _check_early(runs, scalp_uv, is_target, folds),
     ]
 
 
@@ -90,7 +92,7 @@ def _difference(values: NDArray, is_target: NDArray[np.bool_]) -> NDArray:
     return np.tensordot(weights.astype(values.dtype), values, 1)
 
 
-def quick_auc(values: NDArray, is_target: NDArray[np.bool_]) -> tuple[float, bool]:
+def quick_auc(values: NDArray, is_target: NDArray[np.bool_], folds: NDArray) -> tuple[float, bool]:
     """Return the held-out AUC for (stimuli, times, channels), and whether it is surely high.
 
     The classifier projects on the difference of the class means, after the channels have been
@@ -102,12 +104,12 @@ def quick_auc(values: NDArray, is_target: NDArray[np.bool_]) -> tuple[float, boo
     white = (samples @ whitening(samples.T @ samples / len(samples))).reshape(len(values), -1)
 
     n_won = n_pairs = variance = 0.0
-    for start, stop in pairwise(np.arange(N_FOLDS + 1) * len(white) // N_FOLDS):
-        train = np.r_[:start, stop : len(white)]
-        if np.ptp(is_target[train].view(np.int8)) == 0:
+    for fold in range(N_FOLDS):
+        train = folds != fold
+        if is_target[train].all() or not is_target[train].any():
             continue
         weights = _difference(white[train], is_target[train])
-        scores, labels = white[start:stop] @ (weights * np.abs(weights)), is_target[start:stop]
+        scores, labels = white[~train] @ (weights * np.abs(weights)), is_target[~train]
         others, targets = np.sort(scores[~labels]), scores[labels]
         n_won += sum(np.searchsorted(others, targets, side).sum() for side in ("left", "right")) / 2
         n_pairs += len(targets) * len(others)
@@ -118,7 +120,12 @@ def quick_auc(values: NDArray, is_target: NDArray[np.bool_]) -> tuple[float, boo
 
 
 def _check_eyes(
-    late_uv: NDArray, is_eye: NDArray, eyes: list[str], is_target: NDArray, severity: Severity
+    late_uv: NDArray,
+    is_eye: NDArray,
+    eyes: list[str],
+    is_target: NDArray,
+    folds: NDArray,
+    are_corrected: bool,
 ) -> ControlResult:
     """Fail if the eye channels decode, and their class difference is far larger than the scalp's.
 
@@ -126,7 +133,7 @@ def _check_eyes(
     """
     if is_eye.all() or not is_eye.any():
         return ControlResult("brain", EYES, "It takes an eye channel, or Fp1 or Fp2, and others.")
-    auc, is_high = quick_auc(late_uv[..., is_eye], is_target)
+    auc, is_high = quick_auc(late_uv[..., is_eye], is_target, folds)
     difference_uv = _difference(late_uv, is_target)
     eye_uv = np.abs(difference_uv[:, is_eye]).max(axis=1)
     peak = eye_uv.argmax()
@@ -139,7 +146,9 @@ def _check_eyes(
     problem = None
     if is_high and eye_uv[peak] > EYE_RATIO * scalp_uv:
         remedy = "The study corrects for the eyes, so check that nothing of this is left."
-        if severity == "serious":
+        severity: Severity = "note"
+        if not are_corrected:
+            severity = "serious"
             remedy = (
                 "To see what is left without them, give every set of epochs in the study "
                 f"`ocular: {{method: regression, channels: [{', '.join(eyes)}]}}`."
@@ -149,7 +158,9 @@ def _check_eyes(
     return ControlResult("brain", EYES, evidence, auc, "AUC", problem)
 
 
-def _check_early(runs: Sequence[Features], late_uv: NDArray, is_target: NDArray) -> ControlResult:
+def _check_early(
+    runs: Sequence[Features], late_uv: NDArray, is_target: NDArray, folds: NDArray
+) -> ControlResult:
     """Fail if the unfiltered signal at the onset decodes, beyond what the neighbours explain."""
     channels, early_uv = _on_shared_channels([run.early_uv for run in runs])
     if not channels:
@@ -162,7 +173,7 @@ def _check_early(runs: Sequence[Features], late_uv: NDArray, is_target: NDArray)
     overlap_uv = neighbours @ np.linalg.solve(gram, neighbours.T @ flat_uv)
     early_uv = (flat_uv - overlap_uv).astype(np.float32).reshape(early_uv.shape)
 
-    auc, is_high = quick_auc(early_uv, is_target)
+    auc, is_high = quick_auc(early_uv, is_target, folds)
     sizes_uv = np.ptp(_difference(early_uv, is_target), axis=0)
     later_uv = 0.0
     if late_uv.size:  # Two standard errors are taken off, or artefacts would pass for a response.

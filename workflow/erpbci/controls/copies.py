@@ -39,7 +39,7 @@ class Copy:
 
 def can_be_compared(fingerprint: NDArray[np.int8]) -> bool:
     """Return whether a fingerprint holds enough signal for a copy to be found."""
-    return len(fingerprint) >= WIDTH and np.count_nonzero(fingerprint) > WIDTH / 2
+    return len(fingerprint) >= WIDTH and int(np.count_nonzero(fingerprint)) > WIDTH / 2
 
 
 def find_copies(fingerprints: Sequence[NDArray[np.int8]]) -> list[Copy]:

@@ -37,10 +37,11 @@ class RawFile:
 
 
 def short_name(recording: str) -> str:
-    """Return a recording's name without its participant, and without its task if more is left."""
-    parts = recording.split("_")
-    parts = [part for part in parts if not part.startswith("sub-")] or parts
-    return "_".join([part for part in parts if not part.startswith("task-")] or parts)
+    """Return a recording's name without its participant, for use in a sentence."""
+    parts = [part for part in recording.split("_") if not part.startswith("sub-")]
+    if len(parts) == 1 and parts[0].startswith("task-"):
+        return f"the recording {parts[0]}"
+    return "_".join(part for part in parts if not part.startswith("task-")) or recording
 
 
 def with_settings(finding: Finding, files: Mapping[str, RawFile]) -> ControlResult:

@@ -36,7 +36,7 @@ N_COMPONENTS = 3
 class Blocks:
     """The responses in successive blocks of stimuli."""
 
-    spectra: NDArray[np.complex64]
+    spectra: NDArray[np.complexfloating]
     """The shape is (blocks, frequencies, channels)."""
     weights: NDArray[np.float64]
     """Each block's number of stimuli, or what takes its place for a difference of two means."""

@@ -25,6 +25,8 @@ def _parser() -> argparse.ArgumentParser:
         metavar="FOLDER",
         help="draft the dataset from the recordings in this folder, which is only read",
     )
+    demo = commands.add_parser("demo", help="download a real recording (10 MB), and analyse it")
+    demo.add_argument("folder", type=Path, nargs="?", default=Path("erpbci-demo"), metavar="DIR")
     practice = commands.add_parser("practice", help="write simulated recordings to practise on")
     practice.add_argument("folder", type=Path, metavar="FOLDER")
     check = commands.add_parser("check", help="validate the project, and list its recordings")
@@ -62,6 +64,10 @@ def _dispatch(arguments: list[str]) -> int:
         from erpbci.commands.init import init
 
         return init(options.folder, options.recordings)
+    if options.command == "demo":
+        from erpbci.commands.demo import demo
+
+        return demo(options.folder)
     if options.command == "practice":
         from erpbci.commands.practice import practice
 

@@ -2,6 +2,22 @@
 # itself, and keeps it under another name if someone has edited it during the run.
 
 
+rule download:
+    """Fetch a dataset's files by the addresses and checksums in its `download` table."""
+    input:
+        pipeline.inputs("download", "{dataset}"),
+    output:
+        "data/raw/{dataset}/download/.checksums",
+    log:
+        "logs/{dataset}/download.log",
+    wildcard_constraints:
+        dataset=pipeline.names("download"),
+    # A cluster's nodes often have no network.
+    localrule: True
+    run:
+        pipeline.run(output, log)
+
+
 rule convert:
     """Read one participant's raw recordings, and write them as BIDS."""
     input:

@@ -37,9 +37,9 @@ class Inspection:
 
 
 def inspect_dataset(files: DatasetFiles) -> Inspection:
-    """Read all recordings of a dataset. A simulated dataset has none yet, and gives nothing."""
+    """Read all recordings of a dataset. It may have none yet, if a job is to make them."""
     inspection = Inspection()
-    if files.dataset.simulation:
+    if files.dataset.simulation or not files.subjects:
         return inspection
     sources = [source for subject in files.subjects for source in files.sources[subject]]
     for number, source in enumerate(sources, 1):

@@ -136,7 +136,7 @@ def ranges_typed_as_text(study: Study, files: DatasetFiles) -> Iterator[Problem]
     Such a text is allowed if it is one of the answers in that column of the dataset's tables.
     """
     criteria = list(range_texts(study))
-    if not criteria:
+    if not criteria or not files.subjects:
         return
     answers = _answers_by_column(files)
     for criterion in criteria:

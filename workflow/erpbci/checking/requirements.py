@@ -180,7 +180,7 @@ def _first_recordings(
                 break
         if n_tried == N_PARTICIPANTS_TRIED:
             return
-    if n_tried == 0:
+    if n_tried == 0 and files.subjects:
         yield {"problem": missing_class(seen, needed)}
 
 

@@ -85,6 +85,14 @@ def _heading(cohort: Cohort, everything: bool) -> str:
         content = (
             f"{people}, to be simulated at {dataset.scale} scale, with the channels {channels}"
         )
+    elif cohort.downloads:
+        count = len(cohort.downloads)
+        content = f"{count} {'files' if count > 1 else 'file'} of {people}"
+        if not dataset_files(cohort).subjects:
+            content += (
+                ", yet to be downloaded. To check the recordings too, first run "
+                "`erpbci run --until download`."
+            )
     else:
         count = sum(map(len, cohort.sources.values()))
         content = f"{count} {'recordings' if count > 1 else 'recording'} of {people}"

@@ -17,7 +17,7 @@ MAX_YAML_VALUES = 200_000
 MAX_YAML_DEPTH = 40
 PATH_KEYS = (
     *("root", "files", "file", "copy_phrase", "participants", "questionnaires"),
-    *("targets", "font", "behaviour", "overrides", "printed_tables", "plugins"),
+    *("targets", "font", "behaviour", "overrides", "printed_tables", "plugins", "download"),
 )
 """The settings whose values are paths."""
 

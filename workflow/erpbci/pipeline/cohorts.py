@@ -1,19 +1,21 @@
 """Who is in a dataset, and where their files are."""
 
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from erpbci.errors import InputError
+from erpbci.parsing.download_tables import RemoteFile, read_downloads
 from erpbci.parsing.names import match_subject
-from erpbci.recordings.finding.discovery import dataset_files, find_sources
+from erpbci.recordings.finding.discovery import dataset_files, find_sources, listed_subjects
 from erpbci.recordings.finding.layouts import root_of
 from erpbci.recordings.finding.per_recording import entries_for, references
 from erpbci.recordings.finding.source import Source, short_path
 from erpbci.settings.dataset import Dataset, Exclusion
 from erpbci.settings.exclusion import ExcludedParticipant, reasons_by_label
 from erpbci.settings.validation import refusals_at
+from erpbci.studies.config_files import SHIPPED
 
 NOT_FOR_READING = (
     *("description", "authors", "license", "funding", "ethics_approvals", "recordings_of"),
@@ -30,9 +32,21 @@ class Cohort:
     dataset: Dataset
     subjects: list[str]
     sources: dict[str, list[Source]]
-    """Each participant's recordings. It is empty for a cohort that has yet to be simulated."""
+    """Each participant's recordings. It is empty if jobs simulate or fetch them."""
     folder: Path
     """The project folder."""
+    downloads: list[RemoteFile] = field(default_factory=list)
+    """The files to fetch, if the dataset is downloaded."""
+
+    @property
+    def is_made_by_jobs(self) -> bool:
+        """Whether jobs simulate or fetch the raw files, so that the plan cannot list them."""
+        return bool(self.dataset.simulation or self.downloads)
+
+    @property
+    def download_root(self) -> str:
+        """The folder in which the recordings are put, if they are downloaded."""
+        return f"data/raw/{self.name}/download"
 
     @property
     def simulated_root(self) -> str:
@@ -46,8 +60,8 @@ class Cohort:
 
     @property
     def recordings_folder(self) -> str | None:
-        """The folder of the lab's own recordings, or None if they are simulated or MOABB's."""
-        if self.dataset.simulation or self.dataset.format == "moabb":
+        """The folder of the lab's own recordings, or None if it has none."""
+        if self.is_made_by_jobs or self.dataset.format == "moabb":
             return None
         return short_path(root_of(self.dataset, self.folder), self.folder)
 
@@ -84,7 +98,7 @@ class Cohort:
     def as_recorded(self, subject: str | None = None) -> Dataset:
         """Return the settings by which the files are read, for everyone or for one participant."""
         dataset = self.dataset.for_participant(subject) if subject else self.dataset
-        return dataset.as_recorded(self.simulated_root)
+        return dataset.as_recorded(self.download_root if self.downloads else self.simulated_root)
 
     def for_reading(self, subject: str) -> Dataset:
         """Return only the settings that affect one participant's recordings.
@@ -104,8 +118,8 @@ class Cohort:
         return self.as_recorded(subject).model_copy(update=defaults)
 
     def sources_json(self, subjects: list[str]) -> list[dict] | None:
-        """Return these participants' recordings as plain values, or None if they are simulated."""
-        if self.dataset.simulation:
+        """Return these participants' recordings as plain values, or None if jobs make them."""
+        if self.is_made_by_jobs:
             return None
         return [
             source.to_json(self.folder) for subject in subjects for source in self.sources[subject]
@@ -121,9 +135,13 @@ class Cohort:
         files = (file for source in self.sources.get(subject, []) for file in source.files)
         return list(dict.fromkeys(short_path(file, self.folder) for file in files))
 
+    def download_needs(self) -> dict[tuple[str, ...], list[str] | None]:
+        """Return the needs of a job that reads the raw files, which are none unless downloaded."""
+        return {("download", self.name): None} if self.downloads else {}
+
     def table_files(self) -> list[str]:
         """Return the files of the participants' table and of the questionnaires."""
-        files = [] if self.dataset.simulation else dataset_files(self.dataset, self.folder)
+        files = [] if self.is_made_by_jobs else dataset_files(self.dataset, self.folder)
         return [short_path(file.absolute(), self.folder) for file in files]
 
 
@@ -141,8 +159,12 @@ def is_left_out(dataset: Dataset, subject: str, everyone: list[str]) -> bool:
 def find_cohort(name: str, dataset: Dataset, folder: Path) -> Cohort:
     """Find a dataset's participants and their recordings, without opening the recordings."""
     sources: dict[str, list[Source]] = defaultdict(list)
-    if dataset.simulation:
-        everyone = dataset.simulation.subjects(dataset.scale)
+    downloads = read_downloads(_download_table(dataset, folder)) if dataset.is_downloaded else []
+    if dataset.simulation or downloads:
+        if dataset.simulation:
+            everyone = dataset.simulation.subjects(dataset.scale)
+        else:
+            everyone = listed_subjects(dataset, [file.path for file in downloads])
         subjects = [label for label in everyone if not is_left_out(dataset, label, everyone)]
     else:
         for source in find_sources(dataset, folder):
@@ -155,4 +177,18 @@ def find_cohort(name: str, dataset: Dataset, folder: Path) -> Cohort:
             code="no_participants",
             setting="exclude",
         )
-    return Cohort(name, dataset, subjects, dict(sources), folder)
+    return Cohort(name, dataset, subjects, dict(sources), folder, downloads)
+
+
+def _download_table(dataset: Dataset, folder: Path) -> Path:
+    """Return the table that `download` names, in the project folder or else among the shipped."""
+    name = (dataset.download or "").replace("\\", "/")
+    for place in (folder, folder / "config", SHIPPED, SHIPPED / "config"):
+        if (place / name).is_file():
+            return place / name
+    raise InputError(
+        f"`download`: there is no file {name} in the project folder.",
+        remedy="Correct its path in the dataset file.",
+        code="table_not_found",
+        setting="download",
+    )

@@ -16,6 +16,7 @@ STEPS: dict[str, Callable[..., Step]] = {
     for function in (
         datasets.simulate,
         datasets.simulate_tables,
+        datasets.download,
         datasets.convert,
         datasets.describe_bids,
         participants.preprocess,

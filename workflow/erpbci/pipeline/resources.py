@@ -35,7 +35,7 @@ def signal_mb(paths: list[str]) -> float:
 
 def participant_signal_mb(cohort: Cohort, subject: str) -> float:
     """Return the size of all of a participant's recordings, in MB of float32."""
-    if cohort.dataset.format == "moabb":
+    if cohort.dataset.format == "moabb" or cohort.downloads:
         return SIMULATED_MB["paper"]
     if cohort.dataset.simulation:
         return SIMULATED_MB[cohort.dataset.scale or "demo"]

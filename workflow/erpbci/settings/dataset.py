@@ -117,6 +117,10 @@ class Dataset(Settings):
     root: str | None = None
     """This is the folder of the recordings, as an absolute path or from the project folder.
     Tables that this file names are looked for there first, and then in the project folder."""
+    download: str | None = None
+    """Give this in place of `root` to have the files fetched. It is the path of a table with the
+    columns `path`, `url` and `sha256`, and `files` matches its paths. If `root` is given too, the
+    files are read from there and nothing is fetched."""
     files: str | None = None
     """This pattern gives the path of each recording under `root`. It may contain {subject},
     {session}, {run}, {condition} and `*`. For `bcipy` it matches folders. Without {subject},
@@ -301,7 +305,11 @@ class Dataset(Settings):
             )
         if self.format == "simulated" and self.root is not None:
             raise InvalidSetting("a simulated dataset has no `root`", "Remove it.", "root")
-        if self.root is None and self.format not in ("simulated", "moabb"):
+        if self.download and self.format in ("simulated", "moabb"):
+            raise InvalidSetting(
+                f"`format: {self.format}` gets its own files", "Remove `download`.", "download"
+            )
+        if self.root is None and not self.download and self.format not in ("simulated", "moabb"):
             raise InvalidSetting(
                 "`root` is missing", "Give the folder that holds the recordings.", "root"
             )
@@ -345,6 +353,11 @@ class Dataset(Settings):
         return f"{{{TARGET_PLACEHOLDER}}}" in (self.files or "")
 
     @property
+    def is_downloaded(self) -> bool:
+        """Return whether a job fetches the recordings."""
+        return bool(self.download) and self.root is None
+
+    @property
     def is_simulated(self) -> bool:
         """Return whether the data are synthetic, and so come from no person."""
         return self.simulated or self.simulation is not None or self.moabb == "FakeDataset"
@@ -356,10 +369,12 @@ class Dataset(Settings):
         return self.positions if is_table else None
 
     def as_recorded(self, root: str) -> Self:
-        """Return a simulated dataset as an ordinary one, whose files have been written to `root`.
+        """Return a simulated or downloaded dataset as an ordinary one, whose files are in `root`.
 
         Any other dataset is returned unchanged.
         """
+        if self.is_downloaded:
+            return self.model_copy(update={"root": root, "download": None})
         if self.simulation is None:
             return self
         recorded = {"format": self.simulation.written_as, "root": root}

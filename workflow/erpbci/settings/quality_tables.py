@@ -38,7 +38,7 @@ QUALITY_TABLES = {
     "epoch_counts": Layout(
         "Epochs kept and lost, by class.",
         "epochs trial_type",
-        "n_stimuli n_kept loss overall_loss warnings",
+        "n_stimuli n_kept loss overall_stimuli overall_loss warnings",
     ),
     "epoch_losses": Layout(
         "Why epochs were lost: each counts under the first rule that it broke.",

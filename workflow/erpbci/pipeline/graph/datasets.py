@@ -1,4 +1,4 @@
-"""The jobs that simulate a dataset and convert it to BIDS."""
+"""The jobs that simulate or download a dataset, and convert it to BIDS."""
 
 from erpbci.pipeline.outline import Outline
 from erpbci.pipeline.step import Needs, Step, make_step
@@ -25,8 +25,16 @@ def simulate_tables(outline: Outline, dataset: str) -> Step:
     return make_step(f"data/raw/{dataset}", {"folder": "tables/"}, arguments)
 
 
+def download(outline: Outline, dataset: str) -> Step:
+    arguments = {"files": outline.cohorts[dataset].downloads}
+    return make_step(f"data/raw/{dataset}", {"folder": "download/"}, arguments)
+
+
 def convert(outline: Outline, dataset: str, subject: str) -> Step:
     cohort = outline.cohorts[dataset]
+    needs = cohort.download_needs()
+    if cohort.dataset.simulation:
+        needs["simulate", dataset, subject] = None
     step = make_step(
         f"data/bids/{dataset}",
         {"folder": f"sub-{subject}/"},
@@ -35,7 +43,7 @@ def convert(outline: Outline, dataset: str, subject: str) -> Step:
             "subject": subject,
             "sources": cohort.sources_json([subject]),
         },
-        needs={("simulate", dataset, subject): None} if cohort.dataset.simulation else {},
+        needs,
         outside=cohort.raw_files(subject),
     )
     step.raw_root = cohort.recordings_folder
@@ -47,6 +55,7 @@ def describe_bids(outline: Outline, dataset: str) -> Step:
     needs: Needs = {("simulate", dataset, subject): None for subject in cohort.simulated_subjects}
     if cohort.dataset.simulation:
         needs["simulate_tables", dataset] = None
+    needs |= cohort.download_needs()
     return make_step(
         f"data/bids/{dataset}",
         {"folder": "/", "participants": "participants.tsv"},

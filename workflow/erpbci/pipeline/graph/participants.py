@@ -30,7 +30,9 @@ def preprocess(outline: Outline, study: str, subject: str) -> Step:
             "seed": settings.seed if is_random else 0,
             "compact": outline.project.is_compact(cohort.dataset),
         },
-        needs={("convert", cohort.name, subject): None} if is_converted else {},
+        needs={("convert", cohort.name, subject): None}
+        if is_converted
+        else cohort.download_needs(),
         outside=[] if is_converted else cohort.raw_files(subject),
     )
     step.raw_root = cohort.recordings_folder

@@ -112,7 +112,7 @@ def report(outline: Outline, study: str) -> Step:
 
 def _raw_folder(outline: Outline, study: str) -> dict[str, Any]:
     """Return what the report will say about the files that the dataset skips or excludes."""
-    if not outline.studies[study].dataset or outline.cohort(study).dataset.simulation:
+    if not outline.studies[study].dataset or outline.cohort(study).is_made_by_jobs:
         return {}
     dataset = outline.cohort(study).dataset
     return {

@@ -71,4 +71,4 @@ def people_inputs(outline: Outline, study: str) -> tuple[Needs, list[str]]:
     cohort = outline.cohort(study)
     if cohort.bids_root:
         return {("describe_bids", cohort.name): [f"{cohort.bids_root}/.checksums"]}, []
-    return {}, cohort.table_files()
+    return cohort.download_needs(), cohort.table_files()

@@ -36,8 +36,8 @@ def _chain(records: list[Path]) -> dict[str, Any]:
                     remedy="Run again.",
                     code="input_changed_during_run",
                 )
-        # To the study, a simulated recording is an input like any other.
-        if path.stem.startswith("simulate"):
+        # To the study, a simulated or downloaded recording is an input like any other.
+        if path.stem.startswith(("simulate", "download")):
             read.update(record.outputs)
         else:
             written.update(record.outputs)

@@ -13,11 +13,23 @@ from erpbci.checking.requirements import study_refusal
 from erpbci.errors import InputError
 from erpbci.pipeline.cohorts import Cohort
 from erpbci.pipeline.plan import Plan
+from erpbci.recordings.finding.discovery import find_sources
+from erpbci.recordings.finding.source import Source
 from erpbci.studies.variants import describe
 
 
 def dataset_files(cohort: Cohort) -> DatasetFiles:
-    """Return a cohort's dataset and files in the form that the checks take."""
+    """Return a cohort's dataset and files in the form that the checks take.
+
+    A dataset that has yet to be downloaded has nobody to check.
+    """
+    if cohort.downloads:
+        dataset, root = cohort.as_recorded(), cohort.folder / cohort.download_root
+        sources: dict[str, list[Source]] = {}
+        if all((root / file.path).is_file() for file in cohort.downloads):
+            for source in find_sources(dataset, cohort.folder):
+                sources.setdefault(source.subject, []).append(source)
+        return DatasetFiles(dataset, list(sources), sources, cohort.folder)
     return DatasetFiles(cohort.dataset, cohort.subjects, cohort.sources, cohort.folder)
 
 

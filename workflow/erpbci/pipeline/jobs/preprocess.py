@@ -37,7 +37,8 @@ def run(
 
     The recordings are read from the folder `bids`, or from `sources` if they were BIDS already.
     """
-    recordings = load_participant(dataset, resolve(dataset, sources or []), Path.cwd(), bids)
+    in_place = [] if bids else resolve(dataset, sources, derivatives.name.removeprefix("sub-"))
+    recordings = load_participant(dataset, in_place, Path.cwd(), bids)
     keys = ["subject", "condition"]
     if sessions == "separate":
         keys.insert(1, "session")

@@ -13,7 +13,7 @@ Listed = list[dict[str, Any]] | None
 def resolve(dataset: Dataset, listed: Listed, subject: str | None = None) -> list[Source]:
     """Return the recordings that the plan lists.
 
-    Simulated recordings did not exist when the plan was made, so they are looked for now.
+    Simulated or downloaded recordings may not have existed then, so they are looked for now.
     """
     if listed is None:
         return find_sources(dataset, Path.cwd(), subject)

@@ -139,6 +139,7 @@ def add_losses(
                 n_left_out=np.count_nonzero(in_class & ~is_chosen),
                 n_kept=n_stimuli - n_lost,
                 loss=_share_lost(causes[is_chosen & in_class]),
+                overall_stimuli=np.count_nonzero(np.isin(trial_types, CLASSES)),
                 overall_loss=overall_loss,
                 warnings=problems,
             )

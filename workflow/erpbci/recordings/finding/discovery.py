@@ -58,6 +58,23 @@ def recorded_subjects(dataset: Dataset, project: Path) -> list[str]:
     return _subjects_of(_all_sources(dataset.model_copy(update={"subjects": []}), project, None))
 
 
+def listed_subjects(dataset: Dataset, paths: list[str]) -> list[str]:
+    """Return everyone who will have a recording, once files with these paths have been fetched."""
+    if dataset.subjects and "{subject}" not in (dataset.files or "{subject}"):
+        return dataset.subjects  # One file holds several participants.
+    pattern = "sub-{subject}/**/*_eeg.*" if dataset.format == "bids" else dataset.files or ""
+    matches = [patterns.match_start(pattern, path) for path in paths]
+    typed = {match.get("subject", "01") for match in matches if match is not None}
+    if not typed:
+        raise InputError(
+            f"{dataset.download}: `{pattern}` matches none of its paths, such as {paths[0]}.",
+            remedy="Correct `files`, or the paths.",
+            code="no_recordings",
+            setting="files",
+        )
+    return sorted({subject_label(dataset, text) for text in typed}, key=natural_order)
+
+
 def skipped(dataset: Dataset, project: Path) -> list[Problem]:
     """Return a problem for each kind of file that looks like a recording but is not used."""
     if dataset.format in ("moabb", "simulated"):

@@ -83,6 +83,27 @@ def find(
     return descend(root, [part for part in composed(pattern).split("/") if part.strip(".")], {})
 
 
+def match_start(pattern: str, path: str) -> dict[str, str] | None:
+    """Return the placeholders if a path, or a folder above it, fits the pattern, and else None.
+
+    The path has forward slashes, and need not exist.
+    """
+
+    def descend(parts: list[str], names: list[str], matched: dict[str, str]) -> Iterator[dict]:
+        if not parts:
+            yield matched
+        elif parts[0] == "**":
+            for start in range(len(names)):
+                yield from descend(parts[1:], names[start:], matched)
+        elif names:
+            repeated = tuple(pair for pair in matched.items() if f"{{{pair[0]}}}" in parts[0])
+            if match := _expression(parts[0], repeated).fullmatch(names[0]):
+                yield from descend(parts[1:], names[1:], matched | match.groupdict())
+
+    parts = [part for part in composed(pattern).split("/") if part.strip(".")]
+    return next(descend(parts, composed(path).split("/"), {}), None)
+
+
 @lru_cache(maxsize=4096)
 def _expression(part: str, matched: tuple[tuple[str, str], ...]) -> re.Pattern[str]:
     """Return the regular expression for one folder or file name of a pattern.

@@ -1,5 +1,6 @@
 """The workflow as Snakemake users know it: plain `snakemake`, their own rules, its options."""
 
+import logging
 import os
 import shutil
 import signal
@@ -175,6 +176,17 @@ def test_a_snakemake_that_lacks_a_setting_stops_the_run():
     workflow = SimpleNamespace(execution_settings=SimpleNamespace(), local_exec=False)
     with pytest.raises(AttributeError, match="use_threads"):
         snakemake_internals.run_jobs_in_threads(workflow)
+
+
+def test_snakemakes_log_takes_letters_outside_the_code_page(tmp_path, monkeypatch):
+    from snakemake.logging import logger
+
+    handler = logging.FileHandler(tmp_path / "log", encoding="cp1252")
+    monkeypatch.setattr(logger, "handlers", [handler])
+    snakemake_internals.write_log_in_utf8()
+    logger.error("Łódź 脳波")
+    handler.close()
+    assert (tmp_path / "log").read_text("utf-8") == "Łódź 脳波\n"
 
 
 def test_the_manuals_rule_reads_one_of_our_tables(small):

@@ -5,6 +5,7 @@ so that a Snakemake which lacks it stops the run with an AttributeError. pyproje
 Snakemake's version for that reason, and tests/workflow/test_snakemake.py covers each function.
 """
 
+import logging
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,19 @@ def longest_output(longest_path: int) -> int:
     """
     room = longest_path - len(str(Path(".snakemake", "incomplete").absolute())) - 1
     return room // 4 * 3
+
+
+def write_log_in_utf8() -> None:
+    """Make Snakemake write its log file in UTF-8.
+
+    On Windows it would use the code page, and print a traceback for every line that holds another
+    letter, as the project's path may.
+    """
+    from snakemake.logging import logger
+
+    for handler in logger.handlers:
+        if isinstance(handler, logging.FileHandler) and handler.stream:
+            handler.stream.reconfigure(encoding="utf-8", errors="backslashreplace")
 
 
 def is_main_process(workflow: Any) -> bool:

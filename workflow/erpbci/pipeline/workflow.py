@@ -74,6 +74,7 @@ class Pipeline:
 
     def __init__(self, workflow: Any, config: dict[str, Any]) -> None:
         self.workflow = workflow
+        snakemake_internals.write_log_in_utf8()
         self.is_main_snakefile = snakemake_internals.is_main_snakefile(workflow)
         if not self.is_main_snakefile:  # the other keys are for the project's own rules
             config = {key: value for key, value in config.items() if key in Config.model_fields}

@@ -28,7 +28,7 @@ lint: $(INSTALLED)
 	$(BIN)/mypy
 
 # Every comparison runs, and any missed target fails the whole. The paper-scale run is apart.
-BENCHMARKS ?= pipeline variants studies rda window_search stepwise decoders against_moabb spelling reading memory scaling calibration controls
+BENCHMARKS ?= pipeline variants studies rda window_search stepwise decoders against_moabb spelling online reading memory scaling calibration controls
 bench: $(INSTALLED)
 	@missed=; for name in $(BENCHMARKS); do \
 		echo "== $$name"; $(BIN)/python benchmarks/$$name.py || missed="$$missed $$name"; \

@@ -243,6 +243,11 @@ Evaluations:
   learning_curve: |
     evaluations:
       calibration: {kind: learning_curve, classifiers: shrinkage_lda, fractions: [0.25, 0.5]}
+  online: |
+    epochs:
+      decoding: {filter: {causal: true}}
+    evaluations:
+      online: {kind: online, calibration_targets: [10, 20, 40], with_others: true}
   pattern: |
     evaluations:
       ensemble_pattern: {kind: pattern, classifiers: erp_ensemble}

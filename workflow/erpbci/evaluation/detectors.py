@@ -26,6 +26,8 @@ MAX_RESCORED = 300
 
 Model = Callable[[Rows], NDArray[np.float64]]
 """A fitted classifier. It takes rows of its detector, and returns their scores."""
+Scorer = Callable[[NDArray], NDArray[np.float64]]
+"""A fitted classifier that takes the features of any epochs, and returns their scores."""
 
 
 @dataclass
@@ -181,11 +183,19 @@ class EstimatorDetector(Detector):
     estimator: Any
     """The unfitted estimator, which is cloned for each fit."""
 
-    def fit(self, train: Rows) -> Model:
+    def fitted_estimator(self, train: Rows) -> Any:
+        """Return a copy of the estimator that was fitted to these rows."""
         labels = self.is_target[train]
         if min(labels.sum(), (~labels).sum()) < 2:
             raise NotComputable("a training fold has too few targets or non-targets")
-        fitted = clone(self.estimator).fit(self.features[train], labels)
+        return clone(self.estimator).fit(self.features[train], labels)
+
+    def scorer(self, train: Rows) -> Scorer:
+        """Return a classifier that was trained on these rows, and can score other people too."""
+        return self.fitted_estimator(train).decision_function
+
+    def fit(self, train: Rows) -> Model:
+        fitted = self.fitted_estimator(train)
         # The ensemble has already scored its training epochs. All other rows stay NaN.
         already_scored = np.full(len(self.is_target), np.nan)
         already_scored[train] = training_scores(fitted)

@@ -15,7 +15,7 @@ from erpbci.classifiers.base import MIN_PER_CLASS
 from erpbci.classifiers.third_party import fit_scorer, fit_transformers, steps_of
 from erpbci.classifiers.tuning import auc, roc_threshold
 from erpbci.errors import NotComputable
-from erpbci.evaluation.detectors import EstimatorDetector, Model
+from erpbci.evaluation.detectors import EstimatorDetector, Model, Scorer
 from erpbci.evaluation.folds import Fold, Rows, choose_unit, held_out_folds
 from erpbci.loaded_plugins import blame
 from erpbci.problems import PROBLEM_LOG, Problem
@@ -37,6 +37,10 @@ class PipelineDetector(EstimatorDetector):
     """What went wrong in the fits so far. Copies of the detector share this list."""
 
     def fit(self, train: Rows) -> Model:
+        scorer = self.scorer(train)
+        return lambda rows: scorer(self.features[rows])
+
+    def scorer(self, train: Rows) -> Scorer:
         if _rarer_count(self.is_target[train]) < MIN_PER_CLASS:
             raise NotComputable("a training fold has too few targets or non-targets")
         with self._failure_as_not_computable():
@@ -47,11 +51,11 @@ class PipelineDetector(EstimatorDetector):
             elif not self.grid:  # The inner folds are then needed only for the threshold.
                 _, threshold = self.search(train)
 
-        def model(rows: Rows) -> NDArray[np.float64]:
+        def scores(features: NDArray) -> NDArray[np.float64]:
             with self._failure_as_not_computable():
-                return scorer(self._data(rows)[0]) - threshold
+                return scorer(features.astype(float)) - threshold
 
-        return model
+        return scores
 
     def fitting_problems(self) -> list[Problem]:
         return self.problems

@@ -12,6 +12,8 @@ WORDS = KEY_WORDS | {"effect": "target − non-target", "block_itr": "ITR per fi
 NAMES_OF_ALL = {"roi": "all channels", "condition": "all trials"}
 KEYS_ALWAYS_NAMED = ("subject", "session", "block", "fold")
 """The levels of these keys are shown with the key's name, as in `session a`."""
+FLAGS = {"with_others": {"true": "with others", "false": "alone"}}
+"""The words for the two levels of these keys."""
 _NUMBER = re.compile(r"-?\d+(\.\d+)?")
 
 
@@ -61,6 +63,8 @@ class Names:
     def level(self, key: str, level: Any) -> str:
         """Return the words for a level in a title or a legend, such as `block 2`."""
         text = self.tick(key, level)
+        if key in FLAGS and level_text(level) not in self.labels:
+            return FLAGS[key].get(text, text)
         if text == level_text(level) and (key in KEYS_ALWAYS_NAMED or _NUMBER.fullmatch(text)):
             name, unit = self._with_unit(key)
             return " ".join(filter(None, [name, text, unit]))

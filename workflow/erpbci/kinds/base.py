@@ -168,6 +168,13 @@ class Analysis(Reported, Kind):
             for suffix, layout in self.layouts.items()
         }
 
+    def default_figures(self, name: str) -> dict[str, dict[str, Any]]:
+        """Return the settings of figures for an entry called `name`, by the figure's name.
+
+        The study gets each of them, unless it has a figure of that name or of the same table.
+        """
+        return {}
+
     def files_needed(self) -> list[str]:
         """Return the files that its job reads, as paths from the project folder."""
         return []

@@ -10,6 +10,7 @@ import pandas as pd
 
 from erpbci.errors import NotComputable
 from erpbci.preprocessing.epoch_set import EpochSet
+from erpbci.preprocessing.preparation import Preparation
 from erpbci.preprocessing.storage.derivatives import EVENTS, INDEX, NAMED_SUFFIX, load_saved
 from erpbci.recordings.recording import CLASSES
 from erpbci.settings.overrides import Override
@@ -42,6 +43,8 @@ class Cell:
     """Those of the study's measures that other kinds call, such as the `iaf`."""
     loaded: dict[tuple[str, bool], EpochSet] = field(default_factory=dict)
     """The epochs that have been read, by the arguments of `epochs`."""
+    preparations: dict[str, Any] = field(default_factory=dict)
+    """The fields of each saved set's `Preparation`."""
     _cache: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     def once(self, key: Hashable, compute: Callable[[], Value]) -> Value:
@@ -66,6 +69,11 @@ class Cell:
             self.stem(name.removesuffix(NAMED_SUFFIX))  # If the whole set failed, say why.
             raise NotComputable("no recording that is used has stimuli of a named class")
         return self.stems[name]
+
+    def preparation(self, name: str) -> Preparation:
+        """Return how a set of epochs was made. Raise NotComputable if it could not be made."""
+        self.stem(name)
+        return Preparation.model_validate(self.preparations[name])
 
     def epochs(self, name: str, reject: bool) -> EpochSet:
         """Return a set of epochs, without the flagged ones if `reject` is true.
@@ -102,5 +110,7 @@ def read_cells(folder: Path) -> list[Cell]:
         in_cell = (events[list(keys)].fillna("n/a") == pd.Series(keys)).all(axis=1)
         stems = {name: folder / stem for name, stem in entry["stems"].items()}
         own_events = events[in_cell].reset_index(drop=True)
-        cells.append(Cell(keys, own_events, stems, entry["reasons"], entry["channels"]))
+        cell = Cell(keys, own_events, stems, entry["reasons"], entry["channels"])
+        cell.preparations = entry.get("preparations", {})
+        cells.append(cell)
     return cells

@@ -19,10 +19,11 @@ from erpbci.preprocessing.channel_rule import (
     select_channels,
     why_unusable,
 )
-from erpbci.preprocessing.cleaning.overrides import override_problems
+from erpbci.preprocessing.cleaning.overrides import OVERRIDE, override_problems
 from erpbci.preprocessing.cutting import RunEpochs, pool_epochs
 from erpbci.preprocessing.epoch_set import EpochSet
 from erpbci.preprocessing.pairing import find_pairs, pair_rows_and_columns
+from erpbci.preprocessing.preparation import Preparation
 from erpbci.preprocessing.quality import tables
 from erpbci.preprocessing.quality.watching import EpochWatcher
 from erpbci.preprocessing.runs import LABELLED, ParticipantRuns
@@ -33,7 +34,8 @@ from erpbci.preprocessing.storage.derivatives import NAMED_SUFFIX, UNLABELLED_SU
 from erpbci.preprocessing.storage.folder import DerivativesFolder
 from erpbci.preprocessing.trial_selection import UNKNOWN_LEVEL, where_problems
 from erpbci.problems import Problem
-from erpbci.recordings.recording import NAMED_CLASS, STIMULI
+from erpbci.recordings.channels.choosing import DECLARED_BAD
+from erpbci.recordings.recording import IS_REFERENCE, NAMED_CLASS, STIMULI
 from erpbci.settings.epochs import EpochSettings
 
 OnSaved = Callable[[dict[str, str], str, EpochSet], None]
@@ -153,6 +155,16 @@ class LabelledGroup(EpochGroup):
             if settings.autoreject:
                 is_spoilt = is_spoilt | pooled.repairs.is_repaired.any(axis=1)
             save_continuous(self.used_runs, epochs, pooled.selection, is_spoilt, stem)
+        preparation = Preparation(
+            settings=settings,
+            reference=pooled.selection.reference,
+            zeros=pooled.selection.zeros,
+            bad_channels=_found_bad(self.labelled_channels),
+            recorded_reference=self.used_channels[0].reference,
+            line_frequency=epochs.history.line_frequency,
+            lowpass_hz=epochs.history.lowpass_hz,
+        )
+        folder.add_preparation(self.keys, self.name, preparation)
         self.saved_with = pooled.selection, pooled.repairs
         on_saved(self.keys, self.name, epochs)
 
@@ -283,6 +295,12 @@ def _warn_about_where(participant: ParticipantRuns, set_name: str) -> None:
             has_epochs = _used_channels(participant.runs[set_name])
             is_harmless = problem.code == UNKNOWN_LEVEL and has_epochs
             out.warn(replace(problem, severity="note") if is_harmless else problem)
+
+
+def _found_bad(runs: list[RecordingChannels]) -> list[str]:
+    """Return the bad channels of these runs, without those that the user has declared bad."""
+    declared = (DECLARED_BAD, OVERRIDE, IS_REFERENCE)
+    return sorted({name for run in runs for name, why in run.bad.items() if why not in declared})
 
 
 def _used_channels(runs_by_cell: dict[tuple, list[RunEpochs]]) -> list[RecordingChannels]:

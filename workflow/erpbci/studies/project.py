@@ -29,6 +29,7 @@ from erpbci.studies.config_files import (
     unknown_file,
     without_removed,
 )
+from erpbci.studies.figure import Figure
 from erpbci.studies.file_names import check_output_names, refuse_case_twins
 from erpbci.studies.references import check_classes, check_references
 from erpbci.studies.selections import with_selections
@@ -318,6 +319,17 @@ def _completed(study: Study, name: str, folder: Path) -> Study:
     has_published_values = (folder / "config" / "published" / f"{name}.tsv").is_file()
     if has_published_values and (paper is None or paper.name != name):
         paper = Paper(name=name)
-    return study.model_copy(
-        update={**parts, "epochs": epochs, "paper": paper, "title": study.title or name}
-    )
+    filled = {"epochs": epochs, "paper": paper, "title": study.title or name}
+    return study.model_copy(update={**parts, **filled, "figures": _with_default_figures(study)})
+
+
+def _with_default_figures(study: Study) -> dict[str, Figure]:
+    """Return the study's figures, and then those that its analyses bring with them."""
+    figures = dict(study.figures)
+    drawn = {table for _, panel in study.kinds("figures") for table in panel.tables_read()}
+    for entry, analysis in study.all_analyses().items():
+        for name, settings in analysis.default_figures(entry).items():
+            figure = Figure.model_validate(settings)
+            if not any(drawn & panel.tables_read() for panel in figure.panels):
+                figures.setdefault(name, figure)
+    return figures

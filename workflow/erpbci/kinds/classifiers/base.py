@@ -41,6 +41,10 @@ class Classifier(Reported, Kind):
         """Return phrases for the Methods that say which features of the epochs it is given."""
         return []
 
+    def members_used(self) -> list[str]:
+        """Return the names of the study's other classifiers whose scores it combines."""
+        return []
+
     def spells_by_sequence(self) -> bool:
         """Return whether a speller with `rule: auto` may use the sequence rule on its scores."""
         return False

@@ -34,6 +34,9 @@ class Fusion(Classifier):
         for member in self.members:
             yield Reference("members", member, allowed, "classifier of epochs")
 
+    def members_used(self) -> list[str]:
+        return self.members
+
     def detector(self, cv: CrossValidation, reject: bool, seed: int) -> Detector:
         from erpbci.evaluation.fusion import fuse
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from erpbci.parsing.names import legal_label
 from erpbci.preprocessing.epoch_set import EpochSet
+from erpbci.preprocessing.preparation import Preparation
 from erpbci.preprocessing.storage.compact import CompactEpochs
 from erpbci.preprocessing.storage.derivatives import EVENTS, INDEX, save_epochs
 from erpbci.tables.storage import Table, write_table
@@ -22,6 +23,7 @@ class DerivativesFolder:
         self.compact = compact
         self._stems: dict[tuple, dict[str, str]] = defaultdict(dict)
         self._reasons: dict[tuple, dict[str, str]] = defaultdict(dict)
+        self._preparations: dict[tuple, dict[str, dict]] = defaultdict(dict)
 
     def save(
         self,
@@ -37,6 +39,11 @@ class DerivativesFolder:
         self._stems[tuple(keys.values())][name] = stem
         return self.path / stem
 
+    def add_preparation(self, keys: dict[str, str], name: str, preparation: Preparation) -> None:
+        """Record how one cell's set of epochs was made."""
+        described = preparation.model_dump(mode="json", exclude_defaults=True)
+        self._preparations[tuple(keys.values())][name] = described
+
     def add_reason(self, keys: dict[str, str], name: str, reason: str) -> None:
         """Record why one cell's set of epochs could not be made."""
         self._reasons[tuple(keys.values())][name] = reason
@@ -50,6 +57,7 @@ class DerivativesFolder:
                 "channels": self.recorded_channels,
                 "stems": self._stems[tuple(keys.values())],
                 "reasons": self._reasons[tuple(keys.values())],
+                "preparations": self._preparations[tuple(keys.values())],
             }
             for keys in cell_keys
         ]

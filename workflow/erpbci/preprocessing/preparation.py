@@ -1,0 +1,20 @@
+"""How one saved set of epochs was made, for analyses that must repeat it or judge it."""
+
+from erpbci.settings.base import Settings
+from erpbci.settings.epochs import EpochSettings
+
+
+class Preparation(Settings):
+    """The settings of a set of epochs, and what they came to in one cell."""
+
+    settings: EpochSettings
+    reference: list[str]
+    """The channels whose mean was subtracted. If there are none, the recorded reference stayed."""
+    zeros: list[str]
+    """The recording's own reference, which was added as channels of zeros."""
+    bad_channels: list[str]
+    """The channels that were found bad from their signal, in any recording of the participant."""
+    recorded_reference: str | None = None
+    line_frequency: float | None = None
+    lowpass_hz: float | None = None
+    """The cut-off of the low-pass or anti-aliasing filter that was really applied."""

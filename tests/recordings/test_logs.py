@@ -106,6 +106,12 @@ def test_the_time_of_a_fixation_does_not_shift_the_rows(tmp_path):
     assert "shifted by one" in refusal(tmp_path).message
 
 
+def test_the_class_of_the_previous_trial_does_not_shift_the_rows(tmp_path):
+    record(tmp_path)
+    plain_log(tmp_path, previous_type=np.roll(CODES, 1), item=item(ALL))
+    assert list(joined(tmp_path)[0]["item"]) == list(item(ALL))
+
+
 def test_two_loops_with_the_same_sequence_are_refused(tmp_path):
     record(tmp_path)
     plain_log(tmp_path, Running=np.repeat(["one", "two"], len(ALL)), trigger=np.tile(CODES, 2))

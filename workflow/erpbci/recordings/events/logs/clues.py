@@ -19,6 +19,8 @@ MOST_LEVELS = 30
 ROWS_PER_LEVEL = 5
 RELATED_CHI2 = 12.0
 """A column is tried as the classes in other words if its χ² per degree of freedom reaches this."""
+COUNT_SLACK, RELATED_COUNT_SLACK = 0.04, 0.1
+"""Counts are the same if they differ by at most this share, or by more in a related column."""
 UNITS_S = (1.0, 1e-3, 1e-4, 1e-6)
 """PsychoPy logs seconds, E-Prime milliseconds, and Presentation tenths of a millisecond."""
 WINDOW = 10
@@ -30,6 +32,7 @@ MOSTLY = 0.8
 _CODE_HEADING = re.compile(r"trig|marker|(^|_)(port|ttl)|^(event_?)?code$")
 _CLASS_HEADING = re.compile(r"stim|tone|sound|cond|type|class|categ|target|deviant|oddball|code")
 _RESPONSE_HEADING = re.compile(r"resp|key|button|press|answer|(^|_)(acc|corr|correct|rt|hit)($|_)")
+_NEIGHBOUR_HEADING = re.compile(r"prev|preced|(^|_)(last|next|lag)")
 _COUNTER_HEADING = re.compile(r"thisn$|trial|^n$|^nr$|index|number|sample")
 _CLASS_WORDS = {"target": "target", "nontarget": "nontarget"}
 
@@ -61,7 +64,7 @@ def find_codes(rows: pd.DataFrame, stimuli: pd.DataFrame, named: list[str] | Non
     """Return the columns that seem to hold the markers, the stimuli or their classes.
 
     `named` limits the search to these columns. Otherwise responses are passed over, since a
-    participant's errors would look like lost markers.
+    participant's errors would look like lost markers. So are columns about a neighbouring trial.
     """
     spelt = {
         name: _plain(stimuli[name])
@@ -71,7 +74,8 @@ def find_codes(rows: pd.DataFrame, stimuli: pd.DataFrame, named: list[str] | Non
     most_values = MOST_LEVELS + 2 * max((own.nunique() for own in spelt.values()), default=0)
     found = []
     for name, column in rows.items():
-        is_wanted = name in named if named is not None else not _RESPONSE_HEADING.search(name)
+        is_misleading = _RESPONSE_HEADING.search(name) or _NEIGHBOUR_HEADING.search(name)
+        is_wanted = name in named if named is not None else not is_misleading
         if is_wanted and 1 < column.nunique() <= most_values:
             is_named, plain = named is not None, _plain(column.dropna())
             literal = _literal_codes(name, plain, spelt, is_named)
@@ -129,7 +133,8 @@ def _translated_codes(
             return
         translation = np.argsort(np.bincount(codes))[np.argsort(np.argsort(np.bincount(values)))]
     of_rows = pd.Series(translation[values], index=column.index)
-    is_binding = is_named or _is_class_column(name, of_rows, codes)
+    slack = RELATED_COUNT_SLACK if is_related else COUNT_SLACK
+    is_binding = is_named or _is_class_column(name, of_rows, codes, slack)
     if is_related or is_binding or _has_same_counts(of_rows, codes):
         yield Codes(name, compared_with, codes, of_rows, is_binding, is_literal=False)
 
@@ -155,20 +160,22 @@ def _translation(values: NDArray, codes: NDArray) -> NDArray | None:
     return best
 
 
-def _is_class_column(name: str, of_rows: pd.Series, of_stimuli: NDArray) -> bool:
+def _is_class_column(
+    name: str, of_rows: pd.Series, of_stimuli: NDArray, slack: float = COUNT_SLACK
+) -> bool:
     """Return whether a column is headed like a class, and has the counts of the stimuli's codes."""
     is_headed = _CLASS_HEADING.search(name) or _CODE_HEADING.search(name)
-    return bool(is_headed) and _has_same_counts(of_rows, of_stimuli)
+    return bool(is_headed) and _has_same_counts(of_rows, of_stimuli, slack)
 
 
-def _has_same_counts(of_rows: pd.Series, of_stimuli: NDArray) -> bool:
+def _has_same_counts(of_rows: pd.Series, of_stimuli: NDArray, slack: float = COUNT_SLACK) -> bool:
     """Return whether the rows have nearly the same unequal counts of codes as the stimuli.
 
     Equal counts would show nothing, since any balanced factor has them.
     """
     counts = np.bincount(of_stimuli)
     n_differing = np.abs(np.bincount(of_rows, minlength=len(counts)) - counts).sum()
-    return bool(counts.max() > 2 * counts.min() and n_differing <= len(of_rows) / 25)
+    return bool(counts.max() > 2 * counts.min() and n_differing <= slack * len(of_rows))
 
 
 def numbers_of(rows: pd.DataFrame) -> pd.DataFrame:

@@ -250,8 +250,9 @@ def _centres(evidence: Evidence, unit: str) -> str:
     if evidence.cells.get("a") == "value":  # The test is against a number.
         return ""
     for centre in ("median", "mean"):
-        values = [evidence.cells.get(f"{centre}_{level}") for level in "ab"]
-        if None not in values:
+        columns = [f"{centre}_a", f"{centre}_b"]
+        if all(column in evidence.cells for column in columns):
+            values = [evidence.cells[column] for column in columns]
             first, second = apa.numbers(*(values[::-1] if evidence.is_reversed else values))
             return with_unit(f"{centre}s {first} and {second}", unit)
     return ""

@@ -159,12 +159,12 @@ def cost(participants: int = 4) -> bool:
 def main() -> int:
     parser = argparse.ArgumentParser(description="False alarms and cost of the controls.")
     parser.add_argument("parts", nargs="*", metavar="PART", help="alarms, faults or cost")
-    parser.add_argument("--participants", type=int, default=40, help="for each design")
+    parser.add_argument("--participants", type=int, default=20, help="for each design")
     options = parser.parse_args()
     mne.set_log_level("error")
     parts = {
         "alarms": lambda: alarms(options.participants),
-        "faults": lambda: faults(max(1, options.participants // 8)),
+        "faults": lambda: faults(max(1, options.participants // 10)),
         "cost": cost,
     }
     if unknown := [part for part in options.parts if part not in parts]:

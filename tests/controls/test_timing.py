@@ -53,6 +53,13 @@ def test_an_inverted_run_is_named(sensory_uv):
     assert failed["run_inverted"].unusable == [name(1)]
 
 
+def test_a_run_whose_classes_are_swapped_is_named():
+    runs = [make_run(number) for number in range(3)]
+    swapped = runs[0].events["trial_type"].map({"target": "nontarget", "nontarget": "target"})
+    runs[0].events = runs[0].events.assign(trial_type=swapped)
+    assert failures(runs)["run_inverted"].unusable == [name(0)]
+
+
 def test_a_shift_by_a_whole_stimulus_is_seen_in_the_classes_and_no_delay_is_offered():
     runs = [make_run(number, oddball(300, 0.2, number)) for number in range(3)]
     finding = failures([*runs[:2], early_markers(runs[2], 0.2)])["runs_shifted"]

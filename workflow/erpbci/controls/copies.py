@@ -95,13 +95,15 @@ def _correlations(joined: NDArray[np.int8], places: NDArray[np.int_]) -> NDArray
     """Return the correlation between the windows that start at each pair of places.
 
     It is the smaller of the values for the two halves, so that one artefact of the same shape in
-    both windows does not decide. Windows that are mostly silent give 0.
+    both windows does not decide. Windows that are mostly silent give 0. If the first half is not
+    `ALIKE`, the second is skipped.
     """
     halves = np.lib.stride_tricks.sliding_window_view(joined, WIDTH // 2)[:, ::4]
     result = np.ones(places.shape[1], np.float32)
     for start in range(0, len(result), BATCH):
-        batch = slice(start, start + BATCH)
+        batch = np.arange(start, min(start + BATCH, len(result)))
         for half in (0, WIDTH // 2):
+            batch = batch[result[batch] >= ALIKE]
             a, b = halves[places[:, batch] + half].astype(np.float32)
             is_live = np.count_nonzero(a * b, axis=1) > a.shape[1] / 2
             result[batch] = np.minimum(result[batch], _cosine(a, b) * is_live)

@@ -7,6 +7,7 @@ error comes from the differences between blocks, so overlapping epochs do not ma
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 from typing import Self
 
@@ -49,7 +50,7 @@ class Blocks:
     def __getitem__(self, rows: slice) -> Self:
         return type(self)(self.spectra[rows], self.weights[rows], self.onsets_s[rows])
 
-    @property
+    @cached_property
     def mean(self) -> NDArray:
         """The average response, as (frequencies, channels)."""
         shares = (self.weights / self.weights.sum()).astype(np.float32)
@@ -73,7 +74,7 @@ def block_responses(reduced: ReducedSignal, chosen: NDArray[np.bool_]) -> tuple[
     The first do not depend on the classes in any way. Artefacts are clipped, and each recording is
     scaled to the same size.
     """
-    signal = reduced.signal_uv[:, reduced.eeg]
+    signal = np.ascontiguousarray(reduced.signal_uv[:, reduced.eeg])  # Or each window copies it.
     sd_uv = robust_sd(signal)
     signal = signal.clip(-CLIP_SD * sd_uv, CLIP_SD * sd_uv) / np.float32(np.median(sd_uv) or 1)
     samples, trial_types = reduced.samples[chosen], reduced.stimuli["trial_type"].to_numpy()[chosen]

@@ -170,7 +170,7 @@ Classifiers:
       from_alpha: {kind: alpha_power, epochs: long, model: logistic}
   erp_ensemble: |
     classifiers:
-      early_ensemble: {kind: erp_ensemble, epochs: decoding, window_ms: [0, 300]}
+      early_ensemble: {kind: erp_ensemble, epochs: decoding, window_ms: [0, 300], save: true}
   fusion: |
     classifiers:
       both: {kind: fusion, members: [shrinkage_lda, erp_ensemble]}

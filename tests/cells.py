@@ -87,12 +87,12 @@ def array_cell(data_uv, events, rate_hz=50.0, start_ms=0.0, subject="01"):
     return Cell(keys, trials, {}, {}, channels, {"all": "all"}, loaded={("e", False): epochs})
 
 
-def _collect(subject, settings):
+def _collect(subject, settings, keys=()):
     results = Results("t")
     with results.at() as out:
         settings.run(subject, out)
     return {
-        suffix: results.table(f"t{suffix}", layout, []).frame
+        suffix: results.table(f"t{suffix}", layout, list(keys)).frame
         for suffix, layout in settings.tables("").items()
     }
 
@@ -108,5 +108,5 @@ def decoder(cell, validation=None, **classifiers):
     return CrossValidation(cell, settings, Validation(**validation or {}))
 
 
-def evaluate(decoder, **settings):
-    return _collect(decoder, TypeAdapter(AnyEvaluation).validate_python(settings))
+def evaluate(decoder, keys=(), /, **settings):
+    return _collect(decoder, TypeAdapter(AnyEvaluation).validate_python(settings), keys)

@@ -75,3 +75,21 @@ rule classify:
         runtime=pipeline.resource(30, 0.1),
     run:
         pipeline.run(output, log)
+
+
+rule models:
+    """Read everyone's epochs, and save the classifiers that have `save`, trained on all of them."""
+    input:
+        pipeline.inputs("models", "{study}"),
+    output:
+        "results/{study}/models/.checksums",
+    log:
+        "logs/{study}/models.log",
+    wildcard_constraints:
+        study=pipeline.names("models"),
+    threads: 1
+    resources:
+        mem_mb=pipeline.resource(3000, 1),
+        runtime=pipeline.resource(30, 1),
+    run:
+        pipeline.run(output, log)

@@ -140,7 +140,7 @@ def _project(channels: np.ndarray, bases: list[np.ndarray]) -> np.ndarray:
     return np.hstack([channel @ basis for channel, basis in zip(channels, bases, strict=True)])
 
 
-class _ClassStatistics(NamedTuple):
+class ClassStatistics(NamedTuple):
     """The number of epochs of one class, and the mean and scatter matrix of their features."""
 
     size: int
@@ -148,22 +148,22 @@ class _ClassStatistics(NamedTuple):
     scatter: np.ndarray
 
 
-def _class_statistics(features: np.ndarray, is_target: np.ndarray) -> list[_ClassStatistics]:
+def _class_statistics(features: np.ndarray, is_target: np.ndarray) -> list[ClassStatistics]:
     """Return the statistics of the non-targets, and then those of the targets."""
     classes = []
     for members in (~is_target, is_target):
         centred, mean = centre(features[members])
-        classes.append(_ClassStatistics(len(centred), mean, centred.T @ centred))
+        classes.append(ClassStatistics(len(centred), mean, centred.T @ centred))
     return classes
 
 
-def _blended_covariance(own: _ClassStatistics, other: _ClassStatistics, lam: float) -> np.ndarray:
+def _blended_covariance(own: ClassStatistics, other: ClassStatistics, lam: float) -> np.ndarray:
     """Return the covariance of the class `own`, blended by λ with that of the other class."""
     return (own.scatter + lam * other.scatter) / (own.size + lam * other.size)
 
 
 def _rda_scores(
-    classes: list[_ClassStatistics],
+    classes: list[ClassStatistics],
     features: np.ndarray,
     lams: Sequence[float],
     gams: Sequence[float],

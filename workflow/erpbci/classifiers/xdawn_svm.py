@@ -1,11 +1,14 @@
 """The P300 pipeline that does best in MOABB's benchmark."""
 
+from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
-from erpbci.classifiers._solvers.riemann import use_fast_functions
+from erpbci.classifiers._solvers.riemann import oas, use_fast_functions
+from erpbci.classifiers._solvers.tangent import tangent_vectors
 from erpbci.classifiers.base import EpochClassifier
 from erpbci.classifiers.tuning import auc, roc_threshold
 from erpbci.errors import NotComputable
@@ -54,11 +57,52 @@ class XdawnTangentSvm(EpochClassifier):
         self.best_params_ = dict(GRID[best])
         self._threshold = roc_threshold(scores[best], is_target)
         self._tangent = _tangent_space_pipeline()
-        self._svc = SVC(**GRID[best]).fit(self._tangent.fit_transform(epochs, is_target), is_target)
+        vectors = self._tangent.fit_transform(epochs, is_target)
+        self._svc = SVC(**GRID[best]).fit(vectors, is_target)
+        self._gamma = 1 / (vectors.shape[1] * vectors.var() or 1)  # scikit-learn's gamma="scale"
 
     def _score(self, epochs: np.ndarray) -> np.ndarray:
         vectors = self._tangent.transform(self._mixing @ epochs)
         return self._svc.decision_function(vectors) - self._threshold
+
+    def as_arrays(self) -> "PlainXdawnSvm":
+        """Return the fitted classifier in a form that holds no object of another library."""
+        self._require_fitted()
+        covariances, tangent_space = self._tangent[0], self._tangent[1]
+        is_linear = self.best_params_["kernel"] == "linear"
+        return PlainXdawnSvm(
+            filters=covariances.Xd_.filters_ @ self._mixing,
+            prototypes=covariances.P_,
+            reference=tangent_space.reference_,
+            support=self._svc.support_vectors_,
+            weights=self._svc.dual_coef_[0],
+            intercept=float(self._svc.intercept_[0] - self._threshold),
+            gamma=None if is_linear else self._gamma,
+        )
+
+
+@dataclass
+class PlainXdawnSvm:
+    """A fitted `XdawnTangentSvm` as plain arrays, which give the same scores and can be saved."""
+
+    filters: np.ndarray
+    prototypes: np.ndarray
+    reference: np.ndarray
+    support: np.ndarray
+    weights: np.ndarray
+    intercept: float
+    gamma: float | None
+    """The parameter of the RBF kernel, or None if the kernel is linear."""
+
+    def decision_function(self, X: np.ndarray) -> np.ndarray:
+        """Return one score for each of the (epochs, channels, times)."""
+        covariances = [oas(np.vstack([self.prototypes, epoch])) for epoch in self.filters @ X]
+        vectors = tangent_vectors(np.array(covariances), self.reference)
+        if self.gamma is None:
+            kernel = vectors @ self.support.T
+        else:
+            kernel = np.exp(-self.gamma * cdist(vectors, self.support, "sqeuclidean"))
+        return kernel @ self.weights + self.intercept
 
 
 def _tangent_space_pipeline() -> Any:

@@ -12,6 +12,21 @@ from erpbci.preprocessing.epoch_set import EpochSet, within
 Window = tuple[float, float]
 
 
+def waveform_features(
+    epochs: EpochSet,
+    window_ms: Window | None,
+    bin_ms: float | None,
+    intervals_ms: list[Window] | None,
+) -> NDArray:
+    """Return the features that a classifier's three settings of these names ask for."""
+    if intervals_ms:
+        return window_means(epochs, intervals_ms)
+    if bin_ms:
+        whole_ms = (epochs.times_ms[0], epochs.times_ms[-1])
+        return bin_means(epochs, window_ms or whole_ms, bin_ms)
+    return window_samples(epochs, window_ms) if window_ms else epochs.data_uv
+
+
 def window_samples(epochs: EpochSet, window_ms: Window) -> NDArray:
     """Return the samples within a window, without copying them."""
     start, stop = _sample_range(epochs, window_ms)

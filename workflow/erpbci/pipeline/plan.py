@@ -24,6 +24,7 @@ STEPS: dict[str, Callable[..., Step]] = {
         participants.measure,
         participants.classify,
         participants.transfer,
+        participants.models,
         group.gather,
         group.controls,
         group.statistics,

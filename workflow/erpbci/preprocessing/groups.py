@@ -157,6 +157,8 @@ class LabelledGroup(EpochGroup):
             save_continuous(self.used_runs, epochs, pooled.selection, is_spoilt, stem)
         preparation = Preparation(
             settings=settings,
+            eeg=pooled.selection.eeg,
+            lowest_rate_hz=self.participant.lowest_rate_hz,
             reference=pooled.selection.reference,
             zeros=pooled.selection.zeros,
             bad_channels=_found_bad(self.labelled_channels),

@@ -1,5 +1,6 @@
 """The bookkeeping before cutting: which stimuli each recording has, and the epochs cut so far."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, nullcontext
@@ -47,6 +48,8 @@ class ParticipantRuns:
     """Every channel of any recording, good or bad."""
     rates_hz: dict[str, float] = field(default_factory=dict)
     """The rate of each set: its `resample_hz`, or the rate of the first labelled recording."""
+    lowest_rate_hz: float = math.inf
+    """The lowest sampling rate of any recording so far."""
     runs: dict[str, dict[tuple, list[RunEpochs]]] = field(
         default_factory=lambda: defaultdict(lambda: defaultdict(list))
     )
@@ -70,6 +73,7 @@ class ParticipantRuns:
             )
         )
         self._add_recorded_channels(recording.channels)
+        self.lowest_rate_hz = min(self.lowest_rate_hz, recording.rate_hz)
         self._stimuli = self._add_events(recording)
         power_db = channel_spectra(recording)
         is_labelled = not self._stimuli[LABELLED].empty

@@ -177,6 +177,16 @@ class EpochSettings(Settings):
         """Return whether the window lies within the epochs."""
         return self.window_ms[0] <= window_ms[0] and window_ms[1] <= self.window_ms[1]
 
+    def unsavable_steps(self) -> dict[str, str]:
+        """Return the keys that are set, but that a saved model cannot repeat, each with why."""
+        reasons = {
+            "ocular": "it is fitted anew to each recording",
+            "autoreject": "it repairs epochs with a fitted object of another package",
+            "interpolate_bad": "the bad channels differ from one recording to the next",
+            "pair_rows_and_columns": "a pair of flashes has no single onset",
+        }
+        return {key: reason for key, reason in reasons.items() if getattr(self, key)}
+
     def channels_needed(self) -> list[str]:
         """Return every channel that these settings name. A recording must have them."""
         named = [self.reference, self.channels, self.reject.channels, self.eye_channels]

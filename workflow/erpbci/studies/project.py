@@ -32,6 +32,7 @@ from erpbci.studies.config_files import (
 from erpbci.studies.figure import Figure
 from erpbci.studies.file_names import check_output_names, refuse_case_twins
 from erpbci.studies.references import check_classes, check_references
+from erpbci.studies.saving import check_saving
 from erpbci.studies.selections import with_selections
 from erpbci.studies.shared_work import Piece, SharedWork, owner, reduced
 from erpbci.studies.study import PARTS, Study
@@ -272,6 +273,8 @@ class _StudyFile:
                 study = without_classifier_uses(study, own_keys)
             study = _completed(study, self.name, project.folder)
             check_references(study, dataset_tables(dataset))
+            if not self.varied:  # A variant saves no models.
+                check_saving(study)
             if dataset:
                 check_classes(study, dataset)
             study = with_findings_checked(study, own_keys)

@@ -58,7 +58,7 @@ def reduced(study: Study, tables: Iterable[str]) -> Study:
     classifies = bool(needed & CLASSIFIER_TABLES.keys()) or any(
         analysis.stage() != "measure" for analysis in analyses.values()
     )
-    classifiers = study.classifiers if classifies else {}
+    classifiers = {name: kind.unsaved() for name, kind in study.classifiers.items() if classifies}
     kinds: list[Kind] = [*analyses.values(), *classifiers.values()]
     called = {name for kind in kinds for name in kind.measures_needed()}
     kinds += [study.measures[name] for name in called]

@@ -130,6 +130,10 @@ class Study(Settings):
         """Return the names of the measures of one kind, for a kind that builds on that one."""
         return [name for name, measure in self.measures.items() if measure.kind == kind]
 
+    def saved_classifiers(self) -> dict[str, AnyClassifier]:
+        """Return the classifiers that have `save`, by name."""
+        return {name: kind for name, kind in self.classifiers.items() if kind.save}
+
     def all_analyses(self) -> dict[str, Analysis]:
         """Return the measures, evaluations and statistics, by name."""
         return {**self.measures, **self.evaluations, **self.statistics}

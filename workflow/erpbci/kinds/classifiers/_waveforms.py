@@ -74,14 +74,9 @@ class OnWaveforms(OnEpochs):
 
     def features(self, epochs: EpochSet) -> NDArray:
         """Return the samples or means of all channels, with shape (epochs, channels, times)."""
-        from erpbci.evaluation.features import bin_means, window_means, window_samples
+        from erpbci.evaluation.features import waveform_features
 
-        if self.intervals_ms:
-            return window_means(epochs, self.intervals_ms)
-        if self.bin_ms:
-            whole_ms = (epochs.times_ms[0], epochs.times_ms[-1])
-            return bin_means(epochs, self.window_ms or whole_ms, self.bin_ms)
-        return window_samples(epochs, self.window_ms) if self.window_ms else epochs.data_uv
+        return waveform_features(epochs, self.window_ms, self.bin_ms, self.intervals_ms)
 
     def detector(self, cv: CrossValidation, reject: bool, seed: int) -> EstimatorDetector:
         from erpbci.evaluation.detectors import EstimatorDetector

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from typing import TYPE_CHECKING, Annotated, ClassVar
+from typing import TYPE_CHECKING, Annotated, ClassVar, Self
 
 from erpbci.kinds.base import Kind, Reported
 from erpbci.kinds.registry import ByKind
@@ -27,8 +27,13 @@ class Classifier(Reported, Kind):
     as_published: bool | PublishedFolds = True
     """This says whether the study's `as_published` validation is run for this classifier too. It
     can also give other folds for that validation."""
+    save: bool = False
+    """If true, the classifier is also trained on all epochs of each participant and condition,
+    and saved in the study's folder `models`."""
 
     part: ClassVar = "classifiers"
+    can_be_saved: ClassVar[bool] = False
+    """Whether its fitted estimator is one that `models/estimators.py` can store."""
 
     @abstractmethod
     def detector(self, cv: CrossValidation, reject: bool, seed: int) -> Detector:
@@ -71,6 +76,10 @@ class Classifier(Reported, Kind):
     def tunes_windows(self) -> bool:
         """Return whether an `alpha` measure can take its time windows from this classifier."""
         return False
+
+    def unsaved(self) -> Self:
+        """Return the settings without `save`, for the jobs whose results do not depend on it."""
+        return self.model_copy(update={"save": False})
 
 
 AnyClassifier = Annotated[Classifier, ByKind(Classifier)]

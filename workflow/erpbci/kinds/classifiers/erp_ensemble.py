@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, ClassVar, Literal
 
 from erpbci.kinds.classifiers._waveforms import OnWaveforms
 from erpbci.settings.wording import Labels
@@ -16,6 +16,8 @@ class ErpEnsembleKind(OnWaveforms):
     covariances. It has nothing to tune."""
 
     kind: Literal["erp_ensemble"]
+
+    can_be_saved: ClassVar = True
 
     def sentence(self, labels: Labels) -> str:
         return (

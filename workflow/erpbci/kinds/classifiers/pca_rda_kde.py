@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, ClassVar, Literal
 
 from pydantic import Field
 
@@ -28,6 +28,8 @@ class PcaRdaKdeKind(OnWaveforms):
     given, it is tuned."""
     variance: float = Field(default=0.9, gt=0, lt=1)
     """PCA keeps this share of each channel's variance."""
+
+    can_be_saved: ClassVar = True
 
     def sentence(self, labels: Labels) -> str:
         tuned = f"tuned in {INNER_FOLDS} inner folds"

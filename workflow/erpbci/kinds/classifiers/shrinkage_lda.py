@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, ClassVar, Literal
 
 from pydantic import Field
 
@@ -20,6 +20,8 @@ class ShrinkageLdaKind(OnWaveforms):
     clip_percent: float = Field(default=0, ge=0, lt=50)
     """Each feature is clipped at both ends, to this percentile of its values in the training fold.
     For example, 2.5 clips to the central 95 %."""
+
+    can_be_saved: ClassVar = True
 
     def sentence(self, labels: Labels) -> str:
         text = "LDA with Ledoit–Wolf shrinkage"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal, Self
+from typing import TYPE_CHECKING, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -27,6 +27,8 @@ class StepwiseLdaKind(OnWaveforms):
     refit: bool = True
     """If true, the kept features are fitted again. Otherwise they keep their weights from the
     larger model."""
+
+    can_be_saved: ClassVar = True
 
     @model_validator(mode="after")
     def _check_thresholds(self) -> Self:

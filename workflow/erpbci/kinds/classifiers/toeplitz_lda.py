@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, ClassVar, Literal
 
 from erpbci.kinds.classifiers._waveforms import OnWaveforms
 from erpbci.settings.wording import Labels
@@ -16,6 +16,8 @@ class ToeplitzLdaKind(OnWaveforms):
     evenly spaced in time."""
 
     kind: Literal["toeplitz_lda"]
+
+    can_be_saved: ClassVar = True
 
     def sentence(self, labels: Labels) -> str:
         return "LDA with a shrunk, block-Toeplitz and linearly tapered covariance"

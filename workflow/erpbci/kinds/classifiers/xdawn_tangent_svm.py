@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, ClassVar, Literal
 
 from erpbci.kinds.classifiers._waveforms import OnWaveforms
 from erpbci.settings.wording import Labels
@@ -16,6 +16,8 @@ class XdawnTangentSvmKind(OnWaveforms):
     classifier with a grid search."""
 
     kind: Literal["xdawn_tangent_svm"]
+
+    can_be_saved: ClassVar = True
 
     def packages_used(self) -> list[str]:
         return [*super().packages_used(), "pyriemann"]

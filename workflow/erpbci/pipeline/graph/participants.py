@@ -89,6 +89,21 @@ def transfer(outline: Outline, study: str) -> Step:
     )
 
 
+def models(outline: Outline, study: str) -> Step:
+    settings, subjects = outline.studies[study], outline.subjects(study)
+    return make_step(
+        f"results/{study}",
+        {"folder": "models/"},
+        {
+            "contexts": [_context(outline, study, subject, "classify") for subject in subjects],
+            "classifiers": settings.saved_classifiers(),
+            "seed": settings.seed,
+            "origin": outline.project.origin(study),
+        },
+        _epochs_of(outline, study, subjects),
+    )
+
+
 def _epochs_of(outline: Outline, study: str, subjects: list[str]) -> Needs:
     """Return the needs of a job that reads these participants' epochs."""
     source = outline.source(study, "preprocess")
@@ -124,7 +139,7 @@ def _context(outline: Outline, study: str, subject: str, stage: Stage) -> dict[s
 def _decoding_settings(outline: Outline, study: str) -> dict[str, Any]:
     settings = outline.studies[study]
     return {
-        "classifiers": settings.classifiers,
+        "classifiers": {name: kind.unsaved() for name, kind in settings.classifiers.items()},
         "validation": settings.validation,
         "seed": settings.seed,
     }

@@ -126,6 +126,8 @@ def manifest_needs(outline: Outline, study: str) -> Needs:
     needs: Needs = {("report", study): [f"results/{study}/report.html"]}
     if outline.studies[study].dataset:
         needs["describe_derivatives", study] = None
+        if outline.studies[study].saved_classifiers():
+            needs["models", study] = None
     return needs
 
 

@@ -159,7 +159,8 @@ def test_everything_is_drawn_and_described(built, paper):
         assert "not run" not in entry["caption"]
     for path in results.glob("tables/*.json"):
         sidecar, rows = json.loads(path.read_bytes()), table(built, paper, path.stem)
-        assert not rows["reason"].astype(str).str.startswith("not run").any(), path.name
+        if path.stem not in ("controls", "problems"):  # These two have no column `reason`.
+            assert not rows["reason"].astype(str).str.startswith("not run").any(), path.name
         unlisted = {name for name in rows if sidecar[name]["Description"] == UNLISTED}
         assert unlisted <= {"presented", "counted", "flash"}, path.name
 

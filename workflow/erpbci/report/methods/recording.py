@@ -130,7 +130,8 @@ def _pace(rows: pd.DataFrame, study: Study) -> list[str]:
         conditions_by_pace.setdefault(pace, []).append(study.labels.get(name, name))
     if not conditions_by_pace:
         return []
-    if len(conditions_by_pace) > MOST_PACES:
+    are_numbered = all(name.isdecimal() for name in means_ms)  # "50 ms for 50" would be a riddle.
+    if len(conditions_by_pace) > (1 if are_numbered else MOST_PACES):
         low, high = means_ms.median().agg(["min", "max"])
         paces = f"from {low:.0f} to {high:.0f} ms, depending on the condition"
     elif len(conditions_by_pace) > 1:

@@ -25,9 +25,14 @@ Project and study:
     title: The P300 in a letter task
     rois:
       parietal: [Pz, P4]
+    variants:
+      epochs.erp.filter.highpass_hz: [0.1, 1]
   Paper: |
     paper: {name: klee2022, citation: Klee et al. (2022), must_agree: false}
-  Epochs: |
+  ExcludedParticipant: |
+    exclude:
+      - {subject: "03", reason: fell asleep}
+  EpochSettings: |
     epochs:
       erp:
         window_ms: [-100, 900]

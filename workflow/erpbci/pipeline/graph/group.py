@@ -60,7 +60,7 @@ def statistics(outline: Outline, study: str) -> Step:
     printed = {name: outline.config_file(file) for name, file in settings.printed_tables.items()}
     needs, people_files = people_inputs(outline, study)
     needs |= table_needs(outline, study, read)
-    titles = {}
+    titles: dict[str, str] = {}
     for dataset in reversed(settings.datasets):  # so that the first dataset's titles count
         member = outline.member(study, dataset)
         stacked = [name for name in outline.table_names(member) if name in settings.stacked_tables]

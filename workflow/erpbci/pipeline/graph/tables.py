@@ -30,8 +30,8 @@ def table_needs(outline: Outline, study: str, names: list[str]) -> Needs:
     }
     for stage in (*PARTICIPANT_STAGES, *GROUP_STAGES):
         source = outline.source(study, stage)
-        job = (stage, source) if stage in GROUP_STAGES else ("gather", source, stage)
-        writers |= dict.fromkeys(outline.table_names(study, stage), job)
+        writer: Job = (stage, source) if stage in GROUP_STAGES else ("gather", source, stage)
+        writers |= dict.fromkeys(outline.table_names(study, stage), writer)
     files: dict[Job, list[str]] = {}
     for name in names:
         job = writers[name]
@@ -41,7 +41,7 @@ def table_needs(outline: Outline, study: str, names: list[str]) -> Needs:
 
 def table_folder(outline: Outline, study: str, names: list[str]) -> dict[str, Any]:
     """Return the fields of the `TableFolder` through which a job reads these tables."""
-    fields = {
+    fields: dict[str, Any] = {
         "folder": f"results/{study}/tables",
         "names": names,
         "conditions": outline.studies[study].conditions,

@@ -65,6 +65,7 @@ def _fetch(file: RemoteFile, label: str) -> Path:
     except (requests.ConnectionError, requests.Timeout):
         cause, code = "the server could not be reached, or stopped answering", "no_network"
     except requests.HTTPError as error:
+        assert error.response is not None
         cause, code = _answer(error.response), "download_failed"
     except requests.RequestException as error:
         cause, code = f"the request failed ({type(error).__name__})", "download_failed"

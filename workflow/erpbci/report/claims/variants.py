@@ -61,7 +61,7 @@ class VariantTables(NamedTuple):
 def variants_table(variants: list[VariantTables], effects: list[Effect], origin: str) -> Table:
     """Return each claim's verdict in each variant. The first variant is the study as written."""
     judged = [verdicts_of(variant, effects, origin).set_index("claim") for variant in variants]
-    frames = []
+    frames: list[pd.DataFrame] = []
     for variant, frame in zip(variants, judged, strict=True):
         # A variant in which an effect cannot be measured counts as one that does not agree.
         frame = frame.reindex(judged[0].index).reset_index()

@@ -32,7 +32,7 @@ Project and study:
   ExcludedParticipant: |
     exclude:
       - {subject: "03", reason: fell asleep}
-  EpochSettings: |
+  Epochs: |
     epochs:
       erp:
         window_ms: [-100, 900]

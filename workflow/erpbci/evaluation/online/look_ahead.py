@@ -12,7 +12,8 @@ NOT_CAUSAL, LOOKS_AHEAD = "online_filter_not_causal", "online_looks_ahead"
 
 def look_ahead_problems(cv: CrossValidation, name: str) -> list[Problem]:
     """Return a problem for each way in which later samples can change a classifier's scores."""
-    classifier, problems = cv.classifiers[name], []
+    classifier = cv.classifiers[name]
+    problems: list[Problem] = []
     for member in classifier.members_used() or [name]:
         settings = cv.classifiers[member]
         epochs = settings.epochs_used()

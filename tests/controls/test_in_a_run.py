@@ -94,7 +94,8 @@ def test_the_controls_drop_nobody_and_the_report_shows_that_they_ran(folder):
         *zip(failed.subject, failed.control, strict=True)
     }
     report = (folder / "results/mine/report.html").read_text("utf-8")
-    assert re.search(r"Is it held out\?.*Repeated signal.*>1</td>\s*<td>.*>1 \(02\)<", report)
+    text = " ".join(re.sub(r"<[^>]+>", " ", report).split())
+    assert "Is it held out? Repeated signal 1 1 (02) 0" in text
     assert "2 participants failed a control" in report
 
 

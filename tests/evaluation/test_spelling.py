@@ -7,7 +7,7 @@ from scipy import integrate, stats
 
 from cells import array_cell, decoder, evaluate, rsvp_events
 from erpbci.evaluation.spelling.itr import bits_per_minute
-from erpbci.evaluation.spelling.replay import Evidence, Replay
+from erpbci.evaluation.spelling.replay import Replay, SymbolEvidence
 from erpbci.evaluation.spelling.selections import gather_selections
 from erpbci.kinds.evaluations.dynamic_stopping import log_likelihood_ratios
 from erpbci.kinds.evaluations.itr_simulation import ItrSimulation, simulate_sessions
@@ -146,7 +146,7 @@ def test_one_selection_whose_symbol_is_favoured_by_luck_is_not_warned_of():
         scores = rng.normal(size=180) + 2 * (digits == digits[0])
         [selection] = gather_selections(stimuli, stimuli.assign(score=scores))
         selection.scores = scores[selection.shuffles(500, rng)]
-        replay = Replay([Evidence(selection)], 20, 13.5, 0, 0)
+        replay = Replay([SymbolEvidence(selection)], 20, 13.5, 0, 0)
         for repetitions in (1, 5, 20):
             row, problems = replay.row(repetitions)
             n_favoured += row["chance_accuracy"] > 1.5 / row["n_symbols"] + 0.01

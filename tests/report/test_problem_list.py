@@ -10,7 +10,7 @@ import pytest
 from erpbci.checking.messages import end_of_run_lines, read_problems_table
 from erpbci.problems import UNCLASSIFIED, Problem
 from erpbci.report.background import Background
-from erpbci.report.problem_list import Entry, collect_problems, entry_groups, problems_table
+from erpbci.report.problem_list import PageEntry, collect_problems, entry_groups, problems_table
 from erpbci.report.quality.saved_flags import read_flag_problems
 from erpbci.tables.storage import Table, Tables, write_table
 from report.quality_projects import Lab, jolt
@@ -40,9 +40,9 @@ def problems(tmp_path):
 def test_a_page_shows_each_message_once_with_whom_it_concerns(problems):
     groups = entry_groups(problems, {"01": 2, "02": 2})
     assert [(group.is_serious, group.entries) for group in groups] == [
-        (True, [Entry(str(LEAK), "participant 02", ("erp", "alpha"))]),
-        (False, [Entry("The fit is singular.")]),
-        (False, [Entry("Oz is declared bad.", "participants 01, 02 (run-2)", ("recordings",))]),
+        (True, [PageEntry(str(LEAK), "participant 02", ("erp", "alpha"))]),
+        (False, [PageEntry("The fit is singular.")]),
+        (False, [PageEntry("Oz is declared bad.", "participants 01, 02 (run-2)", ("recordings",))]),
     ]
 
 

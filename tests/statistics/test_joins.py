@@ -6,7 +6,7 @@ import pytest
 from pydantic import ValidationError
 
 from erpbci.errors import NotComputable
-from erpbci.kinds.statistics.mixed_model import MixedModel
+from erpbci.kinds.statistics.mixed_model import MixedModelTest
 from erpbci.pipeline.jobs.statistics import compute
 from erpbci.settings.rows import Bounds, Rows, Values
 from erpbci.tables.selecting import select_rows, select_values
@@ -49,7 +49,10 @@ def test_several_answers_to_one_row_must_be_picked_or_told_apart():
 def test_a_model_does_not_pool_copies_of_its_response():
     known = tables(grid(trial=range(6)), answers(condition=["pre", "post"]))
     model = {"kind": "mixed_model", "table": "t", "join": "q", "formula": "x_uv ~ 1 + (1|subject)"}
-    compute({"apart": MixedModel(**model), "pooled": MixedModel(**model, pool="condition")}, known)
+    compute(
+        {"apart": MixedModelTest(**model), "pooled": MixedModelTest(**model, pool="condition")},
+        known,
+    )
     assert known["apart_fit"].frame["n_values"].tolist() == [48, 48]
     assert "several times" in known["pooled"].frame["reason"].item()
 

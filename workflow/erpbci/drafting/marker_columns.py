@@ -32,7 +32,7 @@ Vectors = dict[str, NDArray[Any]]
 
 
 @dataclass
-class Contents:
+class SortedColumns:
     """The columns or variables of one file, sorted by what they might hold."""
 
     vectors: Vectors
@@ -73,14 +73,14 @@ class MarkerColumn:
         return self.name_hints_at_markers, self.has_marker_name, len(self.starts)
 
 
-def contents_of(path: Path, format: str) -> Contents:
+def contents_of(path: Path, format: str) -> SortedColumns:
     """Return a file's columns. There are none if it cannot be read; its reader will say why."""
     with suppress(Exception):
         return _of_table(path) if format == "table" else _of_variables(path)
-    return Contents({})
+    return SortedColumns({})
 
 
-def _of_table(path: Path) -> Contents:
+def _of_table(path: Path) -> SortedColumns:
     """Return the columns of a text table that hold time or have few different values."""
     file = DelimitedFile(path)
     names = [name or str(column + 1) for column, name in enumerate(file.names)]
@@ -91,10 +91,10 @@ def _of_table(path: Path) -> Contents:
         or len({tuple(row[column : column + 1]) for row in file.first_rows})
         < len(file.first_rows) / 8
     ]
-    return Contents({names[c]: values for c, values in file.read([], [], wanted).text.items()})
+    return SortedColumns({names[c]: values for c, values in file.read([], [], wanted).text.items()})
 
 
-def _of_variables(path: Path) -> Contents:
+def _of_variables(path: Path) -> SortedColumns:
     """Return the numeric variables of a MATLAB or NumPy file, and name the one that holds EEG."""
     arrays = {
         name: value
@@ -141,16 +141,16 @@ def _signal_name(arrays: Vectors, largest: str) -> str:
     )
 
 
-def _beside_signal(arrays: Vectors, signal: NDArray[Any]) -> Contents:
+def _beside_signal(arrays: Vectors, signal: NDArray[Any]) -> SortedColumns:
     """Return the variables that go with a signal, and each of its rows."""
     samples = max(signal.shape)
     if signal.ndim > 2:  # The signal is in stretches, each with a line of codes.
         lines = {n: v for n, v in arrays.items() if v.ndim == 2 and v.shape[1] == samples}
-        return Contents({n: v.ravel() for n, v in lines.items() if len(v) in signal.shape})
+        return SortedColumns({n: v.ravel() for n, v in lines.items() if len(v) in signal.shape})
     vectors = {name: value for name, value in arrays.items() if value.shape == (samples,)}
     lists = [name for name, value in arrays.items() if _lists_markers(value, samples)]
     if signal.ndim == 1:
-        return Contents(vectors, [], lists)
+        return SortedColumns(vectors, [], lists)
     rows = signal.T if len(signal) > signal.shape[1] else signal
     # EEGLAB's ICA activations and FieldTrip's epochs are large too, but are not runs.
     signals = [
@@ -159,7 +159,9 @@ def _beside_signal(arrays: Vectors, signal: NDArray[Any]) -> Contents:
         if value.ndim == 2 and min(value.shape) == len(rows) and value.size > signal.size / 10
         if not re.search(r"(^|\.)(ica\w*$|trial\.)", name)
     ]
-    return Contents(vectors | {str(row + 1): rows[row] for row in range(len(rows))}, signals, lists)
+    return SortedColumns(
+        vectors | {str(row + 1): rows[row] for row in range(len(rows))}, signals, lists
+    )
 
 
 def _lists_markers(values: NDArray[Any], samples: int) -> bool:

@@ -36,7 +36,7 @@ class Departure:
 
 
 @dataclass
-class Comparison:
+class PrintedValues:
     """The printed values of a paper, by how they compare with ours."""
 
     agreeing: list[Value] = field(default_factory=list)
@@ -82,9 +82,9 @@ class Comparison:
         return f"Of the rest, {', and '.join(parts)}." if parts and self.n_compared > 1 else ""
 
 
-def arrange_comparison(frame: pd.DataFrame, labels: Mapping[str, str]) -> Comparison:
+def arrange_comparison(frame: pd.DataFrame, labels: Mapping[str, str]) -> PrintedValues:
     """Sort the rows of the table `published` by their status."""
-    comparison = Comparison()
+    comparison = PrintedValues()
     by_status = {
         AGREES: comparison.agreeing,
         DIFFERS: comparison.differing,

@@ -37,7 +37,7 @@ ERP_COLUMNS = ["window_effect_uv", "ci_low_uv", "ci_high_uv"]
 
 
 @dataclass
-class Effect:
+class EffectRow:
     """A main result of a study without claims, as one row of the picture."""
 
     label: str
@@ -93,7 +93,7 @@ def leading_claims(entries: list[ClaimEntry]) -> list[ClaimEntry]:
 
 def main_effects(
     study: Study, tables: Tables, headlines: dict[str, pd.DataFrame]
-) -> dict[str, list[Effect]]:
+) -> dict[str, list[EffectRow]]:
     """Return the AUCs and the ERP effects as rows of a picture, by the title of their axis."""
     if study.datasets:  # A plain mean over participants would treat the datasets as one.
         return {}
@@ -108,7 +108,7 @@ def main_effects(
 
 def _effects(
     means: pd.DataFrame, columns: list[str], reference: float, labels: Mapping[str, str]
-) -> list[Effect]:
+) -> list[EffectRow]:
     """Return the rows of a table of means on one scale. `columns` hold estimate and interval."""
     if means.empty or not means["n"].any():
         return []
@@ -125,7 +125,7 @@ def _effects(
             label += f" ({row['window_ms']} ms)"
         picture = draw_interval(estimate, [reference], also_shown=every_value)
         left_out = row["left_out"] if isinstance(row["left_out"], str) else None
-        effects.append(Effect(label, estimate, picture, row["n"], left_out))
+        effects.append(EffectRow(label, estimate, picture, row["n"], left_out))
     return effects
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 from erpbci.report.background import Background
 from erpbci.report.claims import variants
 from erpbci.report.claims.entries import ClaimEntry
-from erpbci.report.comparison import Comparison, arrange_comparison
+from erpbci.report.comparison import PrintedValues, arrange_comparison
 from erpbci.report.control_table import control_rows
 from erpbci.report.findings import (
     AUC_AXIS,
@@ -102,7 +102,7 @@ def summarise(name: str, study: Study, tables: Tables, origin: str) -> dict[str,
     }
 
 
-def _comparison(study: Study, tables: Tables) -> Comparison | None:
+def _comparison(study: Study, tables: Tables) -> PrintedValues | None:
     """Return the paper's values beside ours, or None if the study has none."""
     if "published" not in tables.names or tables["published"].frame.empty:
         return None

@@ -55,7 +55,7 @@ def problems_table(problems: ProblemSources) -> Table:
 
 
 @dataclass
-class Entry:
+class PageEntry:
     """One message on a page, shown once for all whom it concerns."""
 
     text: str
@@ -71,7 +71,7 @@ class EntryGroup:
     """The entries of problems that have the same code, which a page shows together."""
 
     is_serious: bool
-    entries: list[Entry]
+    entries: list[PageEntry]
 
 
 def entry_groups(problems: ProblemSources, n_recordings: Mapping[str, int]) -> list[EntryGroup]:
@@ -89,7 +89,7 @@ def entry_groups(problems: ProblemSources, n_recordings: Mapping[str, int]) -> l
         for text, alike in by_text.items():
             tables = dict.fromkeys(name for problem in alike for name in problems[problem])
             who = _who(alike, n_recordings)
-            entries.append(Entry(text, who, tuple(tables), alike[0].message))
+            entries.append(PageEntry(text, who, tuple(tables), alike[0].message))
         groups.append(EntryGroup(group[0].severity == "serious", entries))
     return groups
 

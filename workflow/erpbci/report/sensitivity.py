@@ -18,7 +18,7 @@ from erpbci.tables.storage import Tables
 
 
 @dataclass
-class Curve:
+class SpecificationCurve:
     """One claim or effect over the variants."""
 
     title: str
@@ -29,7 +29,7 @@ class Curve:
     """The specification curve, as a PNG file in base64."""
 
 
-def curves(tables: Tables) -> dict[str, Curve]:
+def curves(tables: Tables) -> dict[str, SpecificationCurve]:
     """Return what the report shows of each claim's variants, by the claim's name."""
     if variants.TABLE not in tables.names:
         return {}
@@ -46,7 +46,7 @@ def curves(tables: Tables) -> dict[str, Curve]:
         if stem := index[name].get("file"):
             image = base64.b64encode((folder / f"{stem}.png").read_bytes()).decode()
         sentence = f"{firm.sentence()} The estimate {spread}."
-        found[name] = Curve(index[name]["title"], sentence, not firm.turns_on, image)
+        found[name] = SpecificationCurve(index[name]["title"], sentence, not firm.turns_on, image)
     return found
 
 

@@ -61,7 +61,7 @@ class SimulatedComponent(Settings):
     They are written like `factors`."""
 
 
-class Alpha(Settings):
+class AlphaRhythm(Settings):
     """The alpha rhythm is largest at the back of the head. In responders, it dips from 300 to 800
     ms after a target.
     """

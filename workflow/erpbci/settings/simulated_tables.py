@@ -10,7 +10,7 @@ Subject = Annotated[str, Field(pattern=r"^[0-9]+$"), AfterValidator(lambda n: f"
 Answer = Annotated[int, Field(ge=-1_000_000_000, le=1_000_000_000)]
 
 
-class Column(Settings):
+class SimulatedColumn(Settings):
     """A column holds random answers. Give one of `between`, `one_of` and `ranking`."""
 
     between: tuple[Answer, Answer] | None = None
@@ -36,5 +36,5 @@ class SimulatedTable(Settings):
 
     conditions: list[str] = Field(default_factory=list, max_length=100)
     """Each participant gets one row for each of these conditions."""
-    columns: dict[str, Column] = Field(max_length=500)
+    columns: dict[str, SimulatedColumn] = Field(max_length=500)
     """This maps the name of each column to its answers."""

@@ -13,7 +13,7 @@ from erpbci.settings.simulated_designs import (
     Segments,
     SpellerDesign,
 )
-from erpbci.settings.simulated_sources import Alpha, SimulatedComponent, Site
+from erpbci.settings.simulated_sources import AlphaRhythm, SimulatedComponent, Site
 from erpbci.settings.simulated_tables import SimulatedTable, Subject
 
 MOST_PARTICIPANTS = 2000
@@ -79,7 +79,7 @@ class Simulation(Settings):
     )
     """Each entry is a planted response. By default, these are P100, N170, N200 and P300. Give
     `{}` for none."""
-    alpha: Alpha = Alpha()
+    alpha: AlphaRhythm = AlphaRhythm()
     """This describes the alpha rhythm."""
     noise_uv: float = Field(default=7, ge=0, le=10_000)
     """This is the RMS of the 1/f background, from 1 to 40 Hz."""

@@ -14,7 +14,7 @@ from erpbci.simulation.designs import MARGIN_S, Schedule
 from erpbci.simulation.people import Person
 from erpbci.simulation.run import Run
 from erpbci.simulation.seeds import stream
-from erpbci.simulation.sources import Course, Timeline
+from erpbci.simulation.sources import Course, TimeAxis
 
 Streams = Callable[..., Generator]
 """A function that returns one recording's random generator for a named purpose."""
@@ -57,7 +57,7 @@ def record(
     cap, rate = Cap(simulation, scale), simulation.sampling_rate.at(scale)
     event_samples = np.array([round(event.time_s * rate) for event in schedule.events])
     is_stimulus = np.array([bool(event.trial) for event in schedule.events])
-    timeline = Timeline(
+    timeline = TimeAxis(
         samples=round((schedule.end_s + MARGIN_S) * rate),
         rate=rate,
         onsets_s=event_samples[is_stimulus] / rate,
@@ -127,7 +127,7 @@ def _own_bad_channels(bad: dict[str, list[str]], person: Person, cap: Cap) -> li
 
 
 def _add_background(
-    eeg_uv: Course, cap: Cap, timeline: Timeline, noise_uv: float, rng: Generator
+    eeg_uv: Course, cap: Cap, timeline: TimeAxis, noise_uv: float, rng: Generator
 ) -> None:
     """Fill the empty signal with noise whose correlation falls with the electrodes' distance.
 
@@ -142,7 +142,7 @@ def _add_background(
 
 
 def _sources(
-    simulation: Simulation, person: Person, sites: list[str], timeline: Timeline, streams: Streams
+    simulation: Simulation, person: Person, sites: list[str], timeline: TimeAxis, streams: Streams
 ) -> Iterator[tuple[NDArray[np.float64], Course]]:
     """Yield the topography and the time course of each ERP component, of alpha and of blinks."""
     for name, component in person.components.items():
@@ -161,7 +161,7 @@ def _sources(
 
 
 def _add_electrode_artefacts(
-    eeg_uv: Course, simulation: Simulation, timeline: Timeline, mains_hz: float, streams: Streams
+    eeg_uv: Course, simulation: Simulation, timeline: TimeAxis, mains_hz: float, streams: Streams
 ) -> None:
     """Add movements, line noise and offsets, which differ at random between the electrodes."""
     if "movements" in simulation.artefacts:
@@ -182,7 +182,7 @@ def _add_electrode_artefacts(
         eeg_uv += streams("offsets").uniform(-largest_uv, largest_uv, (len(eeg_uv), 1)).astype("f4")
 
 
-def _photodiode(timeline: Timeline, rng: Generator) -> Course:
+def _photodiode(timeline: TimeAxis, rng: Generator) -> Course:
     """Return the signal of a light sensor that is lit for two thirds of the shortest interval.
 
     Like a photoresistor, it rises quickly and falls slowly.

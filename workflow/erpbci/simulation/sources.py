@@ -18,7 +18,7 @@ FFT_ROWS = 8
 
 
 @dataclass(frozen=True)
-class Timeline:
+class TimeAxis:
     """A recording's length in samples, its rate in Hz, and its stimuli."""
 
     samples: int
@@ -39,7 +39,7 @@ class Timeline:
         return product
 
 
-def bumps(timeline: Timeline, times_s: Course, heights: ArrayLike, width_s: float) -> Course:
+def bumps(timeline: TimeAxis, times_s: Course, heights: ArrayLike, width_s: float) -> Course:
     """Return a time course with a Gaussian bump at each time. The times may lie between samples."""
     reach = int(np.ceil(4.5 * width_s * timeline.rate))
     samples = np.round(times_s * timeline.rate).astype(int)[:, None] + np.arange(-reach, reach + 1)
@@ -49,7 +49,7 @@ def bumps(timeline: Timeline, times_s: Course, heights: ArrayLike, width_s: floa
     return np.bincount(samples[inside], values, timeline.samples).astype(float)
 
 
-def background(timeline: Timeline, count: int, rng: Generator) -> NDArray[np.float32]:
+def background(timeline: TimeAxis, count: int, rng: Generator) -> NDArray[np.float32]:
     """Return independent 1/f noises as (count, samples), each with an RMS of 1 from 1 to 40 Hz."""
     # Round the length up to a number with only small prime factors, which makes the FFT quick.
     step = 2 ** (timeline.samples.bit_length() - 4)
@@ -69,7 +69,7 @@ def background(timeline: Timeline, count: int, rng: Generator) -> NDArray[np.flo
     return noises
 
 
-def response(timeline: Timeline, component: SimulatedComponent, rng: Generator) -> Course:
+def response(timeline: TimeAxis, component: SimulatedComponent, rng: Generator) -> Course:
     """Return the sum in µV of a component's responses to all stimuli, which may overlap."""
 
     def recovery(onsets_s: Course) -> Course | float:
@@ -94,7 +94,7 @@ def response(timeline: Timeline, component: SimulatedComponent, rng: Generator) 
     return bumps(timeline, peaks_s[occurs], heights[occurs], component.width_ms / 1000)
 
 
-def rhythm(timeline: Timeline, frequency_hz: float, rng: Generator) -> Course:
+def rhythm(timeline: TimeAxis, frequency_hz: float, rng: Generator) -> Course:
     """Return an oscillation with an RMS of 1, whose amplitude and frequency wander slowly."""
     times_s = np.arange(timeline.samples) / timeline.rate
     knots_s = np.arange(0, times_s[-1] + 1, 0.5)
@@ -104,7 +104,7 @@ def rhythm(timeline: Timeline, frequency_hz: float, rng: Generator) -> Course:
     return wave / wave.std()
 
 
-def after_targets(timeline: Timeline, factors: Factors) -> Course:
+def after_targets(timeline: TimeAxis, factors: Factors) -> Course:
     """Return a time course that equals each target's factor from 300 to 800 ms after it.
 
     Elsewhere it is 0, with ramps of 100 ms in between.
@@ -119,13 +119,13 @@ def after_targets(timeline: Timeline, factors: Factors) -> Course:
     return course
 
 
-def random_times(timeline: Timeline, per_min: float, rng: Generator) -> Course:
+def random_times(timeline: TimeAxis, per_min: float, rng: Generator) -> Course:
     """Return the times in seconds of a Poisson process over the recording."""
     seconds = timeline.samples / timeline.rate
     return rng.uniform(0, seconds, rng.poisson(per_min * seconds / 60))
 
 
-def blinks(timeline: Timeline, per_min: float, rng: Generator) -> Course:
+def blinks(timeline: TimeAxis, per_min: float, rng: Generator) -> Course:
     """Return a time course of blinks, in µV at the forehead.
 
     People hold their blinks back during stimuli, so the rate is four times as high in the pauses.

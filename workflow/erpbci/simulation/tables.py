@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from numpy.random import Generator
 
 from erpbci.errors import InputError
-from erpbci.settings.simulated_tables import Column, SimulatedTable
+from erpbci.settings.simulated_tables import SimulatedColumn, SimulatedTable
 from erpbci.settings.simulation import Simulation
 from erpbci.simulation.seeds import stream
 
@@ -60,7 +60,7 @@ def _rows(seed: int, label: str, name: str, table: SimulatedTable) -> list[dict[
     return rows
 
 
-def _answers(column: Column, count: int, rng: Generator) -> Any:
+def _answers(column: SimulatedColumn, count: int, rng: Generator) -> Any:
     """Return `count` random answers for one column."""
     if column.between:
         return rng.integers(*column.between, size=count, endpoint=True)

@@ -23,7 +23,7 @@ FOLDER = "variants"
 STAGES_ON_EPOCHS: tuple[Stage, ...] = ("measure", "classify", "transfer")
 NOT_COMPUTED: dict[str, Any] = {"claims": {}, "figures": {}, "key_figure": None, "variants": {}}
 
-Entry = TypeVar("Entry")
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
@@ -138,6 +138,6 @@ def _for_preprocessing(study: Study) -> Study:
     return Study().model_copy(update={key: getattr(study, key) for key in keys})
 
 
-def _only(entries: Mapping[str, Entry], names: Iterable[str | None]) -> dict[str, Entry]:
+def _only(entries: Mapping[str, Value], names: Iterable[str | None]) -> dict[str, Value]:
     wanted = set(names)
     return {name: entry for name, entry in entries.items() if name in wanted}

@@ -16,7 +16,7 @@ from erpbci.evaluation.cross_validation import CrossValidation
 from erpbci.evaluation.scoring import Scores
 from erpbci.evaluation.spelling.language import CharacterModel
 from erpbci.evaluation.spelling.pace import recorded_pause_s, repetition_duration_s
-from erpbci.evaluation.spelling.replay import Evidence, Replay
+from erpbci.evaluation.spelling.replay import Replay, SymbolEvidence
 from erpbci.evaluation.spelling.score_model import (
     MAX_STIMULI,
     MIN_TARGETS,
@@ -205,14 +205,14 @@ def _evidence(
     stimuli: pd.DataFrame,
     scored: pd.DataFrame,
     models: list[ScoreModel] | None,
-) -> Evidence:
+) -> SymbolEvidence:
     """Return a selection's evidence, under the score model of the fold that tested it."""
     if not models:
-        return Evidence(selection)
+        return SymbolEvidence(selection)
     model = models[scored["fold"].iloc[selection.epoch_rows[0]]]
     onsets_s = scored["onset"].to_numpy()[selection.epoch_rows]
     match = model.match(selection, stimuli.iloc[selection.stimulus_rows], onsets_s)
-    return Evidence(selection, match, model.is_sequence)
+    return SymbolEvidence(selection, match, model.is_sequence)
 
 
 def _language_model(cv: CrossValidation, settings: SpellingSettings) -> CharacterModel | None:

@@ -50,7 +50,7 @@ LUCK_DRAWS, LUCK_ALPHA = 2000, 0.005
 
 
 @dataclass
-class Evidence:
+class SymbolEvidence:
     """What the scores of one selection say about its symbols.
 
     The properties have shape (draws, repetitions, symbols), unless they say otherwise.
@@ -115,7 +115,7 @@ class Choice(NamedTuple):
 class Replay:
     """The scored selections of a cell, which can be replayed under any rule for stopping."""
 
-    evidence: list[Evidence]
+    evidence: list[SymbolEvidence]
     max_repetitions: int
     repetition_s: float
     pause_s: float
@@ -138,7 +138,7 @@ class Replay:
             if self.language:
                 texts = texts_by_recording.setdefault(selection.recording, [""] * n_draws)
                 log_prior = self.language.log_prior(texts, selection.symbols)
-                evidence = Evidence(selection, evidence.match, log_prior=log_prior)
+                evidence = SymbolEvidence(selection, evidence.match, log_prior=log_prior)
             last = evidence.last_repetition(repetitions, threshold)
             leaders = evidence.leaders[np.arange(n_draws), last]
             choices.append(Choice(selection, last, leaders))

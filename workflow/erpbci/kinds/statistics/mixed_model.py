@@ -30,7 +30,7 @@ FEW_DF = 20
 """If a term has fewer degrees of freedom, the likelihood ratio's χ² test gives too small a p."""
 
 
-class MixedModel(Rows, Statistic):
+class MixedModelTest(Rows, Statistic):
     """Fits a linear mixed model by REML, and tests its terms with Satterthwaite's degrees of
     freedom. The AIC and the likelihood-ratio test come from maximum-likelihood fits.
     """

@@ -28,7 +28,7 @@ from erpbci.settings.wording import listed, quoted
 from erpbci.studies.study import Study
 from erpbci.tables.storage import ORIGIN, Tables
 
-Entry = TypeVar("Entry", bound=Analysis)
+AnyAnalysis = TypeVar("AnyAnalysis", bound=Analysis)
 
 NOT_RESULTS = ("reason", "warnings", "left_out", "channels", ORIGIN)
 """Columns that may be filled even in a row that has no result."""
@@ -109,7 +109,7 @@ class Methods:
         values = table.frame.drop(columns=[*table.keys, *NOT_RESULTS], errors="ignore")
         return bool(values.notna().any(axis=None))
 
-    def _with_results(self, entries: Mapping[str, Entry]) -> dict[str, Entry]:
+    def _with_results(self, entries: Mapping[str, AnyAnalysis]) -> dict[str, AnyAnalysis]:
         """Return the entries whose main table holds a result."""
         return {name: entry for name, entry in entries.items() if self._has_results(name)}
 
@@ -196,7 +196,7 @@ class Methods:
                 values.update(self.tables[table].frame[column].dropna())
         return values
 
-    def _as_applied(self, entries: Mapping[str, Entry]) -> dict[str, Entry]:
+    def _as_applied(self, entries: Mapping[str, AnyAnalysis]) -> dict[str, AnyAnalysis]:
         """Return the entries that gave a result, with what was left to the data filled in."""
         return {
             name: entry.as_applied(partial(self._values_written, name, entry))

@@ -37,7 +37,7 @@ class ChannelState:
 
 
 @dataclass
-class RemovedComponent:
+class ComponentPicture:
     """An independent component that was removed because it follows an eye channel."""
 
     epochs: str
@@ -73,14 +73,14 @@ def channel_map(participant: Participant, channels: list[ChannelState]) -> Head 
     return _draw_head(participant.directions, colours, labelled)
 
 
-def removed_components(participant: Participant) -> list[RemovedComponent]:
+def removed_components(participant: Participant) -> list[ComponentPicture]:
     """Return the components that ICA removed. Only the first few are given a map."""
     maps_uv: dict[tuple, dict[str, float]] = defaultdict(dict)
     for row in participant.rows["ica_maps"]:
         maps_uv[_component_key(row)][row["channel"]] = row["map_uv"]
     rows = {_component_key(row): row for row in participant.rows["ica_components"]}
 
-    components: list[RemovedComponent] = []
+    components: list[ComponentPicture] = []
     for key, row in rows.items():
         map_uv = maps_uv[key]
         by_size = sorted(map_uv, key=lambda name: -abs(map_uv[name]))
@@ -92,7 +92,7 @@ def removed_components(participant: Participant) -> list[RemovedComponent]:
         largest = ", ".join(f"{name} {number_text(round(map_uv[name], 1))}" for name in by_size[:3])
         recording = participant.short_name(row["recording"])
         components.append(
-            RemovedComponent(
+            ComponentPicture(
                 row["epochs"], recording, row["eye_channel"], row["correlation"], largest, head
             )
         )

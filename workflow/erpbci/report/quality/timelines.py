@@ -35,7 +35,7 @@ LOST = " lost"
 
 
 @dataclass
-class Timeline:
+class RecordingPlot:
     """The plot of one recording."""
 
     recording: RecordingSketch
@@ -49,7 +49,7 @@ class Timeline:
 class Timelines:
     """The plots of all recordings of a participant, which share one scale."""
 
-    recordings: list[Timeline]
+    recordings: list[RecordingPlot]
     has_lanes: bool
     full_uv: float
     """The range that fills a lane, or that has the darkest shade."""
@@ -78,7 +78,7 @@ def draw_timelines(participant: Participant, epochs: str) -> Timelines:
         onsets_s = _onsets_with_lost(participant, recording, epochs)
         plot = _plot(recording, pixels, row_px, onsets_s, colours)
         reasons = list(dict.fromkeys(reason for *_, reason in recording.bad_spans_s))
-        timelines.append(Timeline(recording, plot, reasons, len(onsets_s.get(LOST, ()))))
+        timelines.append(RecordingPlot(recording, plot, reasons, len(onsets_s.get(LOST, ()))))
     return Timelines(timelines, has_lanes, full_uv)
 
 

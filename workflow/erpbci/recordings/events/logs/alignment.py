@@ -32,7 +32,7 @@ FEWEST_BITS = 8.0
 
 
 @dataclass(frozen=True)
-class Timing:
+class Clocks:
     """The times of the stimuli and of the rows, each on its own clock."""
 
     stimuli_s: NDArray
@@ -81,7 +81,7 @@ class Alignment:
         return cls(np.arange(n), np.arange(n), np.arange(0), np.arange(0))
 
 
-def align(stimulus_codes: NDArray, row_codes: NDArray, timing: Timing | None) -> Alignment:
+def align(stimulus_codes: NDArray, row_codes: NDArray, timing: Clocks | None) -> Alignment:
     """Return the alignment of two sequences of codes, which are whole numbers from 0.
 
     There are no pairs if the two differ too much in length to be searched.
@@ -119,7 +119,7 @@ def _within_margin(through: NDArray, shifts: NDArray, margin: float) -> Alignmen
 
 
 def _chain_scores(
-    stimulus_codes: NDArray, row_codes: NDArray, timing: Timing | None, shifts: NDArray
+    stimulus_codes: NDArray, row_codes: NDArray, timing: Clocks | None, shifts: NDArray
 ) -> NDArray:
     """Return the best score of a chain that ends in each pair, as stimuli × shifts.
 
@@ -160,7 +160,7 @@ def _has_no_rival(stimuli: NDArray, rows: NDArray) -> NDArray:
 
 
 def evidence_bits(
-    alignment: Alignment, stimulus_codes: NDArray, n_rows: int, timing: Timing | None
+    alignment: Alignment, stimulus_codes: NDArray, n_rows: int, timing: Clocks | None
 ) -> float:
     """Return how much better a log agrees with the stimuli than another log would by chance.
 

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from erpbci.recordings.events.logs.alignment import FARTHEST_SHIFT, Timing
+from erpbci.recordings.events.logs.alignment import FARTHEST_SHIFT, Clocks
 from erpbci.recordings.markers import marker_text
 
 CLASS = "class"
@@ -190,7 +190,7 @@ def numbers_of(rows: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rising, index=rows.index)
 
 
-def logged_timings(numbers: pd.DataFrame, onsets_s: NDArray) -> dict[str, Timing]:
+def logged_timings(numbers: pd.DataFrame, onsets_s: NDArray) -> dict[str, Clocks]:
     """Return the columns whose intervals fit those of the stimuli, with the best fit first.
 
     Of columns that differ only by a constant, one is returned.
@@ -212,7 +212,7 @@ def logged_timings(numbers: pd.DataFrame, onsets_s: NDArray) -> dict[str, Timing
                 errors_s = [np.abs(logged - window).max(axis=1).min() for window in windows]
                 fits.append((float(np.quantile(errors_s, 0.25)), name, unit_s))
     longest_s = min(TOLERANCE_S[1], usual_s / 3)
-    timings: dict[str, Timing] = {}
+    timings: dict[str, Clocks] = {}
     for error_s, name, unit_s in sorted(fits):
         rows_s = numbers[name].to_numpy() * unit_s
         tolerance_s = min(max(2 * error_s, TOLERANCE_S[0]), longest_s)
@@ -221,11 +221,11 @@ def logged_timings(numbers: pd.DataFrame, onsets_s: NDArray) -> dict[str, Timing
             for other in timings.values()
         )
         if error_s <= longest_s / 2 and is_new:
-            timings[name] = Timing(onsets_s, rows_s, tolerance_s)
+            timings[name] = Clocks(onsets_s, rows_s, tolerance_s)
     return timings
 
 
-def implied_timing(numbers: pd.DataFrame, onsets_s: NDArray) -> Timing | None:
+def implied_timing(numbers: pd.DataFrame, onsets_s: NDArray) -> Clocks | None:
     """Return the times that the rows' order implies, or None if the stimuli keep no steady pace.
 
     A lost marker then shows as a gap in the recording, and a lost row as a gap in a counter.
@@ -242,10 +242,10 @@ def implied_timing(numbers: pd.DataFrame, onsets_s: NDArray) -> Timing | None:
     all_steps = {name: np.diff(column.ffill().bfill()) for name, column in numbers.items()}
     counters = [steps for name, steps in all_steps.items() if _is_counter(name, steps)]
     if not counters:
-        return Timing(onsets_s, np.arange(len(numbers)) * beat_s, tolerance_s, beat_s, True)
+        return Clocks(onsets_s, np.arange(len(numbers)) * beat_s, tolerance_s, beat_s, True)
     steps = max(counters, key=lambda steps: (steps >= 0).sum())
     steps = np.where(steps >= 0, steps, 1)  # A counter may start again in each block.
-    return Timing(onsets_s, np.append(0, steps.cumsum()) * beat_s, tolerance_s, beat_s)
+    return Clocks(onsets_s, np.append(0, steps.cumsum()) * beat_s, tolerance_s, beat_s)
 
 
 def _is_counter(name: str, steps: NDArray) -> bool:

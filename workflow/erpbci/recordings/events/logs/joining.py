@@ -17,7 +17,7 @@ from erpbci.recordings.events.logs.matching import (
     DISAGREES,
     IN_DOUBT,
     OTHER_LENGTH,
-    Match,
+    LogMatch,
     match_log,
 )
 from erpbci.recordings.events.logs.programs import PRESENTATION_TICKS_PER_S, SETTING, Log, read_log
@@ -46,7 +46,7 @@ class _Join:
 
     log: Log
     lines: pd.Series
-    match: Match | None = None
+    match: LogMatch | None = None
     """It is None for a log with a row for each selection or sequence."""
     warnings: list[Problem] = field(default_factory=list)
 
@@ -226,7 +226,7 @@ def _is_in_one_piece(fits: pd.Series) -> bool:
     return int(np.ptp(np.flatnonzero(fits))) + 1 == fits.sum()
 
 
-def _losses(match: Match, log: Log, dataset: Dataset) -> Iterator[Problem]:
+def _losses(match: LogMatch, log: Log, dataset: Dataset) -> Iterator[Problem]:
     """Yield a problem for what has no partner on either side, and refuse what is in doubt."""
     name, alignment = safe_file_name(log.path, dataset), match.alignment
     if not match.is_checked and dataset.events.behaviour_join.by is None:
@@ -293,7 +293,7 @@ def _refuse_other_symbols(joined: pd.DataFrame, table: pd.DataFrame, join: _Join
 
 
 def _logged_responses(
-    log: Log, match: Match, dataset: Dataset, warnings: list[Problem]
+    log: Log, match: LogMatch, dataset: Dataset, warnings: list[Problem]
 ) -> pd.DataFrame:
     """Return the response to each stimulus and its time, from Presentation's rows of responses."""
     assert log.responses is not None

@@ -11,7 +11,7 @@ from erpbci.recordings.events.logs import clues
 from erpbci.recordings.events.logs.alignment import (
     FEWEST_BITS,
     Alignment,
-    Timing,
+    Clocks,
     align,
     evidence_bits,
 )
@@ -29,7 +29,7 @@ _CHECK_THE_LOG = (
 
 
 @dataclass(frozen=True)
-class Match:
+class LogMatch:
     """An alignment of some stimuli with some rows of a log, and what it rests on."""
 
     stimuli: pd.DataFrame
@@ -86,7 +86,7 @@ class _Candidate:
     """The rows' times and counters. The index gives their lines."""
     codes: Codes | None
     time_column: str | None
-    timing: Timing | None
+    timing: Clocks | None
 
     @property
     def sequences(self) -> tuple[NDArray, NDArray]:
@@ -110,16 +110,16 @@ class _Candidate:
         is_suspect = breaks & (beats < 2.5)
         return not 0 < is_suspect.sum() <= max(MOST_LOST_BEATS, len(positions) / 50)
 
-    def matched(self, alignment: Alignment | None = None) -> Match:
+    def matched(self, alignment: Alignment | None = None) -> LogMatch:
         """Return the match by this alignment, or else by the best one."""
         stimulus_codes, row_codes = self.sequences
         alignment = alignment or align(stimulus_codes, row_codes, self.timing)
         bits = evidence_bits(alignment, stimulus_codes, len(row_codes), self.timing)
         lines = self.numbers.index
-        return Match(self.stimuli, lines, alignment, self.codes, self.time_column, bits)
+        return LogMatch(self.stimuli, lines, alignment, self.codes, self.time_column, bits)
 
 
-def match_log(log: Log, stimulus_sets: list[pd.DataFrame], by: list[str] | None) -> Match:
+def match_log(log: Log, stimulus_sets: list[pd.DataFrame], by: list[str] | None) -> LogMatch:
     """Return the match of a log with whichever set of stimuli it lists. It may hold doubts.
 
     A set of stimuli has the columns `onset`, `value` and `class`. `by` names the only columns of
@@ -174,7 +174,7 @@ def _candidates(
     return candidates
 
 
-def _best_match(log: Log, candidates: list[_Candidate]) -> Match | None:
+def _best_match(log: Log, candidates: list[_Candidate]) -> LogMatch | None:
     """Return the match by codes and times, or else by one of the two, or None if none convinces."""
     coded = [candidate for candidate in candidates if candidate.codes]
     for group in (
@@ -196,12 +196,12 @@ def _best_match(log: Log, candidates: list[_Candidate]) -> Match | None:
     return None
 
 
-def _rank(match: Match) -> tuple[float, bool]:
+def _rank(match: LogMatch) -> tuple[float, bool]:
     """Return a sort key. Of two equally good matches, that by the markers' own codes is higher."""
     return round(match.bits, 6), match.codes is not None and match.codes.is_literal
 
 
-def _refuse_two_readings(log: Log, match: Match, rival: Match) -> None:
+def _refuse_two_readings(log: Log, match: LogMatch, rival: LogMatch) -> None:
     """Refuse a log whose other rows or columns fit about as well, and give other pairs."""
     lines, other_lines = match.line_of_stimulus().align(rival.line_of_stimulus(), join="inner")
     if (lines != other_lines).any():
@@ -217,7 +217,7 @@ def _refuse_two_readings(log: Log, match: Match, rival: Match) -> None:
         )
 
 
-def _refuse_times_of_neighbours(log: Log, match: Match) -> None:
+def _refuse_times_of_neighbours(log: Log, match: LogMatch) -> None:
     """Refuse a match by times alone that is exactly one row out from its start to its end.
 
     A time that follows the previous stimulus, such as the start of a fixation, looks just so.
@@ -238,7 +238,7 @@ def _refuse_times_of_neighbours(log: Log, match: Match) -> None:
         )
 
 
-def _is_convincing(match: Match) -> bool:
+def _is_convincing(match: LogMatch) -> bool:
     """Return whether a match shows that the log is this recording's, or at least nothing else.
 
     A short recording holds too few bits to prove that, and so do times that keep a steady pace.
@@ -250,7 +250,7 @@ def _is_convincing(match: Match) -> bool:
     return match.codes.n_differing == 0 and not match.time_column
 
 
-def _is_mere_likeness(match: Match) -> bool:
+def _is_mere_likeness(match: LogMatch) -> bool:
     """Return whether a column that need not agree is explained as well by errors as by losses.
 
     A response under a heading that we do not know agrees with the classes in all but a few rows.
@@ -260,7 +260,9 @@ def _is_mere_likeness(match: Match) -> bool:
     return match.codes.n_differing <= 2 * (len(match.stimuli) - len(match.alignment.stimuli))
 
 
-def _by_order(log: Log, row_sets: list[pd.DataFrame], stimulus_sets: list[pd.DataFrame]) -> Match:
+def _by_order(
+    log: Log, row_sets: list[pd.DataFrame], stimulus_sets: list[pd.DataFrame]
+) -> LogMatch:
     """Return the match of the only set of rows that has as many rows as there are stimuli."""
     for stimuli in stimulus_sets:
         fitting = [rows.index for rows in row_sets if len(rows) == len(stimuli)]
@@ -273,11 +275,11 @@ def _by_order(log: Log, row_sets: list[pd.DataFrame], stimulus_sets: list[pd.Dat
                 setting=SETTING,
             )
         if fitting:
-            return Match(stimuli, fitting[0], Alignment.in_order(len(stimuli)))
+            return LogMatch(stimuli, fitting[0], Alignment.in_order(len(stimuli)))
     raise _other_length(log, stimulus_sets[0], len(log.table), None)
 
 
-def _refuse_contradiction(log: Log, match: Match) -> None:
+def _refuse_contradiction(log: Log, match: LogMatch) -> None:
     """Refuse a log that has other codes than the markers between two pairs that are certain."""
     if match.codes is None:
         return
@@ -292,7 +294,7 @@ def _refuse_contradiction(log: Log, match: Match) -> None:
                 raise _differs(log, match.stimuli, match.codes, stimulus, match.lines[row])
 
 
-def _refuse_other_column(log: Log, match: Match, codes: Codes) -> None:
+def _refuse_other_column(log: Log, match: LogMatch, codes: Codes) -> None:
     """Refuse a match that a further column of the markers' own codes contradicts."""
     if not (codes.is_binding and codes.is_literal):
         return

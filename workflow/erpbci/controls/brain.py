@@ -132,7 +132,10 @@ def _check_eyes(
     The brain's response reaches the eye channels too, but it is not larger there.
     """
     if is_eye.all() or not is_eye.any():
-        return ControlResult("brain", EYES, "It takes an eye channel, or Fp1 or Fp2, and others.")
+        why = "There is no good eye channel, Fp1 or Fp2."
+        if is_eye.any():
+            why = "There are only channels at the eyes."
+        return ControlResult("brain", EYES, why)
     auc, is_high = quick_auc(late_uv[..., is_eye], is_target, folds)
     difference_uv = _difference(late_uv, is_target)
     eye_uv = np.abs(difference_uv[:, is_eye]).max(axis=1)

@@ -44,7 +44,7 @@ def control_rows(tables: Tables) -> list[ControlRow]:
             passed = set(subject[outcome == PASSED]).difference(failed)
             not_run = results[(outcome == NOT_RUN) & ~subject.isin([*failed, *passed])]
             why = "" if not_run.empty else not_run["evidence"].mode().iloc[0]
-            title = str(check).replace("_", " ").capitalize()
+            title = str(check).replace("_", " ").capitalize().replace("Auc ", "AUC ")
             n_not_run = not_run["subject"].nunique()
             rows.append(ControlRow(question, title, len(passed), failed, n_not_run, why))
     return rows

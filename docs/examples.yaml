@@ -27,6 +27,7 @@ Project and study:
       parietal: [Pz, P4]
     variants:
       epochs.erp.filter.highpass_hz: [0.1, 1]
+    colours: {target: "#B2182B", nontarget: black}
   Paper: |
     paper: {name: klee2022, citation: Klee et al. (2022), must_agree: false}
   ExcludedParticipant: |
@@ -58,6 +59,7 @@ Project and study:
       difference:
         title: Difference waves
         caption: Targets minus non-targets.
+        width_in: 3.5
         panels:
           - {kind: lines, table: erp_waves, value: effect_uv, colour: condition}
   Filter: |
@@ -417,7 +419,7 @@ Panels:
     figures:
       regions:
         panels:
-          - {kind: image, table: erp_waves, value: effect_uv, y: roi, x_range: [0, 700]}
+          - {kind: image, table: erp_waves, value: effect_uv, y: roi, x_range: [0, 700], colour_limit: 5}
   intervals: |
     measures:
       timing: {kind: timing}
@@ -434,7 +436,10 @@ Panels:
             value: [target_uv, nontarget_uv]
             where: {roi: Pz}
             colour: measure
-            shade: {P300: [250, 600]}
+            shade: erp
+            y_range: [-5, 15]
+            width_share: 0.5
+          - {kind: lines, table: erp_waves, value: effect_uv, where: {roi: Pz}, width_share: 0.5}
   residuals: |
     statistics:
       model: {kind: mixed_model, table: erp_trials, formula: amplitude_uv ~ is_target + (1 | subject)}

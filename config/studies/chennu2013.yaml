@@ -271,48 +271,54 @@ figures:
          colour: roi, band: none, height_in: 2.2}
   figure4_epochs:
     title: Figure 4. Epoch classification
-    caption: (A) Accuracy and (B) AUC of stepwise LDA on features from 0–800, 0–300 and 300–600 ms.
+    caption: (A) Accuracy, (B) balanced accuracy and (C) AUC of stepwise LDA on features from 0–800, 0–300 and 300–600 ms. The paper reports A and C. Targets are rare, so only B and C show whether a classifier beats guessing.
     panels:
       - {kind: bars, table: classification, value: accuracy, x: classifier, colour: condition,
-         reference: chance, tests: epoch_by_mode}
+         reference: chance, tests: epoch_by_mode, height_in: 1.3}
+      - {kind: bars, table: classification, value: balanced_accuracy, x: classifier, colour: condition,
+         reference: chance, height_in: 1.3}
       - {kind: bars, table: classification, value: auc, x: classifier, colour: condition,
-         reference: chance, tests: epoch_by_mode}
+         reference: chance, tests: epoch_by_mode, height_in: 1.3}
   figure5_roc:
     title: Figure 5. ROC curves
-    caption: ROC curves in the paper's folds, by window and mode, coloured by participant.
+    caption: ROC curves in the paper's folds, by window and mode.
     panels:
       - kind: lines
         table: roc
         value: true_positive_rate
         x: false_positive_rate
         where: {validation: as_published}
-        colour: subject
-        rows: classifier
-        columns: condition
+        colour: condition
+        columns: classifier
+        individuals: true
+        band: none
         reference: chance
+        height_in: 2.3
   figure6_letters:
     title: Figure 6. Letter detection
-    caption: (A) Accuracy, (B) ITR over the paper's fixed block of ten repetitions, and (C) ITR over the time really used. Any test is between the modes, after the repetitions over which it stands.
+    caption: (A) Accuracy and (B) ITR as in the paper, which trains on half of the letters and counts a fixed block of ten repetitions. (C) ITR with letters held out in turn, over the time really used. The tests compare RSVP with the matrix at eight repetitions.
     panels:
-      - {kind: lines, table: speller, value: accuracy, x: repetitions, reference: chance, tests: letter_by_mode,
-         colour: condition, rows: validation, columns: classifier, height_in: 1.15}
-      - {kind: lines, table: speller, value: block_itr_bits_per_min, x: repetitions, tests: letter_by_mode,
-         colour: condition, rows: validation, columns: classifier, height_in: 1.15}
-      - {kind: lines, table: speller, value: itr_bits_per_min, x: repetitions,
-         colour: condition, rows: validation, columns: classifier, height_in: 1.15}
+      - {kind: lines, table: speller, value: accuracy, x: repetitions, where: {validation: as_published},
+         colour: condition, columns: classifier, reference: chance, tests: letter_by_mode, height_in: 1.3}
+      - {kind: lines, table: speller, value: block_itr_bits_per_min, x: repetitions, where: {validation: as_published},
+         colour: condition, columns: classifier, tests: letter_by_mode, label: ITR (bits/min), height_in: 1.3}
+      - {kind: lines, table: speller, value: itr_bits_per_min, x: repetitions, where: {validation: held_out},
+         colour: condition, columns: classifier, height_in: 1.3}
   stopping:
     title: Dynamic stopping
-    caption: (A) Accuracy and (B) ITR against the mean time for a letter, as the stopping threshold rises from 0.5 to 0.99.
+    caption: (A) Accuracy, (B) the mean time for a letter and (C) ITR, by the posterior probability at which a selection stops.
     extension: true
     panels:
-      - {kind: lines, table: stopping, value: accuracy, x: threshold, x_value: selection_s,
-         x_label: Time for a letter (s), colour: condition, reference: null}
-      - {kind: lines, table: stopping, value: itr_bits_per_min, x: threshold, x_value: selection_s,
-         x_label: Time for a letter (s), colour: condition, reference: null}
+      - {kind: lines, table: stopping, value: accuracy, x: threshold, colour: condition, y_range: [0, 1],
+         reference: chance, width_share: 0.33}
+      - {kind: lines, table: stopping, value: selection_s, x: threshold, colour: condition,
+         label: Time for a letter (s), width_share: 0.33}
+      - {kind: lines, table: stopping, value: itr_bits_per_min, x: threshold, colour: condition, width_share: 0.33}
   calibration:
     title: Learning curve
     caption: Held-out AUC against the length of the calibration.
     extension: true
+    width_in: 4.5
     panels:
       - {kind: lines, table: calibration_points, value: auc, x: fraction, x_value: calibration_min,
          colour: condition, reference: chance}

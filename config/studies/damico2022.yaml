@@ -228,6 +228,7 @@ labels:
   shrinkage_lda: shrinkage LDA
   segment_distance: target segments
   onset_model: onset latency
+  p3b: P3b
 
 figures:
   figure1_design:
@@ -274,8 +275,7 @@ figures:
         value: target_uv
         where: {stimulus_type: segment}
         colour: complexity
-        band: none
-        shade: {P3b: [200, 600]}
+        shade: p3b
         label: Amplitude (µV)
         height_in: 2.6
   figure_s1_blocks:
@@ -287,7 +287,7 @@ figures:
         value: [target_uv, nontarget_uv, effect_uv]
         colour: complexity
         band: none
-        shade: {P3b: [200, 600]}
+        shade: p3b
         label: Amplitude (µV)
         rows: [stimulus_type, block]
         columns: measure

@@ -33,9 +33,10 @@ statistics:
 figures:
   evoked:
     title: Average waveforms
-    caption: The response to each class of stimuli.
+    caption: The response to each class of stimuli, with the windows in which it was measured.
     panels:
-      - {kind: lines, table: evoked_waves, value: amplitude_uv, colour: stimulus_class, rows: condition, height_in: 2}
+      - {kind: lines, table: evoked_waves, value: amplitude_uv, colour: stimulus_class, rows: condition,
+         shade: evoked, height_in: 2}
   scalp:
     title: Where the responses lie
     caption: The mean amplitude in each component's window.

@@ -245,6 +245,5 @@ figures:
         label: ITR lost (bits/min)
         x: condition
         x_label: SOA (ms)
-        band: sd
         beside: is_preferred
         height_in: 2.2

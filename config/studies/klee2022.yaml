@@ -529,7 +529,7 @@ figures:
         x_range: [2, 20]
         colour: condition
         examples: 3
-        shade: {IAF search: [7.5, 12.5]}
+        shade: iaf
         reference: null
   figure3_scalograms:
     title: Figure 3. Scalograms
@@ -545,7 +545,7 @@ figures:
         label: Wavelet amplitude (z)
   figure4_alpha:
     title: Figure 4. Alpha time courses
-    caption: Alpha activity at each recording's IAF. Any test is of its mean in the response window.
+    caption: Alpha activity at each recording's IAF. The tests are of its mean in the response window. The claim about 4 Hz accepts either region, so it corrects its p for two tests.
     panels:
       - kind: lines
         table: alpha_waves
@@ -554,7 +554,7 @@ figures:
         rows: roi
         columns: condition
         x_range: [-1000, 1000]
-        shade: {baseline: [-600, -100], response: [300, 800]}
+        shade: alpha
         tests: {table: alpha_by_class, where: {table: alpha}}
         label: Alpha activity (z)
   figure5_individuals:
@@ -570,7 +570,7 @@ figures:
         label: Median alpha activity (z)
   figure6_erps:
     title: Figure 6. ERPs
-    caption: Grand averages, with the windows in which peaks were sought. Any test is of the peak in its window.
+    caption: Grand averages, with the windows in which peaks were sought. As in the claims, the tests are of the mean of each window, because a picked peak shows an effect even in noise.
     panels:
       - kind: lines
         table: erp_waves
@@ -578,30 +578,30 @@ figures:
         colour: measure
         rows: roi
         columns: condition
-        shade: {N200: [200, 350], P300: [300, 450]}
-        tests: {table: erp_by_class, where: {table: erp}}
+        shade: erp
+        tests: erp_windows
   figure7_differences:
     title: Figure 7. Difference waves
-    caption: Target minus non-target, in (A) alpha activity and (B) the ERP. Any test is between the rates, of the mean in the response window or of the peak in its window.
+    caption: Target minus non-target, in (A) alpha activity and (B) the ERP. The tests compare the rates, by the mean of the response window in A, and by the peak within each window in B.
     panels:
       - kind: lines
         table: alpha_waves
         value: effect_z
         colour: condition
         columns: roi
-        x_range: [-200, 800]
-        shade: {response: [300, 800]}
+        x_range: [-100, 800]
+        shade: alpha
         tests: {table: alpha_by_rate, where: {table: alpha}}
       - kind: lines
         table: erp_waves
         value: effect_uv
         colour: condition
         columns: roi
-        shade: {N200: [200, 350], P300: [300, 450]}
+        shade: erp
         tests: {table: erp_by_rate, where: {table: erp}}
   figure8_classifiers:
     title: Figure 8. Classifiers
-    caption: Balanced accuracy of PCA/RDA/KDE on the ERP, and of the alpha models in default and tuned windows. Any test is of an alpha model against the guesser of its windows.
+    caption: Balanced accuracy of PCA/RDA/KDE on the ERP, and of the alpha models in default and tuned windows. Each alpha model is tested against the guesser of its windows.
     panels:
       - {kind: bars, select: [accuracy, every_model], x: classifier, colour: validation, rows: condition,
          reference: chance, tests: [default_against_guessing, tuned_against_guessing]}
@@ -609,4 +609,5 @@ figures:
     title: Does alpha add to the ERP?
     caption: Held-out AUC of shrinkage LDA on the ERP, alone and fused with the alpha model.
     extension: true
+    width_in: 4.5
     panels: [{kind: bars, select: fusion_auc, x: condition, colour: classifier, reference: chance, tests: fusion_test}]

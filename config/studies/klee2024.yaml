@@ -555,7 +555,7 @@ figures:
       - {kind: intervals, table: timing, select: at_5hz}
   figure2_erps:
     title: Figure 2. ERPs
-    caption: Grand averages by condition and region, with the windows in which peaks were sought. Any test is of the peak in its window.
+    caption: Grand averages by condition and region, with the windows in which peaks were sought. As in the claims, the tests are of the mean of each window, because a picked peak shows an effect even in noise.
     panels:
       - kind: lines
         table: erp_waves
@@ -563,17 +563,17 @@ figures:
         colour: measure
         rows: roi
         columns: condition
-        shade: {N200: [200, 350], P300: [300, 550]}
-        tests: erp_by_class
+        shade: erp
+        tests: erp_windows
   figure3_topographies:
     title: Figure 3. Topographies
-    caption: Target minus non-target in the slow calibration, for (A) the ERP components, at the pooled signal's peaks, and (B) alpha activity from 300 to 800 ms.
+    caption: Target minus non-target in the slow calibration, for (A) the ERP components, at the pooled signal's peaks, and (B) alpha activity in the response window.
     panels:
-      - {kind: topography, table: erp_topography, value: effect_uv, where: {condition: slow}, height_in: 2.3}
-      - {kind: topography, table: alpha_topography, value: effect_z, where: {condition: slow}, height_in: 2.3}
+      - {kind: topography, table: erp_topography, value: effect_uv, where: {condition: slow}, height_in: 1.9, width_share: 0.62}
+      - {kind: topography, table: alpha_topography, value: effect_z, where: {condition: slow}, height_in: 1.9, width_share: 0.38}
   figure4_alpha:
     title: Figure 4. Alpha time courses
-    caption: Alpha activity at each recording's IAF, by condition and region. Any test is of its mean in the response window.
+    caption: Alpha activity at each recording's IAF, by condition and region. The tests are of its mean in the response window.
     panels:
       - kind: lines
         table: alpha_waves
@@ -583,7 +583,7 @@ figures:
         rows: roi
         columns: condition
         x_range: [-900, 900]
-        shade: {baseline: [-600, -100], response: [300, 800]}
+        shade: alpha
         tests: alpha_by_class
         label: Alpha activity (z)
   figure5_spectra:
@@ -598,6 +598,7 @@ figures:
         colour: condition
         where: {condition: [none, slow]}
         reference: null
+        width_share: 0.5
       - kind: lines
         table: iaf_spectra
         value: amplitude_uv
@@ -606,6 +607,7 @@ figures:
         colour: condition
         where: {condition: [none, large]}
         reference: null
+        width_share: 0.5
   figure6_individuals:
     title: Figure 6. Alpha within participants
     caption: Median alpha activity at Pz after non-targets and targets, with each recording's Mann–Whitney test.
@@ -627,6 +629,7 @@ figures:
         select: by_group
         label: Median alpha activity (z)
         height_in: 2
+        width_share: 0.5
       - kind: boxes
         table: alpha_within
         value: median_effect
@@ -635,6 +638,7 @@ figures:
         colour: group
         reference: 0
         label: Alpha effect (z)
+        width_share: 0.5
   overlap:
     title: ERPs with and without their neighbours' responses
     caption: Plain averages of the pooled signal, beside estimates by regression on the continuous signal.

@@ -66,7 +66,7 @@ figures:
         colour: measure
         rows: condition
         height_in: 2
-        shade: {N200: [150, 350], P300: [250, 600]}
+        shade: erp
         tests: erp_clusters
   scalp:
     title: Where the effects lie

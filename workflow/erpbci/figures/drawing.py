@@ -1,7 +1,7 @@
-"""Stacks panels into one figure, and saves it as PDF and PNG."""
+"""Arranges panels in one figure, and saves it as PDF and PNG."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,13 +16,16 @@ from PIL import Image
 
 from erpbci.errors import NotComputable
 from erpbci.figures.fonts import COMMON_CHARACTERS, FAMILY, common_font, fonts_for
-from erpbci.figures.style import RC, WIDTH_IN
+from erpbci.figures.style import RC
+from erpbci.figures.surroundings import WIDTH_IN
 from erpbci.problems import Problem
 
 ORIGIN_STAMPS = {"simulated": "Simulated data", "printed": "From the paper's printed values"}
 """The text at the bottom of a figure whose data were not recorded."""
 STAMP_HEIGHT_IN = 0.16
 MAX_HEIGHT_IN = 200
+ROUNDING = 0.025
+"""Shares that add up to 1 within this much fill a row, as three times 0.33 or 0.34 do."""
 PNG_COMPRESSION = 3
 """zlib's level. It is faster than the usual 6, and dropping the alpha channel keeps files small."""
 
@@ -47,33 +50,67 @@ def as_drawing(result: tuple[Any, ...]) -> Drawing:
 
 
 def save_figure(
-    drawings: dict[str, Drawing], stem: Path, origin: str, with_letters: bool
+    drawings: dict[str, Drawing],
+    stem: Path,
+    origin: str,
+    with_letters: bool,
+    width_in: float = WIDTH_IN,
+    shares: Mapping[str, float] | None = None,
 ) -> list[str]:
     """Draw the panels, which are given by their letters, and save `stem`.pdf and `stem`.png.
 
+    `shares` has each panel's share of the width. By default, each takes all of it.
     Returns the characters that no font on this machine can draw.
     """
     with rc_context(RC | {"font.family": FAMILY}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
-        figure = _stack_panels(drawings, origin, with_letters)
+        rows = _fill_rows({letter: (shares or {}).get(letter, 1) for letter in drawings})
+        figure = _arrange_panels(drawings, rows, width_in, origin, with_letters)
         missing_characters = _set_fonts(figure)
         _write_files(figure, stem)
     return missing_characters
 
 
-def _stack_panels(drawings: dict[str, Drawing], origin: str, with_letters: bool) -> Figure:
-    """Return a figure with the panels from top to bottom, and the stamp of its origin below."""
-    heights_in = [drawing.height_in for drawing in drawings.values()]
+def _fill_rows(shares: dict[str, float]) -> list[dict[str, float]]:
+    """Split the panels into rows. A panel goes beside the one before it, if there is room."""
+    rows: list[dict[str, float]] = []
+    for letter, share in shares.items():
+        if not rows or sum(rows[-1].values()) + share > 1 + ROUNDING:
+            rows.append({})
+        rows[-1][letter] = share
+    return rows
+
+
+def _split_row(row: SubFigure, shares: list[float]) -> list[SubFigure]:
+    """Return a part of the row for each share. Any width that is left over stays blank."""
+    blank = 1 - sum(shares)
+    widths = [*shares, blank] if blank > ROUNDING else shares
+    if len(widths) == 1:
+        return [row]
+    grid = row.add_gridspec(1, len(widths), width_ratios=widths)
+    return [row.add_subfigure(grid[column]) for column in range(len(widths))][: len(shares)]
+
+
+def _arrange_panels(
+    drawings: dict[str, Drawing],
+    rows: list[dict[str, float]],
+    width_in: float,
+    origin: str,
+    with_letters: bool,
+) -> Figure:
+    """Return a figure with the rows of panels, and the stamp of its origin below them."""
+    heights_in = [max(drawings[letter].height_in for letter in row) for row in rows]
     if sum(heights_in) > MAX_HEIGHT_IN:
         raise NotComputable(f"it would be over {MAX_HEIGHT_IN} inches high; split it")
-    figure = Figure((WIDTH_IN, sum(heights_in) + STAMP_HEIGHT_IN), layout="constrained")
-    rows = figure.add_gridspec(len(drawings) + 1, height_ratios=[*heights_in, STAMP_HEIGHT_IN])
-    *panels, footer = (figure.add_subfigure(rows[row]) for row in range(rows.nrows))
-    for panel, (letter, drawing) in zip(panels, drawings.items(), strict=True):
-        drawing.draw(panel)
-        if with_letters:
-            label = panel.text(0.004, 0.995, letter, va="top", weight="bold", size=10)
-            label.set_path_effects([Normal()])  # as an outline, so the PDF needs no bold font
+    figure = Figure((width_in, sum(heights_in) + STAMP_HEIGHT_IN), layout="constrained")
+    grid = figure.add_gridspec(len(rows) + 1, height_ratios=[*heights_in, STAMP_HEIGHT_IN])
+    *strips, footer = (figure.add_subfigure(grid[row]) for row in range(grid.nrows))
+    for strip, row in zip(strips, rows, strict=True):
+        for letter, panel in zip(row, _split_row(strip, list(row.values())), strict=True):
+            drawings[letter].draw(panel)
+            if with_letters:
+                label = panel.text(0.004, 0.995, letter, va="top", weight="bold", size=10)
+                label.set_path_effects([Normal()])  # as an outline, so the PDF needs no bold font
     footer.text(0.995, 0.2, ORIGIN_STAMPS.get(origin, ""), ha="right", size=7, color="#A23B00")
     for axes in figure.axes:
         _speed_up_layout(axes)

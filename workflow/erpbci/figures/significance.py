@@ -11,7 +11,7 @@ from matplotlib.transforms import offset_copy
 from erpbci.tables.selected import Selected
 
 ALPHA = 0.05
-ASTERISKS_NOTE = "* p < .05, ** p < .01, *** p < .001, n.s. not significant"
+ASTERISKS_NOTE = "* p < .05, ** p < .01, *** p < .001"
 TIER_IN = 0.15
 """The height of one bracket with its asterisks. Brackets that would cross are stacked in tiers."""
 MAX_BRACKETS = 10

@@ -41,6 +41,12 @@ class Noise:
         """Return the SME in µV of an average's mean over these samples."""
         return float(np.linalg.norm(self.shares[average][:, samples].mean(axis=1)))
 
+    def at_each_time(self, average: str) -> NDArray | float:
+        """Return the standard error of each sample of an average, or NaN if there is none."""
+        if not self.df or average not in self.shares:
+            return np.nan
+        return np.linalg.norm(self.shares[average], axis=0)
+
     def repeats(self, average: str, wave_uv: NDArray, window: NDArray[np.bool_]) -> NDArray:
         """Return an average as it might be in repeats of the recording, as (draws, times).
 

@@ -10,6 +10,7 @@ from erpbci.errors import NotComputable
 from erpbci.figures.captions import joined_notes
 from erpbci.figures.drawing import ORIGIN_STAMPS, Drawing, as_drawing, save_figure
 from erpbci.figures.scalp import NoPositions
+from erpbci.figures.surroundings import Surroundings
 from erpbci.kinds.panels.base import Panel
 from erpbci.problems import Problem
 from erpbci.studies.figure import Figure
@@ -23,19 +24,23 @@ def draw_figure(
     origin: str,
     stem: Path,
     warn: Callable[[Problem], None] = logging.warning,
+    surroundings: Surroundings | None = None,
 ) -> str:
     """Save the figure as `stem`.pdf and `stem`.png, and return its caption.
 
     A panel that the data do not allow is left out, and the caption says why. If no panel can be
     drawn, NotComputable is raised. `origin` says where the data came from, such as `simulated`.
-    `warn` is called with each problem.
+    `warn` is called with each problem. Figures that share `surroundings` share their colours.
     """
     setting = f"figures.{stem.name}"
     drawings: dict[str, Drawing] = {}
     reasons: dict[str, str] = {}
-    for letter, panel in zip(ascii_uppercase, settings.panels, strict=False):
+    surroundings = surroundings or Surroundings()
+    panels = dict(zip(ascii_uppercase, settings.panels, strict=False))
+    for letter, panel in panels.items():
+        place = replace(surroundings, width_in=settings.width_in * panel.width_share)
         try:
-            drawings[letter] = as_drawing(panel.draw(tables))
+            drawings[letter] = as_drawing(panel.placed(place).draw(tables))
         except NotComputable as reason:
             reasons[letter] = str(reason)
             if reason.problem:
@@ -50,7 +55,8 @@ def draw_figure(
     if not drawings:
         raise NotComputable(reasons["A"])
 
-    missing = save_figure(drawings, stem, origin, with_letters=len(settings.panels) > 1)
+    shares = {letter: panel.width_share for letter, panel in panels.items()}
+    missing = save_figure(drawings, stem, origin, len(panels) > 1, settings.width_in, shares)
     notes = {letter: drawing.notes for letter, drawing in drawings.items()}
     sentences = [settings.caption.strip(), joined_notes(notes, reasons)]
     if "target" in " ".join([settings.title or "", *sentences]).lower():

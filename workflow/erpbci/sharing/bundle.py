@@ -25,7 +25,7 @@ from erpbci.tables.storage import Table, read_table
 
 CHANGEABLE = {
     *("title", "decisions", "conditions", "optional_tables", "selections", "statistics"),
-    *("claims", "labels", "figures", "key_figure", "exclude", "measures"),
+    *("claims", "labels", "colours", "figures", "key_figure", "exclude", "measures"),
 }
 """The settings that a reviewer may edit. A change in any other needs the EEG, as do some changes
 of a measure."""

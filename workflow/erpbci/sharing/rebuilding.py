@@ -166,7 +166,14 @@ def _build(bundle: Bundle, study: Study, inputs: _Inputs, folder: Path) -> Table
         for name, table in claims.judge(study.claims, tests, known, contents.origin).items():
             write_table(table, tables / f"{name}.tsv", contents.origin)
     drawn_from = stored([*study.tables_read("figures"), *contents.dataset_tables])
-    figures.run(drawn_from, study.figures, study.labels, folder / "figures")
+    figures.run(
+        drawn_from,
+        study.figures,
+        study.labels,
+        folder / "figures",
+        colours=study.colours,
+        measures=study.facts_for_figures(),
+    )
     return stored([*study.table_names(), *study.control_tables(), *study.verdict_tables()])
 
 

@@ -19,7 +19,7 @@ from erpbci.studies.study import PARTICIPANT_STAGES, STAGES, Study
 
 DATA_KEYS = ("dataset", "datasets", "per_dataset", "stacked_tables")
 """The keys of a study that choose its data."""
-SHARED_KEYS = ("title", "paper", "decisions", "seed", "conditions", "labels")
+SHARED_KEYS = ("title", "paper", "decisions", "seed", "conditions", "labels", "colours")
 """The keys that the pooled study has in common with its members."""
 
 

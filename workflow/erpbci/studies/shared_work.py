@@ -125,7 +125,7 @@ class SharedWork:
     def _named(self, prefix: str, piece: Piece) -> str:
         # The key "title" and its like are the same in all variants, and must not rename a piece.
         settings = to_jsonable_python(
-            piece.study, exclude={"title", "paper", "decisions", "labels"}
+            piece.study, exclude={"title", "paper", "decisions", "labels", "colours"}
         )
         text = json.dumps([settings, piece.sources, piece.members])
         name = f"{self.name}/{FOLDER}/{prefix}-{hashlib.sha256(text.encode()).hexdigest()[:10]}"

@@ -12,12 +12,14 @@ from erpbci.kinds.measures.base import AnyMeasure
 from erpbci.kinds.statistics.base import AnyStatistic
 from erpbci.settings.base import FileStem, Name, Settings, Texts
 from erpbci.settings.claims import Claim
+from erpbci.settings.colours import Colour
 from erpbci.settings.config import Paper
 from erpbci.settings.cross_validation import Validation
 from erpbci.settings.effect import Effect
 from erpbci.settings.epochs import EpochSettings
 from erpbci.settings.exclusion import ExcludedParticipant
 from erpbci.settings.layout import Layout
+from erpbci.settings.measure_facts import MeasureFacts
 from erpbci.settings.quality_tables import preprocessing_tables
 from erpbci.studies.figure import Figure
 from erpbci.studies.selections import NamedSelection
@@ -109,6 +111,9 @@ class Study(Settings):
     labels: dict[str, str] = {}
     """This says how figures, the report and the Methods show a class, condition, classifier,
     region or set of epochs, as in `1hz: 1 Hz` or `target: mismatch`."""
+    colours: dict[str, Colour] = Field(default={}, max_length=200)
+    """This gives a class, condition, group or other level its colour in all figures, as in
+    `target: black` or `patient: "#D55E00"`."""
     figures: dict[Name, Figure] = Field(default={}, max_length=200)
     """Each entry is a figure, and is saved under its name."""
     key_figure: Name | None = None
@@ -184,6 +189,17 @@ class Study(Settings):
         else:
             read = {name for _, reader in self.kinds(part) for name in reader.tables_read()}
         return [name for name in self.table_names() if name in read]
+
+    def facts_for_figures(self) -> dict[str, MeasureFacts]:
+        """Return the facts of the measure behind each table that a panel draws or shades by."""
+        panels = [panel for figure in self.figures.values() for panel in figure.panels]
+        named = {name for panel in panels for name in (*panel.tables_read(), *panel.shaded_by())}
+        return {
+            table: measure.facts(name)
+            for name, measure in self.measures.items()
+            for table in measure.tables(name)
+            if table in named
+        }
 
     def control_tables(self) -> list[str]:
         """Return the name of the table of controls, which every study with a dataset has."""

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from erpbci.errors import NotComputable
 from erpbci.kinds.measures.base import EpochMeasure, GroupedMeasure
+from erpbci.measures.measurement_error import Noise
 from erpbci.preprocessing.cell import Cell
 from erpbci.preprocessing.channel_rule import region_channels
 from erpbci.preprocessing.epoch_set import EpochSet
@@ -52,6 +53,12 @@ def class_means(epochs: EpochSet, values: NDArray, unit: str) -> dict[str, Any]:
         f"nontarget_{unit}": nontarget,
         f"effect_{unit}": target - nontarget,
     }
+
+
+def class_errors(noise: Noise, unit: str) -> dict[str, Any]:
+    """Return the columns `target_se_<unit>`, `nontarget_se_<unit>` and `effect_se_<unit>`."""
+    averages = ("target", "nontarget", "effect")
+    return {f"{name}_se_{unit}": noise.at_each_time(name) for name in averages}
 
 
 def class_counts(cell: Cell, epochs: EpochSet) -> dict[str, float]:

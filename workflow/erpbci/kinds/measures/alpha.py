@@ -11,6 +11,7 @@ from erpbci.kinds.base import Reference, Stage
 from erpbci.kinds.measures.base import COUNTS, WHERE, EpochMeasure
 from erpbci.settings.base import Name, Span, Window
 from erpbci.settings.layout import Layout
+from erpbci.settings.measure_facts import MeasureFacts
 from erpbci.settings.wording import Labels, span
 
 if TYPE_CHECKING:
@@ -60,7 +61,10 @@ class Alpha(EpochMeasure):
             "Single-trial alpha activity.", "roi trial", "alpha_z", open_ended=True, detail=True
         ),
         "_waves": Layout(
-            "Alpha time courses.", "roi time_ms", "target_z nontarget_z effect_z", detail=True
+            "Alpha time courses.",
+            "roi time_ms",
+            "target_z nontarget_z effect_z target_se_z nontarget_se_z effect_se_z",
+            detail=True,
         ),
         "_topography": Layout("Each channel's effect.", "channel", "effect_z", detail=True),
         "_scalograms": Layout(
@@ -76,6 +80,9 @@ class Alpha(EpochMeasure):
             "Mean alpha activity after non-targets; z-scoring amplitudes biases it above zero."
         ),
         "effect_z": "Target minus non-target alpha activity; negative means attenuation.",
+        "target_se_z": "Standard error of target_z over trials, allowing for overlap.",
+        "nontarget_se_z": "Standard error of nontarget_z over trials, allowing for overlap.",
+        "effect_se_z": "Standard error of effect_z over trials, allowing for overlap.",
         "layer_hz": "Frequency of the wavelet layer nearest the IAF.",
         "baseline_start_ms": "Start of the baseline window.",
         "response_start_ms": "Start of the response window.",
@@ -122,6 +129,11 @@ class Alpha(EpochMeasure):
     def packages_used(self) -> list[str]:
         return ["pywavelets"]
 
+    def facts(self, name: str) -> MeasureFacts:
+        if self.windows_from:  # each recording then has its own windows
+            return MeasureFacts()
+        return MeasureFacts(windows={"baseline": self.baseline_ms, "response": self.response_ms})
+
     def sentence(self, labels: Labels) -> str:
         windows = (
             f"Alpha activity was z-scored by each epoch's own {span(self.baseline_ms)} and "
@@ -144,11 +156,13 @@ class Alpha(EpochMeasure):
 
         from erpbci.kinds.measures._regions import (
             class_counts,
+            class_errors,
             class_means,
             measured_on,
             region_signal,
             regions,
         )
+        from erpbci.measures.measurement_error import Blocks
         from erpbci.preprocessing.epoch_set import within
 
         layers_hz, is_first_region = _layers_hz(self), True
@@ -170,7 +184,12 @@ class Alpha(EpochMeasure):
                     response_start_ms=self.response_ms[0],
                 )
                 out.add("_trials", epochs.trial_columns, alpha_z=alpha_z)
-                out.add("_waves", time_ms=epochs.times_ms, **class_means(epochs, courses_z, "z"))
+                out.add(
+                    "_waves",
+                    time_ms=epochs.times_ms,
+                    **class_means(epochs, courses_z, "z"),
+                    **class_errors(Blocks(epochs.trials).noise(courses_z), "z"),
+                )
                 if is_first_region:
                     is_first_region = False
                     self._add_topography(epochs, layer_hz, response, out)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, ClassVar, Literal
 
-from erpbci.kinds.measures.base import WAVES, GroupedMeasure
+from erpbci.kinds.measures.base import WAVE_ERRORS, WAVES, GroupedMeasure
 from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels, listed
 
@@ -18,7 +18,9 @@ class Averages(GroupedMeasure):
 
     kind: Literal["averages"]
 
-    layouts: ClassVar = {"": Layout("Average waveforms.", "roi time_ms", WAVES, detail=True)}
+    layouts: ClassVar = {
+        "": Layout("Average waveforms.", "roi time_ms", f"{WAVES} {WAVE_ERRORS}", detail=True)
+    }
 
     def sentence(self, labels: Labels) -> str:
         return "Targets and non-targets were averaged separately"
@@ -32,9 +34,11 @@ class Averages(GroupedMeasure):
     def run(self, cell: Cell, results: Results) -> None:
         import numpy as np
 
-        from erpbci.kinds.measures._regions import regions, trial_groups
+        from erpbci.kinds.measures._regions import class_errors, regions, trial_groups
+        from erpbci.measures.measurement_error import Blocks
 
         for group, epochs in trial_groups(cell, self):
+            blocks = Blocks(epochs.trials) if len(epochs.trials) else None
             for roi in regions(cell, self):
                 with results.at(**group, roi=roi) as out:
                     signal_uv = epochs.region(cell.rois[roi])
@@ -47,4 +51,5 @@ class Averages(GroupedMeasure):
                         target_uv=target,
                         nontarget_uv=nontarget,
                         effect_uv=target - nontarget,
+                        **(class_errors(blocks.noise(signal_uv), "uv") if blocks else {}),
                     )

@@ -15,6 +15,7 @@ from erpbci.kinds.registry import ByKind
 from erpbci.settings.base import Name, Settings, Texts, Window
 from erpbci.settings.effect import Effect
 from erpbci.settings.layout import Layout
+from erpbci.settings.measure_facts import MeasureFacts
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from erpbci.tables.collecting import Results
 
 WAVES = "target_uv nontarget_uv effect_uv"
+WAVE_ERRORS = "target_se_uv nontarget_se_uv effect_se_uv"
 COUNTS = "n_target n_nontarget target_loss"
 WHERE = "channels warnings"
 
@@ -103,6 +105,10 @@ class Measure(Analysis):
         A study's overrides may name these components.
         """
         return {}
+
+    def facts(self, name: str) -> MeasureFacts:
+        """Return what figures take from its settings, such as the windows that they shade."""
+        return MeasureFacts(windows=self.component_windows())
 
 
 AnyMeasure = Annotated[Measure, ByKind(Measure)]

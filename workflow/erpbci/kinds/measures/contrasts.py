@@ -10,6 +10,7 @@ from erpbci.errors import NotComputable
 from erpbci.kinds.measures.base import WHERE, Component, EpochMeasure
 from erpbci.settings.base import Name
 from erpbci.settings.layout import Layout
+from erpbci.settings.measure_facts import MeasureFacts
 from erpbci.settings.wording import Labels, listed, span
 
 if TYPE_CHECKING:
@@ -42,7 +43,12 @@ class Contrasts(EpochMeasure):
             f"{AMPLITUDES} contrast_sme_uv peak_latency_ms peak "
             f"n_first n_second first_loss second_loss {WHERE}",
         ),
-        "_waves": Layout("Average waveforms.", "roi contrast time_ms", AMPLITUDES, detail=True),
+        "_waves": Layout(
+            "Average waveforms.",
+            "roi contrast time_ms",
+            f"{AMPLITUDES} first_se_uv second_se_uv contrast_se_uv",
+            detail=True,
+        ),
         "_topography": Layout(
             "Each channel's mean difference over the window.",
             "contrast component channel",
@@ -56,6 +62,9 @@ class Contrasts(EpochMeasure):
         "second_uv": "Mean amplitude of the contrast's second class.",
         "contrast_uv": "The first class minus the second.",
         "contrast_sme_uv": "Standardised measurement error of contrast_uv.",
+        "first_se_uv": "Standard error of first_uv over trials, allowing for overlap.",
+        "second_se_uv": "Standard error of second_uv over trials, allowing for overlap.",
+        "contrast_se_uv": "Standard error of contrast_uv over trials, allowing for overlap.",
         "peak_latency_ms": "Latency of the difference wave's peak within the window.",
         "n_first": "Epochs in the first class's average.",
         "n_second": "Epochs in the second class's average.",
@@ -79,6 +88,14 @@ class Contrasts(EpochMeasure):
 
     def windows_needed(self) -> list[tuple[float, float]]:
         return [component.window_ms for component in self.components.values()]
+
+    def facts(self, name: str) -> MeasureFacts:
+        windows = {key: component.window_ms for key, component in self.components.items()}
+        names = {
+            contrast: {"first_uv": a, "second_uv": b, "contrast_uv": f"{a} − {b}"}
+            for contrast, (a, b) in self.contrasts.items()
+        }
+        return MeasureFacts(windows=windows, named_by="contrast", column_names=names)
 
     def sentence(self, labels: Labels) -> str:
         pairs = listed(
@@ -151,4 +168,11 @@ class Contrasts(EpochMeasure):
                     reason=None if noise.df else TOO_FEW,
                 )
                 if order == 0:
-                    results.add("_waves", time_ms=epochs.times_ms, **waves)
+                    results.add(
+                        "_waves",
+                        time_ms=epochs.times_ms,
+                        **waves,
+                        first_se_uv=noise.at_each_time("target"),
+                        second_se_uv=noise.at_each_time("nontarget"),
+                        contrast_se_uv=noise.at_each_time("effect"),
+                    )

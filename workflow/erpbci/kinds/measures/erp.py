@@ -8,7 +8,15 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 from pydantic import Field
 
 from erpbci.errors import InputError
-from erpbci.kinds.measures.base import COUNTS, WAVES, WHERE, Average, Component, EpochMeasure
+from erpbci.kinds.measures.base import (
+    COUNTS,
+    WAVE_ERRORS,
+    WAVES,
+    WHERE,
+    Average,
+    Component,
+    EpochMeasure,
+)
 from erpbci.problems import Problem
 from erpbci.settings.base import Milliseconds
 from erpbci.settings.effect import Effect
@@ -57,7 +65,9 @@ class Erp(EpochMeasure):
             open_ended=True,
             detail=True,
         ),
-        "_waves": Layout("Average waveforms.", "roi time_ms", WAVES, detail=True),
+        "_waves": Layout(
+            "Average waveforms.", "roi time_ms", f"{WAVES} {WAVE_ERRORS}", detail=True
+        ),
         "_topography": Layout(
             "Each channel's effect at the first region's peak.",
             "component channel",
@@ -136,6 +146,7 @@ class Erp(EpochMeasure):
     def run(self, cell: Cell, results: Results) -> None:
         from erpbci.kinds.measures._regions import (
             class_counts,
+            class_errors,
             class_means,
             measured_on,
             region_signal,
@@ -162,7 +173,8 @@ class Erp(EpochMeasure):
                     amplitudes = signal_uv[:, around].mean(axis=1)
                     out.add("_trials", epochs.trial_columns, amplitude_uv=amplitudes)
                     if order == 0:
-                        out.add("_waves", time_ms=epochs.times_ms, **waves)
+                        errors = class_errors(noise, "uv")
+                        out.add("_waves", time_ms=epochs.times_ms, **waves, **errors)
                     if name not in has_topography and "effect_uv" in waves:
                         has_topography.add(name)
                         scalp = class_means(epochs, epochs.data_uv[..., around].mean(axis=2), "uv")

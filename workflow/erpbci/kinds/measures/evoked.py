@@ -8,6 +8,7 @@ from pydantic import Field
 
 from erpbci.kinds.measures.base import WHERE, Component, EpochMeasure
 from erpbci.settings.layout import Layout
+from erpbci.settings.measure_facts import MeasureFacts
 from erpbci.settings.wording import Labels, listed, span
 
 if TYPE_CHECKING:
@@ -34,7 +35,10 @@ class Evoked(EpochMeasure):
             f"amplitude_uv amplitude_sme_uv peak_uv latency_ms peak n_averaged loss {WHERE}",
         ),
         "_waves": Layout(
-            "Average waveforms.", "roi stimulus_class time_ms", "amplitude_uv", detail=True
+            "Average waveforms.",
+            "roi stimulus_class time_ms",
+            "amplitude_uv amplitude_se_uv",
+            detail=True,
         ),
         "_topography": Layout(
             "Each channel's mean amplitude over the window.",
@@ -46,11 +50,16 @@ class Evoked(EpochMeasure):
     glossary: ClassVar = {
         "stimulus_class": "The class's name in `events.classes`, or else target or nontarget.",
         "amplitude_sme_uv": "Standardised measurement error of amplitude_uv.",
+        "amplitude_se_uv": "Standard error of amplitude_uv over trials, allowing for overlap.",
         "n_averaged": "Epochs in the average.",
     }
 
     def windows_needed(self) -> list[tuple[float, float]]:
         return [component.window_ms for component in self.components.values()]
+
+    def facts(self, name: str) -> MeasureFacts:
+        windows = {key: component.window_ms for key, component in self.components.items()}
+        return MeasureFacts(windows=windows)
 
     def sentence(self, labels: Labels) -> str:
         windows = listed(
@@ -79,7 +88,12 @@ class Evoked(EpochMeasure):
                         wave_uv = signal_uv.mean(axis=0)
                         if noise is None:
                             noise = Blocks(epochs.trials).noise(signal_uv)
-                            out.add("_waves", time_ms=epochs.times_ms, amplitude_uv=wave_uv)
+                            out.add(
+                                "_waves",
+                                time_ms=epochs.times_ms,
+                                amplitude_uv=wave_uv,
+                                amplitude_se_uv=noise.at_each_time("target"),
+                            )
                         out.add(
                             **_measured(wave_uv, epochs.times_ms, noise, settings),
                             n_averaged=len(signal_uv),

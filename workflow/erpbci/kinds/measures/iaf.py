@@ -11,6 +11,7 @@ from erpbci.errors import NotComputable
 from erpbci.kinds.measures.base import WHERE, SpectralMeasure
 from erpbci.settings.base import Span
 from erpbci.settings.layout import Layout
+from erpbci.settings.measure_facts import MeasureFacts
 from erpbci.settings.wording import Labels, span
 
 if TYPE_CHECKING:
@@ -61,6 +62,9 @@ class Iaf(SpectralMeasure):
         "iaf_source": "Where the IAF comes from: peak, default or override.",
         "relative_amplitude": "Amplitude divided by its mean in the normalising band.",
     }
+
+    def facts(self, name: str) -> MeasureFacts:
+        return MeasureFacts(windows={"iaf_search": self.range_hz}, axis="frequency_hz")
 
     def sentence(self, labels: Labels) -> str:
         rounded = f", rounded to {self.round_hz:g} Hz" if self.round_hz else ""

@@ -9,6 +9,7 @@ from pydantic import Field
 from erpbci.kinds.measures.base import WHERE, EpochMeasure
 from erpbci.settings.base import Texts, Window
 from erpbci.settings.layout import Layout
+from erpbci.settings.measure_facts import MeasureFacts
 from erpbci.settings.wording import Labels, listed, span
 
 if TYPE_CHECKING:
@@ -50,6 +51,9 @@ class MeanAmplitude(EpochMeasure):
 
     def windows_needed(self) -> list[tuple[float, float]]:
         return [self.window_ms]
+
+    def facts(self, name: str) -> MeasureFacts:
+        return MeasureFacts(windows={name: self.window_ms})
 
     def sentence(self, labels: Labels) -> str:
         text = f"Single-trial amplitudes were means over {span(self.window_ms)}"

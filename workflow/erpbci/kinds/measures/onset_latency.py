@@ -9,6 +9,7 @@ from pydantic import Field, NonNegativeFloat
 from erpbci.kinds.measures.base import WHERE, Average, GroupedMeasure
 from erpbci.settings.base import Window
 from erpbci.settings.layout import Layout
+from erpbci.settings.measure_facts import MeasureFacts
 from erpbci.settings.wording import Labels, listed, span
 
 if TYPE_CHECKING:
@@ -40,6 +41,9 @@ class OnsetLatency(GroupedMeasure):
 
     def windows_needed(self) -> list[tuple[float, float]]:
         return [self.window_ms]
+
+    def facts(self, name: str) -> MeasureFacts:
+        return MeasureFacts(windows={name: self.window_ms})
 
     def sentence(self, labels: Labels) -> str:
         apart = f", for each {listed(labels[column] for column in self.by)}" if self.by else ""

@@ -11,6 +11,7 @@ from matplotlib.patches import Patch
 from erpbci.figures.chance import ReferenceLine
 from erpbci.figures.drawing import Drawing
 from erpbci.figures.legend import LegendEntries, add_legend, legend_height_in
+from erpbci.figures.own_errors import OwnError, own_error
 from erpbci.figures.significance import Brackets, PlotItem
 from erpbci.kinds.panels._facets import Facets
 from erpbci.kinds.panels._marked_tests import find_marks
@@ -19,8 +20,10 @@ from erpbci.tables.storage import Tables
 
 GROUP_WIDTH = 0.8
 """The width of all bars at one level of x together. The levels are 1 apart."""
-MAX_TICK_CHARACTERS = 90
+TICK_CHARACTERS_PER_INCH = 12.5
 """If the x ticks across the panel have more characters than this, they are slanted."""
+FEWEST_IN_A_BOX = 5
+"""Quartiles of fewer participants mean little, so only their points are drawn."""
 
 
 class Bar(NamedTuple):
@@ -29,6 +32,8 @@ class Bar(NamedTuple):
     item: PlotItem
     values: pd.Series
     """One value for each participant."""
+    own_error: OwnError | None
+    """The error over trials, if the bar is that of one participant."""
 
 
 class BarChart:
@@ -43,16 +48,16 @@ class BarChart:
         reference: ReferenceLevel,
         as_boxes: bool,
     ) -> None:
-        self.x_key, self.as_boxes = x_key, as_boxes
+        self.x_key, self.as_boxes, self.y_range = x_key, as_boxes, settings.y_range
         self.facets = facets = Facets(tables, settings, [x_key, *colour_keys])
         self.colour_keys = facets.varying(colour_keys)
-        self.styles = facets.styles(self.colour_keys, dashes=False)
+        self.styles = facets.styles(colour_keys, dashes=False)
         self.one_bar_per_level = self.colour_keys == [x_key]
         self.width = GROUP_WIDTH if self.one_bar_per_level else GROUP_WIDTH / len(self.styles)
         self.x_levels = facets.selected.levels(x_key)
         self.ticks = [facets.names.level(x_key, level) for level in self.x_levels]
         n_characters = max(map(len, self.ticks)) * len(self.ticks) * facets.shape[1]
-        self.is_crowded = n_characters > MAX_TICK_CHARACTERS
+        self.is_crowded = n_characters > TICK_CHARACTERS_PER_INCH * facets.panel_width_in
 
         rows = facets.selected.frame
         self.line = ReferenceLine(rows, settings.value, reference, bool(settings.difference))
@@ -71,15 +76,24 @@ class BarChart:
     def as_drawing(self, meaning: str) -> Drawing:
         """Return the panel, ready to be drawn. `meaning` says what the bars or boxes show."""
         notes = [self.facets.participants_note]
-        if any(len(bar.values) > 1 for bar in self.bars):
-            notes += [meaning, "points are participants"]
+        sizes = [len(bar.values) for bar in self.bars]
+        if max(sizes) >= (FEWEST_IN_A_BOX if self.as_boxes else 2):
+            notes.append(meaning)
+        if max(sizes) > 1:
+            notes.append("points are participants")
+            if self.as_boxes and min(sizes) < FEWEST_IN_A_BOX:
+                notes.append(f"fewer than {FEWEST_IN_A_BOX} participants get no box")
+        whose = "the error bars of single participants" if max(sizes) > 1 else "error bars"
+        meanings = {bar.own_error.meaning for bar in self.bars if bar.own_error}
+        notes += [f"{whose} are {meaning}" for meaning in sorted(meanings)]
+        notes += self.facets.range_notes(self.y_range, [bar.values for bar in self.bars])
         if not self.as_boxes and self.baseline:
             notes.append(f"bars start from {self.baseline:.2g}")
         notes += self.line.notes() + self.marks.notes + self.brackets.notes
         height_in = self.facets.height_in
         if self.is_crowded:
             height_in += 0.6
-        height_in += legend_height_in(self._legend())
+        height_in += legend_height_in(self._legend(), self.facets.panel_width_in)
         return Drawing(height_in, self._draw, notes, self.marks.problems)
 
     def _make_bars(self) -> list[Bar]:
@@ -93,9 +107,10 @@ class BarChart:
                 slot = 0 if self.one_bar_per_level else list(self.styles).index(colour_levels)
                 left = self.x_levels.index(levels[self.x_key]) - GROUP_WIDTH / 2
                 x = left + self.width * (slot + 0.5)
-                top = self._highest_point(values, rows.frame)
+                error = None if self.as_boxes else own_error(rows.frame, self.x_key)
+                top = self._highest_point(error.high if error else values, rows.frame)
                 colour = self.styles[colour_levels].color
-                bars.append(Bar(PlotItem(axes_index, rows, x, top, colour), values))
+                bars.append(Bar(PlotItem(axes_index, rows, x, top, colour), values, error))
         return bars
 
     def _highest_point(self, values: pd.Series, rows: pd.DataFrame) -> float:
@@ -127,24 +142,33 @@ class BarChart:
             axes.set_xticks(range(len(self.ticks)), self.ticks)
             if self.is_crowded:
                 axes.tick_params("x", labelrotation=35, labelrotation_mode="xtick")
-        self.facets.align(grid, (-0.6, len(self.ticks) - 0.4))
-        none_negative = all(bar.values.min() >= 0 for bar in self.bars)
-        if not self.as_boxes and self.baseline == 0 and none_negative:
+        self.facets.align(grid, (-0.6, len(self.ticks) - 0.4), self.y_range)
+        lowest = [bar.own_error.low if bar.own_error else bar.values for bar in self.bars]
+        none_negative = all(values.min() >= 0 for values in lowest)
+        if not (self.as_boxes or self.y_range) and self.baseline == 0 and none_negative:
             for axes in grid.values():
                 axes.set_ylim(bottom=0)
         figure.supylabel(self.facets.value_label)
-        add_legend(figure, self._legend())
+        add_legend(figure, self._legend(), self.facets.panel_width_in)
 
     def _draw_bars(self, axes: Axes, bars: list[Bar]) -> None:
-        """Draw the means, with ± 1 standard error where there are several participants."""
-        x, mean, sem = np.array([(item.x, values.mean(), values.sem()) for item, values in bars]).T
+        """Draw the means, with their error over participants, or else over trials."""
+        x, mean, sem = np.array(
+            [(item.x, values.mean(), values.sem()) for item, values, _ in bars]
+        ).T
         colours = [bar.item.colour for bar in bars]
         axes.bar(x, mean - self.baseline, 0.9 * self.width, self.baseline, color=colours, alpha=0.6)
         has_sem = np.isfinite(sem)
         if has_sem.any():
             axes.vlines(x[has_sem], (mean - sem)[has_sem], (mean + sem)[has_sem], color="k", lw=1)
+        limits = [(item.x, error.low.item(), error.high.item()) for item, _, error in bars if error]
+        if limits:
+            axes.vlines(*np.array(limits).T, color="k", lw=1)
 
     def _draw_boxes(self, axes: Axes, bars: list[Bar]) -> None:
+        bars = [bar for bar in bars if len(bar.values) >= FEWEST_IN_A_BOX]
+        if not bars:
+            return
         artists = axes.boxplot(
             [bar.values for bar in bars],
             positions=[bar.item.x for bar in bars],
@@ -163,10 +187,13 @@ class BarChart:
         """Draw a point for each participant, spread evenly across the bar."""
         x = [
             item.x + np.linspace(-0.3, 0.3, len(values) + 2)[1:-1] * self.width
-            for item, values in bars
+            for item, values, _ in bars
         ]
         y = [bar.values for bar in bars]
         axes.plot(np.concatenate(x), np.concatenate(y), ".", color="0.25", ms=2.5, zorder=3)
+        for bar, places in zip(bars, x, strict=True):
+            if self.as_boxes and len(bar.values) < FEWEST_IN_A_BOX:  # no box shows their colour
+                axes.plot(places, bar.values, "o", color=bar.item.colour, ms=4, zorder=4)
 
     def _draw_reference(self, axes: Axes, bars: list[Bar]) -> None:
         edges = np.array([-0.5, 0.5]) * self.width

@@ -4,9 +4,7 @@ from dataclasses import replace
 from math import ceil
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 from matplotlib.transforms import Bbox
@@ -14,7 +12,9 @@ from matplotlib.transforms import Bbox
 from erpbci.errors import NotComputable
 from erpbci.figures.captions import counted
 from erpbci.figures.names import Names
-from erpbci.figures.style import CLASS_COLOURS, COLOURS, WIDTH_IN, Style, participant_style, ticks
+from erpbci.figures.own_errors import VALUE_COLUMN
+from erpbci.figures.palette import level_colours, ramp
+from erpbci.figures.style import CLASS_COLOURS, COLOURS, Style, participant_style, ticks
 from erpbci.kinds.panels.base import Grid
 from erpbci.tables.axes import AXES
 from erpbci.tables.glossary import split_unit
@@ -24,7 +24,10 @@ from erpbci.tables.selecting import select_values
 from erpbci.tables.storage import Tables
 
 MAX_COLUMNS = 4
+NARROWEST_COLUMN_IN = 1.4
 MAX_AXES = 60
+CLASS_KEYS = ("measure", "trial_type", "stimulus_class")
+"""The levels of these keys may be targets and non-targets."""
 EXAMPLE = "example"
 """The key that the setting `examples` adds. Its levels are single participants, and EVERYONE."""
 EVERYONE = "all participants"
@@ -38,14 +41,16 @@ class Facets:
     """
 
     def __init__(self, tables: Tables, settings: Grid, inside: list[str]) -> None:
-        self.selected = select_values(tables, settings)
+        selected = select_values(tables, settings)
+        self.selected = _with_class_names(selected, settings)
         if missing := [key for key in inside if key not in self.selected.frame]:
             raise NotComputable(f"{settings.table[0]} has no column {missing[0]}")
         self.settings = settings
         self.names = Names(tables.labels)
-        self.conditions = tables.conditions
+        self.tables = tables
+        self.panel_width_in = settings.surroundings.width_in
         self.subjects = self.selected.levels("subject")
-        self.participants_note = participants_note(self.selected)
+        self.participants_note = participants_note(selected)
         self.space_above_in = 0.0
         """The height to keep free above the data of each axes, for labels and asterisks."""
         self.space_below_in = 0.0
@@ -91,7 +96,8 @@ class Facets:
             raise NotComputable(f"it would take {n_axes} axes; narrow it with `where`")
         if not self.is_wrapped:
             return len(self.row_levels), len(self.column_levels)
-        n_rows = ceil(n_axes / MAX_COLUMNS)
+        n_fitting = max(int(self.panel_width_in / NARROWEST_COLUMN_IN), 1)
+        n_rows = ceil(n_axes / min(n_fitting, MAX_COLUMNS))
         return n_rows, ceil(n_axes / n_rows)
 
     def varying(self, keys: list[str]) -> list[str]:
@@ -116,13 +122,13 @@ class Facets:
     @property
     def width_in(self) -> float:
         """The approximate width of one axes."""
-        return (WIDTH_IN - 0.7) / self.shape[1] - 0.1
+        return max((self.panel_width_in - 0.7) / self.shape[1] - 0.1, 0.2)
 
     @property
     def value_label(self) -> str:
         """The label of the value axis. Several measures are labelled by what their unit shows."""
         name = self.settings.value[0]
-        if len(self.settings.value) > 1:
+        if len(self.settings.value) > 1 or _column_names(self.settings, name):
             name = {"µV": "amplitude_uv", "z": "alpha_z"}.get(split_unit(name)[1] or "", name)
         return self.settings.label or self.names.axis(name)
 
@@ -157,43 +163,79 @@ class Facets:
         x, text = 1 + 0.06 / self.width_in, self.names.levels(self.row_levels[row])
         last_axes.text(x, 0.5, text, rotation=-90, va="center", transform=last_axes.transAxes)
 
-    def align(self, grid: dict[int, Axes], x_limits: tuple[float, float]) -> None:
-        """Give all axes the same limits, with the requested space above and below the data."""
-        low, high = Bbox.union([axes.dataLim for axes in grid.values()]).intervaly
-        margin = 0.06 * (high - low) or 0.05 * abs(high) or 1
+    def align(
+        self,
+        grid: dict[int, Axes],
+        x_limits: tuple[float, float],
+        y_range: tuple[float, float] | None,
+    ) -> None:
+        """Give all axes the same limits, with the requested space above and below the data.
+
+        The y axis ends at `y_range`, if that is given. The space for marks then lies beyond it.
+        """
+        low, high = y_range or Bbox.union([axes.dataLim for axes in grid.values()]).intervaly
+        margin = 0 if y_range else 0.06 * (high - low) or 0.05 * abs(high) or 1
         units_per_inch = (high - low + 2 * margin) / max(self.settings.height_in - 0.2, 0.3)
         bottom = low - margin - self.space_below_in * units_per_inch
         top = high + margin + self.space_above_in * units_per_inch
         for axes in grid.values():
             axes.set(xlim=x_limits, ylim=(bottom, top))
+            if y_range:
+                axes.spines["left"].set_bounds(low, high)
+                axes.set_yticks(axes.yaxis.get_major_locator().tick_values(low, high))
 
     def styles(self, keys: list[str], dashes: bool = True) -> dict[tuple[Any, ...], Style]:
-        """Return a style for each combination of the keys' levels.
+        """Return a style for each combination of the levels of those keys that vary.
 
-        A class, a condition or a participant has the same style in every figure. Levels that are
-        numbers, and levels too many for the palette, get the colours of a ramp.
+        A level has the same style in every figure of the study, even where it is drawn alone.
         """
-        combinations = [tuple(levels.values()) for levels in self.combinations(keys)]
-        levels = [level_text(levels[0]) for levels in combinations] if len(keys) == 1 else []
-        classes = [split_unit(name)[0] for name in levels]
-        is_numeric = len(keys) == 1 and pd.api.types.is_numeric_dtype(self.selected.frame[keys[0]])
-        if keys == ["measure"] and set(classes) <= set(CLASS_COLOURS):
-            styles = [Style(CLASS_COLOURS[name]) for name in classes]
-        elif keys == ["subject"] and dashes:
-            styles = [self.style_of(subject) for subject in levels]
-        elif keys == ["condition"] and set(levels) <= set(self.conditions[: len(COLOURS)]):
-            styles = [Style(COLOURS[self.conditions.index(name)]) for name in levels]
-        elif is_numeric or len(combinations) > len(COLOURS):
-            ramp = colormaps["viridis"](np.linspace(0, 0.9, len(combinations)))
-            styles = [Style(tuple(colour)) for colour in ramp]
+        varying = self.varying(keys)
+        if not varying and len(keys) != 1:
+            return {(): Style(COLOURS[0])}
+        keys = varying or keys
+        combinations = self.combinations(keys)
+        texts = [", ".join(map(level_text, levels.values())) for levels in combinations]
+        usual, lines = self._usual_colours(keys), ["-"] * len(texts)
+        if keys == ["subject"] and dashes:
+            colours, lines = map(list, zip(*map(self.style_of, texts), strict=True))
         else:
-            styles = [Style(colour) for colour in COLOURS]
-        return dict(zip(combinations, styles, strict=False))
+            colours = level_colours(", ".join(keys), texts, usual, self.settings.surroundings)
+        return {
+            tuple(levels[key] for key in varying): Style(colour, line)
+            for levels, colour, line in zip(combinations, colours, lines, strict=True)
+        }
+
+    def _usual_colours(self, keys: list[str]) -> dict[str, Any]:
+        """Return the colours that follow from the levels themselves, whichever of them are drawn.
+
+        Classes have fixed colours, conditions follow the study's order, and numbers get a ramp.
+        """
+        key, frame = keys[0], self.selected.frame
+        if len(keys) > 1:
+            return {}
+        if key == "condition" and 0 < len(self.tables.conditions) <= len(COLOURS):
+            return dict(zip(self.tables.conditions, COLOURS, strict=False))
+        if pd.api.types.is_numeric_dtype(frame[key]):
+            whole = self.tables[self.settings.table[0]].frame
+            numbers = {*frame[key].unique()}
+            if key in whole and pd.api.types.is_numeric_dtype(whole[key]):
+                numbers.update(whole[key].dropna().unique())
+            return ramp([level_text(number) for number in sorted(numbers)])
+        return CLASS_COLOURS if key in CLASS_KEYS else {}
+
+    def range_notes(self, y_range: tuple[float, float] | None, shown: list[Any]) -> list[str]:
+        """Return a note for the caption if `y_range` hides any of the arrays of values `shown`."""
+        if y_range and any(((part < y_range[0]) | (part > y_range[1])).any() for part in shown):
+            return ["some values lie beyond the ends of the y axis"]
+        return []
 
     def style_of(self, subject: str) -> Style:
         """Return a participant's style, which follows from their position in the whole study."""
         everyone = self.selected.in_order("subject", self.selected.subjects)
-        return participant_style(everyone.index(subject))
+        style = participant_style(everyone.index(subject))
+        usual = {subject: style.color}
+        (colour,) = level_colours("participant", [subject], usual, self.settings.surroundings)
+        return style._replace(color=colour)
 
 
 def participants_note(selected: Selected) -> str:
@@ -213,6 +255,27 @@ def participants_note(selected: Selected) -> str:
         remarks.append(f"some values are missing for {', '.join(partial)}")
     note = f"n = {counted(len(cells_of), 'participant')}"
     return f"{note} ({'; '.join(remarks)})" if remarks else note
+
+
+def _column_names(settings: Grid, column: str) -> dict[str, str]:
+    """Return the class that a column such as `first_uv` stands for, by the row's contrast."""
+    facts = settings.surroundings.measures.get(settings.table[0])
+    by_level = facts.column_names if facts else {}
+    return {level: names[column] for level, names in by_level.items() if column in names}
+
+
+def _with_class_names(selected: Selected, settings: Grid) -> Selected:
+    """Rename the levels of `measure` to the classes that they stand for, if the measure says."""
+    facts = settings.surroundings.measures.get(settings.table[0])
+    frame = selected.frame
+    if not facts or facts.named_by not in frame or frame["measure"].nunique() < 2:
+        return selected
+    names = frame["measure"].astype(object)
+    for column in settings.value:
+        renamed = frame[facts.named_by].map(level_text).map(_column_names(settings, column))
+        names = names.mask((frame["measure"] == column) & renamed.notna(), renamed)
+    frame = frame.assign(**{VALUE_COLUMN: frame["measure"], "measure": names})
+    return replace(selected, frame=frame, lost=frame[:0])
 
 
 def _with_examples(selected: Selected, shown: list[str]) -> Selected:

@@ -14,14 +14,24 @@ from matplotlib.lines import Line2D
 
 from erpbci.errors import NotComputable
 from erpbci.figures.chance import ReferenceLine
-from erpbci.figures.curves import FEW_POINTS, Curve, corner_height_in, draw_tests, spread_of
+from erpbci.figures.curves import (
+    FEW_POINTS,
+    SIDE_MARK_IN,
+    Curve,
+    corner_height_in,
+    draw_tests,
+    spread_of,
+    tested_ends,
+)
 from erpbci.figures.drawing import Drawing
 from erpbci.figures.legend import LegendEntries, add_legend, legend_height_in
+from erpbci.figures.own_errors import OwnError, own_error
 from erpbci.figures.significance import TIER_IN, PlotItem
 from erpbci.figures.style import N_PARTICIPANT_STYLES, Style, ticks
 from erpbci.figures.windows import Windows
 from erpbci.kinds.panels._facets import Facets
 from erpbci.kinds.panels._marked_tests import find_marks
+from erpbci.kinds.panels._shading import shaded_spans
 from erpbci.kinds.panels.base import BANDS, Curves
 from erpbci.tables.glossary import split_unit
 from erpbci.tables.selected import Selected
@@ -38,9 +48,10 @@ class LineChart:
 
     def __init__(self, tables: Tables, settings: Curves) -> None:
         self.settings = settings
-        self.by_fold = "fold" in tables[settings.table[0]].keys
         inside = [settings.x, *settings.colour]
-        if self.by_fold:
+        is_placed = "fold" in (*inside, *settings.rows, *settings.columns)
+        self.averages_folds = "fold" in tables[settings.table[0]].keys and not is_placed
+        if self.averages_folds:
             inside.append("fold")
         self.facets = facets = Facets(tables, settings, inside)
         self.rows = facets.selected.frame
@@ -49,14 +60,12 @@ class LineChart:
         self.x_is_numeric = pd.api.types.is_numeric_dtype(self.rows[settings.x])
 
         n_subjects = len(facets.subjects)
-        self.shows_individuals = settings.individuals and not self.by_fold and n_subjects > 1
+        self.shows_individuals = settings.individuals and n_subjects > 1
         self.names_individuals = (
             self.shows_individuals and not self.colour_keys and n_subjects <= N_PARTICIPANT_STYLES
         )
         """Whether each participant has their own style, and their own entry in the legend."""
-        self.styles = (
-            {(): Style("k")} if self.names_individuals else facets.styles(self.colour_keys)
-        )
+        self.styles = {(): Style("k")} if self.names_individuals else facets.styles(settings.colour)
         self.curves = self._make_curves()
 
         self.markers = {
@@ -66,21 +75,31 @@ class LineChart:
         self.reference = ReferenceLine(
             self.rows, settings.value, settings.reference, bool(settings.difference)
         )
-        self.windows = Windows(settings.shade, self.x_limits, facets.width_in)
+        spans, self.shading_problems = shaded_spans(settings)
+        self.windows = Windows(spans, self.x_limits, facets.width_in)
         self.titles = {name: facets.names.tick("", name) for name in self.windows.spans}
 
         items = [curve.item for curve in self.curves]
         self.marks = find_marks(tables, settings, items, [settings.x, *self.titles])
         facets.space_above_in = self.windows.height_in
-        if any(settings.x in test.row for test in self.marks.tests):
+        at_x = [test for test in self.marks.tests if settings.x in test.row]
+        at_ends = [test for test in at_x if tested_ends(test, self.curves, settings.x)]
+        if at_ends:
+            low, high = self.x_limits
+            self.x_limits = low, high + (high - low) * SIDE_MARK_IN / facets.width_in
+        if len(at_x) > len(at_ends):
             facets.space_above_in = max(facets.space_above_in, TIER_IN)
         facets.space_below_in = corner_height_in(self.marks.tests, settings.x, self.titles)
         self.legend = self._make_legend()
 
     def as_drawing(self) -> Drawing:
         """Return the panel, ready to be drawn."""
-        height_in = self.facets.height_in + legend_height_in(self.legend)
-        return Drawing(height_in, self._draw, self._notes(), self.marks.problems)
+        height_in = self.facets.height_in + legend_height_in(
+            self.legend, self.facets.panel_width_in
+        )
+        return Drawing(
+            height_in, self._draw, self._notes(), [*self.shading_problems, *self.marks.problems]
+        )
 
     def _make_curves(self) -> list[Curve]:
         """Return one curve for each axes and each combination of the colour keys."""
@@ -101,10 +120,7 @@ class LineChart:
 
     def _make_curve(self, axes_index: int, levels: dict[str, Any], rows: Selected) -> Curve:
         key, style = self.settings.x, self.styles[tuple(levels.values())]
-        if self.by_fold:
-            values = rows.frame.groupby(["subject", "fold", key])["value"].mean().unstack()
-        else:
-            values = rows.across(key)
+        values = rows.across(key)
         if self.settings.x_value:
             x = rows.across(key, self.settings.x_value).mean()[values.columns].to_numpy()
         elif self.x_is_numeric:
@@ -112,12 +128,24 @@ class LineChart:
         else:
             x = np.array([self.x_levels.index(level) for level in values], float)
         item = PlotItem(axes_index, rows, colour=style.color, name=self.facets.names.levels(levels))
-        return Curve(item, style, x, values)
+        return Curve(item, style, x, values, self._own_error(rows.frame, values))
+
+    def _own_error(self, rows: pd.DataFrame, values: pd.DataFrame) -> OwnError | None:
+        """Return the error over trials at each level of x, if the curve is of one participant."""
+        if self.settings.band != "sem" or len(values) > 1:
+            return None
+        if not (error := own_error(rows, self.settings.x)):
+            return None
+        levels = pd.Index(rows[self.settings.x])
+        low, high = (limit.set_axis(levels).reindex(values.columns) for limit in error[:2])
+        return OwnError(low, high, error.meaning)
 
     def _lay_out_x_axis(self) -> tuple[tuple[float, float], dict[str, float]]:
         """Return the limits of the x axis, and the x of each point that `beside` asks for."""
         x = np.concatenate([curve.x for curve in self.curves])
         low, high = np.nanmin(x), np.nanmax(x)
+        if self.settings.x_range and self.x_is_numeric and not self.settings.x_value:
+            low, high = self.settings.x_range
         step = (high - low) / 10 or 1
         columns = [column for column in self.settings.beside if self._has_flag(column)]
         side_points = {column: high + step * number for number, column in enumerate(columns, 1)}
@@ -168,10 +196,10 @@ class LineChart:
             for curve in curves:
                 self._draw_curve(axes, curve)
             self._set_x_ticks(axes)
-        facets.align(grid, self.x_limits)
+        facets.align(grid, self.x_limits, settings.y_range)
         figure.supxlabel(settings.x_label or facets.names.axis(settings.x_value or settings.x))
         figure.supylabel(facets.value_label)
-        add_legend(figure, self.legend)
+        add_legend(figure, self.legend, facets.panel_width_in)
 
     def _chance_along(self, curve: Curve) -> tuple[Any, Any, Any]:
         """Return the curve's x, the chance level at each x, and the curve's colour."""
@@ -182,15 +210,15 @@ class LineChart:
         return curve.x, levels.reindex(curve.values.columns).to_numpy(), curve.style.color
 
     def _draw_curve(self, axes: Axes, curve: Curve) -> None:
-        if self.by_fold:
-            curve.draw_individuals(axes, [curve.style], lw=0.5, alpha=0.7)
-            return
         if self.names_individuals:
             styles = [self.facets.style_of(subject) for subject in curve.values.index]
             curve.draw_individuals(axes, styles, lw=0.9)
         elif self.shows_individuals:
             curve.draw_individuals(axes, [curve.style], lw=0.5, alpha=0.45)
-        curve.draw_mean(axes, self.settings.band, lw=1.8 if self.names_individuals else 1.2)
+        band_alpha = 0.2 if len(self.styles) <= 3 else 0.12  # many dark bands would hide each other
+        curve.draw_mean(
+            axes, self.settings.band, band_alpha, lw=1.8 if self.names_individuals else 1.2
+        )
         self._draw_flagged_rows(axes, curve)
 
     def _draw_flagged_rows(self, axes: Axes, curve: Curve) -> None:
@@ -231,13 +259,19 @@ class LineChart:
     def _notes(self) -> list[str]:
         """Return the clauses of the caption."""
         notes = [self.facets.participants_note]
-        notes += ["each curve is one fold"] if self.by_fold else self._curve_notes()
+        if self.averages_folds:
+            notes.append("each participant's folds are averaged")
+        notes += self._curve_notes()
+        shown = [
+            curve.values if self.shows_individuals else curve.values.mean() for curve in self.curves
+        ]
+        notes += self.facets.range_notes(self.settings.y_range, [part.to_numpy() for part in shown])
         unit = split_unit(self.settings.x_value or self.settings.x)[1] or ""
         notes += self.windows.notes(self.titles, unit)
         return notes + self.reference.notes() + self.marks.notes
 
     def _curve_notes(self) -> list[str]:
-        """Return what the lines, bands and markers mean, in a panel that is not drawn by fold."""
+        """Return what the lines, bands and markers mean."""
         notes = []
         if any(len(curve.values) > 1 for curve in self.curves):
             notes.append(
@@ -247,6 +281,9 @@ class LineChart:
                 notes.append(BANDS[self.settings.band])
             if self.shows_individuals:
                 notes.append("thin lines are participants")
+        whose = "the bands of single participants" if notes else "bands"
+        meanings = {curve.own_error.meaning for curve in self.curves if curve.own_error}
+        notes += [f"{whose} are {meaning}" for meaning in sorted(meanings)]
         for column, shape in self.markers.items():
             notes.append(f"{shape}s mark the points labelled “{self._flag_name(column)}”")
         for column in self.side_points:

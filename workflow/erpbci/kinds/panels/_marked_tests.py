@@ -11,6 +11,7 @@ import pandas as pd
 
 from erpbci.errors import NotComputable
 from erpbci.figures.names import Names
+from erpbci.figures.own_errors import VALUE_COLUMN
 from erpbci.figures.significance import ALPHA, ASTERISKS_NOTE, MarkedTest, PlotItem
 from erpbci.kinds.panels._facets import EVERYONE, EXAMPLE
 from erpbci.kinds.panels.base import TestedGrid
@@ -21,6 +22,8 @@ from erpbci.tables.storage import Table, Tables
 
 ONE_SAMPLE = "value"
 """The level `a` of a test against a number."""
+MAX_NOT_SIGNIFICANT = 6
+"""If more tests of a panel than this are not significant, only the caption mentions them."""
 
 
 @dataclass
@@ -70,8 +73,13 @@ def find_marks(
     for note, references in references_by_note.items():
         against = f" against {listed(dict.fromkeys(references), 'or')}" if references else ""
         marks.notes.append(note + against)
-    if not all(test.is_cluster for test in marks.tests):
+    n_not_significant = sum(test.p >= ALPHA and not test.is_cluster for test in marks.tests)
+    if n_not_significant > MAX_NOT_SIGNIFICANT:
+        marks.tests = [test for test in marks.tests if test.p < ALPHA]
         marks.notes.append(ASTERISKS_NOTE)
+        marks.notes.append(f"the {n_not_significant} tests with p ≥ .05 have no mark")
+    elif not all(test.is_cluster for test in marks.tests):
+        marks.notes.append(f"{ASTERISKS_NOTE}, n.s. not significant")
     return marks
 
 
@@ -85,6 +93,8 @@ def _constant_levels(item: PlotItem, settings: TestedGrid) -> dict[str, str]:
         columns = getattr(settings, role, None) or []
         keys += [columns] if isinstance(columns, str) else columns
     levels = {key: frame[key].unique() for key in keys if key in frame}
+    if VALUE_COLUMN in frame:  # tests know a value by its column, and not by its class
+        levels["measure"] = frame[VALUE_COLUMN].unique()
     return {key: level_text(found[0]) for key, found in levels.items() if len(found) == 1}
 
 

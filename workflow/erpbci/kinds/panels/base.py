@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, PrivateAttr, TypeAdapter
 
+from erpbci.figures.surroundings import Surroundings
 from erpbci.kinds.base import Kind
 from erpbci.settings.base import Settings, Span, Texts
 from erpbci.settings.rows import Criterion, Input, Values
@@ -28,7 +29,27 @@ Glyphs = Annotated[
 class Panel(Kind):
     """A kind that draws one part of a figure from the results tables."""
 
+    width_share: float = Field(default=1, ge=0.15, le=1)
+    """The panel takes this share of the figure's width. It stands beside the panel before it, if
+    there is room."""
+    _surroundings: Surroundings = PrivateAttr(default_factory=Surroundings)
+
     part: ClassVar = "panels"
+
+    def placed(self, surroundings: Surroundings) -> Self:
+        """Return the panel as it is to be drawn in one figure of a study."""
+        placed = self.model_copy()
+        placed._surroundings = surroundings
+        return placed
+
+    @property
+    def surroundings(self) -> Surroundings:
+        """Its width, and the study's colours and measures."""
+        return self._surroundings
+
+    def shaded_by(self) -> list[str]:
+        """Return the names of the measures whose windows it shades."""
+        return []
 
     @abstractmethod
     def draw(self, tables: Tables) -> Drawing:
@@ -80,12 +101,26 @@ class TestedGrid(Grid):
 
     tests: Annotated[Tests | None, BeforeValidator(_as_tests)] = None
     """These tests are marked, wherever their keys and levels match what is drawn."""
+    y_range: Span | None = None
+    """These are the limits of the y axis. By default, it covers all values."""
 
     def dispensable_tables(self) -> list[str]:
         return self.tests.table if self.tests else []
 
     def inputs(self) -> list[Input]:
         return [*super().inputs(), *(Input([name], []) for name in self.dispensable_tables())]
+
+
+NamedSpans = Annotated[dict[str, Span], Field(max_length=50)]
+
+
+def _measure_or_spans(value: object) -> object:
+    """Validate a mapping as spans at once, so that a mistake in it gets one clear message."""
+    if isinstance(value, str):
+        return value
+    if not isinstance(value, dict):
+        raise ValueError("give the name of a measure, or windows such as `{late: [600, 800]}`")
+    return TypeAdapter(NamedSpans).validate_python({str(name): value[name] for name in value})
 
 
 class Curves(TestedGrid):
@@ -102,7 +137,8 @@ class Curves(TestedGrid):
     colour: Texts = []
     """Each level of these keys gets a curve of its own colour."""
     band: Literal["sem", "sd", "none"] = "sem"
-    """The band around a curve shows this spread across participants."""
+    """The band around a curve shows this spread across participants. For one participant, `sem`
+    is the standard error over trials."""
     individuals: bool = False
     """If true, each participant's curve is drawn too. Without `colour`, a legend tells them
     apart."""
@@ -112,10 +148,14 @@ class Curves(TestedGrid):
     beside: Texts = Field(default=[], max_length=10)
     """For each of these columns, a point is drawn to the right of the curve. It is the mean of
     the rows in which the column is true."""
-    shade: dict[str, Span] = Field(default={}, max_length=50)
-    """These named stretches of the x axis are shaded."""
+    shade: Annotated[str | NamedSpans, BeforeValidator(_measure_or_spans)] = {}
+    """The windows of this measure are shaded. Other stretches of the x axis can be given by name,
+    as in `{late: [600, 800]}`."""
     reference: ReferenceLevel = 0.0
     """A horizontal line is drawn at this value. With `chance`, the line shows the chance level."""
+
+    def shaded_by(self) -> list[str]:
+        return [self.shade] if isinstance(self.shade, str) else []
 
     def columns_named(self) -> list[str | None]:
         flags = [*self.marks, *self.beside]

@@ -91,7 +91,7 @@ class Forest(Panel):
 
         from erpbci.figures.drawing import Drawing
         from erpbci.figures.names import Names
-        from erpbci.figures.style import CHANCE, WIDTH_IN, ticks
+        from erpbci.figures.style import CHANCE, ticks
         from erpbci.tables.levels import MINUS, matches
         from erpbci.tables.stacking import DATASET
 
@@ -122,7 +122,9 @@ class Forest(Panel):
                 title = names.levels(row[title_keys].to_dict())
                 axes.set_title(title.replace(MINUS, f"\n{MINUS.lstrip()}").replace(", ", ",\n"))
                 axes.tick_params(labelbottom=True, left=False)
-                axes.xaxis.set_major_locator(ticks((WIDTH_IN - 1.2) / n_columns, 0.55))
+                axes.xaxis.set_major_locator(
+                    ticks((self.surroundings.width_in - 1.2) / n_columns, 0.55)
+                )
             for axes in grid.flat[len(pooled) :]:
                 axes.remove()
             grid[0, 0].set_yticks(

@@ -5,6 +5,8 @@ from __future__ import annotations
 from math import ceil
 from typing import TYPE_CHECKING, Any, Literal
 
+from pydantic import PositiveFloat
+
 from erpbci.kinds.panels.base import Grid
 from erpbci.settings.base import Span
 from erpbci.settings.wording import Labels
@@ -43,13 +45,19 @@ class Image(Grid):
     """This is the label of the y axis. By default, it comes from the key's name."""
     x_range: Span | None = None
     """This is the part of the x axis to show."""
+    y_range: Span | None = None
+    """This is the part of the y axis to show, if its levels are numbers."""
     centre: float = 0
     """This is the value shown in white."""
+    colour_limit: PositiveFloat | None = None
+    """The colour scale ends this far above and below `centre`. By default, the data decide."""
 
     def columns_named(self) -> list[str | None]:
         return [*super().columns_named(), self.x, self.y]
 
     def sentence(self, labels: Labels) -> str:
+        if self.colour_limit:
+            return "Colour maps over several participants are means"
         return (
             "Colour maps over several participants are means, and their scale ends at the "
             f"{SCALE_PERCENTILE}th percentile of the distance from its centre"
@@ -67,12 +75,19 @@ class Image(Grid):
         facets = Facets(tables, self, [self.x, self.y])
         levels = facets.selected.levels(self.y)
         y_is_numeric = pd.api.types.is_numeric_dtype(facets.selected.frame[self.y])
+        if self.y_range:
+            if not y_is_numeric:
+                raise NotComputable(f"y_range needs numbers, and the levels of {self.y} are names")
+            levels = [level for level in levels if self.y_range[0] <= level <= self.y_range[1]]
+            if not levels:
+                raise NotComputable(f"no {self.y} lies within y_range")
         means = {index: self._mean_image(part, levels) for index, part in facets.parts.items()}
         if any(mean.empty for mean in means.values()):
             raise NotComputable(f"no {self.x} lies within x_range")
 
         values = np.concatenate([mean.to_numpy().ravel() for mean in means.values()])
         half_range = np.nanpercentile(np.abs(values - self.centre), SCALE_PERCENTILE) or 1
+        half_range = self.colour_limit or half_range
         low, high = self.centre - half_range, self.centre + half_range
         extend = POINTED_ENDS[bool((values < low).any()), bool((values > high).any())]
 

@@ -37,7 +37,7 @@ class Intervals(Rows, Panel):
 
         from erpbci.figures.drawing import Drawing
         from erpbci.figures.names import Names
-        from erpbci.figures.style import COLOURS, WIDTH_IN, ticks
+        from erpbci.figures.style import COLOURS, ticks
         from erpbci.kinds.panels._facets import participants_note
         from erpbci.tables.selecting import select_rows
 
@@ -58,7 +58,7 @@ class Intervals(Rows, Panel):
             axes.set_yticks(y, [names.level("condition", level) for level in conditions])
             axes.set(xlim=(0, 1.17 * longest.max()), ylim=(len(y) - 0.5, -0.7))
             axes.set_xlabel("From one stimulus to the next (ms)")
-            axes.xaxis.set_major_locator(ticks(WIDTH_IN, 0.7))
+            axes.xaxis.set_major_locator(ticks(self.surroundings.width_in, 0.7))
 
         notes = [
             participants_note(rows),

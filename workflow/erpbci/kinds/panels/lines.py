@@ -18,7 +18,7 @@ class Lines(Curves):
     kind: Literal["lines"]
 
     def sentence(self, labels: Labels) -> str:
-        text = "Curves over several participants are means unless drawn by fold or person"
+        text = "Curves over several participants are means"
         if self.band != "none":
             text += ". The captions say what their bands are"
         return text

@@ -34,7 +34,7 @@ class Residuals(Panel):
 
         from erpbci.figures.drawing import Drawing
         from erpbci.figures.names import Names
-        from erpbci.figures.style import COLOURS, WIDTH_IN, ticks
+        from erpbci.figures.style import COLOURS, ticks
 
         names, models = Names(tables.labels), {}
         for table in self.table:
@@ -56,7 +56,7 @@ class Residuals(Panel):
                 qq_plot.axline((0, 0), slope=1, color="k", lw=0.6)
                 qq_plot.set_xlabel("Normal quantile")
             for axes in grid.flat:
-                axes.xaxis.set_major_locator(ticks(WIDTH_IN / len(models), 0.45))
+                axes.xaxis.set_major_locator(ticks(self.surroundings.width_in / len(models), 0.45))
                 axes.yaxis.set_major_locator(ticks(1.5, 0.27))
             figure.supylabel("Residual (SDs)")
 

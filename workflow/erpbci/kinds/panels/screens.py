@@ -59,12 +59,13 @@ class Screens(Panel):
         from erpbci.figures.excerpts import CLASSES, excerpts
         from erpbci.figures.legend import add_legend
         from erpbci.figures.names import Names
-        from erpbci.figures.style import CLASS_COLOURS
+        from erpbci.figures.palette import class_colours
 
+        colour = class_colours(self.surroundings)["target"]
         found, note = excerpts(tables, self.table, self.max_conditions)
         rows = _screen_rows(found, Names(tables.labels))
         frames: dict[str, dict[str, Any]] = {
-            "target": {"ec": CLASS_COLOURS["target"], "lw": 1.8, "fill": False},
+            "target": {"ec": colour, "lw": 1.8, "fill": False},
             "nontarget": {"ec": "0.6", "lw": 0.6, "fill": False},
         }
 
@@ -75,14 +76,15 @@ class Screens(Panel):
                 for x, event in enumerate(row.stimuli.itertuples()):
                     corner = (x - SIDE / 2, y - SIDE / 2)
                     axes.add_artist(Rectangle(corner, SIDE, SIDE, **frames[event.kind]))
-                    self._draw_stimulus(axes, x, y, row.matrix, event)
+                    self._draw_stimulus(axes, x, y, row.matrix, event, colour)
             axes.set(xlim=(-0.5, N_SCREENS - 0.5), ylim=(len(rows) - 0.5, -0.5), aspect="equal")
             axes.set_yticks(range(len(rows)), [row.title for row in rows])
             axes.set_xticks([])
             axes.tick_params(length=0)
             axes.spines[:].set_visible(False)
             names = Names(tables.labels)
-            add_legend(figure, [(names.words(kind), Patch(**frames[kind])) for kind in CLASSES])
+            legend = [(names.words(kind), Patch(**frames[kind])) for kind in CLASSES]
+            add_legend(figure, legend, self.surroundings.width_in)
 
         notes = [note, "time runs to the right"]
         if any(row.matrix for row in rows):
@@ -95,15 +97,17 @@ class Screens(Panel):
         """Return the shape of a segment, or None for any other stimulus or an unknown shape."""
         return self.glyphs.get(event.stimulus) if event.stimulus_type == "segment" else None
 
-    def _draw_stimulus(self, axes: Axes, x: int, y: int, matrix: list[str], event: Any) -> None:
-        """Draw the content of the screen whose centre is at (x, y)."""
+    def _draw_stimulus(
+        self, axes: Axes, x: int, y: int, matrix: list[str], event: Any, colour: str
+    ) -> None:
+        """Draw the content of the screen whose centre is at (x, y). `colour` is that of targets."""
         from erpbci.figures.glyphs import draw_glyph
 
         if glyph := self._glyph(event):
             draw_glyph(axes, glyph, (x, y - 0.07), 0.66, "k")
             axes.text(x, y + 0.35, event.text, size=5, **CENTRED)
         elif matrix and event.symbols:
-            _draw_matrix(axes, x, y, matrix, event)
+            _draw_matrix(axes, x, y, matrix, event, colour)
         else:
             _draw_name(axes, x, y, event)
 
@@ -132,20 +136,18 @@ def _around_first_target(stimuli: pd.DataFrame) -> pd.DataFrame:
     return stimuli[first : first + N_SCREENS]
 
 
-def _draw_matrix(axes: Axes, x: int, y: int, matrix: list[str], event: Any) -> None:
+def _draw_matrix(axes: Axes, x: int, y: int, matrix: list[str], event: Any, colour: str) -> None:
     """Draw the speller matrix, with the flashed symbols dark and the intended one in colour."""
     from matplotlib.patches import Rectangle
-
-    from erpbci.figures.style import CLASS_COLOURS
 
     pitch = 0.84 / max(len(matrix), len(matrix[0]))
     for down, row in enumerate(matrix):
         for across, symbol in enumerate(row):
             left, top = x + pitch * (across - len(row) / 2), y + pitch * (down - len(matrix) / 2)
             is_intended = symbol == event.intended
-            ink = CLASS_COLOURS["target"] if is_intended else "0.5"
+            ink = colour if is_intended else "0.5"
             if symbol in event.symbols:
-                ink, fill = "w", CLASS_COLOURS["target"] if is_intended else "0.15"
+                ink, fill = "w", colour if is_intended else "0.15"
                 axes.add_artist(Rectangle((left, top), pitch, pitch, fc=fill, ec=fill, lw=0.2))
             axes.text(
                 left + pitch / 2, top + pitch * 0.55, symbol, size=34 * pitch, c=ink, **CENTRED

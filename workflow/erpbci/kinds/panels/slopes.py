@@ -31,7 +31,7 @@ class Slopes(TestedGrid):
         from matplotlib.lines import Line2D
 
         from erpbci.figures.drawing import Drawing
-        from erpbci.figures.legend import add_legend
+        from erpbci.figures.legend import add_legend, legend_height_in
         from erpbci.figures.significance import Brackets, PlotItem
         from erpbci.figures.style import COLOURS
         from erpbci.kinds.panels._facets import Facets
@@ -81,13 +81,15 @@ class Slopes(TestedGrid):
                     )
                 brackets.draw(axes, axes_index)
                 axes.set_xticks(range(len(ticks)), ticks)
-            facets.align(grid, (-0.3, len(ticks) - 0.7))
+            facets.align(grid, (-0.3, len(ticks) - 0.7), self.y_range)
             figure.supylabel(facets.value_label)
-            add_legend(figure, legend)
+            add_legend(figure, legend, facets.panel_width_in)
 
         notes = [facets.participants_note, "each line is a participant"]
         if outcomes.isin(["decrease", "increase"]).any():
             notes.append("solid lines are changes that are significant within that participant")
         elif (outcomes == "none").any():
             notes.append("no change is significant within a participant")
-        return Drawing(facets.height_in, draw, notes + marks.notes + brackets.notes, marks.problems)
+        notes += facets.range_notes(self.y_range, [facets.selected.frame["value"]])
+        height_in = facets.height_in + legend_height_in(legend, facets.panel_width_in)
+        return Drawing(height_in, draw, notes + marks.notes + brackets.notes, marks.problems)

@@ -45,18 +45,22 @@ class Timeline(Panel):
         from erpbci.figures.excerpts import CLASSES, excerpts
         from erpbci.figures.legend import add_legend
         from erpbci.figures.names import Names
-        from erpbci.figures.style import CLASS_COLOURS, COLOURS, WIDTH_IN, ticks
+        from erpbci.figures.palette import class_colours
+        from erpbci.figures.style import COLOURS, ticks
 
         rows, note = excerpts(tables, self.table, self.max_conditions)
         events = pd.concat(excerpt.events.assign(row=row) for row, excerpt in enumerate(rows))
         others = [kind for kind in events["kind"].unique() if kind not in CLASSES]
-        colours = {kind: CLASS_COLOURS[kind] for kind in CLASSES if kind in set(events["kind"])}
+        of_class = class_colours(self.surroundings)
+        colours = {kind: of_class[kind] for kind in CLASSES if kind in set(events["kind"])}
         other_colours = [*COLOURS[2:6], COLOURS[7]]
         colours |= {
             kind: other_colours[number % len(other_colours)] for number, kind in enumerate(others)
         }
         end_s = (events["time_s"] + events["length_s"]).max()
-        inches_per_s = (WIDTH_IN - 0.3 - CHARACTER_IN * max(len(row.name) for row in rows)) / end_s
+        inches_per_s = (
+            self.surroundings.width_in - 0.3 - CHARACTER_IN * max(len(row.name) for row in rows)
+        ) / end_s
 
         def draw(figure: SubFigure) -> None:
             axes = figure.subplots()
@@ -68,7 +72,7 @@ class Timeline(Panel):
                 _label_event(axes, start_s + length_s / 2, row, text, n_fitting)
             axes.set_yticks(range(len(rows)), [row.name for row in rows])
             axes.set(xlim=(0, end_s), ylim=(len(rows) - 0.5, -0.5), xlabel="Time (s)")
-            axes.xaxis.set_major_locator(ticks(WIDTH_IN, 0.6))
+            axes.xaxis.set_major_locator(ticks(self.surroundings.width_in, 0.6))
             axes.spines["left"].set_visible(False)
             axes.tick_params(axis="y", length=0)
             names = Names(tables.labels)
@@ -76,7 +80,7 @@ class Timeline(Panel):
                 (names.tick("", kind), Patch(fc=colour, alpha=0.55))
                 for kind, colour in colours.items()
             ]
-            add_legend(figure, legend)
+            add_legend(figure, legend, self.surroundings.width_in)
 
         row_in = 0.8 if events["text"].str.len().max() > 3 else 0.4
         lengths = (

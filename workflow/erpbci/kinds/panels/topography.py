@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, Literal
 
+from pydantic import PositiveFloat
+
 from erpbci.kinds.panels.base import Grid
 from erpbci.settings.rows import Input
 from erpbci.settings.wording import Labels, listed
@@ -24,6 +26,8 @@ class Topography(Grid):
     """Draws scalp maps of the mean over participants, from a table that has the key `channel`."""
 
     kind: Literal["topography"]
+    colour_limit: PositiveFloat | None = None
+    """The colour scale ends this far above and below zero. By default, it covers all values."""
 
     def packages_used(self) -> list[str]:
         return [*super().packages_used(), "mne"]
@@ -76,6 +80,10 @@ class Topography(Grid):
         if any(mean.empty for mean in means.values()):
             raise NoPositions("a scalp map needs channels with standard names, or `positions`")
         limit = 1.001 * max(mean.abs().max() for mean in means.values()) or 1
+        is_cut_off = (self.colour_limit or limit) * 1.001 < limit
+        if self.colour_limit:
+            limit = self.colour_limit
+            means = {key: mean.clip(-limit / 1.001, limit / 1.001) for key, mean in means.items()}
 
         def draw(figure: SubFigure) -> None:
             colours, grid = ScalarMappable(Normalize(-limit, limit), DIVERGING), facets.axes(figure)
@@ -95,6 +103,8 @@ class Topography(Grid):
         ]
         if any(neighbourhoods([known[name] for name in mean.index]) for mean in means.values()):
             notes.append("colour is interpolated only between neighbouring electrodes")
+        if is_cut_off:
+            notes.append("some values lie beyond the ends of the colour scale")
         if unplaced := [str(name) for name in channels if name not in placed]:
             which = f"{len(unplaced)} channels" if len(unplaced) > MAX_LISTED else listed(unplaced)
             notes.append(f"no position is known for {which}")

@@ -32,6 +32,8 @@ def figures(outline: Outline, study: str) -> Step:
             "people": people(outline, study) if reads_people else None,
             "figures": settings.figures,
             "labels": settings.labels,
+            "colours": settings.colours,
+            "measures": settings.facts_for_figures(),
         },
         needs | table_needs(outline, study, read),
         outside=people_files,

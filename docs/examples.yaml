@@ -22,12 +22,12 @@ Project and study:
   Study: |
     extends: standard
     dataset: example
+    colours: {target: "#B2182B", nontarget: black}
     title: The P300 in a letter task
     rois:
       parietal: [Pz, P4]
     variants:
       epochs.erp.filter.highpass_hz: [0.1, 1]
-    colours: {target: "#B2182B", nontarget: black}
   Paper: |
     paper: {name: klee2022, citation: Klee et al. (2022), must_agree: false}
   ExcludedParticipant: |
@@ -470,7 +470,7 @@ Panels:
     figures:
       maps:
         panels:
-          - {kind: topography, table: erp_topography, value: effect_uv}
+          - {kind: topography, table: erp_topography, value: effect_uv, colour_limit: 8}
   Tests: |
     figures:
       marked:

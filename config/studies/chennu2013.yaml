@@ -310,10 +310,10 @@ figures:
     extension: true
     panels:
       - {kind: lines, table: stopping, value: accuracy, x: threshold, colour: condition, y_range: [0, 1],
-         reference: chance, width_share: 0.33}
+         reference: chance, width_share: 0.36}
       - {kind: lines, table: stopping, value: selection_s, x: threshold, colour: condition,
-         label: Time for a letter (s), width_share: 0.33}
-      - {kind: lines, table: stopping, value: itr_bits_per_min, x: threshold, colour: condition, width_share: 0.33}
+         label: Time for a letter (s), width_share: 0.32}
+      - {kind: lines, table: stopping, value: itr_bits_per_min, x: threshold, colour: condition, width_share: 0.32}
   calibration:
     title: Learning curve
     caption: Held-out AUC against the length of the calibration.

@@ -85,7 +85,7 @@ figures:
     caption: Responses to rare and frequent gratings. The reference lies on the forehead, so the P300 points downwards.
     panels:
       - {kind: lines, table: erp_waves, value: [target_uv, nontarget_uv], colour: measure, columns: roi,
-         shade: erp, height_in: 2.2}
+         shade: erp, height_in: 2.4}
   classification:
     title: Target detection
     caption: The area under the ROC curve of the notebook's five pipelines, in shuffled folds as it has them, and on held-out runs.

@@ -71,6 +71,7 @@ figures:
   scalp:
     title: Where the effects lie
     caption: Target minus non-target about each participant's own peak. Picking a peak inflates an effect, so the maps show where it lies, and not that it is there.
+    width_in: 5.5
     panels:
       - {kind: topography, table: erp_topography, value: effect_uv, rows: condition, columns: component, height_in: 2}
   classification:

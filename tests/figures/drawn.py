@@ -7,6 +7,7 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure as Canvas
 
 from erpbci.figures.style import RC
+from erpbci.figures.surroundings import Surroundings
 from erpbci.studies.figure import Figure
 from erpbci.tables.storage import Table, Tables
 
@@ -20,9 +21,10 @@ def tables_of(labels=(), **given):
     return tables
 
 
-def drawn(tables, **panel):
+def drawn(tables, surroundings=None, **panel):
     """Return the figure, and the notes for its caption as one text."""
-    height_in, draw, notes, _ = Figure(panels=[panel]).panels[0].draw(tables)
+    placed = Figure(panels=[panel]).panels[0].placed(surroundings or Surroundings())
+    height_in, draw, notes, _ = placed.draw(tables)
     with rc_context(RC):
         canvas = Canvas((7.2, height_in))
         draw(canvas.subfigures())

@@ -182,7 +182,7 @@ def test_the_figures_job_saves_the_problems_of_its_panels(tmp_path):
     tables = scores((1, 1, 1), s=(PAIRS | {"roi": ["Pz", "Cz", "Cz"]}, "measure a b roi"))
     stored = SimpleNamespace(open=lambda: tables, origin="recorded")
     figure = Figure(panels=[BARS | {"tests": "s"}, BARS | {"value": "no"}])
-    figures_job.run(stored, {"f": figure}, {}, tmp_path / "figures")
+    figures_job.run.__wrapped__(stored, {"f": figure}, {}, tmp_path / "figures")
     problems = read_saved_problems(tmp_path / "figures")
     found = [(problem.code, problem.setting) for problem in problems]
     assert found == [("ambiguous_tests", "figures.f"), ("panel_not_drawn", "figures.f")]

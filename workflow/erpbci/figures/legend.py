@@ -10,6 +10,8 @@ LegendEntries = list[tuple[str, Any]]
 
 ROW_HEIGHT_IN = 0.15
 CHARACTERS_PER_INCH = 18.75
+LETTER_IN = 0.25
+"""The width that is kept free for the panel's letter."""
 HANDLE_CHARACTERS = 9
 """The width of a handle and its gaps, in characters."""
 
@@ -40,7 +42,7 @@ def legend_height_in(entries: LegendEntries, width_in: float) -> float:
 
 def _count_columns(texts: list[str], width_in: float) -> int:
     """Return the number of columns that fills the fewest rows evenly."""
-    n_characters = int(CHARACTERS_PER_INCH * width_in)
+    n_characters = int(CHARACTERS_PER_INCH * (width_in - LETTER_IN))
     if sum(len(text) + HANDLE_CHARACTERS for text in texts) <= n_characters:
         return len(texts)
     max_columns = max(1, n_characters // (max(map(len, texts)) + HANDLE_CHARACTERS))

@@ -108,7 +108,7 @@ class Brackets:
                 (left + right) / 2,
                 base,
                 text,
-                size=9 if "*" in text else 6.5,
+                size=10.5 if "*" in text else 6.5,
                 ha="center",
                 va="bottom",
                 transform=lifted,

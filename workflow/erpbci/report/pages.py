@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from erpbci.figures.surroundings import WIDTH_IN
 from erpbci.report.background import Background
 from erpbci.report.claims import variants
 from erpbci.report.claims.entries import ClaimEntry
@@ -211,6 +212,7 @@ def _add_figures(
             "name": name,
             "title": figure.title or Readable(study.labels)[name],
             "image": base64.b64encode(png.read_bytes()).decode() if png.exists() else None,
+            "width_percent": min(round(100 * figure.width_in / WIDTH_IN), 100),
             **captions[name],
         }
         section = beyond if figure.extension else main

@@ -20,6 +20,7 @@ from erpbci.tables.storage import Tables
 
 GROUP_WIDTH = 0.8
 """The width of all bars at one level of x together. The levels are 1 apart."""
+MAX_BAR_IN = 0.7
 TICK_CHARACTERS_PER_INCH = 12.5
 """If the x ticks across the panel have more characters than this, they are slanted."""
 FEWEST_IN_A_BOX = 5
@@ -53,8 +54,10 @@ class BarChart:
         self.colour_keys = facets.varying(colour_keys)
         self.styles = facets.styles(colour_keys, dashes=False)
         self.one_bar_per_level = self.colour_keys == [x_key]
-        self.width = GROUP_WIDTH if self.one_bar_per_level else GROUP_WIDTH / len(self.styles)
         self.x_levels = facets.selected.levels(x_key)
+        self.n_slots = 1 if self.one_bar_per_level else len(self.styles)
+        widest = MAX_BAR_IN * len(self.x_levels) / facets.width_in
+        self.width = min(GROUP_WIDTH / self.n_slots, widest)
         self.ticks = [facets.names.level(x_key, level) for level in self.x_levels]
         n_characters = max(map(len, self.ticks)) * len(self.ticks) * facets.shape[1]
         self.is_crowded = n_characters > TICK_CHARACTERS_PER_INCH * facets.panel_width_in
@@ -85,6 +88,8 @@ class BarChart:
                 notes.append(f"fewer than {FEWEST_IN_A_BOX} participants get no box")
         whose = "the error bars of single participants" if max(sizes) > 1 else "error bars"
         meanings = {bar.own_error.meaning for bar in self.bars if bar.own_error}
+        if any(len(bar.values) == 1 and not bar.own_error for bar in self.bars):
+            whose += ", where the table gives any,"
         notes += [f"{whose} are {meaning}" for meaning in sorted(meanings)]
         notes += self.facets.range_notes(self.y_range, [bar.values for bar in self.bars])
         if not self.as_boxes and self.baseline:
@@ -105,7 +110,7 @@ class BarChart:
                 values = rows.per_subject()
                 colour_levels = tuple(levels[key] for key in self.colour_keys)
                 slot = 0 if self.one_bar_per_level else list(self.styles).index(colour_levels)
-                left = self.x_levels.index(levels[self.x_key]) - GROUP_WIDTH / 2
+                left = self.x_levels.index(levels[self.x_key]) - self.width * self.n_slots / 2
                 x = left + self.width * (slot + 0.5)
                 error = None if self.as_boxes else own_error(rows.frame, self.x_key)
                 top = self._highest_point(error.high if error else values, rows.frame)
@@ -136,7 +141,8 @@ class BarChart:
                 self._draw_boxes(axes, bars)
             else:
                 self._draw_bars(axes, bars)
-            self._draw_participants(axes, bars)
+            if self.as_boxes or len(self.facets.subjects) > 1:
+                self._draw_participants(axes, bars)
             self._draw_reference(axes, bars)
             self.brackets.draw(axes, axes_index)
             axes.set_xticks(range(len(self.ticks)), self.ticks)

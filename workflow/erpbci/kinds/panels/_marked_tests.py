@@ -43,12 +43,16 @@ class _Candidate(NamedTuple):
 
 
 def find_marks(
-    tables: Tables, settings: TestedGrid, items: list[PlotItem], on_x_axis: Collection[str] = ()
+    tables: Tables,
+    settings: TestedGrid,
+    items: list[PlotItem],
+    on_x_axis: Collection[str] = (),
+    on_image: bool = False,
 ) -> Marks:
     """Match the tests that `settings.tests` names to the panel's items.
 
-    For curves, `on_x_axis` names the key of the x axis and the shaded windows. A table whose tests
-    cannot be marked gives a note that says why.
+    For curves, `on_x_axis` names the key of the x axis and the shaded windows. For an image, it
+    names both axes. A table whose tests cannot be marked gives a note that says why.
     """
     marks = Marks()
     if not settings.tests:
@@ -61,13 +65,17 @@ def find_marks(
     for name in settings.tests.table:
         try:
             tests = _match_table(tables, name, settings, candidates, on_x_axis)
+            if on_image:
+                _check_clusters_over_frequencies(name, tests, on_x_axis)
         except NotComputable as reason:
             marks.notes.append(f"tests are not marked ({reason})")
             if reason.problem:
                 marks.problems.append(reason.problem)
             continue
         marks.tests += tests
-        note, references = _describe(tests, tables[name].description, Names(tables.labels))
+        note, references = _describe(
+            tests, tables[name].description, Names(tables.labels), on_image
+        )
         references_by_note.setdefault(note, []).extend(references)
 
     for note, references in references_by_note.items():
@@ -81,6 +89,17 @@ def find_marks(
     elif not all(test.is_cluster for test in marks.tests):
         marks.notes.append(f"{ASTERISKS_NOTE}, n.s. not significant")
     return marks
+
+
+def _check_clusters_over_frequencies(
+    name: str, tests: list[MarkedTest], axes: Collection[str]
+) -> None:
+    """Raise NotComputable unless these tests can be drawn on an image with these two axes."""
+    are_clusters = all(
+        test.is_cluster and ("low_hz" in test.row or pd.isna(test.p)) for test in tests
+    )
+    if list(axes) != ["time_ms", "frequency_hz"] or not are_clusters:
+        raise NotComputable(f"an image cannot show the tests of {name}")
 
 
 def _constant_levels(item: PlotItem, settings: TestedGrid) -> dict[str, str]:
@@ -132,7 +151,7 @@ def _match_table(
 
 def _cell_keys(table: Table) -> list[str]:
     """Return the keys over which a table's tests were repeated."""
-    return [key for key in table.keys if key not in ("a", "b", "start_ms")]
+    return [key for key in table.keys if key not in ("a", "b", "start_ms", "cluster")]
 
 
 def _select_tests(
@@ -205,7 +224,9 @@ def _classes_of_effect(measure: str, candidates: list[_Candidate]) -> tuple[str,
     return classes if measure not in drawn and drawn.issuperset(classes) else None
 
 
-def _describe(tests: list[MarkedTest], description: str, names: Names) -> tuple[str, list[str]]:
+def _describe(
+    tests: list[MarkedTest], description: str, names: Names, on_image: bool
+) -> tuple[str, list[str]]:
     """Return the caption note for one table's marks, and the level that all were tested against.
 
     `description` is that of the table. The list is empty if the tests share no such level.
@@ -214,6 +235,8 @@ def _describe(tests: list[MarkedTest], description: str, names: Names) -> tuple[
     if first.is_cluster:
         if not any(test.p < ALPHA for test in tests):
             return "no cluster has p < .05", []
+        if on_image:
+            return "boxes enclose clusters with p < .05, whose limits are not tested", []
         note = (
             "bars along the bottom mark clusters with p < .05, whose start and end are not tested"
         )

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import PositiveFloat
 
-from erpbci.kinds.panels.base import Grid
+from erpbci.kinds.panels.base import TestedGrid
 from erpbci.settings.base import Span
 from erpbci.settings.wording import Labels
 
@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from erpbci.tables.selected import Selected
     from erpbci.tables.storage import Tables
 
+NO_VALUE = "0.75"
+"""The grey of areas without a value, which must not look like the white of the centre."""
 TICK_IN = 0.1
 """The height that one named tick needs."""
 SCALE_PERCENTILE = 99.5
@@ -33,7 +35,7 @@ POINTED_ENDS = {
 """Matplotlib's `extend` of a colour bar, by whether values lie below it and above it."""
 
 
-class Image(Grid):
+class Image(TestedGrid):
     """Draws the mean over participants as a colour map, with one key along each axis."""
 
     kind: Literal["image"]
@@ -69,8 +71,10 @@ class Image(Grid):
 
         from erpbci.errors import NotComputable
         from erpbci.figures.drawing import Drawing
+        from erpbci.figures.significance import ALPHA, PlotItem
         from erpbci.figures.style import DIVERGING, ticks
         from erpbci.kinds.panels._facets import Facets
+        from erpbci.kinds.panels._marked_tests import find_marks
 
         facets = Facets(tables, self, [self.x, self.y])
         levels = facets.selected.levels(self.y)
@@ -90,6 +94,8 @@ class Image(Grid):
         half_range = self.colour_limit or half_range
         low, high = self.centre - half_range, self.centre + half_range
         extend = POINTED_ENDS[bool((values < low).any()), bool((values > high).any())]
+        items = [PlotItem(index, part) for index, part in facets.parts.items()]
+        marks = find_marks(tables, self, items, [self.x, self.y], on_image=True)
 
         def draw(figure: SubFigure) -> None:
             grid = facets.axes(figure)
@@ -104,6 +110,10 @@ class Image(Grid):
                     vmax=high,
                     rasterized=True,
                 )
+                axes.set_facecolor(NO_VALUE)
+                for test in marks.tests:
+                    if test.axes_index == axes_index and test.p < ALPHA:
+                        _draw_cluster(axes, test.row, mean)
                 if self.x == "time_ms" and mean.columns[0] < 0:
                     axes.axvline(0, color="0.3", lw=0.5)
                 if not y_is_numeric:
@@ -126,7 +136,9 @@ class Image(Grid):
         notes.append(f"white stands for {self.centre:g}")
         if extend != "neither":
             notes.append("a pointed end of the colour scale means that some values lie beyond it")
-        return Drawing(facets.height_in, draw, notes)
+        if np.isnan(values).any():
+            notes.append("grey areas have no value")
+        return Drawing(facets.height_in, draw, notes + marks.notes, marks.problems)
 
     def _mean_image(self, part: Selected, y_levels: list[Any]) -> pd.DataFrame:
         """Return the mean over participants, with a row for each y and a column for each x."""
@@ -148,3 +160,18 @@ class Image(Grid):
         axes.set_yticks(rows, [names[row] for row in rows])
         axes.tick_params("y", labelsize=6)
         axes.set_ylim(len(names) - 0.5, -0.5)
+
+
+def _draw_cluster(axes: Axes, cluster: dict[str, Any], mean: pd.DataFrame) -> None:
+    """Draw a box around the cells of the image `mean` that lie within a cluster's limits."""
+    import numpy as np
+    from matplotlib.patches import Rectangle
+
+    step_ms, step_hz = (
+        float(np.median(np.diff(axis.to_numpy(float)))) if len(axis) > 1 else 0
+        for axis in (mean.columns, mean.index)
+    )
+    corner = cluster["start_ms"] - step_ms / 2, cluster["low_hz"] - step_hz / 2
+    width_ms = cluster["end_ms"] - cluster["start_ms"] + step_ms
+    height_hz = cluster["high_hz"] - cluster["low_hz"] + step_hz
+    axes.add_artist(Rectangle(corner, width_ms, height_hz, fill=False, ec="k", lw=0.8))

@@ -17,8 +17,10 @@ from erpbci.checksums import Checksums
 from erpbci.errors import explain_os_error
 from erpbci.pipeline import running
 from erpbci.pipeline.plan import Plan
+from erpbci.pipeline.records.departures import keep_for_reports
 from erpbci.pipeline.records.publishing import Publication
 from erpbci.pipeline.records.survey import Survey
+from erpbci.pipeline.records.unreported import read_unreported
 from erpbci.pipeline.start import check_folders
 from erpbci.pipeline.workflow import job_request
 from projects import erpbci, stale, table_bytes, write_project
@@ -102,7 +104,15 @@ def test_someone_who_is_gone_is_named_unless_the_dataset_leaves_them_out(small):
     write_project(small, {"mine": study()}, {"lab": DATASET})
     (RAW / "s2.csv").unlink()
     assert [(p.code, p.subject) for p in check_folders(Plan(Path()))] == [("participant_gone", "2")]
-    assert "Participant 2 of the dataset lab was in the last run" in erpbci(small, "run")
+    warning = "Participant 2 of the dataset lab was in the last run"
+    assert warning in erpbci(small, "run", "--until", "describe_bids")
+    # That run has removed the participant's records, but it did not reach the report.
+    assert erpbci(small, "run").count(warning) == 1
+    assert "serious\tparticipant_gone\t2" in Path("results/mine/tables/problems.tsv").read_text(
+        "utf-8"
+    )
+    assert warning in Path("results/mine/report.html").read_text("utf-8")
+    assert check_folders(Plan(Path())) == []
 
 
 def test_a_recording_that_is_gone_is_named(tmp_path, monkeypatch, do_job):
@@ -114,6 +124,11 @@ def test_a_recording_that_is_gone_is_named(tmp_path, monkeypatch, do_job):
     (RAW / "s1_2.csv").unlink()
     (problem,) = check_folders(Plan(Path()))
     assert (problem.code, "s1_2.csv" in problem.message) == ("raw_file_gone", True)
+    keep_for_reports(Survey(Plan(Path()), Checksums()))
+    (loss,) = read_unreported(Path("results/mine"))
+    assert "s1_2" not in loss.problem(names_file=False).message
+    write_recording(tmp_path, "1_2", 2)
+    assert check_folders(Plan(Path())) == []
 
 
 @pytest.mark.parametrize("ending", [" (conflicted copy)", "-LAPTOP"])

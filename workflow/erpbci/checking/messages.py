@@ -27,13 +27,18 @@ def read_problems_table(path: Path) -> list[Problem]:
     return problems
 
 
-def end_of_run_lines(tables: Iterable[Path], others: Iterable[Problem] = ()) -> list[str]:
+def end_of_run_lines(
+    tables: Iterable[Path], others: Iterable[Problem] = (), printed: Iterable[Problem] = ()
+) -> list[str]:
     """Return the lines to print after a run: one for each kind of problem, serious ones first.
 
     `tables` are the problems.tsv files of the studies. `others` are problems that no table holds,
-    such as those of a run that failed before its report.
+    such as those of a run that failed before its report. A row of the tables is left out if
+    one of the `printed` problems has its code and its participant.
     """
-    problems = [problem for path in tables for problem in read_problems_table(path)]
+    known = {(problem.code, problem.subject) for problem in printed}
+    rows = [problem for path in tables for problem in read_problems_table(path)]
+    problems = [problem for problem in rows if (problem.code, problem.subject) not in known]
     lines = [_line(group) for group in group_by_code([*problems, *others])]
     if len(lines) > MAX_LINES:
         n_hidden = len(lines) - MAX_LINES

@@ -31,7 +31,7 @@ def summary_lines(plan: Plan, pending: Collection[Job], problems: list[Problem])
     for job in plan.jobs:
         if job not in pending and (record := read_record(Path(plan.step(*job).record))):
             logged += [Problem(UNCLASSIFIED, message) for message in record.warnings]
-    lines = [*end_of_run_lines([], problems), *end_of_run_lines(tables, logged), ""]
+    lines = [*end_of_run_lines([], problems), *end_of_run_lines(tables, logged, problems), ""]
     pages: dict[Job, Path] = {
         ("report", study): Path("results", study, "report.html") for study in plan.project.studies
     }

@@ -25,10 +25,11 @@ from erpbci.pipeline.other_runs import claim_folder, other_run
 from erpbci.pipeline.plan import Plan
 from erpbci.pipeline.reasons import AFTER_OTHERS, Reasons
 from erpbci.pipeline.records.code import modules_used, runs_plugins
-from erpbci.pipeline.records.departures import departures
+from erpbci.pipeline.records.departures import departures, keep_for_reports
 from erpbci.pipeline.records.protection import check_outputs
 from erpbci.pipeline.records.record import remove_empty_folders
 from erpbci.pipeline.records.survey import CACHE, Survey, recipe, recorded_settings
+from erpbci.pipeline.records.unreported import write_unreported
 from erpbci.pipeline.resources import participant_signal_mb
 from erpbci.pipeline.running import Request
 from erpbci.pipeline.start import check_outputs_are_closed, check_recordings, clear_the_way
@@ -258,6 +259,7 @@ class Pipeline:
                 arguments = {"command_line": self.plan.command_line}
                 self._hand_to_worker(Request("preflight", arguments, str(log[0])))
             check_outputs_are_closed(survey)
+            keep_for_reports(survey)
             self._problems += clear_the_way(survey, self._unrecorded)
             self.reasons.write()
         except (InputError, OSError) as error:
@@ -280,6 +282,8 @@ class Pipeline:
         except JobFailed:
             remove_empty_folders(declared, self.plan.step(*job).root)
             raise
+        if job[0] == "report":
+            write_unreported(Path(self.plan.step(*job).root), [])
 
     def _hand_to_worker(self, request: Request) -> None:
         if cause := self.workers.run(request):

@@ -10,6 +10,7 @@ from erpbci.checking.dataset_files import file_warnings
 from erpbci.outputs import write_json
 from erpbci.pipeline.jobs.people import People
 from erpbci.pipeline.jobs.table_folder import TableFolder
+from erpbci.pipeline.records.unreported import read_unreported
 from erpbci.problems import Problem
 from erpbci.recordings.finding.discovery import exclusions
 from erpbci.report.background import Background
@@ -37,7 +38,8 @@ def run(
 ) -> None:
     """Write the outputs. `problems_sidecar` is written together with the table `problems`."""
     flags = read_flag_problems(stored.folder.with_name("quality")) if people else []
-    background = background_of(people, n_overrides, plugins, summaries, flags)
+    gone = [loss.problem(names_file=False) for loss in read_unreported(stored.folder.parent)]
+    background = background_of(people, n_overrides, plugins, summaries, [*gone, *flags])
     content = write_report(
         name, study, stored.open(), background, stored.origin, page, manuscript, None, problems
     )

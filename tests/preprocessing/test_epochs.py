@@ -7,6 +7,7 @@ import pytest
 
 from cells import bump, make_recording, preprocess, rsvp_events
 from erpbci.errors import InputError, NotComputable
+from erpbci.settings.epochs import EpochSettings
 from erpbci.settings.overrides import Override, read_overrides
 from erpbci.settings.quality_tables import QUALITY_TABLES
 
@@ -168,3 +169,11 @@ def test_an_override_that_matches_nothing_is_refused(tmp_path, rng, row, message
     recording = make_recording(rng, rsvp_events(rng, 1))
     with pytest.raises(InputError, match=message):
         preprocess(tmp_path, [recording], [Override(subject="01", **row)], e=PLAIN)
+
+
+def test_a_saved_model_is_refused_for_a_step_that_it_does_not_know():
+    class WithNewStep(EpochSettings):
+        clip_uv: float | None = None
+
+    assert WithNewStep(window_ms=(0, 800), detrend=True).unsavable_steps() == {}
+    assert list(WithNewStep(window_ms=(0, 800), clip_uv=50).unsavable_steps()) == ["clip_uv"]

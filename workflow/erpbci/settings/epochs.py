@@ -12,6 +12,11 @@ SHORTEST_MS = 10
 MOST_SAMPLES = 100_000
 LOWEST_FIR_HZ = 0.01
 """The lowest cut-off of a FIR filter. Such a filter is already 330 s long."""
+KEYS_THAT_MODELS_FOLLOW = (
+    *("window_ms", "baseline_ms", "filter", "resample_hz", "reference", "channels", "detrend"),
+    *("where", "noisy_channel_ratio", "reject", "keep_continuous"),
+)
+"""A saved model repeats the first row of these keys. The others change none of its samples."""
 
 
 class Filter(Settings):
@@ -185,7 +190,11 @@ class EpochSettings(Settings):
             "interpolate_bad": "the bad channels differ from one recording to the next",
             "pair_rows_and_columns": "a pair of flashes has no single onset",
         }
-        return {key: reason for key, reason in reasons.items() if getattr(self, key)}
+        for key in type(self).model_fields:  # A step that is added later must not be skipped.
+            if key not in KEYS_THAT_MODELS_FOLLOW:
+                reasons.setdefault(key, "models do not have that step")
+        defaults = {key: type(self).model_fields[key].default for key in reasons}
+        return {key: why for key, why in reasons.items() if getattr(self, key) != defaults[key]}
 
     def channels_needed(self) -> list[str]:
         """Return every channel that these settings name. A recording must have them."""

@@ -15,11 +15,13 @@ import pytest
 
 from cells import bump, decoder, make_recording, preprocess, rsvp_events
 from erpbci import models
+from erpbci.classifiers import xdawn_svm
 from erpbci.errors import InputError
 from erpbci.models import archive
 from erpbci.pipeline.jobs import models as job
 from erpbci.pipeline.plan import Plan
 from erpbci.recordings.channels.quality import check_signal
+from erpbci.settings.epochs import EpochSettings
 from erpbci.studies.project import load_project
 from projects import erpbci, table, write_project
 from small_project import DATASET, RATE_HZ, study, write_recording
@@ -125,6 +127,29 @@ def test_a_drop_out_gives_nan_there_and_the_runs_scores_elsewhere(tmp_path):
         scores = models.load(path).scores(as_raw(recording), onsets)
     assert_same(scores[onsets.round(6).isin(expected.index.round(6))], expected)
     assert np.isnan(scores).sum() == 150 - len(expected) > 0
+
+
+def test_a_buffer_that_is_too_short_for_the_filter_is_warned_of(lda):
+    with pytest.warns(UserWarning, match="high-pass at 1 Hz"):
+        models.load(lda[0]).scores(as_raw(recorded()).crop(0, 0.95), 0.12)
+
+
+def test_every_setting_of_the_epochs_is_repeated_or_refused_or_has_no_effect_on_a_score():
+    repeated = {"window_ms", "baseline_ms", "filter", "resample_hz", "reference", "detrend"}
+    choose_training_data = {"channels", "noisy_channel_ratio", "where", "reject", "keep_continuous"}
+    others = EpochSettings.model_fields.keys() - repeated - choose_training_data
+    settings = EpochSettings.model_construct(**dict.fromkeys(others, True))
+    assert settings.unsavable_steps().keys() == others
+
+
+@pytest.mark.parametrize("kernel", ["rbf", "linear"])
+def test_the_plain_form_of_the_svm_gives_the_libraries_scores(kernel, monkeypatch):
+    monkeypatch.setattr(xdawn_svm, "GRID", [{"C": 1.0, "kernel": kernel}])
+    epochs, is_target = np.random.default_rng(0).normal(size=(60, 4, 20)), np.arange(60) % 3 == 0
+    epochs[is_target, 0, 5:10] += 1
+    epochs -= epochs.mean(axis=1, keepdims=True)  # The channels are now collinear.
+    fitted = xdawn_svm.XdawnTangentSvm().fit(epochs[:45], is_target[:45])
+    assert_same(fitted.as_arrays().decision_function(epochs), fitted.decision_function(epochs))
 
 
 def test_channels_are_found_by_name_and_the_recording_is_not_changed(lda):

@@ -11,7 +11,12 @@ from erpbci.parsing.names import match_channel
 from erpbci.preprocessing.baseline import remove_linear_trends, subtract_mean_of_samples
 from erpbci.preprocessing.cutting import cut, epoch_times_ms, locate_epochs
 from erpbci.preprocessing.epoch_set import within
-from erpbci.preprocessing.filtering import filter_continuous
+from erpbci.preprocessing.filtering import (
+    FILTER_TOO_LONG,
+    NO_HIGHPASS,
+    PARTLY_NO_HIGHPASS,
+    filter_continuous,
+)
 from erpbci.preprocessing.referencing import subtract_reference
 from erpbci.preprocessing.steps import ContinuousSignal
 from erpbci.recordings.channels.quality import check_signal
@@ -20,6 +25,7 @@ from erpbci.recordings.reading.breaks import extract_breaks_and_bad_spans
 from erpbci.recordings.recording import Recording
 from erpbci.settings.wording import listed
 
+TOO_SHORT_TO_FILTER = (NO_HIGHPASS, PARTLY_NO_HIGHPASS, FILTER_TOO_LONG)
 PROBE_RATE_FACTOR = 1.28
 """The probe has this many times the epochs' rate, so that it has to be resampled."""
 PROBE_HZ = (0.3, 1.1, 3.7, 7.3, 12.9, 23.1)
@@ -114,7 +120,8 @@ def _recording(
 def make_epochs(recording: Recording, model: Description) -> tuple[NDArray[np.float32], NDArray]:
     """Return the epochs that can be cut, and for each event why it gives none, or an empty text.
 
-    The epochs have the shape (epochs, the model's channels, times). The signal is overwritten.
+    The epochs have the shape (epochs, the model's channels, times). The signal is overwritten, and
+    the recording's `warnings` then say whether it was too short for the filter.
     """
     settings = model.preprocessing.settings.model_copy(update={"where": {}})
     signal = ContinuousSignal.from_recording(
@@ -123,6 +130,7 @@ def make_epochs(recording: Recording, model: Description) -> tuple[NDArray[np.fl
     channels = model.channels_read
     signal.drop_channels(set(recording.channels) - set(channels))
     filter_continuous(signal)
+    recording.warnings = [p for p in signal.recording.warnings if p.code in TOO_SHORT_TO_FILTER]
     filtered, times_ms = signal.recording, epoch_times_ms(settings.window_ms, model.rate_hz)
     samples, _, causes = locate_epochs(signal, recording.events)
     samples = samples[causes == ""]

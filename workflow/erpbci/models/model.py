@@ -56,6 +56,8 @@ class Model:
             return scores
         recording = recording_of(raw, onsets, self.description)
         epochs_uv, causes = make_epochs(recording, self.description)
+        for problem in recording.warnings:
+            warnings.warn(problem.message, stacklevel=2)
         if len(epochs_uv):
             self._check_amplitude(epochs_uv)
             scores[causes == ""] = self._score_epochs(epochs_uv)

@@ -26,6 +26,7 @@ ANTI_ALIAS_ORDER = 8
 BLOCK_SAMPLES = 500_000
 PAD_PERIODS = 2
 """Each end is mirrored over this many periods of the high-pass cut-off, and for at least 1 s."""
+FILTER_TOO_LONG = "filter_longer_than_signal"
 NO_HIGHPASS, PARTLY_NO_HIGHPASS = "highpass_not_applied", "highpass_partly_applied"
 """The codes of the problems that say that all stimuli, or some, lie in too short a stretch."""
 
@@ -230,7 +231,7 @@ def _filter_fir(signal: ContinuousSignal) -> None:
             channel_uv[:] = filtered_uv if used.highpass_hz else filtered_uv + offset_uv
     if n_short:
         signal.warn(
-            "filter_longer_than_signal",
+            FILTER_TOO_LONG,
             f"The FIR filter lasts {length / rate_hz:.3g} s. That is longer than {n_short} of the "
             f"{len(stretches)} unbroken stretches of the signal, which it may distort.",
             remedy="Raise the lowest cut-off.",

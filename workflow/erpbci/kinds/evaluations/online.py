@@ -36,7 +36,7 @@ class Online(Spells):
 
     layouts: ClassVar = {
         "": Layout(
-            "Target detection after a calibration on the first stimuli.",
+            "Target detection in the later stimuli, after a calibration on the first ones.",
             KEYS,
             "calibration_min calibration_stimuli auc balanced_accuracy offline_auc offline_excess "
             "n_target n_nontarget n_others channels others_channels warnings",
@@ -58,9 +58,6 @@ class Online(Spells):
         "calibration_stimuli": "The number of targets and non-targets in the calibration.",
         "calibration_min": "The recording time that the calibration spans, with its pauses.",
         "with_others": "Whether a model of the other participants was used too.",
-        "auc": "Area under the ROC curve, on the stimuli after the longest calibration.",
-        "n_target": "Number of targets tested.",
-        "n_nontarget": "Number of non-targets tested.",
         "offline_auc": "The usual cross-validated AUC of the same classifier, on all stimuli.",
         "offline_excess": "By how much the usual estimate is higher: offline_auc minus auc.",
         "n_others": "The number of other participants whose epochs trained the others' model.",

@@ -38,9 +38,10 @@ _PSYCHOPY_DATE = r"\d{4}_[A-Za-z]{3}_\d\d_\d{4}|\d{4}-\d\d-\d\d_\d\dh\d\d(?:\.\d
 def draft_participants(
     draft: Draft, scan: FolderScan, sources: list[Source], project: Path
 ) -> None:
-    """Guess `participants`, or ask about a table of such a name that cannot be used.
+    """Guess which table describes the participants, and set `participants` to it.
 
-    A table of any other name is taken if it has one row for each of several participants.
+    If a table is named like a participants' table but cannot be used, ask about it. A table with
+    any other name is taken if it has one row for each of several participants.
     """
     subjects = list(dict.fromkeys(source.subject for source in sources))
     question = None
@@ -89,7 +90,7 @@ def _other_files(scan: FolderScan, endings: tuple[str, ...]) -> list[Path]:
 def draft_log(
     draft: Draft, scan: FolderScan, sources: list[Source], tried: list[Source], project: Path
 ) -> None:
-    """Guess `events.behaviour`, if every recording has a log and those of `tried` can be joined.
+    """Guess `events.behaviour`, if every recording has a log and the `tried` logs can be joined.
 
     Otherwise the likeliest pattern is offered in a question, so that no recording is left out
     because of its log.
@@ -131,9 +132,9 @@ def _excludes(entry: dict[str, str], paths: list[Path]) -> bool:
 def _try_log(
     dataset: Dataset, logs: dict[Source, list[Path]], tried: list[Source], root: Path, project: Path
 ) -> tuple[str, bool] | None:
-    """Return why the logs cannot be used, if so, and whether the markers confirm them.
+    """Return why the logs cannot be used (empty if they can), and whether markers confirm them.
 
-    It is None if the files are far too short to list the stimuli, and so are something else.
+    Return None if the files are far too short to list the stimuli, and so are not logs.
     """
     is_checked = True
     for source in filter(logs.get, tried):

@@ -74,7 +74,10 @@ def _draft_selections(
     """Guess `selection_gap_s` or `repetitions`, and return each flash's selection number."""
 
     def one_letter_each(starts: pd.Series) -> bool:
-        """Return whether selections that begin at `starts` have the targets of one letter each."""
+        """Return whether nearly every selection has at most as many target codes as a letter.
+
+        `starts` is True at the first flash of each selection.
+        """
         flagged = flashes[flashes["flag"]].groupby(starts.cumsum())["value"].nunique()
         return bool((flagged <= targets_per_sequence).mean() > 0.95)
 

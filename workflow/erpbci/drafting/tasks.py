@@ -112,10 +112,10 @@ def _draft_field(draft: Draft, markers: pd.DataFrame, fields: list[str]) -> None
 
 
 def _varying_fields(markers: pd.DataFrame) -> list[str]:
-    """Return the columns that might give the class where the stimuli have one marker.
+    """Return the columns that might give the class, if all stimuli have the same marker.
 
-    Such a column has a few values, which change from one stimulus to the next as those of a block
-    do not. The column with the fewest values comes first.
+    Such a column has a few values, which change from one stimulus to the next. A column that stays
+    the same for a whole block does not count. The column with the fewest values comes first.
     """
     stimuli = stimulus_markers(markers.dropna(subset="value"))
     shown = markers[markers["value"].isin(stimuli)] if stimuli else markers

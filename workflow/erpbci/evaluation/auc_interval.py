@@ -29,7 +29,10 @@ EPOCH_VARIANCES = (CANDIDATES * (1 - CANDIDATES) - 2 * owens_t(ndtri(CANDIDATES)
 
 
 def auc_interval(scores: Scores) -> tuple[float, float]:
-    """Return the lower and the upper limit. Raises NotComputable if a class has too few epochs."""
+    """Return the lower and the upper limit of the 95 % interval of the AUC of these scores.
+
+    Raise NotComputable if a class has too few epochs.
+    """
     counts = np.array(
         [[labels.sum(), (~labels).sum()] for _, _, labels in scores.two_class_folds()]
     )

@@ -51,7 +51,7 @@ class Detector:
         raise NotImplementedError
 
     def learns(self) -> bool:
-        """Return whether the scores depend on the training data. Those of guessing do not."""
+        """Return whether the scores depend on the training data. Random guesses do not."""
         return True
 
     def fitting_problems(self) -> list[Problem]:

@@ -191,9 +191,9 @@ class Analysis(Reported, Kind):
         return self
 
     def shared_method(self) -> str | None:
-        """Return its sentences about a step that other kinds describe too, or None if it has none.
+        """Return this kind's sentences about a step that other kinds describe too, or None.
 
-        The Methods give these sentences once if all entries agree on them. Otherwise, each entry
-        is described under its own name.
+        The Methods give these sentences once if all entries agree on them. Otherwise, each entry is
+        described under its own name.
         """
         return None

@@ -165,7 +165,7 @@ class _Parser:
         return terms
 
     def interaction(self) -> list[Term]:
-        """Read `a:b`."""
+        """Parse an interaction such as `a:b`, and return its terms."""
         terms = self.power()
         while self.take(":"):
             terms = self.crossed(terms, self.power())

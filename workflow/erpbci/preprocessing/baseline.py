@@ -35,7 +35,10 @@ def remove_linear_trends(data_uv: NDArray[np.float32]) -> None:
 
 
 def subtract_mean_of_samples(data_uv: NDArray[np.float32], samples: list[int]) -> None:
-    """Subtract the mean of these samples from (epochs, channels, times) in place, if any."""
+    """Subtract each epoch's mean over `samples`, in place. An empty list changes nothing.
+
+    `data_uv` has the shape (epochs, channels, times).
+    """
     if samples:
         for block in blocks(data_uv):
             data_uv[block] -= data_uv[block][..., samples].mean(-1)[..., None]

@@ -106,7 +106,10 @@ def filter_signal(
     line_hz: float | None = None,
     new_rate_hz: float | None = None,
 ) -> NDArray[np.float32]:
-    """Run the filters of `design` over each unbroken stretch of (channels, samples), in place."""
+    """Run the filters of `design` over each unbroken stretch of the signal, in place.
+
+    The signal has the shape (channels, samples).
+    """
     designs = {}
     for start, stop in unbroken_stretches(breaks, signal_uv.shape[1]):
         stretch_uv = signal_uv[:, start:stop]

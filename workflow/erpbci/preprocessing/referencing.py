@@ -68,7 +68,10 @@ def subtract_reference(data_uv: NDArray[np.float32], eeg: list[int], reference: 
 
 
 def keep_rows(data_uv: NDArray[np.float32], rows: list[int]) -> NDArray[np.float32]:
-    """Return these channels of (epochs, channels, times), as a view of the overwritten array."""
+    """Return only these channels of an array of shape (epochs, channels, times).
+
+    The array is overwritten, and the result is a view of it.
+    """
     if rows != list(range(len(rows))):
         for block in blocks(data_uv):
             data_uv[block, : len(rows)] = data_uv[block, rows]

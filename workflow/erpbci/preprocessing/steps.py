@@ -165,7 +165,7 @@ class PooledEpochs:
         self.rejected = np.full(len(self.epochs.trials), "", dtype=object)
 
     def rows(self, names: list[str]) -> list[int]:
-        """Return the rows of those of the named channels that the epochs have."""
+        """Return the rows of the named channels. A channel that the epochs lack is skipped."""
         return find_channels(names, self.selection.pooled)
 
     def finished(self) -> EpochSet:

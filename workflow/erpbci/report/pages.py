@@ -111,7 +111,7 @@ def _comparison(study: Study, tables: Tables) -> PrintedValues | None:
 
 
 def _first_finding(study: Study, tables: Tables) -> str:
-    """Return the sentence with which the summary opens, unless that is about the claims."""
+    """Return the summary's first sentence, or an empty text if claims or datasets open it."""
     comparison = _comparison(study, tables)
     if comparison and comparison.n_compared:
         return f"{comparison.headline()} {comparison.remainder()}".strip()

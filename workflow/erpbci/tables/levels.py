@@ -37,7 +37,7 @@ def comparable(level: Any) -> str | float:
 
 
 def find_levels(wanted: Iterable[Any], present: Iterable[Any]) -> list[Any]:
-    """Return those of the present levels that are wanted, in the wanted order.
+    """Return the wanted levels that are present, in the wanted order.
 
     A level that is spelt exactly as wanted is preferred, so `a` finds `A` only if there is no `a`.
     """

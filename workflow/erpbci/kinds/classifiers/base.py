@@ -55,7 +55,7 @@ class Classifier(Reported, Kind):
         return False
 
     def reads_signal(self) -> bool:
-        """Return whether its scores depend on the EEG. If not, the Methods describe no input."""
+        """Return whether the scores depend on the EEG. If not, the Methods describe no input."""
         return True
 
     def taken_from_all_data(self) -> list[str]:
@@ -70,7 +70,7 @@ class Classifier(Reported, Kind):
         return ["scikit-learn"]
 
     def why_no_interval(self) -> str | None:
-        """Return why its AUC gets no 95 % interval, or None if the interval covers as it should."""
+        """Return why this classifier's AUC gets no 95 % interval, or None if it gets one."""
         return None
 
     def tunes_windows(self) -> bool:

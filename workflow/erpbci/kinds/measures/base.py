@@ -88,7 +88,7 @@ class Measure(Analysis):
         return tuple(getattr(self, key, []) for key in ("epochs", "reject", "by"))
 
     def effects(self, name: str) -> list[Effect]:
-        """Return its main results, by which the variants of a study without claims are compared."""
+        """Return the main results, by which a study without claims compares its variants."""
         return []
 
     def continuous_needed(self) -> list[str]:

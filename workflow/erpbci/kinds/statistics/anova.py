@@ -263,7 +263,7 @@ def _incomplete_participants(wide: pd.DataFrame) -> list[Problem]:
 
 
 def _unequal_groups(groups: pd.Series, sums_of_squares: int, name: str) -> list[Problem]:
-    """Return a problem if the groups differ in size. `name` is that of the statistic."""
+    """Return a problem if the groups differ in size. `name` is the statistic's name."""
     sizes = groups.value_counts(sort=False)
     if sizes.nunique() == 1:
         return []

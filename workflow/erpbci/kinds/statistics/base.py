@@ -33,7 +33,7 @@ class Statistic(Analysis):
         return "statistics"
 
     def pools_datasets(self) -> bool:
-        """Return whether it runs once across a study's `datasets`, and not once for each."""
+        """Return whether this statistic runs once over all of a study's `datasets` together."""
         return False
 
     def model_sentence(self, title: str, labels: Labels) -> str:

@@ -134,7 +134,7 @@ def manifest_needs(outline: Outline, study: str) -> Needs:
 
 
 def manifest(outline: Outline, study: str, records: list[str]) -> Step:
-    """`records` are those of all the study's other jobs."""
+    """Return the step that writes the manifest. `records` are the other jobs' record files."""
     step = make_step(
         f"results/{study}",
         {"manifest": "manifest.json"},

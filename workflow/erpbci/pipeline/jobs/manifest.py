@@ -64,7 +64,11 @@ def run(
     records: list[Path],
     manifest: Path,
 ) -> None:
-    """Write manifest.json. `inputs` are typed files, and `records` those of the study's jobs."""
+    """Write manifest.json.
+
+    `inputs` are the files that people typed, and `records` are the record files of the study's
+    jobs.
+    """
     chain = _chain(records)
     chain["inputs"] = {path.as_posix(): sha256(path) for path in inputs} | chain["inputs"]
     simulation = (settings["dataset"] or {}).get("simulation") or {}

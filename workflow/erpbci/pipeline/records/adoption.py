@@ -42,7 +42,10 @@ def unrecorded(roots: list[str]) -> list[str]:
 
 
 def edited_since(files: list[str], checksums: Checksums) -> list[str]:
-    """Return those of the files that the last run's manifests list with another checksum."""
+    """Return the files whose checksum differs from the last run's manifests.
+
+    Files that no manifest lists are skipped, and so are signal files.
+    """
     if not files:
         return []
     listed: dict[str, set[str]] = {}

@@ -115,7 +115,10 @@ def _regress(
 def _warn_if_eyes_follow_targets(
     signal: ContinuousSignal, eyes: list[int], usable: NDArray[np.bool_]
 ) -> None:
-    """Warn if an eye channel differs between the classes. No correction is then exact."""
+    """Warn if an eye channel differs between targets and non-targets.
+
+    A correction then cannot fully separate the eye activity from the brain's response.
+    """
     recording = signal.recording
     start_ms, end_ms = signal.settings.window_ms
     window_s = max(start_ms / 1000, AROUND_S[0]), min(end_ms / 1000, AROUND_S[1])

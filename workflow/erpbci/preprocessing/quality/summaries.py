@@ -21,10 +21,10 @@ UNCHANGED = 1e-3
 
 
 def trial_groups(trials: pd.DataFrame, first_block: int) -> NDArray[np.int_]:
-    """Return twice each trial's block, plus 1 for a target. A block is a run of adjacent trials.
+    """Return each trial's group number, which is 2 × its block, plus 1 if it is a target.
 
-    The blocks of a recording have equally many targets. They are counted from `first_block`, so
-    that recordings with few targets fill different blocks.
+    A block is a run of adjacent trials. The blocks of a recording have equally many targets. They
+    are counted from `first_block`, so that recordings with few targets fill different blocks.
     """
     is_target = trials["is_target"].to_numpy(bool)
     targets_before = is_target.cumsum() - is_target
@@ -75,7 +75,7 @@ class Excerpt:
 
 
 def _summary(excerpt: Excerpt, binned_uv: NDArray[np.float32], groups: NDArray[np.int_]) -> Summary:
-    """Return the summary of (channels, epochs, time bins), which is overwritten.
+    """Return the summary of an array of shape (channels, epochs, time bins), and overwrite it.
 
     One artefact can hide a response. So in each channel, an epoch that is far larger than the
     others of its class gets a weight that is inverse to its power.
@@ -105,7 +105,10 @@ def bin_samples(n_times: int) -> NDArray[np.int_]:
 def summarise_signal(
     excerpt: Excerpt, signal_uv: NDArray, starts: NDArray, n_times: int, groups: NDArray
 ) -> Summary:
-    """Summarise the epochs that start at these samples of (channels, samples), without cutting."""
+    """Summarise the epochs that start at these samples, without cutting them out.
+
+    The signal has the shape (channels, samples).
+    """
     width = max(1, n_times // N_BINS)
     first, stop = max(starts.min(), 0), min(starts.max() + n_times, signal_uv.shape[1])
     n_bins = (stop - first) // width
@@ -118,7 +121,7 @@ def summarise_signal(
 
 
 def summarise_epochs(excerpt: Excerpt, data_uv: NDArray, groups: NDArray) -> Summary:
-    """Summarise (epochs, channels, times). An epoch whose group is -1 is left out."""
+    """Summarise an array of shape (epochs, channels, times), without the epochs of group -1."""
     n_times = data_uv.shape[2]
     distances = np.abs(np.arange(n_times)[:, None] + 0.5 - BIN_CENTRES * n_times)
     in_bin = distances <= max(n_times / N_BINS, 1) / 2 + 1e-6

@@ -46,7 +46,10 @@ class RepeatedSteps:
     kept: list[int]
 
     def apply(self, data_uv: NDArray[np.float32]) -> NDArray[np.float32]:
-        """Apply the steps to (epochs, channels, times) in place, and return the kept channels."""
+        """Apply the steps in place, and return the kept channels.
+
+        The epochs have the shape (epochs, channels, times).
+        """
         if self.detrend:
             remove_linear_trends(data_uv)
         subtract_mean_of_samples(data_uv, self.baseline)

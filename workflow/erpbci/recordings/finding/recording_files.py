@@ -263,7 +263,7 @@ def _bcipy_folders(dataset: Dataset, matches: list[Match], found: Found) -> list
 
 
 def _brainvision_headers(matches: list[Match]) -> list[Match]:
-    """Return the headers among the matches; if there are none, those of the other matched files."""
+    """Return the header files that match. If none does, return the matched files' headers."""
     headers = [match for match in matches if match[0].suffix.lower() in layouts.BRAINVISION_HEADERS]
     if headers:
         return headers

@@ -1,4 +1,4 @@
-"""Draws a claim's specification curve: its estimate in each variant, above their values."""
+"""Draws a claim's specification curve: each variant's estimate, above that variant's settings."""
 
 from pathlib import Path
 

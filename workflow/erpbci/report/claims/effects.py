@@ -1,4 +1,4 @@
-"""Judges a study's main effects as if they were claims, for a study that has variants but none."""
+"""Judges a study's main effects as if they were claims, if it has variants but no claims."""
 
 from collections.abc import Iterator
 from typing import Any

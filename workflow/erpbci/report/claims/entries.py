@@ -91,7 +91,7 @@ class ClaimEntry:
         return estimate.unit if estimate else self.claim.unit
 
     def subject(self) -> str:
-        """Return what the deciding estimate is of, such as "target − non-target; 1 Hz, Pz"."""
+        """Return words for the quantity that was estimated: "target − non-target; 1 Hz, Pz"."""
         if not self.deciding:
             return ""
         parts = [self.deciding.quantity, self.deciding.where]
@@ -101,7 +101,10 @@ class ClaimEntry:
         return "; ".join(filter(None, parts))
 
     def test(self) -> str:
-        """Return the deciding test's result, and whether the correction for the others undid it."""
+        """Return the deciding test's result as text.
+
+        The text also says if that result does not survive correction for the claim's other tests.
+        """
         if not self.deciding:
             return ""
         parts = [self.deciding.test]
@@ -139,7 +142,7 @@ def claim_entries(study: Study, tables: Tables) -> list[ClaimEntry]:
 
 
 def _hinges(columns: dict[str, Any]) -> str:
-    """Return a sentence on those without whom the verdict changes, or nothing if there are none."""
+    """Return a sentence that names each participant whose removal changes the verdict, or ""."""
     if not columns.get("hinges_on"):
         return ""
     subjects, n_tried = str(columns["hinges_on"]).split(", "), columns["n_left_out_in_turn"]
@@ -239,7 +242,7 @@ def _quantity(evidence: Evidence, statistic: Statistic | None, labels: Mapping[s
 
 
 def _term_words(term: str, variables: list[str], labels: Readable) -> str:
-    """Return a model's term in words. That of a factor is its variable followed by a level."""
+    """Return a model's term in words. A factor's term is its name followed by one level."""
     variable = max((name for name in variables if term.startswith(name)), key=len, default=term)
     name, level = formula_words(variable, labels), term.removeprefix(variable)
     return name if level in ("", "TRUE") else f"{name} “{labels[level]}”"

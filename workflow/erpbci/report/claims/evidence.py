@@ -224,10 +224,11 @@ def _corrected_family(row: pd.Series, keys: list[str]) -> str | None:
 
 
 def _relative_to_null(claim: Claim, row: pd.Series) -> tuple[float, str] | None:
-    """For a test against a number, return what to add to its estimate, and the name of the sum.
+    """For a test against a number, return an offset for its estimate and a name for the result.
 
-    A claim such as `above 0.5` is about the quantity itself. Any other claim is about the distance
-    of the quantity from the number. The result is None for a test that is not against a number.
+    A claim such as `above 0.5` is about the quantity itself. Any other claim is about the
+    quantity's distance from the number. Adding the offset to the test's estimate gives whichever
+    the claim is about. Return None for a test that is not against a number.
     """
     if "null_value" in row:  # a meta-analysis, whose estimate is the quantity itself
         null, already_subtracted = _number(row, "null_value"), 0.0

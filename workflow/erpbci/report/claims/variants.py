@@ -153,7 +153,7 @@ def unit_of(setting: str) -> str:
 
 
 def _wordings(setting: str) -> list[str]:
-    """Return ever longer names for a setting, such as `window`, `window of P300` and its key."""
+    """Return names for a setting from short to long: `window`, `window of P300`, its dotted key."""
     keys = setting.split(".")
     wordings = [SETTING_WORDS[key] for key in keys if key in SETTING_WORDS][:1]
     if wordings and len(keys) > 1:

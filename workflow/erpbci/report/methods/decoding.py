@@ -40,7 +40,7 @@ def _names_by_text(texts: Mapping[str, str]) -> dict[str, list[str]]:
 
 
 class DecodingMethods:
-    """The sentences about those of a study's classifiers that gave an AUC."""
+    """The Methods' sentences about the classifiers. One that gave no AUC is left out."""
 
     def __init__(self, study: Study, tables: Tables) -> None:
         self.study = study

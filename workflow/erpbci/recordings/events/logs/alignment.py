@@ -48,7 +48,10 @@ class Clocks:
     def agree(
         self, stimuli_s: NDArray, rows_s: NDArray, n_stimuli: NDArray, n_rows: NDArray
     ) -> NDArray:
-        """Return whether intervals agree, within which that many stimuli and rows are skipped."""
+        """Return whether intervals in the recording equal the intervals in the log.
+
+        The intervals may span stimuli and rows that have no partner. Their numbers are given too.
+        """
         excess_s = stimuli_s - rows_s
         if self.is_from_order:
             n_hidden = np.clip(np.round(excess_s / self.beat_s), -n_rows, n_stimuli)

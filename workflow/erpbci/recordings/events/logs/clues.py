@@ -140,9 +140,10 @@ def _translated_codes(
 
 
 def _translation(values: NDArray, codes: NDArray) -> NDArray | None:
-    """Return the code that goes with each value, at the shift where the two are most related.
+    """Return which code of the stimuli each value of a column stands for.
 
-    It is None if they are related at no shift.
+    The rows are shifted against the stimuli, and the shift at which values and codes are most
+    related is used. Return None if they are related at no shift.
     """
     n, m, shape = len(codes), len(values), (values.max() + 1, codes.max() + 1)
     reach = min(FARTHEST_SHIFT // 5, n // 2, m // 2)
@@ -163,7 +164,7 @@ def _translation(values: NDArray, codes: NDArray) -> NDArray | None:
 def _is_class_column(
     name: str, of_rows: pd.Series, of_stimuli: NDArray, slack: float = COUNT_SLACK
 ) -> bool:
-    """Return whether a column is headed like a class, and has the counts of the stimuli's codes."""
+    """Return whether a column's heading suggests the class, and its counts fit the stimuli."""
     is_headed = _CLASS_HEADING.search(name) or _CODE_HEADING.search(name)
     return bool(is_headed) and _has_same_counts(of_rows, of_stimuli, slack)
 

@@ -97,7 +97,10 @@ def _free_name(name: str, taken: set[str], joined: pd.DataFrame) -> str:
 
 
 def _is_the_class(conditions: pd.Series, classes: pd.Series) -> bool:
-    """Return whether no condition has two classes, although the stimuli have several."""
+    """Return whether the log's conditions only rename the classes of the stimuli.
+
+    That is so if the stimuli have several classes, and each condition has only one of them.
+    """
     classes = classes.reindex(conditions.index)
     return classes.nunique() > 1 and classes.groupby(conditions).nunique().max() == 1
 
@@ -227,7 +230,10 @@ def _is_in_one_piece(fits: pd.Series) -> bool:
 
 
 def _losses(match: LogMatch, log: Log, dataset: Dataset) -> Iterator[Problem]:
-    """Yield a problem for what has no partner on either side, and refuse what is in doubt."""
+    """Yield problems for stimuli without a row and for rows without a stimulus.
+
+    Stimuli that could belong to more than one row are refused, unless `if_in_doubt` skips them.
+    """
     name, alignment = safe_file_name(log.path, dataset), match.alignment
     if not match.is_checked and dataset.events.behaviour_join.by is None:
         yield Problem(

@@ -120,7 +120,7 @@ class _Candidate:
 
 
 def match_log(log: Log, stimulus_sets: list[pd.DataFrame], by: list[str] | None) -> LogMatch:
-    """Return the match of a log with whichever set of stimuli it lists. It may hold doubts.
+    """Match a log with each set of stimuli, and return the best match. It may have unsure pairs.
 
     A set of stimuli has the columns `onset`, `value` and `class`. `by` names the only columns of
     the log that may be compared with them.
@@ -197,7 +197,7 @@ def _best_match(log: Log, candidates: list[_Candidate]) -> LogMatch | None:
 
 
 def _rank(match: LogMatch) -> tuple[float, bool]:
-    """Return a sort key. Of two equally good matches, that by the markers' own codes is higher."""
+    """Return a sort key. In a tie, the match that uses the markers' own codes wins."""
     return round(match.bits, 6), match.codes is not None and match.codes.is_literal
 
 
@@ -218,9 +218,10 @@ def _refuse_two_readings(log: Log, match: LogMatch, rival: LogMatch) -> None:
 
 
 def _refuse_times_of_neighbours(log: Log, match: LogMatch) -> None:
-    """Refuse a match by times alone that is exactly one row out from its start to its end.
+    """Refuse a match that rests on times alone, and pairs every stimulus with a neighbour's row.
 
-    A time that follows the previous stimulus, such as the start of a fixation, looks just so.
+    Such a match arises if the logged time depends on the previous stimulus, as the start of a
+    fixation cross does.
     """
     stimuli, rows = match.alignment.stimuli, match.alignment.rows
     if match.codes or not len(rows):
@@ -239,9 +240,10 @@ def _refuse_times_of_neighbours(log: Log, match: LogMatch) -> None:
 
 
 def _is_convincing(match: LogMatch) -> bool:
-    """Return whether a match shows that the log is this recording's, or at least nothing else.
+    """Return whether a match is good enough to accept the log as this recording's.
 
-    A short recording holds too few bits to prove that, and so do times that keep a steady pace.
+    A short recording, or times at a steady pace, hold too little information to prove that. It is
+    then enough that all codes agree in order or, without codes, that most stimuli have a row.
     """
     if match.bits >= FEWEST_BITS:
         return True
@@ -251,9 +253,10 @@ def _is_convincing(match: LogMatch) -> bool:
 
 
 def _is_mere_likeness(match: LogMatch) -> bool:
-    """Return whether a column that need not agree is explained as well by errors as by losses.
+    """Return whether a column only resembles the classes, and should not be used to align.
 
-    A response under a heading that we do not know agrees with the classes in all but a few rows.
+    For example, a column of responses agrees with the classes except where the participant erred.
+    If its heading is unknown to us, those errors could be mistaken for lost markers.
     """
     if match.codes is None or match.codes.is_binding or not match.codes.n_differing:
         return False
@@ -295,7 +298,7 @@ def _refuse_contradiction(log: Log, match: LogMatch) -> None:
 
 
 def _refuse_other_column(log: Log, match: LogMatch, codes: Codes) -> None:
-    """Refuse a match that a further column of the markers' own codes contradicts."""
+    """Refuse a match if another column also holds the markers' codes, and contradicts it."""
     if not (codes.is_binding and codes.is_literal):
         return
     logged = codes.of_rows.reindex(match.lines[match.alignment.rows])

@@ -140,9 +140,9 @@ def _presentation_log(path: Path, delimiter: str, rows: list[Row]) -> Log:
 def _eprime_frames(text: str, path: Path) -> pd.DataFrame:
     """Return a row for each innermost frame of E-Prime's text file.
 
-    A frame is written when it ends, so a block comes after its trials. They get those of its
-    attributes that they lack. The header and the outermost frame describe the session, and only
-    the participant and the session's number are taken from them.
+    A frame is written when it ends, so a block comes after its trials. Each trial inherits the
+    block's attributes, unless it has its own. The header and the outermost frame describe the
+    session, and only the participant and the session's number are taken from them.
     """
     header: dict[str, str] = {}
     frame, level, previous_level, start = header, 0, 0, 0

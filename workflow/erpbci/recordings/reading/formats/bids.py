@@ -57,7 +57,10 @@ def read(source: Source, dataset: Dataset) -> FileContent:
 def read_events(
     path: Path, dataset: Dataset, rate_hz: float, warnings: list[Problem]
 ) -> pd.DataFrame:
-    """Return an events.tsv as markers. The column that holds those of `events` becomes `value`."""
+    """Return an events.tsv as markers.
+
+    The column that holds the markers named in the dataset's `events` becomes `value`.
+    """
     table = read_bids_table(path)
     known = {*TRIAL_COLUMNS, "sample", "value"}
     table = table.rename(

@@ -125,10 +125,10 @@ def _read_channels(
 
 
 def _common_samples_per_record(file: EdfFile, signals: list[int], dataset: Dataset) -> int:
-    """Return the number of samples per record to which all the channels are brought.
+    """Return the number of samples per record to which all the channels are resampled.
 
-    It is that of `sampling_rate`, if some channel has that rate. Otherwise it is the one at which
-    the most values are stored.
+    If some channel has the dataset's `sampling_rate`, that rate is used. Otherwise BIDS uses the
+    highest rate, and other formats use the rate whose channels together hold the most samples.
     """
     n_channels = Counter(file.samples_per_record[signal] for signal in signals)
     for per_record in n_channels:

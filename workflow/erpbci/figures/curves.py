@@ -141,7 +141,8 @@ def tested_ends(
 def _draw_side_bracket(axes: Axes, x: float, heights: list[float], text: str) -> None:
     """Join two points by a bracket to their right, and write the asterisks beside it."""
     figure = axes.get_figure(root=True)
-    line = Line2D([x, x], heights, color="k", lw=0.6, marker=TICKLEFT, ms=2.5, mew=0.6)
+    ends: dict[str, Any] = {"marker": TICKLEFT, "ms": 2.5, "mew": 0.6}
+    line = Line2D([x, x], heights, color="k", lw=0.6, **ends)
     axes.add_artist(line).set_transform(offset_copy(axes.transData, figure, x=0.08))
     axes.text(
         x,

@@ -3,11 +3,13 @@
 import subprocess
 import sys
 from dataclasses import replace
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from erpbci.checking.messages import end_of_run_lines, read_problems_table
+from erpbci.checking.paragraphs import without_own_path
 from erpbci.problems import UNCLASSIFIED, Problem
 from erpbci.report.background import Background
 from erpbci.report.problem_list import PageEntry, collect_problems, entry_groups, problems_table
@@ -98,3 +100,11 @@ def test_a_bad_channel_is_listed_once_for_its_participant():
     ]
     flag = Problem("participant_bad_channels", "P3 is bad.", subject="01")
     assert list(collect_problems(Tables(None, [], []), [*notes, flag])) == [notes[2], flag]
+
+
+def test_only_a_recordings_own_path_is_taken_from_a_message():
+    folder = Path("raw", "P1")
+    assert without_own_path(f"{folder}: it is empty.", folder) == "it is empty."
+    assert without_own_path(f"{folder / 'a.txt'}, line 2: no.", folder) == "a.txt, line 2: no."
+    assert without_own_path(f"{folder}_log.csv: it is empty.", folder) == "P1_log.csv: it is empty."
+    assert without_own_path("raw counts have no unit.", folder) == "raw counts have no unit."

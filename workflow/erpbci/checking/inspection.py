@@ -4,7 +4,7 @@ import sys
 from dataclasses import dataclass, field, replace
 
 from erpbci.checking.dataset_files import DatasetFiles, exclusion_notes, file_warnings
-from erpbci.checking.paragraphs import cause_of
+from erpbci.checking.paragraphs import without_own_path
 from erpbci.controls.fingerprint import bandwidth, fingerprint
 from erpbci.controls.held_out import Fingerprinted, check_held_out
 from erpbci.controls.reduced_signal import reduce_recording
@@ -70,7 +70,7 @@ def _inspect_source(files: DatasetFiles, source: Source, inspection: Inspection)
     """Add the recordings in one file or folder to the inspection."""
 
     def add_error(problem: Problem, place: str) -> None:
-        message = cause_of(problem.message, source.path)
+        message = without_own_path(problem.message, source.path)
         inspection.errors.append(replace(problem, message=message, recording=place))
 
     def add_fingerprint(recording: Recording) -> None:

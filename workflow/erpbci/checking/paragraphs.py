@@ -1,5 +1,6 @@
 """Lists and problems as paragraphs for the terminal, for `erpbci check` and `erpbci init`."""
 
+import os
 import re
 import textwrap
 from collections.abc import Iterable, Iterator
@@ -40,11 +41,13 @@ def wrapped(text: str, start: str = "  ") -> str:
     return "\n".join(lines).replace("\0", " ")
 
 
-def cause_of(message: str, path: Path) -> str:
-    """Return a message about a recording without the recording's path or folder at its start."""
-    if message.startswith(str(path)):
-        return message.removeprefix(str(path)).lstrip(":,/\\ ")
-    return message.removeprefix(str(path.parent)).lstrip("/\\")
+def without_own_path(message: str, path: Path) -> str:
+    """Return a message about a recording without the recording's path or folder at its start.
+
+    The lists that use this name the recording themselves. Any other message is returned as it is.
+    """
+    starts = (f"{path}: ", f"{path}, ", f"{path} ", f"{path}{os.sep}", f"{path.parent}{os.sep}")
+    return message.removeprefix(next(filter(message.startswith, starts), ""))
 
 
 def problem_paragraphs(problems: Iterable[Problem], everything: bool = False) -> Iterator[str]:

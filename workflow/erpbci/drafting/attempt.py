@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from erpbci.checking.paragraphs import cause_of, listed
+from erpbci.checking.paragraphs import listed, without_own_path
 from erpbci.controls.copies import find_copies
 from erpbci.controls.fingerprint import RATE_HZ, bandwidth, fingerprint
 from erpbci.controls.held_out import CODE, Fingerprinted, likely_copy
@@ -65,7 +65,7 @@ def attempt(draft: Draft, sources: list[Source], total: int, root: Path, project
             if problem is None:
                 read[source] = description
                 continue
-        message = cause_of(problem.message, source.path)
+        message = without_own_path(problem.message, source.path)
         result.failed[place] = replace(problem, message=message, recording=place)
     copies = _copies(signals)
     result.failed |= copies

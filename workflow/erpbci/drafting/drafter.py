@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from erpbci.checking.identical_files import identical_recordings
-from erpbci.checking.paragraphs import cause_of, listed
+from erpbci.checking.paragraphs import listed, without_own_path
 from erpbci.checksums import Checksums
 from erpbci.drafting import lab_tables, marker_columns, signal_settings
 from erpbci.drafting.attempt import Attempt, attempt, draft_channels, draft_reference
@@ -158,7 +158,7 @@ class _Drafter:
             try:
                 previews.append(read_preview(dataset, source, self.project))
             except InputError as error:
-                message = cause_of(error.problem.message, source.path)
+                message = without_own_path(error.problem.message, source.path)
                 self.refusals[source] = replace(error.problem, message=message)
         return previews
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 from itertools import islice, product
 from pathlib import Path
 
-from erpbci.checking.paragraphs import cause_of, listed
+from erpbci.checking.paragraphs import listed, without_own_path
 from erpbci.drafting.draft import Draft
 from erpbci.drafting.folder_scan import MARKER_FILE, FolderScan, ending
 from erpbci.errors import InputError
@@ -52,7 +52,7 @@ def draft_participants(
             table = read_participant_tables(dataset, subjects, project)["participants"]
         except InputError as error:
             if is_named and not question:
-                cause = f"{cause_of(error.problem.message, path)} {error.problem.remedy}"
+                cause = f"{without_own_path(error.problem.message, path)} {error.problem.remedy}"
                 question = (f"Does {name} describe the participants? It is not used: {cause}", name)
             continue
         columns = table.drop(columns="subject")
@@ -143,7 +143,7 @@ def _try_log(
             is_short = problem.code == OTHER_LENGTH and (
                 len(read_log(logs[source][0]).table) < sum(description["markers"].values()) / 4
             )
-            cause = cause_of(problem.message, source.path).replace(f"{root}{os.sep}", "")
+            cause = without_own_path(problem.message, source.path).replace(f"{root}{os.sep}", "")
             return None if is_short else (f"{cause} {problem.remedy}", False)
         is_checked &= all(warning.code != UNCHECKED for warning in description["warnings"])
     if lacking := [short_path(source.path, root) for source in logs if not logs[source]]:

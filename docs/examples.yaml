@@ -549,7 +549,7 @@ Dataset:
     simulation:
       components:
         P300: {latency_ms: 400, width_ms: 60, target_uv: 6, site: Pz}
-  Alpha: |
+  AlphaRhythm: |
     simulation:
       alpha: {frequency_hz: 9.5, attenuation: 0.3, responder_share: 1}
   Table: |
@@ -565,7 +565,7 @@ Dataset:
         conditions:
           steady: {interval_ms: 250}
           uneven: {interval_ms: 250, jitter_ms: 80}
-  Column: |
+  SimulatedColumn: |
     simulation:
       tables:
         participants:

@@ -155,3 +155,10 @@ def test_a_refusal_has_its_code_setting_and_remedy(tmp_path, changes, code, sett
     problem = refusal.value.problem
     assert (problem.code, problem.setting, problem.remedy) == (code, setting, remedy)
     assert "mine.yaml" in problem.message and remedy not in problem.message
+
+
+def test_an_unknown_study_on_the_command_line_is_not_blamed_on_the_config_file(tmp_path):
+    (tmp_path / "config").mkdir()
+    (tmp_path / "config/config.yaml").write_text("studies: [klee2022]")
+    with pytest.raises(InputError, match=r"^--config: there is no config/studies/nope"):
+        load_project(tmp_path, {"studies": ["nope"]})

@@ -79,7 +79,10 @@ def with_profiles(options: list[str]) -> list[str]:
 
 
 def _as_target(option: str) -> str:
-    """Return the `.checksums` file if the option names a job's folder, which no rule names."""
+    """Return the option, or the folder's `.checksums` file if the option is a job's folder.
+
+    Snakemake knows such a folder only by that file.
+    """
     return f"{option.rstrip('/')}/{LISTING}" if JOB_FOLDER.fullmatch(option) else option
 
 

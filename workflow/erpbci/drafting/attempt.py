@@ -90,7 +90,10 @@ def _add_fingerprint(signals: list[Fingerprinted], place: str, recording: Record
 
 
 def _copies(signals: list[Fingerprinted]) -> dict[str, Problem]:
-    """Return a problem for each file that mostly repeats a rawer file of the same participant."""
+    """Return a problem for each file that is mostly a copy of another of the participant's.
+
+    The copy may have been filtered or cut.
+    """
     problems: dict[str, Problem] = {}
     for found in find_copies([signal.fingerprint for signal in signals]):
         first, second = signals[found.first], signals[found.second]
@@ -105,7 +108,7 @@ def _copies(signals: list[Fingerprinted]) -> dict[str, Problem]:
 
 
 def draft_channels(draft: Draft, result: Attempt) -> None:
-    """Guess `channels` if the files mix EEG with other signals, and ask for names if they lack."""
+    """Guess `channels` if the files mix EEG with other signals. Ask for names if there are none."""
     channel_sets = Counter(tuple(channels.items()) for channels in result.channels)
     if not channel_sets:
         return

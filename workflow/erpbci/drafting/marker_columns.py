@@ -119,7 +119,11 @@ def _of_variables(path: Path) -> SortedColumns:
 
 
 def _signal_name(arrays: Vectors, largest: str) -> str:
-    """Return the name of the EEG: the largest array, unless only another goes with the markers."""
+    """Return the name of the array that holds the EEG.
+
+    That is usually the largest array. Another is preferred if the largest has a name that rules out
+    EEG, or if only the other is as long as a trigger line.
+    """
     lines = _candidates({name: values for name, values in arrays.items() if values.ndim == 1})
     marked_lengths = {len(line.values) for line in lines}
     rivals = [
@@ -264,7 +268,10 @@ def add_other_names(draft: Draft, tables: list[Path]) -> None:
 
 
 def rate_by_clock(vectors: Vectors) -> tuple[int, str] | None:
-    """Return the usual sampling rate at which a column of time advances and its name, or None."""
+    """Return the sampling rate at which a column of time advances, and that column's name.
+
+    Return None unless some column gives one of the rates that amplifiers commonly use.
+    """
     for name, values in vectors.items():
         if not _TIME.search(name):
             continue

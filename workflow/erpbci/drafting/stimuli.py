@@ -64,7 +64,7 @@ def _with_every_stimulus(table: pd.DataFrame, commonest: str) -> list[str]:
 
 
 def _followers(table: pd.DataFrame) -> list[str]:
-    """Return the markers that nearly always come soon after one other, as a response does."""
+    """Return the markers that nearly always closely follow one certain marker, as responses do."""
     waits = table.groupby("value")["before"].median()
     found = []
     for value, rows in table.groupby("value"):
@@ -78,7 +78,11 @@ def _followers(table: pd.DataFrame) -> list[str]:
 
 
 def _out_of_rhythm(table: pd.DataFrame) -> list[str]:
-    """Return the marker that falls between two stimuli, or else those that stand beside pauses."""
+    """Return the markers that do not keep the pace of the commonest marker.
+
+    A marker that falls between two stimuli is returned alone. If there is none, the markers that
+    come next to pauses are returned.
+    """
     counts = table["value"].value_counts()
     span = (table["before"] + table["after"]).groupby(table["value"]).median()
     usual = span[counts.index[0]]

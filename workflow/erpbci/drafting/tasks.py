@@ -93,9 +93,9 @@ def draft_meanings(draft: Draft, previews: list[Preview]) -> None:
 
 
 def _draft_field(draft: Draft, markers: pd.DataFrame, fields: list[str]) -> None:
-    """Guess that the first field is `events.column`, and make it the markers' `value`.
+    """Guess that `fields[0]` is `events.column`, and make it the markers' `value`.
 
-    If other events have that field too, they would become stimuli. It is then only asked about.
+    If other events have that field too, they would become stimuli. The draft then only asks.
     """
     field = fields[0]
     question = f"Does the field {field} tell the classes apart?"

@@ -67,7 +67,7 @@ class Cohort:
 
     @property
     def simulated_subjects(self) -> list[str]:
-        """Everyone who is simulated. Excluded people are too, since the tables list everyone."""
+        """Everyone who is simulated, including the excluded, since the tables list everyone."""
         simulation = self.dataset.simulation
         return simulation.subjects(self.dataset.scale) if simulation else []
 
@@ -136,7 +136,7 @@ class Cohort:
         return list(dict.fromkeys(short_path(file, self.folder) for file in files))
 
     def download_needs(self) -> dict[tuple[str, ...], list[str] | None]:
-        """Return the needs of a job that reads the raw files, which are none unless downloaded."""
+        """Return the download job that a reader of the raw files must wait for, if there is one."""
         return {("download", self.name): None} if self.downloads else {}
 
     def table_files(self) -> list[str]:

@@ -33,7 +33,10 @@ def edited_files(project: Project, name: str) -> dict[str, Any]:
 
 
 def _yaml_file(folder: Path, kind: str, name: str) -> dict[str, Any]:
-    """Return the project's file of this name, or else the one to create that extends ours."""
+    """Return the project's file of this name.
+
+    If the project has none, return the file that the user should create, which extends ours.
+    """
     paths = [f"config/{kind}/{name}{ending}" for ending in ENDINGS]
     for path in paths:
         if (folder / path).is_file():

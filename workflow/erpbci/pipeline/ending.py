@@ -14,7 +14,7 @@ from erpbci.problems import UNCLASSIFIED, Problem
 
 
 def say(lines: Iterable[str]) -> None:
-    """Print to standard error. Its reader may have left, as `head` does, which is no failure."""
+    """Print to standard error. A closed pipe, as after `| head`, is ignored."""
     with suppress(OSError):
         for line in lines:
             print(line, file=sys.stderr, flush=True)
@@ -45,7 +45,10 @@ def summary_lines(plan: Plan, pending: Collection[Job], problems: list[Problem])
 
 
 def logged_failures(since: float) -> list[str]:
-    """Return the causes of failure in the logs written since then, as by jobs on a cluster."""
+    """Return the causes of failure in the logs that were written after the time `since`.
+
+    This is how the failures of jobs on a cluster become known.
+    """
     causes = []
     for log in sorted(Path("logs").rglob("*.log")):
         with suppress(OSError):

@@ -79,7 +79,11 @@ class Outline:
         return self._study_cohorts[study]
 
     def source(self, study: str, stage: Stage) -> str:
-        """Return the study that does a stage for this one. Only a variant's piece names another."""
+        """Return the study whose results of this stage `study` reads.
+
+        That is `study` itself, unless it is a piece of a variant that shares the stage with
+        another.
+        """
         piece = self.project.pieces.get(study)
         return piece.sources.get(stage, study) if piece else study
 

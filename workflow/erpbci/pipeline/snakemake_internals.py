@@ -51,7 +51,7 @@ def is_touching(workflow: Any) -> bool:
 
 
 def will_run_jobs(workflow: Any) -> bool:
-    """Return False for a dry run, `--dag`, `--report` and the like. It is known as above."""
+    """Return False for a dry run, `--dag` and the like. Ask only once the DAG is being built."""
     return workflow.executor_plugin is not None and not (workflow.dryrun or workflow.touch)
 
 

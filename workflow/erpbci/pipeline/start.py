@@ -73,7 +73,10 @@ def _git_patterns(folder: str) -> str:
 
 
 def _reset_future_dates(survey: Survey) -> None:
-    """Snakemake fails a job whose input has a date in the future, as it may after a copy."""
+    """Set the date of each input that lies in the future to now.
+
+    A copied file may have such a date, and Snakemake would then fail the job.
+    """
     now = time.time()
     for job in survey.pending:
         for name in survey.plan.inputs(job):

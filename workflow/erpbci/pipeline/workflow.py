@@ -71,7 +71,7 @@ def load_pipeline(workflow: Any, config: dict[str, Any]) -> "Pipeline":
 
 
 class Pipeline:
-    """What the rules ask of erpbci: their inputs, their resources, and that a job be done."""
+    """Gives the rules their inputs and their resources, and runs their jobs."""
 
     def __init__(self, workflow: Any, config: dict[str, Any]) -> None:
         self.workflow = workflow
@@ -126,7 +126,10 @@ class Pipeline:
         ]
 
     def rule_name(self, prefix: str, study: str) -> str:
-        """Return the name of a study's own rule. The name of a variant's piece is a path."""
+        """Return the name of a rule that is made for one study, such as `statistics_mine`.
+
+        A piece of a variant has slashes in its name, which a rule's name may not have.
+        """
         return f"{prefix}_{study.replace('/', '_')}"
 
     def inputs(self, *job: str) -> Callable[[Any], list[str]]:
@@ -208,7 +211,10 @@ class Pipeline:
         return outputs
 
     def category(self, study: str) -> Callable[[Any], str]:
-        """Return the function that names a file's study in `--report`, and refuses a stale one."""
+        """Return the function that gives Snakemake's `--report` a file's study as its category.
+
+        That function also refuses `--report` if any result is out of date.
+        """
 
         def name(wildcards: Any) -> str:
             with _refusing():
@@ -224,7 +230,8 @@ class Pipeline:
     def argument(self, job: str, key: str) -> Callable[[Any, Any], Any]:
         """Return the function that gives one of a job's settings to a caption of `--report`.
 
-        Snakemake does not store a parameter that depends on `output`, and the record has it.
+        The function takes `output` only so that Snakemake does not store the value, and does not
+        rerun the job when it changes. The job's record already covers that.
         """
         return lambda wildcards, output: self.plan.step(job, wildcards.study).arguments[key]
 

@@ -125,7 +125,10 @@ class Scrubber:
         self.numbers: dict[str, int] = {}
 
     def text(self, text: str, is_remark: bool = False) -> str:
-        """Return the text without paths and names. A remark also loses what looks like a file."""
+        """Return the text without paths and names.
+
+        With `is_remark`, anything that looks like a file's name is replaced too.
+        """
 
         def placeholder(found: re.Match[str]) -> str:
             return f"[name {self.numbers.setdefault(found[0], len(self.numbers) + 1)}]"

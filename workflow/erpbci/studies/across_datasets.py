@@ -75,7 +75,10 @@ def chosen_data(keys: dict[str, Any], known: list[str], path: Path) -> Study:
 
 
 def changes_for(choice: Study, name: str, dataset: Dataset) -> dict[str, Any]:
-    """Return the `per_dataset` keys under a dataset's name, over those under its MOABB class."""
+    """Return the settings that `per_dataset` gives for one dataset.
+
+    An entry under the dataset's own name overrides an entry under the name of its MOABB class.
+    """
     by_class = choice.per_dataset.get(dataset.moabb or "") or {}
     by_name = choice.per_dataset.get(name) or {}
     return laid_over(by_class, by_name)

@@ -41,7 +41,7 @@ def shown_path(path: Path, folder: Path) -> Path:
 
 
 def unknown_file(subfolder: Subfolder, name: str, known: list[str], asked_by: Path) -> InputError:
-    """Return the refusal of a study or a dataset that the file `asked_by` names in vain."""
+    """Return the error for a study or dataset that does not exist. `asked_by` names it."""
     return InputError(
         f"{asked_by}: there is no config/{subfolder}/{name}.yaml.",
         remedy=suggest(name, known),

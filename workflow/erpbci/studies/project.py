@@ -96,8 +96,9 @@ def load_project(folder: Path, command_line: dict[str, Any] | None = None) -> Pr
         )
     config = validate(Config, read_yaml(folder / CONFIG_FILE) | (command_line or {}), CONFIG_FILE)
     project = Project(folder, {}, {}, load_plugins(folder, config.plugins), config.compact_epochs)
+    asked_by = Path("--config") if "studies" in (command_line or {}) else CONFIG_FILE
     for name in config.studies:
-        _add_study(project, name, config)
+        _add_study(project, name, config, asked_by)
     with refusals_at(CONFIG_FILE, setting="studies"):
         refuse_case_twins(project.datasets, "datasets")
         refuse_case_twins(project.studies, "studies")
@@ -132,18 +133,19 @@ def with_findings_checked(study: Study, own_keys: dict[str, Any]) -> Study:
     )
 
 
-def _add_study(project: Project, asked: str, config: Config) -> None:
+def _add_study(project: Project, asked: str, config: Config, asked_by: Path) -> None:
     """Add a study that config.yaml lists, and a member study for each of its `datasets`.
 
-    config.yaml may also list a single member, as `<study>-<dataset>`.
+    config.yaml may also list a single member, as `<study>-<dataset>`. `asked_by` is where the
+    study was named, for messages.
     """
     known = known_names(project.folder, "studies")
     name = across_datasets.parent_name(asked, known)
-    keys, path = read_extended(project.folder, "studies", name, CONFIG_FILE)
+    keys, path = read_extended(project.folder, "studies", name, asked_by)
     choice = across_datasets.chosen_data(keys, known_names(project.folder, "datasets"), path)
     members = across_datasets.member_datasets(name, choice)
     if asked != name and asked not in members:
-        raise unknown_file("studies", asked, [*known, *members], CONFIG_FILE)
+        raise unknown_file("studies", asked, [*known, *members], asked_by)
     keys = {key: value for key, value in keys.items() if key not in across_datasets.DATA_KEYS}
     file = _StudyFile(project, config, name, path, keys, choice)
 
@@ -327,7 +329,7 @@ def _completed(study: Study, name: str, folder: Path) -> Study:
 
 
 def _with_default_figures(study: Study) -> dict[str, Figure]:
-    """Return the study's figures, and then those that its analyses bring with them."""
+    """Return the study's own figures, followed by the default figures of its analyses."""
     figures = dict(study.figures)
     drawn = {table for _, panel in study.kinds("figures") for table in panel.tables_read()}
     for entry, analysis in study.all_analyses().items():

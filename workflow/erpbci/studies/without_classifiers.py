@@ -1,6 +1,6 @@
-"""Takes out of a study without classifiers whatever it inherits that would need them.
+"""Removes the inherited entries that need classifiers from a study that has no classifiers.
 
-So the one line `classifiers: null` leaves a study of ERPs alone.
+So the one line `classifiers: null` is enough to get a study that has only ERPs.
 """
 
 from typing import Any

@@ -69,7 +69,7 @@ def run(
 
 
 def _null_value(claim: Claim) -> float:
-    """Return the value that a claim's estimate is held against, or NaN if there are two."""
+    """Return the value that a claim's estimate is compared with, or NaN for `between X and Y`."""
     if not claim.expect or claim.expectation.relation != "in":
         return 0
     bounds = [bound for bound in claim.expectation.bounds if isfinite(bound)]

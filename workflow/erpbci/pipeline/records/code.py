@@ -79,7 +79,7 @@ def _imports(module: str, name: str) -> tuple[Import, ...]:
 
 @cache
 def _run_by(module: str) -> list[Import]:
-    """Return the imports that one of our modules can carry out, at any indentation."""
+    """Return everything that one of our modules may import, also from within its functions."""
     path = _file(module)
     assert path
     found = list(_statements(_NEVER_RUN.sub("", _text(path))))

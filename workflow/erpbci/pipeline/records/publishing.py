@@ -162,7 +162,7 @@ class Publication:
 
 
 def _not_among(opened: dict[str, str], known: list[Path]) -> dict[str, str]:
-    """Return the opened files that are not known inputs, or listed in a known `.checksums`."""
+    """Return the opened files that are neither known inputs nor listed in a known `.checksums`."""
     listed = [file for path in known if path.name == LISTING for file in listed_files(path.parent)]
     covered = {file.resolve() for file in (*known, *listed)}
     return {name: seen for name, seen in opened.items() if Path(name).resolve() not in covered}

@@ -53,7 +53,10 @@ def find_stimuli(
 
 
 def _named_stimuli(table: pd.DataFrame, events: Events, warnings: list[Problem]) -> pd.Series:
-    """Return the rows of `events.classes`, for a recording that has no other stimuli."""
+    """Return a mask of the rows whose marker is listed under `events.classes`.
+
+    This is for a recording without targets and non-targets. A note says how these rows are counted.
+    """
     listed = {marker: name for name, markers in events.classes.items() for marker in markers}
     shown = marker_meanings(table, listed, yield_to=structure_markers(events)).notna()
     if shown.any():

@@ -104,7 +104,7 @@ def _component_key(row: Row) -> tuple:
 
 
 def _draw_head(directions: Directions, colours: dict[str, str], labelled: list[str]) -> Head | None:
-    """Draw each channel that has a position in its colour. Return None if none has a position."""
+    """Draw a head with a coloured dot for each channel, or return None if none has a position."""
     names = [name for name in colours if name in directions]
     if not names:
         return None

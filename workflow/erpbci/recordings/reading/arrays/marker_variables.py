@@ -128,10 +128,11 @@ def add_listed_markers(
     dataset: Dataset,
     path: Path,
 ) -> None:
-    """Set the markers of `content` from the first of these variables, a list and not a line.
+    """Set the markers of `content` from the variable `names[0]`, which lists the events.
 
-    It may be a field of an `event` struct, a marker for each epoch, or samples with their codes.
-    It may also be a vector of onsets or of codes, whose partner is among the other `names`.
+    Unlike a trigger line, such a variable has no value for each sample. It may be a field of an
+    `event` struct, a marker for each epoch, or samples with their codes. It may also be a vector of
+    onsets or of codes, and the matching vector is then among the other `names`.
     """
     name = names[0]
     listed, field = variables[name], last_part(name)

@@ -221,3 +221,24 @@ def test_any_text_reads_back_unchanged(tmp_path_factory, text):
     path.write_text(draft.text(), encoding="utf-8")
     for read in (read_yaml(path), yaml.safe_load(draft.text())):
         assert (str(read["root"]), str(*read["events"]["target"])) == (text, text)
+
+
+@pytest.mark.parametrize(
+    ("form", "levels"), [("snr<1>", ["-5", "5", "10"]), ("<1>mg", ["0", "2.5", "10"])]
+)
+def test_a_condition_keeps_its_sign_and_its_decimals(tmp_path, form, levels):
+    draft = drafted(tmp_path, crossed(f"sub<0>_{form}.edf", [1, 2], levels))
+    assert {typed["condition"] for _, typed in find(tmp_path, draft["files"])} == set(levels)
+
+
+@pytest.mark.parametrize("unit", ["back", "-back", "items"])
+def test_numbers_with_a_unit_are_not_pooled_without_a_question(tmp_path, unit):
+    draft = drafted(tmp_path, crossed(f"sub<0>_<1>{unit}.edf", [1, 2], [1, 2, 3]))
+    assert "1, 2, 3" in draft.questions()["files"]
+
+
+def test_folders_of_groups_are_not_taken_for_people(tmp_path):
+    people = ["young/101", "young/102", "old/103", "old/104"]
+    draft = drafted(tmp_path, crossed("<0>_<1>.edf", people, ["pre", "post"]))
+    assert draft["files"] == "*/{subject}_{condition}.edf"
+    assert "old, young" in draft.questions()["files"]

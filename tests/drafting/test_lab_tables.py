@@ -65,3 +65,23 @@ def test_a_participants_table_that_cannot_be_read_is_named_with_the_cause(tmp_pa
     draft = drafted(tmp_path)
     assert draft["participants"] is None
     assert "participants.xlsx" in draft.text() and "Excel" in draft.questions()["participants"]
+
+
+def test_numbered_logs_are_drafted_for_recordings_that_are_not_numbered(tmp_path):
+    (tmp_path / "raw").mkdir()
+    for subject in (7, 8):
+        for visit, ending in (("pre", ""), ("post", "1")):
+            seed = subject + 10 * len(visit)
+            onsets, codes = oddball(40, seed, jitter_s=0.5)[0], oddball(40)[1]
+            write_recording(tmp_path / "raw" / f"vp{subject}_{visit}.vhdr", onsets, codes, seed)
+            presentation(tmp_path / "raw" / f"{subject}-task{ending}.log", codes, onsets, subject)
+    draft = draft_dataset(tmp_path / "raw", tmp_path / "project")[0]
+    assert draft["events.behaviour"] == "{subject}-task*.log"
+
+
+def test_a_log_is_not_taken_for_the_participants_table(tmp_path):
+    def write_log(folder, subject, onsets, codes):
+        log = pd.DataFrame({"trial": range(1, 41), "trigger": codes})
+        log.to_csv(folder / f"log{subject}.csv", index=False)
+
+    assert drafted(tmp_path, write_log, SUBJECTS)["participants"] is None

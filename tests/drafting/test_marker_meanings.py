@@ -126,3 +126,8 @@ def test_hum_gives_the_mains_frequency_and_the_rates_that_fit(rate_hz, mains_hz,
 def test_noise_has_no_mains():
     power = hum(250, 50, size=0)
     assert (spectrum.line_frequency(power, 250), spectrum.rates_by_mains(power)) == (None, [])
+
+
+def test_one_kind_of_stimulus_is_drafted_as_one_class():
+    draft = drafted(oddball(codes=("S7",), shares=(1,)))
+    assert draft["events.classes"] == {"S7": ["S7"]} and draft.has_equal_classes

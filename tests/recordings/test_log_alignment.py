@@ -92,6 +92,16 @@ def test_the_join_is_right_or_refused(columns, jitter_s, faults, n_codes, least_
     assert not outcomes["wrong"] and outcomes["right"] >= least_right * outcomes.total()
 
 
+def test_a_join_by_codes_alone_is_wrong_only_if_it_says_that_it_could_be():
+    rng, n_wrong = np.random.default_rng(0), 0
+    for _ in range(150):
+        stimuli, log, trials = damaged(rng, "trigger", 1.0, ("lose marker", "lose row"), 2)
+        if len(stimuli) == len(trials) and outcome(stimuli, log, trials) == "wrong":
+            assert match_log(log, [stimuli], None).could_hide_faults
+            n_wrong += 1
+    assert n_wrong
+
+
 def test_the_certain_pairs_are_those_that_every_longest_chain_has():
     """A search through all subsequences is the reference."""
     rng = np.random.default_rng(0)

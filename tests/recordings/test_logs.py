@@ -43,8 +43,8 @@ def test_psychopy_is_joined_without_its_instructions_and_practice(tmp_path):
     trials, problems = joined(tmp_path, "{subject}_oddball_*.csv")
     assert list(trials["item"]) == list(item(ALL))
     np.testing.assert_array_equal(trials["key_resp_rt"], np.where(CODES == 2, 0.43, np.nan))
-    assert list(problems) == ["private_columns_left_out"] and "date" not in trials
-    assert "2024" not in str(problems["private_columns_left_out"])
+    assert list(problems) == ["private_log_columns_left_out"] and "date" not in trials
+    assert "2024" not in str(problems["private_log_columns_left_out"])
 
 
 def test_a_log_that_is_one_row_out_is_shifted_and_both_losses_are_named(tmp_path):
@@ -272,3 +272,49 @@ def test_responses_that_come_after_the_next_stimulus_need_a_window(tmp_path):
     trials, problems = responded(tmp_path, fast, presses, response_window_ms=[150, 1000])
     np.testing.assert_allclose(trials["reaction_time_ms"], np.where(CODES == 2, 450, np.nan))
     assert trials["correct"].all() and not problems
+
+
+def test_a_join_that_could_hide_two_faults_is_said_to_be_unverified(tmp_path):
+    record(tmp_path, KEPT, JITTERED)
+    logged = np.delete(ALL, LOST + 1)
+    plain_log(tmp_path, trigger=CODES[logged], item=item(logged))
+    assert "could not be fully verified" in str(joined(tmp_path)[1]["log_joined_by_codes_alone"])
+    assert not joined(tmp_path, behaviour_join={"by": ["trigger"]})[1]
+
+
+def test_a_column_condition_that_varies_by_trial_does_not_choose_the_recording(tmp_path):
+    write_recording(tmp_path / "01_pre.vhdr", ONSETS, CODES)
+    plain_log(tmp_path, condition=np.where(CODES == 2, "unrelated", "related"), item=item(ALL))
+    trials, _ = joined(tmp_path, files="{subject}_{condition}.vhdr")
+    assert list(trials["item"]) == list(item(ALL)) and set(trials["condition"]) == {"pre"}
+
+
+def test_times_choose_among_logs_with_the_same_order_of_stimuli(tmp_path):
+    record(tmp_path, onsets=JITTERED)
+    psychopy(tmp_path / "01_a.csv", CODES, oddball(seed=1, jitter_s=1.0)[0])
+    psychopy(tmp_path / "01_b.csv", CODES, JITTERED)
+    trials, _ = joined(tmp_path, "{subject}_*.csv")
+    assert np.ptp(trials["sound_started"] - JITTERED) < 0.01
+
+
+def test_logs_of_which_none_fits_are_each_refused_with_the_cause(tmp_path):
+    record(tmp_path)
+    psychopy(tmp_path / "01_a.csv", oddball(seed=1)[1])
+    (tmp_path / "01_b.csv").write_text("trial code\n1 1\n2 2\n")
+    message = refusal(tmp_path, "{subject}_*.csv").message
+    assert "01_a.csv, line" in message and "only one column" in message
+
+
+@pytest.mark.parametrize("titles", ["Lab\nDate;1 March\n;;;\n", "Stimulus;;Answer;\n"])
+def test_titles_of_two_cells_are_passed_over(tmp_path, titles):
+    record(tmp_path)
+    rows = "".join(f"{CODES[i]};{item(i)};0,45;left\n" for i in ALL)
+    (tmp_path / "01.csv").write_text(f"{titles}trigger;item;rt;key\n{rows}")
+    trials, _ = joined(tmp_path)
+    assert list(trials["item"]) == list(item(ALL)) and set(trials["rt"]) == {0.45}
+
+
+def test_practice_trials_that_have_markers_are_named(tmp_path):
+    record(tmp_path)
+    plain_log(tmp_path, trigger=CODES, Running=np.where(ALL < 10, "PracList", "TrialList"))
+    assert "10 of the stimuli" in str(joined(tmp_path)[1]["practice_trials_have_markers"])

@@ -241,3 +241,10 @@ def test_the_soa_is_that_of_each_condition_without_pauses_and_breaks():
     assert soas_ms["b"] == pytest.approx([300, 100] * 10)
     row = {"mean_soas": "a (250.0); b (200.0)", "soa_deviations": "a (2.0); b (100.0)"}
     assert "(SOA) was 250 ms for a and 200 ms (SD 100 ms) for b." in methods([row])
+
+
+def test_reaction_times_are_described_only_if_they_were_taken():
+    assert "Reaction times" not in methods()
+    text = methods(background={"has_response_markers": True, "response_window_ms": [150, 1000]})
+    assert "Reaction times were measured" in text and "from 150 to 1000 ms after" in text
+    assert "at most 5 s earlier" in methods(background={"has_response_markers": True})

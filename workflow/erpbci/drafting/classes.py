@@ -50,15 +50,19 @@ def draft_events(draft: Draft, markers: pd.DataFrame) -> None:
     stimuli = stimulus_markers(markers)
     if stimuli and "flag" in markers:
         draft_speller(draft, markers[markers["value"].isin(stimuli)], _left_out(counts, stimuli))
-    elif len(stimuli) < 2:
+    elif len(stimuli) == 1:
+        evidence = f"The only stimulus: {_counted(counts, stimuli)}.{_left_out(counts, stimuli)}"
+        draft.guess("events.classes", _class_names(stimuli), evidence)
+        question = (
+            "Is there only one kind of stimulus? All are now averaged together. If a column or a "
+            "file tells targets from non-targets, remove `classes`, and name it under `column`, "
+            "`target_flag` or `file`."
+        )
+        draft.ask("events.classes", question)
+    elif not stimuli:
         found = "None was found."
         if len(counts):
             found = f"The markers are {_counted(counts, counts.index)}."
-        if stimuli:
-            found += (
-                f" If {stimuli[0]} is the only kind of stimulus, list it alone, and let the study "
-                "say `extends: evoked`."
-            )
         draft.ask("events.target", f"Which markers are targets, and which are not? {found}", ["2"])
     elif paired := _digit_pairs(counts.index, stimuli):
         same = [value for value in paired if value[-1] == value[-2]]

@@ -18,7 +18,7 @@ from erpbci.parsing.names import legal_label
 from erpbci.recordings.finding.patterns import composed, find, natural_order
 from erpbci.recordings.finding.visits import DATE, DATE_OR_TIME
 
-_DECIMAL = r"(?<==)\d+\.\d+|(?<![\d.])0\.\d+|\d+\.\d+(?=(?i:hz|ms|db))"
+_DECIMAL = r"(?<==)\d+\.\d+|(?<![\d.])0\.\d+|\d+\.\d+(?=(?i:hz|ms|db|mg|ma|s(?![a-z])))"
 _CUTS = (
     re.compile(rf"{DATE_OR_TIME}|{_DECIMAL}|\d+|[^\W\d_]+|[\W_]+"),
     re.compile(rf"{DATE_OR_TIME}|{_DECIMAL}|[^\W_]+|[\W_]+"),
@@ -30,6 +30,7 @@ _CONDITION_WORDS = (
     r"(?i)rsvp|matrix|visual|auditory|audio|tactile|rest\w*|oddball|p300|active|passive|pre|post"
     r"|fast|slow|easy|hard|dry|wet|[\d.]+(hz|ms|db)"
 )
+_GROUP_WORDS = r"(?i)(patient|control|adult|kid)s?|child(ren)?|healthy|hc|young(er)?|old(er)?"
 
 
 @dataclass
@@ -154,6 +155,10 @@ def _aligned(names: list[str]) -> list[PathPart]:
     middle.role = "" if all(middle.texts) else "*"
     start = [PathPart([words[place] for words in tokens]) for place in range(first)]
     end = [PathPart([words[place] for words in tokens]) for place in range(-last, 0)]
+    if end and middle.all_are("[-+]?") and end[0].all_are(r"[\d.]+"):  # As in snr-5 and snr5.
+        signed = [sign + number for sign, number in zip(middle.texts, end[0].texts, strict=True)]
+        if start and re.fullmatch(r"[-_=]|snr|db", start[-1].texts[0].lower()):
+            return [*start, PathPart(signed), *end[1:]]
     return [*start, middle, *end]
 
 
@@ -211,6 +216,7 @@ def _give_roles(parts: list[PathPart]) -> str:
     labels = [p for p in rest if not p.all_are(DATE_OR_TIME) and not p.all_are(RUN_WORDS)]
     people = [part for part in labels if not part.all_are(_CONDITION_WORDS)]
     people = [p for p in people if not any(p.texts == other.texts for other in roles.values())]
+    people = [part for part in people if not _names_groups(part)] or people
     question = ""
     if "subject" not in roles:
         question = _name_people(parts, people, roles)
@@ -225,6 +231,12 @@ def _give_roles(parts: list[PathPart]) -> str:
             texts = part.examples
             question += f" Are {texts} conditions of the same people? If they are runs, write *."
     return question.strip()
+
+
+def _names_groups(part: PathPart) -> bool:
+    """Return whether a part's texts are words of which one, such as `controls`, names a group."""
+    is_named = any(re.fullmatch(_GROUP_WORDS, text) for text in part.texts)
+    return is_named and part.all_are(r"\D+")
 
 
 def _role_by_variation(part: PathPart, rest: list[PathPart], roles: dict[str, PathPart]) -> str:
@@ -304,7 +316,10 @@ def _name_people(
         )
         if any(character.isdigit() for character in texts) and not is_quantity:
             return ""
-        return f"Are {texts} people? If not, write {{condition}} for {{subject}}."
+        return (
+            f"Are {texts} people? If not, write {{condition}} for {{subject}}, or * if they are "
+            "groups. Then write {subject} where the paths name people."
+        )
     return f"Are {texts} different people? If not, write {{run}} or {{condition}} for {{subject}}."
 
 

@@ -11,6 +11,7 @@ from erpbci.checking.paragraphs import listed, without_own_path
 from erpbci.drafting.draft import Draft
 from erpbci.drafting.folder_scan import MARKER_FILE, FolderScan, ending
 from erpbci.errors import InputError
+from erpbci.parsing.typed_tables import rows_of
 from erpbci.recordings.description import describe_source
 from erpbci.recordings.events.logs.joining import UNCHECKED
 from erpbci.recordings.events.logs.matching import OTHER_LENGTH
@@ -29,6 +30,8 @@ MOST_PATTERNS = 30
 SAMPLED = 12
 """A pattern is judged by the files that it finds for this many recordings."""
 LARGEST_UNNAMED_BYTES = 200_000
+SPARE_ROWS = 10
+"""A table about participants may also hold titles, and people who were not recorded."""
 _LOG_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".log")
 _TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 _PARTICIPANTS_NAME = re.compile(r"(?i)participants|subjects|demogra|people|patients|probanden")
@@ -56,7 +59,9 @@ def draft_participants(
                 question = (f"Does {name} describe the participants? It is not used: {cause}", name)
             continue
         columns = table.drop(columns="subject")
-        if is_named or (len(subjects) > 2 and columns.notna().any(axis=1).all()):
+        has_everyone = len(subjects) > 2 and columns.notna().any(axis=1).all()
+        # A log's trial numbers name every participant too, but it has far more rows.
+        if is_named or (has_everyone and len(rows_of(path)[1]) <= 2 * len(subjects) + SPARE_ROWS):
             draft.guess("participants", name, "Its rows name the participants.")
             if not is_named:
                 draft.ask("participants", f"Does {name} describe the participants?")
@@ -98,7 +103,8 @@ def draft_log(
     if scan.format in ("bids", "bcipy") or not tried:
         return
     question = None
-    for pattern in _log_patterns(draft, scan, sources, project)[:3]:
+    patterns = _log_patterns(draft, scan, sources, project)[:3]
+    for pattern in dict.fromkeys(_widened(text, draft, sources, project) for text in patterns):
         dataset = draft.dataset()
         logs = {source: _files(dataset, source, pattern, project) for source in sources}
         # A file that the dataset names as a table is no recording, and must not be excluded as one.
@@ -124,6 +130,19 @@ def draft_log(
         draft.ask(SETTING, *question)
 
 
+def _widened(pattern: str, draft: Draft, sources: list[Source], project: Path) -> str:
+    """Return the pattern with `*` for a last number, if one log would serve several recordings.
+
+    E-Prime and Presentation number a participant's logs, whatever the recordings are called.
+    """
+    dataset, wider = draft.dataset(), re.sub(r"(?<![}*\d])\d*(\.\w+)$", r"*\1", pattern)
+    own, more = (
+        [path for source in sources for path in _files(dataset, source, text, project)]
+        for text in (pattern, wider)
+    )
+    return wider if len(set(own)) < len(own) and set(more) > set(own) else pattern
+
+
 def _excludes(entry: dict[str, str], paths: list[Path]) -> bool:
     """Return whether an entry of `exclude` names one of these files."""
     return "file" in entry and any(path.match(entry["file"]) for path in paths)
@@ -144,7 +163,8 @@ def _try_log(
                 len(read_log(logs[source][0]).table) < sum(description["markers"].values()) / 4
             )
             cause = without_own_path(problem.message, source.path).replace(f"{root}{os.sep}", "")
-            return None if is_short else (f"{cause} {problem.remedy}", False)
+            place = short_path(source.path, root)
+            return None if is_short else (f"for {place}, {cause} {problem.remedy}", False)
         is_checked &= all(warning.code != UNCHECKED for warning in description["warnings"])
     if lacking := [short_path(source.path, root) for source in logs if not logs[source]]:
         return f"there is none for {listed(lacking, 3)}.", False

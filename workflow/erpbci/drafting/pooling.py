@@ -23,6 +23,7 @@ KEYWORDS = {
 """The words that tell the role of what follows them in a path."""
 _COUNTING_WORDS = rf"(?i)s|{KEYWORDS['session']}|{KEYWORDS['run']}"
 _PLAIN_WORDS = r"(?i)|data|eeg|raw|rec|record|recording|file"
+_UNIT = r"(?i)[-_ ]back|(?!(data|eeg|raw)(?![a-z]))[a-z]"
 _WILDCARD = re.compile(r"(\*\*/|\*+|\{\w+\})")
 _POOLED = ("*", "**/", "{run}", "{session}")
 
@@ -37,6 +38,8 @@ class _Wildcard:
     written: str
     word_before: str
     """The word that stands before it in the same name, or an empty text."""
+    has_unit: bool
+    """Whether a word follows it at once, as in `2back`, so that its numbers count no runs."""
     texts: list[str] = field(default_factory=list)
     """What it matched, without dates and without repetitions of the recording's labels."""
 
@@ -56,7 +59,8 @@ def _pooled_wildcards(pattern: str, recordings: list[LabelledPath]) -> list[_Wil
     for place, token in enumerate(tokens):
         if token in _POOLED and not (token.startswith("{") and token in tokens[:place]):
             word = re.search(r"([^\W\d_]*)[-_ .#=\d]*$", tokens[place - 1])
-            wildcards[place] = _Wildcard(token, word[1] if word else "")
+            has_unit = bool(re.match(_UNIT, tokens[place + 1]))
+            wildcards[place] = _Wildcard(token, word[1] if word else "", has_unit)
     for path, typed in recordings:
         expression = "".join(f"({_expression(token, typed)})" for token in tokens)
         match = re.fullmatch(expression, path, re.IGNORECASE | re.DOTALL)
@@ -100,7 +104,7 @@ def _is_explained(wildcard: _Wildcard) -> bool:
         return True
     numbers = {int(match[2]) for match in counted if match}
     counts_up = min(numbers) <= 1 and max(numbers) - min(numbers) < len(numbers)
-    return counts_up and bool(re.fullmatch(_PLAIN_WORDS, word))
+    return counts_up and not wildcard.has_unit and bool(re.fullmatch(_PLAIN_WORDS, word))
 
 
 def _question(wildcard: _Wildcard, subjects: list[str]) -> str:

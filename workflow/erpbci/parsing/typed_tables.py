@@ -10,6 +10,7 @@ from erpbci.parsing.cells import DECIMAL_COMMA, NO_NUMBER, NUMBER, THOUSANDS
 from erpbci.parsing.rows import DELIMITERS, Row, check_cells, read_table_text, split_rows
 from erpbci.parsing.workbooks import is_workbook, workbook_rows
 
+MOST_TITLES = 20
 _GROUPED = re.compile(
     r"[-+]?[1-9]\d{0,2}((\.\d{3})+,\d+|(,\d{3})+\.\d+|([\xa0\u202f]\d{3})+(,\d+)?)"
 )
@@ -71,8 +72,29 @@ def split_header(rows: list[Row], path: Path) -> tuple[Row, list[Row]]:
         )
     # A title has only one cell, so the header is the first row that has more, if any has.
     start = next((index for index, (_, cells) in enumerate(rows) if _n_filled(cells) > 1), 0)
+    start = _below_short_titles(rows, start)
     header = rows[start]
     return header, [row for row in rows[start + 1 :] if row[1] != header[1]]
+
+
+def _below_short_titles(rows: list[Row], start: int) -> int:
+    """Return the header's place, if the rows from `start` are titles such as `Date; 1 March`.
+
+    The header is then at least twice as wide as every title, holds no number, and has a column of
+    numbers below it. Otherwise `start` is returned.
+    """
+    widest = _n_filled(rows[start][1])
+    for index, (_, cells) in enumerate(rows[start + 1 : start + MOST_TITLES], start + 1):
+        if _n_filled(cells) >= 2 * widest:
+            below = [row for _, row in rows[index + 1 : index + 4]]
+            has_numbers = any(all(map(_is_figure, column)) for column in zip(*below, strict=False))
+            return index if has_numbers and not any(map(_is_figure, cells)) else start
+        widest = max(widest, _n_filled(cells))
+    return start
+
+
+def _is_figure(cell: str) -> bool:
+    return bool(re.fullmatch(r"[-+]?[\d.,]*\d", cell))
 
 
 def _text_rows(path: Path) -> tuple[str, list[Row]]:

@@ -22,6 +22,9 @@ class Background(Settings):
     line_frequency: float | None = None
     has_photodiode: bool = False
     delay_ms: float = 0
+    has_log: bool = False
+    has_response_markers: bool = False
+    response_window_ms: tuple[float, float] | None = None
     recording_delays_ms: list[float] = Field(default=[])
     """The delays that the entries of `per_recording` add."""
     exclusions: list[dict[str, str]] = Field(default=[])

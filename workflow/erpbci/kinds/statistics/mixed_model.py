@@ -245,6 +245,9 @@ def _apa_text(coefficient: Any) -> str:
     """Return a row of the table of coefficients as APA text."""
     from erpbci.statistics import apa
 
-    estimate = f"b = {apa.number(coefficient.estimate)}, SE = {apa.number(coefficient.se)}"
+    # A slope for each millisecond needs more than the usual two decimals.
+    values = coefficient.estimate, coefficient.se
+    b, se = apa.numbers(*values) if max(map(abs, values)) < 0.1 else map(apa.number, values)
+    estimate = f"b = {b}, SE = {se}"
     sign = {1: "positive", -1: "negative", 0: "no direction"}[apa.sign_shown(coefficient.t)]
     return f"{estimate}, {apa.t_test(coefficient.t, coefficient.df, coefficient.p)} ({sign})"

@@ -47,7 +47,7 @@ def screened(
     if dropped:
         warnings.append(
             Problem(
-                "private_columns_left_out",
+                "private_columns_left_out" if lines is None else "private_log_columns_left_out",
                 f"Columns of {file_name} left out as private: {', '.join(dropped)}.",
                 "List each in `public_columns` to keep it, or in `private_columns` to agree.",
                 setting="private_columns",

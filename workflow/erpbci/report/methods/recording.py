@@ -6,9 +6,10 @@ from statistics import mean, stdev
 import pandas as pd
 
 from erpbci.preprocessing.quality.list_columns import split_details
+from erpbci.recordings.events.responses import LONGEST_MS
 from erpbci.report.background import Background
 from erpbci.report.methods.signal import MOST_NAMED, counted, sessions_of
-from erpbci.settings.wording import listed
+from erpbci.settings.wording import listed, span
 from erpbci.studies.study import Study
 from erpbci.tables.words import class_names_note
 
@@ -61,9 +62,9 @@ def describe_task(recordings: pd.DataFrame, study: Study) -> list[str]:
 
 
 def describe_recordings(recordings: pd.DataFrame, background: Background) -> list[str]:
-    """Return sentences on the EEG and on the stimulus onsets."""
+    """Return sentences on the EEG, the stimulus onsets and the participants' responses."""
     rows = _readable(recordings)
-    return [] if rows.empty else [_eeg(rows), *_onsets(background)]
+    return [] if rows.empty else [_eeg(rows), *_onsets(background), *_behaviour(background)]
 
 
 def _readable(recordings: pd.DataFrame) -> pd.DataFrame:
@@ -181,6 +182,28 @@ def _named_classes(rows: pd.DataFrame, study: Study) -> list[str]:
         for name in map(str, counts)
     ]
     return [f"Per participant, there were {listed(classes)}."] if classes else []
+
+
+def _behaviour(background: Background) -> list[str]:
+    sentences = []
+    if background.has_log:
+        sentences.append("The stimulus program's log was joined to the trials.")
+    if background.has_response_markers:
+        sentences.append(
+            "Reaction times were measured from stimulus onset to the first response marker."
+        )
+    if background.response_window_ms:
+        sentences.append(
+            f"A response counted from {span(background.response_window_ms)} after a stimulus. It "
+            "was assigned to the earliest unanswered target in that window, or, without a target, "
+            "to the last stimulus."
+        )
+    elif background.has_response_markers:
+        sentences.append(
+            "A response was assigned to the last stimulus before it, if that was at most "
+            f"{LONGEST_MS / 1000:g} s earlier."
+        )
+    return sentences
 
 
 def _onsets(background: Background) -> list[str]:

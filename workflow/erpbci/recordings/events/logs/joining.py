@@ -1,5 +1,6 @@
 """Joins the log that `events.behaviour` names to the trial table, and reports what was lost."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,6 +13,7 @@ from erpbci.problems import Problem
 from erpbci.recordings.columns.bids_tables import column_name
 from erpbci.recordings.columns.screening import safe_file_name, screened
 from erpbci.recordings.events import responses
+from erpbci.recordings.events.logs.alignment import FEWEST_BITS
 from erpbci.recordings.events.logs.clues import CLASS
 from erpbci.recordings.events.logs.matching import (
     DISAGREES,
@@ -35,6 +37,8 @@ RESERVED = {
 }
 """Later steps write these columns, so a log's column of such a name gets the prefix `log_`."""
 UNCHECKED = "log_joined_by_order"
+MOST_REFUSALS_QUOTED = 3
+_PRACTICE = re.compile(r"(?i)(?<![a-z])(?:prac|warm_?up|[uü]e?bung)")
 _MARKED_TOO = ("stimulus", "intended", "selection", "sequence")
 _ANOTHER_RECORDINGS = (NO_ROW, DISAGREES, OTHER_LENGTH, "empty_table")
 """With several files to choose from, these refusals mean that a file is not the one."""
@@ -72,6 +76,7 @@ def behaviour_columns(
     warnings += join.warnings
     if match:
         warnings += _losses(match, log, dataset)
+        warnings += _practice(log.table.loc[join.lines])
     rows = log.table.loc[join.lines.unique()]
     kept = screened(rows, log.path, dataset, warnings, lines=list(rows.index))
     joined = kept.loc[join.lines].set_axis(join.lines.index)
@@ -109,19 +114,27 @@ def _only_fitting(
     paths: list[Path], stimulus_sets: list[pd.DataFrame], dataset: Dataset, source: Source
 ) -> _Join:
     """Return the join of the one file that fits the markers, among several that fit the pattern."""
-    joins = []
+    joins, refusals = [], []
     for path in paths:
         try:
             joins.append(_join(path, stimulus_sets, dataset, source, is_one_of_several=True))
         except InputError as error:
             if error.problem.code not in _ANOTHER_RECORDINGS:
                 raise
+            refusals.append(error.problem.message.replace(str(path), path.name))
+    # Two sessions may share their order of stimuli. Then only the logged times tell them apart.
+    most_bits = max((join.match.bits for join in joins if join.match), default=0)
+    best = [join for join in joins if not join.match or join.match.bits > most_bits - FEWEST_BITS]
+    if len(best) == 1 and best[0].match and best[0].match.time_column:
+        joins = best
     if len(joins) == 1 and joins[0].match and joins[0].match.is_checked:
         return joins[0]
     names = ", ".join(path.name for path in paths[:5])
+    outcome = "do not show which is the log."
+    if not joins:
+        outcome = f"fit none of them. {' '.join(refusals[:MOST_REFUSALS_QUOTED])}"
     raise InputError(
-        f"`{SETTING}` matches {len(paths)} files ({names}), and the markers "
-        f"{'do not show which is the log' if joins else 'fit none of them'}.",
+        f"`{SETTING}` matches {len(paths)} files ({names}), and the markers {outcome}",
         remedy="Write a pattern that matches one file for each recording.",
         code="several_logs",
         setting=SETTING,
@@ -205,6 +218,8 @@ def _own_rows(
         if (fits & table[key].notna()).any() or (fits.any() and not is_in_path):
             if key == "subject" or is_constant or not is_in_path or _is_in_one_piece(fits):
                 table = table[fits].drop(columns=key)
+        elif key == "condition" and _varies_by_trial(table[key]):
+            continue
         elif not is_in_path and not (is_one_of_several and key == "session" and is_constant):
             values = ", ".join(table[key].dropna().unique()[:5])
             raise InputError(
@@ -222,6 +237,12 @@ def _own_rows(
                 warnings.append(Problem("log_names_another", message, remedy, "serious", SETTING))
             table = table.drop(columns=key)
     return log.with_rows(table), warnings
+
+
+def _varies_by_trial(column: pd.Series) -> bool:
+    """Return whether a column's values take turns, as those that name recordings do not."""
+    values = column.dropna()
+    return bool((values != values.shift()).sum() > values.nunique())
 
 
 def _is_in_one_piece(fits: pd.Series) -> bool:
@@ -242,6 +263,17 @@ def _losses(match: LogMatch, log: Log, dataset: Dataset) -> Iterator[Problem]:
             "columns confirms it by the markers' codes, classes or intervals.",
             "Check that its first row is the first stimulus. `events.behaviour_join.by: []` says "
             "that you have.",
+            setting=SETTING,
+        )
+    if match.could_hide_faults and dataset.events.behaviour_join.by is None:
+        yield Problem(
+            "log_joined_by_codes_alone",
+            f"The join of the behaviour log could not be fully verified. Its column "
+            f"{match.columns[0]} fits the markers, but it has no times that do, and the pace is "
+            "uneven. If both a marker and a row were lost among equal codes, the rows between them "
+            "are one place out.",
+            "Check that the recording has as many stimuli as were shown. "
+            f"`events.behaviour_join.by: [{match.columns[0]}]` says that you have.",
             setting=SETTING,
         )
     aligned_by = f"It was aligned by {' and '.join(match.columns)}."
@@ -279,6 +311,26 @@ def _losses(match: LogMatch, log: Log, dataset: Dataset) -> Iterator[Problem]:
             "serious",
             SETTING,
         )
+
+
+def _practice(rows: pd.DataFrame) -> Iterator[Problem]:
+    """Yield a note if some of the joined rows belong to a loop or a list that is for practice."""
+    for name, column in rows.items():
+        if name.endswith("_thisn") and _PRACTICE.search(name):
+            n_rows = column.count()
+        elif re.match("running|procedure|phase|block", name):
+            n_rows = column.str.contains(_PRACTICE).sum()
+        else:
+            continue
+        if 0 < n_rows < len(rows):
+            yield Problem(
+                "practice_trials_have_markers",
+                f"By the log's column {name}, {n_rows} of the stimuli are practice trials. They "
+                "have markers, and so are analysed like the others.",
+                "To leave them out, use `where` in each of the study's sets of `epochs`.",
+                setting=SETTING,
+            )
+            return
 
 
 def _refuse_other_symbols(joined: pd.DataFrame, table: pd.DataFrame, join: _Join) -> None:

@@ -39,6 +39,8 @@ class LogMatch:
     codes: Codes | None = None
     time_column: str | None = None
     bits: float = 0.0
+    has_clock: bool = False
+    """Whether logged times, or a steady pace, would have shown a lost marker."""
 
     @property
     def columns(self) -> list[str]:
@@ -49,6 +51,13 @@ class LogMatch:
     def is_checked(self) -> bool:
         """Whether codes or uneven times confirm the match. Otherwise it rests on the order."""
         return self.codes is not None or self.bits >= FEWEST_BITS
+
+    @property
+    def could_hide_faults(self) -> bool:
+        """Whether a lost marker and a lost row among equal codes would have gone unseen."""
+        if self.codes is None or self.has_clock:
+            return False
+        return bool((np.diff(self.codes.of_stimuli) == 0).any())
 
     def line_of_stimulus(self) -> pd.Series:
         """Return the line of each stimulus that has one, under the stimulus's own index."""
@@ -115,8 +124,10 @@ class _Candidate:
         stimulus_codes, row_codes = self.sequences
         alignment = alignment or align(stimulus_codes, row_codes, self.timing)
         bits = evidence_bits(alignment, stimulus_codes, len(row_codes), self.timing)
-        lines = self.numbers.index
-        return LogMatch(self.stimuli, lines, alignment, self.codes, self.time_column, bits)
+        lines, has_clock = self.numbers.index, self.timing is not None
+        return LogMatch(
+            self.stimuli, lines, alignment, self.codes, self.time_column, bits, has_clock
+        )
 
 
 def match_log(log: Log, stimulus_sets: list[pd.DataFrame], by: list[str] | None) -> LogMatch:
@@ -338,11 +349,13 @@ def _other_length(log: Log, stimuli: pd.DataFrame, n_rows: int, column: str | No
     cause = "No column of codes or times shows which rows belong to which markers"
     if column:
         cause = f"Its column {column} does not fit the markers well enough to align the two"
+    elif len(log.table.columns) == 1:
+        cause = "It has only one column, since no tabs, commas or semicolons separate its cells"
     return InputError(
         f"{log.path} has {n_rows} rows for this recording, whose markers have "
         f"{', '.join(counts)}. {cause}.",
-        remedy="Check that it is the right log. Leave out practice trials with "
-        "`events.behaviour_join.where`.",
+        remedy="Check that it is the right log, with its rows in the order of time. Leave out "
+        "practice trials with `events.behaviour_join.where`.",
         code=OTHER_LENGTH,
         setting=SETTING,
     )

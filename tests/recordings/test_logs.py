@@ -318,3 +318,9 @@ def test_practice_trials_that_have_markers_are_named(tmp_path):
     record(tmp_path)
     plain_log(tmp_path, trigger=CODES, Running=np.where(ALL < 10, "PracList", "TrialList"))
     assert "10 of the stimuli" in str(joined(tmp_path)[1]["practice_trials_have_markers"])
+
+
+def test_a_loss_that_only_times_show_says_what_it_assumes(tmp_path):
+    record(tmp_path, ALL[1:], JITTERED)
+    plain_log(tmp_path, started=JITTERED + 9)
+    assert "each row's own stimulus" in str(joined(tmp_path)[1]["log_rows_without_marker"])

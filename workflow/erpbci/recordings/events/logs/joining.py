@@ -277,6 +277,8 @@ def _losses(match: LogMatch, log: Log, dataset: Dataset) -> Iterator[Problem]:
             setting=SETTING,
         )
     aligned_by = f"It was aligned by {' and '.join(match.columns)}."
+    if match.time_column and not match.codes:
+        aligned_by += " That is right only if this column has the time of each row's own stimulus."
     if len(alignment.doubtful_stimuli):
         doubt = (
             f"{match.lines_named(alignment.doubtful_rows)}: these rows can be paired with "

@@ -13,5 +13,6 @@ variants:
   # A fixed limit of 100 µV is from Barachant's notebook "P300 with Muse". `standard` rejects epochs
   # that are outliers for their participant.
   epochs.erp.reject: [{outlier_sd: null, peak_to_peak_uv: 100}]
-  # 0.25 Hz keeps more of a slow P300, and is what `erpbci init` drafts. `standard` has 1 Hz.
-  epochs.decoding.filter.highpass_hz: [0.25]
+  # 0.25 Hz keeps more of a slow P300, and is what `erpbci init` drafts. `standard` has 1 Hz. Both
+  # are listed, so that a study with either one is tried with the other.
+  epochs.decoding.filter.highpass_hz: [0.25, 1]

@@ -127,6 +127,17 @@ def test_only_a_serious_problem_gets_a_banner(page, study, tables, tmp_path):
     assert "Two recordings are copies." in text_between(warned, 'id="findings">', "</section>")
 
 
+def test_a_claim_is_marked_if_its_own_test_has_a_serious_problem(study, tables, tmp_path):
+    test = study.claims["epochs_as_accurate"].test
+    serious = Problem("too_sure", "Its p is too small.", "Add a slope.", "serious")
+    doubted = Tables(tables.folder, tables.names, study.conditions)
+    doubted.problems = lambda name: [serious] if name == test else []
+    page = report(study, doubted, tmp_path)
+    for name, claim in study.claims.items():
+        row = text_between(page, f'id="claim-{name}">', "</summary>")
+        assert ("Its test has a warning" in row) == (claim.test == test)
+
+
 def test_the_contents_name_every_section_and_none_is_empty(page):
     contents = re.findall(r'href="#(\w+)"', page.partition("</nav>")[0])
     assert contents == re.findall(r'<h2 id="(\w+)"', page)

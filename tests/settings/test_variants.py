@@ -11,7 +11,7 @@ from erpbci.errors import InputError
 from erpbci.kinds.classifiers.base import AUC
 from erpbci.pipeline.plan import Plan
 from erpbci.report.claims.effects import judge_effect
-from erpbci.report.claims.variants import setting_words
+from erpbci.report.claims.variants import Firmness, setting_words, value_words
 from erpbci.tables.storage import Table
 from projects import write_project
 
@@ -86,6 +86,10 @@ def test_a_pooled_claim_stacks_the_same_variant_of_each_dataset(tmp_path):
         ({HIGHPASS: [0.2]}, "invalid_variant", "only the study's own value"),
         ({f"{WINDOW}.0": [300]}, "invalid_variant", "as a whole"),
         ({WINDOW: [[300, 900]]}, "window_outside_epochs", f"variant `{WINDOW}: [300, 900]`"),
+        ({HIGHPASS: ["0.2"]}, "invalid_variant", "only the study's own value"),
+        ({HIGHPASS: [1], "epochs.erp.filter": [None]}, "invalid_variant", "is varied too"),
+        ({WINDOW: [300, 500]}, "invalid_setting", f"`{WINDOW}: [[250, 600]]`"),
+        ({"epochs": {"erp": {"resample_hz": [100]}}}, "invalid_setting", "its dotted name"),
         ({"seed": list(range(1, 201))}, "too_many_variants", "201 combinations"),
     ],
 )
@@ -99,6 +103,97 @@ def test_a_wrong_list_is_refused(tmp_path, variants, code, words):
 @pytest.mark.parametrize(("name", "count"), [("standard_variants", 36), ("klee2022_variants", 24)])
 def test_the_shipped_lists_load(tmp_path, name, count):
     assert len(Plan(write_project(tmp_path, {name: None})).project.variants[name]) == count
+
+
+@pytest.mark.parametrize(
+    ("keys", "decoding_highpasses"),
+    [
+        ({"epochs": {"decoding": {"filter": {"highpass_hz": 0.25}}}}, {0.25, 1}),  # as drafted
+        ({"classifiers": None}, {None}),
+    ],
+)
+def test_the_shipped_list_fits_a_changed_study(tmp_path, keys, decoding_highpasses):
+    dropped = dict.fromkeys([WINDOW, "epochs.erp.reject"])
+    plan = plan_of(tmp_path, dropped, extends="standard_variants", **keys)
+    values = [variant.values for variant in plan.project.variants["mine"]]
+    assert len(values) == 3 * len(decoding_highpasses)
+    assert {own.get("epochs.decoding.filter.highpass_hz") for own in values} == decoding_highpasses
+
+
+def test_each_dataset_keeps_its_own_value_and_has_each_value_once(tmp_path):
+    pooled = {"kind": "meta_analysis", "table": "erp", "value": "window_effect_uv"}
+    plan = plan_of(
+        tmp_path,
+        {HIGHPASS: [0.2, 1, "1"]},
+        {"a": {"extends": "example"}, "b": {"extends": "example"}},
+        datasets=["a", "b"],
+        per_dataset={"b": {"epochs": {"erp": {"filter": {"highpass_hz": 1}}}}},
+        statistics={"pooled": pooled},
+        claims={"p300": {"text": "A P300.", "test": "pooled", "expect": "positive"}},
+    )
+    found = {
+        name: [variant.values[HIGHPASS] for variant in variants]
+        for name, variants in plan.project.variants.items()
+    }
+    assert found == {"mine-a": [0.2, 1], "mine-b": [1, 0.2], "mine": ["as written", 0.2, 1]}
+
+
+@pytest.mark.parametrize(("roi", "n_classified"), [("all", 0), ("Pz", N_PEOPLE)])
+def test_other_channels_train_a_classifier_again_only_if_it_uses_them(tmp_path, roi, n_classified):
+    plan = plan_of(tmp_path, {"rois.Pz": [["Cz"]]}, classifiers={"shrinkage_lda": {"roi": roi}})
+    assert (added_jobs(plan)["measure"], added_jobs(plan)["classify"]) == (N_PEOPLE, n_classified)
+
+
+def test_a_region_with_other_channels_is_no_longer_optional(tmp_path):
+    plan = plan_of(tmp_path, {"rois.Pz": [["P9"]]})
+    studies = [plan.studies[variant.study] for variant in plan.project.variants["mine"]]
+    assert [study.optional_rois for study in studies] == [["Pz"], []]
+
+
+@pytest.mark.parametrize(
+    ("verdicts", "estimates", "expected"),
+    [
+        ("ssii", [4, 3, 2, 1], "It holds in 2 of 4 variants; it turns on the high-pass."),
+        (
+            "ssss",
+            [4, 4, 4, 4],
+            "It holds in 4 of 4 variants. No varied setting affects its numbers.",
+        ),
+        (
+            "icic",
+            [0, -2, 0, -2],
+            "It is inconclusive in 2 of 4 variants, and is contradicted in 2; it turns on the "
+            "window. Its numbers change only with the window.",
+        ),
+    ],
+)
+def test_the_count_of_variants_hides_no_contradiction_and_no_idle_setting(
+    verdicts, estimates, expected
+):
+    names = {"s": "supported", "i": "inconclusive", "c": "contradicted"}
+    rows = pd.DataFrame({HIGHPASS: [0.2, 0.2, 1, 1], WINDOW: ["early", "late"] * 2})
+    rows = rows.assign(
+        claim="a", verdict=[names[letter] for letter in verdicts], estimate=estimates
+    )
+    rows[["ci_low", "ci_high", "p"]] = np.nan
+    assert Firmness(rows, [HIGHPASS, WINDOW]).sentence() == expected
+
+
+@pytest.mark.parametrize(
+    ("setting", "shown", "expected"),
+    [
+        (HIGHPASS, 0.5, "0.5 Hz"),
+        (HIGHPASS, "as written", "as written"),
+        ("epochs.erp.baseline_ms", "[-200, 0]", "−200 to 0 ms"),
+        ("rois.Pz", "[C3, Cz, C4]", "C3, Cz and C4"),
+        ("epochs.erp.reject", "{peak_to_peak_uv: 60}", "peak to peak 60 µV"),
+        ("statistics.zero", "{kind: t_test, table: erp}", "t test, table erp"),
+        ("exclude", "[03, 10]", "03 and 10"),
+        ("overrides", "[old.tsv", "[old.tsv"),
+    ],
+)
+def test_values_are_put_into_words(setting, shown, expected):
+    assert value_words(setting, shown) == expected
 
 
 def test_an_effect_is_judged_by_a_t_test_or_by_one_persons_interval():

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from erpbci.pipeline.jobs.claims import judge
 from erpbci.pipeline.jobs.statistics import compute
 from erpbci.report.claims.entries import claim_entries
 from erpbci.report.claims.judging import judge_claims
@@ -60,6 +61,28 @@ def test_the_estimate_is_on_the_claims_scale(tables, expect, null, meaning):
     ends = stats.ttest_1samp(AUC[::4] - null, 0).confidence_interval()
     assert (entry.deciding.estimate.low, entry.deciding.estimate.high) == pytest.approx(ends)
     assert entry.deciding.quantity == meaning
+
+
+@pytest.mark.parametrize("test", KINDS)
+def test_the_p_beside_a_bound_says_what_it_was_tested_against(tables, test):
+    where = {} if test == "meta_analysis" else {"dataset": "a"}
+    assert judged(tables, test, "above 0.3", where=where).test().endswith(" against 0.5")
+
+
+def test_an_undecided_claim_does_not_hinge_on_each_of_three_people():
+    values = [0.62, 0.48, 0.71]
+    assert stats.ttest_1samp(values, 0.5).pvalue > 0.05
+    known = Tables(None, ["aucs"], [])
+    known["aucs"] = Table(pd.DataFrame({"subject": [*"abc"], "auc": values}), ["subject"])
+    expected = {"undecided": "positive", "held": "above 0.2"}
+    study = Study(
+        statistics={"t_test": STATISTICS["t_test"]},
+        claims={n: {"text": "So.", "test": "t_test", "expect": e} for n, e in expected.items()},
+    )
+    compute(study.statistics, known)
+    claims = judge(study.claims, study.statistics, known, "recorded")["claims"].frame
+    assert list(claims["verdict"]) == ["inconclusive", "supported"]
+    assert list(claims["hinges_on"].fillna("")) == ["", "a, b, c"]
 
 
 def test_a_reason_keeps_its_names_and_its_question_mark(tables):

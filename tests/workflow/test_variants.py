@@ -175,7 +175,9 @@ def test_a_reviewers_exclusion_and_window_equal_a_rebuild_from_the_eeg(project, 
     beside = review_table(tmp_path, "claims_review").set_index("claim")
     assert list(beside.loc["Fz", ["authors_verdict", "verdict"]]) == ["inconclusive", "supported"]
     assert list(beside.loc["Fz", ["authors_n", "n"]]) == [6, 5]
-    assert 'id="your-changes"' in (tmp_path / "review/report.html").read_text(encoding="utf-8")
+    page = (tmp_path / "review/report.html").read_text(encoding="utf-8")
+    changes = page.partition('id="your-changes"')[2].partition("</table>")[0]
+    assert changes.count("µV") == 2 * len(CHANNELS)
 
 
 def test_a_change_that_needs_the_eeg_is_refused_by_name(project, tmp_path):

@@ -68,9 +68,10 @@ def _variant_counts(plan: Plan, name: str) -> str:
     """Return a sentence with the number of a study's variants, and of the jobs that they add."""
     jobs = plan.jobs_of(name)
     added = [job for job in jobs if job[0] == "variants" or job[1] in plan.project.pieces]
+    n_own = len(jobs) - len(added)
     return (
         f"It has {len(plan.project.variants[name])} variants, counting the study as written, of at "
-        f"most {MAX_VARIANTS}. They add {len(added)} jobs to its own {len(jobs) - len(added)} jobs."
+        f"most {MAX_VARIANTS}. They raise its number of jobs from {n_own} to {len(jobs)}."
     )
 
 

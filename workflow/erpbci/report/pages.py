@@ -171,6 +171,13 @@ def report_page(
         ],
         sentences=[] if study.claims else plain_findings(study, tables, headlines),
         problems=problems,
+        doubted={
+            table
+            for group in problems
+            if group.is_serious
+            for entry in group.entries
+            for table in entry.tables
+        },
         members={name: member_name(summary["name"], name) for name in study.datasets},
         key_figure=_key_figure(study, [*main.figures, *beyond.figures]),
         headlines={
@@ -192,7 +199,7 @@ def report_page(
         curves=curves(tables),
         variants_caveat=variants.CAVEAT,
         curve_caption=variants.CAPTION,
-        review=review_rows(study, tables),
+        review=review_rows(study, tables, claims),
         **_quality_section(study, tables),
     )
 

@@ -8,12 +8,13 @@ from typing import Any
 import pandas as pd
 
 from erpbci.report.claims import review, variants
+from erpbci.report.claims.entries import ClaimEntry
 from erpbci.report.intervals import Estimate
 from erpbci.report.labels import row_label
 from erpbci.settings.wording import listed
 from erpbci.statistics import apa
 from erpbci.studies.study import Study
-from erpbci.tables.levels import level_text
+from erpbci.tables.glossary import split_unit
 from erpbci.tables.storage import Tables
 
 
@@ -41,11 +42,12 @@ def curves(tables: Tables) -> dict[str, SpecificationCurve]:
         if estimates.empty:
             continue
         low, high = apa.numbers(estimates.min(), estimates.max())
-        spread = f"runs from {low} to {high}" if low != high else "is the same in all"
         image = None
         if stem := index[name].get("file"):
             image = base64.b64encode((folder / f"{stem}.png").read_bytes()).decode()
-        sentence = f"{firm.sentence()} The estimate {spread}."
+        sentence = firm.sentence()
+        if low != high:
+            sentence += f" The estimate runs from {low} to {high}."
         found[name] = SpecificationCurve(index[name]["title"], sentence, not firm.turns_on, image)
     return found
 
@@ -57,8 +59,11 @@ def describe_variants(study: Study, tables: Tables) -> list[str]:
     firm = next(iter(variants.firmness(tables[variants.TABLE]).values()))
     choices = []
     for setting, words in variants.setting_words(firm.settings).items():
-        values = listed(map(level_text, firm.rows[setting].unique()), "or")
-        choices.append(f"the {words} ({values}{variants.unit_of(setting)})")
+        values = [variants.value_words(setting, value) for value in firm.rows[setting].unique()]
+        has_parts = any(", " in value or " and " in value for value in values)
+        choices.append(
+            f"the {words} ({'; or '.join(values) if has_parts else listed(values, 'or')})"
+        )
     what = "claims" if study.claims else "effects"
     return [
         f"As a check of sensitivity, the {what} were tested again in all {len(firm.rows)} "
@@ -67,10 +72,12 @@ def describe_variants(study: Study, tables: Tables) -> list[str]:
     ]
 
 
-def review_rows(study: Study, tables: Tables) -> list[dict[str, Any]]:
+def review_rows(study: Study, tables: Tables, claims: list[ClaimEntry]) -> list[dict[str, Any]]:
     """Return each claim's title, with the authors' result and that after a reviewer's changes."""
     if review.TABLE not in tables.names:
         return []
+    claim_units = {entry.name: entry.unit for entry in claims}
+    effect_units = {effect.name: split_unit(effect.column)[1] for effect in study.effects()}
     rows = []
     for row in tables[review.TABLE].frame.to_dict("records"):
         title = row["claim"]
@@ -79,16 +86,20 @@ def review_rows(study: Study, tables: Tables) -> list[dict[str, Any]]:
         elif not study.claims and isinstance(row["row"], str):
             levels = dict(pair.split("=", 1) for pair in row["row"].split("; "))
             title = f"{row['estimate_of']}: {row_label(levels, study.labels)}"
-        rows.append({"title": title, "sides": [_side(row, "authors_"), _side(row, "")]})
+        unit = claim_units.get(row["claim"]) or effect_units.get(row["estimate_of"]) or ""
+        # The reviewer may have made the claim about another quantity.
+        authors_unit = unit if row["authors_estimate_of"] == row["estimate_of"] else ""
+        sides = [_side(row, "authors_", authors_unit), _side(row, "", unit)]
+        rows.append({"title": title, "sides": sides})
     return rows
 
 
-def _side(row: dict[Any, Any], prefix: str) -> dict[str, str]:
+def _side(row: dict[Any, Any], prefix: str, unit: str) -> dict[str, str]:
     """Return the verdict and the numbers of the authors or of the reviewer, as text."""
     verdict, estimate, low, high, p, n = (row[prefix + column] for column in review.COMPARED)
     parts = []
     if pd.notna(estimate):
-        shown = Estimate(estimate, low, high, "")
+        shown = Estimate(estimate, low, high, unit)
         parts += [shown.value_text(), shown.interval_text()]
     if pd.notna(p):
         parts.append(apa.p_value(p))

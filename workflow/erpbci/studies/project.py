@@ -164,10 +164,11 @@ def _add_variants(
 ) -> None:
     """Add the variants of a file's studies, and the pieces of work that they need."""
     # A pooled study and its members each lack some of the settings that may be varied.
-    whole = {
-        name: file.on_dataset(study.dataset or study.datasets[0]) if file.choice.datasets else study
-        for name, study in written.items()
-    }
+    whole = {name: [study] for name, study in written.items()}
+    if file.choice.datasets:
+        for name, study in written.items():
+            datasets = [study.dataset] if study.dataset else study.datasets
+            whole[name] = [file.on_dataset(dataset) for dataset in datasets]
     with refusals_at(file.path):
         combinations = variants.combinations(whole[asked])
         if not any(study.tables_compared() for study in written.values()):
@@ -189,7 +190,10 @@ def _add_variants(
             members = members | {study.dataset or "": piece}
             if study.variants:
                 variant = Variant(variants.shown_values(whole[name], changes), piece, study.claims)
-                project.variants.setdefault(name, []).append(variant)
+                listed = project.variants.setdefault(name, [])
+                # With `per_dataset`, one of the other values may be this dataset's own.
+                if all(variant.values != earlier.values for earlier in listed):
+                    listed.append(variant)
 
 
 @dataclass(frozen=True)
@@ -260,9 +264,11 @@ class _StudyFile:
         if not self.varied:
             return self._checked(keys)
         try:
-            return self._checked(variants.with_changes(deepcopy(keys), self.varied))
+            study = self._checked(variants.with_changes(deepcopy(keys), self.varied))
         except InputError as error:
-            raise _with_remark(error, f"in the variant {variants.describe(self.varied)}") from None
+            place = f"in the variant {variants.describe(self.varied)}"
+            raise _with_remark(error, place, variants.brackets_hint(keys, self.varied)) from None
+        return variants.with_varied_regions_required(study, self.varied)
 
     def _checked(self, keys: dict[str, Any]) -> Study:
         project, path = self.project, self.path
@@ -291,10 +297,10 @@ class _StudyFile:
         return study
 
 
-def _with_remark(error: InputError, circumstance: str) -> InputError:
+def _with_remark(error: InputError, circumstance: str, hint: str = "") -> InputError:
     """Return the error with a last sentence that says under which settings it arose."""
     problem = error.problem
-    remedy = f"{problem.remedy} (This is {circumstance}.)".strip()
+    remedy = f"{problem.remedy} (This is {circumstance}.{hint})".strip()
     return InputError(problem.message, remedy=remedy, code=problem.code, setting=problem.setting)
 
 

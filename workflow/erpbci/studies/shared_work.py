@@ -111,8 +111,8 @@ class SharedWork:
         return self._named("variant", Piece(study, sources, members))
 
     def _stage(self, stage: Stage, variant: Study, tables: set[str]) -> str:
-        study = reduced(variant, tables)
-        if study == reduced(self.written, tables):
+        study = _with_regions_used(reduced(variant, tables))
+        if study == _with_regions_used(reduced(self.written, tables)):
             return self.name
         return self._named(stage, Piece(study, {"preprocess": self._epochs(study)}))
 
@@ -131,6 +131,17 @@ class SharedWork:
         name = f"{self.name}/{FOLDER}/{prefix}-{hashlib.sha256(text.encode()).hexdigest()[:10]}"
         self.pieces[name] = piece
         return name
+
+
+def _with_regions_used(study: Study) -> Study:
+    """Return the study without the regions that nothing uses. Any measure may use them all."""
+    kinds: list[Kind] = [*study.classifiers.values(), *study.evaluations.values()]
+    if study.measures or any(kind.from_plugin for kind in kinds):
+        return study
+    named = [reference.name for kind in kinds for reference in kind.references(study)]
+    rois = _only(study.rois, named)
+    optional = [name for name in study.optional_rois if name in rois]
+    return study.model_copy(update={"rois": rois, "optional_rois": optional})
 
 
 def _for_preprocessing(study: Study) -> Study:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal, get_args
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from erpbci.kinds.base import Analysis, Kind, Stage
 from erpbci.kinds.classifiers.base import AUC, CLASSIFIER_TABLES, AnyClassifier
@@ -119,6 +119,17 @@ class Study(Settings):
     key_figure: Name | None = None
     """This figure stands at the top of the report. By default, it is the first figure that shows
     results."""
+
+    @field_validator("variants", mode="before")
+    @classmethod
+    def _lists_by_dotted_name(cls, given: Any) -> Any:
+        for setting, values in given.items() if isinstance(given, dict) else []:
+            if not (isinstance(values, list) and values):
+                raise ValueError(
+                    f"`{setting}` needs a list of one or more values. Write each setting with its "
+                    "dotted name, as in `epochs.erp.filter.highpass_hz: [0.1, 1]`"
+                )
+        return given
 
     def kinds(self, *parts: str) -> Iterator[tuple[str, Kind]]:
         """Yield the dotted place and the kind of each entry in these parts, or in all parts.

@@ -1,8 +1,9 @@
 """Turns a study's `variants` into the combinations of values that are run."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import product
+from itertools import permutations, product
 from math import prod
 from typing import Any
 
@@ -37,18 +38,24 @@ class Variant:
     claims: dict[str, Claim]
 
 
-def combinations(study: Study) -> list[Changes]:
-    """Return every combination of the written and the other values, starting with no change."""
+def combinations(studies: Sequence[Study]) -> list[Changes]:
+    """Return every combination of the written and the other values, starting with no change.
+
+    `studies` holds the same study on each of its datasets, where its own values may differ.
+    """
+    _refuse_nested(list(studies[0].variants))
     choices = []
-    for setting, values in study.variants.items():
-        written = _written_value(study, setting)
-        others = []
+    for setting, values in studies[0].variants.items():
+        written = [_written_value(study, setting) for study in studies]
+        # Values are compared as text, since "1" and 1.0 are the same high-pass.
+        distinct: dict[tuple[str, ...], Changes] = {tuple(map(_text, written)): {}}
         for value in values:
-            if laid_over({"": written}, {"": value})[""] != written and value not in others:
-                others.append(value)
-        if not others:
-            raise _refusal(setting, "it lists only the study's own value.", "Add another value.")
-        choices.append([{}, *({setting: value} for value in others)])
+            merged = (laid_over({"": own}, {"": value})[""] for own in written)
+            distinct.setdefault(tuple(map(_text, merged)), {setting: value})
+        if len(distinct) == 1:
+            remedy = f"Add another value, or write `variants: {{{setting}: null}}`."
+            raise _refusal(setting, "it lists only the study's own value.", remedy)
+        choices.append(list(distinct.values()))
     if (count := prod(map(len, choices))) > MAX_VARIANTS:
         raise InputError(
             f"`variants` gives {count} combinations, and at most {MAX_VARIANTS} are allowed.",
@@ -71,21 +78,51 @@ def with_changes(keys: dict[str, Any], changes: Changes) -> dict[str, Any]:
     return keys
 
 
-def shown_values(study: Study, changes: Changes) -> dict[str, float | str]:
+def with_varied_regions_required(study: Study, changes: Changes) -> Study:
+    """Return a variant's study, in which a region that it gives other channels is not optional.
+
+    Otherwise a mistyped channel would pass as a variant in which nothing can be tested.
+    """
+    varied = with_changes({}, changes).get("rois") or {}
+    optional = [name for name in study.optional_rois if not varied.get(name)]
+    return study.model_copy(update={"optional_rois": optional})
+
+
+def shown_values(studies: Sequence[Study], changes: Changes) -> dict[str, float | str]:
     """Return the value that each varied setting has in one combination, as tables show it."""
     values = {}
-    for setting in study.variants:
+    for setting in studies[0].variants:
         if setting in changes:
             values[setting] = _shown(changes[setting])
-        else:
-            written = _written_value(study, setting)
-            values[setting] = AS_WRITTEN if isinstance(written, dict) else _shown(written)
+            continue
+        first, *others = (_written_value(study, setting) for study in studies)
+        has_one_value = not isinstance(first, dict) and all(other == first for other in others)
+        values[setting] = _shown(first) if has_one_value else AS_WRITTEN
     return values
+
+
+def brackets_hint(keys: dict[str, Any], changes: Changes) -> str:
+    """Return a sentence for a refused variant that has a single value in place of a list."""
+    for setting, value in changes.items():
+        written: Any = keys
+        for key in setting.split("."):
+            written = written.get(key) if isinstance(written, dict) else None
+        if isinstance(written, list) and isinstance(value, str | int | float):
+            return f" A list needs its own brackets, as in `{setting}: [{_text(written)}]`."
+    return ""
 
 
 def describe(changes: Changes) -> str:
     """Return the changed values for a message, as in "`seed: 2`"."""
     return ", ".join(f"`{setting}: {_shown(value)}`" for setting, value in changes.items())
+
+
+def _refuse_nested(settings: list[str]) -> None:
+    """Refuse a setting inside another varied one, since one value would overwrite the other."""
+    for outer, inner in permutations(settings, 2):
+        if inner.startswith(f"{outer}."):
+            message = f"it is part of `{outer}`, which is varied too."
+            raise _refusal(inner, message, f"Give its values in the list of `{outer}`.")
 
 
 def _written_value(study: Study, setting: str) -> Any:
@@ -102,7 +139,8 @@ def _written_value(study: Study, setting: str) -> Any:
             message = f"`{key}` is part of a list or of a single value."
             raise _refusal(setting, message, "Vary that value as a whole.")
         if key not in value:
-            raise _refusal(setting, f"the study has no `{key}` there.", suggest(key, value))
+            remedy = f"{suggest(key, value)} To drop an inherited line, set it to null."
+            raise _refusal(setting, f"the study has no `{key}` there.", remedy.strip())
         value = value[key]
     return value
 

@@ -50,4 +50,13 @@ def without_classifier_uses(study: Study, own_keys: dict[str, Any]) -> Study:
         for name, settings in study.epochs.items()
         if name in read or "window_ms" in ((own_keys.get("epochs") or {}).get(name) or {})
     }
-    return study.model_copy(update={**kept, "epochs": epochs or study.epochs})
+    kept["epochs"] = epochs or study.epochs
+    gone = ["classifiers.", "validation."]
+    for part, entries in kept.items():
+        gone += [f"{part}.{name}." for name in getattr(study, part) if name not in entries]
+    kept["variants"] = {
+        setting: values
+        for setting, values in study.variants.items()
+        if is_own("variants", setting) or not f"{setting}.".startswith(tuple(gone))
+    }
+    return study.model_copy(update=kept)

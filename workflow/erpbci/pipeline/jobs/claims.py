@@ -14,7 +14,7 @@ from erpbci.pipeline.jobs.statistics import compute
 from erpbci.pipeline.jobs.table_folder import TableFolder
 from erpbci.report.claims import variants
 from erpbci.report.claims.judging import judge_claims
-from erpbci.report.claims.verdicts import NOT_TESTED
+from erpbci.report.claims.verdicts import INCONCLUSIVE, NOT_TESTED
 from erpbci.settings.claims import Claim
 from erpbci.tables.storage import Table, Tables, write_table
 from erpbci.tables.without_people import subjects_in, without
@@ -94,7 +94,9 @@ def _leave_one_out(
         others.update({name: without(table, [subject]) for name, table in inputs.items()})
         compute(statistics, others)
         for row in judge_claims(claims, others, "")["claims"].frame.itertuples():
-            if row.verdict != verdicts[str(row.claim)]:
+            before = verdicts[str(row.claim)]
+            # An undecided claim stays undecided if too few people are left to test it.
+            if row.verdict != before and (before, row.verdict) != (INCONCLUSIVE, NOT_TESTED):
                 changed_by[row.claim].append(subject)
     return {
         name: {"hinges_on": ", ".join(changed_by[name]) or None, "n_left_out_in_turn": len(labels)}

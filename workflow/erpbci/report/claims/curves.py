@@ -10,9 +10,8 @@ from matplotlib.lines import Line2D
 
 from erpbci.figures.drawing import Drawing, save_figure
 from erpbci.figures.style import CHANCE, COLOURS
-from erpbci.report.claims.variants import Firmness, setting_words, unit_of
+from erpbci.report.claims.variants import Firmness, setting_words, value_words
 from erpbci.report.claims.verdicts import CONTRADICTED, INCONCLUSIVE, NOT_TESTED, SUPPORTED
-from erpbci.tables.levels import level_text
 
 VERDICT_STYLES = {
     SUPPORTED: (COLOURS[0], "o"),
@@ -78,11 +77,10 @@ def _draw_values(axes: Axes, rows: pd.DataFrame, values: list, words: dict[str, 
             axes.plot(own.index, [line] * len(own), marker, color=colour, ms=_marker_size(rows))
         if line and setting != values[line - 1][0]:
             axes.axhline(line - 0.5, color="0.8", lw=0.5)
-        text = level_text(value)
+        text = value_words(setting, value)
         if len(text) > LONGEST_VALUE:
             text = f"{text[:LONGEST_VALUE]}…"
-        unit = unit_of(setting) if text != "none" else ""
-        labels.append(f"{words[setting]}: {text}{unit}")
+        labels.append(f"{words[setting]}: {text}")
     axes.set_yticks(range(len(values)), labels)
     axes.set_ylim(len(values) - 0.5, -0.5)
     axes.tick_params(length=0)

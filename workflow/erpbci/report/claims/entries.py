@@ -146,6 +146,8 @@ def _hinges(columns: dict[str, Any]) -> str:
     if not columns.get("hinges_on"):
         return ""
     subjects, n_tried = str(columns["hinges_on"]).split(", "), columns["n_left_out_in_turn"]
+    if len(subjects) == n_tried > 1:
+        return f"The verdict changes if any one of the {n_tried:g} participants is left out."
     if len(subjects) > MAX_NAMED:
         return f"The verdict changes without any one of {len(subjects)} of the {n_tried:g} people."
     return f"The verdict changes without participant {listed(subjects, 'or')}."
@@ -196,6 +198,10 @@ def _result(claim: Claim, evidence: Evidence, study: Study) -> Result:
         test.append(apa.p_value(evidence.p, "adjusted p" if evidence.family is not None else "p"))
     if evidence.p < ALPHA <= evidence.p_exact:
         test.append(apa.p_value(evidence.p_exact, "exact p"))
+    if test and claim.expectation.relation == "in":  # The test is not against the claim's bound.
+        cells = evidence.cells
+        null = cells["b"] if cells.get("a") == "value" else cells.get("null_value", 0)
+        test[-1] += f" against {level_text(null)}"
     # The name of the estimate may already be that of the measure.
     keys = {key: level for key, level in evidence.keys.items() if level != evidence.estimate_of}
     return Result(

@@ -2,17 +2,20 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import pandas as pd
+import yaml
 
 from erpbci.report.claims.effects import judge_effect
 from erpbci.report.claims.judging import GLOSSARY, judge_claims
-from erpbci.report.claims.verdicts import NOT_TESTED, SUPPORTED
+from erpbci.report.claims.verdicts import INCONCLUSIVE, NOT_TESTED, SUPPORTED
 from erpbci.settings.claims import Claim
 from erpbci.settings.effect import Effect
-from erpbci.settings.wording import listed
+from erpbci.settings.wording import listed, span
+from erpbci.studies.variants import AS_WRITTEN
 from erpbci.tables.glossary import split_unit
 from erpbci.tables.levels import level_text
 from erpbci.tables.storage import Table, Tables
@@ -47,7 +50,11 @@ SETTING_WORDS = {
     "reject": "artefact rejection",
     "ocular": "ocular correction",
     "rois": "channels",
+    "bin_ms": "bin width",
+    "exclude": "exclusions",
 }
+ENTRY_WORDS = {"classifiers": "classifier", "statistics": "test", "measures": "measure"}
+"""The words for an entry that is varied as a whole, such as `statistics.erp_tests`."""
 
 
 class VariantTables(NamedTuple):
@@ -114,20 +121,39 @@ class Firmness:
     @property
     def turns_on(self) -> list[str]:
         """The settings that change the verdict while all others stay the same, strongest first."""
+        return self._changing(["verdict"])
+
+    def _changing(self, columns: list[str]) -> list[str]:
+        """Return the settings that alone change any of these columns, the most often first."""
         shares = {}
         for setting in self.settings:
             others = ["claim", *(other for other in self.settings if other != setting)]
-            shares[setting] = (self.rows.groupby(others)["verdict"].nunique() > 1).mean()
+            n_values = self.rows.groupby(others)[columns].nunique(dropna=False)
+            shares[setting] = (n_values > 1).any(axis=1).mean()
         return sorted(filter(shares.get, shares), key=lambda setting: -shares[setting])
 
     def sentence(self) -> str:
-        """Return a sentence such as `It holds in 44 of 48 variants; it turns on the high-pass.`"""
+        """Return a text such as `It holds in 44 of 48 variants; it turns on the high-pass.`
+
+        Any other verdict than `inconclusive` is counted too. Settings that leave the numbers as
+        they are make the count look better than it is, so the text says if there are any.
+        """
         state = "holds" if self.verdict == SUPPORTED else f"is {self.verdict}"
         text = f"It {state} in {self.n_agreeing} of {len(self.rows)} variants"
-        if not self.turns_on:
-            return f"{text}."
-        words = setting_words(self.settings)
-        return f"{text}; it turns on {listed(f'the {words[name]}' for name in self.turns_on)}."
+        counts = self.rows["verdict"].value_counts()
+        others = counts.drop([self.verdict, INCONCLUSIVE], errors="ignore")
+        if len(others):
+            text += f", and is {listed(f'{verdict} in {n}' for verdict, n in others.items())}"
+        words = {name: f"the {words}" for name, words in setting_words(self.settings).items()}
+        if self.turns_on:
+            text += f"; it turns on {listed(words[name] for name in self.turns_on)}"
+        affecting = self._changing(["verdict", "estimate", "ci_low", "ci_high", "p"])
+        if not affecting:
+            return f"{text}. No varied setting affects its numbers."
+        if len(affecting) < len(self.settings):
+            named = listed(words[name] for name in self.settings if name in affecting)
+            return f"{text}. Its numbers change only with {named}."
+        return f"{text}."
 
 
 def firmness(table: Table) -> dict[str, Firmness]:
@@ -146,16 +172,41 @@ def setting_words(settings: Sequence[str]) -> dict[str, str]:
     }
 
 
-def unit_of(setting: str) -> str:
-    """Return the unit that a setting's name ends with, after a space, or nothing."""
+def value_words(setting: str, shown: Any) -> str:
+    """Return a value of the table `claims_variants` in words, such as `300 to 450 ms`."""
+    text = level_text(shown)
+    if text.startswith(("[", "{")):  # The table has lists and mappings as one line of YAML.
+        with suppress(yaml.YAMLError):
+            return _in_words(setting, yaml.load(text, yaml.BaseLoader))
+    return _in_words(setting, text)
+
+
+def _in_words(setting: str, value: Any) -> str:
     unit = split_unit(setting)[1]
-    return f" {unit}" if unit else ""
+    if isinstance(value, dict):
+        return ", ".join(
+            _in_words(key, item)
+            if key in ("kind", "method")
+            else f"{SETTING_WORDS.get(key) or split_unit(key)[0].replace('_', ' ')} "
+            f"{_in_words(key, item)}"
+            for key, item in value.items()
+        )
+    if isinstance(value, list):
+        if unit and len(value) == 2:
+            with suppress(TypeError, ValueError):
+                return span((float(value[0]), float(value[1])), unit)
+        return listed(_in_words(setting, item) for item in value) or "none"
+    if unit and value not in ("none", AS_WRITTEN):
+        return f"{value} {unit}"
+    return value.replace("_", " ")
 
 
 def _wordings(setting: str) -> list[str]:
     """Return names for a setting from short to long: `window`, `window of P300`, its dotted key."""
     keys = setting.split(".")
     wordings = [SETTING_WORDS[key] for key in keys if key in SETTING_WORDS][:1]
+    if len(keys) == 2 and keys[0] in ENTRY_WORDS:
+        wordings = [ENTRY_WORDS[keys[0]]]
     if wordings and len(keys) > 1:
         entry = keys[keys.index("components") + 1] if "components" in keys[:-1] else keys[1]
         wordings.append(f"{wordings[0]} of {entry}")

@@ -50,11 +50,15 @@ def _margins(study: Study, claims: list[ClaimEntry]) -> list[str]:
         for name, statistic in study.statistics.items()
         for table in statistic.tables(name)
     }
-    tests_by_margin: dict[str, dict[str, None]] = {}
+    margins_by_test: dict[str, dict[str, None]] = {}
     for entry in claims:
         margin = with_unit(f"±{entry.claim.within:g}", entry.unit)
         test = str(entry.claim.test)
-        tests_by_margin.setdefault(margin, {})[titles.get(test, test)] = None
+        margins_by_test.setdefault(titles.get(test, test), {})[margin] = None
+    tests_by_margin: dict[str, list[str]] = {}
+    for test, own in margins_by_test.items():
+        margin = listed(own, "or") + (", depending on the claim," if len(own) > 1 else "")
+        tests_by_margin.setdefault(margin, []).append(test)
     if not tests_by_margin:
         return []
     margins = [f"{margin} for {quoted(tests)}" for margin, tests in tests_by_margin.items()]

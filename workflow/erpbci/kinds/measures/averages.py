@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, ClassVar, Literal
 
-from erpbci.kinds.measures.base import WAVE_ERRORS, WAVES, GroupedMeasure
+from erpbci.kinds.measures.base import WAVES_AND_ERRORS, GroupedMeasure
 from erpbci.settings.layout import Layout
 from erpbci.settings.wording import Labels, listed
 
@@ -19,7 +19,7 @@ class Averages(GroupedMeasure):
     kind: Literal["averages"]
 
     layouts: ClassVar = {
-        "": Layout("Average waveforms.", "roi time_ms", f"{WAVES} {WAVE_ERRORS}", detail=True)
+        "": Layout("Average waveforms.", "roi time_ms", WAVES_AND_ERRORS, detail=True)
     }
 
     def sentence(self, labels: Labels) -> str:

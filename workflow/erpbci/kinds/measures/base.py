@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from erpbci.tables.collecting import Results
 
 WAVES = "target_uv nontarget_uv effect_uv"
-WAVE_ERRORS = "target_se_uv nontarget_se_uv effect_se_uv"
+WAVES_AND_ERRORS = f"{WAVES} target_se_uv nontarget_se_uv effect_se_uv"
 COUNTS = "n_target n_nontarget target_loss"
 WHERE = "channels warnings"
 

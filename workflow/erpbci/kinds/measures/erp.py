@@ -10,8 +10,8 @@ from pydantic import Field
 from erpbci.errors import InputError
 from erpbci.kinds.measures.base import (
     COUNTS,
-    WAVE_ERRORS,
     WAVES,
+    WAVES_AND_ERRORS,
     WHERE,
     Average,
     Component,
@@ -65,9 +65,7 @@ class Erp(EpochMeasure):
             open_ended=True,
             detail=True,
         ),
-        "_waves": Layout(
-            "Average waveforms.", "roi time_ms", f"{WAVES} {WAVE_ERRORS}", detail=True
-        ),
+        "_waves": Layout("Average waveforms.", "roi time_ms", WAVES_AND_ERRORS, detail=True),
         "_topography": Layout(
             "Each channel's effect at the first region's peak.",
             "component channel",

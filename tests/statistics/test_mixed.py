@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from pytest import approx
 from scipy import stats
 
 from erpbci.errors import InputError, NotComputable
+from erpbci.kinds.statistics.mixed_model import _apa_text
 from erpbci.statistics import likelihood_ratio, mixed_model
 
 ORACLES = Path(__file__).parents[1] / "oracles" / "lmertest"
@@ -213,3 +215,8 @@ def test_a_formula_that_does_not_fit_the_table(formula, said):
 def test_models_that_are_not_nested_get_no_likelihood_ratio(reduced):
     with pytest.raises(InputError, match="not a special case"):
         likelihood_ratio(trials(), CROSSED, reduced)
+
+
+def test_a_slope_for_each_millisecond_keeps_its_digits():
+    row = SimpleNamespace(estimate=-0.00624, se=0.00269, t=-2.32, df=60.0, p=0.024)
+    assert _apa_text(row).startswith("b = −0.00624, SE = 0.00269")

@@ -328,8 +328,8 @@ def _practice(rows: pd.DataFrame) -> Iterator[Problem]:
             yield Problem(
                 "practice_trials_have_markers",
                 f"By the log's column {name}, {n_rows} of the stimuli are practice trials. They "
-                "have markers, and so are analysed like the others.",
-                "To leave them out, use `where` in each of the study's sets of `epochs`.",
+                "have markers, and so count as stimuli.",
+                "Each of a study's sets of `epochs` uses them, unless its `where` leaves them out.",
                 setting=SETTING,
             )
             return

@@ -77,6 +77,7 @@ def review_rows(study: Study, tables: Tables, claims: list[ClaimEntry]) -> list[
     if review.TABLE not in tables.names:
         return []
     claim_units = {entry.name: entry.unit for entry in claims}
+    reasons = {entry.name: entry.reason for entry in claims}
     effect_units = {effect.name: split_unit(effect.column)[1] for effect in study.effects()}
     rows = []
     for row in tables[review.TABLE].frame.to_dict("records"):
@@ -90,7 +91,7 @@ def review_rows(study: Study, tables: Tables, claims: list[ClaimEntry]) -> list[
         # The reviewer may have made the claim about another quantity.
         authors_unit = unit if row["authors_estimate_of"] == row["estimate_of"] else ""
         sides = [_side(row, "authors_", authors_unit), _side(row, "", unit)]
-        rows.append({"title": title, "sides": sides})
+        rows.append({"title": title, "sides": sides, "reason": reasons.get(row["claim"], "")})
     return rows
 
 

@@ -19,6 +19,8 @@ from erpbci.errors import InputError
 from erpbci.parsing.download_tables import RemoteFile
 
 CACHE = Path("data", ".erpbci", ".downloads")
+PARTIAL = ".partial"
+"""A transfer goes into this file of the job's staging folder, which is cleared after a kill."""
 MAX_BYTES = 20_000_000_000
 MAX_UNSTATED_BYTES = 1_000_000_000
 """The limit for a file whose server does not state its size."""
@@ -33,8 +35,9 @@ STATUSES_TO_RETRY = (408, 429)
 def run(files: list[RemoteFile], folder: Path) -> None:
     """Fetch the files that the cache lacks, and put all of them into `folder`."""
     pooch.get_logger().setLevel("ERROR")
+    folder.mkdir(parents=True, exist_ok=True)
     for number, file in enumerate(files, 1):
-        cached = _fetch(file, f"Downloading {number} of {len(files)}")
+        cached = _fetch(file, folder / PARTIAL, f"Downloading {number} of {len(files)}")
         target = folder / file.path
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
@@ -43,11 +46,17 @@ def run(files: list[RemoteFile], folder: Path) -> None:
             shutil.copyfile(cached, target)
 
 
-def _fetch(file: RemoteFile, label: str) -> Path:
+def _fetch(file: RemoteFile, partial: Path, label: str) -> Path:
     """Return the file's path in the cache. Raise InputError if it cannot be had."""
 
     def downloader(url: str, output: str, _: pooch.Pooch) -> None:
-        _transfer(file, Path(output), label)
+        # pooch's empty file would outlast a kill, and only its owner can read it.
+        Path(output).unlink()
+        try:
+            _transfer(file, partial, label)
+            shutil.move(partial, output)
+        finally:
+            partial.unlink(missing_ok=True)
 
     cache = pooch.create(
         CACHE,
@@ -56,6 +65,7 @@ def _fetch(file: RemoteFile, label: str) -> Path:
         urls={file.sha256: file.url},
         retry_if_failed=N_RETRIES,
     )
+    remedy = "Check your network, and run again."
     try:
         return Path(cache.fetch(file.sha256, downloader=downloader))
     except requests.exceptions.ChunkedEncodingError:
@@ -67,13 +77,19 @@ def _fetch(file: RemoteFile, label: str) -> Path:
     except requests.HTTPError as error:
         assert error.response is not None
         cause, code = _answer(error.response), "download_failed"
+        remedy = "Run again later."
+    except requests.TooManyRedirects:
+        cause, code = "the server redirects without end", "download_failed"
+        remedy = "Check its address."
+    except requests.exceptions.ContentDecodingError:
+        cause, code = "what arrived was damaged", "download_failed"
     except requests.RequestException as error:
         cause, code = f"the request failed ({type(error).__name__})", "download_failed"
     except ValueError:  # This is how pooch reports a wrong checksum.
         remedy = "Check its address and its sha256 in the dataset's `download` table."
         cause = "what arrived has another SHA-256 checksum than the table gives"
         raise _refusal(file, cause, remedy, "wrong_checksum") from None
-    remedy = "Check your network, and run again. The files that have arrived are kept."
+    remedy += " The files that have arrived are kept."
     raise _refusal(file, f"{cause}, in {N_RETRIES + 1} tries", remedy, code)
 
 

@@ -10,6 +10,7 @@ from pydantic import validate_call
 
 from erpbci.checking.dataset_files import DatasetFiles
 from erpbci.checking.requirements import study_refusal
+from erpbci.checksums import LISTING
 from erpbci.errors import InputError
 from erpbci.pipeline.cohorts import Cohort
 from erpbci.pipeline.plan import Plan
@@ -24,13 +25,22 @@ def dataset_files(cohort: Cohort) -> DatasetFiles:
     A dataset that has yet to be downloaded has nobody to check.
     """
     if cohort.downloads:
-        dataset, root = cohort.as_recorded(), cohort.folder / cohort.download_root
+        dataset = cohort.as_recorded()
         sources: dict[str, list[Source]] = {}
-        if all((root / file.path).is_file() for file in cohort.downloads):
+        if _is_downloaded(cohort):
             for source in find_sources(dataset, cohort.folder):
                 sources.setdefault(source.subject, []).append(source)
         return DatasetFiles(dataset, list(sources), sources, cohort.folder)
     return DatasetFiles(cohort.dataset, cohort.subjects, cohort.sources, cohort.folder)
+
+
+def _is_downloaded(cohort: Cohort) -> bool:
+    """Return whether the last download was of the table as it is now, and its files are there."""
+    root = cohort.folder / cohort.download_root
+    if not all((root / name).is_file() for name in (LISTING, *(f.path for f in cohort.downloads))):
+        return False
+    fetched = (root / LISTING).read_text(encoding="utf-8", errors="replace").splitlines()
+    return set(fetched) == {f"{file.sha256}  {file.path}" for file in cohort.downloads}
 
 
 def check_needs(plan: Plan) -> None:

@@ -14,6 +14,7 @@ import small_project
 from erpbci.errors import InputError
 from erpbci.parsing.download_tables import RemoteFile, read_downloads
 from erpbci.pipeline.jobs import download
+from erpbci.pipeline.jobs.preflight import dataset_files
 from erpbci.pipeline.plan import Plan
 from erpbci.studies.config_files import SHIPPED
 from projects import erpbci, table, write_project
@@ -106,6 +107,17 @@ def test_a_failure_gets_one_line_and_leaves_no_file(server, fetch, tmp_path, nam
     assert all_files(tmp_path) == []
 
 
+def test_a_kill_would_leave_nothing_in_the_cache_and_files_get_the_usual_rights(fetch, monkeypatch):
+    cached = []
+    monkeypatch.setattr(
+        download, "_check_size", lambda *_: cached.extend(all_files(download.CACHE))
+    )
+    fetch("whole")
+    assert cached == []
+    Path("plain").touch()
+    assert Path("out/a/whole").stat().st_mode == Path("plain").stat().st_mode
+
+
 def test_what_has_arrived_is_kept_and_needs_no_network(server, fetch):
     server.files["first"] = b"first"
     with pytest.raises(InputError):
@@ -170,6 +182,16 @@ def test_only_a_run_fetches_and_a_second_run_works_offline(server, tmp_path):
     assert (folder / "data/raw/lab/download/s1.csv").read_bytes() == files["s1.csv"].read_bytes()
     assert server.requests == {"s1.csv": 1, "s2.csv": 1}
 
+    # The files of an earlier table are not checked in place of those of a changed or shorter one.
+    other = small_project.write_recording(tmp_path, 3, 3)
+    for changed in ({"s1.csv": files["s1.csv"]}, files | {"s2.csv": other}):
+        serve(server, folder, changed)
+        assert not dataset_files(Plan(folder).cohorts["lab"]).subjects
+    server.files["s2.csv"] = b"wrong"
+    printed = erpbci(folder, "run", "--until", "download", status=1)
+    assert printed.count("could not be downloaded") == 1
+    assert "workflow.py" not in printed
+
 
 def test_no_study_of_the_default_build_downloads():
     assert not [job for job in Plan(SHIPPED).jobs if job[0] == "download"]
@@ -192,3 +214,6 @@ def test_the_demo_gives_the_notebooks_numbers(server, shared, tmp_path):
     assert set(published["status"]) == {"agrees"}
     assert list(published["recomputed"][:3]) == [1161, 959, 184]
     assert abs(published["recomputed"][3] - 0.77) <= 0.03
+    report = (tmp_path / "results/muse_p300/report.html").read_text(encoding="utf-8")
+    assert "<details open><summary><b>In agreement, 4 values" in report
+    assert "The other values" not in report

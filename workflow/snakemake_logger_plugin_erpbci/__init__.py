@@ -15,6 +15,8 @@ from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
 
 BAR_WIDTH = 20
+OWN_FAILURE = "RuleException:\nJobFailed"
+"""How Snakemake's traceback for one of erpbci's jobs starts. erpbci says the cause by itself."""
 
 
 class LogHandler(LogHandlerBase):
@@ -40,6 +42,8 @@ class LogHandler(LogHandlerBase):
             self._print(self.format(record))
         elif event == LogEvent.JOB_ERROR:
             self._report_failed_job(record)
+        elif event == LogEvent.ERROR and record.getMessage().startswith(OWN_FAILURE):
+            return
         elif record.levelno >= logging.WARNING or event == LogEvent.SHELLCMD:
             self._print(self.format(record))
         elif event == LogEvent.JOB_INFO:

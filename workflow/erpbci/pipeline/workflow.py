@@ -43,7 +43,10 @@ JOBS_ON_RECORDINGS = {"convert", "preprocess", "measure", "classify"}
 
 
 class JobFailed(Exception):
-    """A job has failed. The message is the cause, in words for the user."""
+    """A job has failed. The message is its cause, which is said when the run ends.
+
+    The logger plugin knows this class by its name, and leaves out Snakemake's traceback for it.
+    """
 
 
 @contextmanager
@@ -279,9 +282,10 @@ class Pipeline:
         declared = set(map(str, outputs))
         job = self.plan.job_writing.get(min(declared))
         if not job or declared != set(self.plan.step(*job).declared):
-            raise JobFailed(
+            raise InputError(
                 f"No job of erpbci writes {min(declared)} and the rule's other outputs. Their "
-                "paths cannot be changed, for example by a module's `prefix`."
+                "paths cannot be changed, for example by a module's `prefix`.",
+                code="outputs_moved",
             )
         self._has_worked = True
         try:

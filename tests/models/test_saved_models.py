@@ -134,6 +134,15 @@ def test_a_buffer_that_is_too_short_for_the_filter_is_warned_of(lda):
         models.load(lda[0]).scores(as_raw(recorded()).crop(0, 0.95), 0.12)
 
 
+def test_a_recording_that_was_already_processed_is_warned_of(lda, recwarn):
+    scores, onsets = models.load(lda[0]).scores, lda[1].index
+    scores(as_raw(recorded()).filter(0.1, 45, method="iir", verbose="error"), onsets)
+    assert not recwarn
+    raw = as_raw(recorded()).filter(1, 20, method="iir", verbose="error")
+    with pytest.warns(UserWarning, match="at 1 Hz, low-pass filtered at 20 Hz and re-referenced"):
+        scores(raw.set_eeg_reference(verbose="error"), onsets)
+
+
 def test_every_setting_of_the_epochs_is_repeated_or_refused_or_has_no_effect_on_a_score():
     repeated = {"window_ms", "baseline_ms", "filter", "resample_hz", "reference", "detrend"}
     choose_training_data = {"channels", "noisy_channel_ratio", "where", "reject", "keep_continuous"}

@@ -26,6 +26,8 @@ from erpbci.recordings.recording import Recording
 from erpbci.settings.wording import listed
 
 TOO_SHORT_TO_FILTER = (NO_HIGHPASS, PARTLY_NO_HIGHPASS, FILTER_TOO_LONG)
+AMPLIFIER_HIGHPASS_HZ = 0.6
+"""A high-pass under this may be the amplifier's own, which the training recordings had too."""
 PROBE_RATE_FACTOR = 1.28
 """The probe has this many times the epochs' rate, so that it has to be resampled."""
 PROBE_HZ = (0.3, 1.1, 3.7, 7.3, 12.9, 23.1)
@@ -46,8 +48,8 @@ def recording_of(raw: mne.io.BaseRaw, onsets_s: NDArray, model: Description) -> 
     if missing := [name for name in needed if name not in found]:
         raise InputError(
             f"The recording lacks {listed(missing)}, which the model needs.",
-            remedy="If they have other names, use `raw.rename_channels`. Otherwise train a model "
-            "without them, with the epochs' `channels`.",
+            remedy="If only the names differ, use `raw.rename_channels`. Otherwise train a model "
+            "on fewer channels, with the epochs' `channels`.",
             code="model_channel_missing",
         )
     signal_uv = np.empty((len(found), raw.n_times), np.float32)
@@ -94,6 +96,20 @@ def _check_rate(rate_hz: float, model: Description) -> None:
             remedy="Train a model with a lower `lowpass_hz`.",
             code="model_rate_too_low",
         )
+
+
+def earlier_processing(raw: mne.io.BaseRaw, model: Description) -> list[str]:
+    """Return what `raw.info` says was done to the signal, if that changes the model's scores."""
+    preparation, info = model.preprocessing, raw.info
+    done = []
+    if info["highpass"] >= max(preparation.settings.filter.highpass_hz or 0, AMPLIFIER_HIGHPASS_HZ):
+        done.append(f"high-pass filtered at {info['highpass']:g} Hz")
+    if info["lowpass"] <= (preparation.lowpass_hz or 0) and info["lowpass"] < info["sfreq"] / 2:
+        done.append(f"low-pass filtered at {info['lowpass']:g} Hz")
+    # The model's own reference undoes an earlier one, unless it needs the recorded reference.
+    if info["custom_ref_applied"] and (preparation.zeros or not preparation.reference):
+        done.append("re-referenced")
+    return done
 
 
 def probe(model: Description) -> Recording:

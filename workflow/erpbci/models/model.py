@@ -18,10 +18,17 @@ from erpbci.errors import InputError
 from erpbci.evaluation.features import waveform_features
 from erpbci.models.archive import TEST_EPOCHS, read_archive, write_archive
 from erpbci.models.description import FORMAT_VERSION, Description
-from erpbci.models.epoching import make_epochs, probe, recording_of, typical_amplitude_uv
+from erpbci.models.epoching import (
+    earlier_processing,
+    make_epochs,
+    probe,
+    recording_of,
+    typical_amplitude_uv,
+)
 from erpbci.models.estimators import decode, encode
 from erpbci.preprocessing.cutting import epoch_times_ms
 from erpbci.preprocessing.epoch_set import EpochSet
+from erpbci.settings.wording import listed
 
 TOLERANCE = 1e-3
 """A test score may differ from the saved one by this share of the largest test score."""
@@ -55,6 +62,13 @@ class Model:
         if not len(onsets):
             return scores
         recording = recording_of(raw, onsets, self.description)
+        if done := earlier_processing(raw, self.description):
+            message = (
+                f"`raw.info` says that the recording was {listed(done)}. That changes the scores, "
+                "unless the training recordings were treated alike. The model does its own "
+                "preprocessing, so give it the signal as it was recorded."
+            )
+            warnings.warn(message, stacklevel=2)
         epochs_uv, causes = make_epochs(recording, self.description)
         for problem in recording.warnings:
             warnings.warn(problem.message, stacklevel=2)

@@ -52,6 +52,16 @@ def test_chance_for_plain_accuracy_is_the_larger_class():
     assert note.endswith("larger class")
 
 
+def test_a_level_without_a_result_does_not_stretch_the_axis():
+    rows = [
+        {"subject": "01", "calibration_targets": n, "auc": auc}
+        for n, auc in [(30, 0.8), (100, 0.9), (5000, np.nan)]
+    ]
+    tables = tables_of(t=(rows, "subject calibration_targets"))
+    canvas, _ = drawn(tables, kind="lines", table="t", value="auc", x="calibration_targets")
+    assert 100 < canvas.axes[0].get_xlim()[1] < 110
+
+
 def test_a_line_at_one_half_is_not_passed_off_as_chance():
     assert "scores 0.96" in drawn(scores(), **BARS, reference=0.5)[1]
     assert "scores" not in drawn(scores((10, 10)), **BARS, reference=0.5)[1]

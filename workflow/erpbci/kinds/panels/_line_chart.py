@@ -143,6 +143,9 @@ class LineChart:
     def _lay_out_x_axis(self) -> tuple[tuple[float, float], dict[str, float]]:
         """Return the limits of the x axis, and the x of each point that `beside` asks for."""
         x = np.concatenate([curve.x for curve in self.curves])
+        has_value = np.concatenate([curve.values.notna().any() for curve in self.curves])
+        if self.x_is_numeric and has_value.any():  # A far level without a result gets no room.
+            x = x[has_value]
         low, high = np.nanmin(x), np.nanmax(x)
         if self.settings.x_range and self.x_is_numeric and not self.settings.x_value:
             low, high = self.settings.x_range

@@ -7,7 +7,7 @@ paper:
 decisions:
   - The notebook tests on ten random quarters of the epochs. Here the published folds are four shuffled quarters, drawn twice, so an AUC agrees if it is within 0.03.
   - The filter is MNE's default Butterworth, and is applied to each run alone.
-  - The held-out validation, which tests on whole runs, and the window of the P300 are ours.
+  - The held-out validation, which tests on five contiguous stretches of time, and the window of the P300 are ours.
 
 rois: {temporal: [TP9, TP10], frontal: [AF7, AF8]}
 
@@ -88,6 +88,6 @@ figures:
          shade: erp, height_in: 2.4}
   classification:
     title: Target detection
-    caption: The area under the ROC curve of the notebook's five pipelines, in shuffled folds as it has them, and on held-out runs.
+    caption: The area under the ROC curve of the notebook's five pipelines, in shuffled folds as it has them, and on held-out stretches of time.
     panels:
       - {kind: bars, table: classification, value: auc, x: classifier, colour: validation, reference: chance, height_in: 2.2}

@@ -151,9 +151,10 @@ def _who_is_left_out(row: Any) -> str:
 def _detection(means: pd.DataFrame, labels: Mapping[str, str]) -> list[str]:
     """Return a finding for each classifier and condition, or the range of AUCs if they are many."""
     if len(means) > MOST_SENTENCES:
+        varied = [f"the {key}" for key in ("classifier", "condition") if means[key].nunique() > 1]
         text = (
             f"The held-out AUC lay between {means['auc'].min():.2f} and {means['auc'].max():.2f}, "
-            "depending on the classifier and the condition; chance is 0.5."
+            f"depending on {' and '.join(varied)}; chance is 0.5."
         )
         if means["left_out"].notna().any():
             text += " Some of these leave participants out."

@@ -171,6 +171,8 @@ class Methods:
             definition = f"the mean of {listed(channels)}"
         else:
             definition = channels[0]
+        if self.labels[name] == listed(channels):
+            return definition
         return f"{definition} (“{self.labels[name]}”)"
 
     def _decoding(self) -> tuple[dict[str, list[str]], list[str]]:

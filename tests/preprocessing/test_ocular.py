@@ -128,10 +128,24 @@ def test_an_eye_channel_of_pure_noise_is_named():
     assert corrected(recording, "regression")[2] == {"no_ocular_correction"}
 
 
+def test_on_noise_the_classes_have_no_influence_on_the_weights():
+    """Otherwise 5 targets and four eye channels give a held-out AUC of 0.56."""
+    samples = 25 * np.arange(20)[:, None] + np.arange(20)
+    for seed in range(10):
+        signal_uv = np.random.default_rng(seed).normal(size=(8, 500))
+        by_class, pooled = (
+            eye_fits.gratton_weights(signal_uv, [0, 1, 2, 3], [4, 5, 6, 7], epochs)
+            for epochs in ([samples[:5], samples[5:]], [samples])
+        )
+        np.testing.assert_allclose(by_class, pooled)
+
+
 def test_the_weights_equal_mnes_on_epochs_without_their_averages():
     rng = np.random.default_rng(5)
     signal_uv = rng.normal(size=(4, 4)) @ rng.normal(size=(4, 3000))
     epochs = [rng.integers(0, 2900, (n, 1)) + np.arange(100) for n in (15, 60)]
+    for samples in epochs[0]:  # The eyes follow the first class.
+        signal_uv[:, samples[40:60]] += 20
     residuals = [
         signal_uv[:, own] - signal_uv[:, own].mean(axis=1, keepdims=True) for own in epochs
     ]

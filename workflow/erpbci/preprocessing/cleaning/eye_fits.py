@@ -19,6 +19,8 @@ SMALLEST_VARIANCE = 1e-6
 """A direction with less than this share of the largest variance does not count towards the rank."""
 LOCKED_T, LOCKED_UV, FEWEST_EPOCHS = 4.5, 15, 5
 """The eyes follow a class if the difference between the classes exceeds this t and this size."""
+BY_CHANCE = 5
+"""By chance, the power between the classes is seldom over this many times its expected value."""
 
 
 @dataclass
@@ -112,19 +114,35 @@ def gratton_weights(
     fitted without each class's average (Gratton et al., 1983). Otherwise a response that coincides
     with blinks would be taken for a part of them.
 
-    The weights equal those of MNE's `EOGRegression` on such epochs. Here the EEG is never cut into
-    epochs, which in a speller hold each sample about ten times.
+    But that fit shrinks the noise within the classes and not between them, which raises the AUC of
+    a later classifier even on noise. So if an eye channel differs between the classes no more than
+    chance explains, only the average of all epochs is removed, and the classes have no influence.
+
+    In either case, the weights equal those of MNE's `EOGRegression` on such epochs. Here the EEG is
+    never cut into epochs, which in a speller hold each sample about ten times.
     """
     n_samples = signal_uv.shape[1]
     # Each sample gets the sum of the eye channel's residuals in all the epochs that hold it.
     residuals_uv = np.zeros((len(eyes), n_samples))
     for total_uv, row in zip(residuals_uv, eyes, strict=True):
-        for samples in epochs:
-            eye_uv = signal_uv[row][samples].astype(float)
-            eye_uv -= eye_uv.mean(axis=0)
+        classes_uv = [signal_uv[row][samples].astype(float) for samples in epochs]
+        for samples, eye_uv in zip(epochs, _without_averages(classes_uv), strict=True):
             total_uv += np.bincount(samples.ravel(), eye_uv.ravel(), n_samples)
     products = np.array([residuals_uv @ signal_uv[row] for row in [*eyes, *eeg]]).T
     return np.linalg.lstsq(products[:, : len(eyes)], products[:, len(eyes) :], rcond=None)[0].T
+
+
+def _without_averages(classes_uv: list[NDArray]) -> list[NDArray]:
+    """Return each class's (epochs, times) minus its own average, or minus that of all classes."""
+    counts = np.array([len(own) for own in classes_uv])
+    averages_uv = np.array([own.mean(axis=0) for own in classes_uv])
+    common_uv = np.average(averages_uv, axis=0, weights=counts)
+    residuals_uv = [own - average for own, average in zip(classes_uv, averages_uv, strict=True)]
+    within = sum(np.vdot(own, own) for own in residuals_uv) / (counts - 1).sum()
+    between = counts @ ((averages_uv - common_uv) ** 2).sum(axis=1) / max(len(counts) - 1, 1)
+    if between > BY_CHANCE * within:
+        return residuals_uv
+    return [own - common_uv for own in classes_uv]
 
 
 def rank(signal: NDArray) -> int:

@@ -184,7 +184,8 @@ def _ocular(name: str, settings: EpochSettings, recordings: Table) -> list[str]:
     else:
         method = (
             f"by regression on {listed(channels) or 'the EOG'}, fitted to the epochs without their "
-            "class's average (Gratton et al., 1983)"
+            "class's average (Gratton et al., 1983), or without the average of all stimuli if the "
+            "classes did not differ at the eyes"
         )
     uncorrected = {
         problem.recording

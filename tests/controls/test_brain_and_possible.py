@@ -8,7 +8,8 @@ from sklearn.metrics import roc_auc_score
 
 from cells import bump, rsvp_events
 from controls.made_runs import EPOCHS, add_after, failures, findings, make_run, oddball, targets_s
-from erpbci.controls.possible import check_auc, check_effect_size
+from erpbci.controls.possible import check_auc, check_effect_size, swapped_classes
+from erpbci.controls.remedies import with_settings
 from erpbci.evaluation.folds import Fold
 from erpbci.evaluation.score_controls import check_place
 from erpbci.evaluation.scoring import Scores
@@ -29,7 +30,8 @@ LEAKS = {
 def test_a_leaking_trigger_is_found_with_its_channel(leak):
     run = make_run(0, oddball(200, 0.5))
     failed = failures([add_after(run, targets_s(run), LEAKS[leak], [0, 1, 0, 0])])
-    assert "`bad_channels: [Cz]`" in failed["class_known_too_early"].result.problem.remedy
+    remedy = with_settings(failed["class_known_too_early"], {}, "01").problem.remedy
+    assert '`per_participant: {"01": {bad_channels: ["Cz"]}}`' in remedy
     run.bad_channels["Cz"] = "declared"
     assert not failures([run])
 
@@ -127,3 +129,17 @@ def test_one_huge_artefact_is_no_huge_effect():
     data_uv = np.random.default_rng(0).normal(size=(100, 4, 50))
     data_uv[0] += 10_000
     assert check_effect_size("erp", data_uv, is_target, np.ones(100, bool)).outcome == "passed"
+
+
+@pytest.mark.parametrize(
+    ("share", "p300_uv", "is_swapped"),
+    [(0.8, -5, True), (0.8, 5, False), (0.8, 0, False), (0.2, -5, False), (0.5, -5, False)],
+)
+def test_classes_are_swapped_if_the_non_targets_are_rare_and_have_the_p300(
+    share, p300_uv, is_swapped
+):
+    times_ms, is_target = np.arange(0, 800, 10), np.arange(100) < 100 * share
+    data_uv = np.random.default_rng(0).normal(0, 5, (100, 2, 80))
+    data_uv[is_target, 1] += p300_uv * bump(times_ms, 400, 50)
+    problem = swapped_classes(data_uv, ["Fz", "Pz"], times_ms, is_target, np.ones(100, bool))
+    assert bool(problem) == is_swapped

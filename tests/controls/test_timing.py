@@ -67,6 +67,24 @@ def test_a_shift_by_a_whole_stimulus_is_seen_in_the_classes_and_no_delay_is_offe
     assert (finding.delays_ms, finding.unusable) == ({}, [name(2)])
 
 
+@pytest.mark.parametrize("n_runs", [2, 3])
+def test_a_delay_that_is_wrong_by_a_whole_stimulus_is_not_offered(n_runs):
+    """At a pace of 200 ms, the response to all stimuli looks 60 ms early if it is 140 ms late."""
+    runs = [make_run(number, oddball(300, 0.2, number)) for number in range(n_runs)]
+    runs[1] = early_markers(runs[1], 0.14)
+    finding = failures(runs)["runs_shifted"]
+    assert (finding.delays_ms, finding.unusable) == ({}, [name(1)])
+    assert "140 ms later in run-1" in finding.result.evidence
+
+
+def test_a_run_without_the_response_of_the_others_is_named():
+    runs = [make_run(number) for number in range(3)]
+    onsets_s = np.sort(np.random.default_rng(0).uniform(3, 100, 100))
+    of_another_run = replace(runs[2], events=runs[2].events.assign(onset=onsets_s))
+    assert failures([*runs[:2], of_another_run])["run_without_response"].unusable == [name(2)]
+    assert not failures([*runs[:2], make_run(2, noise_uv=200)])
+
+
 @pytest.mark.parametrize("drift_ms", [-120, 120, 650])
 def test_a_drift_within_a_run_is_found(drift_ms):
     run = early_markers(make_run(0), np.linspace(0, drift_ms / 1000, 100))

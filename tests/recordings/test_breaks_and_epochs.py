@@ -65,7 +65,7 @@ def test_edf_with_gaps(tmp_path):
         ("Sample Index", INDEX % 256, [], None),
         ("Counter", (INDEX + 40 * (INDEX >= 900)) % 128, [900], "40 samples are lost"),
         ("Sample", 10**9 + INDEX + 700 * (INDEX >= 900), [900], "700 samples are lost"),
-        ("Sample", np.where(INDEX < 1400, INDEX, INDEX - 1400), [1400], "jumps 1 times"),
+        ("Sample", np.where(INDEX < 1400, INDEX, INDEX - 1400), [1400], "jumps once"),
         ("Sample Index", 2 * (INDEX + 9 * (INDEX >= 900)) % 256, [900], "9 samples are lost"),
         ("time", (INDEX + 25 * (INDEX >= 900)) / RATE, [900], "by 0.10 s"),
         ("time", INDEX % 1100 / RATE - 0.2, [1100, 2200], "start again 2 times"),

@@ -61,8 +61,11 @@ def _copies(
     """Return the problems that the control "Is it held out?" will find in a run."""
     named = references(files.dataset, sources, files.project)
     raw_files = {name: RawFile(**values) for name, values in named.items()}
-    findings = check_held_out(fingerprints, raw_files).values()
-    problems = (with_settings(finding, raw_files).problem for own in findings for finding in own)
+    problems = (
+        with_settings(finding, raw_files, subject).problem
+        for subject, findings in check_held_out(fingerprints, raw_files).items()
+        for finding in findings
+    )
     return list(dict.fromkeys(problem for problem in problems if problem))
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from erpbci.controls.reduced_signal import EARLY_MS, RATE_HZ, ReducedSignal, whitening, windows
+from erpbci.controls.remedies import Finding
 from erpbci.controls.result import ControlResult
 from erpbci.problems import Problem, Severity
 from erpbci.recordings.recording import CLASSES
@@ -59,12 +60,12 @@ def features(reduced: ReducedSignal, chosen: NDArray[np.bool_]) -> Features:
     )
 
 
-def check_brain(runs: Sequence[Features], eyes_are_corrected: bool) -> list[ControlResult]:
+def check_brain(runs: Sequence[Features], eyes_are_corrected: bool) -> list[Finding]:
     """Return the results of both checks, for the runs of one participant in one condition."""
     runs = [run for run in runs if len(run.is_target)]
     is_target = np.concatenate([np.zeros(0, bool), *(run.is_target for run in runs)])
     if min(is_target.sum(), (~is_target).sum()) < FEWEST_PER_CLASS:
-        return [ControlResult("brain", check, TOO_FEW) for check in (EYES, EARLY)]
+        return [Finding(ControlResult("brain", check, TOO_FEW)) for check in (EYES, EARLY)]
     # Each fold takes the same part of every run, so that a copied run does not raise these AUCs.
     lengths = [len(run.is_target) for run in runs]
     folds = np.concatenate([np.arange(n) * N_FOLDS // n for n in lengths])
@@ -73,7 +74,7 @@ def check_brain(runs: Sequence[Features], eyes_are_corrected: bool) -> list[Cont
     eyes = [name for name in channels if name in runs[0].eyes]
     scalp_uv = late_uv if is_eye.all() else late_uv[..., ~is_eye]
     return [
-        _check_eyes(late_uv, is_eye, eyes, is_target, folds, eyes_are_corrected),
+        Finding(_check_eyes(late_uv, is_eye, eyes, is_target, folds, eyes_are_corrected)),
         _check_early(runs, scalp_uv, is_target, folds),
     ]
 
@@ -163,11 +164,11 @@ def _check_eyes(
 
 def _check_early(
     runs: Sequence[Features], late_uv: NDArray, is_target: NDArray, folds: NDArray
-) -> ControlResult:
+) -> Finding:
     """Fail if the unfiltered signal at the onset decodes, beyond what the neighbours explain."""
     channels, early_uv = _on_shared_channels([run.early_uv for run in runs])
     if not channels:
-        return ControlResult("brain", EARLY, "The runs have no good EEG channel in common.")
+        return Finding(ControlResult("brain", EARLY, "The runs share no good EEG channel."))
     early_uv = early_uv - early_uv.mean(axis=1, keepdims=True)
     neighbours = np.concatenate([run.neighbours for run in runs]).astype(float)
     neighbours -= neighbours.mean(axis=0)
@@ -187,16 +188,17 @@ def _check_early(
         f"{auc:.2f}. The classes differ there by up to {sizes_uv.max():.1f} µV, and later by "
         f"at least {later_uv:.1f} µV."
     )
-    problem = None
+    problem, bad_channels = None, []
     if is_high and sizes_uv.max() > EARLY_SHARE * later_uv:
         effects = sizes_uv / (early_uv.std(axis=(0, 1)) + 1e-9)
         worst = np.array(channels)[effects > effects.max() / 2].tolist()
-        remedy = "Check `events.delay_ms`, and the cables of the trigger and the loudspeaker."
+        remedy = (
+            "Check `events.delay_ms`, the order of the classes, and the cables of the trigger and "
+            "the loudspeaker."
+        )
         if len(worst) <= len(channels) / 2:
-            remedy += (
-                " To leave out the channels with the largest difference, add to the dataset file: "
-                f"`bad_channels: [{', '.join(worst)}]`."
-            )
+            remedy += f" The difference is largest in {listed(worst)}, so a leak would be there."
+            bad_channels = worst
         else:
             remedy += (
                 " It is on most channels, so let the classifiers' epochs begin after it, as with "
@@ -204,7 +206,8 @@ def _check_early(
             )
         message = (
             f"{evidence} That is too early for the brain. A trigger or the stimulus may leak into "
-            "the EEG, or the markers may come late."
+            "the EEG, the markers may come late, or each may have the class of the stimulus before."
         )
         problem = Problem("class_known_too_early", message, remedy, "serious", "events")
-    return ControlResult("brain", EARLY, evidence, auc, "AUC", problem)
+    result = ControlResult("brain", EARLY, evidence, auc, "AUC", problem)
+    return Finding(result, bad_channels=bad_channels)

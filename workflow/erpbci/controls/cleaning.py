@@ -91,7 +91,8 @@ def signal_removed(
         evidence += f" Under {FLAT_UV:g} µV is left of {which}."
     problem = None
     if flat or (smallest_share < LEAST_SIGNAL and not step.removes_much):
-        message = f"Cleaning has wiped out the EEG. {evidence}"
+        what = "the EEG" if smallest_share < LEAST_SIGNAL else "a part of the EEG"
+        message = f"Cleaning has wiped out {what}. {evidence}"
         problem = Problem("cleaning_removed_signal", message, step.remedy, "serious", step.setting)
     removed = 100 * (1 - smallest_share)
     return ControlResult("cleaning", "signal_removed", evidence, removed, "%", problem, part)

@@ -68,11 +68,11 @@ def _failure(
         unusable = [first.name]
     elif first.subject == second.subject:
         evidence += "Trials count twice, and a classifier is tested on what it was trained on."
-        remedy = "Keep only the original recording."
+        remedy = "Keep only the original recording. Which one that is can only be guessed."
         unusable = [likely_copy(first, second).name]
     else:
         evidence += f"So one recording counts for both {first.subject} and {second.subject}."
-        remedy = "Find out whose recording it is."
+        remedy = "Find out whose recording it is. That can only be guessed from the signal."
         unusable = [likely_copy(first, second).name]
     problem = Problem(CODE, evidence, remedy, "serious", "exclude")
     part = f"{first.name}, {second.name}"

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from erpbci.controls.result import ControlResult
 from erpbci.problems import Problem, Severity
+from erpbci.settings.wording import span
 
 BELOW_CHANCE, EFFECT_SIZE = "auc_below_chance", "effect_size"
 WIDER = 1.5
@@ -12,6 +13,9 @@ WIDER = 1.5
 when its interval is made this many times as wide, which is about 99.7 %."""
 LARGEST_UV, SMALLEST_UV = 75, 0.02
 SURE_Z = 3
+COMMONER = 2
+"""Targets are suspect if there are more than this many for each non-target."""
+P300_MS, P300_SITES = (250, 500), ("Cz", "CPz", "Pz")
 
 
 def check_auc(classifier: str, auc: float, low: float | None, high: float | None) -> ControlResult:
@@ -69,3 +73,32 @@ def check_effect_size(
             f"epochs.{epochs}",
         )
     return ControlResult("possible", EFFECT_SIZE, evidence, size_uv, "µV", problem, epochs)
+
+
+def swapped_classes(
+    data_uv: NDArray,
+    channels: list[str],
+    times_ms: NDArray,
+    is_target: NDArray[np.bool_],
+    is_kept: NDArray[np.bool_],
+) -> Problem | None:
+    """Return a problem if the non-targets are the rare stimuli, and also have the P300.
+
+    Neither sign is enough alone. Some designs have frequent targets, and some references invert
+    the P300. No classifier shows the swap, since the AUC is the same either way.
+    """
+    in_window = (times_ms >= P300_MS[0]) & (times_ms <= P300_MS[1])
+    if is_target.sum() <= COMMONER * (~is_target).sum() or not in_window.any():
+        return None
+    rows = [row for row, name in enumerate(channels) if name in P300_SITES]
+    means_uv = data_uv[..., in_window].mean(axis=2)[:, rows or slice(None)].mean(axis=1)
+    targets_uv, others_uv = means_uv[is_target & is_kept], means_uv[~is_target & is_kept]
+    error_uv = np.sqrt(sum(own.var(ddof=1) / len(own) for own in (targets_uv, others_uv)))
+    if others_uv.mean() - targets_uv.mean() <= SURE_Z * error_uv:
+        return None
+    message = (
+        f"The classes seem to be swapped. Targets are {100 * is_target.mean():.0f} % of the "
+        f"stimuli, and the rare non-targets are more positive from {span(P300_MS)}, as in a P300."
+    )
+    remedy = "Check which markers are listed under `events.target` and `events.nontarget`."
+    return Problem("classes_swapped", message, remedy, "serious", "events")

@@ -22,6 +22,8 @@ class Finding:
     """The names of the recordings to exclude."""
     reason: str = ""
     """The reason to give for excluding them."""
+    bad_channels: list[str] = field(default_factory=list)
+    """The channels to declare bad, for this participant alone."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ def short_name(recording: str) -> str:
     return "_".join(part for part in parts if not part.startswith("task-")) or recording
 
 
-def with_settings(finding: Finding, files: Mapping[str, RawFile]) -> ControlResult:
+def with_settings(finding: Finding, files: Mapping[str, RawFile], subject: str) -> ControlResult:
     """Return the result, with the YAML for the dataset file at the end of its remedy."""
     result = finding.result
     if not result.problem:
@@ -57,6 +59,12 @@ def with_settings(finding: Finding, files: Mapping[str, RawFile]) -> ControlResu
             entries.append(f"{_quoted(file.key)}: {{delay_ms: {file.delay_ms + delay_ms:g}}}")
         lines = f"per_recording: {{{', '.join(entries)}}}"
         sentences.append(f"To align the runs, add to the dataset file: `{lines}`.")
+    if finding.bad_channels:
+        channels = ", ".join(map(_quoted, finding.bad_channels))
+        lines = f"per_participant: {{{_quoted(subject)}: {{bad_channels: [{channels}]}}}}"
+        sentences.append(
+            f"To leave out the channels concerned, add to the dataset file: `{lines}`."
+        )
     exclusions = [files[name].exclusion for name in finding.unusable if name in files]
     if exclusions and all(exclusions):
         entries = [_mapping({**keys, "reason": finding.reason}) for keys in exclusions]

@@ -43,6 +43,8 @@ class Blocks:
     """Each block's number of stimuli, or what takes its place for a difference of two means."""
     onsets_s: NDArray[np.float64]
     """When each block begins."""
+    scale_uv: float = 1
+    """The size of the recording's signal, by which the responses were divided."""
 
     def __len__(self) -> int:
         return len(self.weights)
@@ -76,7 +78,8 @@ def block_responses(reduced: ReducedSignal, chosen: NDArray[np.bool_]) -> tuple[
     """
     signal = np.ascontiguousarray(reduced.signal_uv[:, reduced.eeg])  # Or each window copies it.
     sd_uv = robust_sd(signal)
-    signal = signal.clip(-CLIP_SD * sd_uv, CLIP_SD * sd_uv) / np.float32(np.median(sd_uv) or 1)
+    scale_uv = float(np.median(sd_uv)) or 1.0
+    signal = signal.clip(-CLIP_SD * sd_uv, CLIP_SD * sd_uv) / np.float32(scale_uv)
     samples, trial_types = reduced.samples[chosen], reduced.stimuli["trial_type"].to_numpy()[chosen]
     of_classes = [trial_types == "target", trial_types == "nontarget"]
     members = np.array([np.ones(len(samples)), *of_classes], np.float32)
@@ -98,7 +101,9 @@ def block_responses(reduced: ReducedSignal, chosen: NDArray[np.bool_]) -> tuple[
     def blocks(waves: NDArray, weights: NDArray) -> Blocks:
         used = weights > 0
         spectra = fft.rfft(waves[used] * TAPER[:, None].astype(np.float32), N_FFT, axis=1)
-        return Blocks(spectra[:, BINS].copy(), weights[used].astype(float), onsets_s[used])
+        return Blocks(
+            spectra[:, BINS].copy(), weights[used].astype(float), onsets_s[used], scale_uv
+        )
 
     return blocks(means[:, 0], counts[:, 0]), blocks(means[:, 1] - means[:, 2], contrast_weights)
 
@@ -133,6 +138,13 @@ def best_shift(response: NDArray, template: NDArray) -> tuple[int, int]:
 def correction(shift_ms: float, sign: int) -> NDArray[np.complex128]:
     """Return the factor, as (frequencies, 1), that undoes a response's shift and its sign."""
     return sign * np.exp(2j * np.pi * shift_ms / 1000 * FREQUENCIES_HZ)[:, None]
+
+
+def match_with(run: Blocks, template: NDArray) -> tuple[float, float]:
+    """Return the product of a run's response with a template, and its standard error."""
+    products = (run.residuals.reshape(len(run), -1) @ template.conj().ravel()).real
+    variance = products @ products / max(len(run) - 1, 1) / run.weights.sum()
+    return float(np.vdot(template, run.mean).real), float(np.sqrt(variance))
 
 
 def z_of_t(t: float, df: int) -> float:

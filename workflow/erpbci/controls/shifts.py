@@ -7,7 +7,16 @@ from itertools import combinations, pairwise
 import numpy as np
 from scipy.special import chdtri
 
-from erpbci.controls.responses import Blocks, Comparison, best_shift, compare, correction, join
+from erpbci.controls.responses import (
+    Blocks,
+    Comparison,
+    best_shift,
+    compare,
+    correction,
+    join,
+    match_with,
+    z_of_t,
+)
 
 FEWEST_BLOCKS = 4
 TIMED_Z = 3.0
@@ -21,6 +30,8 @@ P_SCATTERED = 0.05
 """The level of the test of all runs together. Small shifts do not count, so it rejects less."""
 AGREE_MS = 20
 N_ROUNDS = 3
+LEAST_SHARE = 0.25
+"""A run lacks the response if it has under this share of it, and surely under twice this share."""
 
 
 def is_displaced(found: Comparison, least_ms: float, least_z: float = SHIFTED_Z) -> bool:
@@ -40,6 +51,8 @@ class RunShifts:
     """The comparison of every other run that could be timed with the reference."""
     are_scattered: bool
     """Whether the runs together are surely shifted, even if no single one is."""
+    lacking: list[int]
+    """The runs that could not be timed, although their noise would not hide the response."""
 
 
 def between_runs(
@@ -89,7 +102,27 @@ def between_runs(
         shift = round(relative_ms[place]), int(signs[place] * signs[group][0])
         found = compare(runs[timed[place]], blocks, shift)
         others[timed[place]] = replace(found, shift_ms=round(reported_ms[place]))
-    return RunShifts(reference, others, bool(are_scattered))
+    clear = [aligned[index] for index in timed]
+    lacking = [i for i, run in enumerate(aligned) if i not in timed and _lacks_response(run, clear)]
+    return RunShifts(reference, others, bool(are_scattered), lacking)
+
+
+def _lacks_response(run: Blocks, clear: Sequence[Blocks]) -> bool:
+    """Return whether a run surely lacks the response that at least two other runs share.
+
+    All are aligned. The run is matched with the others, and so is each of them with the rest. A
+    run that is noisier than the others was scaled down more, so that is undone.
+    """
+    expected, variance = 0.0, 0.0
+    for index, own in enumerate(clear):
+        match, error = match_with(own, join([*clear[:index], *clear[index + 1 :]]).mean)
+        expected += match / len(clear)
+        variance += 2 * (error / len(clear)) ** 2  # Each run is on both sides of a match.
+    gain = max(1.0, run.scale_uv / min(own.scale_uv for own in clear))
+    match, error = (gain * value for value in match_with(run, join(clear).mean))
+    shortfall = 2 * LEAST_SHARE * expected - match
+    t = shortfall / np.sqrt(error**2 + (2 * LEAST_SHARE) ** 2 * variance + 1e-60)
+    return match < LEAST_SHARE * expected and z_of_t(t, len(run) - 1) >= SHIFTED_Z
 
 
 def _align(runs: Sequence[Blocks]) -> list[tuple[int, int]]:

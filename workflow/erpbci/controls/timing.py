@@ -14,7 +14,13 @@ from numpy.typing import NDArray
 from erpbci.controls.drift import Drift, find_drift
 from erpbci.controls.reduced_signal import ReducedSignal
 from erpbci.controls.remedies import Finding, short_name
-from erpbci.controls.responses import SHIFTS_MS, Blocks, block_responses, strongest_components
+from erpbci.controls.responses import (
+    SHIFTS_MS,
+    Blocks,
+    block_responses,
+    correction,
+    strongest_components,
+)
 from erpbci.controls.result import ControlResult
 from erpbci.controls.shifts import (
     FEWEST_BLOCKS,
@@ -64,12 +70,20 @@ def check_timing(runs: Sequence[TimedRun]) -> list[Finding]:
     pace_ms = _fixed_pace_ms(np.concatenate([run.intervals_ms for run in runs]))
     between: list[Finding] = []
     within: dict[str, list[Finding]] = {run.name: [] for run in runs}
+    responses = {response: _on_shared_channels(runs, response) for response in LEAST_MS}
     for response, least_ms in LEAST_MS.items():
-        blocks = _on_shared_channels(runs, response)
+        blocks = responses[response]
         own_pace_ms = pace_ms if response == ALL_STIMULI else None
         if shifts := between_runs(list(blocks.values()), least_ms, own_pace_ms):
-            between.append(_between_runs(shifts, list(blocks), response, own_pace_ms))
+            finding = _between_runs(shifts, list(blocks), response, own_pace_ms)
+            if own_pace_ms and finding.delays_ms:
+                finding = _without_false_delays(finding, responses[DIFFERENCE], own_pace_ms)
+            if shifts.lacking and response == ALL_STIMULI:
+                finding = _with_lacking(finding, [list(blocks)[index] for index in shifts.lacking])
+            between.append(finding)
         for name, finding in _within_runs(blocks, response):
+            if own_pace_ms and finding.result.problem and finding.result.value:
+                finding = _extended(finding, remedy=_whole_stimulus(own_pace_ms))
             within[name].append(finding)
 
     why = TOO_WEAK if len(runs) > 1 else "There is only one run."
@@ -127,9 +141,9 @@ def _between_runs(
     }
     if not displaced:
         evidence = (
-            f"The {response} could be timed in {len(shifts.reference) + len(others)} runs. None is "
-            f"surely inverted, or surely shifted by {LEAST_MS[response]} ms or more. The value is "
-            "the largest estimate of a shift."
+            f"The {response} could be timed in {len(shifts.reference) + len(others)} of "
+            f"{len(names)} runs. None is surely inverted, or surely shifted by "
+            f"{LEAST_MS[response]} ms or more. The value is the largest estimate of a shift."
         )
         return Finding(ControlResult("on_time", BETWEEN, evidence, largest_ms, "ms"))
 
@@ -152,12 +166,12 @@ def _between_runs(
     remedy, unusable = [], list(inverted)
     if inverted:
         remedy.append("Check the wiring, the reference and the codes of the classes in those runs.")
+        if pace_ms:
+            remedy.append("At this fixed pace, a delay can also look like an inversion.")
     if delays_ms and response == ALL_STIMULI:
         remedy.append("The signal cannot tell which run is on time, so check that one first.")
         if pace_ms:
-            remedy.append(
-                f"Each shift may be wrong by a whole stimulus, which is {pace_ms:.0f} ms."
-            )
+            remedy.append(_whole_stimulus(pace_ms))
     elif delays_ms:
         remedy.append(
             "Check the markers of those runs. Do not correct them by these shifts, which were "
@@ -169,6 +183,76 @@ def _between_runs(
     problem = Problem(code, evidence, " ".join(remedy), "serious", setting)
     result = ControlResult("on_time", BETWEEN, evidence, largest_ms, "ms", problem)
     return Finding(result, delays_ms, unusable, "its response is shifted or inverted")
+
+
+def _whole_stimulus(pace_ms: float) -> str:
+    return f"Each shift may be wrong by a whole stimulus, which is {pace_ms:.0f} ms."
+
+
+def _extended(finding: Finding, evidence: str = "", remedy: str = "") -> Finding:
+    """Return a failed finding with further sentences at the end of its evidence and its remedy."""
+    problem = finding.result.problem
+    assert problem
+    evidence = f"{problem.message} {evidence}".strip()
+    problem = replace(problem, message=evidence, remedy=f"{problem.remedy} {remedy}".strip())
+    return replace(finding, result=replace(finding.result, evidence=evidence, problem=problem))
+
+
+def _without_false_delays(
+    finding: Finding, differences: dict[str, Blocks], pace_ms: float
+) -> Finding:
+    """Withdraw each delay that would leave the difference between the classes a stimulus off.
+
+    The classes only reject a delay here. They never give one.
+    """
+    corrected = [
+        replace(run, spectra=run.spectra * correction(finding.delays_ms.get(name, 0), 1))
+        for name, run in differences.items()
+    ]
+    names, shifts = list(differences), between_runs(corrected, pace_ms / 2, None)
+    if not shifts:
+        return finding
+    left_ms = dict.fromkeys((names[index] for index in shifts.reference), 0)
+    for index, found in shifts.others.items():
+        if found.sign > 0:
+            left_ms[names[index]] = found.shift_ms if is_displaced(found, pace_ms / 2) else 0
+    # The delays are measured from the runs that have none, so what is left must be too.
+    unmoved_ms = [ms for name, ms in left_ms.items() if name not in finding.delays_ms]
+    if not unmoved_ms:
+        return finding
+    origin_ms = sorted(unmoved_ms)[len(unmoved_ms) // 2]
+    true_ms = {
+        name: delay_ms + left_ms[name] - origin_ms
+        for name, delay_ms in finding.delays_ms.items()
+        if abs(left_ms.get(name, origin_ms) - origin_ms) >= pace_ms / 2
+    }
+    if not true_ms:
+        return finding
+    moves = listed(f"{_moved(ms)} in {short_name(name)}" for name, ms in true_ms.items())
+    finding = _extended(
+        finding,
+        f"But the {DIFFERENCE} comes {moves}, so the shift there is wrong by whole stimuli.",
+        "Where the classes contradict a shift, no delay is offered. Take it from the log of the "
+        "stimuli if you can, since a delay that was found with the classes could make an effect.",
+    )
+    delays_ms = {name: ms for name, ms in finding.delays_ms.items() if name not in true_ms}
+    return replace(finding, delays_ms=delays_ms, unusable=[*finding.unusable, *true_ms])
+
+
+def _with_lacking(finding: Finding, names: list[str]) -> Finding:
+    """Return the finding between runs, failed for the runs that lack the response."""
+    if not finding.result.problem:
+        problem = Problem("run_without_response", "", "", "serious", "exclude")
+        finding = replace(finding, result=replace(finding.result, problem=problem))
+    finding = _extended(
+        finding,
+        f"The {ALL_STIMULI} is clear in other runs, but is missing in "
+        f"{listed(map(short_name, names))}. Noise does not explain that.",
+        "Where it is missing, check the sampling rate, whether the markers belong to that "
+        "recording, and whether the stimuli were shown.",
+    )
+    reason = "its response is shifted, inverted or missing"
+    return replace(finding, unusable=[*finding.unusable, *names], reason=reason)
 
 
 def _within_runs(blocks: dict[str, Blocks], response: str) -> Iterator[tuple[str, Finding]]:

@@ -39,7 +39,7 @@ def run(
     results = Results()
     for cell_keys, finding in findings:
         with results.at(**cell_keys) as out:
-            with_settings(finding, raw_files).add_to(out)
+            with_settings(finding, raw_files, cell_keys["subject"]).add_to(out)
     files = [folder / f"{TABLE}.tsv" for folders in parts.values() for folder in folders.values()]
     of_jobs = [read_table(file) for file in files if file.is_file()]
     joined = join_controls([results.table(TABLE, LAYOUT, keys), *of_jobs], list(parts))

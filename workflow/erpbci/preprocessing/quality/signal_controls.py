@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from erpbci.controls.brain import Features, check_brain, features
 from erpbci.controls.fingerprint import bandwidth, fingerprint
-from erpbci.controls.possible import check_effect_size
+from erpbci.controls.possible import check_effect_size, swapped_classes
 from erpbci.controls.reduced_signal import reduce_recording
 from erpbci.controls.remedies import Finding
+from erpbci.controls.result import PASSED
 from erpbci.controls.timing import TimedRun, check_timing, timed_run
 from erpbci.preprocessing.cleaning.overrides import mark_bad_channels
 from erpbci.preprocessing.epoch_set import EpochSet
@@ -63,6 +64,11 @@ class SignalControls:
         if name in self.settings:
             is_kept = (epochs.trials["rejected"] == "").to_numpy()
             result = check_effect_size(name, epochs.data_uv, epochs.is_target, is_kept)
+            if result.outcome == PASSED:
+                problem = swapped_classes(
+                    epochs.data_uv, epochs.channels, epochs.times_ms, epochs.is_target, is_kept
+                )
+                result = replace(result, problem=problem)
             self._saved.findings.append(({k: str(v) for k, v in keys.items()}, Finding(result)))
 
     def finish(self) -> SavedControls:
@@ -70,7 +76,7 @@ class SignalControls:
         eyes_are_corrected = all(settings.ocular for settings in self.settings.values())
         for cell, runs in self._runs.items():
             findings = check_timing([timed for timed, _ in runs])
-            findings += map(Finding, check_brain([own for _, own in runs], eyes_are_corrected))
+            findings += check_brain([own for _, own in runs], eyes_are_corrected)
             keys = dict(zip(self.key_columns, cell, strict=True))
             self._saved.findings += [(keys, finding) for finding in findings]
         return self._saved

@@ -68,10 +68,12 @@ def counter_breaks(counter: NDArray[Any], rate_hz: float, warnings: list[Problem
         return []
     is_long = np.abs(steps - 1) > max(LONGEST_UNBROKEN_LOSS_S * rate_hz, 1)
     lost, repeated = (steps[steps > 1] - 1).sum(), (steps == 0).sum()
+    n_jumps = (steps != 1).sum()
+    how_often = "once" if n_jumps == 1 else f"{n_jumps} times"
     warnings.append(
         Problem(
             "sample_counter_jumps",
-            f"The sample counter jumps {(steps != 1).sum()} times: {lost:.0f} samples are lost "
+            f"The sample counter jumps {how_often}: {lost:.0f} samples are lost "
             f"and {repeated} repeated. Breaks at long jumps: {is_long.sum()}.",
         )
     )

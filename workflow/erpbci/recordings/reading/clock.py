@@ -121,7 +121,8 @@ def describe_gaps(gaps: list[Gap]) -> list[Problem]:
     if not gaps:
         return []
     lost_s = sum(abs(seconds) for _, seconds in gaps)
-    message = f"The timestamps jump {len(gaps)} times, by {lost_s:.2f} s in all."
+    how_often = "once" if len(gaps) == 1 else f"{len(gaps)} times"
+    message = f"The timestamps jump {how_often}, by {lost_s:.2f} s in all."
     return [Problem("timestamp_gaps", message)]
 
 

@@ -67,7 +67,10 @@ class Blocks:
 def join(parts: Sequence[Blocks]) -> Blocks:
     """Return the blocks of all the parts as one."""
     fields = ("spectra", "weights", "onsets_s")
-    return Blocks(*(np.concatenate([getattr(part, name) for part in parts]) for name in fields))
+    spectra, weights, onsets_s = (
+        np.concatenate([getattr(part, name) for part in parts]) for name in fields
+    )
+    return Blocks(spectra, weights, onsets_s)
 
 
 def block_responses(reduced: ReducedSignal, chosen: NDArray[np.bool_]) -> tuple[Blocks, Blocks]:

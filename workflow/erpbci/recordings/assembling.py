@@ -98,7 +98,8 @@ class RecordingBuilder:
         from erpbci.recordings.channels.measured_positions import read_positions
 
         names = list(self.recording.channels)
-        if self.recording.reference:  # It is later added as a channel of zeros.
+        # The reference needs a position too, since it is later added as a channel of zeros.
+        if self.recording.reference:
             names.append(self.recording.reference)
         self.recording.positions = read_positions(self.dataset, self.source, project, names)
 
@@ -130,7 +131,10 @@ def naming_the_file(source: Source) -> Iterator[None]:
 def _with_raw_markers(
     content: FileContent, channels: list[Channel], dataset: Dataset, source: Source
 ) -> Recording:
-    """Return a recording of the signal's first rows, whose events are still the raw markers."""
+    """Return a recording whose events are still the raw markers.
+
+    The chosen `channels` must already be in the first rows of `content.signal`.
+    """
     started = None
     if content.started and dataset.date_shift_days is not None:
         with suppress(OverflowError):  # Some headers give the year 1 for an unknown date.

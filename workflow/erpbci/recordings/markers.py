@@ -90,7 +90,10 @@ def describe_markers(values: Iterable[str], most: int = 15) -> str:
 
 
 def _as_recorded(typed: str, recorded: set[str], meanings: Mapping[str, Any]) -> str:
-    """Return `1.5` for the typed marker `1.50`, unless 1.50 is recorded or 1.5 is typed as well."""
+    """Return a typed decimal in the spelling that a recorded number has: `1.50` becomes `1.5`.
+
+    It is returned unchanged if the file has the marker `1.50`, or if the user has typed `1.5` too.
+    """
     if marker_text(typed) in recorded or not _DECIMAL.fullmatch(typed):
         return typed
     shortest = marker_text(float(typed))
@@ -103,7 +106,7 @@ def _stem(marker: str) -> str:
 
 
 def _closest_first(candidates: list[str], value: str, recorded: set[str]) -> list[tuple[_Fit, str]]:
-    """Return the typed markers that fit a recorded one, each after its fit, the closest first."""
+    """Return (fit, typed marker) for each candidate that fits `value`, with the closest first."""
     fits = []
     for typed in candidates:
         if fit := _fit(typed, value, recorded):

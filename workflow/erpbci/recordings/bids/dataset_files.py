@@ -96,7 +96,10 @@ def _write_participant_table(table: pd.DataFrame, path: Path) -> None:
 
 
 def _original_labels(dataset: Dataset, sources: Sequence[Source]) -> pd.DataFrame:
-    """Return each BIDS label that differs from its text in the path, unless that is private."""
+    """Return a table of the BIDS labels that differ from the text in the raw file's path.
+
+    A label is left out if that text may be a person's name or a date.
+    """
     names = PrivateNames(dataset)
     rows = []
     for source in sources:

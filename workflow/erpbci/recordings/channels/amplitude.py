@@ -63,9 +63,10 @@ def _drift_and_mains(width: int, rate_hz: float) -> NDArray[np.float64]:
 
 
 def likely_scale(typical: float) -> tuple[str, float | None]:
-    """Return the unit in which a stored amplitude of `typical` is usual for EEG, and a gain.
+    """Return the unit and the gain that would make the stored amplitude `typical` usual for EEG.
 
-    The gain is None unless no unit fits, in which case it converts the values to µV.
+    If one of the known units fits, the gain is None. Otherwise the unit is µV, and the gain
+    converts the stored values to µV.
     """
     factor = 1000.0 ** round(np.log10(USUAL_UV / typical) / 3)
     for unit, microvolts in MICROVOLTS_PER.items():

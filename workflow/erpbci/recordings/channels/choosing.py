@@ -142,7 +142,8 @@ def standard_names(labels: list[str]) -> tuple[list[str], str | None]:
         modern = MODERN_CHANNEL_NAMES.get(name.lower(), "")
         key = modern if modern and modern not in present else name.lower()
         name = spelling.get(key, name) or label
-        name = name.replace("[Comment]", "Comment")  # That text would end a header in our BIDS.
+        # In a BrainVision header, "[Comment]" would start the section of free text.
+        name = name.replace("[Comment]", "Comment")
         names.append(re.sub(r"\s+", " ", f"ch{name}" if name.isdigit() else name))
     if not reference or reference.lower() == "ref":
         return names, None
@@ -184,8 +185,8 @@ def type_by_name(name: str) -> str | None:
 def _labels(content: FileContent, dataset: Dataset) -> list[str]:
     """Return a label for each of the file's channels: from `channel_names`, or else from the file.
 
-    If the file only numbers its channels, and `channels` lists as many names that the file does not
-    have, those names are taken in order.
+    There is one exception. A file may only number its channels, as in Ch1 to Ch8. If `channels`
+    then lists eight names that the file does not have, the channels get those names in order.
     """
     labels = list(content.channels)
     if dataset.channel_names is not None:

@@ -47,7 +47,7 @@ def standard_directions(eeg_names: Iterable[str]) -> Directions:
 
 
 def _centre(points: NDArray) -> NDArray:
-    """Return the centre of the best-fitting sphere, or the origin if the points outline none."""
+    """Return the centre of the best-fitting sphere, or the origin for too few or flat points."""
     mean = points.mean(axis=0)
     spread = np.linalg.svd(points - mean, compute_uv=False)
     if len(points) < FEWEST_FOR_SPHERE or spread[-1] <= FLATTEST * spread[0]:
@@ -70,7 +70,8 @@ def _change_of_axes(measured: Directions) -> NDArray:
         for order in permutations(range(3))
         for signs in product((1, -1), repeat=3)
     ]
-    # Electrodes on the midline fit a head's mirror image too, so a true rotation wins a tie.
+    # A head and its mirror image fit electrodes on the midline equally well. In such a tie, the
+    # determinant prefers a rotation to a mirroring.
     best = max(turns, key=lambda turn: (fit * turn).sum() + 0.01 * np.linalg.det(turn))
     return best if np.trace(fit) < LEAST_AGREEMENT < (fit * best).sum() else np.eye(3)
 

@@ -166,9 +166,10 @@ def _oddity(values: NDArray[np.float32], changing: float) -> str | None:
 
 
 def _is_counter(steps: NDArray[np.float32]) -> bool:
-    """Return whether a channel with these changes is a counter or a clock.
+    """Return whether a channel is a counter or a clock, from its changes between samples.
 
-    A counter moves one way, except to start again. Drifting EEG also takes small steps back.
+    A counter always moves in one direction, except when it starts again. Drifting EEG also takes
+    small steps in the other direction.
     """
     onward = steps * np.sign(np.median(np.sign(steps)))
     if len(steps) <= FEW_LEVELS or (onward > 0).mean() <= 0.85:
@@ -201,7 +202,8 @@ class _Peers:
         )
         # A test signal of smooth waves on a flat line has no background to compare with.
         self.is_test_signal = self.noise < 0.03 * self.amplitude and repeating > 0.2
-        # Steps in most of the EEG have leaked into it. Leaving those channels out would not help.
+        # If most EEG-like channels have steps, a trigger has leaked into the EEG. Leaving those
+        # channels out would not help.
         alike = [channel for channel in plausible if not self._has_other_noise(channel)]
         self.has_leak = 2 * sum(channel.has_steps for channel in alike) > len(alike)
         self.unresponsive = [peer for peer in members if peer.locking.class_d < 2]
@@ -247,7 +249,11 @@ class _Peers:
 
 
 def _likeliest_eeg(channels: list[_Traits]) -> list[_Traits]:
-    """Return the named electrodes, or else the group of similar amplitude that is likeliest EEG."""
+    """Return the channels that are most likely EEG.
+
+    These are the channels with an electrode's name. If there are none, the channels are grouped by
+    amplitude, and the group that looks most like EEG is returned.
+    """
     if not channels or any(channel.is_electrode for channel in channels):
         return [channel for channel in channels if channel.is_electrode]
     groups: list[list[_Traits]] = []

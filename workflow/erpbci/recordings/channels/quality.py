@@ -26,7 +26,9 @@ AROUND_S = (-0.5, 1.0)
 BAD_STRETCHES = "bad_stretches"
 """The code of the note that a recording has bad stretches near its stimuli."""
 BAD_CHANNEL_SHARE = 0.2
-"""A channel is bad if it is faulty in more than this share of the time when most others are not."""
+"""A channel is bad if it is faulty for more than this share of the time. Times at which most
+channels are faulty do not count.
+"""
 DEAD_CHANNEL_SHARE = 0.9
 """A channel that is faulty in more than this share of the time is bad, whatever the others do."""
 FOUND_BAD = "bad_channels"

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 FLAT_S = 0.5
 """A channel that holds one value for this long is flat."""
 SHORT_FLAT_S = 0.05
-"""This long is enough in a channel that otherwise seldom repeats a value."""
+"""A channel that seldom repeats a value counts as flat after this shorter time."""
 FLAT_SAMPLES = 10
 LOWEST_RAIL_UV = 250.0
 """A channel's extreme value can be the amplifier's limit only if it is at least this large."""
@@ -72,7 +72,8 @@ def find_faults(
     extremes |= {np.fmin.reduce(near_stimuli), np.fmax.reduce(near_stimuli)}
     at_rail = np.isin(trace, [value for value in extremes if abs(value) >= LOWEST_RAIL_UV])
     saturated = runs_of(at_rail)
-    # Every channel touches its extreme once. It is a limit if it is held, or touched very often.
+    # Every channel reaches its extreme value once. That value counts as saturation only if the
+    # channel stays at it, or reaches it very often.
     n_near = len(near_stimuli)
     is_often = n_near > 1000 and np.count_nonzero(at_rail & around) / n_near > 0.05
     if not is_often:
@@ -96,7 +97,10 @@ def _unchanging(trace: NDArray[np.float32], rate_hz: float) -> Runs:
 
 
 def _dropped_to_zero(trace: NDArray[np.float32]) -> Runs:
-    """Return the zeros, however few, that replace lost samples of a signal far from zero."""
+    """Return the stretches in which zeros replace lost samples, even if it is only one sample.
+
+    Such zeros can be recognised only where the signal around them is far from zero.
+    """
     # A file of scaled integers stores a zero as its nearest value, which need not be exactly 0.
     zeros = runs_of(np.abs(trace) < 1)
     if not len(zeros):

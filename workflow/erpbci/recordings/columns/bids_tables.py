@@ -136,7 +136,8 @@ def _as_numbers_if_possible(column: pd.Series) -> pd.Series:
         return column.astype(float)  # This is the usual case, and it is quick to tell.
     lower_case = column.str.strip().str.lower()
     cells = column.where(~lower_case.isin(NO_NUMBER))
-    if not cells.count():  # With no number beside it, `none` is a word and not a missing value.
+    # In a column without any number, `none` is a word and not a missing value.
+    if not cells.count():
         cells = column.where(~lower_case.isin(MISSING))
     if pd.to_numeric(cells, errors="coerce").count() == cells.count():
         return cells.astype(float)

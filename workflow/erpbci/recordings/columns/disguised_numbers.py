@@ -7,7 +7,9 @@ import pandas as pd
 
 MISSING_CODES = (-9999, -999, -99, 99, 999, 9999, 99999)
 FAR_RANGES = 3
-"""Such a code is suspect if it lies this many ranges of the other values away from them."""
+"""A number like 999 is suspect if its distance from the other values is this many times their
+range.
+"""
 OLDEST_YEARS = 125
 EXCEL_DAY_ZERO = date(1899, 12, 30)
 SERIAL_DAYS = (32874, 54789)
@@ -48,7 +50,7 @@ def are_serial_days(column: pd.Series) -> bool:
 
 
 def with_serial_days_as_dates(name: str, column: pd.Series) -> pd.Series:
-    """Return a column that is headed as a date with Excel's numbers as ISO dates."""
+    """Return the column with Excel's day numbers as ISO dates, if its heading suggests dates."""
     if not _DAY_HEADING.search(name):
         return column
     days = _numbers(column)

@@ -101,9 +101,10 @@ def check_both_classes(
     events: Events,
     warnings: list[Problem],
 ) -> None:
-    """Refuse a recording with only one class, or warn if it may truly lack the other.
+    """Refuse a recording in which the markers of one class were not found, or warn about it.
 
-    It may if it is short, or if it lacks targets and has no unused marker that could be theirs.
+    It is only a warning if the class may truly be absent. That is the case in a short recording. It
+    is also the case if the targets are missing, and no unused marker could stand for them.
     """
     if not (events.target or events.nontarget) or classes.nunique() != 1:
         return
@@ -174,7 +175,8 @@ def _all_unlabelled(
 ) -> Problem:
     """Return the warning for a recording without any target, such as one of free spelling.
 
-    It is refused if the settings could never give a target, or name one that was never shown.
+    The recording is refused instead if the settings could never give a target, or if the intended
+    symbol was never shown.
     """
     events = dataset.events
     if implied.count():
@@ -249,5 +251,5 @@ def _class_in_label(labels: pd.Series) -> pd.Series:
 
 
 def _same_marker(typed: str, recorded: str) -> bool:
-    """Return whether a typed marker means a recorded one, in any case, and with 2 meaning S2."""
+    """Return whether a typed marker means a recorded one. Case is ignored, and 2 fits S2."""
     return marker_text(recorded).upper() in (marker_text(typed).upper(), f"S{marker_text(typed)}")

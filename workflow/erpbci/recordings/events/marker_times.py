@@ -110,9 +110,10 @@ def _refuse_thousands_separators(samples: Values, path: Path) -> None:
 
 
 def _made_exact(onsets: Values, samples: Values, rate_hz: float) -> Values:
-    """Return the onsets by the file's `samples` if the two agree, since seconds are often rounded.
+    """Return onsets computed from `samples` if they agree with `onsets`, and else `onsets`.
 
-    The seconds then serve only to show whether the samples count from 0 or from 1.
+    The samples are preferred because seconds are often rounded. The seconds then serve only to show
+    whether the samples count from 0 or from 1.
     """
     lag = samples - onsets * rate_hz
     first = np.round(np.median(lag))

@@ -30,8 +30,8 @@ def marker_meanings(
     """Return the meaning of each row's marker, which is missing where `meanings` has none.
 
     `required` names the setting under `events` that gave the mapping. With it, a mapping that
-    matches no marker is refused. A pattern with `*` leaves alone a marker that one in `yield_to`
-    fits better.
+    matches no marker is refused. A pattern with `*` does not match a marker if one of the typed
+    markers in `yield_to` fits that marker more closely.
     """
     resolved = resolve(meanings, table["value"].dropna().unique(), yield_to) if meanings else {}
     if required and meanings and not resolved:

@@ -62,7 +62,9 @@ def _delays(
     either = np.fmin(rising, falling)
     if sensor.edge != "auto":
         return either
-    # Take the earlier of the edges that nearly all stimuli have. A patch that toggles has neither.
+    # Use the rising or the falling edge if nearly all stimuli have it, and the earlier one if both
+    # qualify. If the patch changes colour once per stimulus, neither does, and each stimulus gets
+    # its own first edge.
     least = 0.8 * np.isfinite(either).sum()
     regular = [delays for delays in (rising, falling) if np.isfinite(delays).sum() > least]
     return min(regular, key=np.nanmedian, default=either)

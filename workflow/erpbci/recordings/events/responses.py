@@ -11,7 +11,7 @@ from erpbci.settings.events import Events
 RESPONSE, REACTION_TIME, CORRECT = COLUMNS = ("response", "reaction_time_ms", "correct")
 NO_RESPONSE = "no_response"
 LONGEST_MS = 5000
-"""Without a window, a later response is none, even if no other stimulus has come."""
+"""Without a window, a later response is ignored, even if no other stimulus has come."""
 FEWEST_TO_JUDGE = 5
 _WINDOW = "events.response_window_ms"
 

@@ -79,7 +79,8 @@ def fits_recording(column: pd.Series, key: str, source: Source, dataset: Dataset
             fitting = [source.subject]
     else:
         fitting = [text for text in column.dropna().unique() if same_label(text, source, key)]
-        # The conditions 1.0 and 1 are different if the table has the path's own spelling.
+        # If the table spells the condition exactly as the path does, then 1.0 and 1 are different
+        # conditions.
         if key == "condition" and source.typed.get(key) in fitting:
             fitting = [text for text in fitting if ("." in text) == ("." in source.typed[key])]
     return column.isna() | column.isin(fitting)
@@ -134,7 +135,7 @@ def intended_symbols(
 def _rows_by_stimuli(
     rows: pd.DataFrame, trials: pd.DataFrame, keys: list[str]
 ) -> list[tuple[pd.Series, pd.DataFrame]]:
-    """Group the rows by their `keys`, and return each group after a mask of the trials it fits."""
+    """Group the rows by `keys`, and return (mask of the trials it fits, group) for each group."""
     if not keys:
         return [(pd.Series(True, index=trials.index), rows)]
     trial_keys = {key: comparable(trials[key]) for key in keys}

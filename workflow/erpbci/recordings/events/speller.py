@@ -104,7 +104,8 @@ def _add_sequences(table: pd.DataFrame, shown: pd.Series, events: Events, paradi
         table["sequence"] = _numbered(starts, shown)
     elif "sequence" in table or "stimulus" not in table:
         return
-    elif paradigm == "segments":  # Its stimuli recur at random, so there are no repetitions.
+    elif paradigm == "segments":
+        # The segments come in a random order, so there are no repetitions.
         table["sequence"] = column_of(table, "selection")
     elif events.grid or paradigm != "oddball" or events.repetitions:
         trials = table[shown]
@@ -140,7 +141,10 @@ def _split_by_repetitions(
 
 
 def _spells_one_symbol(intended: pd.Series, target_symbols: pd.Series) -> bool:
-    """Return whether all stimuli serve one symbol, by `intended` or else by the targets."""
+    """Return whether all stimuli belong to the spelling of one symbol.
+
+    `intended` decides if it has any value. Otherwise the targets must share exactly one symbol.
+    """
     if intended.count():
         return intended.nunique() == 1 and intended.notna().all()
     return _common_symbol(target_symbols) is not None

@@ -94,12 +94,16 @@ def _add_listed_stimuli(table: pd.DataFrame, events: Events) -> pd.Series:
 def _add_every_code(
     table: pd.DataFrame, flags: pd.Series | None, events: Events, paradigm: str
 ) -> pd.Series:
-    """Take every marker for a stimulus, and return those rows. This suits a code with a flag."""
+    """Treat every marker as a stimulus, and return a mask of those rows.
+
+    This suits files in which the marker is a stimulus code, and a separate flag marks the targets.
+    """
     shown = ~is_one_of(table, structure_markers(events))
     if flags is not None:
         shown &= flags.notna()
     table["stimulus"] = column_of(table, "stimulus").fillna(table["value"].where(shown))
-    if paradigm != "rsvp":  # A code may flash many symbols, so it must not pass for one.
+    # A code may flash many symbols. The empty column keeps it from being taken for a symbol.
+    if paradigm != "rsvp":
         table["symbols"] = column_of(table, "symbols")
     return shown
 

@@ -41,7 +41,7 @@ def with_trains(
         rows = rows_about(path, source, dataset).reset_index(drop=True)
         _check_length(len(rows), len(starts_s), train, path)
         rows = rows.drop(columns=["onset", "duration"], errors="ignore")
-        # As beside `events.file`, `marker_column` is about the recording and not about this table.
+        # `marker_column` names a channel of the recording, and not a column of this table.
         for_table = dataset.model_copy(update={"marker_column": []})
         stimuli = markers_in(rows, onsets, 0.0, for_table, path, content.warnings)
     stimuli["sequence"] = np.repeat(np.arange(1, len(starts_s) + 1), train.count)
@@ -79,7 +79,10 @@ def _check_length(n_rows: int, n_trains: int, train: Train, path: Path) -> None:
 def _on_same_stretch(
     starts_s: np.ndarray, onsets_s: np.ndarray, content: FileContent
 ) -> np.ndarray:
-    """Return whether no break lies between each stimulus and its start, and warn if one does."""
+    """Return a mask of the stimuli that no break separates from their train's start marker.
+
+    A warning is added if there are other stimuli, since their times are unknown.
+    """
     breaks_s = (np.unique(content.breaks) - 0.5) / content.rate_hz
     is_same = np.searchsorted(breaks_s, starts_s) == np.searchsorted(breaks_s, onsets_s)
     if not is_same.all():

@@ -97,7 +97,10 @@ def _with_file_defaults(events: Events, content: FileContent) -> Events:
 
 
 def _in_order(markers: pd.DataFrame, events: Events) -> pd.DataFrame:
-    """Return the markers by onset. One that starts something precedes a simultaneous stimulus."""
+    """Return the markers sorted by onset.
+
+    At equal onsets, the start of a sequence, selection or block comes before a stimulus.
+    """
     starts_nothing = ~is_one_of(markers, structure_markers(events))
     return markers.iloc[np.lexsort((starts_nothing, markers["onset"]))].reset_index(drop=True)
 
@@ -107,7 +110,7 @@ def _add_blocks(
 ) -> pd.Series:
     """Add a column for each entry of `events.blocks`, and return the rows that may be analysed.
 
-    If block markers give the condition, the rows before the first of them may not.
+    If block markers give the condition, the rows before the first such marker are not analysed.
     """
     for name, values in events.blocks.items():
         table[name] = marker_meanings(table, values, required=f"blocks.{name}").ffill()

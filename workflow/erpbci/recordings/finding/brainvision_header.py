@@ -16,7 +16,8 @@ from erpbci.recordings.finding.layouts import brainvision_files, brainvision_set
 def open_without_comment(header: Path) -> mne.io.BaseRaw:
     """Return a BrainVision recording as an MNE Raw, without annotations and not yet loaded."""
     text = re.sub(r"(?im)^Codepage *=.*", "Codepage=UTF-8", brainvision_settings(header))
-    text = text.replace("[Comment]", "Comment")  # MNE would end the header at such a channel.
+    # MNE would end the header at a channel with this name.
+    text = text.replace("[Comment]", "Comment")
     data = brainvision_files(header)["datafile"]
     with TemporaryDirectory() as folder:
         copy = Path(folder, f"header{header.suffix.lower()}")

@@ -167,7 +167,8 @@ def _all_sources(dataset: Dataset, project: Path, subject: str | None) -> list[S
         dataset = dataset.model_copy(update={"subjects": [subject]})
 
     def wanted(typed: dict[str, str]) -> bool:
-        # Both 1 and 01 are kept, so that a typed label means the same as in a search for everyone.
+        # Both 1 and 01 are kept here. The label is resolved later, in the same way as when all
+        # participants are searched for.
         if subject is None or "subject" not in typed:
             return True
         return subject_label(dataset, typed["subject"]).lstrip("0") == subject.lstrip("0")

@@ -120,7 +120,8 @@ def _expression(part: str, matched: tuple[tuple[str, str], ...]) -> re.Pattern[s
         elif token.startswith("*"):
             expression += ".*?"
         elif _WILDCARD.fullmatch(token):
-            # Beside another wildcard no fixed text ends a placeholder, so it takes a whole word.
+            # Next to another wildcard, no fixed text shows where a placeholder ends. It then
+            # matches only letters and digits, and as many as it can.
             neighbours = tokens[max(index - 1, 0) : index] + tokens[index + 1 : index + 2]
             text = r"[^\W_]+" if any(map(_WILDCARD.fullmatch, neighbours)) else ".+?"
             name = token[1:-1]

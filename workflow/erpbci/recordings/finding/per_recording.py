@@ -45,9 +45,11 @@ def total_delay_ms(dataset: Dataset, source: Source, project: Path) -> float:
 def references(
     dataset: Dataset, sources: Sequence[Source], project: Path
 ) -> dict[str, dict[str, Any]]:
-    """Return, by each recording's name, its `key` and `delay_ms` here, and its `exclusion`.
+    """Return how the dataset file can refer to each recording, by the recording's BIDS name.
 
-    A path is not used if it holds several recordings, or if it may hold a person's name.
+    `key` is the recording's key in `per_recording`, and `delay_ms` is the delay that this key
+    already has. `exclusion` is an entry of `exclude` that would leave the recording out. Both use
+    the file's path, unless the file holds several recordings or its path may hold a person's name.
     """
     if dataset.format == "moabb":
         return {}

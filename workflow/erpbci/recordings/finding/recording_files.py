@@ -78,10 +78,10 @@ def recording_table(dataset: Dataset, source: Source, project: Path, name: str) 
 
 
 def recording_tables(dataset: Dataset, source: Source, project: Path, name: str) -> list[Path]:
-    """Return what `recording_table` does, or every file that fits if `name` holds a `*`.
+    """Return the paths of one recording's tables. With a `*` in `name`, there may be several.
 
-    If no file spells the labels as the recording's path does, leading zeros make no difference,
-    since E-Prime writes 1 for 01.
+    Placeholders are filled in as in `recording_table`. If no file is found, the labels are compared
+    again without their leading zeros, since E-Prime writes 1 for 01.
     """
     filled = _filled(dataset, source, project, name)
     if "*" not in name:
@@ -322,7 +322,10 @@ def _bids_sources(dataset: Dataset, root: Path, wanted: Wanted, found: Found) ->
 
 
 def _of_tasks_with_stimuli(sources: list[Source], found: Found) -> list[Source]:
-    """Return the recordings of tasks that have events and are not rest; or all, if no task is."""
+    """Return the recordings of the tasks that have an events.tsv and are not rest.
+
+    If there is no such task, all recordings are returned.
+    """
     by_task = defaultdict(list)
     for source in sources:
         by_task[layouts.bids_entities(source.path.name).get("task", "")].append(source)

@@ -16,7 +16,9 @@ Wireless amplifiers lose single samples all the time, and a break at each would 
 """
 _BOUNDARY = r"(?i)((bad|edge)[ _])?boundary|new segment/?.*|break cnt"
 _LONGEST_CYCLE = 1024
-"""A counter with up to this many values may start again at any value. Longer ones count in bits."""
+"""A counter with up to this many values may start again after any value. A longer counter must
+start again at a power of two.
+"""
 
 
 def extract_breaks_and_bad_spans(content: FileContent, column: str = "value") -> None:
@@ -49,7 +51,8 @@ def counter_steps(counter: NDArray[Any]) -> NDArray[np.float64] | None:
         return None
     steps = np.diff(np.asarray(counter, dtype=float))
     usual_step = np.median(steps)
-    repeated_share = (steps == 0).mean()  # It is half or more in a counter of packets of samples.
+    # A counter that counts packets, and not samples, repeats at least half of its values.
+    repeated_share = (steps == 0).mean()
     regular_share = (steps == usual_step).mean() + repeated_share
     if usual_step not in (1, 2) or repeated_share > 0.45 or regular_share < 0.8:
         return None

@@ -43,7 +43,7 @@ def without_missing(stamps: Seconds) -> Seconds | None:
 
 
 def find_gaps(stamps: Seconds, rate_hz: float, shortest_s: float) -> list[Gap]:
-    """Return the jumps of the clock that last, and that exceed both `shortest_s` and the jitter.
+    """Return the lasting jumps of the clock that exceed both `shortest_s` and the jitter.
 
     Samples that arrive late and then catch up are not a gap.
     """

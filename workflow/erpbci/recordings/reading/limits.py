@@ -12,7 +12,7 @@ MOST_CHANNELS = 4096
 LONGEST_LINE = 64_000_000
 """The limit in characters. A table with its channels in rows has a whole channel on each line."""
 LARGEST_PACKING = 100
-"""The highest ratio of compression. EEG is compressed to a third or a tenth of its size."""
+"""The highest compression ratio that is accepted. For real EEG, the ratio is 3 to 10."""
 ALWAYS_UNPACKED_BYTES = 8_000_000
 """Content up to this size is accepted, however well it is compressed."""
 

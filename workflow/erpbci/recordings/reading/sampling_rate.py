@@ -70,7 +70,7 @@ def rate_and_breaks(
 def _without_restarts(
     stamps: clock.Seconds, warnings: list[Problem]
 ) -> tuple[clock.Seconds, list[int]]:
-    """Return timestamps that run on, and the samples at which the given ones started again.
+    """Return the timestamps without their restarts, and the sample at which each restart was.
 
     Timestamps start again where epochs or files were pasted one under the other.
     """

@@ -13,17 +13,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 PAIR = 2.0
-"""So a stimulus or a row that is left without a partner costs 1."""
+"""The score of one pair. So each stimulus or row that has no partner lowers the score by 1."""
 BREAK = 2.5
 MARGIN = 1.0
 """A chain that scores at most this much less than the best one is its rival."""
 WIDE_MARGIN = 2.0
-"""With weak evidence, a chain with one more loss on each side is a rival too. The evidence is weak
-without codes, and if both sides have losses but the log has no times."""
+"""This replaces `MARGIN` if the evidence is weak, so that a chain with one more lost marker and one
+more lost row is a rival too. The evidence is weak if there are no codes. It is also weak if both
+markers and rows were lost, and the log has no times.
+"""
 LONGEST_STEP = 5
 """An interval is compared across at most this many stimuli or rows. A longer step is a break."""
 FARTHEST_SHIFT = 100
-"""A stimulus is sought this many rows away, besides the difference between the two counts."""
+"""A stimulus's row is searched for up to this many rows away from its own position, plus the
+difference between the numbers of stimuli and rows.
+"""
 MOST_CELLS = 20_000_000
 CLOCK_DRIFT = 0.001
 """Two clocks may differ by this share of an interval."""
@@ -42,8 +46,9 @@ class Clocks:
     """If the log has no times and the stimuli keep a steady pace, this is that pace. The rows'
     times are then those that their order, or a counter, implies."""
     is_from_order: bool = False
-    """Whether the rows' times come from their order alone. A lost row then leaves no gap in them,
-    and a row that was no trial adds a beat."""
+    """Whether the rows' times come from their order alone. A lost row then leaves no gap in those
+    times, and a row that is not a trial adds one interval.
+    """
 
     def agree(
         self, stimuli_s: NDArray, rows_s: NDArray, n_stimuli: NDArray, n_rows: NDArray
@@ -108,7 +113,11 @@ def align(stimulus_codes: NDArray, row_codes: NDArray, timing: Clocks | None) ->
 
 
 def _within_margin(through: NDArray, shifts: NDArray, margin: float) -> Alignment:
-    """Return the pairs of the best chains, given the best score of a chain through each pair."""
+    """Return the pairs of the best chains, divided into certain and doubtful ones.
+
+    `through` has, for each pair, the score of the best chain that contains it. A pair is doubtful
+    if a chain that scores within `margin` of the best contradicts it.
+    """
     best = max(through.max(), 0)
     stimuli, places = np.nonzero(through >= best - margin)
     if not len(stimuli):
@@ -132,7 +141,8 @@ def _chain_scores(
     scores = np.full((step + len(stimulus_codes), width + 2 * step), -np.inf, np.float32)
     back = np.arange(1, step + 1)
     stimuli_back, rows_back = back[:, None, None], back[None, :, None]
-    best_before = np.zeros(width)  # This is the best chain that ends before the pair on both sides.
+    # For each shift: the best score of a chain that ends at an earlier stimulus and an earlier row.
+    best_before = np.zeros(width)
     for i, code in enumerate(stimulus_codes):
         rows = i + shifts
         places = np.flatnonzero((rows >= 0) & (rows < m) & (row_codes[rows % m] == code))

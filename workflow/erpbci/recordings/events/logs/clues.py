@@ -18,15 +18,21 @@ MOST_LEVELS = 30
 """A column with more values is compared only if it spells them as the markers do."""
 ROWS_PER_LEVEL = 5
 RELATED_CHI2 = 12.0
-"""A column is tried as the classes in other words if its χ² per degree of freedom reaches this."""
+"""A column may name the classes in its own words. It is tried as such if its χ² against the
+stimuli's codes reaches this value per degree of freedom.
+"""
 COUNT_SLACK, RELATED_COUNT_SLACK = 0.04, 0.1
-"""Counts are the same if they differ by at most this share, or by more in a related column."""
+"""Two counts are taken as equal if they differ by at most the first share. The second share applies
+to a column that is known to be related to the codes.
+"""
 UNITS_S = (1.0, 1e-3, 1e-4, 1e-6)
 """PsychoPy logs seconds, E-Prime milliseconds, and Presentation tenths of a millisecond."""
 WINDOW = 10
 """A column of times is recognised by stretches of this many intervals."""
 TOLERANCE_S = (0.025, 0.1)
-"""Intervals may differ by twice what is usual in the log, but within these limits."""
+"""A logged interval may differ from the recorded one by twice the log's usual error. That tolerance
+is kept within these limits.
+"""
 MOSTLY = 0.8
 
 _CODE_HEADING = re.compile(r"trig|marker|(^|_)(port|ttl)|^(event_?)?code$")
@@ -103,7 +109,7 @@ def _literal_codes(
     """Return a column's codes if it spells them as the stimuli do, and otherwise None."""
     for compared_with, own in spelt.items():
         logged = column[column.isin(own.unique())]
-        # A column of item numbers holds the numbers 1 and 2 as well.
+        # A column of item numbers also holds 1 and 2, so a few matching rows are not enough.
         is_most = len(logged) > min(len(own), len(column)) / 2
         if is_most and logged.nunique() > 1 and own.isin(logged.unique()).mean() > MOSTLY:
             codes, levels = pd.factorize(own)
@@ -148,7 +154,8 @@ def _translation(values: NDArray, codes: NDArray) -> NDArray | None:
     n, m, shape = len(codes), len(values), (values.max() + 1, codes.max() + 1)
     reach = min(FARTHEST_SHIFT // 5, n // 2, m // 2)
     best_chi2, best = RELATED_CHI2 * (shape[0] - 1) * (shape[1] - 1), None
-    # The shifts are near the start and near the end. The smaller of two equally good ones is taken.
+    # The shifts that are tried nearly align either the two starts or the two ends. Of two equally
+    # good shifts, the smaller is taken.
     near = range(-reach, reach + 1)
     for shift in sorted({*near, *(m - n + step for step in near)}, key=abs):
         first, last = max(0, -shift), min(n, m - shift)
@@ -194,7 +201,7 @@ def numbers_of(rows: pd.DataFrame) -> pd.DataFrame:
 def logged_timings(numbers: pd.DataFrame, onsets_s: NDArray) -> dict[str, Clocks]:
     """Return the columns whose intervals fit those of the stimuli, with the best fit first.
 
-    Of columns that differ only by a constant, one is returned.
+    If several columns differ only by a constant, only one of them is returned.
     """
     intervals_s = np.diff(onsets_s)
     if min(len(intervals_s), len(numbers) - 1) < WINDOW:

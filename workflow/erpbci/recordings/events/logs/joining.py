@@ -41,7 +41,7 @@ MOST_REFUSALS_QUOTED = 3
 _PRACTICE = re.compile(r"(?i)(?<![a-z])(?:prac|warm_?up|[uü]e?bung)")
 _MARKED_TOO = ("stimulus", "intended", "selection", "sequence")
 _ANOTHER_RECORDINGS = (NO_ROW, DISAGREES, OTHER_LENGTH, "empty_table")
-"""With several files to choose from, these refusals mean that a file is not the one."""
+"""If several files fit the pattern, these refusals mean that a file is another recording's."""
 
 
 @dataclass
@@ -205,8 +205,8 @@ def _own_rows(
 ) -> tuple[Log, list[Problem]]:
     """Return the rows about this recording, by the columns subject, session, run and condition.
 
-    If the log's path already says whose it is, a column that fits no row was filled in wrongly
-    or means something else, and all rows are kept.
+    The log's path may already name the subject, for example. If no row of the column `subject` then
+    fits, the column was filled in wrongly or means something else, and all rows are kept.
     """
     pattern, table, warnings = dataset.events.behaviour or "", log.table, []
     for key in PLACEHOLDERS:
@@ -240,7 +240,10 @@ def _own_rows(
 
 
 def _varies_by_trial(column: pd.Series) -> bool:
-    """Return whether a column's values take turns, as those that name recordings do not."""
+    """Return whether a column returns to earlier values, as a trial's condition does.
+
+    A column that names recordings has each of its values in one unbroken run of rows.
+    """
     values = column.dropna()
     return bool((values != values.shift()).sum() > values.nunique())
 

@@ -21,7 +21,7 @@ from erpbci.recordings.events.logs.programs import SETTING, Log
 DISAGREES, OTHER_LENGTH, IN_DOUBT = "log_disagrees", "log_has_other_length", "log_in_doubt"
 MOST_PLACES_NAMED = 5
 MOST_LOST_BEATS = 6
-"""If a steady pace skips a beat more often than this, the skips are part of the design."""
+"""If a steady pace has more skipped stimuli than this, the skips are part of the design."""
 _CHECK_THE_LOG = (
     "Check that it is the right log. If that column is not meant to agree with the markers, name "
     "those that are in `events.behaviour_join.by`."
@@ -54,7 +54,10 @@ class LogMatch:
 
     @property
     def could_hide_faults(self) -> bool:
-        """Whether a lost marker and a lost row among equal codes would have gone unseen."""
+        """Whether a lost marker together with a lost row could have gone unnoticed.
+
+        That can happen if there are no times to compare, and successive stimuli have the same code.
+        """
         if self.codes is None or self.has_clock:
             return False
         return bool((np.diff(self.codes.of_stimuli) == 0).any())
@@ -114,13 +117,17 @@ class _Candidate:
         breaks = self.timing.breaks(positions, positions)
         if not self.timing.beat_s:
             return not breaks.any()
-        # Implied times know nothing of pauses, so only what a lost or added event leaves counts.
+        # Implied times have no pauses. So a mismatch counts only if its interval is short enough to
+        # come from one lost or added event.
         beats = np.diff(self.timing.stimuli_s) / self.timing.beat_s
         is_suspect = breaks & (beats < 2.5)
         return not 0 < is_suspect.sum() <= max(MOST_LOST_BEATS, len(positions) / 50)
 
     def matched(self, alignment: Alignment | None = None) -> LogMatch:
-        """Return the match by this alignment, or else by the best one."""
+        """Return the match that uses `alignment`.
+
+        By default, the best alignment is searched for.
+        """
         stimulus_codes, row_codes = self.sequences
         alignment = alignment or align(stimulus_codes, row_codes, self.timing)
         bits = evidence_bits(alignment, stimulus_codes, len(row_codes), self.timing)
@@ -145,7 +152,7 @@ def match_log(log: Log, stimulus_sets: list[pd.DataFrame], by: list[str] | None)
     ]
     match = _best_match(log, candidates)
     if match is None or match.codes is None:
-        # Codes that fit nowhere outweigh times that fit.
+        # If a column holds the markers' codes and does not fit, fitting times are not enough.
         binding = [c.codes for c in candidates if c.codes and c.codes.is_binding]
         for candidate in candidates:
             if candidate.codes and candidate.codes.is_binding and candidate.codes.n_differing:
@@ -186,7 +193,11 @@ def _candidates(
 
 
 def _best_match(log: Log, candidates: list[_Candidate]) -> LogMatch | None:
-    """Return the match by codes and times, or else by one of the two, or None if none convinces."""
+    """Return the best convincing match, or None if there is none.
+
+    Matches by both codes and times are tried first, then those by codes alone, and then those
+    without codes.
+    """
     coded = [candidate for candidate in candidates if candidate.codes]
     for group in (
         [candidate for candidate in coded if candidate.time_column],
@@ -213,7 +224,7 @@ def _rank(match: LogMatch) -> tuple[float, bool]:
 
 
 def _refuse_two_readings(log: Log, match: LogMatch, rival: LogMatch) -> None:
-    """Refuse a log whose other rows or columns fit about as well, and give other pairs."""
+    """Refuse the log if `rival`, which fits about as well, gives some stimulus another row."""
     lines, other_lines = match.line_of_stimulus().align(rival.line_of_stimulus(), join="inner")
     if (lines != other_lines).any():
         first = (lines != other_lines).idxmax()

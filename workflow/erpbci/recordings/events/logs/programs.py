@@ -98,7 +98,10 @@ def _numbered(headings: list[str]) -> list[str]:
 
 
 def _with_kinds(path: Path, table: pd.DataFrame) -> Log:
-    """Return a log whose kinds are PsychoPy's loops, or E-Prime's lists and procedures."""
+    """Return the table as a log, in which each row has a kind.
+
+    The kind is the row's loop in PsychoPy, or its list and procedure in E-Prime.
+    """
     if {"n", "order"} <= set(table) and any(name.endswith("_raw") for name in table):
         raise InputError(
             f"{path}: this is PsychoPy's summary, with a row for each condition and not for each "

@@ -172,7 +172,10 @@ def _is_named_like_markers(name: str) -> bool:
 def _named_variables(
     variables: Variables, channels: list[str], dataset: Dataset, path: Path
 ) -> list[str]:
-    """Return the variables that `marker_column` names, or none if it first names a channel."""
+    """Return the variables that `marker_column` names.
+
+    The list is empty if the first name that the file has is a channel, and not a variable.
+    """
     named: list[str] = []
     for typed in dataset.marker_column:
         if name := first_variable([typed, f"{typed}.latency", f"{typed}.sample"], variables):
@@ -207,9 +210,10 @@ def _samples_variable(name: str, variables: Variables) -> str | None:
 
 
 def _onsets_and_codes(names: list[str], variables: Variables) -> tuple[str, str] | None:
-    """Return the first name and its partner, with the onsets first, or None if it has no partner.
+    """Return the names of a vector of onsets and a vector of codes, or None without such a pair.
 
-    The two are equally long. Onsets are numbers that always rise, and codes are not.
+    One of the two must be `names[0]`, and they must be equally long. The onsets are the vector
+    whose numbers always rise.
     """
 
     def is_vector(value: Any) -> bool:
@@ -235,7 +239,7 @@ def _from_two_vectors(
     if re.search(r"(_ms|Ms|_msec)$", onsets_name):
         onsets_s = times / 1000
     elif times[-1] <= 2 * content.signal.shape[1] / content.rate_hz:
-        # As samples, these would all lie in the recording's first moments.
+        # These must be seconds. As sample numbers, they would all lie at the very start.
         onsets_s = times
         message = f"The values of {onsets_name} are taken for seconds from the first sample."
         content.warnings.append(Problem("onsets_in_seconds", message, setting="marker_column"))

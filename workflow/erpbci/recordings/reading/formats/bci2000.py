@@ -128,7 +128,8 @@ def _target_flag(
 def _stimuli(codes: NDArray[np.int64], states: States, rate_hz: float) -> pd.DataFrame:
     """Return a marker for each stimulus, with its class if StimulusType marks any as a target."""
     is_change = np.diff(codes, prepend=0) != 0
-    if "StimulusBegin" in states:  # It separates two flashes of one code that have no pause.
+    # This state separates two flashes of the same code that have no pause between them.
+    if "StimulusBegin" in states:
         is_change |= np.diff(states["StimulusBegin"], prepend=0) > 0
     bounds = np.append(np.flatnonzero(is_change), len(codes))
     is_stimulus = codes[bounds[:-1]] != 0

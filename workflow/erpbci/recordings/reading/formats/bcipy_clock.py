@@ -53,8 +53,8 @@ def place_triggers(
     warnings += clock.describe_gaps(gaps)
     filled = _without_resets(filled, gaps, warnings)
     smooth = _smoothed(filled, rate_hz, [sample for sample, _ in gaps])
-    # BciPy 2 takes the first timestamp for the start, with that timestamp's own jitter. The
-    # triggers are then on the samples' clock, and that jitter need not move them.
+    # BciPy 2 uses the first timestamp, with its jitter, as the start. If the start equals that
+    # timestamp, the triggers are on the samples' clock already, and are not shifted.
     if abs(start_s - filled[0]) > _ROUNDING_S:
         first_second = slice(round(rate_hz))
         jitter_s = np.ptp(filled[first_second] - smooth[first_second])
@@ -99,7 +99,10 @@ def _smoothed(stamps: clock.Seconds, rate_hz: float, jumps: list[int]) -> clock.
 
 
 def _check_start(start_s: float, first_stamp_s: float, warnings: list[Problem]) -> None:
-    """Warn if the triggers are on the samples' clock, but put the first sample at another time."""
+    """Warn if triggers.txt and the first timestamp disagree on when the recording started.
+
+    The two are compared only if they seem to come from the same clock.
+    """
     early_s = first_stamp_s - start_s
     if start_s > _LSL_UPTIME_S and LONGEST_UNBROKEN_LOSS_S < abs(early_s) < _SAME_CLOCK_S:
         warnings.append(

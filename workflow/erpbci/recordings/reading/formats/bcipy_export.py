@@ -63,8 +63,9 @@ def _add_selections(trials: pd.DataFrame, is_target: pd.Series, is_copy_phrase: 
     intended = trials[is_target].groupby("sequence")["stimulus"].first().reindex(shown.index)
     selections = shown.index.to_series()
     if is_copy_phrase:
-        # An inquiry without a target mostly opens the next selection, since BciPy seldom decides
-        # before the target has come. It cannot belong to a letter that it shows as a non-target.
+        # An inquiry without a target usually belongs to the next selection, since BciPy seldom
+        # decides before it has shown the target. But if the inquiry shows that selection's letter
+        # as a non-target, the previous selection is tried.
         for neighbour in (intended.bfill(), intended.ffill()):
             pairs = zip(neighbour.fillna(""), shown, strict=True)
             is_possible = [letter not in letters for letter, letters in pairs]

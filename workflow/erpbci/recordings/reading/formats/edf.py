@@ -83,9 +83,9 @@ def _annotation_signals(file: EdfFile) -> list[int]:
 def _read_channels(
     file: EdfFile, channels: dict[str, int], dataset: Dataset, path: Path, warnings: list[Problem]
 ) -> tuple[FileContent, float]:
-    """Return the channels at one rate, with the annotations as markers, and the scale of time.
+    """Return the channels at one rate with the annotations as markers, and a factor for times.
 
-    `channels` maps names to signals. The file's own times must be multiplied by the scale, which
+    `channels` maps names to signals. The file's own times must be multiplied by the factor, which
     is 1 unless the header rounded the duration of a record.
     """
     signals = list(channels.values())

@@ -17,11 +17,11 @@ _ROUNDING_UV = 0.01
 
 
 def each_stimulus_once(content: FileContent, n_samples: int, zero: int) -> pd.DataFrame:
-    """Return the markers without the copies that EEGLAB lists in the epochs of their neighbours.
+    """Return the markers with each event once, although EEGLAB lists it in every epoch it is in.
 
-    A marker that some epoch is locked to is kept only at time 0, which is the sample `zero`. Of
-    any other event, the copy nearest to time 0 is kept, since it has the most signal around it.
-    Copies are known by the column ORIGINAL_EVENT, or without it by their signal.
+    If epochs are time-locked to a marker, that marker is kept only at time 0, which is the sample
+    `zero`. For any other event, the copy nearest to time 0 is kept, since it has the most signal
+    around it. Copies are recognised by the column ORIGINAL_EVENT, or else by their signal.
     """
     markers = content.markers.reset_index(drop=True)
     samples = markers["onset"] * content.rate_hz

@@ -63,7 +63,7 @@ def _from_matrix(variables: Variables, name: str, dataset: Dataset, path: Path) 
     """Return the recording in the variable `name`. In a matrix, time runs along the longer axis."""
     warnings: list[Problem] = []
     epochs: JoinedEpochs | None = None
-    if name not in variables:  # Only the cells of FieldTrip's `trial` are variables.
+    if name not in variables:  # FieldTrip's `trial` is not among the variables. Only its cells are.
         epochs = epochs_from_trials(variables, name)
     variables = nearest_to(name, variables)
     if epochs is None and variables[name].ndim > 2:
@@ -122,7 +122,7 @@ def _has_markers_outside(variables: Variables, dataset: Dataset) -> bool:
 
 
 def _label_lists(variables: Variables) -> Iterator[list[str]]:
-    """Yield the lists of different texts whose variables are named like the names of channels."""
+    """Yield each list of distinct texts whose variable's name suggests channel labels."""
     for name, value in variables.items():
         if _LABELS_NAME.fullmatch(name) and not is_numeric(value):
             labels = [label.strip() for label in as_list(value) if isinstance(label, str)]

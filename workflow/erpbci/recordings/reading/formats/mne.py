@@ -121,7 +121,8 @@ def _epoch_markers(epochs: mne.BaseEpochs, dataset: Dataset) -> list[str]:
     """Return each epoch's event code if the dataset lists those codes, and else its event name."""
     codes = epochs.events[:, 2].tolist()
     names = {code: marker_text(name) for name, code in epochs.event_id.items()}
-    # MNE gives annotations new codes, so the name 1 may have the code 2. Such names are preferred.
+    # MNE gives new codes to annotations, so the event named "1" may have the code 2. If names are
+    # numbers, they are therefore used in place of the codes.
     names_are_numbers = any(re.fullmatch(r"S?-?\d+", name) for name in names.values())
     if not names_are_numbers and listed_codes(dataset.events) & set(codes):
         return [str(code) for code in codes]

@@ -46,7 +46,9 @@ class _Roles:
     counter: list[int]
     """The one column that counts samples. It is among `signal` too."""
     date: list[int]
-    """The one column of dates or times of day, if `events.file` needs it for lack of `time`."""
+    """The one column of dates or times of day. It is read only for `events.file`, and only if there
+    is no column `time`.
+    """
     openvibe: list[int]
     """OpenViBE's `Event Id` and `Event Date`, if the markers are in those."""
 

@@ -113,7 +113,11 @@ def _describe_streams(streams: list[Stream]) -> str:
 
 
 def _eeg_stream(streams: list[Stream], dataset: Dataset, path: Path) -> Stream:
-    """Return the stream that `eeg_stream` names, else the one called EEG, else the one fast one."""
+    """Return the EEG stream, and refuse the file unless exactly one stream fits.
+
+    It is the stream that `eeg_stream` names. Without that setting, it is the stream whose name or
+    type is EEG, or else the only numeric stream of at least 100 Hz.
+    """
     typed = dataset.eeg_stream or "EEG"
     numeric = [stream for stream in streams if not _is_text(stream)]
     found = []
@@ -168,7 +172,7 @@ def _looks_like_markers(stream: Stream) -> bool:
 
 
 def _channel_descriptions(stream: Stream) -> list[Any]:
-    """Return the header's element for each channel. They are empty unless all are described."""
+    """Return the header's description of each channel. If one is missing, all are empty."""
     n_channels = stream["time_series"].shape[1]
     try:
         descriptions = list(stream["info"]["desc"][0]["channels"][0]["channel"])

@@ -61,7 +61,8 @@ def _marker_field(table: pd.DataFrame, dataset: Dataset, path: Path) -> str | No
     """Return the field that `events.column` names, or None if the markers keep their values."""
     typed = dataset.events.column
     if not typed or dataset.format == "bids" or dataset.events.file:
-        return None  # In the last two cases, the setting is about a separate table of events.
+        # In BIDS and with `events.file`, the setting names a column of a separate table.
+        return None
     name = match_channel(typed, table.columns)
     if name is None and typed.lower() not in ("type", "value"):
         raise InputError(

@@ -112,7 +112,7 @@ def _marker_column(table: pd.DataFrame, dataset: Dataset, path: Path) -> str | N
 
 
 def _likeliest_column(table: pd.DataFrame, dataset: Dataset, path: Path) -> str | None:
-    """Return the column in which the most of the markers that `events` lists are found."""
+    """Return the column that holds the largest number of the markers listed in `events`."""
     listed = dataset.events.stimulus_markers()
     sought = {marker: marker for marker in listed or _CLASS_NAMES}
     found = {

@@ -79,7 +79,8 @@ def _number_selections(
     by_sequence = np.logical_and.reduceat(agrees, np.flatnonzero(np.diff(sequences, prepend=0)))
     if (by_sequence.sum(axis=1) == 1).mean() < CLEAR_SHARE:
         return None
-    by_sequence |= ~by_sequence.any(axis=1, keepdims=True)  # One that fits no symbol tells nothing.
+    # A sequence that fits no symbol gives no information, so it is made to fit all of them.
+    by_sequence |= ~by_sequence.any(axis=1, keepdims=True)
     still_possible = np.zeros(len(SYMBOLS), dtype=bool)
     lengths: list[int] = []
     for possible in by_sequence:

@@ -31,7 +31,8 @@ def with_target_flag(
 
     starts = np.round(markers["onset"].to_numpy() * rate_hz)
     lengths = np.maximum(np.round(markers["duration"].fillna(0).to_numpy() * rate_hz), 1)
-    # A flag that touches only the first or the last sample of a long marker is its neighbour's.
+    # If a flag touches only the first or the last sample of a long marker, it belongs to the
+    # neighbouring marker.
     margin = (lengths > 2).astype(int)
     risen_before_end = np.searchsorted(rises, starts + lengths - margin)
     fallen_before_start = np.searchsorted(falls, starts + margin, "right")

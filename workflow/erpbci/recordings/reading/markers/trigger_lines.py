@@ -154,7 +154,7 @@ def add_line_markers(
     def with_flags(markers: pd.DataFrame, is_only_source: bool) -> pd.DataFrame:
         if lines.flag is None:
             return markers
-        # A flag without a marker is odd only if no other source can hold that marker.
+        # Warn of a flag without a marker only if these are all of the file's markers.
         warnings = content.warnings if is_only_source else None
         return with_target_flag(markers, *line_at(lines.flag), warnings)
 
@@ -191,7 +191,8 @@ def biosemi_codes(status: NDArray[Any], rate_hz: float, content: FileContent) ->
     breaks and the warnings of `content`.
     """
     words = status.astype(np.int64)
-    is_negative_code = (words < 0) & (words >= -0xFF)  # Other programs than BioSemi's write these.
+    # Some programs other than BioSemi's write negative codes.
+    is_negative_code = (words < 0) & (words >= -0xFF)
     state = np.where(is_negative_code, 0, words)
     resumed = np.flatnonzero(np.diff(state & _BIOSEMI_NEW_EPOCH) > 0) + 1
     content.breaks += np.round(resumed * content.rate_hz / rate_hz).astype(int).tolist()

@@ -162,7 +162,8 @@ def _find_idle_level(runs: Runs, listed: NDArray[np.float64]) -> tuple[Runs, flo
     levels = pd.Series(runs.lengths).groupby(runs.values).agg(["size", "sum"])
     idle = float(levels.sort_values(["size", "sum"]).index[-1])
     codes = np.setdiff1d(runs.values, [idle, 0])
-    # Two small codes that take turns are held stimuli, unless the dataset lists just one of them.
+    # A line may alternate between two small codes. If the dataset lists neither, both are taken for
+    # stimuli that are held, and neither is the idle level.
     are_held_stimuli = len(codes) < 2 and 0 < idle < LOW_BYTE and not len(listed)
     if idle in listed or are_held_stimuli or (runs.values == idle).mean() < 0.25:
         return runs, 0

@@ -219,7 +219,8 @@ class DelimitedFile:
         left out with a warning if it is the file's last line, and is refused otherwise.
         """
         width, fewest_cells = len(self.names), self._fewest_cells()
-        short_line: tuple[int, int] | None = None  # This is its number and its count of cells.
+        # This holds the line number and the number of cells of a line that was too short.
+        short_line: tuple[int, int] | None = None
         with self._open() as file:
             stop = 1 + sum(1 for _ in islice(file, self._first_line - 1))
             while block := file.read(BLOCK_CHARACTERS) + file.readline():
@@ -310,7 +311,7 @@ class DelimitedFile:
 
 
 def _is_cut_short(line: str, cells: list[str], fewest_cells: int) -> bool:
-    """Return whether a line has too few cells, or the file ends before its last cell's digits."""
+    """Return whether a line has too few cells, or the file ends before the last cell's number."""
     if len(cells) < fewest_cells:
         return True
     return not line.endswith("\n") and not cells[fewest_cells - 1].strip("-+")

@@ -24,9 +24,13 @@ NEIGHBOURS_S = np.arange(-1.025, 0.3, 0.05)
 FEWEST_PER_CLASS, N_FOLDS = 10, 5
 LEAST_AUC, SURE_Z = 0.6, 3.1
 EYE_RATIO = 2
-"""The eyes' class difference must be this many times that of three quarters of the scalp."""
+"""The check fails only if the class difference at the eyes is this many times as large as that of
+three quarters of the scalp channels.
+"""
 EARLY_SHARE = 1 / 3
-"""The early class difference must be this share of the later one. Filters spread less than that."""
+"""The check fails only if the early class difference is at least this share of the later one. A
+filter spreads a smaller share of a true response back in time.
+"""
 TOO_FEW = f"It takes {FEWEST_PER_CLASS} stimuli of each class."
 
 
@@ -43,7 +47,7 @@ class Features:
 
 
 def features(reduced: ReducedSignal, chosen: NDArray[np.bool_]) -> Features:
-    """Return the features of those of the chosen stimuli whose class is known."""
+    """Return the features of the chosen stimuli. Stimuli of unknown class are left out."""
     onsets_s = reduced.stimuli["onset"].to_numpy()
     is_target = (reduced.stimuli["trial_type"] == "target").to_numpy(bool)
     chosen = chosen & reduced.stimuli["trial_type"].isin(CLASSES).to_numpy()
@@ -165,7 +169,10 @@ def _check_eyes(
 def _check_early(
     runs: Sequence[Features], late_uv: NDArray, is_target: NDArray, folds: NDArray
 ) -> Finding:
-    """Fail if the unfiltered signal at the onset decodes, beyond what the neighbours explain."""
+    """Fail if the classes can be decoded from the unfiltered signal around the onset.
+
+    The responses to neighbouring stimuli are regressed out first.
+    """
     channels, early_uv = _on_shared_channels([run.early_uv for run in runs])
     if not channels:
         return Finding(ControlResult("brain", EARLY, "The runs share no good EEG channel."))

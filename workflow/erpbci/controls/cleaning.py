@@ -28,8 +28,9 @@ LEAST_SIGNAL = 0.1
 FLAT_UV = 0.2
 """No EEG has a smaller SD than this."""
 LEAST_DIFFERENCE, LEAST_DIFFERENCE_AFTER_REFERENCE = 0.25, 0.1
-"""A step must leave this share of the class difference's amplitude. It fails if less is left, and
-if that is clearly less than twice this share."""
+"""A step must leave this share of the class difference's amplitude. The check fails if the estimate
+is below this share, and is also clearly below twice this share.
+"""
 
 
 @dataclass(frozen=True)
@@ -120,7 +121,8 @@ def difference_removed(
     )
     least = LEAST_DIFFERENCE_AFTER_REFERENCE if step.changes_reference else LEAST_DIFFERENCE
     is_clearly_lost = _exceeds_zero(((2 * least) ** 2 * before - after).mean(axis=1), CLEAR_T)
-    # Blinks that follow targets rightly go. The response then survives far from the eyes.
+    # It is right to remove blinks that follow targets. In that case the class difference survives
+    # in some channel far from the eyes, and the check passes.
     survives = _exceeds_zero(before, SURVIVING_T) & _exceeds_zero(after, SURVIVING_T)
     survives &= after.mean(axis=0) > least**2 * before.mean(axis=0)
     problem = None
@@ -138,7 +140,10 @@ def difference_removed(
 
 
 def joined(summaries: Sequence[Summary], channels: list[str]) -> Summary:
-    """Return one summary of these channels of several recordings, with the size of the quietest."""
+    """Return one summary of several recordings, for these channels.
+
+    Each channel's `size_uv` is the smallest that it has in any of the recordings.
+    """
     parts = [(own, own.rows(channels)) for own in summaries]
     return Summary(
         channels,
@@ -149,7 +154,10 @@ def joined(summaries: Sequence[Summary], channels: list[str]) -> Summary:
 
 
 def _squared_size(sums_uv: NDArray, counts: NDArray) -> NDArray[np.float64]:
-    """Return the class difference's mean square without each block in turn: (blocks, channels)."""
+    """Return the mean square of the class difference, leaving out each block in turn.
+
+    The result has the shape (blocks, channels).
+    """
     means_uv = sums_uv / counts[..., None]
     differences_uv = means_uv[:, 1] - means_uv[:, 0]
     squares = (differences_uv**2).mean(axis=-1)

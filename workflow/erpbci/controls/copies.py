@@ -1,4 +1,4 @@
-"""Is it held out? Finds stretches of signal that stand in two places, from their fingerprints.
+"""Is it held out? Finds stretches of signal that occur twice, from their fingerprints.
 
 Comparing every stretch with every other would take too long. So the signs of a few successive
 values of a fingerprint make a number, and only places with the same number are compared, as in
@@ -26,7 +26,10 @@ FEWEST_BITS, NEIGHBOURS, BATCH = 14, 3, 20_000
 
 @dataclass(frozen=True)
 class Copy:
-    """A stretch that stands in two recordings, or twice in one. They are given by their index."""
+    """A stretch of signal that occurs in two recordings, or twice in one recording.
+
+    `first` and `second` are the indices of the recordings.
+    """
 
     first: int
     second: int

@@ -20,7 +20,7 @@ RESPONSE_S = (-0.4, 1.0)
 SMOOTH, SLOW = 3, 17
 """The fingerprint is the mean log power over SMOOTH samples, minus that over SLOW samples."""
 LOUD = 4
-"""A channel with this many times the median channel's SD is left out, or it would rule alone."""
+"""A channel with this many times the median channel's SD is left out, since it would dominate."""
 STEPS_PER_SD, LIMIT_SD = 16, 2.5
 QUIET, ARTEFACT = 1e-3, 6
 """The fingerprint is 0 where the power is under or over these multiples of the usual power. Flat
@@ -75,8 +75,9 @@ def _band_power(signal_uv: NDArray) -> NDArray[np.float64]:
 def _without_responses(signal: NDArray, reduced: ReducedSignal, rate_hz: int) -> NDArray:
     """Return (samples, channels) minus a response to each class, fitted by least squares.
 
-    Artefacts are clipped for the fit, or it would print them on every stimulus. The fit is shrunk
-    by what noise alone would explain, or a short copy would lose its likeness.
+    Artefacts are clipped before the fit. Otherwise they would enter the fitted response, which is
+    subtracted at every stimulus. The fit is also shrunk by the share that noise alone would
+    explain. Otherwise a short copy would no longer resemble its original.
     """
     lags = np.arange(round(RESPONSE_S[0] * rate_hz), round(RESPONSE_S[1] * rate_hz))
     samples = np.round(reduced.stimuli["onset"].to_numpy() * rate_hz).astype(int)
@@ -100,10 +101,10 @@ def _without_responses(signal: NDArray, reduced: ReducedSignal, rate_hz: int) ->
 
 
 def bandwidth(recording: Recording) -> float:
-    """Return a number that is smaller for a filtered or slower copy than for its original.
+    """Return a number that is smaller for a filtered or downsampled copy than for its original.
 
-    It is the SD of the EEG's slope times the SD of the EEG, over the variance of its changes in
-    50 ms. A low-pass filter lowers the first factor, and a high-pass filter the second.
+    It is the SD of the EEG's slope times the SD of the EEG, over the variance of its changes in 50
+    ms. A low-pass filter lowers the first factor, and a high-pass filter the second.
     """
     rows = [row for row, kind in enumerate(recording.types) if kind == "eeg"][:4]
     signal_uv = recording.signal_uv[rows, : round(60 * recording.rate_hz)].astype(float)

@@ -81,7 +81,10 @@ def _failure(
 
 
 def likely_copy(first: Fingerprinted, second: Fingerprinted) -> Fingerprinted:
-    """Return the clearly shorter of two recordings, or else the more filtered, or the second."""
+    """Return the one of two recordings that is more likely the copy.
+
+    That is the clearly shorter one, or else the more filtered one, or else `second`.
+    """
     if abs(np.log(len(first.fingerprint) / len(second.fingerprint))) > 0.05:
         return min(first, second, key=lambda recording: len(recording.fingerprint))
     return first if first.bandwidth < 0.99 * second.bandwidth else second

@@ -9,8 +9,9 @@ from erpbci.settings.wording import span
 
 BELOW_CHANCE, EFFECT_SIZE = "auc_below_chance", "effect_size"
 WIDER = 1.5
-"""One 95 % interval in forty lies below the truth. So an AUC fails only if it is still below chance
-when its interval is made this many times as wide, which is about 99.7 %."""
+"""By chance, one 95 % interval in forty lies wholly below the true AUC. So an AUC fails only if its
+interval is still below 0.5 when made this many times as wide, which is a 99.7 % interval.
+"""
 LARGEST_UV, SMALLEST_UV = 75, 0.02
 SURE_Z = 3
 COMMONER = 2

@@ -96,7 +96,10 @@ def _usable_stimuli(recording: Recording) -> pd.DataFrame:
 
 
 def _chosen_channels(recording: Recording) -> set[str]:
-    """Return the eye channels and up to `MOST_CHANNELS` others, whatever their order or state."""
+    """Return the eye channels and up to `MOST_CHANNELS` EEG channels.
+
+    The choice depends neither on the order of the channels nor on which of them are bad.
+    """
     types = dict(zip(recording.channels, recording.types, strict=True))
     eeg = sorted((name for name in types if types[name] == "eeg"), key=str.lower)
     count = min(len(eeg), MOST_CHANNELS)
@@ -105,8 +108,10 @@ def _chosen_channels(recording: Recording) -> set[str]:
 
 
 def _steps(trace_uv: NDArray, factor: int, recording: Recording) -> NDArray[np.float32]:
-    """Return the changes between the means of `factor` samples, with none at breaks or in bad
-    stretches. Their running sum is the signal without its offset and its jumps.
+    """Average the trace in groups of `factor` samples, and return the successive differences.
+
+    The differences are set to 0 at breaks and in bad stretches. So their running sum is the signal
+    without its offset and its jumps.
     """
     means_uv = trace_uv[: len(trace_uv) // factor * factor]
     if factor > 1:
@@ -125,7 +130,8 @@ def _gain(seconds: int, rate_hz: float, factor: int) -> NDArray[np.complex64]:
     frequencies_hz = np.arange(n_bins) / seconds
     phase = 2j * np.pi * frequencies_hz / rate_hz
     gain = np.interp(frequencies_hz, BAND_HZ, [0, 1, 1, 0]) * RATE_HZ / rate_hz
-    gain = gain * np.exp(-phase * (factor - 1) / (2 * factor))  # A mean belongs at its middle.
+    # This shifts each mean to the middle of the samples that it averages.
+    gain = gain * np.exp(-phase * (factor - 1) / (2 * factor))
     gain[1:] /= 1 - np.exp(-phase[1:])
     return gain.astype(np.complex64)
 
@@ -136,7 +142,10 @@ def windows(signal: NDArray, samples: NDArray[np.int_], lags: NDArray[np.int_]) 
 
 
 def robust_sd(signal: NDArray) -> NDArray:
-    """Return each column's SD as its median absolute value gives it. The mean must be about 0."""
+    """Return each column's SD, estimated from its median absolute value.
+
+    The mean of each column must be about 0.
+    """
     return 1.48 * np.median(np.abs(signal[:: max(1, len(signal) // 2000)]), axis=0)
 
 

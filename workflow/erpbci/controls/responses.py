@@ -40,7 +40,7 @@ class Blocks:
     spectra: NDArray[np.complexfloating]
     """The shape is (blocks, frequencies, channels)."""
     weights: NDArray[np.float64]
-    """Each block's number of stimuli, or what takes its place for a difference of two means."""
+    """Each block's number of stimuli. For a difference of two classes, it is n₁ n₂ / (n₁ + n₂)."""
     onsets_s: NDArray[np.float64]
     """When each block begins."""
     scale_uv: float = 1
@@ -76,10 +76,11 @@ def join(parts: Sequence[Blocks]) -> Blocks:
 def block_responses(reduced: ReducedSignal, chosen: NDArray[np.bool_]) -> tuple[Blocks, Blocks]:
     """Return the responses to all the chosen stimuli, and the differences between their classes.
 
-    The first do not depend on the classes in any way. Artefacts are clipped, and each recording is
-    scaled to the same size.
+    The responses to all stimuli do not depend on the classes in any way. Artefacts are clipped, and
+    each recording is scaled to the same size.
     """
-    signal = np.ascontiguousarray(reduced.signal_uv[:, reduced.eeg])  # Or each window copies it.
+    # A contiguous array is made once here. Otherwise each call of `windows` would copy it.
+    signal = np.ascontiguousarray(reduced.signal_uv[:, reduced.eeg])
     sd_uv = robust_sd(signal)
     scale_uv = float(np.median(sd_uv)) or 1.0
     signal = signal.clip(-CLIP_SD * sd_uv, CLIP_SD * sd_uv) / np.float32(scale_uv)
@@ -112,9 +113,10 @@ def block_responses(reduced: ReducedSignal, chosen: NDArray[np.bool_]) -> tuple[
 
 
 def strongest_components(runs: Sequence[Blocks]) -> list[Blocks]:
-    """Return the runs with white noise, on the few mixtures of channels that respond the most.
+    """Return the runs, projected on the few spatial components that respond the most.
 
-    The mixtures are chosen by each run's own power, which no shift and no inversion changes.
+    The noise is whitened first. The components are chosen by each run's own power, which does not
+    change if a run is shifted or inverted.
     """
     n_channels = runs[0].spectra.shape[2]
     power = sum((np.abs(run.residuals) ** 2).sum(axis=(0, 2)) for run in runs)

@@ -27,15 +27,19 @@ fewer than `FEWEST_BLOCKS` blocks, in which a single artefact weighs much."""
 LIKENESS = 0.5
 """A response that is less like the reference than this has another shape, and not a shift."""
 P_SCATTERED = 0.05
-"""The level of the test of all runs together. Small shifts do not count, so it rejects less."""
+"""The significance level of the test of all runs together. The true rate of false alarms is lower,
+because small shifts are ignored.
+"""
 AGREE_MS = 20
 N_ROUNDS = 3
 LEAST_SHARE = 0.25
-"""A run lacks the response if it has under this share of it, and surely under twice this share."""
+"""A run lacks the response if its response is under this share of that of the other runs, and is
+also significantly under twice this share.
+"""
 
 
 def is_displaced(found: Comparison, least_ms: float, least_z: float = SHIFTED_Z) -> bool:
-    """Return whether a response is surely inverted, or surely shifted and by at least this much."""
+    """Return whether a response is clearly inverted, or clearly shifted by at least `least_ms`."""
     is_large = found.sign < 0 or abs(found.shift_ms) >= least_ms
     is_sure = found.gain_z >= least_z and found.match_z >= TIMED_Z
     return is_large and is_sure and found.likeness >= LIKENESS
@@ -43,16 +47,16 @@ def is_displaced(found: Comparison, least_ms: float, least_z: float = SHIFTED_Z)
 
 @dataclass
 class RunShifts:
-    """How the runs lie against those that are taken as the reference. Runs are given by index."""
+    """The shifts of the runs, relative to the reference runs. Runs are given by their index."""
 
     reference: list[int]
-    """The majority of the runs if that agrees, and else the first run that could be timed."""
+    """The reference runs: a majority that agree, or else the first run that could be timed."""
     others: dict[int, Comparison]
     """The comparison of every other run that could be timed with the reference."""
     are_scattered: bool
     """Whether the runs together are surely shifted, even if no single one is."""
     lacking: list[int]
-    """The runs that could not be timed, although their noise would not hide the response."""
+    """The runs that lack the response, although their noise is too low to hide it."""
 
 
 def between_runs(
@@ -70,7 +74,8 @@ def between_runs(
         replace(run, spectra=run.spectra * correction(*shift))
         for run, shift in zip(runs, shifts, strict=True)
     ]
-    # Each run is compared with the aligned others, from the one latency that suits all runs best.
+    # First all runs are moved by the one shift that best fits the aligned average. Then each run is
+    # compared with the aligned average of the other runs.
     common_ms, _ = best_shift(join(runs).mean, join(aligned).mean)
     timed, chi_square = [], 0.0
     for index, (shift_ms, sign) in enumerate(shifts):
@@ -110,14 +115,16 @@ def between_runs(
 def _lacks_response(run: Blocks, clear: Sequence[Blocks]) -> bool:
     """Return whether a run surely lacks the response that at least two other runs share.
 
-    All are aligned. The run is matched with the others, and so is each of them with the rest. A
-    run that is noisier than the others was scaled down more, so that is undone.
+    `clear` are those other runs, and all runs must be aligned already. The match of `run` with them
+    is compared with the match that each of them has with the rest. A noisy run was scaled down more
+    than the others, so that scaling is undone first.
     """
     expected, variance = 0.0, 0.0
     for index, own in enumerate(clear):
         match, error = match_with(own, join([*clear[:index], *clear[index + 1 :]]).mean)
         expected += match / len(clear)
-        variance += 2 * (error / len(clear)) ** 2  # Each run is on both sides of a match.
+        # The variance is doubled because each run also serves as the template for the others.
+        variance += 2 * (error / len(clear)) ** 2
     gain = max(1.0, run.scale_uv / min(own.scale_uv for own in clear))
     match, error = (gain * value for value in match_with(run, join(clear).mean))
     shortfall = 2 * LEAST_SHARE * expected - match
@@ -152,10 +159,11 @@ class Change:
 
 
 def within_run(run: Blocks, least_ms: float) -> Change | None:
-    """Return the surest change of latency or sign within a run, or None if it cannot be timed.
+    """Return the clearest change of latency or sign in a run, or None if it cannot be timed.
 
-    Cutting the run in two finds a step, even near an end. Comparing its quarters finds several.
-    If nothing is displaced, the comparison of the two halves is returned.
+    The run is cut in two at several places, which finds a single step even near an end. Its
+    quarters are compared too, which finds several steps. If no part is shifted or inverted, the
+    comparison of the two halves is returned.
     """
     n = len(run)
     if n < 2 * FEWEST_BLOCKS:

@@ -149,7 +149,8 @@ def _between_runs(
 
     inverted = [name for name, found in displaced.items() if found.sign < 0]
     delays_ms = {}
-    if len(inverted) < len(displaced):  # Once some shifts are sure, the others are likely too.
+    # If one run is clearly shifted, the less certain shifts of other runs are offered too.
+    if len(inverted) < len(displaced):
         delays_ms = {name: c.shift_ms for name, c in others.items() if c.sign > 0 and c.shift_ms}
     how = [f"is inverted in {listed(map(short_name, inverted))}"] if inverted else []
     if delays_ms:
@@ -201,9 +202,9 @@ def _extended(finding: Finding, evidence: str = "", remedy: str = "") -> Finding
 def _without_false_delays(
     finding: Finding, differences: dict[str, Blocks], pace_ms: float
 ) -> Finding:
-    """Withdraw each delay that would leave the difference between the classes a stimulus off.
+    """Withdraw each delay after which the class difference would still be one stimulus off.
 
-    The classes only reject a delay here. They never give one.
+    The class difference is used only to reject a delay. It is never used to estimate one.
     """
     corrected = [
         replace(run, spectra=run.spectra * correction(finding.delays_ms.get(name, 0), 1))
@@ -216,7 +217,7 @@ def _without_false_delays(
     for index, found in shifts.others.items():
         if found.sign > 0:
             left_ms[names[index]] = found.shift_ms if is_displaced(found, pace_ms / 2) else 0
-    # The delays are measured from the runs that have none, so what is left must be too.
+    # Delays are relative to the runs without a delay, so the remaining shifts must be too.
     unmoved_ms = [ms for name, ms in left_ms.items() if name not in finding.delays_ms]
     if not unmoved_ms:
         return finding
@@ -240,7 +241,7 @@ def _without_false_delays(
 
 
 def _with_lacking(finding: Finding, names: list[str]) -> Finding:
-    """Return the finding between runs, failed for the runs that lack the response."""
+    """Turn the finding between runs into a failure, since the named runs lack the response."""
     if not finding.result.problem:
         problem = Problem("run_without_response", "", "", "serious", "exclude")
         finding = replace(finding, result=replace(finding.result, problem=problem))
@@ -256,9 +257,10 @@ def _with_lacking(finding: Finding, names: list[str]) -> Finding:
 
 
 def _within_runs(blocks: dict[str, Blocks], response: str) -> Iterator[tuple[str, Finding]]:
-    """Yield each run that can be timed, with its finding. A step or a drift fails, the surer first.
+    """Yield the name and the finding of each run that can be timed.
 
-    If no run fails alone, they are tested together for a drift that they all have.
+    A run fails if its response has a step or a drift. If it has both, the more certain one is
+    reported. If no run fails alone, the runs are tested together for a drift that they all have.
     """
     runs = {name: run for name, run in blocks.items() if len(run) >= 2 * FEWEST_BLOCKS}
 

@@ -103,7 +103,8 @@ def arrange_comparison(frame: pd.DataFrame, labels: Mapping[str, str]) -> Printe
 
     remarks = [value.remark for value in comparison.not_comparable]
     shortest = min(remarks, key=len, default="")
-    if all(remark.startswith(shortest) for remark in remarks):  # Others add why ours is missing.
+    # The longer remarks start with the shared one, and then say why our value is missing.
+    if all(remark.startswith(shortest) for remark in remarks):
         comparison.obstacle = shortest
         for value in comparison.not_comparable:
             value.remark = value.remark.removeprefix(shortest).lstrip("; ")

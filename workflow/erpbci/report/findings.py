@@ -25,8 +25,9 @@ from erpbci.tables.storage import Tables
 from erpbci.tables.words import with_class_names
 
 MOST_SENTENCES = 4
-"""The most results of one sort that get a sentence each. If there are more, none does, because
-choosing among them would favour some."""
+"""At most this many results of one sort get a sentence each. If there are more, none gets a
+sentence, because choosing among them would favour some.
+"""
 LEADING_CLAIMS = 3
 MOST_EFFECTS = 24
 """With more results of one sort than this, they are shown as a table alone."""

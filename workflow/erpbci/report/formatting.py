@@ -41,7 +41,10 @@ class TextTable:
     """The text that is the same in all rows, by the heading of the column that was removed."""
 
     def narrowed(self) -> "TextTable":
-        """Return the table with each column that repeats one text moved into `shared`."""
+        """Return the table without the columns that have the same text in every row.
+
+        Each of those texts is moved into `shared`.
+        """
         if self.n_rows < 2 or self.n_rows != len(self.rows):
             return self
         kept, shared = [], {}

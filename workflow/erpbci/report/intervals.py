@@ -84,7 +84,8 @@ def draw_interval(
 ) -> Picture:
     """Place an estimate on an axis that also holds the references and the published values.
 
-    Pictures that have the same references, and each other's values in `also_shown`, share a scale.
+    The axis also covers `also_shown`. To give several pictures one scale, pass them the same
+    references, and pass the values of all of them as `also_shown`.
     """
     own = [estimate.value, estimate.low, estimate.high]
     values = [value for value in (*own, *references, *published, *also_shown) if isfinite(value)]

@@ -111,7 +111,10 @@ def _comparison(study: Study, tables: Tables) -> PrintedValues | None:
 
 
 def _first_finding(study: Study, tables: Tables) -> str:
-    """Return the summary's first sentence, or an empty text if claims or datasets open it."""
+    """Return the first sentence of the report's summary.
+
+    It is empty if the summary starts with the claims, or with the results across datasets.
+    """
     comparison = _comparison(study, tables)
     if comparison and comparison.n_compared:
         return f"{comparison.headline()} {comparison.remainder()}".strip()

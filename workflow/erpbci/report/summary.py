@@ -44,7 +44,10 @@ def headline_tables(study: Study, tables: Tables) -> dict[str, pd.DataFrame]:
 
 
 def mean_tables(study: Study, tables: Tables) -> dict[str, Table]:
-    """Return the means that the summary's sentences cite, by names that no other table can have."""
+    """Return the tables of the means that the summary's sentences cite.
+
+    Their names have a hyphen, so they cannot clash with the name of any other table.
+    """
     if study.datasets:
         return {}
     classifiers = main_classifiers(study)
@@ -129,7 +132,10 @@ def _means(
 
 
 def _left_out(group: Selected, further_values: list[str]) -> str | None:
-    """Return who is missing from a row of means or from one of its further values, or None."""
+    """Return a text that names the participants missing from a row of means, or None.
+
+    It also names those who are missing only from one of the `further_values`.
+    """
     missing = [group.left_out()]
     for value in further_values:
         subjects = group.frame.loc[group.frame[value].isna(), "subject"].unique()
@@ -191,7 +197,7 @@ def classifier_means(tables: Tables, classifiers: list[str]) -> pd.DataFrame:
 
 
 def _spelling_means(tables: Tables, classifiers: list[str]) -> pd.DataFrame:
-    """Return the spelling results at the highest number of repetitions that loses nobody."""
+    """Return the mean spelling results at the most repetitions that all participants have."""
     keys = ["condition", "classifier"]
     means = _means(tables, "speller", [*keys, "repetitions"], SPELLING, validation="held_out")
     if means.empty:

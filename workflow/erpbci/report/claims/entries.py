@@ -198,7 +198,8 @@ def _result(claim: Claim, evidence: Evidence, study: Study) -> Result:
         test.append(apa.p_value(evidence.p, "adjusted p" if evidence.family is not None else "p"))
     if evidence.p < ALPHA <= evidence.p_exact:
         test.append(apa.p_value(evidence.p_exact, "exact p"))
-    if test and claim.expectation.relation == "in":  # The test is not against the claim's bound.
+    # The p value tests against the test's own null value, which is not the claim's bound.
+    if test and claim.expectation.relation == "in":
         cells = evidence.cells
         null = cells["b"] if cells.get("a") == "value" else cells.get("null_value", 0)
         test[-1] += f" against {level_text(null)}"

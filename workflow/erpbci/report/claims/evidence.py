@@ -109,7 +109,8 @@ def unknown_level(claim: Claim, table: Table) -> str | None:
     Levels come from the data, so they cannot be checked with the other names when the study loads.
     """
     for key, level, column in _named_levels(claim, table):
-        # A row without a level stands for tests that could not be made, which may have had any.
+        # A row without a level stands for tests that could not be made. The claim's level may be
+        # among those.
         if column.empty or column.isna().any():
             continue
         if not matches(column.to_frame(key), {key: level}).any():

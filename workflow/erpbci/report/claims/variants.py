@@ -120,11 +120,14 @@ class Firmness:
 
     @property
     def turns_on(self) -> list[str]:
-        """The settings that change the verdict while all others stay the same, strongest first."""
+        """The settings that can change the verdict by themselves, with the strongest first."""
         return self._changing(["verdict"])
 
     def _changing(self, columns: list[str]) -> list[str]:
-        """Return the settings that alone change any of these columns, the most often first."""
+        """Return the settings that change one of these columns while all others stay the same.
+
+        The setting that does so most often comes first.
+        """
         shares = {}
         for setting in self.settings:
             others = ["claim", *(other for other in self.settings if other != setting)]
@@ -135,8 +138,9 @@ class Firmness:
     def sentence(self) -> str:
         """Return a text such as `It holds in 44 of 48 variants; it turns on the high-pass.`
 
-        Any other verdict than `inconclusive` is counted too. Settings that leave the numbers as
-        they are make the count look better than it is, so the text says if there are any.
+        The text also counts the variants with another verdict, except `inconclusive`. If some
+        varied settings do not affect the claim's numbers, the count looks better than it is. The
+        text then names the settings that do affect them.
         """
         state = "holds" if self.verdict == SUPPORTED else f"is {self.verdict}"
         text = f"It {state} in {self.n_agreeing} of {len(self.rows)} variants"

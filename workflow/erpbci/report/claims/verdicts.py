@@ -67,7 +67,10 @@ def decide(claim: Claim, rows: list[Evidence], n_tests: int) -> tuple[str, Evide
 
 
 def explain(claim: Claim, result: str, evidence: Evidence) -> str | None:
-    """Return the deciding row's own reason and, for an inconclusive verdict, what left it open."""
+    """Return the remarks on a verdict, or None if there are none.
+
+    They are the `reason` of the deciding row and, if the verdict is inconclusive, why it is.
+    """
     remarks = [evidence.reason] if evidence.reason else []
     if result == INCONCLUSIVE:
         remarks += _why_inconclusive(claim, evidence)

@@ -60,9 +60,10 @@ class DecodingMethods:
         return f"Targets and non-targets were classified separately for each {listed(cell)}."
 
     def classifiers(self, extension: bool) -> list[str]:
-        """Return one sentence for each method, and then one for each input.
+        """Return sentences on the classifiers' methods, and then on their input.
 
-        They describe either the classifiers that are extensions, or the others.
+        With `extension`, they describe the classifiers that go beyond the paper, and otherwise the
+        rest.
         """
         wanted = [name for name in self.ran if self.ran[name].extension == extension]
         methods = {name: self.ran[name].sentence(self.labels).rstrip(". ") for name in wanted}

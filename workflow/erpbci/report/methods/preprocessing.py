@@ -25,7 +25,9 @@ BAD_STRETCH_RULE = (
     "or marked as bad."
 )
 MAY_DIFFER = {"filter", "window_ms", "baseline_ms"}
-"""A set of epochs that differs from an earlier one in these alone is described by comparison."""
+"""If a set of epochs differs from an earlier set only in these settings, the Methods give only the
+differences.
+"""
 
 
 def preprocessing(study: Study, tables: Tables, background: Background) -> list[str]:
@@ -42,7 +44,10 @@ def preprocessing(study: Study, tables: Tables, background: Background) -> list[
 
 
 def _sets(study: Study, tables: Tables, background: Background) -> list[str]:
-    """Return the sentences on every set of epochs. One that resembles an earlier set gets one."""
+    """Return the sentences on every set of epochs.
+
+    A set that resembles an earlier set gets a single sentence, which gives the differences.
+    """
     recordings, counts = tables["recordings"], tables["epoch_counts"].frame
     sentences: list[str] = []
     described: list[str] = []
@@ -76,7 +81,7 @@ def _sets(study: Study, tables: Tables, background: Background) -> list[str]:
 def _are_alike(
     study: Study, name: str, other: str, recordings: Table, background: Background
 ) -> bool:
-    """Return whether `_changes` can say all that tells two sets of epochs apart."""
+    """Return whether two sets of epochs differ only in ways that `_changes` can describe."""
     first, second = study.epochs[name], study.epochs[other]
     if first.model_dump(exclude=MAY_DIFFER) != second.model_dump(exclude=MAY_DIFFER):
         return False

@@ -68,7 +68,10 @@ def describe_recordings(recordings: pd.DataFrame, background: Background) -> lis
 
 
 def _readable(recordings: pd.DataFrame) -> pd.DataFrame:
-    """Return the recordings that could be read, with the columns that earlier releases lack."""
+    """Return the rows of the recordings that could be read.
+
+    Columns that the tables of earlier releases lack are added, and are empty.
+    """
     newer = ("recorded_channels", "reference", "n_unlabelled", "mean_soas", "soa_deviations")
     return recordings.dropna(subset="rate_hz").reindex(columns=[*{*recordings, *newer}])
 
@@ -131,7 +134,8 @@ def _pace(rows: pd.DataFrame, study: Study) -> list[str]:
         conditions_by_pace.setdefault(pace, []).append(study.labels.get(name, name))
     if not conditions_by_pace:
         return []
-    are_numbered = all(name.isdecimal() for name in means_ms)  # "50 ms for 50" would be a riddle.
+    # If the conditions are named by numbers, "50 ms for 50" would be unclear, so a range is given.
+    are_numbered = all(name.isdecimal() for name in means_ms)
     if len(conditions_by_pace) > (1 if are_numbered else MOST_PACES):
         low, high = means_ms.median().agg(["min", "max"])
         paces = f"from {low:.0f} to {high:.0f} ms, depending on the condition"

@@ -199,7 +199,7 @@ class Methods:
         return values
 
     def _as_applied(self, entries: Mapping[str, AnyAnalysis]) -> dict[str, AnyAnalysis]:
-        """Return the entries that gave a result, with what was left to the data filled in."""
+        """Return the entries that gave a result, completed by the settings chosen from data."""
         return {
             name: entry.as_applied(partial(self._values_written, name, entry))
             for name, entry in self._with_results(entries).items()

@@ -11,7 +11,7 @@ from erpbci.tables.storage import Table
 
 
 def stored_epochs(recordings: pd.DataFrame) -> tuple[list[str], bool]:
-    """Return a sentence on files that held ready-made epochs, and whether all files did."""
+    """Return a sentence on the recordings that were stored as epochs, and whether all were."""
     lengths_s = recordings.reindex(columns=["stored_epoch_s"])["stored_epoch_s"].dropna()
     if lengths_s.empty:
         return [], False
@@ -22,7 +22,10 @@ def stored_epochs(recordings: pd.DataFrame) -> tuple[list[str], bool]:
 
 
 def short_stretches(name: str, recordings: Table) -> tuple[list[str], bool]:
-    """Return a sentence on stretches too short for a set's high-pass, and whether all were."""
+    """Return a sentence on the stretches that were too short for the high-pass of a set of epochs.
+
+    The second result says whether all stretches were too short.
+    """
     problems = [
         problem
         for problem in recordings.problems

@@ -107,7 +107,7 @@ def participant_page(participant: Participant, row: OverviewRow, study: StudyInf
 
 
 def _spectrum(participant: Participant) -> Plot | None:
-    """Plot each recording's median spectrum, over a band that spans all good channels.
+    """Plot each recording's median spectrum, and shade the range of all good channels.
 
     The result is None if no recording has a spectrum.
     """

@@ -136,7 +136,11 @@ def poor_recordings(context: FlagContext) -> Iterator[Flag]:
 
 
 def huge_epochs(context: FlagContext) -> Iterator[Flag]:
-    """Flag kept epochs that are far larger than the rest, in the first averaged set with any."""
+    """Flag kept epochs that are far larger than the rest.
+
+    Only the sets of epochs that are averaged are searched, and only the first with such epochs is
+    flagged.
+    """
     for epochs in context.averaged:
         ranges_uv: dict[int, float] = {}
         for sketch in context.participant.sketch.epochs:
@@ -149,7 +153,7 @@ def huge_epochs(context: FlagContext) -> Iterator[Flag]:
 
 
 def _huge_epochs_flag(context: FlagContext, epochs: str, ranges_uv: dict[int, float]) -> Flag:
-    """Return the flag for huge epochs, given the range of each by its trial number."""
+    """Return the flag for huge epochs. `ranges_uv` gives each one's range, by trial number."""
     trials = [str(trial) for trial in sorted(ranges_uv)]
     is_several = len(trials) > 1
     rules = context.epochs[epochs].reject
@@ -159,7 +163,8 @@ def _huge_epochs_flag(context: FlagContext, epochs: str, ranges_uv: dict[int, fl
         edits = context.editor.add_overrides(context.participant.subject, "reject_trial", trials)
         remedies.append(Remedy(f"To reject {'these' if is_several else 'it'}", edits))
     if not has_rule:
-        limit_uv = int(min(ranges_uv.values()) - 1) // 50 * 50  # A round number below all of them.
+        # The limit is a multiple of 50 µV that lies below the ranges of all huge epochs.
+        limit_uv = int(min(ranges_uv.values()) - 1) // 50 * 50
         edits = context.change_epochs(epochs, "reject", "peak_to_peak_uv", to=limit_uv)
         remedies.append(Remedy("To reject such epochs, for everyone", edits))
     title = f"{len(trials)} huge {'epochs are' if is_several else 'epoch is'} kept"

@@ -25,7 +25,9 @@ MODEL_WEIGHT = 10
 """The variance of the binormal model counts as much as this many observed units."""
 CANDIDATES = np.linspace(0, 1, 2001)
 EPOCH_VARIANCES = (CANDIDATES * (1 - CANDIDATES) - 2 * owens_t(ndtri(CANDIDATES), 3**-0.5)).clip(0)
-"""For each candidate, the binormal variance of the share of the other class that an epoch beats."""
+"""For each candidate AUC: the variance, under the binormal model, of the share of the other class
+that one epoch outscores.
+"""
 
 
 def auc_interval(scores: Scores) -> tuple[float, float]:

@@ -149,7 +149,7 @@ class CrossValidation:
         return as_published or None
 
     def _reusable(self, name: str) -> list[Scores]:
-        """Return the scores so far, which an identical published fold can reuse.
+        """Return the classifier's scores so far, for reuse by any identical published fold.
 
         There are none if the published folds use a detector that was tuned on all epochs.
         """

@@ -150,10 +150,11 @@ class Detector:
     def _scores_of_other_folds(
         self, training_sets: dict[bytes, Rows], outer_folds: list[Fold]
     ) -> dict[bytes, Scores] | None:
-        """Return each training set's scores, with the other outer folds as its inner folds.
+        """Return inner scores for each training set, using the other outer folds as inner folds.
 
-        The fit without two outer folds then serves both of them, which halves the cost. The result
-        is None if there are too few folds for this, or so many that it would save nothing.
+        A model that is trained without the outer folds A and B then scores B for A's training set,
+        and A for B's. That halves the cost. The result is None if there are too few folds for this,
+        or so many that it would save nothing.
         """
         if not 3 <= len(training_sets) <= 2 * INNER_FOLDS + 1:
             return None

@@ -61,7 +61,8 @@ class FusedDetector(Detector):
 def fuse(members: list[EstimatorDetector]) -> FusedDetector:
     """Return a detector that combines the members, on the trials that all of them have.
 
-    A trial spans all members' epochs of it, so that the folds avoid every overlap.
+    The members' epochs may differ in length. Each trial gets the earliest start and the latest end
+    among them, so that the folds avoid every overlap.
     """
     key = [name for name in ("trial", "stimulus") if name in members[0].trials]
     indices = [pd.MultiIndex.from_frame(member.trials[key].astype(str)) for member in members]

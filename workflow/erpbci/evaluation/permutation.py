@@ -17,7 +17,7 @@ from erpbci.evaluation.detectors import Detector
 from erpbci.evaluation.folds import UNITS, Fold, Rows, session_numbers, unit_numbers
 
 LONG_TRAIN = 40
-"""In a train of this many stimuli or more, the start is too small a part to produce an AUC."""
+"""In a train of this many stimuli or more, the first stimuli are too few to raise the AUC."""
 MIN_ARRANGEMENTS = 100
 MIN_SWAPPED_SHARE = 0.85
 """Swapping is used only if it gives this share of the stimuli the labels of another train."""
@@ -62,7 +62,11 @@ class Relabelling:
 
 
 def choose_relabelling(stimuli: pd.DataFrame) -> Relabelling:
-    """Return swaps of the largest trains of which enough have equal length, or else rotations."""
+    """Return the way to permute the labels of these stimuli, or raise NotComputable.
+
+    Swapping labels between trains is preferred, with the largest kind of train of which enough have
+    equal length. Otherwise the labels are rotated within trains.
+    """
     # Each grouping gives the train of every stimulus. The one with the largest trains comes first.
     groupings = [
         unit_numbers(stimuli, unit)

@@ -11,14 +11,15 @@ from erpbci.problems import Problem
 
 PLACE = "place_in_train"
 LEAST_AUC = 0.55
-"""A lower AUC claims nothing that the places could explain."""
+"""A classifier with a lower AUC is near chance, so it cannot fail this check."""
 
 
 def check_place(classifier: str, scores: Scores) -> ControlResult:
     """Is it the brain? Return whether the places of the stimuli in their trains explain an AUC.
 
-    Targets often avoid the first places, so the place alone may predict the class. That fails only
-    if the classifier uses it: if non-targets score higher at the places where targets are frequent.
+    Targets often avoid the first places, so the place alone may predict the class. The check fails
+    only if the classifier makes use of that. It does so if non-targets score higher at the places
+    where targets are frequent.
     """
     order = np.argsort(scores.rows)
     trials = scores.trials.iloc[scores.rows[order]]
@@ -51,7 +52,10 @@ def check_place(classifier: str, scores: Scores) -> ControlResult:
 
 
 def _auc_of_places(place: np.ndarray, is_target: np.ndarray, fold: np.ndarray) -> float:
-    """Return the AUC of each place's share of targets in the other folds."""
+    """Return the held-out AUC of a classifier that knows only each stimulus's place.
+
+    A stimulus's score is how often its place holds a target in the other folds.
+    """
     shares = np.empty(len(place))
     for number in np.unique(fold):
         train = fold != number

@@ -25,8 +25,9 @@ MIN_CONCORDANCE = 0.6
 """Responses a and b count as alike if their concordance, 2 a·b / (a·a + b·b), is at least this.
 The concordance is 1 if they are equal, and 0.8 if one is half of the other."""
 P_TO_TRAIN_APART, P_TO_WARN = 0.05, 0.01
-"""A warning needs the lower p: training apart without need costs little, but a false alarm costs
-trust."""
+"""The p values below which two sessions are trained apart, and below which the user is warned. The
+second is lower, because needless separate training costs little, and a false alarm costs trust.
+"""
 
 
 def coarse_means(features: NDArray) -> NDArray[np.float64]:

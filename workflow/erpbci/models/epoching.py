@@ -151,7 +151,7 @@ def make_epochs(recording: Recording, model: Description) -> tuple[NDArray[np.fl
     samples, _, causes = locate_epochs(signal, recording.events)
     samples = samples[causes == ""]
 
-    # A channel that the recording lacks is its own reference, and stays zero.
+    # The only channel that may be missing is the recording's own reference, which stays zero.
     data_uv = np.zeros((len(samples), len(channels), len(times_ms)), np.float32)
     if not len(samples):
         return data_uv[:, : len(model.channels)], causes

@@ -56,7 +56,10 @@ def encode(value: Any, arrays: dict[str, NDArray]) -> Any:
 
 
 def decode(value: Any, arrays: dict[str, NDArray]) -> Any:
-    """Return what `encode` was given. Each array is taken out of `arrays`, so it serves once."""
+    """Return the value that `encode` was given.
+
+    Each array is removed from `arrays` when it is used, so a file cannot use one array twice.
+    """
     match value:
         case None | bool() | int() | float() | str():
             return value

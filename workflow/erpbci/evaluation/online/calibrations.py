@@ -48,7 +48,7 @@ class Calibrations:
         return float((by_recording["end_s"].max() - by_recording["onset"].min()).sum() / 60)
 
     def _first(self, n_targets: int) -> Rows:
-        """Return the rows from the first epoch to this target, which is included."""
+        """Return the rows from the first epoch up to and including target number `n_targets`."""
         ends = np.flatnonzero(self._is_target[self._order]) + 1
         return np.sort(self._order[: ends[n_targets - 1] if n_targets else 0])
 

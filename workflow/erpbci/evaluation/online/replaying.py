@@ -35,7 +35,7 @@ class Samples:
     """Random samples of the participants' epochs, from which the others' models are trained."""
 
     def __init__(self, cells: AllCells, names: Callable[[CrossValidation], list[str]]) -> None:
-        """Go through the study once, so that only one cell's epochs are in memory whole."""
+        """Draw the samples in one pass, so that only one cell has all its epochs in memory."""
         size = OTHERS_EPOCHS // min(max(cells.n_participants - 1, 1), MAX_OTHERS)
         self._samples: dict[tuple[str, str], dict[str, list[EstimatorDetector]]] = {}
         for cv in cells:
@@ -43,13 +43,15 @@ class Samples:
             for name in names(cv):
                 by_subject = self._samples.setdefault((cv.cell.keys["condition"], name), {})
                 if subject in by_subject or len(by_subject) <= MAX_OTHERS:
-                    with suppress(NotComputable):  # The participant's own rows give the reason.
+                    # A participant without a detector is skipped here. Their own rows of the table
+                    # say why.
+                    with suppress(NotComputable):
                         detector = cv.estimator_detector(name)
                         rows = cv.rng("others").permutation(len(detector.trials))[:size]
                         by_subject.setdefault(subject, []).append(detector.subset(rows))
 
     def offered_to(self, cv: CrossValidation, name: str) -> Offered:
-        """Return the samples of the cell's condition, without any of the cell's participant."""
+        """Return the other participants' samples, from the same condition as this cell."""
         keys = cv.cell.keys
         by_subject = self._samples.get((keys["condition"], name), {})
         others = [samples for subject, samples in by_subject.items() if subject != keys["subject"]]
@@ -70,7 +72,11 @@ class OnlineReplay:
     """The others' epochs, or None if no rows with others are wanted."""
 
     def add_rows(self, results: Results) -> None:
-        """Add rows for each length, alone and then with others, to all three tables."""
+        """Add rows to the evaluation's three tables, for each length of calibration.
+
+        The rows for the person's own model come first, and then those that also use the others'
+        model.
+        """
         for with_others in (False,) if self.offered is None else (False, True):
             for n_targets in self.lengths:
                 with results.at(calibration_targets=n_targets, with_others=with_others) as out:

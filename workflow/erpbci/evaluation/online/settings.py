@@ -10,4 +10,6 @@ OTHERS_EPOCHS = 5000
 MAX_OTHERS = 25
 """At most this many other participants are used, so that each gives enough epochs to whiten."""
 OTHERS_WORTH_TARGETS = 15
-"""The others' model has at most the same weight as a person's own model of this many targets."""
+"""The others' model gets at most the weight of a person's own model that was trained on this many
+targets.
+"""

@@ -120,9 +120,10 @@ class WithOthers(Detector):
     others: Others
 
     def fit(self, train: Rows) -> Model:
-        """Return the weighted mean of both models. All that it learns of the person is in `train`.
+        """Return a model that averages the scores of the person's own model and the others' model.
 
-        If the calibration is too short for a model of the person's own, the others' is used alone.
+        Of the person's epochs, only those in `train` are used. If they are too few for a model of
+        the person's own, the others' model is used alone.
         """
         picks = [self.own.channels.index(name) for name in self.others.channels]
         features, labels = self.own.features, self.is_target[train]

@@ -10,7 +10,8 @@ from erpbci.measures.intervals import intervals_s
 def repetition_duration_s(stimuli: pd.DataFrame) -> float:
     """Return the median time from the start of one repetition to the start of the next.
 
-    If no selection has two repetitions, return the number of stimuli in one times their interval.
+    If no selection has two repetitions, the duration is the number of stimuli in a repetition,
+    multiplied by the mean interval between stimuli.
     """
     onsets = stimuli.groupby([*SELECTION_KEYS, "sequence"])["onset"]
     steps_s = onsets.min().groupby(SELECTION_KEYS).diff().dropna()

@@ -55,10 +55,10 @@ cost further fits, so they are computed only if they are needed."""
 
 
 def speller_stimuli(cv: CrossValidation) -> pd.DataFrame | None:
-    """Return the cell's labelled stimuli that have all of a speller's columns, or None if none has.
+    """Return the cell's labelled stimuli that have a speller's columns, or None without a speller.
 
-    If a speller's stimuli are all unlabelled, the table is empty. Asking for epochs then gives the
-    user that reason.
+    If there is a speller but all its stimuli are unlabelled, the table is empty. The user is told
+    so later, when the epochs are asked for.
     """
     stimuli = cv.cell.stimuli
     if stimuli.empty and "symbols" in stimuli:

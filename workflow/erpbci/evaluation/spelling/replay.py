@@ -46,7 +46,7 @@ NOTHING_TO_CHOOSE_BY = Problem(
     severity="serious",
 )
 LUCK_DRAWS, LUCK_ALPHA = 2000, 0.005
-"""The design is blamed only if fewer than this share of random texts are favoured as much."""
+"""The number of random texts, and the significance level, of the test in `_design_beats_luck`."""
 
 
 @dataclass
@@ -207,10 +207,11 @@ def _tie_problems(choices: list[Choice]) -> list[Problem]:
 
 
 def _design_beats_luck(choices: list[Choice], chance: float) -> bool:
-    """Return whether the intended symbols are favoured more than randomly picked ones would be.
+    """Return whether the design favours the intended symbols more than it favours random ones.
 
-    If stimuli are drawn at random, some symbol is favoured in every selection, and in a few
-    selections that may well be the intended one. `chance` is the mean for the intended symbols.
+    If stimuli are drawn at random, every selection favours some symbol, and by luck that is
+    sometimes the intended one. `chance` is the accuracy that shuffled scores give for the intended
+    symbols. It is compared with the accuracy that they give for randomly picked symbols.
     """
     rng, totals = np.random.default_rng(0), np.zeros(LUCK_DRAWS)
     for choice in choices:

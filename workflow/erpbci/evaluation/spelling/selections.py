@@ -111,7 +111,7 @@ class Selection:
         return orders
 
     def _has_come(self) -> NDArray[np.bool_]:
-        """Return whether each epoch has come by each repetition's end: (epochs, repetitions, 1)."""
+        """Return a mask of the epochs up to each repetition's end: (epochs, repetitions, 1)."""
         return (self.repetition[:, None] <= np.arange(self.n_repetitions))[..., None]
 
     def _centred_weights(self) -> tuple[NDArray, NDArray]:

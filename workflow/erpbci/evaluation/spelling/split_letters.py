@@ -15,16 +15,16 @@ GAP_S = 60.0
 
 @dataclass
 class Split:
-    """The stimuli of one selection that lie in two files."""
+    """One selection that lies in two files. `first` and `rest` are its stimuli in each file."""
 
     first: pd.DataFrame
     rest: pd.DataFrame
 
     def joined(self, trials: pd.DataFrame) -> pd.DataFrame:
-        """Return a trial table in which the rest belongs to the first part, and follows it."""
+        """Return the trial table with `rest` relabelled as the continuation of `first`."""
         end, start = self.first.iloc[-1], self.rest.iloc[0]
         sizes = pd.concat([self.first, self.rest]).groupby(["recording", "sequence"]).size()
-        # If the file ended within a repetition, the rest begins with the end of that repetition.
+        # If the first file ended within a repetition, the second file completes that repetition.
         ended_complete = (self.first["sequence"] == end["sequence"]).sum() == sizes.max()
         next_sequence = end["sequence"] + 1 if ended_complete else end["sequence"]
         new_values = {

@@ -48,7 +48,10 @@ class Attempt:
 
 
 def attempt(draft: Draft, sources: list[Source], total: int, root: Path, project: Path) -> Attempt:
-    """Read the sources with the draft. If it works, exclude those that fail, and ask the user."""
+    """Read the sources with the draft, and return the result.
+
+    If the draft works but some recordings fail, they are added to `exclude` with a question.
+    """
     dataset, result = draft.dataset(), Attempt(total, draft.has_equal_classes)
     read: dict[Source, Description] = {}
     signals: list[Fingerprinted] = []

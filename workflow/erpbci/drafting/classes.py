@@ -138,13 +138,15 @@ def _written(chosen: list[str], values: Iterable[str]) -> list[str]:
     if len(chosen) < 10 * len(patterns) or not all(map(named_class, patterns)):
         return as_ranges(chosen)
     matched = resolve(dict.fromkeys(patterns, True), values)
-    if all(named_class(value) for value in matched):  # Between classes, the closest fit wins.
+    # A pattern may also match markers of the other class. That is safe, because the closest fit
+    # decides.
+    if all(named_class(value) for value in matched):
         return patterns
     return as_ranges(chosen)
 
 
 def _digit_pairs(values: Iterable[str], stimuli: list[str]) -> list[str]:
-    """Return the codes, such as 11 to 55, that pair every digit with every digit; or else none."""
+    """Return the codes if they are all the pairs of some digits, such as 11 to 55, or else []."""
     if not all(re.fullmatch(r"S?[1-9]{2}", value) for value in stimuli):
         return []
     digits = {value[-1] for value in stimuli}
@@ -171,7 +173,10 @@ def _raised_codes(counts: pd.Series) -> list[str]:
 def _draft_equally_frequent(
     draft: Draft, markers: pd.DataFrame, stimuli: list[str], evidence: str
 ) -> None:
-    """Take stimuli of which none is rarer for a speller's choices, or else for equal classes."""
+    """Draft `events` for stimuli that are all about equally frequent.
+
+    They are taken either for the choices of a speller, or for classes without a target.
+    """
     cues, cue_evidence = _cues(markers, stimuli)
     are_words = all(re.search(r"[^\W\d_]{3}[^\w]*$", value) for value in stimuli)
     names = _class_names(stimuli)
@@ -221,7 +226,8 @@ def _cues(markers: pd.DataFrame, stimuli: list[str]) -> tuple[dict[str, str], st
         for stimulus in stimuli:
             if family := _cue_rule(cue, stimulus):
                 families.setdefault(family, {})[cue] = stimulus
-    # A marker of a phase comes with every train, whereas all cues together come once per train.
+    # All cues together come about once per train. Markers of a trial's phases do not fit, since
+    # each of them comes once per train.
     fitting = [
         cues
         for cues in families.values()

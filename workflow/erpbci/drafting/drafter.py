@@ -85,7 +85,9 @@ class _Drafter:
         return result
 
     def _sources(self) -> list[Source]:
-        """Return the recordings that the draft finds, without other files that its pattern fits."""
+        """Return the recordings that the draft finds. Other files that fit its pattern are left
+        out.
+        """
         recordings = set(self.scan.recordings)
         sources = find_sources(self.draft.dataset(), self.project)
         return [source for source in sources if source.path in recordings] or sources

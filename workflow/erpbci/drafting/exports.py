@@ -16,9 +16,10 @@ SMALLEST_SHARE = 0.1
 
 
 def processed_exports(sizes: Mapping[Path, int], root: Path) -> dict[Path, Path]:
-    """Return each export with its source, from the sizes in bytes of the recordings under `root`.
+    """Return the path of each processed export, with the path of the recording it was made from.
 
-    An export's path is its source's with words such as `filtered` added, or in place of `raw`.
+    `sizes` gives the size in bytes of each recording under `root`. An export has the same path as
+    its recording, but with a word such as `filtered` added or in place of `raw`.
     """
     groups = defaultdict(list)
     for path in sizes:

@@ -23,7 +23,9 @@ _CUTS = (
     re.compile(rf"{DATE_OR_TIME}|{_DECIMAL}|\d+|[^\W\d_]+|[\W_]+"),
     re.compile(rf"{DATE_OR_TIME}|{_DECIMAL}|[^\W_]+|[\W_]+"),
 )
-"""Names are cut into numbers and words. If they then differ in form, only at punctuation."""
+"""The two ways to cut a name. It is first cut into numbers and words. If the names then have
+different forms, they are cut only at punctuation.
+"""
 _ENTITIES = ("sub-", "ses-", "task-", "acq-", "run-")
 _NOT_PEOPLE = r"(?i)exp\w*|study|v|version|p|n|task"
 _CONDITION_WORDS = (
@@ -114,7 +116,8 @@ def _split_paths(paths: list[tuple[str, ...]], with_ending: bool) -> list[PathPa
     shared = range(min(depths) - 1)
     outer = [[path[level] for path in paths] for level in shared]
     inner = [[path[level - min(depths)] for path in paths] for level in shared]
-    # At differing depths, `**` stands for the inner folders, or for the outer if those differ more.
+    # If the paths differ in depth, `**` stands for the inner folders. It stands for the outer
+    # folders instead if their names vary more.
     from_inside = _count_forms(inner) < _count_forms(outer)
     slash = ["/"] * count
     levels = inner if from_inside else outer
@@ -169,7 +172,7 @@ def _shared_start(names: list[list[str]]) -> int:
 
 
 def _joined(parts: list[PathPart]) -> list[PathPart]:
-    """Return the parts with those joined that form one label.
+    """Return the parts after joining neighbours that together form one label.
 
     `AB12`, `5Hz` and whatever follows `sub-` are one label each. But in `01T` and `01E`, the letter
     is a run.
@@ -220,7 +223,8 @@ def _give_roles(parts: list[PathPart]) -> str:
     question = ""
     if "subject" not in roles:
         question = _name_people(parts, people, roles)
-    # Labels come before dates, or a condition that has its own day would seem to add nothing.
+    # Labels get their roles before dates do. Otherwise, if each condition was recorded on its own
+    # day, the date would explain it and the condition would get no role.
     for part in sorted(rest, key=lambda part: part not in labels):
         if part.role:
             continue
@@ -261,7 +265,7 @@ def _role_by_variation(part: PathPart, rest: list[PathPart], roles: dict[str, Pa
 
 
 def _names_visits(dates: PathPart, subject: PathPart | None) -> bool:
-    """Return whether each of a participant's dates, which may have times, is on its own day."""
+    """Return whether each participant's dates, which may include times, are on different days."""
     days = [re.findall(DATE, text)[:1] for text in dates.texts]
     people = subject.texts if subject else [""] * len(days)
     visits = {(person, *day) for person, day in zip(people, days, strict=True)}
@@ -292,7 +296,7 @@ def _give_announced_roles(parts: list[PathPart]) -> dict[str, PathPart]:
 def _name_people(
     parts: list[PathPart], candidates: list[PathPart], roles: dict[str, PathPart]
 ) -> str:
-    """Take the first candidate for the participant, where no word such as `subject` names one.
+    """Give the role `subject` to the first candidate, for paths without a word like `subject`.
 
     This returns a question for the user, or an empty text if there is no doubt.
     """

@@ -131,9 +131,10 @@ def draft_log(
 
 
 def _widened(pattern: str, draft: Draft, sources: list[Source], project: Path) -> str:
-    """Return the pattern with `*` for a last number, if one log would serve several recordings.
+    """Return the pattern with `*` in place of its last number, if that finds more logs.
 
-    E-Prime and Presentation number a participant's logs, whatever the recordings are called.
+    This is done only if the pattern gives the same log to several recordings. E-Prime and
+    Presentation number a participant's logs, whatever the recordings are called.
     """
     dataset, wider = draft.dataset(), re.sub(r"(?<![}*\d])\d*(\.\w+)$", r"*\1", pattern)
     own, more = (

@@ -215,7 +215,7 @@ def _code_and_flag(vectors: Vectors) -> tuple[MarkerColumn, MarkerColumn | None]
         return code, max(
             flags, key=lambda column: (column.name_hints_at_markers, len(column.starts))
         )
-    # Beside a column of flash codes, one of two values gives the class.
+    # A column with two values that change together with the flash codes gives the class.
     classes = [c for c in busy if c.levels == 2 and np.array_equal(c.starts, code.starts)]
     if not classes or code.levels <= 2:
         return code, None
@@ -281,7 +281,8 @@ def rate_by_clock(vectors: Vectors) -> tuple[int, str] | None:
             moments = pd.to_datetime(column[:5000], errors="coerce", format="mixed", utc=True)
             stamps = (moments - moments.min()).dt.total_seconds()
         ticks = stamps.dropna().to_numpy(dtype=float)
-        # The lag is long, since many clocks tick once a block. Some also start again.
+        # The step is measured over many samples, since many clocks advance only once per block of
+        # samples. Negative spans, where a clock starts again, are ignored.
         lag = min(1000, len(ticks) // 4)
         spans = (ticks[lag:] - ticks[:-lag]) if lag else np.zeros(0)
         step = float(np.median(spans[spans > 0])) / lag if (spans > 0).any() else 0.0

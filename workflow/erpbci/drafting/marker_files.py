@@ -23,7 +23,8 @@ def marker_file_patterns(scan: FolderScan, sources: list[Source]) -> list[tuple[
         if path not in recordings and _TEXT.fullmatch(path.suffix)
     }
     labels = [_labels(source, scan.root) for source in sources]
-    # If two labels have the same text, a path does not show which of them it repeats.
+    # Prefer recordings whose labels all differ. If the subject and the run are both 1, a 1 in a
+    # path could be either.
     clearest = sorted(labels, key=lambda texts: -len(set(texts.values())))[:3]
     patterns = {pattern for texts in clearest for pattern in _patterns(texts, others)}
     counts = {p: len({_filled(p, texts) for texts in labels} & others) for p in patterns}

@@ -89,7 +89,10 @@ def _without_dates_and(labels: list[str], text: str) -> str:
 
 
 def _is_explained(wildcard: _Wildcard) -> bool:
-    """Return whether the wildcard's texts are all the same, or only count or name repetitions."""
+    """Return whether it is safe to pool the recordings that differ in this wildcard.
+
+    It is safe if the wildcard's texts are all the same, or if they only number or name runs.
+    """
     texts = {text.lower() for text in wildcard.texts}
     if len(texts) < 2 or all(re.fullmatch(RUN_WORDS, text) for text in texts):
         return True

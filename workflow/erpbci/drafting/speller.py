@@ -74,7 +74,7 @@ def _draft_selections(
     """Guess `selection_gap_s` or `repetitions`, and return each flash's selection number."""
 
     def one_letter_each(starts: pd.Series) -> bool:
-        """Return whether nearly every selection has at most as many target codes as a letter.
+        """Return whether nearly every selection has no more target codes than one letter has.
 
         `starts` is True at the first flash of each selection.
         """
@@ -82,7 +82,8 @@ def _draft_selections(
         return bool((flagged <= targets_per_sequence).mean() > 0.95)
 
     first = flashes["before"].isna()
-    # Intervals fall into levels: within a sequence, between sequences, letters and words.
+    # The intervals form groups of rising length: within a sequence, between sequences, between
+    # letters, and between words.
     usual = flashes["before"].median()
     levels = np.unique(flashes["before"][flashes["before"] >= usual])
     steps = [(a, b) for a, b in pairwise(levels) if b > 1.3 * a and b > 2 * usual]

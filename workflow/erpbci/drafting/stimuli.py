@@ -80,8 +80,8 @@ def _followers(table: pd.DataFrame) -> list[str]:
 def _out_of_rhythm(table: pd.DataFrame) -> list[str]:
     """Return the markers that do not keep the pace of the commonest marker.
 
-    A marker that falls between two stimuli is returned alone. If there is none, the markers that
-    come next to pauses are returned.
+    If some marker comes between two stimuli, only the one with the shortest intervals is returned.
+    Otherwise the markers that come next to pauses are returned.
     """
     counts = table["value"].value_counts()
     span = (table["before"] + table["after"]).groupby(table["value"]).median()

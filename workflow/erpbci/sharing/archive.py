@@ -114,7 +114,8 @@ def _open_checked(path: Path, shown: Path) -> Iterator[zipfile.ZipFile]:
         with zipfile.ZipFile(path) as archive:
             entries = archive.infolist()
             if any(entry.header_offset < 0 for entry in entries):
-                # The list of entries is at the end of a ZIP file, so it can outlive the start.
+                # A ZIP file lists its entries at its end, so the list survives if the start is
+                # lost.
                 raise zipfile.BadZipFile("some of its bytes are missing")
             _check_size(entries, size)
             _check_entries(entries)

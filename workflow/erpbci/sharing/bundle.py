@@ -1,4 +1,4 @@
-"""An unpacked bundle, and the study in it as the authors and as the reviewer have it.
+"""An unpacked bundle, with the authors' version of its study and the reviewer's version.
 
 A bundle's settings are never used as paths. Only files with fixed names are read.
 """

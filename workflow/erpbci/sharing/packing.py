@@ -55,7 +55,8 @@ def study_settings(study: Study) -> dict[str, Any]:
     """Return the study's settings, complete with all that it extends, and without its paths."""
     settings = study.model_dump(mode="json", by_alias=True, exclude_defaults=True)
     settings.pop("overrides", None)
-    settings.pop("exclude", None)  # The report names those people. The key is left to the reviewer.
+    # The report already names the excluded people. In a bundle, `exclude` is for the reviewer.
+    settings.pop("exclude", None)
     if study.printed_tables:
         settings["printed_tables"] = {name: f"tables/{name}.tsv" for name in study.printed_tables}
     for classifier in settings.get("classifiers", {}).values():
@@ -140,7 +141,10 @@ def _write_variants(
 
 
 def _write_plugins(plugins: list[Plugin], scrubber: Scrubber, folder: Path) -> list[str]:
-    """Copy the plugins into `folder`, and return their names. Refuse one that names our folders."""
+    """Copy the plugins into `folder`, and return their names.
+
+    A plugin is refused if its code holds the path of a folder on this machine.
+    """
     for plugin in plugins:
         if found := scrubber.in_code.search(plugin.source.decode("utf-8", "replace")):
             raise InputError(

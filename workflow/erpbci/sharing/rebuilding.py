@@ -105,7 +105,8 @@ def _inputs(
     """Read the tables that cannot be rebuilt, apply the reviewer's changes, and write them."""
     contents = bundle.contents
     lacking = set(contents.withheld)
-    if "tables/controls.tsv" not in bundle.checksums:  # as in the bundles of earlier releases
+    # The bundles of earlier releases have no table of controls.
+    if "tables/controls.tsv" not in bundle.checksums:
         lacking.add("controls")
     typed = [*original.printed_tables, *original.stacked_tables, *contents.dataset_tables]
     bundled = {
@@ -125,7 +126,8 @@ def _inputs(
                 shutil.copyfile(bundle.folder / "tables" / file, folder / file)
         else:
             write_table(table, folder / f"{name}.tsv", contents.origin, exact=name in typed)
-            table = read_table(folder / f"{name}.tsv")  # with the digits that a run would read
+            # Reading the table back rounds its numbers exactly as in a run.
+            table = read_table(folder / f"{name}.tsv")
         if name in typed:  # A run gives these to the statistics without their origin.
             table = replace(table, frame=table.frame.drop(columns=ORIGIN, errors="ignore"))
         inputs.tables[name] = table
@@ -206,7 +208,10 @@ def _judge_variants(bundle: Bundle, study: Study, inputs: _Inputs, compared: Tab
 def _with_review(
     bundle: Bundle, original: Study, reviewed: Study, stored: TableFolder
 ) -> TableFolder:
-    """Write the authors' verdicts beside the reviewer's, and return the tables with that one."""
+    """Write the table that compares the authors' verdicts with the reviewer's.
+
+    Return `stored` with that table added, or unchanged if there are no verdicts.
+    """
 
     def verdicts(study: Study, folder: Path) -> pd.DataFrame:
         tables = stored.model_copy(update={"folder": folder}).open()

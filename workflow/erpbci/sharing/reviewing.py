@@ -31,10 +31,10 @@ def needs_eeg(setting: str, why: str = "") -> InputError:
 
 
 def take_again(original: Study, reviewed: Study, tables: dict[str, Table]) -> list[Problem]:
-    """Take each changed or new measure from the averages among `tables`, which it updates.
+    """Compute each changed or new measure from the averages in `tables`, and update `tables`.
 
-    A table that rests on single trials cannot follow the change, and is removed. The returned
-    problems say so.
+    A table that needs single trials cannot be computed again, and is removed. The returned problems
+    say so.
     """
     problems = []
     for name, measure in reviewed.measures.items():
@@ -109,7 +109,10 @@ def _averages(
 
 
 def _with_failed_rows(table: Table, earlier: Table | None) -> Table:
-    """Add the earlier rows of cells that have no average, since these say why they have none."""
+    """Return the table with the `earlier` rows of the cells that have no average.
+
+    Those rows are kept because they give the reason why the average is missing.
+    """
     if earlier is None:
         return table
     place = [key for key in (*CELL_KEYS, "roi") if key in table.keys]
@@ -122,7 +125,10 @@ def _with_failed_rows(table: Table, earlier: Table | None) -> Table:
 
 
 def exclude(study: Study, reasons: dict[str, str], tables: dict[str, Table]) -> list[Problem]:
-    """Take the excluded participants out of `tables`. Return a problem where that is not enough."""
+    """Remove the excluded participants from `tables`.
+
+    Return a problem for each table whose classifiers were also trained on those participants.
+    """
     for name, table in tables.items():
         tables[name] = without(table, reasons)
     return [

@@ -30,7 +30,7 @@ _FILE_NAME = (
 def holds_single_trials(table: Table, n_targets: dict[str, int]) -> bool:
     """Return whether the table has waveforms of single trials, or averages of very few trials.
 
-    The averages count as such if a participant has at least half as many of them as targets.
+    Averages have very few trials if a participant has at least one average for every two targets.
     `n_targets` gives each participant's number of targets.
     """
     keys, frame = set(table.keys), table.frame

@@ -18,9 +18,10 @@ from erpbci.tables.without_people import without
 
 
 def bundled_variants(plan: Plan, name: str) -> Iterator[tuple[BundledVariant, dict[str, Path]]]:
-    """Yield what a bundle says of each variant, and the files of those tables that are its own.
+    """Yield each variant's entry for bundle.json, and its tables that differ from the study's.
 
-    These are the tables that its statistics read, so that a reviewer can leave someone out of them.
+    These include the tables that the variant's statistics read, so that a reviewer can exclude a
+    participant and run the statistics again.
     """
     compared = plan.studies[name].tables_compared()
     for variant in plan.project.variants.get(name, []):

@@ -29,7 +29,10 @@ def member_name(study: str, dataset: str) -> str:
 
 
 def parent_name(asked: str, known: list[str]) -> str:
-    """Return the `known` study of which `asked` may be a member, or else `asked` itself."""
+    """Return the name of the study that has `asked` as a member, such as `mine` for `mine-lab`.
+
+    `asked` itself is returned if it is among the `known` studies, or if none of them fits.
+    """
     if asked in known:
         return asked
     parents = [name for name in known if asked.startswith(member_name(name, ""))]

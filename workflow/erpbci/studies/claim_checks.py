@@ -1,6 +1,7 @@
-"""Checks, before any job starts, that a claim names a test and rows that the test can have.
+"""Checks, before any job starts, that a claim's test exists and can have the rows it names.
 
-Levels that only the data can tell, such as conditions, are checked when the claim is judged.
+Some levels, such as conditions, are known only from the data. They are checked when the claim is
+judged.
 """
 
 from collections.abc import Iterable
@@ -21,7 +22,7 @@ OMNIBUS = {"chi2", "f"}
 MINUS = " − "
 VALIDATIONS = ["held_out", "as_published"]
 DEEPEST_INPUT = 3
-"""Through how many statistics that read each other's tables a key is followed."""
+"""A statistic may read another one's table. A key is traced back through this many of them."""
 
 
 class _UnknownName(Exception):

@@ -163,7 +163,8 @@ def _add_variants(
     project: Project, file: "_StudyFile", asked: str, written: dict[str, Study]
 ) -> None:
     """Add the variants of a file's studies, and the pieces of work that they need."""
-    # A pooled study and its members each lack some of the settings that may be varied.
+    # A pooled study and its members each hold only a part of the settings. So the variants are
+    # worked out from the whole study on each dataset.
     whole = {name: [study] for name, study in written.items()}
     if file.choice.datasets:
         for name, study in written.items():
@@ -191,7 +192,8 @@ def _add_variants(
             if study.variants:
                 variant = Variant(variants.shown_values(whole[name], changes), piece, study.claims)
                 listed = project.variants.setdefault(name, [])
-                # With `per_dataset`, one of the other values may be this dataset's own.
+                # With `per_dataset`, a varied value may equal this dataset's own value. That
+                # variant would be listed twice.
                 if all(variant.values != earlier.values for earlier in listed):
                     listed.append(variant)
 
@@ -215,7 +217,9 @@ class _StudyFile:
         return replace(self, varied=changes)
 
     def studies(self, asked: str) -> dict[str, Study]:
-        """Return the studies to build, by name. `asked` is the file's study, or one member."""
+        """Return the studies to build, by name. `asked` names the file's study or one of its
+        members.
+        """
         members = across_datasets.member_datasets(self.name, self.choice)
         if not members:
             dataset = self.choice.dataset or next(iter(self.choice.datasets), None)

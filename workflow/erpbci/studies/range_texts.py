@@ -53,7 +53,10 @@ def range_texts(study: Study) -> Iterator[RangeText]:
 
 
 def refuse_range_texts(study: Study) -> None:
-    """Refuse such a text for a column that the study computes, where it cannot be a level."""
+    """Refuse a range typed as text for a column that the study computes.
+
+    In such a column, a text like `">5"` cannot be the name of a level.
+    """
     computed: set[str] = set()
     for stage in STAGES:
         for layout in study.tables(stage).values():
@@ -64,7 +67,7 @@ def refuse_range_texts(study: Study) -> None:
 
 
 def _owners_of_criteria(study: Study) -> Iterator[tuple[str, object]]:
-    """Yield the dotted place and the settings of all that may have a `where` or a `having`."""
+    """Yield the dotted name and the settings of each entry that may have `where` or `having`."""
     for name, claim in study.claims.items():
         yield f"claims.{name}", claim
     for place, kind in study.kinds("statistics", "figures"):

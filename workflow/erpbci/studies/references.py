@@ -44,7 +44,8 @@ def check_references(study: Study, dataset_tables: list[str]) -> None:
 
 def check_classes(study: Study, dataset: Dataset) -> None:
     """Refuse a measure that names a class of stimuli which the dataset does not define."""
-    if dataset.format == "bids" and not dataset.events.classes:  # Its events.tsv may name them.
+    # In BIDS, the classes may come from events.tsv, which has not been read yet.
+    if dataset.format == "bids" and not dataset.events.classes:
         return
     known = ["target", "nontarget", *dataset.events.classes]
     for measure_name, measure in study.measures.items():

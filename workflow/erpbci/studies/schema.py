@@ -64,7 +64,7 @@ class _AsTyped(GenerateJsonSchema):
 
     def model_schema(self, schema: Any) -> Schema:
         made, model = super().model_schema(schema), schema["cls"]
-        # A model with shorthands is a choice, whose first member is the full form.
+        # If a model has short forms, its schema is an `anyOf` that lists the full form first.
         full_form = made["anyOf"][0] if "anyOf" in made else made
         keys = full_form.get("properties", {})
         for name, field in model.model_fields.items():

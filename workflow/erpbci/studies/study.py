@@ -202,7 +202,7 @@ class Study(Settings):
         return [name for name in self.table_names() if name in read]
 
     def facts_for_figures(self) -> dict[str, MeasureFacts]:
-        """Return the facts of the measure behind each table that a panel draws or shades by."""
+        """Return, for each table that a panel uses, the facts about the measure that wrote it."""
         panels = [panel for figure in self.figures.values() for panel in figure.panels]
         named = {name for panel in panels for name in (*panel.tables_read(), *panel.shaded_by())}
         return {

@@ -39,9 +39,10 @@ class Variant:
 
 
 def combinations(studies: Sequence[Study]) -> list[Changes]:
-    """Return every combination of the written and the other values, starting with no change.
+    """Return every combination of the study's own values and the values under `variants`.
 
-    `studies` holds the same study on each of its datasets, where its own values may differ.
+    The first combination changes nothing. `studies` holds the same study on each of its datasets,
+    since its own values may differ between them.
     """
     _refuse_nested(list(studies[0].variants))
     choices = []
@@ -79,7 +80,7 @@ def with_changes(keys: dict[str, Any], changes: Changes) -> dict[str, Any]:
 
 
 def with_varied_regions_required(study: Study, changes: Changes) -> Study:
-    """Return a variant's study, in which a region that it gives other channels is not optional.
+    """Return the study with each region removed from `optional_rois` that the variant changes.
 
     Otherwise a mistyped channel would pass as a variant in which nothing can be tested.
     """

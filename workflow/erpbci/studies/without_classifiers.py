@@ -40,7 +40,8 @@ def without_classifier_uses(study: Study, own_keys: dict[str, Any]) -> Study:
         if is_own("figures", name) or not any(map(needs_classifiers, figure.panels))
     }
     if all(entries == getattr(study, part) for part, entries in kept.items()):
-        return study  # It has removed everything by name, and so keeps the epochs that it has left.
+        # The user has already removed each such entry by name, so the epochs are left as they are.
+        return study
 
     # Epochs with a window in the study's own file are wanted for their own sake.
     read = {measure.epochs_used() for measure in kept["measures"].values()}

@@ -84,7 +84,10 @@ def test_each_dataset_gets_a_study_and_one_more_spans_them(tmp_path):
         ({"dataset": TWO[0], "datasets": TWO}, "either `dataset` or `datasets`"),
         ({"datasets": TWO * 2}, "twice"),
         ({"datasets": ["BI2012", "BI2021"]}, "no config/datasets/BI2021"),
-        ({"datasets": TWO, "overrides": "mine.tsv"}, "Move them to `per_dataset`"),
+        (
+            {"datasets": TWO, "overrides": "mine.tsv"},
+            "`overrides` can name the participants of one dataset only",
+        ),
         ({"datasets": TWO, "stacked_tables": "clasification"}, "Did you mean `classification`"),
         ({"per_dataset": {"BI2021": {"seed": 1}}}, "no dataset `BI2021`"),
         ({"per_dataset": {TWO[0]: {"dataset": "BI2012"}}}, "cannot set `dataset`"),

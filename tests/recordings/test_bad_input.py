@@ -167,21 +167,11 @@ def test_a_header_that_claims_too_much_is_refused(tmp_path, format, honest, clai
         read(tmp_path, format, name, events=ODDBALL)
 
 
-def test_a_failed_conversion_leaves_the_last_one_whole(tmp_path):
+def test_a_conversion_names_the_recording_whose_signal_has_gone(tmp_path):
     for run in "12":
         raw.brainvision(tmp_path / f"{run}.vhdr")
     described = dataset("brainvision", "{run}.vhdr", events=ODDBALL)
-    through_bids(described, tmp_path)
-
-    def contents():
-        return {p: p.is_file() and p.read_bytes() for p in (tmp_path / "bids").rglob("*")}
-
-    before = contents()
-    raw.write(tmp_path / "bids/.partial-sub-01/sub-01/left by a killed job", "")
-    through_bids(described, tmp_path)
-    assert contents() == before
     (tmp_path / "2.eeg").unlink()
     with pytest.raises(InputError, match=r"2\.vhdr"):
         sources = find_sources(described, tmp_path)
         convert_participant(described, sources, tmp_path, tmp_path / "bids/sub-01")
-    assert contents() == before

@@ -196,6 +196,13 @@ def test_values_are_put_into_words(setting, shown, expected):
     assert value_words(setting, shown) == expected
 
 
+@pytest.mark.parametrize(
+    "typed", [[{"subject": "03", "reason": "asleep"}], {"subject": 3}, {"03": "asleep"}, ["sub-03"]]
+)
+def test_a_study_excludes_in_the_forms_of_a_dataset(tmp_path, typed):
+    assert plan_of(tmp_path, {}, exclude=typed).subjects("mine") == ["01", "02", "04"]
+
+
 def test_an_effect_is_judged_by_a_t_test_or_by_one_persons_interval():
     auc = np.array([0.6, 0.72, 0.66, 0.81])
     frame = pd.DataFrame({"subject": list("abcd"), "validation": "held_out", "auc": auc})

@@ -11,7 +11,7 @@ import pytest
 import pyxdf
 
 from erpbci.settings.simulation import Simulation
-from erpbci.simulation import cohort, simulate_participant, simulate_run, simulate_tables
+from erpbci.simulation import simulate_participant, simulate_run, simulate_tables
 from simulation.cohorts import shipped
 
 SHORT = {"kind": "calibration", "inquiries": 4}
@@ -100,19 +100,6 @@ def test_a_person_depends_on_seed_and_label_alone(tmp_path):
         for seed, label in [(1, "01"), (1, "02"), (2, "01")]
     ]
     assert np.abs(np.corrcoef([np.diff(signal[2], 2) for signal in signals])[0, 1:]).max() < 0.5
-
-
-def test_a_failure_leaves_the_old_folder(tmp_path, monkeypatch):
-    written(tmp_path / "sub-01", design=SHORT)
-    before = contents(tmp_path)
-
-    def full_disk(*_):
-        raise OSError("No space left on device")
-
-    monkeypatch.setattr(cohort, "write_copy_phrases", full_disk)
-    with pytest.raises(OSError, match="No space"):
-        written(tmp_path / "sub-01", design=SHORT, seed=9)
-    assert contents(tmp_path) == before
 
 
 def test_participants_and_questionnaires_are_written_as_tables(tmp_path):

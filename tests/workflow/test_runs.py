@@ -117,7 +117,8 @@ class Page(HTMLParser):
         self.addresses += [value for name, value in attributes if name in ("src", "href")]
 
     def handle_data(self, data):
-        self.text += data
+        if self.lasttag != "style":
+            self.text += data
 
 
 def test_the_report_is_one_offline_file_in_which_labels_stay_text(built):
@@ -149,9 +150,12 @@ def test_a_second_run_does_nothing(built):
 
 def test_a_setting_reruns_only_what_follows_it(project):
     write_project(project, {"mine": STUDY | {"classifiers": {"shrinkage_lda": {"bin_ms": 80}}}})
-    assert set(pending_jobs(project)) == {"classify", "gather_classify_mine", *GROUP_STEPS} - {
-        "compare"
-    }
+    assert set(pending_jobs(project)) == {
+        "classify",
+        "gather_classify_mine",
+        "controls",
+        *GROUP_STEPS,
+    } - {"compare"}
     write_project(project, {"mine": STUDY | {"figures": {"erp": {"caption": "New."}}}})
     assert set(pending_jobs(project)) == {"figures", "report", "manifest", "index"}
 

@@ -1,8 +1,8 @@
 """The participants whom a study leaves out."""
 
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from erpbci.errors import InputError
 from erpbci.parsing.names import match_subject
@@ -24,6 +24,20 @@ class ExcludedParticipant(Settings):
     @classmethod
     def _from_label(cls, given: Any) -> Any:
         return {"subject": given} if isinstance(given, str | int) else given
+
+
+def _as_entries(given: Any) -> Any:
+    """Accept the dataset's short forms: one entry without a list, and `{label: reason}`."""
+    if isinstance(given, dict) and not given.keys() & {"subject", "reason"}:
+        return [{"subject": label, "reason": reason} for label, reason in given.items()]
+    if given is None:
+        return []
+    return given if isinstance(given, list) else [given]
+
+
+Exclusions = Annotated[
+    list[ExcludedParticipant], Field(max_length=1000), BeforeValidator(_as_entries)
+]
 
 
 def reasons_by_label(excluded: list[ExcludedParticipant], labels: list[str]) -> dict[str, str]:

@@ -63,7 +63,8 @@ def chosen_data(keys: dict[str, Any], known: list[str], path: Path) -> Study:
             raise refusal("datasets", f"`datasets` lists {name} twice.", "Remove one.")
     for key in ("overrides", "exclude"):
         if len(choice.datasets) > 1 and keys.get(key):
-            raise refusal(key, f"`{key}` belongs to one dataset.", "Move it to `per_dataset`.")
+            message = f"`{key}` can name the participants of one dataset only."
+            raise refusal(key, message, "Move it to `per_dataset`.")
     if choice.stacked_tables and not (choice.datasets or choice.dataset):
         raise refusal("stacked_tables", "`stacked_tables` needs `datasets`.", "Remove it.")
     for name, changes in choice.per_dataset.items():

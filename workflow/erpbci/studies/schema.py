@@ -37,14 +37,14 @@ def _shorthands(validator: str, full: Schema) -> list[Schema]:
     `validator` is the name of a function that pydantic runs before its own check of the type.
     """
     match validator:
-        case "_as_bounds" | "as_typed" | "_selections_fit":
+        case "_as_bounds" | "as_typed" | "_selections_fit" | "_lists_by_dotted_name":
             return []
         case "_listed":
             return [full["items"], NULL]
         case "_lower":
             words = ("".join(f"[{c}{c.upper()}]" for c in word) for word in full["enum"])
             return [{"type": "string", "pattern": f"^({'|'.join(words)})$"}]
-        case "_exclusions_have_reasons":
+        case "_exclusions_have_reasons" | "_as_entries":
             return [full["items"], {"type": "object", "additionalProperties": TEXT}, NULL]
         case "_grid":
             return [{"type": "object"}, NULL]

@@ -17,7 +17,7 @@ from erpbci.settings.config import Paper
 from erpbci.settings.cross_validation import Validation
 from erpbci.settings.effect import Effect
 from erpbci.settings.epochs import EpochSettings
-from erpbci.settings.exclusion import ExcludedParticipant
+from erpbci.settings.exclusion import Exclusions
 from erpbci.settings.layout import Layout
 from erpbci.settings.measure_facts import MeasureFacts
 from erpbci.settings.quality_tables import preprocessing_tables
@@ -75,7 +75,7 @@ class Study(Settings):
     a dataset is refused."""
     overrides: str | None = None
     """This is the path of a TSV file of manual corrections, from the project folder."""
-    exclude: Annotated[list[ExcludedParticipant], Field(max_length=1000)] = []
+    exclude: Exclusions = []
     """These participants are left out of this study, but stay in its dataset. A reviewer can also
     add this key to the study in a bundle."""
     epochs: dict[Name, EpochSettings] = Field(default={}, max_length=200)

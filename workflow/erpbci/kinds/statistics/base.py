@@ -36,6 +36,10 @@ class Statistic(Analysis):
         """Return whether this statistic runs once over all of a study's `datasets` together."""
         return False
 
+    def treats_participants_apart(self) -> bool:
+        """Return whether each row of its tables is one participant's, and depends on no other."""
+        return False
+
     def model_sentence(self, title: str, labels: Labels) -> str:
         """Return a sentence for the Methods that states the model of the entry called `title`.
 

@@ -60,6 +60,9 @@ class MannWhitney(RankTest):
             "and its box-plot outliers were counted, but kept"
         )
 
+    def treats_participants_apart(self) -> bool:
+        return not self.between and not self.correction_method()
+
     def packages_used(self) -> list[str]:
         return [] if self.between else ["statsmodels"]
 

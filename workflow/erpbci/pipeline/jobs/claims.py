@@ -74,6 +74,13 @@ def _leave_one_out(
     known: Tables,
 ) -> dict[str, dict[str, Any]]:
     """Run the claims' statistics again without each participant. Return each claim's columns."""
+    tested = {claim.test for claim in claims.values()}
+    # Of a test within each participant, only the rows need to go, and nothing need be run again.
+    statistics = {
+        name: statistic
+        for name, statistic in statistics.items()
+        if name in tested or name not in known.names or not statistic.treats_participants_apart()
+    }
     sources: dict[str, set[str]] = {}  # For a statistic's table, the tables that it comes from.
     for name, statistic in statistics.items():
         read = {root for table in statistic.tables_read() for root in sources.get(table, {table})}

@@ -35,7 +35,7 @@ TOO_FEW = f"It takes {FEWEST_PER_CLASS} stimuli of each class."
 
 
 @dataclass
-class Features:
+class BrainFeatures:
     """What the control keeps of one recording in one condition. Each array has a row a stimulus."""
 
     is_target: NDArray[np.bool_]
@@ -46,7 +46,7 @@ class Features:
     eyes: list[str]
 
 
-def features(reduced: ReducedSignal, chosen: NDArray[np.bool_]) -> Features:
+def features(reduced: ReducedSignal, chosen: NDArray[np.bool_]) -> BrainFeatures:
     """Return the features of the chosen stimuli. Stimuli of unknown class are left out."""
     onsets_s = reduced.stimuli["onset"].to_numpy()
     is_target = (reduced.stimuli["trial_type"] == "target").to_numpy(bool)
@@ -55,7 +55,7 @@ def features(reduced: ReducedSignal, chosen: NDArray[np.bool_]) -> Features:
     counts = np.diff([np.searchsorted(times, edges_s) for times in (onsets_s, onsets_s[is_target])])
     counts[..., np.searchsorted(NEIGHBOURS_S, 0) - 1] = 0  # This is the stimulus itself.
     late_uv = windows(reduced.signal_uv, reduced.samples[chosen], LATE_LAGS)
-    return Features(
+    return BrainFeatures(
         is_target[chosen],
         {name: late_uv[..., column] for column, name in enumerate(reduced.channels)},
         {name: values[chosen] for name, values in reduced.early_uv.items()},
@@ -64,7 +64,7 @@ def features(reduced: ReducedSignal, chosen: NDArray[np.bool_]) -> Features:
     )
 
 
-def check_brain(runs: Sequence[Features], eyes_are_corrected: bool) -> list[Finding]:
+def check_brain(runs: Sequence[BrainFeatures], eyes_are_corrected: bool) -> list[Finding]:
     """Return the results of both checks, for the runs of one participant in one condition."""
     runs = [run for run in runs if len(run.is_target)]
     is_target = np.concatenate([np.zeros(0, bool), *(run.is_target for run in runs)])
@@ -167,7 +167,7 @@ def _check_eyes(
 
 
 def _check_early(
-    runs: Sequence[Features], late_uv: NDArray, is_target: NDArray, folds: NDArray
+    runs: Sequence[BrainFeatures], late_uv: NDArray, is_target: NDArray, folds: NDArray
 ) -> Finding:
     """Fail if the classes can be decoded from the unfiltered signal around the onset.
 

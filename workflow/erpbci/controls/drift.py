@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from erpbci.controls.responses import FREQUENCIES_HZ, Blocks, z_of_t
+from erpbci.controls.responses import FREQUENCIES_HZ, ResponseBlocks, z_of_t
 
 DRIFTS_MS = np.arange(-800, 801, 10)
 N_PARTS = 24
@@ -35,7 +35,7 @@ class Drift:
     """The mean length of the runs."""
 
 
-def find_drift(runs: Sequence[Blocks]) -> Drift:
+def find_drift(runs: Sequence[ResponseBlocks]) -> Drift:
     """Return the one drift that best fits all of these runs. Each needs several blocks."""
     parts = [_parts_of_blocks(run) for run in runs]
     power = np.zeros(len(DRIFTS_MS))
@@ -48,7 +48,7 @@ def find_drift(runs: Sequence[Blocks]) -> Drift:
     variance = 0.0
     for run, part in zip(runs, parts, strict=True):
         undo = UNDO[:, best, part].T[..., None]
-        fitted = Blocks(run.spectra * undo, run.weights, run.onsets_s).mean * undo.conj()
+        fitted = ResponseBlocks(run.spectra * undo, run.weights, run.onsets_s).mean * undo.conj()
         effects = ((run.spectra - fitted) * (fitted - run.mean).conj()).real.sum(axis=(1, 2))
         variance += 4 * np.sum((run.weights * effects) ** 2) * len(run) / (len(run) - 2)
     gain = power[best] - power[len(DRIFTS_MS) // 2]
@@ -57,7 +57,7 @@ def find_drift(runs: Sequence[Blocks]) -> Drift:
     return Drift(int(DRIFTS_MS[best]), z_of_t(gain / np.sqrt(variance + 1e-60), df), duration_s)
 
 
-def _parts_of_blocks(run: Blocks) -> NDArray[np.int_]:
+def _parts_of_blocks(run: ResponseBlocks) -> NDArray[np.int_]:
     """Return which of `N_PARTS` evenly spaced times in the run is nearest to each block."""
     progress = (run.onsets_s - run.onsets_s[0]) / np.ptp(run.onsets_s)
     return np.round(progress * (N_PARTS - 1)).astype(int)

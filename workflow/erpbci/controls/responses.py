@@ -34,7 +34,7 @@ N_COMPONENTS = 3
 
 
 @dataclass
-class Blocks:
+class ResponseBlocks:
     """The responses in successive blocks of stimuli."""
 
     spectra: NDArray[np.complexfloating]
@@ -64,16 +64,18 @@ class Blocks:
         return (self.spectra - self.mean) * np.sqrt(self.weights, dtype=np.float32)[:, None, None]
 
 
-def join(parts: Sequence[Blocks]) -> Blocks:
+def join(parts: Sequence[ResponseBlocks]) -> ResponseBlocks:
     """Return the blocks of all the parts as one."""
     fields = ("spectra", "weights", "onsets_s")
     spectra, weights, onsets_s = (
         np.concatenate([getattr(part, name) for part in parts]) for name in fields
     )
-    return Blocks(spectra, weights, onsets_s)
+    return ResponseBlocks(spectra, weights, onsets_s)
 
 
-def block_responses(reduced: ReducedSignal, chosen: NDArray[np.bool_]) -> tuple[Blocks, Blocks]:
+def block_responses(
+    reduced: ReducedSignal, chosen: NDArray[np.bool_]
+) -> tuple[ResponseBlocks, ResponseBlocks]:
     """Return the responses to all the chosen stimuli, and the differences between their classes.
 
     The responses to all stimuli do not depend on the classes in any way. Artefacts are clipped, and
@@ -102,17 +104,17 @@ def block_responses(reduced: ReducedSignal, chosen: NDArray[np.bool_]) -> tuple[
     onsets_s = samples[edges[:-1]] / RATE_HZ
     contrast_weights = counts[:, 1] * counts[:, 2] / counts[:, 1:].sum(axis=1).clip(1)
 
-    def blocks(waves: NDArray, weights: NDArray) -> Blocks:
+    def blocks(waves: NDArray, weights: NDArray) -> ResponseBlocks:
         used = weights > 0
         spectra = fft.rfft(waves[used] * TAPER[:, None].astype(np.float32), N_FFT, axis=1)
-        return Blocks(
+        return ResponseBlocks(
             spectra[:, BINS].copy(), weights[used].astype(float), onsets_s[used], scale_uv
         )
 
     return blocks(means[:, 0], counts[:, 0]), blocks(means[:, 1] - means[:, 2], contrast_weights)
 
 
-def strongest_components(runs: Sequence[Blocks]) -> list[Blocks]:
+def strongest_components(runs: Sequence[ResponseBlocks]) -> list[ResponseBlocks]:
     """Return the runs, projected on the few spatial components that respond the most.
 
     The noise is whitened first. The components are chosen by each run's own power, which does not
@@ -145,7 +147,7 @@ def correction(shift_ms: float, sign: int) -> NDArray[np.complex128]:
     return sign * np.exp(2j * np.pi * shift_ms / 1000 * FREQUENCIES_HZ)[:, None]
 
 
-def match_with(run: Blocks, template: NDArray) -> tuple[float, float]:
+def match_with(run: ResponseBlocks, template: NDArray) -> tuple[float, float]:
     """Return the product of a run's response with a template, and its standard error."""
     products = (run.residuals.reshape(len(run), -1) @ template.conj().ravel()).real
     variance = products @ products / max(len(run) - 1, 1) / run.weights.sum()
@@ -158,7 +160,7 @@ def z_of_t(t: float, df: int) -> float:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class ShiftFit:
     """How one response compares with a reference, if it is corrected by a shift and a sign."""
 
     shift_ms: int
@@ -171,7 +173,9 @@ class Comparison:
     """The correlation of the corrected response with the reference, allowing for their noise."""
 
 
-def compare(part: Blocks, reference: Blocks, shift: tuple[int, int] | None = None) -> Comparison:
+def compare(
+    part: ResponseBlocks, reference: ResponseBlocks, shift: tuple[int, int] | None = None
+) -> ShiftFit:
     """Compare a part with the reference, at the given shift and sign, or else at the best."""
     a, b = part.mean, reference.mean
     shift_ms, sign = shift or best_shift(a, b)
@@ -189,6 +193,6 @@ def compare(part: Blocks, reference: Blocks, shift: tuple[int, int] | None = Non
     noise = np.vdot(residuals, residuals).real / df
     powers = [max(np.vdot(x, x).real - noise / n, 0) for x, n in ((a, n_a), (b, n_b))]
     likeness = np.vdot(b, factor * a).real / np.sqrt(powers[0] * powers[1] + 1e-60)
-    return Comparison(
+    return ShiftFit(
         shift_ms, sign, z_of_match(factor), z_of_match(factor - 1), float(np.clip(likeness, -1, 1))
     )

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.special import chdtri
 
 from erpbci.controls.responses import (
-    Blocks,
-    Comparison,
+    ResponseBlocks,
+    ShiftFit,
     best_shift,
     compare,
     correction,
@@ -38,7 +38,7 @@ also significantly under twice this share.
 """
 
 
-def is_displaced(found: Comparison, least_ms: float, least_z: float = SHIFTED_Z) -> bool:
+def is_displaced(found: ShiftFit, least_ms: float, least_z: float = SHIFTED_Z) -> bool:
     """Return whether a response is clearly inverted, or clearly shifted by at least `least_ms`."""
     is_large = found.sign < 0 or abs(found.shift_ms) >= least_ms
     is_sure = found.gain_z >= least_z and found.match_z >= TIMED_Z
@@ -51,7 +51,7 @@ class RunShifts:
 
     reference: list[int]
     """The reference runs: a majority that agree, or else the first run that could be timed."""
-    others: dict[int, Comparison]
+    others: dict[int, ShiftFit]
     """The comparison of every other run that could be timed with the reference."""
     are_scattered: bool
     """Whether the runs together are surely shifted, even if no single one is."""
@@ -60,7 +60,7 @@ class RunShifts:
 
 
 def between_runs(
-    runs: Sequence[Blocks], least_ms: float, pace_ms: float | None
+    runs: Sequence[ResponseBlocks], least_ms: float, pace_ms: float | None
 ) -> RunShifts | None:
     """Return the runs' shifts, or None if fewer than two runs have a response that can be timed.
 
@@ -112,7 +112,7 @@ def between_runs(
     return RunShifts(reference, others, bool(are_scattered), lacking)
 
 
-def _lacks_response(run: Blocks, clear: Sequence[Blocks]) -> bool:
+def _lacks_response(run: ResponseBlocks, clear: Sequence[ResponseBlocks]) -> bool:
     """Return whether a run surely lacks the response that at least two other runs share.
 
     `clear` are those other runs, and all runs must be aligned already. The match of `run` with them
@@ -132,7 +132,7 @@ def _lacks_response(run: Blocks, clear: Sequence[Blocks]) -> bool:
     return match < LEAST_SHARE * expected and z_of_t(t, len(run) - 1) >= SHIFTED_Z
 
 
-def _align(runs: Sequence[Blocks]) -> list[tuple[int, int]]:
+def _align(runs: Sequence[ResponseBlocks]) -> list[tuple[int, int]]:
     """Return each run's shift and sign, by aligning it again and again to the sum of the others.
 
     This is Woody's (1967) method, begun with the run whose response is strongest.
@@ -154,11 +154,11 @@ class Change:
     earlier_s: float
     later_s: float
     """When the two parts begin."""
-    found: Comparison
+    found: ShiftFit
     is_displaced: bool
 
 
-def within_run(run: Blocks, least_ms: float) -> Change | None:
+def within_run(run: ResponseBlocks, least_ms: float) -> Change | None:
     """Return the clearest change of latency or sign in a run, or None if it cannot be timed.
 
     The run is cut in two at several places, which finds a single step even near an end. Its

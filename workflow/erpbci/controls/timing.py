@@ -16,7 +16,7 @@ from erpbci.controls.reduced_signal import ReducedSignal
 from erpbci.controls.remedies import Finding, short_name
 from erpbci.controls.responses import (
     SHIFTS_MS,
-    Blocks,
+    ResponseBlocks,
     block_responses,
     correction,
     strongest_components,
@@ -53,7 +53,7 @@ class TimedRun:
 
     name: str
     channels: list[str]
-    responses: dict[str, Blocks]
+    responses: dict[str, ResponseBlocks]
     intervals_ms: NDArray[np.float64]
 
 
@@ -107,7 +107,7 @@ def _fixed_pace_ms(intervals_ms: NDArray) -> float | None:
     return float(median) if high - low < FIXED_PACE_MS and 0 < median < np.ptp(SHIFTS_MS) else None
 
 
-def _on_shared_channels(runs: Sequence[TimedRun], response: str) -> dict[str, Blocks]:
+def _on_shared_channels(runs: Sequence[TimedRun], response: str) -> dict[str, ResponseBlocks]:
     """Return the whitened responses by run, without runs that are short or have other channels."""
     runs = [run for run in runs if len(run.responses[response]) >= FEWEST_BLOCKS]
     if not runs:
@@ -200,7 +200,7 @@ def _extended(finding: Finding, evidence: str = "", remedy: str = "") -> Finding
 
 
 def _without_false_delays(
-    finding: Finding, differences: dict[str, Blocks], pace_ms: float
+    finding: Finding, differences: dict[str, ResponseBlocks], pace_ms: float
 ) -> Finding:
     """Withdraw each delay after which the class difference would still be one stimulus off.
 
@@ -256,7 +256,7 @@ def _with_lacking(finding: Finding, names: list[str]) -> Finding:
     return replace(finding, unusable=[*finding.unusable, *names], reason=reason)
 
 
-def _within_runs(blocks: dict[str, Blocks], response: str) -> Iterator[tuple[str, Finding]]:
+def _within_runs(blocks: dict[str, ResponseBlocks], response: str) -> Iterator[tuple[str, Finding]]:
     """Yield the name and the finding of each run that can be timed.
 
     A run fails if its response has a step or a drift. If it has both, the more certain one is
@@ -264,7 +264,7 @@ def _within_runs(blocks: dict[str, Blocks], response: str) -> Iterator[tuple[str
     """
     runs = {name: run for name, run in blocks.items() if len(run) >= 2 * FEWEST_BLOCKS}
 
-    def sure_drift(of: list[Blocks]) -> Drift | None:
+    def sure_drift(of: list[ResponseBlocks]) -> Drift | None:
         drift = find_drift(of)
         is_sure = drift.gain_z >= SHIFTED_Z and abs(drift.drift_ms) >= LEAST_DRIFT_MS[response]
         return drift if is_sure else None

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
-from erpbci.controls.brain import Features, check_brain, features
+from erpbci.controls.brain import BrainFeatures, check_brain, features
 from erpbci.controls.fingerprint import bandwidth, fingerprint
 from erpbci.controls.possible import check_effect_size, swapped_classes
 from erpbci.controls.reduced_signal import reduce_recording
@@ -27,7 +27,7 @@ class SignalControls:
     key_columns: list[str]
     overrides: list[Override] = field(default_factory=list)
     _saved: SavedControls = field(default_factory=SavedControls)
-    _runs: dict[tuple[str, ...], list[tuple[TimedRun, Features]]] = field(
+    _runs: dict[tuple[str, ...], list[tuple[TimedRun, BrainFeatures]]] = field(
         default_factory=lambda: defaultdict(list)
     )
     """The runs of each cell, by the values of its keys."""

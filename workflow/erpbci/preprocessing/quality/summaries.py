@@ -39,7 +39,7 @@ def sampled(groups: NDArray[np.int_]) -> NDArray[np.int_]:
 
 
 @dataclass
-class Excerpt:
+class SignalExcerpt:
     """One sample from each time bin of a few epochs, without each epoch's mean."""
 
     channels: list[str]
@@ -50,7 +50,7 @@ class Excerpt:
     def of(cls, channels: list[str], values_uv: NDArray) -> Self:
         return cls(list(channels), values_uv - values_uv.mean(axis=2, keepdims=True, dtype=float))
 
-    def equals(self, earlier: "Excerpt") -> bool:
+    def equals(self, earlier: "SignalExcerpt") -> bool:
         """Return whether the channels that both excerpts have are the same in both."""
         if self.channels == earlier.channels and np.array_equal(self.values_uv, earlier.values_uv):
             return True
@@ -74,7 +74,9 @@ class Excerpt:
         return np.nan_to_num(spreads_uv[len(spreads_uv) // 4])
 
 
-def _summary(excerpt: Excerpt, binned_uv: NDArray[np.float32], groups: NDArray[np.int_]) -> Summary:
+def _summary(
+    excerpt: SignalExcerpt, binned_uv: NDArray[np.float32], groups: NDArray[np.int_]
+) -> Summary:
     """Return the summary of an array of shape (channels, epochs, time bins), and overwrite it.
 
     One artefact can hide a response. So in each channel, an epoch that is far larger than the
@@ -103,7 +105,7 @@ def bin_samples(n_times: int) -> NDArray[np.int_]:
 
 
 def summarise_signal(
-    excerpt: Excerpt, signal_uv: NDArray, starts: NDArray, n_times: int, groups: NDArray
+    excerpt: SignalExcerpt, signal_uv: NDArray, starts: NDArray, n_times: int, groups: NDArray
 ) -> Summary:
     """Summarise the epochs that start at these samples, without cutting them out.
 
@@ -120,7 +122,7 @@ def summarise_signal(
     return _summary(excerpt, binned_uv, groups)
 
 
-def summarise_epochs(excerpt: Excerpt, data_uv: NDArray, groups: NDArray) -> Summary:
+def summarise_epochs(excerpt: SignalExcerpt, data_uv: NDArray, groups: NDArray) -> Summary:
     """Summarise an array of shape (epochs, channels, times), without the epochs of group -1."""
     n_times = data_uv.shape[2]
     distances = np.abs(np.arange(n_times)[:, None] + 0.5 - BIN_CENTRES * n_times)

@@ -21,7 +21,7 @@ from erpbci.controls.cleaning import (
 )
 from erpbci.controls.result import ControlResult
 from erpbci.preprocessing.quality.summaries import (
-    Excerpt,
+    SignalExcerpt,
     bin_samples,
     sampled,
     summarise_epochs,
@@ -54,13 +54,13 @@ class Trace:
     """The summary from before the first step, and one from after each step that changed it."""
     steps: list[str] = field(default_factory=list)
     """The names of the functions of those steps."""
-    excerpt: Excerpt | None = None
+    excerpt: SignalExcerpt | None = None
 
-    def is_changed(self, excerpt: Excerpt) -> bool:
+    def is_changed(self, excerpt: SignalExcerpt) -> bool:
         """Return whether the excerpt differs from the one of the last summary."""
         return self.excerpt is None or not excerpt.equals(self.excerpt)
 
-    def add(self, step: str, excerpt: Excerpt, summary: Summary) -> None:
+    def add(self, step: str, excerpt: SignalExcerpt, summary: Summary) -> None:
         if self.summaries:
             self.steps.append(step)
         self.summaries.append(summary)
@@ -97,7 +97,7 @@ class SignalWatcher:
             starts = self._starts[cell]
             samples = starts[sampled(trace.groups), None] + bin_samples(self.n_times)
             values_uv = signal_uv[:, samples.clip(0, signal_uv.shape[1] - 1)]
-            excerpt = Excerpt.of(channels, values_uv.swapaxes(0, 1))
+            excerpt = SignalExcerpt.of(channels, values_uv.swapaxes(0, 1))
             if trace.is_changed(excerpt):
                 summary = summarise_signal(excerpt, signal_uv, starts, self.n_times, trace.groups)
                 trace.add(step, excerpt, summary)
@@ -116,7 +116,7 @@ class EpochWatcher:
         groups = np.where(pooled.rejected == "", self.trace.groups, -1)
         rows, samples = sampled(groups), bin_samples(len(epochs.times_ms))
         values_uv = epochs.data_uv[np.ix_(rows, np.arange(len(epochs.channels)), samples)]
-        excerpt = Excerpt.of(epochs.channels, values_uv)
+        excerpt = SignalExcerpt.of(epochs.channels, values_uv)
         if (groups != self._groups).any() or self.trace.is_changed(excerpt):
             self.trace.add(step, excerpt, summarise_epochs(excerpt, epochs.data_uv, groups))
             self._groups = groups

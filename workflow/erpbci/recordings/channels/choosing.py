@@ -212,8 +212,8 @@ def _labels(content: FileContent, dataset: Dataset) -> list[str]:
 def _infer_types(content: FileContent, names: list[str], asked: set[int]) -> dict[int, str]:
     """Return each row's type, as the file states it or else as its name implies.
 
-    A channel whose name tells nothing is taken for EEG. But if it stands among standard names or
-    among numbered ones, and is not one of the `asked` rows, it gets no type.
+    A channel whose name implies no type is taken for EEG. But if the other channels have standard
+    or numbered names, it gets no type, unless it is one of the `asked` rows.
     """
     types = {}
     motion_axes = _motion_axes(names)

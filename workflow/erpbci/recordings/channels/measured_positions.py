@@ -26,7 +26,7 @@ X_TO_NOSE = ("CTF", "4DBti", "KitYokogawa", "EEGLAB", "EEGLAB-HJ")
 def read_positions(
     dataset: Dataset, source: Source, project: Path, channels: list[str]
 ) -> Positions:
-    """Return the positions of those `channels` that have one, also if they have been renamed."""
+    """Return the position of each of the `channels` that has one, even if it was renamed."""
     known = _all_positions(dataset, source, project)
     renamed = dict(dataset.rename_channels)
     for changes in dataset.for_participant(source.subject).per_participant.values():

@@ -38,8 +38,8 @@ def standard_spelling() -> dict[str, str]:
 def placed_channels(eeg_names: Iterable[str]) -> list[str]:
     """Return the channels that have a position in `MONTAGE`.
 
-    There are none if all names look like A1 to H32. They may then come from a cap that is labelled
-    by bank, even if each is also a standard name.
+    Some caps label their electrodes by bank, from A1 to H32, and some of those labels are also
+    standard names. So if all names have that form, the result is empty.
     """
     names = list(eeg_names)
     return [] if all(re.fullmatch(r"[A-H]\d+", name) for name in names) else named_electrodes(names)

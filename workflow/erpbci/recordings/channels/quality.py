@@ -160,9 +160,10 @@ def _add_breaks(recording: Recording, samples: list[int]) -> None:
 def _cut_off_unstable_ends(
     recording: Recording, names: list[str], around: NDArray[np.bool_]
 ) -> None:
-    """Add a break where these channels swing hugely before the first stimulus or after the last.
+    """Add a break at any huge swing before the first stimulus or after the last one.
 
-    Otherwise a filter would carry an amplifier's start, or a cap being pulled off, into the epochs.
+    Such swings come from an amplifier that starts, or a cap that is pulled off. Without the break,
+    a filter would spread them into the epochs.
     """
     if not names:
         return

@@ -82,8 +82,8 @@ def _words(text: str) -> list[str]:
 def without_identity(table: pd.DataFrame, dataset: Dataset) -> pd.DataFrame:
     """Return a table of text without its columns of names, birth dates, contacts and free notes.
 
-    A column of other dates is removed too, unless they are ISO dates and the dataset says how far
-    to shift them. The dataset's `public_columns` stay, with their dates shifted where possible.
+    A column of other dates is removed too, unless they are ISO dates and the dataset has
+    `date_shift_days`. The dataset's `public_columns` stay, with their dates shifted where possible.
     """
     private = {column_name(name) for name in dataset.private_columns}
     public = {column_name(name) for name in dataset.public_columns}

@@ -65,8 +65,8 @@ def flagged_classes(
 ) -> pd.Series:
     """Return the class of each stimulus by its `events.target_flag`.
 
-    If the flag is missing or never set, the `stated` classes are used, provided that they hold a
-    target. Otherwise every class is missing.
+    If the flag is missing or never set, the `stated` classes are used if they include a target. If
+    they do not, every class is missing.
     """
     if flags is None or not flags.any():
         return stated if (stated == "target").any() else pd.Series(index=stated.index, dtype="str")
@@ -241,7 +241,7 @@ def _stands_for(intended: str, symbols: str, stimulus: str, marker: str) -> bool
 
 
 def _class_in_label(labels: pd.Series) -> pd.Series:
-    """Return the class that each label spells out, as `Non-Target` does; missing for any other."""
+    """Return the class that each label names, as `Non-Target` does. Other labels get none."""
     classes = {}
     for label in labels.dropna().unique():
         plain = re.sub(r"[\s_-]", "", marker_text(label).lower())

@@ -96,8 +96,9 @@ def intended_symbols(
 ) -> pd.Series:
     """Return the symbol that was attended to at each stimulus, by the table `events.targets`.
 
-    The table gives one symbol per row, or a word whose letters are the selections in order. Any of
-    its other columns that `trials` also has, such as a block, limits a row to those stimuli.
+    The table gives one symbol per row, or a word with one letter for each selection. The table may
+    share further columns with `trials`, such as a block. A row then applies only to the stimuli
+    that have the same values in those columns.
     """
     rows = rows_about(path, source, dataset)
     column = next((name for name in ("intended", "target", "text", "word") if name in rows), None)

@@ -81,7 +81,7 @@ def add_intended(
 
 
 def _numbered(starts: pd.Series, shown: pd.Series) -> pd.Series:
-    """Return, for each stimulus, the number of the stretch between `starts` in which it lies.
+    """Number the stretches between `starts`, and return each stimulus's stretch.
 
     Only stretches with a stimulus are counted, from 1. Rows before the first start get no number.
     """

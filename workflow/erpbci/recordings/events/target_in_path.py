@@ -9,8 +9,8 @@ from erpbci.recordings.markers import marker_text
 def intended_by_path(trials: pd.DataFrame, text: str) -> pd.Series:
     """Return what was attended to at each stimulus, from the `text` that {target} matched.
 
-    The text names one stimulus or symbol. If it names none, and has a character for each of the
-    recording's selections, it is the word that they spell.
+    The text usually names one stimulus or symbol. Otherwise, if it has one character for each of
+    the recording's selections, it is taken for the word that was spelt.
     """
     shown = {*column_of(trials, "stimulus").dropna(), *trials["value"].dropna()}
     names_stimulus = marker_text(text).upper() in {marker_text(name).upper() for name in shown}

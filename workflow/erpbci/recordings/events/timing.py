@@ -76,9 +76,9 @@ def audit_timing(events: pd.DataFrame) -> TimingAudit:
 def find_duplicates(
     stimuli: pd.DataFrame, classes: pd.Series, rate_hz: float
 ) -> tuple[pd.Index, list[Problem]]:
-    """Return the rows that mark a stimulus a second time, and a warning if there is cause for one.
+    """Return the rows that mark a stimulus a second time, and any warning about them.
 
-    Of several markers for one stimulus the first is kept, unless they disagree in class.
+    If one stimulus has several markers, the first is kept, unless they disagree in class.
     """
     onsets, codes = stimuli["onset"].to_numpy(), pd.factorize(stimuli["value"])[0]
     if len(onsets) < 2:

@@ -61,7 +61,10 @@ def _beside_calibrations(
 
 
 def _choose(texts: set[str], folder_name: str) -> str | None:
-    """Return the only text, or the only one that is a word of the folder's name, or else None."""
+    """Return the one text that applies to a folder, or None if that is unclear.
+
+    If there are several texts, it is the only one that is a word in the folder's name.
+    """
     if len(texts) == 1:
         return min(texts)
     as_word = r"(?i)(?<![^\W_]){}(?![^\W_])"

@@ -75,7 +75,7 @@ def _label(text: str | None) -> str | None:
 
 
 def _check_label(path: Path, key: str, text: str, label: str | None, first_text: str) -> None:
-    """Refuse a label that is empty, or that was first made from a different text."""
+    """Refuse an empty label, and a label that two different texts would share."""
     if label == "":
         raise InputError(
             f"{path}: the {key} `{text}` has no letter or digit.",

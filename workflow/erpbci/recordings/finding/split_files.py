@@ -37,7 +37,7 @@ def _previous_name(name: str) -> str | None:
 
 
 def _refers_to(path: Path, role: int) -> bool:
-    """Return whether a FIF file names another file in this role. Only tags' headers are read."""
+    """Return whether a FIF file refers to another file in this role. No signal is read."""
     opener = gzip.open if path.suffix.lower() == ".gz" else open
     # A damaged file is reported by the reader.
     with suppress(OSError, EOFError, zlib.error, struct.error), opener(path, "rb") as file:

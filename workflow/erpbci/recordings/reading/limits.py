@@ -1,4 +1,4 @@
-"""Refuses files of sizes that no recording has, before they take minutes and gigabytes to read."""
+"""Refuses files that are far too large for a recording, before much time or memory is spent."""
 
 import gzip
 import struct
@@ -22,7 +22,7 @@ _MATLAB_5_COMPRESSED_TYPE = 15
 
 
 def check_compression(path: Path, packed_bytes: int, unpacked_bytes: int) -> None:
-    """Refuse a file whose content is compressed far better than a recording can be."""
+    """Refuse a file that unpacks to far more than a compressed recording could."""
     if unpacked_bytes > ALWAYS_UNPACKED_BYTES + LARGEST_PACKING * packed_bytes:
         raise InputError(
             f"{path}: it unpacks to over {LARGEST_PACKING} times its size, which no recording "
@@ -45,7 +45,7 @@ def is_gzipped(path: Path) -> bool:
 
 
 def check_matlab_compression(path: Path) -> None:
-    """Refuse a MATLAB file whose variables together are compressed too well."""
+    """Refuse a MATLAB file whose variables unpack to far more than a recording could."""
     with path.open("rb") as file:
         signature = file.read(128)[124:]
     if signature in _MATLAB_7_3_SIGNATURES:

@@ -33,9 +33,10 @@ def from_raw(
 ) -> FileContent:
     """Return the content of an MNE Raw. Its markers are its annotations and its trigger lines.
 
-    Each channel is divided by its entry in `factors`, and is then in its entry in `units`. If the
-    caller gives `markers`, they replace the annotations. Unless they are empty, they also replace
-    the trigger lines, which would repeat them. `marker_column` overrules both.
+    Each channel is divided by its entry in `factors`, which gives the unit in `units`. If the
+    caller gives `markers`, they replace the annotations. If `markers` is not empty, the trigger
+    lines are ignored too, since they would repeat the same events. `marker_column` overrules all of
+    this.
     """
     rate_hz = checked_rate(raw.info["sfreq"], dataset, path)
     names, mne_types = raw.ch_names, raw.get_channel_types()

@@ -166,7 +166,7 @@ def _chain_scores(
 
 
 def _has_no_rival(stimuli: NDArray, rows: NDArray) -> NDArray:
-    """Return whether each of the sorted pairs fits into one chain with every other pair."""
+    """Return, for each of the sorted pairs, whether no other pair contradicts it."""
     latest_before = np.append(-1, np.maximum.accumulate(rows)[:-1])
     earliest_after = np.append(np.minimum.accumulate(rows[::-1])[::-1][1:], rows.max() + 1)
     return (np.bincount(stimuli)[stimuli] == 1) & (latest_before < rows) & (rows < earliest_after)

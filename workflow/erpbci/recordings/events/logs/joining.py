@@ -102,9 +102,9 @@ def _free_name(name: str, taken: set[str], joined: pd.DataFrame) -> str:
 
 
 def _is_the_class(conditions: pd.Series, classes: pd.Series) -> bool:
-    """Return whether the log's conditions only rename the classes of the stimuli.
+    """Return whether the log's conditions are only other names for the classes of the stimuli.
 
-    That is so if the stimuli have several classes, and each condition has only one of them.
+    That is the case if the stimuli have several classes, and each condition holds only one class.
     """
     classes = classes.reindex(conditions.index)
     return classes.nunique() > 1 and classes.groupby(conditions).nunique().max() == 1

@@ -30,7 +30,7 @@ _CHECK_THE_LOG = (
 
 @dataclass(frozen=True)
 class LogMatch:
-    """An alignment of some stimuli with some rows of a log, and what it rests on."""
+    """An alignment of stimuli with the rows of a log, and the evidence for it."""
 
     stimuli: pd.DataFrame
     lines: pd.Index
@@ -91,7 +91,7 @@ class LogMatch:
 
 @dataclass(frozen=True)
 class _Candidate:
-    """Some rows that could be the stimuli, with the codes and the times by which to test that."""
+    """Rows of a log that may list the stimuli, with the codes and times that can confirm it."""
 
     stimuli: pd.DataFrame
     numbers: pd.DataFrame
@@ -288,7 +288,7 @@ def _is_mere_likeness(match: LogMatch) -> bool:
 def _by_order(
     log: Log, row_sets: list[pd.DataFrame], stimulus_sets: list[pd.DataFrame]
 ) -> LogMatch:
-    """Return the match of the only set of rows that has as many rows as there are stimuli."""
+    """Match by order alone, if exactly one set of rows has one row for each stimulus."""
     for stimuli in stimulus_sets:
         fitting = [rows.index for rows in row_sets if len(rows) == len(stimuli)]
         if len(fitting) > 1:
@@ -305,7 +305,7 @@ def _by_order(
 
 
 def _refuse_contradiction(log: Log, match: LogMatch) -> None:
-    """Refuse a log that has other codes than the markers between two pairs that are certain."""
+    """Refuse a log whose codes differ from the markers between two certain pairs."""
     if match.codes is None:
         return
     stimuli = np.array([-1, *match.alignment.stimuli, len(match.stimuli)])

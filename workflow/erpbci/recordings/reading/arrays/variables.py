@@ -70,9 +70,10 @@ def find_variable(typed: str, variables: Variables) -> str | None:
 
 
 def nearest_to(name: str, variables: Variables) -> Variables:
-    """Of the variables that share their last part, keep only those in the struct nearest to `name`.
+    """Return the variables, keeping from each group of namesakes the ones nearest to `name`.
 
-    For `run2.X`, the variable `run2.y` is kept and `run1.y` is dropped.
+    Namesakes have the same last part of their dotted names. If `name` is `run2.X`, then `run2.y` is
+    kept and `run1.y` is dropped.
     """
 
     def shared_levels(other: str) -> int:

@@ -176,8 +176,8 @@ def _layout(
 ) -> dict[str, list[str]]:
     """Return the settings `grid`, `rows` and `columns` of `events`, or none if they are unknown.
 
-    The first codes may be the rows or the columns. The order in which the targets spell more of
-    `text` is chosen.
+    The lowest codes may stand for the rows or for the columns. Both are tried, and the layout in
+    which the targets spell more of `text` is chosen.
     """
     n_rows, n_columns = len(grid), len(grid[0])
     codes = [str(code + 1) for code in range(n_rows + n_columns)]

@@ -68,10 +68,10 @@ def place_triggers(
 def _gaps_within_jitter(
     stamps: clock.Seconds, rate_hz: float, known: list[clock.Gap]
 ) -> list[clock.Gap]:
-    """Return the further gaps that are too short to stand out among bursts of samples.
+    """Return the short gaps that the jitter of the timestamps hides from the usual search.
 
-    A wireless headset's samples arrive in bursts, so most of them are stamped late. The least delay
-    within the next few seconds is far steadier, and it rises only where samples were lost.
+    A wireless headset's samples arrive in bursts, so most of them are stamped late. The smallest
+    delay within the next few seconds is far steadier, and it rises only where samples were lost.
     """
     from scipy.ndimage import minimum_filter1d
 
@@ -90,7 +90,7 @@ def _gaps_within_jitter(
 
 
 def _smoothed(stamps: clock.Seconds, rate_hz: float, jumps: list[int]) -> clock.Seconds:
-    """Return the timestamps without their jitter. Samples that a stall held up do not count."""
+    """Return the timestamps without their jitter, ignoring samples that a stall delayed."""
     smooth = clock.dejitter(stamps, rate_hz, jumps)
     is_held_up = np.abs(stamps - smooth) > clock.LONG_STALL_S
     if is_held_up.any():
@@ -136,7 +136,7 @@ def _check_rate(stamps: clock.Seconds, rate_hz: float, warnings: list[Problem]) 
 def _without_resets(
     stamps: clock.Seconds, gaps: list[clock.Gap], warnings: list[Problem]
 ) -> clock.Seconds:
-    """Return timestamps that run on where the given ones were reset."""
+    """Return the timestamps with each reset of the clock removed, so that they keep rising."""
     for sample, lost_s in gaps:
         if lost_s < -RESET_S:
             stamps = np.append(stamps[:sample], stamps[sample:] - lost_s)

@@ -142,8 +142,8 @@ def _settings_for_run(
 ) -> Dataset:
     """Return the dataset with the `marker_column` and `events.target_flag` of this one run.
 
-    `{subject}` is filled in. If one of those settings lists as many variables as `signal_variable`
-    does, the two lists go together by position, and only the partner of `signal` is kept.
+    `{subject}` is filled in. One of those settings may list as many variables as `signal_variable`
+    does. The two lists are then paired by position, and only the entry for `signal` is kept.
     """
     runs = [
         run

@@ -85,9 +85,9 @@ def find_trigger_lines(
     """Decide which of a file's channels or columns hold the markers and the target flag.
 
     The markers are in the first line of `marker_column` that the file has. Without that setting,
-    they are in the lines that the file has `stated` to be trigger lines, or that have a name such
-    as `Trigger`. Several of those are refused, unless the format has several as a rule and the
-    reader passes `allow_several`. With `events.file`, no line is decoded.
+    they are in the lines that the file itself calls trigger lines (`stated`), or that have a name
+    such as `Trigger`. If there are several such lines, the file is refused, unless the reader
+    passes `allow_several`. With `events.file`, no line is decoded.
     """
     flag = next(iter(indices_of(dataset.events.target_flag, names)), None)
     # A light sensor stays a channel, also if it is plugged into a trigger input.

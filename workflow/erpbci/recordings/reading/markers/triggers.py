@@ -178,11 +178,11 @@ def _find_idle_level(runs: Runs, listed: NDArray[np.float64]) -> tuple[Runs, flo
 
 
 def _without_transients(runs: Runs, idle: float, rate_hz: float, warnings: list[Problem]) -> Runs:
-    """Replace each value that the line only passes through by the value that follows it.
+    """Replace each transient value by the value that follows it.
 
-    Such a transient is brief, lasts at most half as long as its code is otherwise held, and lies
-    on the way from the value before it to the value after it. So a line on which every code lasts
-    one sample loses nothing.
+    A transient is a brief value that the line passes through on its way from one code to the next.
+    It lasts at most half as long as the same code lasts elsewhere. So if every code lasts one
+    sample, nothing is replaced.
     """
     values = runs.values
     before, after = runs.neighbours(idle)

@@ -23,7 +23,7 @@ def split_cells(line: str, delimiter: str) -> list[str]:
 
 
 def guess_delimiter(lines: list[str]) -> str:
-    """Return the delimiter with which the largest share of the cells of these lines are numbers."""
+    """Return the delimiter that makes the largest share of these lines' cells into numbers."""
 
     def score(delimiter: str) -> tuple[float, bool]:
         rows = [split_cells(line[:5000], delimiter) for line in lines]
@@ -60,7 +60,7 @@ def is_units_row(cells: list[str]) -> bool:
 
 
 def is_numbering(cells: list[str]) -> bool:
-    """Return whether cells read 0, 1, 2 ... or 1, 2, 3 ..., as programs write in place of names."""
+    """Return whether the cells only number the columns, as 0, 1, 2 ... or 1, 2, 3 ... do."""
     cells = cells[1:] if cells[:1] == [""] else cells
     numbers = [str(number) for number in range(len(cells) + 1)]
     return len(cells) > 2 and cells in (numbers[:-1], numbers[1:])

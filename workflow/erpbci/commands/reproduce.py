@@ -25,7 +25,7 @@ GIVE_NEW_FOLDER = "Give a new folder as --output."
 
 
 def reproduce(path: Path, output: Path | None, allow_plugins: bool) -> int:
-    """Rebuild a bundle, and print what differs. Return the exit status, which is 0 if nothing does.
+    """Rebuild a bundle, and print what differs. Return the exit status: 0 if nothing differs.
 
     `path` is a bundle, zipped or not, or a folder into which a bundle was rebuilt before.
     """

@@ -1,7 +1,8 @@
-"""Is it the brain? Tries to decode the classes from what cannot be the brain's response.
+"""Is it the brain? Tries to decode the classes from signals that hold no brain response.
 
-That is the eye channels alone, and the signal before the brain can know the class. The check of a
-stimulus's place in its train needs a classifier's scores, and is in `evaluation/score_controls.py`.
+Two signals are tried: the eye channels alone, and the EEG from before the brain can know the class.
+A third check, on a stimulus's place in its train, needs a classifier's scores and is in
+`evaluation/score_controls.py`.
 """
 
 from collections.abc import Sequence
@@ -36,7 +37,10 @@ TOO_FEW = f"It takes {FEWEST_PER_CLASS} stimuli of each class."
 
 @dataclass
 class BrainFeatures:
-    """What the control keeps of one recording in one condition. Each array has a row a stimulus."""
+    """What the control keeps of one recording in one condition.
+
+    Arrays have one row per stimulus.
+    """
 
     is_target: NDArray[np.bool_]
     late_uv: dict[str, NDArray[np.float32]]
@@ -98,7 +102,7 @@ def _difference(values: NDArray, is_target: NDArray[np.bool_]) -> NDArray:
 
 
 def quick_auc(values: NDArray, is_target: NDArray[np.bool_], folds: NDArray) -> tuple[float, bool]:
-    """Return the held-out AUC for (stimuli, times, channels), and whether it is surely high.
+    """Return the held-out AUC for (stimuli, times, channels), and whether it is clearly high.
 
     The classifier projects on the difference of the class means, after the channels have been
     decorrelated. Large differences get more weight, so that one channel among many is found.

@@ -35,7 +35,7 @@ is below this share, and is also clearly below twice this share.
 
 @dataclass(frozen=True)
 class Summary:
-    """The little that the control keeps of some epochs."""
+    """A small summary of some epochs, which is all that the control needs of them."""
 
     channels: list[str]
     size_uv: NDArray

@@ -36,7 +36,7 @@ class Drift:
 
 
 def find_drift(runs: Sequence[ResponseBlocks]) -> Drift:
-    """Return the one drift that best fits all of these runs. Each needs several blocks."""
+    """Return the drift that best fits all these runs together. Each run needs several blocks."""
     parts = [_parts_of_blocks(run) for run in runs]
     power = np.zeros(len(DRIFTS_MS))
     for run, part in zip(runs, parts, strict=True):

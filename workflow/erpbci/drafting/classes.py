@@ -124,7 +124,7 @@ def _counted(counts: pd.Series, values: Iterable[str]) -> str:
 
 
 def _left_out(counts: pd.Series, used: list[str]) -> str:
-    """Return a space and a sentence that lists the unused markers, or no text if all are used."""
+    """Return a sentence that lists the unused markers, with a leading space, or an empty text."""
     unused = [value for value in counts.index if value not in used]
     return f" Not taken for stimuli: {_counted(counts, unused)}." if unused else ""
 

@@ -275,7 +275,7 @@ def _names_visits(dates: PathPart, subject: PathPart | None) -> bool:
 
 
 def _are_quantities(part: PathPart) -> bool:
-    """Return whether numbers such as 100, 200 and 400 lie too far apart to count runs."""
+    """Return whether numbers, such as 100, 200 and 400, lie too far apart to be run numbers."""
     numbers = sorted(set(map(int, part.texts)))
     return all(later - earlier > 1 for earlier, later in pairwise(numbers)) and numbers[-1] >= 10
 
@@ -343,7 +343,7 @@ def _split_bci2000_names(parts: list[PathPart]) -> None:
 
 
 def _tells_apart(part: PathPart, others: list[PathPart]) -> bool:
-    """Return whether a part differs between some paths that agree in all the `others`."""
+    """Return whether a part tells apart some paths that are equal in all the `others` parts."""
     keys = [tuple(other.texts[row] for other in others) for row in range(len(part.texts))]
     return len(set(zip(keys, part.texts, strict=True))) > len(set(keys))
 

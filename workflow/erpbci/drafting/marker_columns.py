@@ -195,7 +195,10 @@ def _candidates(vectors: Vectors) -> list[MarkerColumn]:
 
 
 def _flagged_share(flag: MarkerColumn, code: MarkerColumn) -> float:
-    """Return the share of the markers at which the flag rises, or 0 if it rises elsewhere too."""
+    """Return the share of the markers at which the flag rises.
+
+    It is 0 if the flag also rises where there is no marker.
+    """
     near = np.isin(flag.starts, np.concatenate([code.starts + lag for lag in (-1, 0, 1)]))
     return len(flag.starts) / len(code.starts) if flag.levels == 1 and near.mean() > 0.9 else 0.0
 

@@ -41,9 +41,10 @@ class Preview:
 
 
 def spread(sources: Sequence[Source], most: int, most_bytes: float) -> list[Source]:
-    """Return recordings spread evenly from first to last: at most `most`, of about `most_bytes`.
+    """Return some recordings, spread evenly from the first to the last.
 
-    Two are returned however large they are.
+    There are at most `most` of them, with about `most_bytes` in all. But two are returned, however
+    large they are.
     """
     sizes = [sum(file.stat().st_size for file in source.files) for source in sources[:most]]
     count = min(most, len(sources), max(2, int(most_bytes / (np.mean(sizes) + 1))))

@@ -26,7 +26,10 @@ def draft_clock_rate(draft: Draft, files: list[Vectors]) -> bool:
 
 
 def draft_mains_rate(draft: Draft, previews: list[Preview]) -> None:
-    """Guess `sampling_rate` from where the mains hum lies, in files read at a stand-in rate."""
+    """Guess `sampling_rate` from the position of the mains hum in the spectrum.
+
+    The files state no rate, and were read at `STAND_IN_HZ`.
+    """
     candidates = (spectrum.rates_by_mains(preview.power) for preview in previews)
     fitting = next(filter(None, candidates), [])
     if not fitting:

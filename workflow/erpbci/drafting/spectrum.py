@@ -54,7 +54,10 @@ def contrast(spectrum: Power, hz: float, rate_hz: float) -> float:
 
 
 def line_frequency(spectrum: Power, rate_hz: float) -> tuple[int, str] | None:
-    """Return the mains frequency and its sign, `peak` or `notch`, or None if there is no sign."""
+    """Return the mains frequency, and whether it shows as a `peak` or as a `notch`.
+
+    The result is None if the spectrum has neither.
+    """
     contrasts = {hz: contrast(spectrum, hz, rate_hz) for hz in MAINS_HZ}
     notched = [hz for hz, value in contrasts.items() if value <= 1 / CLEAR]
     if max(contrasts.values()) >= CLEAR:

@@ -15,10 +15,11 @@ _NOT_STIMULUS = re.compile(
 
 
 def with_intervals(markers: pd.DataFrame) -> pd.DataFrame:
-    """Return the markers in order, with the seconds `before` and `after` each one.
+    """Return the markers in order of time, with the intervals to their neighbours.
 
-    `markers` has the columns `recording`, `onset` and `value`. The further column `previous` gives
-    the value of the marker before.
+    `markers` has the columns `recording`, `onset` and `value`. Three columns are added: `before` is
+    the seconds since the previous marker, `after` is the seconds until the next one, and `previous`
+    is the previous marker's value.
     """
     ordered = markers.sort_values(["recording", "onset"], kind="stable")
     recordings = ordered.groupby("recording")
@@ -64,7 +65,7 @@ def _with_every_stimulus(table: pd.DataFrame, commonest: str) -> list[str]:
 
 
 def _followers(table: pd.DataFrame) -> list[str]:
-    """Return the markers that nearly always closely follow one certain marker, as responses do."""
+    """Return the markers that nearly always come soon after the same marker, as responses do."""
     waits = table.groupby("value")["before"].median()
     found = []
     for value, rows in table.groupby("value"):

@@ -1,9 +1,10 @@
 """The 95 % interval of a cross-validated AUC, computed without any further fit.
 
-The interval is for the AUC that the classifier would have on new epochs, averaged over calibrations
-of this size from this participant. It holds each candidate for that true AUC from which the
-estimate lies within 1.96 standard errors. The standard error is the one that the candidate would
-give, so the interval stays wide where a few targets happen to be ranked perfectly.
+The interval is for the true AUC: the one that the classifier would have on new epochs, averaged
+over calibrations of this size from this participant. Many candidates for the true AUC are tried. A
+candidate is in the interval if the estimate lies within 1.96 standard errors of it. Each candidate
+has its own standard error, so the interval stays wide where a few targets happen to be ranked
+perfectly.
 
 The variance is that of Gaussian scores (the binormal model), times a factor for the dependence
 between epochs, times a factor for the randomness of training.

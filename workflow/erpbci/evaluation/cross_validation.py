@@ -1,4 +1,4 @@
-"""Cross-validates a study's classifiers in one cell, each only once however many analyses ask."""
+"""Cross-validates a study's classifiers in one cell, and shares the scores between analyses."""
 
 import logging
 import zlib

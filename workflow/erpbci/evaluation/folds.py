@@ -47,10 +47,11 @@ def has_inquiries(trials: pd.DataFrame) -> bool:
 
 
 def choose_unit(trials: pd.DataFrame, wanted: str = "auto") -> str:
-    """Return the unit to hold out whole.
+    """Return the kind of unit that is held out whole.
 
-    For `auto`, that is the first of UNITS that can give folds of similar size, or else `block`:
-    a contiguous stretch of epochs. Any other unit is returned if the trials have at least two.
+    For `auto`, that is the first of UNITS that can give folds of similar size, or else `block`: a
+    contiguous stretch of epochs. A unit that was asked for by name is used if the trials have at
+    least two such units.
     """
     if wanted == "auto":
         for unit in UNITS:

@@ -57,7 +57,10 @@ def written_rows(path: Path) -> Iterator[list[str]]:
 
 
 def _quoted_rows(text: str, delimiter: str, typed: bool) -> list[Row] | None:
-    """Return the rows as the csv module reads them, or None if the quotes do not enclose cells."""
+    """Return the rows as the csv module reads them.
+
+    The result is None if the text has quotation marks that do not simply enclose cells.
+    """
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, strict=True, skipinitialspace=typed)
     try:
         rows = [(reader.line_num, cells) for cells in reader]

@@ -77,7 +77,8 @@ def draw_figure(
 def _has_results(panel: Panel, tables: Tables) -> bool:
     """Return whether the panel's main table has any result.
 
-    If it has none, the analysis does not apply to these data, and its panel is not missed.
+    If it has none, the analysis does not apply to these data, so leaving its panel out is no
+    problem.
     """
     inputs = panel.inputs()
     for name in inputs[0].tables if inputs else []:

@@ -82,9 +82,9 @@ def plain_findings(study: Study, tables: Tables, headlines: dict[str, pd.DataFra
 
 
 def leading_claims(entries: list[ClaimEntry]) -> list[ClaimEntry]:
-    """Return the claims that the summary spells out: the first ones, and contradicted ones.
+    """Return the claims that the summary gives in full: the first ones, and contradicted ones.
 
-    They are chosen by the study's order, so that a supported claim is not favoured.
+    They are chosen in the study's order, so that supported claims are not favoured.
     """
     tested = [entry for entry in entries if entry.verdict != NOT_TESTED]
     later = [entry for entry in tested[LEADING_CLAIMS:] if entry.verdict == CONTRADICTED]

@@ -150,7 +150,7 @@ def _in_printed_form(printed: Printed, row: pd.Series, column: str) -> float:
 
 
 def _alternative_value(printed: Printed, tables: Tables) -> float | None:
-    """Return the value of another cell that the paper may have printed, or None if it has none."""
+    """Return our value by the method that the paper may really have used, or None without one."""
     cell = printed.alternative_address
     if not cell:
         return None

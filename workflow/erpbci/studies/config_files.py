@@ -1,4 +1,4 @@
-"""Finds and reads the files of studies and datasets, and lays each over the file that it extends.
+"""Finds and reads the files of studies and datasets, and merges each with the one it extends.
 
 A file is looked for in the project's config/ folder first, and then among the shipped ones.
 """

@@ -112,7 +112,7 @@ def _check_table_names(study: Study, dataset_tables: list[str]) -> None:
 
 
 def _check_inputs(study: Study, dataset_tables: list[str]) -> None:
-    """Check what each statistic and panel reads. A statistic can read only those above it."""
+    """Check what each statistic and panel reads. A statistic can read only earlier statistics."""
     layouts: dict[str, Layout | None] = {}
     for stage in PARTICIPANT_STAGES:
         layouts |= study.tables(stage)

@@ -67,10 +67,11 @@ class Others:
     def for_person(
         cls, own: EstimatorDetector, offered: Sequence[Sequence[EstimatorDetector]]
     ) -> "Others":
-        """Choose among the other participants, each of whom offers one sample for each session.
+        """Choose the other participants whose epochs will help this person.
 
-        Those who share the most channels come first. A participant is skipped if the shared
-        channels would then be under half of those that the first one shares.
+        `offered` has a sample of epochs for each session of each other participant. Those who share
+        the most channels with the person are taken first. A participant is skipped if adding them
+        would leave under half of the channels that the first one shares.
         """
         usable = [[s for s in samples if _fits(s, own)] for samples in offered]
         usable = [samples for samples in usable if samples]

@@ -77,11 +77,12 @@ class Selection:
         return _weighted_sums(self.scores, self._has_come() * self.shows[:, None])
 
     def leaders(self) -> NDArray[np.bool_]:
-        """Return a mask of the symbols whose showings correlate best with the scores so far.
+        """Return a mask of the symbols that lead after each repetition.
 
         The shape is (draws, repetitions, symbols). If all symbols were shown equally often, the
-        leader has the highest sum. Otherwise the correlation gives each symbol's evidence the same
-        mean and variance under noise, whatever the offset and the scale of the scores.
+        leader has the highest sum of scores. In general, it is the symbol for which being shown
+        correlates best with the scores so far. Under noise, that correlation has the same mean and
+        variance for all symbols, whatever the offset and the scale of the scores.
         """
         scores = self.scores - self.scores[0, 0]
         weights, variance = self._centred_weights()

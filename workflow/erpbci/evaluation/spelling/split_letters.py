@@ -41,9 +41,9 @@ class Split:
 def find_splits(stimuli: pd.DataFrame) -> list[Split]:
     """Return the selections that go on in the next file of the same session.
 
-    This needs a usual number of stimuli, which most selections have. The two parts together must
-    not exceed it. They must also have the same intended symbol or, if there are no labels, add up
-    to exactly the usual number.
+    Most selections must have the same number of stimuli, and the two parts together must not exceed
+    that number. The parts must also have the same intended symbol. If there are no labels, they
+    must add up to exactly that number.
     """
     selections = sorted(stimuli.groupby(SELECTION_KEYS).indices.values(), key=lambda rows: rows[0])
     if len(selections) < 3 or not pd.api.types.is_numeric_dtype(stimuli["sequence"]):

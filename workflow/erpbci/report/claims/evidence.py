@@ -146,7 +146,8 @@ def _rows_matching_where(claim: Claim, table: Table) -> pd.DataFrame:
 def _require_every_level(claim: Claim, frame: pd.DataFrame) -> None:
     """Raise NotComputable if a level that `where` lists has no row.
 
-    Otherwise a claim about two conditions could be supported by the only one that the data have.
+    Otherwise a claim about two conditions could be supported although the data have only one of
+    them.
     """
     for key, wanted in claim.where.items():
         if not isinstance(wanted, list):

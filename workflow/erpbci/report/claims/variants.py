@@ -1,4 +1,4 @@
-"""Builds the table `claims_variants`, and reads from it how firm each verdict is."""
+"""Builds the table `claims_variants`, and says how much each verdict depends on the settings."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -103,7 +103,7 @@ def verdicts_of(variant: VariantTables, effects: list[Effect], origin: str) -> p
 
 @dataclass(frozen=True)
 class Firmness:
-    """How one claim fares over the variants."""
+    """How one claim's verdict changes over the variants."""
 
     rows: pd.DataFrame
     """Its rows of `claims_variants`, starting with the study as written."""

@@ -45,10 +45,10 @@ def verdict(claim: Claim, evidence: Evidence) -> str:
 def decide(claim: Claim, rows: list[Evidence], n_tests: int) -> tuple[str, Evidence]:
     """Return the verdict of all rows together, and the row that decides it.
 
-    The weakest row decides a claim about all rows, and the strongest row decides a claim about any
-    row. A single row can therefore contradict the first kind of claim, or support the second. It
-    may do so only if its verdict survives Bonferroni's correction for `n_tests` tests. Rows whose
-    p values are already corrected for each other count as one test, so no p is corrected twice.
+    A claim about all rows is decided by the weakest row, so one row can contradict it. A claim
+    about any row is decided by the strongest row, so one row can support it. In both cases, that
+    row's verdict must survive Bonferroni's correction for `n_tests` tests. Rows whose p values are
+    already corrected for each other count as one test, so no p is corrected twice.
     """
     families = {row.family for row in rows}
     p_factor = n_tests if None in families else len(families)

@@ -27,8 +27,9 @@ class SentenceMerger:
     def merge(self, kinds: Iterable[Kind]) -> list[str]:
         """Return the sentences that describe these entries.
 
-        Entries with the same first sentence share it, and brackets at its end tell them apart.
-        A later sentence of a description is left out if it has been said before.
+        If several entries start with the same sentence, it is given once, and a note in brackets at
+        its end lists the entries. Any later sentence of a description is left out if it has been
+        said before.
         """
         by_description = defaultdict(list)
         for kind in kinds:

@@ -1,4 +1,4 @@
-"""The Methods' sentences on stored epochs, and on the trials that `where` chose."""
+"""The Methods' sentences on files of epochs, and on choosing trials with the setting `where`."""
 
 import pandas as pd
 
@@ -48,7 +48,10 @@ def short_stretches(name: str, recordings: Table) -> tuple[list[str], bool]:
 
 
 def chosen_trials(settings: EpochSettings, losses: pd.DataFrame, labels: Labels) -> list[str]:
-    """Return sentences on `where`. `losses` are the set's rows of the table `epoch_losses`."""
+    """Return sentences on the trials that the setting `where` keeps.
+
+    `losses` are the rows of the table `epoch_losses` for this set of epochs.
+    """
     if not settings.where:
         return []
     # A lab's own column, such as `correct`, is seldom a noun that fits into a sentence.

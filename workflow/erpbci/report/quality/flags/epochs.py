@@ -98,7 +98,10 @@ def _loss_flag(context: FlagContext, share: float, where: Row) -> Flag:
 
 
 def few_targets(context: FlagContext) -> Iterator[Flag]:
-    """Flag fewer than 10 kept targets, or fewer than 30 if others have four times as many."""
+    """Flag a participant with few kept targets.
+
+    The limit is 10 targets, or 30 if the other participants have four times as many.
+    """
     n_targets = context.profile.n_targets
     others = [profile.n_targets for profile in context.others]
     usual = float(np.median(others)) if others else 0

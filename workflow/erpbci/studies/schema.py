@@ -46,6 +46,8 @@ def _shorthands(validator: str, full: Schema) -> list[Schema]:
             return [{"type": "string", "pattern": f"^({'|'.join(words)})$"}]
         case "_exclusions_have_reasons" | "_as_entries":
             return [full["items"], {"type": "object", "additionalProperties": TEXT}, NULL]
+        case "_from_label":
+            return [TEXT]
         case "_grid":
             return [{"type": "object"}, NULL]
         case "_events_may_be_empty":

@@ -32,11 +32,13 @@ class InputError(Exception):
         super().__init__(str(self.problem))
 
     @classmethod
-    def of(cls, problem: Problem) -> "InputError":
-        """Return the error that refuses the work because of a problem that a check found."""
-        return cls(
-            problem.message, remedy=problem.remedy, code=problem.code, setting=problem.setting
-        )
+    def of(cls, problem: Problem, place: object = None) -> "InputError":
+        """Return the error that refuses the work because of a problem that a check found.
+
+        `place`, such as a file's path, is put before the message if it is given.
+        """
+        message = problem.message if place is None else f"{place}: {problem.message}"
+        return cls(message, remedy=problem.remedy, code=problem.code, setting=problem.setting)
 
 
 class NotComputable(ValueError):

@@ -119,13 +119,7 @@ def naming_the_file(source: Source) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        problem = error.problem
-        raise InputError(
-            f"{source.path}: {problem.message}",
-            remedy=problem.remedy,
-            code=problem.code,
-            setting=problem.setting,
-        ) from None
+        raise InputError.of(error.problem, source.path) from None
 
 
 def _with_raw_markers(

@@ -4,6 +4,7 @@ import difflib
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -75,13 +76,8 @@ def refusals_at(place: object, setting: str | None = None) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        problem = error.problem
-        raise InputError(
-            f"{place}: {problem.message}",
-            remedy=problem.remedy,
-            code=problem.code,
-            setting=problem.setting or setting,
-        ) from None
+        problem = replace(error.problem, setting=error.problem.setting or setting)
+        raise InputError.of(problem, place) from None
 
 
 def _booleans_taken_for_numbers(given: Any, taken: Any, place: str = "") -> Iterator[Problem]:

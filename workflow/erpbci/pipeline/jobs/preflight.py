@@ -54,12 +54,7 @@ def check_needs(plan: Plan) -> None:
             places.setdefault(variant.study, f"Study {name}, variant {describe(variant.values)}")
         for checked, place in places.items():
             if problem := study_refusal(plan.studies[checked], files):
-                raise InputError(
-                    f"{place}: {problem.message}",
-                    remedy=problem.remedy,
-                    code=problem.code,
-                    setting=problem.setting,
-                )
+                raise InputError.of(problem, place)
 
 
 @validate_call

@@ -4,6 +4,7 @@ An onset is in seconds from the recording's first sample.
 """
 
 import re
+from dataclasses import replace
 from datetime import UTC
 from pathlib import Path
 
@@ -168,13 +169,7 @@ def _from_times_of_day(
     try:
         times = wall_clock.on_clock(times, stamps.min(), stamps.max(), warnings)
     except InputError as error:
-        problem = error.problem
-        raise InputError(
-            f"{path}: {problem.message}",
-            remedy=problem.remedy,
-            code=problem.code,
-            setting="events.file",
-        ) from None
+        raise InputError.of(replace(error.problem, setting="events.file"), path) from None
     return _place_among_timestamps(times, stamps, content)
 
 

@@ -6,6 +6,7 @@ on those of the kinds that its settings use. Imports are read from the text: not
 
 import ast
 import hashlib
+import os
 import re
 import sys
 from collections.abc import Iterable, Iterator
@@ -18,6 +19,7 @@ from erpbci.loaded_plugins import LOADED, Plugin
 from erpbci.versions import LIBRARIES, package_versions
 
 PACKAGE = Path(__file__).resolve().parents[2]
+SOURCE_ENDINGS = (".py", ".tsv", ".j2", ".css")
 UNDER_ALL = ("numpy", "scipy", "pandas")
 """Other libraries build on these, so their versions count for every job."""
 Import = tuple[str, str]
@@ -33,12 +35,11 @@ _OWN_CODE = re.compile(r"(?m)^(class |def (?!__getattr__))")
 @cache
 def source_files(folder: Path = PACKAGE) -> list[Path]:
     """Return the code, templates and data files under a folder of the package."""
-    return sorted(
-        path
-        for path in folder.rglob("*")
-        if path.suffix in (".py", ".tsv", ".j2", ".css")
-        and "shipped" not in path.parts[len(PACKAGE.parts) :]
-    )
+    files = []
+    for parent, subfolders, names in os.walk(folder):
+        subfolders[:] = [name for name in subfolders if name not in ("shipped", "__pycache__")]
+        files += [Path(parent, name) for name in names if name.endswith(SOURCE_ENDINGS)]
+    return sorted(files)
 
 
 @cache
@@ -47,12 +48,19 @@ def _text(path: Path) -> str:
 
 
 @cache
+def _module_files() -> dict[str, Path]:
+    """Return the file of each of erpbci's modules and packages, by its dotted name."""
+    files = {}
+    for path in source_files():
+        if path.name.endswith(".py"):
+            dotted = ".".join(("erpbci", *path.parts[len(PACKAGE.parts) :])).removesuffix(".py")
+            files[dotted.removesuffix(".__init__")] = path
+    return files
+
+
 def _file(module: str) -> Path | None:
     """Return the file of a module of erpbci, or None if it is another package's module."""
-    package, *parts = module.split(".")
-    path = PACKAGE.joinpath(*parts)
-    files = (path / "__init__.py", path.with_suffix(".py")) if package == "erpbci" else ()
-    return next((file for file in files if file.is_file()), None)
+    return _module_files().get(module)
 
 
 def _statements(text: str) -> Iterator[Import]:
@@ -138,7 +146,9 @@ def modules_used(uses: Iterable[Import]) -> list[str]:
 @cache
 def _data_files(path: Path) -> list[Path]:
     """Return the tables beside a module that it names, and the templates that it loads."""
-    files = [table for table in path.parent.glob("*.tsv") if table.name in _text(path)]
+    files = []
+    if ".tsv" in _text(path):
+        files += [table for table in path.parent.glob("*.tsv") if table.name in _text(path)]
     if "PackageLoader(" in _text(path):
         files += source_files(path.parent / "templates")
     return files
@@ -159,7 +169,7 @@ def dependencies(job: str, uses: tuple[Import, ...] = ()) -> list[Path]:
 @cache
 def _file_hash(path: Path) -> tuple[str, str]:
     digest = hashlib.sha256(_text(path).encode()).hexdigest()[:16]
-    return path.relative_to(PACKAGE).as_posix(), digest
+    return "/".join(path.parts[len(PACKAGE.parts) :]), digest
 
 
 def file_hashes(files: list[Path]) -> dict[str, str]:

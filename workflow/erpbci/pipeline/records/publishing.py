@@ -164,7 +164,10 @@ class Publication:
 def _not_among(opened: dict[str, str], known: list[Path]) -> dict[str, str]:
     """Return the opened files that are neither known inputs nor listed in a known `.checksums`."""
     listed = [file for path in known if path.name == LISTING for file in listed_files(path.parent)]
-    covered = {file.resolve() for file in (*known, *listed)}
+    names = {file.as_posix() for file in (*known, *listed)}
+    opened = {name: seen for name, seen in opened.items() if name not in names}
+    # What is left may still be a known file, opened by way of a link.
+    covered = {file.resolve() for file in (*known, *listed)} if opened else set()
     return {name: seen for name, seen in opened.items() if Path(name).resolve() not in covered}
 
 

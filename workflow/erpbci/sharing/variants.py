@@ -59,8 +59,12 @@ def rebuilt_variants(
         known.update(inputs)
         for table, piece in variant.pieces.items():
             known[table] = without(read_piece(piece, table), excluded)
-        compute(TypeAdapter(dict[str, AnyStatistic]).validate_python(variant.statistics), known)
-        folder, names = scratch / str(number), [name for name in stored.names if name in known]
+        statistics = TypeAdapter(dict[str, AnyStatistic]).validate_python(variant.statistics)
+        compute(statistics, known)
+        # As in a run, the tables behind the statistics are given too, for their problems.
+        behind = {name for statistic in statistics.values() for name in statistic.tables_read()}
+        folder = scratch / str(number)
+        names = [name for name in known if name in stored.names or name in behind]
         for name in names:
             write_table(known[name], folder / f"{name}.tsv", stored.origin)
         own = stored.model_copy(update={"folder": folder, "names": names})

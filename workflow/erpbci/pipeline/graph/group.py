@@ -107,6 +107,8 @@ def variants(outline: Outline, study: str) -> Step:
     compared = []
     for variant in outline.project.variants[study]:
         wanted = outline.studies[study].tables_compared()
+        # The tables behind the statistics carry the variant's problems.
+        wanted |= set(reduced(outline.studies[variant.study], wanted).tables_read("statistics"))
         read = [name for name in outline.table_names(variant.study) if name in wanted]
         for job, files in table_needs(outline, variant.study, read).items():
             needs[job] = list(dict.fromkeys([*(needs.get(job) or []), *(files or [])]))

@@ -1,6 +1,7 @@
 """The job that judges the claims in every variant, and draws their specification curves."""
 
 import re
+from dataclasses import replace
 from math import isfinite, nan
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from erpbci.figures.names import Names
 from erpbci.outputs import write_json
 from erpbci.pipeline.jobs.table_folder import TableFolder
 from erpbci.report.claims.curves import save_curve
+from erpbci.report.claims.variant_problems import variant_problems
 from erpbci.report.claims.variants import VariantTables, firmness, variants_table
 from erpbci.settings.base import Settings
 from erpbci.settings.claims import Claim
@@ -44,7 +46,7 @@ def run(
     origin, claims, names = variants[0].stored.origin, variants[0].claims, Names(labels)
     opened = [VariantTables(v.values, v.claims, v.stored.open()) for v in variants]
     judged = variants_table(opened, effects, origin)
-    write_table(judged, table, origin)
+    write_table(replace(judged, problems=variant_problems(opened)), table, origin)
 
     figures.mkdir(parents=True, exist_ok=True)
     index: dict[str, dict[str, str]] = {}

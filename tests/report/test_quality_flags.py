@@ -7,9 +7,11 @@ import pytest
 
 from erpbci.pipeline.edited_files import edited_files
 from erpbci.report.quality.flags.remedies import EditedFiles, Editor
+from erpbci.report.quality.saved_flags import read_flag_problems
 from erpbci.studies.project import load_project
+from erpbci.tables.storage import read_table
 from projects import table, write_project
-from report.quality_projects import RATE_HZ, Lab, clean, jolt
+from report.quality_projects import CAP, RATE_HZ, WINDOW, Lab, clean, jolt
 
 
 def kept(lab):
@@ -56,6 +58,26 @@ def test_a_rule_that_leaves_nothing_can_be_lifted(tmp_path):
     assert "flagged, none kept" in lab.page() and "To leave this" not in lab.page()
     lab.follow("To do without that rule")
     assert lab.build() == {"1": []} and kept(lab) == 60
+
+
+@pytest.mark.parametrize(
+    ("gain", "n_runs", "size"), [(20, 3, "larger"), (0.05, 2, "smaller"), (3, 2, None)]
+)
+def test_a_recording_with_another_gain_is_serious_and_is_left_out_alone(
+    gain, n_runs, size, tmp_path
+):
+    def spoil(own):
+        own.signal_uv *= gain if own.run == "2" else 1
+
+    keeps_all = {"epochs": {"erp": {"reject": {"outlier_sd": None}}}}
+    lab = Lab(tmp_path, spoil, runs=[n_runs], study=keeps_all)
+    flags = lab.build()["1"]
+    assert flags[:1] == ([f"The signal is far {size} in 1 of {n_runs} recordings"] if size else [])
+    if size:
+        assert read_flag_problems(lab.path(""))[0].severity == "serious"
+        lab.follow("To leave it out")
+        assert lab.build() == {"1": []}
+        assert "2" not in [each.run for each in lab.plan.cohort("mine").sources["1"]]
 
 
 def test_one_poor_recording_is_left_out_alone(tmp_path):
@@ -170,3 +192,17 @@ def test_a_shipped_study_on_several_datasets_is_changed_for_one_alone(tmp_path):
     assert project.datasets["example"].line_frequency == 16
     assert project.studies["both-example"].epochs["erp"].interpolate_bad
     assert not project.studies["both-lab"].epochs["erp"].interpolate_bad
+
+
+def test_blinks_that_follow_targets_are_reported_once_for_all_sets_of_epochs(tmp_path):
+    def spoil(_):
+        own = clean(0, [*CAP, "VEOG"])
+        own.types[-1] = "eog"
+        jolt(own, range(1, 61, 3), rows=-1)
+        return own
+
+    corrected = WINDOW | {"ocular": {"method": "regression"}}
+    epochs = {"erp": corrected, "other": corrected | {"filter": {"lowpass_hz": 12}}}
+    Lab(tmp_path, spoil, runs=[1], study={"epochs": epochs}).build()
+    problems = read_table(tmp_path / "results/mine/tables/recordings.tsv").problems
+    assert [problem.code for problem in problems].count("blinks_follow_targets") == 1

@@ -39,7 +39,8 @@ def end_of_run_lines(
     known = {(problem.code, problem.subject) for problem in printed}
     rows = [problem for path in tables for problem in read_problems_table(path)]
     problems = [problem for problem in rows if (problem.code, problem.subject) not in known]
-    lines = [_line(group) for group in group_by_code([*problems, *others])]
+    # Problems with the same setting of several sets of epochs may read the same.
+    lines = list(dict.fromkeys(map(_line, group_by_code([*problems, *others]))))
     if len(lines) > MAX_LINES:
         n_hidden = len(lines) - MAX_LINES
         lines[MAX_LINES:] = [f"The reports and tables/problems.tsv list {n_hidden} more."]

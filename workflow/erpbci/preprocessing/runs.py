@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from erpbci.preprocessing.channel_rule import RecordingChannels
 from erpbci.preprocessing.cleaning.interpolation import positions_of
+from erpbci.preprocessing.cleaning.ocular import BLINKS_FOLLOW_TARGETS
 from erpbci.preprocessing.cleaning.overrides import RecordingContents, mark_bad_channels
 from erpbci.preprocessing.cutting import RunEpochs, cut_run, locate_epochs
 from erpbci.preprocessing.quality.spectra import channel_spectra
@@ -21,11 +22,14 @@ from erpbci.preprocessing.steps import ContinuousSignal
 from erpbci.preprocessing.storage.derivatives import NAMED_SUFFIX, UNLABELLED_SUFFIX
 from erpbci.preprocessing.storage.large_arrays import scratch_copy
 from erpbci.preprocessing.unlabelled import decodable
+from erpbci.problems import as_problem
 from erpbci.recordings.recording import CLASSES, NAMED_CLASS, STIMULI, Recording
 from erpbci.settings.epochs import EpochSettings
 from erpbci.settings.overrides import Override
 from erpbci.tables.collecting import Results
 
+ONCE_PER_RECORDING = {BLINKS_FOLLOW_TARGETS}
+"""The codes of warnings about the recording itself, which every set of epochs would repeat."""
 LABELLED = ""
 """The epochs of targets and non-targets are saved under the name of their set, with no suffix."""
 
@@ -90,7 +94,9 @@ class ParticipantRuns:
                     self.rates_hz[name] = rate_hz
                     self._add_recorded_channels(signal.zero_channels)
                     _warn_of_unasked_resampling(signal)
-                    recording.warnings += signal.recording.warnings
+                    said = {as_problem(own).code for own in recording.warnings} & ONCE_PER_RECORDING
+                    found = signal.recording.warnings
+                    recording.warnings += [problem for problem in found if problem.code not in said]
                     for channel, reason in signal.recording.bad_channels.items():
                         newly_bad[channel] = f"{reason} in {name}"
                 del signal, signal_uv

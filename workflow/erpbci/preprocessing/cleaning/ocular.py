@@ -19,6 +19,7 @@ MAX_COMPONENTS = 20
 MAX_STEPS = 1000
 LEAST_EXPLAINED = 0.05
 """Eye channels that work explain at least this share of the variance of some EEG channel."""
+BLINKS_FOLLOW_TARGETS = "blinks_follow_targets"
 NOT_CORRECTED = "no_ocular_correction"
 """The code of the problem that says that nothing was removed from a recording."""
 
@@ -130,7 +131,7 @@ def _warn_if_eyes_follow_targets(
             sample, size_uv = found
             time_ms = 1000 * (window_s[0] + sample * _decimation(recording) / recording.rate_hz)
             signal.warn(
-                "blinks_follow_targets",
+                BLINKS_FOLLOW_TARGETS,
                 f"Blinks or eye movements go with the targets: at {recording.channels[row]}, the "
                 f"classes differ by {size_uv:.0f} µV at {time_ms:.0f} ms. The correction may leave "
                 "a part of them in the effect, or remove a part of the effect with them.",

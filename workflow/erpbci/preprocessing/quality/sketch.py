@@ -116,6 +116,8 @@ class EpochsSketch(BaseModel):
     is empty unless many epochs were flagged."""
     wild_uv: dict[int, float]
     """The range of each kept epoch that is far larger than the others, by trial number."""
+    recording_uv: dict[str, float] = {}
+    """For each recording with kept epochs, their median range over all epochs and channels."""
 
 
 class Sketch(BaseModel):

@@ -114,6 +114,7 @@ def sketch_epochs(
     targets_first = sorted(set(trial_types), key=lambda kind: (kind != "target", kind))
     recording_index, recordings = trials["recording"].factorize()
     onsets_s = trials["onset"].to_numpy(np.float32)
+    kept_in = {name: is_kept & (recording_index == index) for index, name in enumerate(recordings)}
     return EpochsSketch(
         keys=keys,
         name=name.removesuffix(NAMED_SUFFIX),
@@ -124,9 +125,11 @@ def sketch_epochs(
             kind: _sketch_class(list(traces_uv.values()), trial_types == kind, is_kept)
             for kind in targets_first
         },
-        kept_s={
-            recording: onsets_s[is_kept & (recording_index == index)]
-            for index, recording in enumerate(recordings)
+        kept_s={recording: onsets_s[rows] for recording, rows in kept_in.items()},
+        recording_uv={
+            recording: float(np.median(ranges_uv[:, rows]))
+            for recording, rows in kept_in.items()
+            if rows.any()
         },
         range_uv=dict(zip(channels, np.median(ranges_uv, axis=1).tolist(), strict=True)),
         lost_alone={} if is_named else _lost_to_one_channel(epochs, settings, is_kept),

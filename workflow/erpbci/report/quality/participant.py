@@ -148,6 +148,16 @@ class Participant:
                     ranges_uv[channel].append(range_uv)
         return {channel: float(np.median(values)) for channel, values in ranges_uv.items()}
 
+    def recordings_uv(self, epochs: str) -> dict[str, float]:
+        """Return the range of a typical kept epoch in each recording, unless that is flat."""
+        ranges_uv = defaultdict(list)
+        for sketch in self.sketch.epochs:
+            if sketch.name == epochs and not sketch.is_named:
+                for recording, range_uv in sketch.recording_uv.items():
+                    if range_uv > 0:
+                        ranges_uv[recording].append(range_uv)
+        return {recording: float(np.median(values)) for recording, values in ranges_uv.items()}
+
     def typical_uv(self, epochs: str) -> float | None:
         """Return the median channel's range within a typical epoch, or None without epochs."""
         ranges_uv = list(self.ranges_uv(epochs).values())

@@ -16,6 +16,7 @@ CHECKS = (
     channels.unusual_channels,
     channels.costly_channels,
     signal.unusual_amplitude,
+    signal.unequal_recordings,
     signal.line_noise,
 )
 

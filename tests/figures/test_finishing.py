@@ -2,11 +2,12 @@
 
 import numpy as np
 import pytest
+from matplotlib import colormaps
 from matplotlib.colors import to_hex
 from PIL import Image
 from pydantic import ValidationError
 
-from erpbci.figures.palette import level_colours, unused_colours
+from erpbci.figures.palette import RAMP_END, level_colours, unused_colours
 from erpbci.figures.surroundings import Surroundings
 from erpbci.report.figures import draw_figure
 from erpbci.studies.figure import Figure
@@ -147,3 +148,30 @@ def test_clusters_over_frequencies_are_boxes_on_the_image():
     (box,) = canvas.axes[0].patches
     assert box.get_bbox().extents.tolist() == [10, 4.5, 50, 6.5]
     assert "boxes enclose clusters" in note and "grey areas have no value" in note
+
+
+@pytest.mark.parametrize(("n", "is_possible"), [(5, False), (6, True)])
+def test_the_caption_says_if_no_cluster_could_be_significant(n, is_possible):
+    rows = [{"subject": f"{s}", "time_ms": t, "effect_uv": s} for s in range(n) for t in (0, 100)]
+    clusters = {"start_ms": [0], "end_ms": 100, "n": n, "p": 0.0625}
+    tables = tables_of(t=(rows, "subject time_ms"), s=(clusters, "start_ms"))
+    _, note = drawn(tables, kind="lines", table="t", value="effect_uv", tests="s")
+    assert ("no cluster has p < .05" in note) == is_possible
+    assert ("cannot reach significance (its smallest possible p is .0625)" in note) != is_possible
+
+
+def test_curves_end_at_the_range_and_leave_room_for_the_windows_titles():
+    (axes,) = drawn(waves(), **LINES, y_range=[0, 2], shade={"P3": [50, 150]})[0].axes
+    assert axes.get_ylim()[1] > 2
+    for artist in (axes.lines[-1], axes.collections[-1]):
+        box = artist.get_clip_box().transformed(axes.transData.inverted())
+        assert box.intervaly == pytest.approx([0, 2])
+
+
+def test_conditions_that_are_numbers_keep_their_ramp_beside_a_chosen_colour():
+    rows = waves(["10", "2", "0.5"])["t"].frame.rename(columns={"group": "condition"})
+    tables = tables_of(t=(rows, "subject condition time_ms"))
+    study = Surroundings(chosen_colours={"2": "#ff0000"})
+    shown = colours(drawn(tables, study, **LINES | {"colour": "condition"})[0])
+    dark, light = (to_hex(colormaps["viridis"](place)) for place in (0.0, RAMP_END))
+    assert shown == {"condition 0.5": dark, "condition 2": "#ff0000", "condition 10": light}

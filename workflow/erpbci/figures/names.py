@@ -8,7 +8,11 @@ from erpbci.tables.glossary import split_unit
 from erpbci.tables.levels import MINUS, level_text
 from erpbci.tables.words import KEY_WORDS, with_class_names, words
 
-WORDS = KEY_WORDS | {"effect": "target − non-target", "block_itr": "ITR per fixed block"}
+WORDS = KEY_WORDS | {
+    "effect": "target − non-target",
+    "window_effect": "target − non-target, window mean",
+    "block_itr": "ITR per fixed block",
+}
 NAMES_OF_ALL = {"roi": "all channels", "condition": "all trials"}
 KEYS_ALWAYS_NAMED = ("subject", "session", "block", "fold")
 """The levels of these keys are shown with the key's name, as in `session a`."""

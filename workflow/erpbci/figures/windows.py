@@ -8,7 +8,8 @@ from erpbci.settings.wording import listed, span
 
 LANE_IN = 0.16
 CHARACTER_IN = 0.055
-EDGE_COLOURS = ("#009E73", "#CC79A7", "#E69F00")
+EDGE_COLOURS = ("0.3", "0.7", "0.5")
+"""Windows are grey, so that none is taken for the condition whose curve has its colour."""
 
 
 class Windows:

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
-from matplotlib.transforms import Bbox
+from matplotlib.transforms import Bbox, TransformedBbox
 
 from erpbci.errors import NotComputable
 from erpbci.figures.captions import counted
@@ -183,6 +183,7 @@ class Facets:
             if y_range:
                 axes.spines["left"].set_bounds(low, high)
                 axes.set_yticks(axes.yaxis.get_major_locator().tick_values(low, high))
+                _clip_data(axes, low, high)
 
     def styles(self, keys: list[str], dashes: bool = True) -> dict[tuple[Any, ...], Style]:
         """Return a style for each combination of the levels of those keys that vary.
@@ -213,6 +214,11 @@ class Facets:
         key, frame = keys[0], self.selected.frame
         if len(keys) > 1:
             return {}
+        if key == "condition":  # Conditions are stored as text, even if they are numbers.
+            whole = self.tables[self.settings.table[0]].frame
+            texts = {*self.tables.conditions, *map(level_text, whole.get(key, frame[key]).unique())}
+            if pd.to_numeric(pd.Series(list(texts)), errors="coerce").notna().all():
+                return ramp(sorted(texts, key=lambda text: (float(text), text)))
         if key == "condition" and 0 < len(self.tables.conditions) <= len(COLOURS):
             return dict(zip(self.tables.conditions, COLOURS, strict=False))
         if pd.api.types.is_numeric_dtype(frame[key]):
@@ -289,3 +295,14 @@ def _with_examples(selected: Selected, shown: list[str]) -> Selected:
         keys=[*selected.keys, EXAMPLE],
         orders={**selected.orders, EXAMPLE: [*titles.values(), EVERYONE]},
     )
+
+
+def _clip_data(axes: Axes, low: float, high: float) -> None:
+    """Cut off the data at these heights. Marks are not in data coordinates, and stay whole."""
+    box = TransformedBbox(Bbox([[0, low], [1, high]]), axes.get_yaxis_transform())
+    for artist in (*axes.lines, *axes.collections):
+        if artist.get_transform() is axes.transData:
+            artist.set_clip_box(box)
+    for patch in axes.patches:
+        if patch.get_data_transform() is axes.transData:
+            patch.set_clip_box(box)

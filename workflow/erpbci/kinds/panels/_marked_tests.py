@@ -234,13 +234,16 @@ def _describe(
     first = tests[0]
     if first.is_cluster:
         if not any(test.p < ALPHA for test in tests):
-            return "no cluster has p < .05", []
-        if on_image:
-            return "boxes enclose clusters with p < .05, whose limits are not tested", []
-        note = (
-            "bars along the bottom mark clusters with p < .05, whose start and end are not tested"
-        )
-        return note, []
+            has_any_chance = any(_least_cluster_p(test.row["n"]) < ALPHA for test in tests)
+            note = "no cluster has p < .05" if has_any_chance else ""
+        elif on_image:
+            note = "boxes enclose clusters with p < .05, whose limits are not tested"
+        else:
+            note = (
+                "bars along the bottom mark clusters with p < .05, whose start and end are not "
+                "tested"
+            )
+        return "; ".join(filter(None, [note, _too_few_for_clusters(tests)])), []
     test_name = description.rstrip(".")
     if "welch_t" in first.row:  # this table holds paired or one-sample t tests
         design = "one-sample" if first.row.get("a") == ONE_SAMPLE else "paired"
@@ -248,3 +251,20 @@ def _describe(
     correction = "corrected" if "p_adjusted" in first.row else "uncorrected"
     references = [] if first.needs_bracket else [names.tick("", first.row["b"])]
     return f"asterisks are from {correction} {test_name}", references
+
+
+def _least_cluster_p(n_participants: float) -> float:
+    """Return the smallest p of a two-sided test that flips the signs of so many participants."""
+    return 2.0 ** (1 - n_participants)
+
+
+def _too_few_for_clusters(tests: list[MarkedTest]) -> str:
+    """Return a note if any of the cluster tests has too few participants to be significant."""
+    sizes = [test.row["n"] for test in tests if _least_cluster_p(test.row["n"]) >= ALPHA]
+    if not sizes:
+        return ""
+    least_p = f"{_least_cluster_p(max(sizes)):.3g}".removeprefix("0")
+    return (
+        f"a cluster test of only {max(sizes):g} participants cannot reach significance (its "
+        f"smallest possible p is {least_p}), so the lack of a mark is no evidence against an effect"
+    )

@@ -4,12 +4,14 @@ import pytest
 
 from drafting.lab_folders import CODES, SAMPLES, pulses, table
 from erpbci.checking import listing
+from erpbci.checking.dataset_files import exclusion_notes
 from erpbci.checking.paragraphs import problem_paragraphs
 from erpbci.cli import main
 from erpbci.errors import InputError
 from erpbci.pipeline.jobs.preflight import check_needs
 from erpbci.pipeline.plan import Plan
 from erpbci.problems import Problem
+from erpbci.settings.dataset import Dataset
 from projects import write_project
 from recordings.raw_files import write
 
@@ -147,3 +149,11 @@ def test_what_is_left_out_is_listed(check, tmp_path):
     printed = check(participants="people.csv", exclude=[{"subject": 2, "reason": "asleep"}])
     assert "Excluded: asleep In sub-2" in printed
     assert "phone" in printed and "555" not in printed
+
+
+def test_excluded_recordings_are_counted_and_not_the_entries(tmp_path):
+    for name in ("1_1", "1_2", "2_1", "2_2", "2_3"):
+        (tmp_path / f"{name}.csv").touch()
+    keys = {"format": "table", "root": str(tmp_path), "files": "{subject}_{run}.csv"}
+    dataset = Dataset.model_validate(keys | {"exclude": [{"subject": 2, "reason": "asleep"}]})
+    assert "In 3 recordings" in " ".join(problem_paragraphs(exclusion_notes(dataset, tmp_path)))

@@ -242,3 +242,9 @@ def test_folders_of_groups_are_not_taken_for_people(tmp_path):
     draft = drafted(tmp_path, crossed("<0>_<1>.edf", people, ["pre", "post"]))
     assert draft["files"] == "*/{subject}_{condition}.edf"
     assert "old, young" in draft.questions()["files"]
+
+
+@pytest.mark.parametrize("controls", [[1, 2], [1, 3, 4]])
+def test_groups_that_share_labels_get_a_remedy(controls, tmp_path):
+    names = crossed("ADHD/sub<0>.edf", [1, 2]) + crossed("control/sub<0>.edf", controls)
+    assert "each person has their own label" in str(drafted(tmp_path, names).questions())

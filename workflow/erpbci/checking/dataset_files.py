@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from erpbci.problems import Problem
-from erpbci.recordings.finding.discovery import dates_in_labels, exclusions, skipped
-from erpbci.recordings.finding.source import Source
+from erpbci.recordings.finding.discovery import dates_in_labels, excluded_sources, skipped
+from erpbci.recordings.finding.source import Source, bids_name
 from erpbci.recordings.participants import participant_table_warnings
 from erpbci.settings.dataset import Dataset
 
@@ -36,14 +36,14 @@ def file_warnings(dataset: Dataset, subjects: Sequence[str], project: Path) -> l
 
 
 def exclusion_notes(dataset: Dataset, project: Path) -> list[Problem]:
-    """Return a note for each participant or recording that the setting `exclude` leaves out."""
+    """Return a note for each recording that the setting `exclude` leaves out."""
     return [
         Problem(
             "excluded",
-            f"Excluded: {row['reason']}",
+            f"Excluded: {reason}",
             setting="exclude",
-            subject=row["subject"],
-            recording=f"sub-{row['subject']} ({row['what']})",
+            subject=source.subject,
+            recording=bids_name(dataset, source),
         )
-        for row in exclusions(dataset, project)
+        for source, reason in excluded_sources(dataset, project)
     ]

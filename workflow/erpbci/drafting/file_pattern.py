@@ -13,7 +13,7 @@ from pathlib import Path
 from erpbci.checking.paragraphs import listed
 from erpbci.drafting.draft import Draft
 from erpbci.drafting.folder_scan import ending
-from erpbci.drafting.pooling import KEYWORDS, RUN_WORDS, pooling_questions
+from erpbci.drafting.pooling import IF_GROUPS, KEYWORDS, RUN_WORDS, pooling_questions
 from erpbci.parsing.names import legal_label
 from erpbci.recordings.finding.patterns import composed, find, natural_order
 from erpbci.recordings.finding.visits import DATE, DATE_OR_TIME
@@ -234,6 +234,9 @@ def _give_roles(parts: list[PathPart]) -> str:
         if roles.get("condition") is part and not part.all_are(_CONDITION_WORDS):
             texts = part.examples
             question += f" Are {texts} conditions of the same people? If they are runs, write *."
+            first = next(other for other in parts if other is part or other.role == "subject")
+            if first is part and "subject" in roles:
+                question += f" {IF_GROUPS}"
     return question.strip()
 
 

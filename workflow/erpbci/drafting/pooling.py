@@ -27,6 +27,12 @@ _UNIT = r"(?i)[-_ ]back|(?!(data|eeg|raw)(?![a-z]))[a-z]"
 _WILDCARD = re.compile(r"(\*\*/|\*+|\{\w+\})")
 _POOLED = ("*", "**/", "{run}", "{session}")
 
+IF_GROUPS = (
+    "If they are groups of different people, the same label must not stand in two of them. Rename "
+    "the files or folders so that each person has their own label, write * for the group, and give "
+    "the groups in a column of the table `participants`."
+)
+
 LabelledPath = tuple[str, dict[str, str]]
 """A recording's path under `root`, and the text that each placeholder matched in it."""
 
@@ -40,6 +46,8 @@ class _Wildcard:
     """The word that stands before it in the same name, or an empty text."""
     has_unit: bool
     """Whether a word follows it at once, as in `2back`, so that its numbers count no runs."""
+    is_before_subject: bool
+    """Whether the participant's label comes later in the path, as it would after a group's name."""
     texts: list[str] = field(default_factory=list)
     """What it matched, without dates and without repetitions of the recording's labels."""
 
@@ -60,7 +68,8 @@ def _pooled_wildcards(pattern: str, recordings: list[LabelledPath]) -> list[_Wil
         if token in _POOLED and not (token.startswith("{") and token in tokens[:place]):
             word = re.search(r"([^\W\d_]*)[-_ .#=\d]*$", tokens[place - 1])
             has_unit = bool(re.match(_UNIT, tokens[place + 1]))
-            wildcards[place] = _Wildcard(token, word[1] if word else "", has_unit)
+            is_before = "{subject}" in tokens[place:] and "{subject}" not in tokens[:place]
+            wildcards[place] = _Wildcard(token, word[1] if word else "", has_unit, is_before)
     for path, typed in recordings:
         expression = "".join(f"({_expression(token, typed)})" for token in tokens)
         match = re.fullmatch(expression, path, re.IGNORECASE | re.DOTALL)
@@ -126,4 +135,6 @@ def _question(wildcard: _Wildcard, subjects: list[str]) -> str:
     )
     if "" in wildcard.texts:
         question += " Some paths have no such text, and would then have to be renamed."
+    if wildcard.is_before_subject:
+        question += f" {IF_GROUPS}"
     return question

@@ -139,6 +139,17 @@ def exclusions(dataset: Dataset, project: Path) -> list[dict[str, str]]:
     return rows
 
 
+def excluded_sources(dataset: Dataset, project: Path) -> list[tuple[Source, str]]:
+    """Return each recording that `exclude` leaves out, with the reason."""
+    sources = _all_sources(dataset, project, None) if dataset.exclude else []
+    labels = _subjects_of(sources)
+    return [
+        (source, entry.reason)
+        for entry in dataset.exclude
+        for source in _excluded_by(entry, sources, labels)
+    ]
+
+
 def participant_files(dataset: Dataset, project: Path) -> dict[str, Path]:
     """Return the paths of the table `participants` and of the questionnaires, by table name."""
     named = {"participants": dataset.participants, **dataset.questionnaires}

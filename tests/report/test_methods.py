@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from erpbci.kinds.statistics.cluster_test import NO_POINT
 from erpbci.preprocessing import filtering
 from erpbci.preprocessing.cleaning import ocular
 from erpbci.preprocessing.quality.tables import _soas_ms
@@ -248,3 +249,31 @@ def test_reaction_times_are_described_only_if_they_were_taken():
     text = methods(background={"has_response_markers": True, "response_window_ms": [150, 1000]})
     assert "Reaction times were measured" in text and "from 150 to 1000 ms after" in text
     assert "at most 5 s earlier" in methods(background={"has_response_markers": True})
+
+
+def test_a_notch_filter_is_mentioned_only_if_some_recording_had_it():
+    cut = {"filter": {"notch": True}}
+    skipped = [Problem(filtering.NO_NOTCH, "No notch.", recording="sub-01_task-x")]
+    assert "notch" not in methods(cut=cut, problems=skipped)
+    two = [{}, {"recording": "sub-01_task-y"}]
+    assert "notch-filtered where its files gave" in methods(two, cut=cut, problems=skipped)
+
+
+@pytest.mark.parametrize(
+    ("row", "tested"),
+    [
+        ({"n": 8, "p": 0.1}, "Waves"),
+        ({"n": 8, "p": 0.1, "low_hz": 4}, "Time-frequency maps"),
+        ({"n": 8, "reason": NO_POINT}, "Time-frequency maps"),
+    ],
+)
+def test_a_cluster_test_says_what_it_tested(row, tested):
+    test = {"kind": "cluster_test", "table": "power", "value": "effect_db"}
+    assert f"{tested} were tested" in methods(statistics={"c": test}, results={"c": [row]})
+
+
+def test_of_many_models_only_the_first_is_written_out():
+    model = {"kind": "mixed_model", "table": "amplitudes", "formula": "y ~ x + (1 | subject)"}
+    assert methods(statistics=dict.fromkeys("abc", model)).count("~") == 3
+    text = methods(statistics=dict.fromkeys("abcd", model))
+    assert text.count("~") == 1 and "The formulas of the other 3 models" in text

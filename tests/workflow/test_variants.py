@@ -14,6 +14,10 @@ from pandas.testing import assert_frame_equal
 from scipy.stats import ttest_1samp
 
 import small_project
+from erpbci.kinds.measures.base import ERROR_METHOD
+from erpbci.sharing.reviewing import take_again
+from erpbci.studies.study import Study
+from erpbci.tables.storage import read_table
 from projects import erpbci, pending_jobs, table, table_bytes, write_project
 
 HIGHPASS = "epochs.erp.filter.highpass_hz"
@@ -169,7 +173,14 @@ def test_a_reviewers_exclusion_and_window_equal_a_rebuild_from_the_eeg(project, 
         expected = table(project, "rebuilt", name)[columns.split()]
         assert_frame_equal(review_table(tmp_path, name)[columns.split()], expected, rtol=1e-6)
     methods = (tmp_path / "review/manuscript/methods.txt").read_text(encoding="utf-8")
-    assert methods == (project / "results/rebuilt/manuscript/methods.txt").read_text("utf-8")
+    from_eeg = (project / "results/rebuilt/manuscript/methods.txt").read_text("utf-8")
+    methods, from_eeg = (" ".join(text.split()) for text in (methods, from_eeg))
+    from_averages = (
+        " Changed or new values of “ERP” and “area” were taken from the saved averages, and have "
+        "no measurement errors."
+    )
+    assert from_averages in methods and ERROR_METHOD in from_eeg
+    assert methods.replace(from_averages, "") == from_eeg.replace(f" {ERROR_METHOD}.", "")
     assert "the reviewer doubts them" in methods
 
     beside = review_table(tmp_path, "claims_review").set_index("claim")
@@ -178,6 +189,16 @@ def test_a_reviewers_exclusion_and_window_equal_a_rebuild_from_the_eeg(project, 
     page = (tmp_path / "review/report.html").read_text(encoding="utf-8")
     changes = page.partition('id="your-changes"')[2].partition("</table>")[0]
     assert changes.count("µV") == 2 * len(CHANNELS)
+
+
+def test_a_latency_that_a_reviewer_adds_names_its_channels(project):
+    folder = project / "results/mine/tables"
+    tables = {name: read_table(folder / f"{name}.tsv") for name in ("erp", "erp_waves", "area")}
+    changed = study()
+    changed["measures"]["added"] = changed["measures"]["area"]
+    take_again(Study.model_validate(study()), Study.model_validate(changed), tables)
+    added, from_eeg = (list(tables[name].frame["channels"].dropna()) for name in ("added", "area"))
+    assert added == from_eeg and added[:4] == CHANNELS
 
 
 def test_a_change_that_needs_the_eeg_is_refused_by_name(project, tmp_path):

@@ -27,6 +27,7 @@ BLOCK_SAMPLES = 500_000
 PAD_PERIODS = 2
 """Each end is mirrored over this many periods of the high-pass cut-off, and for at least 1 s."""
 FILTER_TOO_LONG = "filter_longer_than_signal"
+NO_NOTCH = "no_notch_filter"
 NO_HIGHPASS, PARTLY_NO_HIGHPASS = "highpass_not_applied", "highpass_partly_applied"
 """The codes of the problems that say that all stimuli, or some, lie in too short a stretch."""
 
@@ -36,7 +37,7 @@ def filter_continuous(signal: ContinuousSignal) -> None:
     recording, settings = signal.recording, signal.settings.filter
     if settings.notch and not recording.line_frequency:
         signal.warn(
-            "no_notch_filter",
+            NO_NOTCH,
             "No notch filter was applied, because the line frequency is unknown.",
             remedy="Give the dataset a `line_frequency`.",
             key="filter.notch",

@@ -14,6 +14,10 @@ def _problem_from_text(given: object) -> object:
     return as_problem(given) if isinstance(given, str) else given
 
 
+TAKEN_AGAIN = "measure_taken_again"
+"""The code of the warning that a reviewer's measure was taken from a bundle's averages."""
+
+
 class Background(Settings):
     """Facts about the dataset, its participants and the software. A bundle stores them too."""
 

@@ -9,7 +9,7 @@ import pandas as pd
 from erpbci.errors import InputError
 from erpbci.kinds.measures.base import Average, Measure
 from erpbci.problems import Problem
-from erpbci.report.background import Background
+from erpbci.report.background import TAKEN_AGAIN, Background
 from erpbci.studies.study import Study
 from erpbci.tables.collecting import Results
 from erpbci.tables.levels import level_text
@@ -41,10 +41,11 @@ def take_again(original: Study, reviewed: Study, tables: dict[str, Table]) -> li
         before = original.measures.get(name)
         if measure == before:
             continue
-        averages_name = _averages_for(name, measure, before, original, tables)
+        source, averages_name = _averages_for(name, measure, before, original, tables)
         averages, earlier = tables[averages_name], tables.get(name) if before else None
         results = Results(name)
-        for keys, average in _averages(averages, earlier, before):
+        # A new measure has the channels and the counts of the one whose averages it reads.
+        for keys, average in _averages(averages, earlier or tables.get(source), before):
             rois = getattr(measure, "rois", None)
             if not rois or keys["roi"] in rois:
                 with results.at(**keys) as out:
@@ -61,14 +62,14 @@ def take_again(original: Study, reviewed: Study, tables: dict[str, Table]) -> li
                 " Measurement errors and warnings need single trials, so the changed rows have "
                 f"none. For the same reason, nothing that reads {' or '.join(lost)} is made."
             )
-        problems.append(Problem("measure_taken_again", message, setting=f"measures.{name}"))
+        problems.append(Problem(TAKEN_AGAIN, message, setting=f"measures.{name}"))
     return problems
 
 
 def _averages_for(
     name: str, measure: Measure, before: Measure | None, original: Study, tables: dict[str, Table]
-) -> str:
-    """Return the name of the table of averages from which a measure can be taken, or refuse it."""
+) -> tuple[str, str]:
+    """Return the measure whose averages serve, and their table. Refuse the measure if none do."""
     place = f"measures.{name}"
     if not measure.settings_on_averages:
         raise needs_eeg(place, "This kind of measure is taken from single trials.")
@@ -82,7 +83,7 @@ def _averages_for(
         table = other.averages_table(other_name)
         has_rois = wanted_rois <= set(getattr(other, "rois", None) or original.rois)
         if table in tables and has_rois and other.averaged_as() == measure.averaged_as():
-            return table
+            return other_name, table
     raise needs_eeg(place, "The bundle has no averages of these epochs, regions and trials.")
 
 

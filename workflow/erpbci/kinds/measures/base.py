@@ -29,6 +29,11 @@ WAVES = "target_uv nontarget_uv effect_uv"
 WAVES_AND_ERRORS = f"{WAVES} target_se_uv nontarget_se_uv effect_se_uv"
 COUNTS = "n_target n_nontarget target_loss"
 WHERE = "channels warnings"
+ERROR_METHOD = (
+    "Standardised measurement errors were cluster-robust over blocks of overlapping epochs. At a "
+    "peak, they were widened to allow for the picking of that peak. The 95 % interval of a "
+    "window's mean used Student's t with Bell and McCaffrey's degrees of freedom"
+)
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from pydantic import Field
 from erpbci.errors import InputError
 from erpbci.kinds.measures.base import (
     COUNTS,
+    ERROR_METHOD,
     WAVES,
     WAVES_AND_ERRORS,
     WHERE,
@@ -48,6 +49,7 @@ class Erp(EpochMeasure):
     """This is the weight of a peak at the window's edges. It rises quadratically to 1 at the
     centre."""
     _has_one_class: bool = False
+    _has_errors: bool = True
 
     settings_on_averages: ClassVar = ("components", "peak_in", "half_width_ms", "edge_weight")
     layouts: ClassVar = {
@@ -109,6 +111,7 @@ class Erp(EpochMeasure):
     def as_applied(self, values_in: Callable[[str], set[Any]]) -> Self:
         applied = self.model_copy()
         applied._has_one_class = values_in("n_nontarget") == {0}
+        applied._has_errors = bool(values_in("effect_sme_uv"))
         return applied
 
     def effects(self, name: str) -> list[Effect]:
@@ -132,14 +135,12 @@ class Erp(EpochMeasure):
                 "around them"
             )
         wave = "target average" if self.peak_in == "target" else "difference wave"
-        return (
+        text = (
             f"The largest local peaks were found in the {wave} ({windows}), and amplitudes were "
             f"means over ± {self.half_width_ms:g} ms around them. The effect, target minus "
-            "non-target, was also averaged over each whole window. Standardised measurement errors "
-            "were cluster-robust over blocks of overlapping epochs. At a peak, they were widened "
-            "to allow for the picking of that peak. The 95 % interval of a window's mean used "
-            "Student's t with Bell and McCaffrey's degrees of freedom"
+            "non-target, was also averaged over each whole window"
         )
+        return f"{text}. {ERROR_METHOD}" if self._has_errors else text
 
     def run(self, cell: Cell, results: Results) -> None:
         from erpbci.kinds.measures._regions import (
@@ -186,7 +187,7 @@ class Erp(EpochMeasure):
     def measure_average(self, average: Average, results: Results) -> None:
         import numpy as np
 
-        rows_before = {row["component"]: row for row in average.rows_before}
+        rows_before = {row.get("component"): row for row in average.rows_before}
         for name, component in self.components.items():
             row = rows_before.get(name, {})
             if isinstance(average.before, Erp) and average.before._rule(name) == self._rule(name):

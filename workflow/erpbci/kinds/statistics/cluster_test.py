@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, ClassVar, Literal
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 from pydantic import Field
 
@@ -21,6 +22,7 @@ THRESHOLD_P = 0.05
 """A sample joins a cluster if the p of its t test is below this."""
 TIME_FREQUENCY_COLUMNS = {"frequency_hz", "time_ms", "effect_db"}
 """A table with these columns is tested over time and frequency together."""
+NO_POINT = f"no point of the map passes the threshold of p = {THRESHOLD_P}"
 
 
 class ClusterTest(Values, Statistic):
@@ -36,6 +38,7 @@ class ClusterTest(Values, Statistic):
     """This is the number of random sign flips. If fewer are possible, all of them are used."""
     seed: int = Field(default=0, ge=0, lt=2**32)
     """This is the seed of the random sign flips."""
+    _tested_maps: bool = False
 
     layouts: ClassVar = open_table(
         "Clusters in difference waves.", "n start_ms end_ms mass p left_out"
@@ -45,10 +48,19 @@ class ClusterTest(Values, Statistic):
     def packages_used(self) -> list[str]:
         return ["mne"]
 
+    def as_applied(self, values_in: Callable[[str], set[Any]]) -> Self:
+        applied = super().as_applied(values_in)
+        # A test that found no cluster has no frequencies, but its reason tells what was tested.
+        applied._tested_maps = bool(values_in("low_hz")) or NO_POINT in values_in("reason")
+        return applied
+
     def sentence(self, labels: Labels) -> str:
+        tested, members = "Waves", "samples"
+        if self._tested_maps:
+            tested, members = "Time-frequency maps", "neighbouring times and frequencies"
         return (
-            f"Waves were tested against zero from {span(self.window_ms)} by two-sided "
-            f"cluster-permutation tests (clusters of samples with p < {THRESHOLD_P}, summed t, "
+            f"{tested} were tested against zero from {span(self.window_ms)} by two-sided "
+            f"cluster-permutation tests (clusters of {members} with p < {THRESHOLD_P}, summed t, "
             f"up to {self.permutations:,} sign flips, seed {self.seed})"
         )
 
@@ -87,7 +99,7 @@ class ClusterTest(Values, Statistic):
         values = values.reshape(len(maps), len(frequencies_hz), len(times_ms))
         clusters = map_clusters(values, self.permutations, self.seed, THRESHOLD_P)
         if not clusters:
-            out.add(n=len(maps), reason=f"no sample passes the threshold of p = {THRESHOLD_P}")
+            out.add(n=len(maps), reason=NO_POINT)
         for number, cluster in enumerate(clusters, 1):
             rows, columns = np.nonzero(cluster["members"])
             with out.at(start_ms=times_ms[columns.min()], cluster=number) as cluster_out:

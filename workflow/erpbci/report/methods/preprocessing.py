@@ -92,7 +92,7 @@ def _are_alike(
         return False
     rates_hz = recordings.frame["rate_hz"].dropna()
     own, others = (
-        signal.mains_and_alias_filters(settings, background, rates_hz)
+        signal.mains_and_alias_filters(settings, background, recordings)
         for settings in (first, second)
     )
     has_band = bool(signal.band_filter(first.filter, rates_hz))

@@ -81,9 +81,9 @@ def epochs(
     if has_no_highpass:
         without = settings.filter.model_copy(update={"highpass_hz": None})
         applied = settings.model_copy(update={"filter": without})
-    filters = _filters(applied, background, rates_hz)
+    filters = _filters(applied, background, recordings)
     signal = "signal" if trials.stored_epochs(recordings.frame)[1] else "continuous signal"
-    if filters and earlier and filters == _filters(earlier, background, rates_hz):
+    if filters and earlier and filters == _filters(earlier, background, recordings):
         filters = ["filtered in the same way"]
     opening = "The" if title == "the epochs" else f"For {title}, the"
     return [
@@ -102,16 +102,21 @@ def epochs(
 
 
 def mains_and_alias_filters(
-    settings: EpochSettings, background: Background, rates_hz: pd.Series
+    settings: EpochSettings, background: Background, recordings: Table
 ) -> list[str]:
     """Return a phrase for each filter that was applied besides the high-pass and the low-pass."""
-    return _filters(settings, background, rates_hz)[len(band_filter(settings.filter, rates_hz)) :]
+    band = band_filter(settings.filter, recordings.frame["rate_hz"].dropna())
+    return _filters(settings, background, recordings)[len(band) :]
 
 
-def _filters(settings: EpochSettings, background: Background, rates_hz: pd.Series) -> list[str]:
+def _filters(settings: EpochSettings, background: Background, recordings: Table) -> list[str]:
     """Return a phrase for each filter that was applied at any of the recordings' rates."""
+    frame = recordings.frame
+    rates_hz = frame["rate_hz"].dropna()
     phrases = band_filter(settings.filter, rates_hz)
-    if settings.filter.notch:
+    unnotched = {p.recording for p in recordings.problems if p.code == filtering.NO_NOTCH}
+    n_analysed = (frame["n_target"] + frame["n_nontarget"] > 0).sum()
+    if settings.filter.notch and (not unnotched or len(unnotched) < n_analysed):
         line_hz = background.line_frequency
         if not line_hz:
             phrases.append("notch-filtered where its files gave the line frequency")

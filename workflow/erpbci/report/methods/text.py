@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from erpbci.kinds.base import Analysis, Kind
-from erpbci.report.background import Background
+from erpbci.report.background import TAKEN_AGAIN, Background
 from erpbci.report.claims.entries import ClaimEntry
 from erpbci.report.control_table import describe_controls
 from erpbci.report.labels import Readable
@@ -32,6 +32,8 @@ AnyAnalysis = TypeVar("AnyAnalysis", bound=Analysis)
 
 NOT_RESULTS = ("reason", "warnings", "left_out", "channels", ORIGIN)
 """Columns that may be filled even in a row that has no result."""
+MAX_MODELS = 3
+"""With more models than this, only the first is written out. Their tables hold every formula."""
 COPY_PHRASE = (
     "Copy-phrase accuracy was the share of correct selections among all selections in BciPy's "
     "session files for a condition. A backspace counted as correct when it was the target."
@@ -139,6 +141,12 @@ class Methods:
     def _measures(self) -> list[str]:
         """Return the sentences about the regions and the measures that are no extensions."""
         sentences = self._regions() + self._analyses(self.study.measures, extension=False)
+        taken_again = {p.setting for p in self.background.warnings if p.code == TAKEN_AGAIN}
+        if names := [name for name in self.study.measures if f"measures.{name}" in taken_again]:
+            sentences.append(
+                f"Changed or new values of {quoted(self.labels[name] for name in names)} were "
+                "taken from the saved averages, and have no measurement errors."
+            )
         statistics = self._with_results(self.study.statistics).values()
         if any("copy_phrase" in statistic.tables_read() for statistic in statistics):
             sentences.append(COPY_PHRASE)
@@ -241,18 +249,26 @@ class Methods:
     def _particulars(self, names: list[str]) -> list[str]:
         """Return sentences on these statistics' models, bounds on rows, and corrections of p."""
         sentences = []
+        models = [
+            name for name in names if self.study.statistics[name].model_sentence("", self.labels)
+        ]
         titles_by_bounds, titles_by_correction = defaultdict(list), defaultdict(list)
         for name in names:
             statistic = self.study.statistics[name]
             title = statistic.title or self.labels[name]
             where = getattr(statistic, "where", {})
             bounds = {key: wanted for key, wanted in where.items() if isinstance(wanted, Bounds)}
-            if model := statistic.model_sentence(title, self.labels):
-                sentences.append(model)
+            if name in (models[:1] if len(models) > MAX_MODELS else models):
+                sentences.append(statistic.model_sentence(title, self.labels))
             elif bounds:
                 titles_by_bounds[criteria_words(bounds, self.labels)].append(title)
             if correction := statistic.correction_method():
                 titles_by_correction[correction].append(title)
+        if len(models) > MAX_MODELS:
+            sentences.append(
+                f"The formulas of the other {len(models) - 1} models are given in the tables of "
+                "their fits."
+            )
         for criteria, titles in titles_by_bounds.items():
             sentences.append(f"In {quoted(titles)}, results were used only where {criteria}.")
         for correction, titles in titles_by_correction.items():

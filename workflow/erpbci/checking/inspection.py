@@ -58,7 +58,10 @@ def inspect_dataset(files: DatasetFiles) -> Inspection:
 def _copies(
     files: DatasetFiles, sources: list[Source], fingerprints: list[Fingerprinted]
 ) -> list[Problem]:
-    """Return the problems that the control "Is it held out?" will find in a run."""
+    """Return the problems of recordings that repeat each other's signal.
+
+    A run finds the same problems, in the control "Is it held out?".
+    """
     named = references(files.dataset, sources, files.project)
     raw_files = {name: RawFile(**values) for name, values in named.items()}
     problems = (

@@ -33,8 +33,8 @@ def end_of_run_lines(
     """Return the lines to print after a run: one for each kind of problem, serious ones first.
 
     `tables` are the problems.tsv files of the studies. `others` are problems that no table holds,
-    such as those of a run that failed before its report. A row of the tables is left out if
-    one of the `printed` problems has its code and its participant.
+    for example because the run failed before its report. `printed` are problems that were shown
+    already. A row of the tables with the same code and participant is not shown again.
     """
     known = {(problem.code, problem.subject) for problem in printed}
     rows = [problem for path in tables for problem in read_problems_table(path)]
@@ -48,7 +48,7 @@ def end_of_run_lines(
 
 
 def _line(group: list[Problem]) -> str:
-    """Return the first problem of a group, with the names of those whom the group concerns."""
+    """Return a line with a group's first problem, and the participants or recordings concerned."""
     first = group[0]
     label = "Warning" if first.severity == "serious" else "Note"
     names = list(dict.fromkeys(filter(None, map(_concerned, group))))

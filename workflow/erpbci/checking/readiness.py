@@ -90,7 +90,7 @@ def judge_study(
 def _wrong_overrides(
     overrides: Sequence[Override], descriptions: list[Description]
 ) -> Iterator[Problem]:
-    """Yield a problem for each override that names something its participant does not have."""
+    """Yield a problem for each override that names an unknown condition, channel or trial."""
     for subject in dict.fromkeys(override.subject for override in overrides):
         recordings = [
             RecordingContents(own["name"], list(own["channels"]), own["reference"], own["events"])

@@ -94,7 +94,7 @@ def _channels_needed(study: Study) -> dict[str, str]:
 
 
 def _columns_needed(study: Study) -> dict[str, str]:
-    """Return each column of the trial table that the study needs, with a setting that asks."""
+    """Return each trial column that the study needs, with the name of a setting that needs it."""
     needed = {}
     for name, epochs in study.epochs.items():
         columns = [column for column in epochs.where if column not in ADDED_COLUMNS]
@@ -154,9 +154,10 @@ def _first_recordings(
 ) -> Iterator[Description]:
     """Yield the description of one recording for each of the first participants.
 
-    A recording without labels may be a run of free spelling, or the sign of a mistyped setting.
-    So reading goes on until the `needed` classes have been seen. If they never are, the one
-    description has only a `problem`. A file that cannot be read is left for its own job to report.
+    A recording without labels may be a run of free spelling, or the sign of a mistyped setting. So
+    reading goes on until the `needed` classes have been seen. If they are never seen, a single
+    description is yielded, which holds only a `problem`. A file that cannot be read is skipped
+    here, and its own job reports it later.
     """
     if files.dataset.simulation:
         yield _simulated_description(files, with_columns)

@@ -13,7 +13,8 @@ from erpbci.classifiers.lda import ShrinkageLda
 from erpbci.errors import NotComputable
 
 BATCH_VALUES = 40_000
-"""Samples that are averaged at a time. They fit in the cache, and all epochs are never copied."""
+"""This many samples are averaged at a time. They fit in the processor's cache, and no copy of all
+the epochs is needed."""
 CLIP_DEVIATIONS = 4.0
 """Samples are clipped at this many robust standard deviations from their channel's median."""
 IQR_PER_SD = 1.349
@@ -149,7 +150,9 @@ def _time_weights(f_ratios: np.ndarray, smoothing: float) -> np.ndarray:
 def _threshold(scores: np.ndarray, is_target: np.ndarray, optimism: float) -> float:
     """Return the point midway between the class means that new epochs are expected to have.
 
-    The classes' training scores lie too far apart, and it is mostly the rarer class that has moved.
+    The classes lie further apart in the training scores than they will in new epochs. `optimism` is
+    the share of that distance which is due to overfitting. Overfitting mostly shifts the scores of
+    the rarer class, so the point is moved towards the mean of all scores.
     """
     midway = (scores[is_target].mean() + scores[~is_target].mean()) / 2
     return float(midway + optimism * (scores.mean() - midway))

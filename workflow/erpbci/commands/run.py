@@ -129,7 +129,7 @@ def _use_writable_cache(folder: Path) -> None:
 
 
 def _drop_unread_messages() -> None:
-    """If the reader of standard error has left, keep Python from exiting with an error for it."""
+    """Keep Python from exiting with an error if standard error is a closed pipe."""
     try:
         sys.stderr.flush()
     except OSError:

@@ -89,7 +89,7 @@ def _changed_project(plan: Plan, name: str, manifest: dict[str, Any]) -> Iterato
 def _stale_jobs(
     plan: Plan, name: str, manifest: dict[str, Any], checksums: Checksums
 ) -> Iterator[str]:
-    """Follow the chain from raw file to table: each job must have read what is there now."""
+    """Yield a line for each of a study's jobs whose inputs, settings or code have changed."""
     survey = Survey(plan, checksums, trust_stamps=False)
     for job in plan.jobs_of(name):
         step = plan.step(*job)

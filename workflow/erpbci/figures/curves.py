@@ -128,7 +128,10 @@ def draw_tests(
 def tested_ends(
     test: MarkedTest, curves: list[Curve], x_key: str
 ) -> tuple[float, list[float]] | None:
-    """Return the x and both heights, if the test compares the ends of an axes' only two curves."""
+    """Return the x and the heights of two curves' last points, if the test compares these.
+
+    The result is None for any other test, and if the axes hold more than these two curves.
+    """
     here = [curve for curve in curves if curve.item.axes_index == test.axes_index]
     if x_key not in test.row or not len(test.items) == len(here) == 2:
         return None

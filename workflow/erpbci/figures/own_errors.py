@@ -21,10 +21,11 @@ class OwnError(NamedTuple):
 
 
 def own_error(rows: pd.DataFrame, x_key: str) -> OwnError | None:
-    """Return the error of one curve or bar, or None if it has none.
+    """Return the error over trials of one participant's curve or bar, or None if it has none.
 
-    It has one only if it shows single rows of one participant, and the table has a column such as
-    `target_se_uv` or `target_sme_uv` for `target_uv`, or `auc_low` and `auc_high` for `auc`.
+    Each point must be a single row of the table. The table must also have a column for the error,
+    such as `target_se_uv` or `target_sme_uv` for `target_uv`, or `auc_low` and `auc_high` for
+    `auc`.
     """
     columns = rows[VALUE_COLUMN if VALUE_COLUMN in rows else "measure"]
     if rows["subject"].nunique() != 1 or columns.nunique() != 1 or not rows[x_key].is_unique:

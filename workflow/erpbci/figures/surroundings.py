@@ -11,7 +11,7 @@ WIDTH_IN = 7.2
 
 @dataclass(frozen=True)
 class Surroundings:
-    """One of these serves all figures of a study. Each panel gets a copy with its own width."""
+    """A panel's width, and what all figures of its study share. Each panel gets its own copy."""
 
     width_in: float = WIDTH_IN
     measures: dict[str, MeasureFacts] = field(default_factory=dict)

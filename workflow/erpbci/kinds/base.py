@@ -78,14 +78,14 @@ class Kind(Settings):
         return self.sentence(labels).rstrip(". ").split(". ")
 
     def particulars(self, labels: Labels) -> str:
-        """Return the words that tell this entry from others with the same first sentence.
+        """Return the words that distinguish this entry from others with the same first sentence.
 
         The Methods give that sentence once, and then these words for each entry in brackets.
         """
         return ""
 
     def packages_used(self) -> list[str]:
-        """Return the packages that the Methods should cite for it, by their names on PyPI.
+        """Return the packages that the Methods should cite for this kind, by their PyPI names.
 
         NumPy, SciPy and pandas are always cited, and need not be listed.
         """
@@ -169,9 +169,10 @@ class Analysis(Reported, Kind):
         }
 
     def default_figures(self, name: str) -> dict[str, dict[str, Any]]:
-        """Return the settings of figures for an entry called `name`, by the figure's name.
+        """Return the settings of the default figures for an entry called `name`, by figure name.
 
-        The study gets each of them, unless it has a figure of that name or of the same table.
+        A default figure is left out if the study has its own figure with that name, or of the same
+        table.
         """
         return {}
 
@@ -184,9 +185,11 @@ class Analysis(Reported, Kind):
         return []
 
     def as_applied(self, values_in: Callable[[str], set[Any]]) -> Self:
-        """Return the settings with what was left to the data filled in, for the Methods.
+        """Return the settings as they were really applied, for the Methods.
 
-        `values_in(column)` gives the distinct values of a column in the tables that it wrote.
+        Some settings leave a choice to the data, and the copy has that choice filled in.
+        `values_in(column)` gives the distinct values of a column in the tables that this kind
+        wrote.
         """
         return self
 

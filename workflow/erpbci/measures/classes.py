@@ -1,4 +1,8 @@
-"""The epochs of one class of stimuli. A stimulus's class is its named one, or else its type."""
+"""The epochs of one class of stimuli.
+
+A stimulus has the class that the dataset names for it. Otherwise its class is its trial type, such
+as `target`.
+"""
 
 from dataclasses import replace
 

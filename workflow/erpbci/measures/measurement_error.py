@@ -48,10 +48,10 @@ class Noise:
         return np.linalg.norm(self.shares[average], axis=0)
 
     def repeats(self, average: str, wave_uv: NDArray, window: NDArray[np.bool_]) -> NDArray:
-        """Return an average as it might be in repeats of the recording, as (draws, times).
+        """Return simulated averages, as repeats of the recording might give, as (draws, times).
 
-        `wave_uv` holds noise already. So it is first shrunk by the share of its variance in the
-        window that noise explains.
+        New noise is added to `wave_uv`, which holds noise already. So the wave is first shrunk by
+        the share of its variance in the window that is due to noise.
         """
         shares = self.shares[average]
         spread, by_noise = wave_uv[window].var(), shares[:, window].var(axis=1).sum()

@@ -59,9 +59,10 @@ def fractional_onset(
 ) -> tuple[int, int]:
     """Return the indices of a wave's onset and of its peak.
 
-    The peak is the largest local maximum in the window, or else the one nearest its middle. The
-    onset is the last sample before it that is at most `fraction` of its height, plus
-    `tolerance_uv`. A response cannot begin before its stimulus, so such an onset is not given.
+    The peak is the largest local maximum in the window. With `nearest_middle`, it is the local
+    maximum nearest to the window's middle. The onset is the last sample before the peak that is at
+    most `fraction` of the peak's height, plus `tolerance_uv`. Raise NotComputable if the onset
+    would lie before the stimulus.
     """
     inside = within(times_ms, window_ms)
     peaks = _local_peaks(wave_uv, inside)

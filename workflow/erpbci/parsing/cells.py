@@ -17,7 +17,7 @@ DECIMAL_COMMA = re.compile(r"[-+]?[0-9]+,[0-9]+([eE][-+]?[0-9]+)?")
 THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[,.]\d{3}")
 """Matches a number such as 1,250 or 1.250, whose separator may mark decimals or thousands."""
 MOST_CODES = 10
-"""A column that repeats no more whole numbers than this may hold codes, such as response keys."""
+"""A column with at most this many different whole numbers may hold codes, such as response keys."""
 
 _WITH_UNIT = re.compile(rf"({NUMBER.pattern}|{DECIMAL_COMMA.pattern}) ?([^\W\d_]|[%°]){{0,12}}")
 
@@ -34,8 +34,8 @@ class Oddities:
 def oddities(cells: Iterable[str]) -> Oddities:
     """Return the cells that keep a column from being read as numbers, each once.
 
-    There are none if the column seems to hold labels. A decimal comma is not odd, unless every
-    comma in the column could also mark thousands.
+    There are none if the column seems to hold labels. A number with a decimal comma counts as a
+    number, unless every comma in the column could also mark thousands.
     """
     counts = Counter(cell for cell in cells if cell.strip().lower() not in NO_NUMBER)
     numbers = {cell for cell in counts if NUMBER.fullmatch(cell.strip())}
@@ -62,7 +62,7 @@ def oddities(cells: Iterable[str]) -> Oddities:
 
 
 def level_key(level: str) -> str:
-    """Return what is left of a level without letter case and spaces."""
+    """Return a level in a form that ignores letter case and spaces, for comparing levels."""
     return "".join(level.casefold().split())
 
 

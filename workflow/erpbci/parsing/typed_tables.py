@@ -78,10 +78,11 @@ def split_header(rows: list[Row], path: Path) -> tuple[Row, list[Row]]:
 
 
 def _below_short_titles(rows: list[Row], start: int) -> int:
-    """Return the header's place, if the rows from `start` are titles such as `Date; 1 March`.
+    """Return the index of the header row, skipping short titles such as `Date; 1 March`.
 
-    The header is then at least twice as wide as every title, holds no number, and has a column of
-    numbers below it. Otherwise `start` is returned.
+    The search begins at the row `start`. A later row is the header if it is at least twice as wide
+    as every title, holds no number, and has a column of numbers below it. If there is no such row,
+    `start` is returned.
     """
     widest = _n_filled(rows[start][1])
     for index, (_, cells) in enumerate(rows[start + 1 : start + MOST_TITLES], start + 1):

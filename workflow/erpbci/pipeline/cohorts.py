@@ -72,7 +72,10 @@ class Cohort:
         return simulation.subjects(self.dataset.scale) if simulation else []
 
     def without(self, excluded: list[ExcludedParticipant], study: str) -> "Cohort":
-        """Return the cohort as if its dataset also excluded those whom a study excludes."""
+        """Return the cohort without the participants whom a study excludes.
+
+        They are added to the dataset's own `exclude`, as if the dataset file had listed them.
+        """
         if not excluded:
             return self
         dataset = self.dataset
@@ -118,7 +121,10 @@ class Cohort:
         return self.as_recorded(subject).model_copy(update=defaults)
 
     def sources_json(self, subjects: list[str]) -> list[dict] | None:
-        """Return these participants' recordings as plain values, or None if jobs make them."""
+        """Return these participants' recordings as plain values that can be saved as JSON.
+
+        The result is None for a dataset that is simulated or downloaded by jobs.
+        """
         if self.is_made_by_jobs:
             return None
         return [
@@ -181,7 +187,10 @@ def find_cohort(name: str, dataset: Dataset, folder: Path) -> Cohort:
 
 
 def _download_table(dataset: Dataset, folder: Path) -> Path:
-    """Return the table that `download` names, in the project folder or else among the shipped."""
+    """Return the path of the table that the setting `download` names.
+
+    The project folder is searched first, and then the files that come with erpbci.
+    """
     name = (dataset.download or "").replace("\\", "/")
     for place in (folder, folder / "config", SHIPPED, SHIPPED / "config"):
         if (place / name).is_file():

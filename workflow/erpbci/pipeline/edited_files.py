@@ -33,9 +33,10 @@ def edited_files(project: Project, name: str) -> dict[str, Any]:
 
 
 def _yaml_file(folder: Path, kind: str, name: str) -> dict[str, Any]:
-    """Return the project's file of this name.
+    """Return the project's YAML file of this name.
 
-    If the project has none, return the file that the user should create, which extends ours.
+    If the project has no such file, return the file that the user should create. That new file
+    extends the one that comes with erpbci.
     """
     paths = [f"config/{kind}/{name}{ending}" for ending in ENDINGS]
     for path in paths:

@@ -17,7 +17,8 @@ from erpbci.pipeline.snakemake_internals import LOCKS
 
 MARKS = Path(".snakemake", "erpbci-runs")
 ON_CLUSTER = "cluster-"
-"""The start of the mark of a run whose jobs may outlive it. Only the user can unlock after it."""
+"""A run's mark begins with this text if its jobs may go on after the run has ended. Only the user
+can then unlock the folder."""
 
 
 def _has_ended(mark: Path) -> bool:

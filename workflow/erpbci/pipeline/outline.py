@@ -26,7 +26,7 @@ class Outline:
         self.studies = self.project.studies | {
             name: piece.study for name, piece in self.project.pieces.items()
         }
-        """All that has jobs: the project's studies, and the pieces of their variants."""
+        """The project's studies, and the small studies that each run one stage of a variant."""
         self.plugins = {plugin.file: plugin.checksum for plugin in self.project.plugins}
         self.cohorts = {
             name: find_cohort(name, dataset, folder)
@@ -45,7 +45,7 @@ class Outline:
         self.printed: dict[str, list[Printed]] = {}
         """The published values of each study that has a paper."""
         self.has_papers_recordings: dict[str, bool] = {}
-        """Whether each such study runs on recordings that were declared to be the paper's."""
+        """For each study with a paper, whether its recordings are declared to be the paper's."""
         for name, study in self.project.studies.items():
             if study.paper:
                 path = folder / self.config_file(f"published/{study.paper.name}.tsv")
@@ -79,16 +79,19 @@ class Outline:
         return self._study_cohorts[study]
 
     def source(self, study: str, stage: Stage) -> str:
-        """Return the study whose results of this stage `study` reads.
+        """Return the name of the study from which `study` reads the results of this stage.
 
-        That is `study` itself, unless it is a piece of a variant that shares the stage with
-        another.
+        Usually that is `study` itself. But variants share the stages in which their settings agree,
+        so a variant may read the results of another (see studies/shared_work.py).
         """
         piece = self.project.pieces.get(study)
         return piece.sources.get(stage, study) if piece else study
 
     def member(self, study: str, dataset: str) -> str:
-        """Return the study that analyses one dataset for a pooled study, or for its variant."""
+        """Return the name of the study that analyses one of a pooled study's datasets.
+
+        `study` names the pooled study, or one of its variants.
+        """
         piece = self.project.pieces.get(study)
         return piece.members[dataset] if piece else member_name(study, dataset)
 
@@ -109,7 +112,7 @@ class Outline:
         return self.studies[study].table_names(*stages)
 
     def all_tables(self, study: str) -> list[str]:
-        """Return the tables of all stages, and those of controls, claims and published values."""
+        """Return the tables of every stage, and the tables of controls, claims and the paper."""
         settings = self.studies[study]
         return [*self.table_names(study), *settings.control_tables(), *settings.verdict_tables()]
 

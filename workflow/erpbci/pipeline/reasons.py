@@ -25,7 +25,7 @@ AFTER_OTHERS = "an earlier job must run again"
 
 
 class Reasons:
-    """The reason files of this run, and those with which the current jobs last ran."""
+    """The files whose names say why jobs are stale, from this run and from earlier runs."""
 
     def __init__(self, stale: dict[Job, str]) -> None:
         folder = (FOLDER / secrets.token_hex(3)).as_posix()

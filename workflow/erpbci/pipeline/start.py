@@ -19,9 +19,9 @@ GIT_ATTRIBUTES = "# erpbci knows its files by their checksums, so git must keep 
 
 
 def check_recordings(survey: Survey) -> list[Problem]:
-    """Return the problems with the set of recordings: those that are gone, and copies.
+    """Return a problem for each recording that is gone, or that is a copy of another.
 
-    A copy within one participant raises InputError. This writes nothing.
+    If both copies belong to one participant, InputError is raised. This writes nothing.
     """
     problems = departures(survey)
     for cohort in survey.plan.cohorts.values():
@@ -67,7 +67,10 @@ def clear_the_way(survey: Survey, unrecorded: list[str]) -> list[Problem]:
 
 
 def _git_patterns(folder: str) -> str:
-    """Return the lines that cover erpbci's files. A lab may keep files of its own in data/."""
+    """Return the lines of `.gitattributes` that stop Git from changing the outputs' line ends.
+
+    In data/, they match only erpbci's folders, since a lab may keep its own files there.
+    """
     patterns = ["*"] if folder == "results" else ["bids/**", "raw/**", ".erpbci/**"]
     return "".join(f"{pattern} -text\n" for pattern in patterns)
 

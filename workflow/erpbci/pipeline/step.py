@@ -18,7 +18,7 @@ Needs = dict[Job, list[str] | None]
 """The jobs that must run first, each with the files that are read. None means all its outputs."""
 
 ARGUMENTS_WITHOUT_KINDS = ("dataset", "sources", "printed", "settings")
-"""These arguments can be large and never hold a kind, so they are not searched for one."""
+"""These arguments are not searched for kinds, since they can be large and never hold a kind."""
 
 
 @dataclass
@@ -36,7 +36,8 @@ class Step:
     outside: Sequence[str] = ()
     """The input files that no job makes, as far as they are known beforehand."""
     uses: tuple[Import, ...] = ()
-    """The code that the settings choose: that of their kinds, and what those import by name."""
+    """The imports that depend on the settings: the modules of the kinds that they name, and
+    whatever those kinds import by name."""
     raw_root: str | None = None
     """The folder of the raw recordings, if the job's results do not depend on where that is."""
     found_by_listing: dict[str, Any] = field(default_factory=dict)

@@ -85,7 +85,7 @@ class Pipeline:
         self.plan = Plan(Path(), config)
         self.workers = Workers()
         self.survey: Survey | None = None
-        """It is None in a process that Snakemake started for one job, which it then forces."""
+        """This is None in a process that Snakemake started for one job. That job always runs."""
         self.reasons = Reasons({})
         self._folder, self._started = Path.cwd(), time.time()
         self._has_checked_options = False
@@ -121,7 +121,11 @@ class Pipeline:
         return "|".join(map(re.escape, names)) or "(?!)"
 
     def studies_with(self, stage: Stage) -> list[str]:
-        """Return the studies, and the pieces of their variants, that write a stage's tables."""
+        """Return the names of the studies that write a stage's tables.
+
+        The small studies that run one stage for a variant are included (see
+        studies/shared_work.py).
+        """
         return [
             study
             for study in self.plan.studies
@@ -131,7 +135,8 @@ class Pipeline:
     def rule_name(self, prefix: str, study: str) -> str:
         """Return the name of a rule that is made for one study, such as `statistics_mine`.
 
-        A piece of a variant has slashes in its name, which a rule's name may not have.
+        The studies that run a variant have slashes in their names, which a rule's name may not
+        have.
         """
         return f"{prefix}_{study.replace('/', '_')}"
 

@@ -157,8 +157,9 @@ def why_unusable(
 ) -> str | None:
     """Return why a recording must be set aside, or None if it can be used.
 
-    It is set aside if using it would cost the other recordings their new reference or most of their
-    channels. `of_cell` are the recordings of its condition, and `of_participant` are all of them.
+    All recordings are measured on the channels that are good in every one of them. So a recording
+    is set aside if it has too few good channels, or lacks a channel of the new reference. `of_cell`
+    are the recordings of its condition, and `of_participant` are all of the participant's.
     """
     best_of_cell = max(other.n_good for other in of_cell)
     best_of_participant = max(other.n_good for other in of_participant)
@@ -217,7 +218,10 @@ def select_channels(
 
 
 def _measured(eeg: list[str], settings: EpochSettings) -> list[str]:
-    """Return the channels that `channels` asks for, without those of a named new reference."""
+    """Return the channels to measure: those that the setting `channels` asks for.
+
+    If `reference` is a list of channels, these channels are left out.
+    """
     wanted = present_channels(settings.channels or eeg, eeg)
     if isinstance(settings.reference, list):
         reference = present_channels(settings.reference, eeg)
@@ -268,7 +272,7 @@ def _channels_given_up(
     settings: EpochSettings,
     setting: str,
 ) -> list[Problem]:
-    """Warn of channels that are good in some recordings, but are left out for the others' sake."""
+    """Warn of channels that are left out of all recordings because some recordings lack them."""
     good_somewhere = list(dict.fromkeys(name for run in runs for name in run.eeg))
     if settings.reference != "average":
         good_somewhere = _measured(good_somewhere, settings)

@@ -158,7 +158,11 @@ def is_too_short(n_samples: int, rate_hz: float, settings: Filter) -> bool:
 
 
 def _settings_for_stretch(stretch_uv: NDArray, rate_hz: float, settings: Filter) -> Filter:
-    """Return the filter for a stretch. One that is too short for the high-pass loses its mean."""
+    """Return the filter settings for one unbroken stretch of the signal.
+
+    If the stretch is too short for the high-pass, its mean is subtracted in place, and the returned
+    settings have no high-pass.
+    """
     if not is_too_short(stretch_uv.shape[1], rate_hz, settings):
         return settings
     stretch_uv -= stretch_uv.mean(axis=1, keepdims=True, dtype=np.float64)
@@ -166,7 +170,10 @@ def _settings_for_stretch(stretch_uv: NDArray, rate_hz: float, settings: Filter)
 
 
 def _warn_of_short_stretches(signal: ContinuousSignal) -> bool:
-    """Warn if stimuli lie in stretches too short for the high-pass. Return whether any gets it."""
+    """Warn if stimuli lie in stretches of signal that are too short for the high-pass.
+
+    Return whether the high-pass is applied to at least one stimulus.
+    """
     recording, settings = signal.recording, signal.settings.filter
     if not settings.highpass_hz:
         return False
@@ -187,7 +194,7 @@ def _warn_of_short_stretches(signal: ContinuousSignal) -> bool:
 
 
 def _say_what_looks_ahead(signal: ContinuousSignal) -> None:
-    """Note the rules that judge by the whole recording, although the filter is causal."""
+    """Warn of rules that use the whole recording, which a running system could not do."""
     settings = signal.settings
     rules = {
         "noisy_channel_ratio": (settings.noisy_channel_ratio, "channels are used"),

@@ -313,7 +313,10 @@ def _used_channels(runs_by_cell: dict[tuple, list[RunEpochs]]) -> list[Recording
 def _set_aside_unusable_recordings(
     participant: ParticipantRuns, set_name: str
 ) -> dict[tuple, list[Problem]]:
-    """Set aside the labelled runs that `why_unusable` refuses, and return each cell's problems."""
+    """Set aside the labelled runs for which `why_unusable` gives a reason.
+
+    Return a problem for each such run, listed by the cell that the run belongs to.
+    """
     runs_by_cell, settings = participant.runs[set_name], participant.epoch_sets[set_name]
     of_participant = _used_channels(runs_by_cell)
     problems: dict[tuple, list[Problem]] = {}

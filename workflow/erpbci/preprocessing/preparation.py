@@ -5,7 +5,7 @@ from erpbci.settings.epochs import EpochSettings
 
 
 class Preparation(Settings):
-    """The settings of a set of epochs, and what they came to in one cell."""
+    """The settings of a set of epochs, with the channels and filters that one cell really got."""
 
     settings: EpochSettings
     eeg: list[str]

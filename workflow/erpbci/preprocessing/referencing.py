@@ -30,7 +30,7 @@ def find_recording_reference(signal: ContinuousSignal) -> None:
 
 
 def warn_of_missing_reference(signal: ContinuousSignal) -> None:
-    """Warn if the amplifier leaves the choice of a reference to the study, which makes none."""
+    """Warn if the amplifier's signal needs a new reference, and the study sets none."""
     if problem := missing_reference(signal.set_name, signal.settings, signal.recording.reference):
         signal.recording.warnings.append(problem)
 

@@ -166,7 +166,7 @@ class ParticipantRuns:
     def _samples_to_overwrite(
         self, recording: Recording, set_name: str
     ) -> AbstractContextManager[NDArray]:
-        """Return a context that gives the recording's samples, for the steps of one set."""
+        """Return a context manager that gives samples which the steps may overwrite."""
         if self.epoch_sets[set_name].keep_continuous:  # The result must outlive the context.
             return nullcontext(recording.signal_uv.copy())
         is_last_set = set_name == list(self.epoch_sets)[-1]

@@ -55,7 +55,10 @@ def why_left_out(trials: pd.DataFrame, where: Mapping[str, Criterion]) -> NDArra
 def where_problems(
     set_name: str, where: Mapping[str, Criterion], stimuli: pd.DataFrame
 ) -> Iterator[Problem]:
-    """Yield the levels that none of these stimuli has or, failing that, a class that is lost."""
+    """Yield a problem for each criterion of `where` that names a level which no stimulus has.
+
+    If all levels exist, yield a problem for each class that `where` leaves out completely.
+    """
     setting = f"epochs.{set_name}.where"
     unknown = [
         problem

@@ -25,7 +25,7 @@ def unlabelled_cell(cell: Cell) -> Cell:
 
 
 def _unlabelled_entries(by_name: dict[str, Value]) -> dict[str, Value]:
-    """Return the entries for unlabelled epochs, under the plain name of their set."""
+    """Return the entries of the unlabelled sets of epochs, with the suffix cut from each name."""
     return {
         name.removesuffix(UNLABELLED_SUFFIX): value
         for name, value in by_name.items()

@@ -296,7 +296,7 @@ class Dataset(Settings):
 
     @model_validator(mode="after")
     def _fits_format(self) -> Self:
-        """Refuse a key that the format needs and lacks, or that the format would not read."""
+        """Refuse a missing key that the format needs, and a key that the format ignores."""
         if (self.format == "simulated") != (self.simulation is not None):
             raise InvalidSetting(
                 "`format: simulated` and `simulation` go together",

@@ -16,7 +16,8 @@ KEYS_THAT_MODELS_FOLLOW = (
     *("window_ms", "baseline_ms", "filter", "resample_hz", "reference", "channels", "detrend"),
     *("where", "noisy_channel_ratio", "reject", "keep_continuous"),
 )
-"""A saved model repeats the first row of these keys. The others change none of its samples."""
+"""The keys that do not prevent saving a model. The model repeats the steps of the keys on the first
+line. The other keys do not change the samples that it sees."""
 
 
 class Filter(Settings):
@@ -183,7 +184,7 @@ class EpochSettings(Settings):
         return self.window_ms[0] <= window_ms[0] and window_ms[1] <= self.window_ms[1]
 
     def unsavable_steps(self) -> dict[str, str]:
-        """Return the keys that are set, but that a saved model cannot repeat, each with why."""
+        """Return the settings in use that a saved model cannot repeat, each with the reason."""
         reasons = {
             "ocular": "it is fitted anew to each recording",
             "autoreject": "it repairs epochs with a fitted object of another package",

@@ -19,8 +19,8 @@ TRIAL_COLUMNS = (
     *("sequence", "selection", "intended", "condition"),
 )
 NO_CLASS = ("target", "nontarget", "unlabelled", "na", "nan", "null", "inf", "true", "false")
-"""Words that cannot name a class. They are taken, or would not be read back from a table as
-text."""
+"""Words that cannot name a class. They already have a meaning, or a table would not read them back
+as text."""
 
 
 def expand_range(text: str) -> list[str]:
@@ -223,8 +223,8 @@ class Events(Settings):
     to the trial table. If each is mapped to the class that it answers, as in `{R1: target}`, they
     add `correct` too."""
     response_window_ms: Window | None = None
-    """A response counts if it comes within this window after a stimulus, and targets have the
-    first claim to it. By default, it belongs to the last stimulus before it."""
+    """A response counts if it comes within this window after a stimulus. If several stimuli fit, a
+    target is preferred. By default, a response belongs to the last stimulus before it."""
     train: Train | None = None
     """With this, each start marker stands for a whole train of stimuli."""
     photodiode: Photodiode | None = None
@@ -234,7 +234,10 @@ class Events(Settings):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        """Refuse a marker with two meanings, a misshapen grid, or a block that sets our column."""
+        """Refuse markers that contradict each other, and a `grid` of the wrong shape.
+
+        A block that sets a column which erpbci itself fills in is refused too.
+        """
         if both := set(self.target) & set(self.nontarget):
             raise InvalidSetting(
                 f"{min(both)} is both `target` and `nontarget`", "Keep one.", "target"
@@ -267,7 +270,7 @@ class Events(Settings):
 
     @model_validator(mode="after")
     def _distinct_classes(self) -> Self:
-        """Refuse a further class that has an unusable name, no markers, or another's marker."""
+        """Refuse a named class with an unusable name, no markers, or a marker of another class."""
         owners: dict[str, str] = {}
         for name, markers in self.classes.items():
             if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,59}", name) or name.lower() in NO_CLASS:

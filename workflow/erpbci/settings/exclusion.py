@@ -41,7 +41,10 @@ Exclusions = Annotated[
 
 
 def reasons_by_label(excluded: list[ExcludedParticipant], labels: list[str]) -> dict[str, str]:
-    """Return the reason for each excluded label. Refuse an unknown one, and excluding everyone."""
+    """Return the reason for excluding each participant, by their label.
+
+    Raise InputError if a participant is unknown, or if nobody would be left.
+    """
     reasons = {}
     for entry in excluded:
         label = entry.subject if entry.subject in labels else match_subject(entry.subject, labels)

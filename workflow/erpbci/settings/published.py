@@ -164,9 +164,10 @@ class Printed(Settings):
 
 
 def recomputable_from(values: list[Printed], inputs: Collection[str]) -> list[Printed]:
-    """Return the values as a study of the printed tables `inputs` compares them.
+    """Return the published values that can be recomputed from the paper's tables `inputs`.
 
-    The cells of those tables are left out, since they would only be compared with themselves.
+    Values that lie in those tables are left out, since they would only be compared with themselves.
+    The others get their `tolerance_from_tables`, if they have one.
     """
     kept = []
     for value in values:

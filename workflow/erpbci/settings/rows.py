@@ -75,13 +75,13 @@ class Rows(Settings):
     by: Texts = Field(default=[], max_length=50)
     """These columns are treated as keys, besides the table's own keys."""
     select: Texts = Field(default=[], max_length=50, exclude=True)
-    """The keys of these `selections` are used, in this order. Keys that are given here are laid
-    over them."""
+    """This names entries of the study's `selections`, whose settings are applied in this order.
+    Settings that are given here take precedence."""
 
     @model_validator(mode="before")
     @classmethod
     def _selections_fit(cls, data: Any) -> Any:
-        """Refuse a selection of values for an entry that reads whole rows."""
+        """Refuse `value` or `difference` together with `select`, if whole rows are read."""
         if not isinstance(data, dict) or "select" not in data:
             return data
         for key in ("value", "difference"):

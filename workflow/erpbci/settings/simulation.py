@@ -172,6 +172,6 @@ class Simulation(Settings):
     def _own_channels(
         self, bad: dict[str, list[str]], label: str, scale: str | None
     ) -> dict[str, Any]:
-        """Return the entry of `bad` for this person only, with the channels that this scale has."""
+        """Return this person's entry of `bad`, without the channels that `scale` lacks."""
         own = [name for name in bad.get(label, []) if name in self.channels_at(scale)]
         return {label: own} if own else {}

@@ -6,5 +6,5 @@ import numpy as np
 
 
 def stream(seed: int, *names: object) -> np.random.Generator:
-    """Return the generator for one purpose, named by a participant, a run and "blinks", say."""
+    """Return the random generator for one purpose, such as one participant's blinks in one run."""
     return np.random.default_rng([seed, *(zlib.crc32(str(name).encode()) for name in names)])

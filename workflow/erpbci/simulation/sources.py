@@ -32,7 +32,11 @@ class TimeAxis:
         return np.array([trial["trial_type"] == "target" for trial in self.trials])
 
     def scales(self, factors: Factors) -> Course:
-        """Return, for each stimulus, the product of the factors for its trial's column values."""
+        """Return the factor by which each stimulus's response is scaled.
+
+        `factors` has a number for some levels of some trial columns. The numbers that apply to a
+        stimulus are multiplied.
+        """
         product = np.ones(len(self.trials))
         for column, by_level in factors.items():
             product *= [by_level.get(str(trial[column]), 1) for trial in self.trials]
@@ -73,7 +77,7 @@ def response(timeline: TimeAxis, component: SimulatedComponent, rng: Generator) 
     """Return the sum in µV of a component's responses to all stimuli, which may overlap."""
 
     def recovery(onsets_s: Course) -> Course | float:
-        """Return how far the response has recovered at each onset since the one before."""
+        """Return the share of its full size that each response has, given the previous onset."""
         if component.recovery_ms is None:
             return 1.0
         return -np.expm1(-1000 * np.diff(onsets_s, prepend=-np.inf) / component.recovery_ms)

@@ -120,7 +120,8 @@ def _about_group_means(values: Floats, groups: pd.Series | None) -> Floats:
 def _squares_of_mean(scores: Floats, groups: pd.Series | None, sums_of_squares: int) -> float:
     """Return the sum of squares of an effect that lies wholly within participants.
 
-    In type II, every participant has the same weight in the mean. In type III, every group has.
+    In type II, every participant has the same weight in the mean. In type III, every group has the
+    same weight.
     """
     if groups is None or sums_of_squares == 2:
         return float(len(scores) * (scores.mean(axis=0) ** 2).sum())

@@ -49,7 +49,11 @@ def _blocks(recording: NDArray, onset_s: NDArray, starts_train: NDArray) -> NDAr
 
 
 def _deal(block: NDArray, cell: NDArray) -> NDArray[np.int_]:
-    """Give each block in turn to the half that so far has the smaller share of its cells."""
+    """Return the half, 0 or 1, to which each block of trials goes.
+
+    A block holds rows of some cells, such as the targets of one condition. Each block in turn goes
+    to the half that so far has the smaller share of those cells' rows.
+    """
     shares = pd.crosstab(block, cell, normalize="columns").to_numpy()
     lead_of_first = np.zeros(shares.shape[1])
     halves = np.zeros(len(shares), int)

@@ -19,7 +19,7 @@ def as_columns(interval: tuple[float, float]) -> dict[str, float]:
 
 
 def within_limits(low: float, high: float, limits: tuple[float, float]) -> tuple[float, float]:
-    """Return an interval without the values that are impossible. It covers the truth as often."""
+    """Clip an interval to the values that are possible. This does not change its coverage."""
     return float(np.clip(low, *limits)), float(np.clip(high, *limits))
 
 

@@ -55,7 +55,7 @@ def _is_factor(rows: pd.DataFrame, variable: Variable) -> bool:
 
 
 def _group_numbers(rows: pd.DataFrame, variable: Variable) -> list[int]:
-    """Return the values of a slope's predictor if they look like the codes of groups."""
+    """Return a numeric predictor's values if they look like group codes, such as 1, 2 and 3."""
     if variable.steps or _is_factor(rows, variable):
         return []
     values = sorted(evaluate(rows, variable).unique())

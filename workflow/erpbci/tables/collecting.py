@@ -137,7 +137,7 @@ def _check_columns(name: str, frame: pd.DataFrame, columns: list[str]) -> None:
 def _check_keys(name: str, rows: pd.DataFrame, keys: list[str], layout: Layout) -> None:
     """Refuse a plugin's rows if they lack a key, or if several have the same keys.
 
-    A statistic would silently lose the former, and average the latter.
+    A statistic would silently lose rows without a key, and would average rows with the same keys.
     """
     for key in layout.keys.split():
         if len(rows) and rows[key].isna().all():

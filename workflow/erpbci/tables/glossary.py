@@ -38,7 +38,7 @@ def split_unit(column: str) -> tuple[str, str | None]:
 
 
 def describe_column(column: str, own: Mapping[str, str]) -> dict[str, str]:
-    """Return a column's entry for a sidecar. `own` is its table's glossary, which comes first."""
+    """Return a column's entry for a sidecar. The table's `own` glossary is searched first."""
     description = own.get(column) or shared_glossary().get(column, UNLISTED)
     if column.startswith(("x_", "y_")) and column not in own:
         description = f"The {column[2:]} on side {column[0]} of the correlation."

@@ -8,7 +8,7 @@ from erpbci.tables.levels import comparable, level_text
 from erpbci.tables.storage import MISSING, Table
 
 SESSION_LABEL = " session"
-"""A working column of a join. No real column starts with a space."""
+"""A temporary column of a join. The leading space keeps it from clashing with a real column."""
 
 
 def with_session_levels(table: Table) -> Table:

@@ -14,13 +14,17 @@ from erpbci.tables.levels import comparable, factorize, find_levels
 from erpbci.tables.storage import MISSING
 
 N_SOURCE_ROWS = " rows"
-"""A working column that counts the table's rows behind a difference. No real column starts with a
-space."""
+"""A temporary column with the number of rows from which a difference was computed. Its name starts
+with a space, so that it cannot clash with a real column."""
 
 
 @dataclass
 class Selected:
-    """Rows that were selected from a table. It knows who is missing, so that results can say so."""
+    """Rows that were selected from a table, and a record of who is missing from them.
+
+    A row that was asked for but has no usable value is called lost. Results can then name the
+    participants who were left out.
+    """
 
     frame: pd.DataFrame
     keys: list[str]
@@ -32,14 +36,16 @@ class Selected:
     lost: pd.DataFrame
     """The rows that lack a key or a value. A row without a key counts as lost from every level."""
     groups: list[str]
-    """The keys that divide participants into groups. Nobody is missing from another's group."""
+    """The keys that divide participants into groups. A participant does not count as missing from a
+    group to which they do not belong."""
     origins: pd.Series | None = None
     """If a join has copied rows, this gives the table's row for each index of `frame`."""
 
     def in_order(self, key: str, levels: list[Any]) -> list[Any]:
-        """Return the levels with those that the settings order first.
+        """Return a key's levels in the order in which they are shown.
 
-        Numbers follow in ascending order, and then texts in their given order.
+        Levels that the settings list come first. Numbers follow in ascending order, and then texts
+        in their given order.
         """
         first = find_levels(self.orders[key], levels) if key in self.orders else []
 
@@ -85,7 +91,10 @@ class Selected:
         return self._narrowed(key, levels, self.frame[self.frame[key].isin(levels)])
 
     def _narrowed(self, key: str, levels: list[Any], frame: pd.DataFrame) -> "Selected":
-        """Return a selection of `frame`, with only these levels' lost rows and participants."""
+        """Return a selection of the rows in `frame`, which have these levels of the key.
+
+        The lost rows and the participants that belong to other levels are dropped.
+        """
         lost, subjects = self.lost, self.subjects
         if len(lost):
             lost = lost[lost[key].isin(levels) | lost[key].isna()]
@@ -163,7 +172,10 @@ class Selected:
 
 
 def _rows_by_subject(frame: pd.DataFrame) -> Counter[str]:
-    """Count each participant's rows of the original table. A difference stands for several."""
+    """Count each participant's rows in the table from which `frame` was selected.
+
+    A row that holds a difference counts as all the rows from which it was computed.
+    """
     if N_SOURCE_ROWS not in frame:
         return Counter(frame["subject"].tolist())
     counts = frame[N_SOURCE_ROWS].fillna(1).astype(int)

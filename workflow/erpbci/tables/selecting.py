@@ -14,7 +14,8 @@ from erpbci.tables.selected import N_SOURCE_ROWS, Selected
 from erpbci.tables.storage import Table, Tables
 
 SOURCE_ROW = " origin"
-"""A working column that numbers the rows before a join. No real column starts with a space."""
+"""A temporary column that numbers the rows before a join. Its name starts with a space, so that it
+cannot clash with a real column."""
 KEYS_WITHIN_TRIALS = ("measure", "table", "roi", "component", "classifier")
 """The levels of these keys come from the same trials, so they can be subtracted trial by trial."""
 
@@ -128,9 +129,10 @@ def _long_form(frame: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
 
 
 def _free_the_key_measure(rows: Selected) -> Selected:
-    """Return the rows without a key `measure`, which the table of a statistic already has.
+    """Make the name `measure` free for a new key, if the rows have such a key already.
 
-    If that key has several levels, it is kept under the name `of_measure`.
+    That happens in the table of a statistic. The old key is dropped if it has one level, and is
+    renamed to `of_measure` if it has several.
     """
     if "measure" not in rows.keys:
         return rows

@@ -253,7 +253,10 @@ def _common_format(first: str | None, second: str | None) -> str | None:
 
 
 def _columns_to_blank(sidecars: dict[Path, Sidecar]) -> dict[Path, list[str]]:
-    """Return each part's columns that have only words like "None" where others have numbers."""
+    """Return the columns of each participant's table that should be written as n/a.
+
+    Such a column holds only words like "None", while it holds numbers for other participants.
+    """
     numeric = set()
     for sidecar in sidecars.values():
         numeric |= {name for name, kind in sidecar.formats.items() if kind == "number"}
@@ -277,7 +280,10 @@ def _guarded_rows(path: Path, sidecar: Sidecar) -> Iterator[list[str]]:
 def _rearranged_rows(
     path: Path, sidecar: Sidecar, columns: list[str], blank: list[str], origin: str
 ) -> Iterator[tuple[str, ...]]:
-    """Yield a part's rows with these columns and the origin. What the part lacks becomes n/a."""
+    """Yield the rows of one participant's table, with these columns and the data's origin.
+
+    A column that the table lacks is filled with n/a.
+    """
     rows = _guarded_rows(path, sidecar)
     header = next(rows)
     origin_index, missing_index = len(header), len(header) + 1

@@ -23,9 +23,9 @@ def words(name: str) -> str:
 
 
 def with_class_names(text: str, labels: Mapping[str, str]) -> str:
-    """Return a text of ours with the study's labels for the classes, where it gives any.
+    """Replace "target" and "non-target" in a text by the study's own labels, if it has any.
 
-    With `target: mismatch`, "target" becomes "mismatch", and "targets" "mismatch stimuli".
+    With `target: mismatch`, "target" becomes "mismatch", and "targets" becomes "mismatch stimuli".
     """
 
     def labelled(match: re.Match[str]) -> str:
@@ -40,7 +40,7 @@ def with_class_names(text: str, labels: Mapping[str, str]) -> str:
 
 
 def class_names_note(labels: Mapping[str, str]) -> str:
-    """Return a sentence that gives the study's labels for the classes, or no text without any."""
+    """Return a sentence that gives the study's labels for the classes, or "" if it has none."""
     named = [
         f"the {words(name)}s are the “{labels[name]}” stimuli"
         for name in ("target", "nontarget")

@@ -8,7 +8,8 @@ from erpbci.classifiers._solvers.discriminant import blend_with_toeplitz, shrink
 SAMPLE_SHARE = 0.3
 """The weight of the plain sample covariance, which keeps what is not stationary."""
 SHRINKAGE_FACTOR = 3.0
-"""Ledoit and Wolf's intensity is best for the covariance. With noisy means, more is better."""
+"""A factor on Ledoit and Wolf's shrinkage. Their intensity is best for estimating the covariance,
+but stronger shrinkage classifies better when the class means are noisy too."""
 OPTIMISM_EPOCHS = 100
 """About this many training epochs are used to estimate `optimism`."""
 

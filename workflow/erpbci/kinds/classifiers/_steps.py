@@ -20,7 +20,8 @@ from erpbci.settings.validation import suggest
 
 PACKAGES = ("sklearn", "pyriemann", "mne.decoding", "erpbci.classifiers")
 CLOSED = ("externals", "tests", "conftest", "setup", "utils", "experimental", "feature_extraction")
-"""Parts of those packages that hold other people's code, act on import, or read files."""
+"""The parts of the allowed packages that a step may not come from. They hold other people's code,
+act when they are imported, or read files."""
 WRAPPERS = ("FunctionTransformer", "Pipeline", "FeatureUnion", "ColumnTransformer")
 """Estimators that would run whatever function or estimator they are given."""
 REFUSED = {
@@ -28,7 +29,7 @@ REFUSED = {
     "names code": ("func", "inverse_func", "callback", "kernel_fct", "importance_getter"),
     "starts processes, which is left to --cores": ("n_jobs", "pre_dispatch"),
 }
-"""Parameters that may not be set, by the reason."""
+"""The parameters that YAML may not set, grouped by the reason for refusing them."""
 
 
 def plain(value: Any, key: str = "") -> Any:
@@ -60,10 +61,10 @@ def plain(value: Any, key: str = "") -> Any:
 
 
 def as_python(value: Any, default: Any = None) -> Any:
-    """Return a value with what YAML and JSON cannot hold restored.
+    """Return a parameter's value with the Python types that YAML and JSON cannot express.
 
-    A list becomes a tuple if the parameter's `default` is one. Keys that are whole numbers, as in
-    `class_weight`, become integers.
+    A list becomes a tuple if the parameter's `default` is a tuple. Keys that are whole numbers, as
+    in `class_weight`, become integers.
     """
     if isinstance(value, dict):
         return {
@@ -93,7 +94,7 @@ class EstimatorStep(Settings):
     @field_validator("module")
     @classmethod
     def _is_allowed(cls, module: str) -> str:
-        """Return the name under which the module is imported, or refuse the module."""
+        """Return the name under which a step's module is imported, if YAML may use that module."""
         for name, plugin in LOADED.items():
             dotted = ".".join(PurePosixPath(plugin.file).with_suffix("").parts)
             if module in (name, dotted, plugin.file):

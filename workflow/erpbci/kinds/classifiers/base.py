@@ -59,11 +59,15 @@ class Classifier(Reported, Kind):
         return True
 
     def taken_from_all_data(self) -> list[str]:
-        """Return, for the Methods, what it takes from all folds even in held-out validation."""
+        """Return phrases for the Methods that name what is taken from training and test data alike.
+
+        This concerns the held-out validation, in which everything else is learnt from training
+        data.
+        """
         return []
 
     def published_folds_caveat(self) -> str:
-        """Return a sentence on what it takes from the test folds in the published validation."""
+        """Return a sentence on what the classifier learns from test data in a paper's own folds."""
         return ""
 
     def packages_used(self) -> list[str]:

@@ -25,7 +25,8 @@ if TYPE_CHECKING:
 
 MAX_CANDIDATES = 1000
 NOISE_SHAPES = ((60, 8, 64), (90, 12, 80))
-"""A pipeline is tried on noise of these shapes. If both give the same error, any data would."""
+"""A pipeline is tried on noise of both these shapes. An error that occurs with both is taken to
+come from the settings, and not from the data."""
 
 
 def _parse_grid(given: Any) -> Any:

@@ -68,7 +68,7 @@ class AcrossConditions(Spells):
 def _training(
     cv: CrossValidation, others: list[CrossValidation], name: str, condition: str
 ) -> Training:
-    """Return the training data from the participant's cells of one condition."""
+    """Return the training data from this participant's recordings of another `condition`."""
     from erpbci.evaluation.transfer import nearest_training
 
     cells = [other for other in others if other.cell.keys["condition"] == condition]

@@ -21,7 +21,8 @@ if TYPE_CHECKING:
     from erpbci.tables.collecting import Results
 
 MIN_SAMPLE_EPOCHS = 30
-"""A participant contributes at least this many epochs. So a large study does not need everyone."""
+"""A participant who is used contributes at least this many epochs. In a large study, the limit on
+training epochs is therefore reached without using everyone."""
 
 
 class Contribution(NamedTuple):
@@ -31,7 +32,8 @@ class Contribution(NamedTuple):
     sample: EstimatorDetector
     """A random sample of their epochs."""
     consecutive: EstimatorDetector | None
-    """As many consecutive epochs, if spelling must learn how scores follow one another."""
+    """The same number of consecutive epochs, if spelling must learn how successive scores
+    relate."""
 
 
 class AcrossParticipants(Spells):
@@ -57,7 +59,7 @@ class AcrossParticipants(Spells):
         )
 
     def run(self, cv: AllCells, results: Results) -> None:
-        """Go through the study twice, so that only one participant's epochs are in memory whole."""
+        """Read the study twice, so that only one participant's epochs are fully in memory."""
         from erpbci.evaluation.transfer import Transfer
 
         contributions = self._collect_contributions(cv)
@@ -87,7 +89,11 @@ class AcrossParticipants(Spells):
         return contributions
 
     def _contribution(self, cv: CrossValidation, name: str, size: int, label: str) -> Contribution:
-        """Return `size` epochs of one cell. `label` keeps its recordings apart from the others'."""
+        """Return `size` random epochs of one participant and condition, for others to train on.
+
+        `label` goes into the recordings' names, to keep them apart from other participants'
+        recordings.
+        """
         import numpy as np
         import pandas as pd
 
@@ -110,7 +116,7 @@ class AcrossParticipants(Spells):
 
 
 def _training(cv: CrossValidation, name: str, others: list[Contribution]) -> Training:
-    """Return the training data for a cell, from the others whose epochs have the same length."""
+    """Return the training data from the other participants whose epochs have the same length."""
     from erpbci.evaluation.transfer import Training
 
     if len(cv.cell.stimuli):

@@ -35,10 +35,10 @@ class Evaluation(Analysis):
 
     @abstractmethod
     def run(self, cv: Any, results: Results) -> None:
-        """Add the rows of its tables to `results`.
+        """Add the rows of this evaluation's tables to `results`.
 
-        `cv` is the `CrossValidation` of one cell. For a kind whose stage is `transfer`, it is the
-        `AllCells` of all cells instead.
+        `cv` is the `CrossValidation` of one cell, which is one participant in one condition. If the
+        kind's stage is `transfer`, `cv` is an `AllCells` instead, which gives every cell.
         """
 
     def stage(self) -> Stage:
@@ -117,7 +117,11 @@ class Spells(OfClassifiers):
         return [self.language_model.text] if self.language_model else []
 
     def as_applied(self, values_in: Callable[[str], set[Any]]) -> Self:
-        """Return the settings with the sum as the rule, or 0 as the pause, if it came to that."""
+        """Return the settings with the rule and the pause that were really used.
+
+        The rule becomes `sum` if no row used another rule, and the pause becomes 0 if it always
+        was.
+        """
         update: dict[str, Any] = {}
         if values_in("rule") <= {"sum"}:
             update["rule"] = "sum"

@@ -25,7 +25,8 @@ class LearningCurve(OfClassifiers):
     fractions: list[Probability] = Field(default=[0.1, 0.2, 0.35, 0.5, 0.75], max_length=100)
     """These shares of the training fold are tried, as well as the whole fold."""
     enough: Probability = 0.95
-    """Calibration is enough once the AUC keeps this share of its final lead over chance."""
+    """Calibration is long enough once AUC − 0.5 reaches this share of its value with the whole
+    training fold."""
 
     layouts: ClassVar = {
         "": Layout(
@@ -80,7 +81,10 @@ class LearningCurve(OfClassifiers):
     def _add_points(
         self, detector: Detector, full: Scores, stimulus_min: float, out: Results
     ) -> list[tuple[int, float]]:
-        """Add a row to `_points` for each fraction. Return (stimuli, AUC) where there is an AUC."""
+        """Add a row to the table `_points` for each fraction of the training data.
+
+        Return the pairs (number of stimuli, AUC), without the fractions that gave no AUC.
+        """
         import numpy as np
 
         from erpbci.evaluation.folds import Fold
@@ -103,7 +107,7 @@ class LearningCurve(OfClassifiers):
         return curve
 
     def _fewest_stimuli_needed(self, curve: list[tuple[int, float]]) -> int:
-        """Return the number of stimuli from which on every AUC of the curve is good enough."""
+        """Return the fewest stimuli at which the AUC is `enough`, and stays so with more."""
         fewest, final_auc = curve[-1]
         for n_stimuli, auc in reversed(curve):
             if auc - 0.5 < self.enough * (final_auc - 0.5):

@@ -28,8 +28,8 @@ class Online(Spells):
     calibration_targets: list[Annotated[int, Field(ge=0, le=1_000_000)]] = Field(
         default=[10, 20, 40, 70], min_length=1, max_length=50
     )
-    """Each calibration runs from the first stimulus up to this many targets. All are tested on
-    the stimuli that come after the longest one."""
+    """Each number gives one calibration, which runs from the first stimulus until that many targets
+    have been shown. All calibrations are tested on the stimuli after the longest one."""
     with_others: bool = False
     """If true, each calibration is also tried with the help of a model of the other
     participants."""
@@ -77,7 +77,7 @@ class Online(Spells):
         return "transfer" if self.with_others else "classify"
 
     def as_applied(self, values_in: Callable[[str], set[Any]]) -> Self:
-        """Return the settings without `with_others`, if nobody had others to learn from."""
+        """Return the settings with `with_others` off, if no other participant's data were used."""
         applied = super().as_applied(values_in)
         return applied.model_copy(update={"with_others": bool(values_in("n_others"))})
 

@@ -122,7 +122,7 @@ def _replay_held_out(
 
 
 def _artefact_problems(cv: CrossValidation, name: str, auc_with_artefacts: float) -> list[Problem]:
-    """Return a note if spelling rests on a clearly lower AUC than `classification` shows."""
+    """Return a note if epochs with artefacts, which spelling keeps, clearly lower the AUC."""
     try:
         auc = cv.held_out(name).auc()
     except NotComputable:

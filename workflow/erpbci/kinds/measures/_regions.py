@@ -14,7 +14,7 @@ from erpbci.preprocessing.epoch_set import EpochSet
 
 
 def regions(cell: Cell, settings: EpochMeasure) -> list[str]:
-    """Return the names of the regions to measure, without optional ones that the cell lacks."""
+    """Return the names of the regions to measure. An optional region is skipped if it is absent."""
     return [roi for roi in settings.rois or cell.rois if roi in cell.rois]
 
 

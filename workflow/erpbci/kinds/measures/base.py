@@ -54,7 +54,7 @@ class Average:
         return self.waves[column]
 
     def carried_over(self, columns: str) -> dict[str, Any]:
-        """Return the authors' values of columns that the change leaves as they are."""
+        """Return the authors' values of these columns, which the reviewer does not change."""
         row = self.rows_before[0] if self.rows_before else {}
         return {column: row[column] for column in columns.split() if column in row}
 
@@ -81,7 +81,10 @@ class Measure(Analysis):
         return self
 
     def measure_average(self, average: Average, results: Results) -> None:
-        """Add the rows of its main table for one saved average. See `settings_on_averages`."""
+        """Measure one saved average again, and add the rows of the measure's main table.
+
+        `settings_on_averages` lists the settings that can be changed in this way.
+        """
         raise NotImplementedError
 
     def averages_table(self, name: str) -> str | None:
@@ -93,7 +96,7 @@ class Measure(Analysis):
         return tuple(getattr(self, key, []) for key in ("epochs", "reject", "by"))
 
     def effects(self, name: str) -> list[Effect]:
-        """Return the main results, by which a study without claims compares its variants."""
+        """Return the main results. A study without claims compares its variants by them."""
         return []
 
     def continuous_needed(self) -> list[str]:

@@ -217,7 +217,7 @@ def _averages(cell: Cell, epochs: EpochSet, signal_uv: NDArray) -> dict[str, NDA
 def _place_problem(
     epochs: EpochSet, signal_uv: NDArray, component: Component, row: dict[str, Any]
 ) -> Problem | None:
-    """Return a warning if a significant effect may come from the places of the stimuli, or None."""
+    """Return a warning if a significant effect may be due to the stimuli's places in a train."""
     from erpbci.measures.places import place_warning
     from erpbci.preprocessing.epoch_set import within
 
@@ -235,9 +235,9 @@ def _window_problem(
     name: str,
     row: dict[str, Any],
 ) -> Problem | None:
-    """Return a warning if the effect's main peak has this component's polarity, but was missed.
+    """Return a warning if the effect's main peak lies near this component's window, but outside.
 
-    A peak that another component of the measure covers belongs to that one.
+    The peak must have the component's polarity, and no other component's window may cover it.
     """
     from erpbci.measures.missed_peaks import MISSED_SHARE, main_peak
 
@@ -315,7 +315,7 @@ def _widening_by_picking(errors_uv: NDArray, peaks: NDArray) -> float:
 
 
 def _searched(waves: dict[str, NDArray], settings: Erp) -> str:
-    """Return the average in which peaks are found."""
+    """Return the name of the average in which peaks are searched: `effect` or `target`."""
     return "effect" if "effect_uv" in waves and settings.peak_in == "difference" else "target"
 
 

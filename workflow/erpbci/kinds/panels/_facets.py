@@ -77,7 +77,10 @@ class Facets:
     def _add_examples(
         self, row_keys: list[str], column_keys: list[str]
     ) -> tuple[list[str], list[str]]:
-        """Give the first participants their own axes, and return the keys with EXAMPLE placed."""
+        """Give the first few participants their own axes, as examples beside the group's mean.
+
+        Return the keys of the rows and of the columns, with the key EXAMPLE added to one of them.
+        """
         shown = self.subjects[: self.settings.examples]
         self.selected = _with_examples(self.selected, shown)
         first = f"the first {len(shown)} are" if len(shown) > 1 else "the first is"
@@ -126,7 +129,7 @@ class Facets:
 
     @property
     def value_label(self) -> str:
-        """The label of the value axis. Several measures are labelled by what their unit shows."""
+        """The label of the value axis. For several measures it is general, such as "Amplitude"."""
         name = self.settings.value[0]
         if len(self.settings.value) > 1 or _column_names(self.settings, name):
             name = {"µV": "amplitude_uv", "z": "alpha_z"}.get(split_unit(name)[1] or "", name)
@@ -264,14 +267,17 @@ def participants_note(selected: Selected) -> str:
 
 
 def _column_names(settings: Grid, column: str) -> dict[str, str]:
-    """Return the class that a column such as `first_uv` stands for, by the row's contrast."""
+    """Return the name of the class that a column such as `first_uv` holds, for each contrast."""
     facts = settings.surroundings.measures.get(settings.table[0])
     by_level = facts.column_names if facts else {}
     return {level: names[column] for level, names in by_level.items() if column in names}
 
 
 def _with_class_names(selected: Selected, settings: Grid) -> Selected:
-    """Rename the levels of `measure` to the classes that they stand for, if the measure says."""
+    """Replace column names such as `first_uv` in the key `measure` by the names of the classes.
+
+    The rows stay as they are unless the measure that wrote the table gives such names.
+    """
     facts = settings.surroundings.measures.get(settings.table[0])
     frame = selected.frame
     if not facts or facts.named_by not in frame or frame["measure"].nunique() < 2:
@@ -285,7 +291,10 @@ def _with_class_names(selected: Selected, settings: Grid) -> Selected:
 
 
 def _with_examples(selected: Selected, shown: list[str]) -> Selected:
-    """Add the key EXAMPLE: all rows are under EVERYONE, and those of `shown` appear once more."""
+    """Add the key EXAMPLE, by which some participants are also drawn on their own.
+
+    Every row gets the level EVERYONE. The rows of the participants in `shown` are then repeated.
+    """
     frame, titles = selected.frame, {subject: f"participant {subject}" for subject in shown}
     examples = frame.assign(**{EXAMPLE: frame["subject"].map(titles)}).dropna(subset=EXAMPLE)
     return replace(

@@ -212,9 +212,10 @@ def _tested_items(
 
 
 def _classes_of_effect(measure: str, candidates: list[_Candidate]) -> tuple[str, str] | None:
-    """Return the target and non-target measures, if the panel draws these and not their effect.
+    """Return the names of the target and non-target columns that make up an effect's column.
 
-    A test of `effect_uv` against zero then compares `target_uv` with `nontarget_uv`.
+    A test of `effect_uv` against zero can be marked between `target_uv` and `nontarget_uv`. The
+    result is None unless the panel draws both of these, and does not draw the effect itself.
     """
     if "effect_" not in measure:
         return None
@@ -227,9 +228,10 @@ def _classes_of_effect(measure: str, candidates: list[_Candidate]) -> tuple[str,
 def _describe(
     tests: list[MarkedTest], description: str, names: Names, on_image: bool
 ) -> tuple[str, list[str]]:
-    """Return the caption note for one table's marks, and the level that all were tested against.
+    """Return the caption note for one table's tests, and what they were tested against.
 
-    `description` is that of the table. The list is empty if the tests share no such level.
+    `description` is the table's description. The second result is a list with the name of the level
+    that every item was compared with. It is empty for clusters, and for tests that get brackets.
     """
     first = tests[0]
     if first.is_cluster:

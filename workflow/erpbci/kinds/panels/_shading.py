@@ -7,7 +7,10 @@ from erpbci.tables.glossary import split_unit
 
 
 def shaded_spans(settings: Curves) -> tuple[dict[str, tuple[float, float]], list[Problem]]:
-    """Return the windows by name, and a problem wherever they are not those of the measure."""
+    """Return the windows to shade, by name, and any problems with them.
+
+    It is a problem if a shaded window differs from the window in which the values were measured.
+    """
     measures = settings.surroundings.measures
     if isinstance(settings.shade, str):
         facts = measures.get(settings.shade)

@@ -44,7 +44,7 @@ class Panel(Kind):
 
     @property
     def surroundings(self) -> Surroundings:
-        """Its width, and the study's colours and measures."""
+        """The panel's width, and the study's colours and measures."""
         return self._surroundings
 
     def shaded_by(self) -> list[str]:
@@ -53,7 +53,7 @@ class Panel(Kind):
 
     @abstractmethod
     def draw(self, tables: Tables) -> Drawing:
-        """Return its height in inches, a function that draws it, and a note for the caption."""
+        """Return the panel's height in inches, a function that draws it, and a caption note."""
 
     def shows_results(self) -> bool:
         """Return False if it shows only the design of the experiment."""
@@ -74,7 +74,7 @@ class Grid(Values, Panel):
     """This labels the values, and should include their unit. By default, it is made from the
     column's name."""
     examples: int | None = Field(default=None, ge=1, le=50)
-    """The first participants, this many of them, are each shown beside the mean of all."""
+    """This many participants, counted from the first, are each shown beside the mean of all."""
     height_in: float = Field(default=1.7, ge=0.1, le=20)
     """This is the height of one row of the grid."""
 
@@ -115,7 +115,7 @@ NamedSpans = Annotated[dict[str, Span], Field(max_length=50)]
 
 
 def _measure_or_spans(value: object) -> object:
-    """Validate a mapping as spans at once, so that a mistake in it gets one clear message."""
+    """Validate a mapping as named windows here, so that a mistake gets one clear message."""
     if isinstance(value, str):
         return value
     if not isinstance(value, dict):

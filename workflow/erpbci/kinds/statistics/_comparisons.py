@@ -55,7 +55,7 @@ def compare_groups(
     test: TwoSampleTest,
     against: str | None = None,
 ) -> None:
-    """Test each pair of groups of participants, or test each other group with group `against`."""
+    """Test each pair of groups of participants. With `against`, test only pairs with that group."""
     selected, column = select_groups(tables, settings), str(settings.between)
     groups = {level_text(level): level for level in selected.levels(column, empty=True)}
     pairs = _pairs_to_test(groups, against)

@@ -85,7 +85,7 @@ class Anova(Grouped):
 
     @property
     def compare(self) -> str:
-        """The factors, under the name by which a claim finds out that this test compares levels."""
+        """The factors' names joined by colons, which tells a claim that levels are compared."""
         return ":".join(self.factors)
 
     @model_validator(mode="after")

@@ -37,7 +37,7 @@ class Statistic(Analysis):
         return False
 
     def treats_participants_apart(self) -> bool:
-        """Return whether each row of its tables is one participant's, and depends on no other."""
+        """Return whether each row of the statistic's tables depends on only one participant."""
         return False
 
     def model_sentence(self, title: str, labels: Labels) -> str:
@@ -57,14 +57,17 @@ class Statistic(Analysis):
         return applied
 
     def column_estimated(self, measure: str) -> str:
-        """Return the column whose unit the estimate has, in a row that is about `measure`.
+        """Return the name of the column from which the estimate for `measure` takes its unit.
 
-        It is empty if the estimate has no unit.
+        The name is empty if the estimate has no unit.
         """
         return measure
 
     def terms(self) -> list[str]:
-        """Return the names with which the levels of its key `term` begin, if it has that key."""
+        """Return the names of a model's variables, with which the levels of `term` begin.
+
+        The list is empty if the statistic's tables have no key `term`.
+        """
         return []
 
     def trial_columns_needed(self, study: StudyParts) -> list[str]:

@@ -44,7 +44,7 @@ def few_people_problems(sizes: list[int]) -> list[Problem]:
 
 
 def _dataset_rows(part: Selected, table: Table) -> dict[str, dict[str, Any]]:
-    """Return the result of each dataset in `table` for one cell, by the dataset's name."""
+    """Return each dataset's mean for one combination of the keys, by the dataset's name."""
     from erpbci.tables.stacking import DATASET
 
     if DATASET not in table.keys:

@@ -100,7 +100,7 @@ class Reliability(Values, Statistic):
                 self._add_reliability(part, out)
 
     def _select_halves(self, tables: Tables, results: Results) -> Selected:
-        """Select the values with the further key HALF.
+        """Select the values, and add the key HALF, which says in which half each trial lies.
 
         Any `difference`, such as target minus non-target, is taken within each half.
         """

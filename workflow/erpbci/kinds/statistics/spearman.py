@@ -66,7 +66,7 @@ class Spearman(Corrected):
 
 
 class _SharedCell(NamedTuple):
-    """What one side, x or y, has at one combination of the keys that both sides share."""
+    """The values of `x`, or of `y`, at one combination of the keys that both of them have."""
 
     keys: dict[str, Any]
     """The level of each shared key."""
@@ -81,7 +81,10 @@ def _free_keys(selected: Selected, settings: Values) -> list[str]:
 
 
 def _split(selected: Selected, side: str, shared: list[str]) -> dict[tuple[str, ...], _SharedCell]:
-    """Split one side by the shared keys. The result is indexed by their levels, as text."""
+    """Split the values of `x`, or of `y`, by the keys that both have.
+
+    The result is indexed by the levels of those keys, as text.
+    """
     from erpbci.tables.levels import level_text
 
     cells = {}
@@ -94,7 +97,10 @@ def _split(selected: Selected, side: str, shared: list[str]) -> dict[tuple[str, 
 
 
 def _add_missing_side(cell: _SharedCell, side: str, settings: Values, results: Results) -> None:
-    """Add an n/a row for a cell that one side lacks, unless that side's `where` excludes it."""
+    """Add an n/a row where only one of `x` and `y` has values. `side` names the other one.
+
+    No row is added if the `where` of that side excludes these levels on purpose.
+    """
     import pandas as pd
 
     from erpbci.tables.levels import matches

@@ -114,7 +114,10 @@ def _epochs_of(outline: Outline, study: str, subjects: list[str]) -> Needs:
 
 
 def _overrides(outline: Outline, study: str, subject: str, on_epochs: bool) -> list[Override]:
-    """Return one participant's overrides: either those that change epochs, or all the others."""
+    """Return some of one participant's overrides, which are manual corrections.
+
+    With `on_epochs`, these are the overrides that change the epochs. Otherwise they are the rest.
+    """
     return [
         override
         for override in outline.overrides.get(study, [])

@@ -54,9 +54,9 @@ def table_folder(outline: Outline, study: str, names: list[str]) -> dict[str, An
 
 
 def people(outline: Outline, study: str) -> dict[str, Any] | None:
-    """Return the fields of `People`, through which a job reads the dataset's own tables.
+    """Return the fields of `People`, through which a job reads the participants' tables.
 
-    It is None for a study without a dataset.
+    The result is None for a study without a dataset.
     """
     if not outline.studies[study].dataset:
         return None

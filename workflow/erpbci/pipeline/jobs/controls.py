@@ -22,9 +22,10 @@ def run(
     tables: list[Path],
     sidecars: list[Path],
 ) -> None:
-    """Write the table `controls`. `parts` has each participant's folder from each stage.
+    """Write the table `controls`.
 
-    `raw_files` says, by each recording's name, how the dataset file refers to it.
+    `parts` has the folder that each stage wrote, by participant and then by stage. `raw_files` says
+    how the dataset file refers to each recording, by the recording's name.
     """
     findings, recordings = [], []
     for subject, folders in parts.items():

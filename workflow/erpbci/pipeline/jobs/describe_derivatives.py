@@ -15,7 +15,8 @@ NOT_IN_BIDS = {
     "sub-*/events.*": "all of a participant's events, across recordings",
     "sub-*/cells.json": "which file holds which condition and set of epochs",
 }
-"""BIDS lets derivatives hold such files, but has no names for them, and allows no FIF for EEG."""
+"""Patterns for .bidsignore. BIDS allows these files in derivatives but has no names for them, and
+it allows no FIF files for EEG."""
 
 
 @validate_call

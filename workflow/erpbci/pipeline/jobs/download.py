@@ -28,7 +28,7 @@ N_RETRIES = 2
 TIMEOUT_S = 30
 CHUNK_BYTES = 1 << 16
 STATUSES_TO_RETRY = (408, 429)
-"""These errors, like those of the server itself, may pass."""
+"""These HTTP errors may be temporary, as may server errors, so the download is tried again."""
 
 
 @validate_call

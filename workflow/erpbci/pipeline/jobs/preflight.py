@@ -35,7 +35,7 @@ def dataset_files(cohort: Cohort) -> DatasetFiles:
 
 
 def _is_downloaded(cohort: Cohort) -> bool:
-    """Return whether the last download was of the table as it is now, and its files are there."""
+    """Return whether the files that the `download` table lists now have all been downloaded."""
     root = cohort.folder / cohort.download_root
     if not all((root / name).is_file() for name in (LISTING, *(f.path for f in cohort.downloads))):
         return False

@@ -1,4 +1,4 @@
-"""The job that writes a study's quality pages, from the sketches that preprocessing saved."""
+"""The job that writes a study's quality pages, from the summaries that preprocessing saved."""
 
 from pathlib import Path
 

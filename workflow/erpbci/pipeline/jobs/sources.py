@@ -11,9 +11,9 @@ Listed = list[dict[str, Any]] | None
 
 
 def resolve(dataset: Dataset, listed: Listed, subject: str | None = None) -> list[Source]:
-    """Return the recordings that the plan lists.
+    """Return the recordings that the plan lists, or search for them if it lists none.
 
-    Simulated or downloaded recordings may not have existed then, so they are looked for now.
+    Simulated or downloaded recordings may not have existed when the plan was made.
     """
     if listed is None:
         return find_sources(dataset, Path.cwd(), subject)

@@ -38,7 +38,7 @@ def _not_computed(name: str, results: Results) -> list[Problem]:
 
 
 def compute(statistics: dict[str, AnyStatistic], known: Tables) -> None:
-    """Add each statistic's tables to those that are known."""
+    """Run the statistics in order, and add the tables that they make to `known`."""
     for name, settings in statistics.items():
         results = Results(name)
         with results.at() as out:
@@ -67,10 +67,11 @@ def run(
     tables: list[Path],
     sidecars: list[Path],
 ) -> None:
-    """Write the statistics' tables, and those that are typed from a paper or stacked.
+    """Write the statistics' tables, the tables typed from a paper, and the stacked tables.
 
-    `printed` has the file of each typed table. `stacked` has each dataset's file of each stacked
-    table, and `titles` the titles that those tables have in the datasets' own studies.
+    `printed` has the file of each typed table. A stacked table joins the rows of several datasets,
+    and `stacked` has each dataset's file of it. `titles` has the title that each stacked table has
+    in the datasets' own studies.
     """
     known = stored.open()
     known.update({name: _printed_table(path) for name, path in printed.items()})

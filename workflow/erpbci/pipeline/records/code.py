@@ -28,7 +28,8 @@ _FROM = re.compile(r"(?m)^ *from ([\w.]+) import (\([^)]*\)|[^#\n]*)")
 _PLAIN = re.compile(r"(?m)^ *import ([^#\n]*)")
 _NEVER_RUN = re.compile(r"(?m)^if TYPE_CHECKING:\n(?:(?: .*)?\n)*")
 _CHOSEN = re.compile(r'import_module\(f"\{__package__\}\.(\w+)\.')
-"""Finds a folder from which a setting picks one module, such as the readers. All of them count."""
+"""Matches a folder from which a setting picks one module, such as the folder of the readers. A job
+is taken to depend on every module in that folder."""
 _OWN_CODE = re.compile(r"(?m)^(class |def (?!__getattr__))")
 
 
@@ -133,7 +134,8 @@ def runs_plugins(uses: Iterable[Import]) -> bool:
 def modules_used(uses: Iterable[Import]) -> list[str]:
     """Return the modules that are worth importing before the jobs with these imports start.
 
-    They are ours, and those of the libraries that the kinds import directly. Plugins are left out.
+    These are erpbci's modules, and the modules of libraries that the kinds import directly. Plugins
+    are left out.
     """
     ours = {module for module in _reached(uses) if _file(module)}
     direct = {module for module, _ in uses}
@@ -145,7 +147,7 @@ def modules_used(uses: Iterable[Import]) -> list[str]:
 
 @cache
 def _data_files(path: Path) -> list[Path]:
-    """Return the tables beside a module that it names, and the templates that it loads."""
+    """Return a module's data files: the TSV files that its source names, and its templates."""
     files = []
     if ".tsv" in _text(path):
         files += [table for table in path.parent.glob("*.tsv") if table.name in _text(path)]

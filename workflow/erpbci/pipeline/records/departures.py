@@ -13,19 +13,22 @@ PARTICIPANT_RECORD = re.compile(r"(?:convert|preprocess)-([A-Za-z0-9+]+)\.json")
 
 
 def departures(survey: Survey) -> list[Problem]:
-    """Return a problem for each loss that the dataset's settings do not ask for."""
+    """Return a problem for each participant or file that is gone without being excluded."""
     losses = (loss for of_study in _losses(survey).values() for loss in of_study)
     return list(dict.fromkeys(loss.problem(names_file=True) for loss in losses))
 
 
 def keep_for_reports(survey: Survey) -> None:
-    """Save the losses for each study's report, before the records that show them are removed."""
+    """Save who and what is gone for each study's report, before the old records are removed."""
     for study, losses in _losses(survey).items():
         write_unreported(Path("results", study), losses)
 
 
 def _losses(survey: Survey) -> dict[str, list[Loss]]:
-    """Return each study's losses, including those of a run that did not reach its report."""
+    """Return the participants and files that each study has lost.
+
+    This includes losses from an earlier run that stopped before it wrote its report.
+    """
     new = [*_lost_participants(survey), *_lost_files(survey)]
     losses = {}
     for name, study in survey.plan.project.studies.items():
@@ -38,7 +41,7 @@ def _losses(survey: Survey) -> dict[str, list[Loss]]:
 
 
 def _still_lost(loss: Loss, cohort: Cohort) -> Loss | None:
-    """Return the part of a loss that the cohort still has, or None if there is no such part."""
+    """Return the participant or the files of `loss` that are still missing, or else None."""
     if loss.dataset != cohort.name:
         return None
     if loss.files:

@@ -21,7 +21,8 @@ SOFTWARE = (
     Path(__file__).parents[2],
     *(Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")),
 )
-"""Code is covered by a job's recipe, even where it lies inside the project folder."""
+"""Folders of software. Their files are not inputs, even inside the project folder, since a job's
+record has separate hashes of its code and packages."""
 
 
 class OpenedFiles:
@@ -39,7 +40,7 @@ class OpenedFiles:
         }
 
     def note(self, file: str, flags: int) -> None:
-        """Take note that a file is being opened. One that the job first wrote is no input."""
+        """Note that a file is being opened. A file that the job itself created is not an input."""
         absolute = os.path.abspath(file)  # noqa: PTH100, since links must not be resolved
         if absolute in self._seen:
             return

@@ -79,7 +79,7 @@ def _check_inputs_lie_outside(plan: Plan) -> None:
 
 
 def _check_foreign_datasets(plan: Plan) -> None:
-    """Refuse to write into a user's own dataset that has the name of one of ours."""
+    """Refuse to write into a user's own dataset that lies where erpbci would put a dataset."""
     for cohort in plan.cohorts.values():
         folders = []
         if cohort.bids_root and not Path(cohort.bids_root, RECORDS).is_dir():

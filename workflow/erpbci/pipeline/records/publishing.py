@@ -38,7 +38,7 @@ class Superseded(Exception):
 def clear_staging(root: str, record: str) -> None:
     """Remove the staging folders of a job's earlier attempts.
 
-    An attempt that is still running, as it may be on a cluster, thereby loses its claim.
+    An earlier attempt may still be running on a cluster. Without its folder, it cannot publish.
     """
     for folder in Path(root, RECORDS).glob(f"{Path(record).stem}@*"):
         with suppress(OSError):
@@ -162,7 +162,10 @@ class Publication:
 
 
 def _not_among(opened: dict[str, str], known: list[Path]) -> dict[str, str]:
-    """Return the opened files that are neither known inputs nor listed in a known `.checksums`."""
+    """Return the opened files that are not among the job's `known` inputs.
+
+    A file counts as known if it is listed in a `.checksums` file that is among those inputs.
+    """
     listed = [file for path in known if path.name == LISTING for file in listed_files(path.parent)]
     names = {file.as_posix() for file in (*known, *listed)}
     opened = {name: seen for name, seen in opened.items() if name not in names}

@@ -39,7 +39,7 @@ class Record:
             write_text(partial, json.dumps(vars(self), ensure_ascii=False))
 
     def share_checksums(self, checksums: Checksums) -> None:
-        """Tell `checksums` what the job saw, so that unchanged files need not be read again."""
+        """Copy the recorded checksums to `checksums`, to avoid reading unchanged files."""
         for name, checksum in (self.inputs | self.outputs).items():
             if name in self.stamps:
                 checksums.known[name] = (self.stamps[name], checksum)
@@ -62,8 +62,8 @@ def read_record(path: Path) -> Record | None:
 def records_folder(root: str) -> str:
     """Return the folder that holds the records of the jobs that write under `root`.
 
-    Records lie beside their outputs, so that they are copied with them. Those of a BIDS dataset
-    are the exception: the dataset is meant to be published, and its records name the raw files.
+    Records lie beside their outputs, so that both are copied together. The records of a BIDS
+    dataset lie elsewhere, because they name the raw files and the dataset is meant to be published.
     """
     parent, _, dataset = root.rpartition("/")
     return f"data/{RECORDS}/{dataset}" if parent == "data/bids" else f"{root}/{RECORDS}"

@@ -29,7 +29,8 @@ from erpbci.pipeline.step import Job, Step
 from erpbci.studies.shared_work import FOLDER as VARIANTS
 
 CACHE = Path(".snakemake", "erpbci-checksums.json")
-"""Checksums of files that were copied or touched. Without it, they are only read once more."""
+"""The cache for checksums of files that were copied or touched. If the cache is lost, these files
+are simply read again."""
 LONGEST_VALUE = 60
 """How many characters of a changed setting's value are shown."""
 
@@ -191,7 +192,7 @@ class Survey:
     def tidy(self) -> list[str]:
         """Bring the records in line with the plan, and remove outputs that no job makes any more.
 
-        Return those of these outputs that someone has edited. They stay.
+        An obsolete output that someone has edited is not removed. Return the paths of such outputs.
         """
         for path, file in self._adjusted.items():
             self.records[path].write(Path(path))
@@ -219,7 +220,10 @@ class Survey:
         return kept
 
     def _hand_over(self, path: str, record: Record) -> list[str]:
-        """Remove a job's outputs that another job writes from now on. Return the edited ones."""
+        """Remove the outputs of a job that another job will write from now on.
+
+        An output that someone has edited is not removed. Return the paths of such outputs.
+        """
         job = self.jobs[path]
         theirs = {
             name: checksum

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from scipy.ndimage import binary_dilation
 
 GROSS_RATIO = 4
-"""A second holds a gross artefact if what the eyes do not explain is this many times the usual."""
+"""A second holds a gross artefact if the part of the EEG that the eye channels do not explain is
+this many times its usual size."""
 GROSS_MARGIN_S = 3
 """A high-pass spreads an artefact, so this much is left out on either side of it."""
 ACTIVE_RATIO = 2
@@ -18,7 +19,8 @@ ACTIVE_RATIO = 2
 SMALLEST_VARIANCE = 1e-6
 """A direction with less than this share of the largest variance does not count towards the rank."""
 LOCKED_T, LOCKED_UV, FEWEST_EPOCHS = 4.5, 15, 5
-"""The eyes follow a class if the difference between the classes exceeds this t and this size."""
+"""An eye channel differs between the classes if the difference exceeds this t value and this size
+in µV."""
 BY_CHANCE = 5
 """By chance, the power between the classes is seldom over this many times its expected value."""
 
@@ -70,11 +72,14 @@ def _seconds(
 def without_gross_artefacts(
     signal_uv: NDArray, eeg: list[int], eyes: list[int], usable: NDArray[np.bool_], rate_hz: float
 ) -> tuple[NDArray[np.bool_], float]:
-    """Return `usable` without gross artefacts, and the most that the eyes explain of any channel.
+    """Return the mask `usable` without gross artefacts, and how well the eyes explain the EEG.
 
-    Size alone cannot tell a movement from a blink. But blinks are many and spread over the scalp
-    in one way. So the EEG is first fitted to the eyes such that no second counts more than a usual
-    blink. A gross artefact is a second which that fit explains far worse than it explains blinks.
+    The second result is the largest share that the eye channels explain of any EEG channel.
+
+    Size alone cannot tell a movement from a blink. But blinks are many, and all have the same scalp
+    distribution. So the EEG is first regressed on the eye channels, with weights such that no
+    second counts more than a usual blink. A second is a gross artefact if that regression explains
+    it far worse than it explains blinks.
     """
     length = round(rate_hz)
     seconds = _seconds(signal_uv, eeg, eyes, usable, length)

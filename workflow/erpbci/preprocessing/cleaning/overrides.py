@@ -81,7 +81,11 @@ def override_problems(
 
 
 def _lack(override: Override, recordings: list[RecordingContents]) -> tuple[str, str, str] | None:
-    """Return a code, what the override names in vain, and a sentence on what there is instead."""
+    """Describe what an override names that the recordings lack, or return None.
+
+    The result has the problem's code, words for the missing thing, and a sentence that says what
+    the recordings do have.
+    """
     events = pd.concat([own.events[["trial_type", "condition"]] for own in recordings])
     matching = [name for name in _conditions(events) if override.applies(condition=name)]
     if not matching:

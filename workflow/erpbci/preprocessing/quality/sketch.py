@@ -41,9 +41,10 @@ def row_means(values: NDArray, most: int) -> NDArray:
 
 
 def largest_unless_flat(ranges: NDArray, most: int) -> NDArray:
-    """Reduce ranges to at most `most` columns, by taking the largest of successive columns.
+    """Reduce peak-to-peak ranges to at most `most` columns, by merging successive columns.
 
-    A group that holds a range of 0 gives 0, so that a flat stretch stays visible.
+    A merged column has the largest of its ranges. If one of them is 0, it has 0 instead, so that a
+    flat stretch stays visible.
     """
     starts = group_starts(ranges.shape[-1], most)
     return np.maximum.reduceat(ranges, starts, -1) * (np.minimum.reduceat(ranges, starts, -1) > 0)

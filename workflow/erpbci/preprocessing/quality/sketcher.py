@@ -185,9 +185,10 @@ def _sketch_class(traces_uv: list[NDArray], in_class: NDArray, is_kept: NDArray)
 def _lost_to_one_channel(
     epochs: EpochSet, settings: EpochSettings, is_kept: NDArray
 ) -> dict[str, int]:
-    """Return how many flagged epochs break the rules in each channel and in no other channel.
+    """Return, for each channel, how many epochs were flagged because of that channel alone.
 
-    It is empty if few epochs are flagged, or if the rules judged another signal than the saved one.
+    The result is empty if few epochs are flagged. It is also empty if the artefact rules were
+    applied to another signal than the saved one, such as the signal before re-referencing.
     """
     rules = settings.reject
     judged_before_reference = rules.before_reference and settings.reference
@@ -200,7 +201,10 @@ def _lost_to_one_channel(
 
 
 def _extreme_epochs(epochs: EpochSet, largest_uv: NDArray, is_kept: NDArray) -> dict[int, float]:
-    """Return the range of each extreme kept epoch by trial, given each epoch's largest range."""
+    """Return the peak-to-peak range in µV of each kept epoch that is extreme, by trial number.
+
+    `largest_uv` has each epoch's largest range in any channel.
+    """
     is_extreme = is_kept & (largest_uv > max(WILD_UV, WILD_RATIO * np.median(largest_uv)))
     trial_numbers = epochs.trials["trial"][is_extreme]
     return dict(zip(trial_numbers, largest_uv[is_extreme].tolist(), strict=True))

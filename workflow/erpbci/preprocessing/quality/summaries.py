@@ -1,4 +1,4 @@
-"""Summaries of the epochs for the control of cleaning, from before they are cut and from after."""
+"""Summaries of the epochs before and after cutting, for the control "Did cleaning do harm?"."""
 
 from dataclasses import dataclass
 from typing import Self

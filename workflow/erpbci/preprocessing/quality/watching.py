@@ -57,7 +57,7 @@ class Trace:
     excerpt: SignalExcerpt | None = None
 
     def is_changed(self, excerpt: SignalExcerpt) -> bool:
-        """Return whether the excerpt differs from the one of the last summary."""
+        """Return whether this excerpt differs from the excerpt taken with the last summary."""
         return self.excerpt is None or not excerpt.equals(self.excerpt)
 
     def add(self, step: str, excerpt: SignalExcerpt, summary: Summary) -> None:
@@ -122,9 +122,10 @@ class EpochWatcher:
             self._groups = groups
 
     def results(self, set_name: str, measured: list[str]) -> Iterator[ControlResult]:
-        """Yield both checks for each step that changed the epochs, and for all steps together.
+        """Yield whether signal, or the difference between the classes, was removed by cleaning.
 
-        If a check fails at several steps, the problem is that of the first.
+        Both checks are made for each step that changed the epochs, and for all steps together. If a
+        check fails at several steps, all of them report the problem of the first step.
         """
         problems: dict[str, Problem] = {}
         for step, changes in self._changes(set_name):
@@ -153,7 +154,10 @@ class EpochWatcher:
 
 
 def _described(function_name: str, set_name: str) -> CleaningStep:
-    """Return what the control needs to know of a step. One that is not in `STEPS` is judged too."""
+    """Return a step's name, setting and remedy, for the control's messages.
+
+    A step that is not listed in `STEPS` gets a general description.
+    """
     name, key, value = STEPS.get(function_name, (f"the step `{function_name}`", "", ""))
     setting, remedy = f"epochs.{set_name}", "Compare the result with one without that step."
     if key:

@@ -17,7 +17,8 @@ EVENT_IDS = {"nontarget": 1, "target": 2}
 EVENTS = "events.tsv"
 INDEX = "cells.json"
 NAMED_SUFFIX = " Classes"
-"""It follows a set's name for the epochs of named classes. No set's own name has a space."""
+"""This is appended to a set's name for the epochs of named classes. It has a space, which no name
+in the settings can have."""
 UNLABELLED_SUFFIX = " Unlabelled"
 """It follows a set's name for the epochs of unlabelled stimuli."""
 

@@ -82,7 +82,10 @@ def _fill_rows(shares: dict[str, float]) -> list[dict[str, float]]:
 
 
 def _split_row(row: SubFigure, shares: list[float]) -> list[SubFigure]:
-    """Return a part of the row for each share. Any width that is left over stays blank."""
+    """Split a row of the figure into one subfigure for each panel.
+
+    `shares` has each panel's share of the width. Any width that is left over stays blank.
+    """
     blank = 1 - sum(shares)
     widths = [*shares, blank] if blank > ROUNDING else shares
     if len(widths) == 1:

@@ -42,7 +42,10 @@ class RangeText(NamedTuple):
 
 
 def range_texts(study: Study) -> Iterator[RangeText]:
-    """Yield every text that looks like a range. In a lab's own column, it may be a true level."""
+    """Yield each criterion in a `where` or `having` that looks like a range, such as `">5"`.
+
+    Not all of these are mistakes. In a lab's own column, such a text may be the name of a level.
+    """
     for place, owner in _owners_of_criteria(study):
         for key in ("where", "having"):
             for column, wanted in getattr(owner, key, {}).items():

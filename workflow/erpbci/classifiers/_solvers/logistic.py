@@ -54,9 +54,11 @@ def fold_weights(
 ) -> np.ndarray:
     """Fit a regression for each fold and each set of penalties, and return the weights.
 
+    Each set of penalties in a fold is called a problem.
+
     `design` has shape (epochs, features). An intercept is a column of ones with a penalty of 0.
-    `training` is a mask of shape (folds, epochs). `penalties` and the result have shape
-    (folds, problems, features). Sums have the precision of `design`, so float32 is faster.
+    `training` is a mask of shape (folds, epochs). `penalties` and the result have shape (folds,
+    problems, features). Sums have the precision of `design`, so float32 is faster.
 
     The problems of a fold share one Hessian. It is a full matrix for the first `n_strong` features
     (by default, all), and diagonal for the rest. `n_strong` and the starting weights `start` affect

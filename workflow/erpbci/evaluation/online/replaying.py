@@ -35,7 +35,10 @@ class Samples:
     """Random samples of the participants' epochs, from which the others' models are trained."""
 
     def __init__(self, cells: AllCells, names: Callable[[CrossValidation], list[str]]) -> None:
-        """Draw the samples in one pass, so that only one cell has all its epochs in memory."""
+        """Draw a random sample of epochs from each participant and condition.
+
+        They are read one after another, so that only one has all its epochs in memory at a time.
+        """
         size = OTHERS_EPOCHS // min(max(cells.n_participants - 1, 1), MAX_OTHERS)
         self._samples: dict[tuple[str, str], dict[str, list[EstimatorDetector]]] = {}
         for cv in cells:

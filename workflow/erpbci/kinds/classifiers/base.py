@@ -59,10 +59,9 @@ class Classifier(Reported, Kind):
         return True
 
     def taken_from_all_data(self) -> list[str]:
-        """Return phrases for the Methods that name what is taken from training and test data alike.
+        """Return the names of what is estimated from all data, test folds included.
 
-        This concerns the held-out validation, in which everything else is learnt from training
-        data.
+        An example is "the IAF". The Methods name these as exceptions to the held-out validation.
         """
         return []
 

@@ -235,9 +235,9 @@ def _window_problem(
     name: str,
     row: dict[str, Any],
 ) -> Problem | None:
-    """Return a warning if the effect's main peak lies near this component's window, but outside.
+    """Return a warning if the effect's main peak was missed, or cut off by the window.
 
-    The peak must have the component's polarity, and no other component's window may cover it.
+    The peak must have this polarity, lie near the window, and belong to no other component.
     """
     from erpbci.measures.missed_peaks import MISSED_SHARE, main_peak
 

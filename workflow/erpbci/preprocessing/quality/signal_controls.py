@@ -1,4 +1,7 @@
-"""Runs the controls of the signal during preprocessing, while signal and epochs are in memory."""
+"""Runs the controls that need the signal or the epochs, while preprocessing has them in memory.
+
+A control is an automatic check of a result, such as whether the size of an effect is possible.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator

@@ -62,9 +62,9 @@ def fill_missing(trace: NDArray[np.float32]) -> Runs:
 def find_faults(
     trace: NDArray[np.float32], rate_hz: float, around: NDArray[np.bool_]
 ) -> dict[str, Runs]:
-    """Return a channel's `flat`, `saturated` and `NaN` stretches, and bridge the NaN in place.
+    """Return a channel's `flat`, `saturated` and `NaN` stretches.
 
-    `around` marks the samples near stimuli.
+    The NaN samples of `trace` are filled in place. `around` marks the samples near stimuli.
     """
     flat = np.vstack([_unchanging(trace, rate_hz), _dropped_to_zero(trace)])
     near_stimuli = trace[around]

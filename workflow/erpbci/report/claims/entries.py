@@ -305,7 +305,10 @@ def _published_words(claim: Claim, unit: str) -> str:
 
 
 def _is_wider_than_margin(claim: Claim, estimate: Estimate) -> bool:
-    """Return whether an interval this wide could not lie within the margin of no difference."""
+    """Return whether the interval is too wide ever to support a claim of no difference.
+
+    Such a claim needs the whole interval to lie between −`within` and +`within`.
+    """
     if not claim.within or claim.expectation.relation != "=":
         return False
     return estimate.high - estimate.low >= 2 * claim.within

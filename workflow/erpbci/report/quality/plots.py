@@ -79,7 +79,10 @@ class Plot:
         ]
 
     def line(self, x: NDArray, y: NDArray, colour: str, style: str = "line") -> None:
-        """Draw a line through the points. Relative steps in whole numbers keep the page small."""
+        """Draw a line through the points.
+
+        The SVG path gives each point as a whole-number step from the last, to keep the page small.
+        """
         points = np.column_stack([self.x(x), self.y(y)]).round().astype(int)
         steps = np.diff(points, axis=0).ravel().tolist()
         text = " ".join(map(str, steps)).replace(" -", "-")  # SVG needs no space before a minus.

@@ -2,6 +2,7 @@
 
 import mne
 import numpy as np
+import pandas as pd
 import pytest
 
 from cells import array_cell, make_recording, preprocess, rsvp_events
@@ -46,7 +47,23 @@ def test_epochs_are_saved_and_read_as_mne_does(tmp_path, monkeypatch, times):
     ours, plain = (mne.read_epochs(tmp_path / f"{name}_epo.fif") for name in ("ours", "plain"))
     np.testing.assert_array_equal(ours.times, plain.times)
     np.testing.assert_array_equal(ours.get_data(), plain.get_data())
+    np.testing.assert_array_equal(ours.events, plain.events)
+    np.testing.assert_array_equal(ours.selection, plain.selection)
+    assert (ours.event_id, ours.drop_log) == (plain.event_id, plain.drop_log)
+    pd.testing.assert_frame_equal(ours.metadata, plain.metadata)
     plain.save(tmp_path / "double_epo.fif", fmt="double")
     for name in ("ours", "plain", "double"):
         loaded = derivatives.load_epochs(tmp_path / f"{name}_epo.fif")
+        np.testing.assert_allclose(loaded.times_ms, 1000 * plain.times, atol=1e-9)
+        pd.testing.assert_frame_equal(loaded.trials, plain.metadata.reset_index(drop=True))
         np.testing.assert_array_equal(loaded.data_uv, (plain.get_data() * 1e6).astype(np.float32))
+
+
+def test_epochs_that_mne_has_split_over_files_are_all_read(tmp_path):
+    volts = np.random.default_rng(0).normal(0, 1e-5, (40, 2, 5000))
+    trials = pd.DataFrame({"trial": np.arange(40)})
+    saved = mne.EpochsArray(volts, mne.create_info(2, 100, "eeg"), metadata=trials)
+    assert len(saved.save(tmp_path / "split_epo.fif", split_size="2MB")) > 1
+    loaded = derivatives.load_epochs(tmp_path / "split_epo.fif")
+    np.testing.assert_allclose(loaded.data_uv, volts * 1e6, rtol=1e-6)
+    pd.testing.assert_frame_equal(loaded.trials, trials)

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from scipy import fft, sparse
 
 from erpbci.controls import reduced_signal
+from erpbci.controls.median import median
 from erpbci.controls.reduced_signal import ReducedSignal, robust_sd
 from erpbci.recordings.recording import Recording
 
@@ -33,7 +34,7 @@ def fingerprint(reduced: ReducedSignal) -> NDArray[np.int8]:
     if not signal_uv.size or len(signal_uv) < 2 * reduced_signal.RATE_HZ:
         return np.zeros(0, np.int8)
     sd_uv = robust_sd(signal_uv)
-    signal_uv = signal_uv[:, sd_uv <= LOUD * np.median(sd_uv)]
+    signal_uv = signal_uv[:, sd_uv <= LOUD * median(sd_uv)]
     if signal_uv.shape[1] > 1:
         signal_uv -= signal_uv.mean(axis=1, keepdims=True)
     power = _band_power(_without_responses(signal_uv, reduced, reduced_signal.RATE_HZ))
@@ -45,7 +46,7 @@ def fingerprint(reduced: ReducedSignal) -> NDArray[np.int8]:
     is_live = power > floor
     slow_power = _running_mean(power, SLOW)
     if is_live.any():
-        is_live &= slow_power <= ARTEFACT * np.median(slow_power[is_live])
+        is_live &= slow_power <= ARTEFACT * median(slow_power[is_live])
     changes = (log_power - _running_mean(log_power, SLOW)) * is_live
     changes = _without_responses(changes[:, None], reduced, RATE_HZ)[:, 0] * is_live
     scaled = changes / (changes.std() + 1e-30)
@@ -62,7 +63,7 @@ def _band_power(signal_uv: NDArray) -> NDArray[np.float64]:
     spectra = fft.rfft(signal_uv.T, seconds * reduced_signal.RATE_HZ)
     whole_hz = int(np.ceil(BAND_HZ[-1]))
     spectra = spectra[:, : whole_hz * seconds]
-    density = np.median((np.abs(spectra) ** 2).sum(axis=0).reshape(whole_hz, -1), axis=1)
+    density = median((np.abs(spectra) ** 2).sum(axis=0).reshape(whole_hz, -1), axis=1)
     log_density = np.log(density + 1e-6 * density.max() + 1e-30)
     frequencies_hz = np.arange(spectra.shape[1]) / seconds
     gain = np.exp(-0.5 * np.interp(frequencies_hz, np.arange(whole_hz) + 0.5, log_density))
@@ -91,7 +92,7 @@ def _without_responses(signal: NDArray, reduced: ReducedSignal, rate_hz: int) ->
     )
     gram = (design.T @ design).toarray() + 0.1 * np.eye(design.shape[1])
     peaks = np.abs(signal).max(axis=1).take(rows, mode="clip").max(axis=1)
-    usual = [np.median(peaks[chosen]) for chosen in (is_target, ~is_target) if chosen.any()]
+    usual = [median(peaks[chosen]) for chosen in (is_target, ~is_target) if chosen.any()]
     limit = 1.5 * max(usual, default=0)
     clipped = signal.clip(-limit, limit)
     fitted = design @ np.linalg.solve(gram, design.T @ clipped).astype(signal.dtype)

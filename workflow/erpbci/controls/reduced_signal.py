@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import fft
 
+from erpbci.controls.median import median
 from erpbci.recordings.recording import STIMULI, Recording
 
 RATE_HZ = 64
@@ -146,7 +147,7 @@ def robust_sd(signal: NDArray) -> NDArray:
 
     The mean of each column must be about 0.
     """
-    return 1.48 * np.median(np.abs(signal[:: max(1, len(signal) // 2000)]), axis=0)
+    return 1.48 * median(np.abs(signal[:: max(1, len(signal) // 2000)]), axis=0)
 
 
 def whitening(covariance: NDArray, shrinkage: float = 0.05) -> NDArray[np.float32]:

@@ -27,7 +27,14 @@ from erpbci.pipeline.running import Request, execute, job_module
 SETUP = "erpbci.pipeline.worker_setup"
 LAZY_IMPORTS = {
     "convert": ("mne.io.brainvision", "mne.channels.montage", "mne_bids.write", "filelock"),
-    "preprocess": ("mne.epochs", "mne.dipole", "mne.io.brainvision"),
+    "preprocess": (
+        "mne.epochs",
+        "mne.dipole",
+        "mne.io.brainvision",
+        "mne.time_frequency.tfr",
+        "mne_bids",
+        "pybv",
+    ),
     "figures": ("matplotlib.backends.backend_agg", "matplotlib.backends.backend_pdf"),
 }
 """The modules that libraries would import only during a job, and so once in every worker."""

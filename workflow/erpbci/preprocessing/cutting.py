@@ -150,7 +150,8 @@ def cut(
     edges = np.unique([0, *breaks, signal_uv.shape[1]])
     middles = samples + offsets[len(offsets) // 2]
     stretch = np.searchsorted(edges[1:-1], middles, "right")[:, None]
-    index = np.clip(samples[:, None] + offsets, edges[stretch], edges[stretch + 1] - 1)
+    index = samples[:, None] + offsets
+    index.clip(edges[stretch], edges[stretch + 1] - 1, out=index)
     epochs_uv = np.empty((len(samples), len(signal_uv), len(times_ms)), np.float32)
     for row, channel_uv in enumerate(signal_uv):
         recorded_uv = channel_uv.take(index)

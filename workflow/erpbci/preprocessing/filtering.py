@@ -123,22 +123,19 @@ def filter_signal(
 
 
 def _run_sections(sections: NDArray, stretch_uv: NDArray, rate_hz: float, settings: Filter) -> None:
-    """Filter one stretch in place, a few channels at a time."""
+    """Filter one stretch in place, a few channels at a time. SciPy works in double precision."""
     n_samples = stretch_uv.shape[1]
     pad = round(PAD_PERIODS * rate_hz / min(settings.highpass_hz or 2, 2))
     n_rows = max(1, BLOCK_SAMPLES // (n_samples + 2 * pad))
     for first in range(0, len(stretch_uv), n_rows):
         block = stretch_uv[first : first + n_rows]
-        samples = block.astype(float)
         if settings.causal:
             # The filter starts as if the first value had always been there, so it sees no step.
-            state = sosfilt_zi(sections)[:, None] * samples[:, :1]
-            block[:] = sosfilt(sections, samples, zi=state)[0]
+            state = sosfilt_zi(sections)[:, None] * block[:, :1]
+            block[:] = sosfilt(sections, block, zi=state)[0]
         else:
             # Mirroring, unlike SciPy's default, does not turn an extreme first sample into a step.
-            block[:] = sosfiltfilt(
-                sections, samples, padtype="even", padlen=min(pad, n_samples - 1)
-            )
+            block[:] = sosfiltfilt(sections, block, padtype="even", padlen=min(pad, n_samples - 1))
 
 
 def unbroken_stretches(breaks: list[int], n_samples: int) -> list[tuple[int, int]]:

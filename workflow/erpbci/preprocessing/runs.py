@@ -61,8 +61,8 @@ class ParticipantRuns:
     contents: list[RecordingContents] = field(default_factory=list)
     """What each recording has that an override can name."""
     _event_tables: list[pd.DataFrame] = field(default_factory=list)
-    _stimuli: dict[str, pd.DataFrame] = field(default_factory=dict)
-    """The stimuli of the current recording, by suffix."""
+    _stimuli: dict[str, dict[tuple, pd.DataFrame]] = field(default_factory=dict)
+    """The stimuli of the current recording, by suffix, and then by the cell's key values."""
 
     def signals_of(self, recording: Recording) -> Iterator[ContinuousSignal]:
         """Yield the recording's signal once for each set of epochs, to be prepared and `cut`.
@@ -78,11 +78,12 @@ class ParticipantRuns:
         )
         self._add_recorded_channels(recording.channels)
         self.lowest_rate_hz = min(self.lowest_rate_hz, recording.rate_hz)
-        self._stimuli = self._add_events(recording)
+        stimuli = self._add_events(recording)
+        self._stimuli = {suffix: self._by_cell(own) for suffix, own in stimuli.items()}
         power_db = channel_spectra(recording)
-        is_labelled = not self._stimuli[LABELLED].empty
+        is_labelled = not stimuli[LABELLED].empty
         newly_bad: dict[str, str] = {}
-        if is_labelled or not self._stimuli[UNLABELLED_SUFFIX].empty:
+        if is_labelled or not stimuli[UNLABELLED_SUFFIX].empty:
             for name, settings in self.epoch_sets.items():
                 rate_hz = settings.resample_hz or self.rates_hz.get(name, recording.rate_hz)
                 with self._samples_to_overwrite(recording, name) as signal_uv:
@@ -107,7 +108,7 @@ class ParticipantRuns:
     def watcher(self, signal: ContinuousSignal) -> SignalWatcher:
         """Return a watcher of the targets and non-targets that will be cut from a signal."""
         watcher = SignalWatcher()
-        for key_values, trials in self._stimuli[LABELLED].groupby(self.key_columns, sort=False):
+        for key_values, trials in self._stimuli[LABELLED].items():
             samples, (first, last), causes = locate_epochs(signal, trials)
             can_cut, n_earlier = causes == "", len(self.runs[signal.set_name].get(key_values, []))
             starts = samples[can_cut] + first
@@ -118,7 +119,7 @@ class ParticipantRuns:
         """Cut the epochs of every cell from a prepared signal, and keep them."""
         channels = describe_channels(signal)
         for suffix, stimuli in self._stimuli.items():
-            for key_values, trials in stimuli.groupby(self.key_columns, sort=False):
+            for key_values, trials in stimuli.items():
                 run = cut_run(signal, channels, trials)
                 if suffix == LABELLED:
                     run.trace = watcher.traces.get(key_values)
@@ -136,6 +137,10 @@ class ParticipantRuns:
         """The keys of each cell that has stimuli, in the order of the recordings."""
         keys = self.events.loc[self.events["trial_type"].isin(STIMULI), self.key_columns]
         return keys.dropna().drop_duplicates().to_dict("records")
+
+    def _by_cell(self, stimuli: pd.DataFrame) -> dict[tuple, pd.DataFrame]:
+        """Return the stimuli by the key values of their cell."""
+        return {} if stimuli.empty else dict(list(stimuli.groupby(self.key_columns, sort=False)))
 
     def _add_recorded_channels(self, names: list[str]) -> None:
         """Add the names that are new to `recorded_channels`."""

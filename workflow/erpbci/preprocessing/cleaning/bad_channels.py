@@ -35,7 +35,7 @@ def drop_noisy_channels(signal: ContinuousSignal) -> None:
     eeg = signal.rows_of_type("eeg")
     samples = np.flatnonzero(signal.task_samples())
     samples = samples[:: max(1, len(samples) // JUDGED_SAMPLES)]
-    judged_uv = signal.recording.signal_uv[:, samples][eeg]
+    judged_uv = signal.recording.signal_uv.take(samples, axis=1)[eeg]
     noisy = signal.names(eeg[index] for index in noisy_channels(judged_uv, ratio))
     signal.recording.bad_channels |= dict.fromkeys(noisy, NOISY)
     signal.drop_channels(noisy)

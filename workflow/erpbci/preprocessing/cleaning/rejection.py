@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from erpbci.controls.median import median
 from erpbci.preprocessing.steps import PooledEpochs
 from erpbci.settings.epochs import Rejection
 
@@ -102,7 +103,7 @@ def _moving_range(epochs_uv: NDArray, window_ms: float, rate_hz: float) -> NDArr
     return (highest - lowest).T
 
 
-def robust_sd(values: NDArray, axis: int | None = None) -> NDArray:
+def robust_sd(values: NDArray, axis: int = -1) -> NDArray:
     """Return the median absolute deviation, scaled to equal the SD for Gaussian values."""
-    centre = np.median(values, axis=axis, keepdims=True)
-    return MAD_TO_SD * np.median(np.abs(values - centre), axis=axis)
+    centre = np.expand_dims(median(values, axis), axis)
+    return MAD_TO_SD * median(np.abs(values - centre), axis)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from erpbci.controls.median import median
 from erpbci.preprocessing.channel_rule import present_channels
 from erpbci.preprocessing.cleaning.rejection import flag
 from erpbci.preprocessing.epoch_set import EpochSet
@@ -108,7 +109,7 @@ def sketch_epochs(
     is_named = name.endswith(NAMED_SUFFIX)
     samples = slice(None, None, math.ceil(len(epochs.times_ms) / MOST_TIMES))
     traces_uv = _traces(epochs, samples, settings, is_first_set)
-    ranges_uv = np.array([np.ptp(epochs.data_uv[:, row], axis=1) for row in range(len(channels))])
+    ranges_uv = np.ptp(epochs.data_uv, axis=2).T
 
     trial_types = trials["trial_type"].to_numpy(object)
     targets_first = sorted(set(trial_types), key=lambda kind: (kind != "target", kind))
@@ -131,7 +132,7 @@ def sketch_epochs(
             for recording, rows in kept_in.items()
             if rows.any()
         },
-        range_uv=dict(zip(channels, np.median(ranges_uv, axis=1).tolist(), strict=True)),
+        range_uv=dict(zip(channels, median(ranges_uv, axis=1).tolist(), strict=True)),
         lost_alone={} if is_named else _lost_to_one_channel(epochs, settings, is_kept),
         wild_uv={} if is_named else _extreme_epochs(epochs, ranges_uv.max(axis=0), is_kept),
     )
@@ -178,7 +179,7 @@ def _sketch_class(traces_uv: list[NDArray], in_class: NDArray, is_kept: NDArray)
         n_kept=(in_class & is_kept).sum(),
         mean_uv=np.array([trace.mean(axis=0, dtype=float) for trace in traces_uv], np.float32),
         sem_uv=np.array([trace.std(axis=0) / root_df for trace in traces_uv]),
-        image_uv=(image_uv - np.median(image_uv)).clip(-60_000, 60_000).astype(np.float16),
+        image_uv=(image_uv - median(image_uv.ravel())).clip(-60_000, 60_000).astype(np.float16),
     )
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from erpbci.controls.median import median
 from erpbci.recordings.recording import Recording
 
 SPECTRUM_SECONDS = 120
@@ -31,5 +32,5 @@ def channel_spectra(recording: Recording) -> dict[str, NDArray]:
             spectra = np.fft.rfft(seconds_uv * window)[:, : 2 * HIGHEST_HZ]
             density = 2 * np.abs(spectra) ** 2 / (recording.rate_hz * np.sum(window**2))
             # The median of a periodogram is ln 2 times its mean.
-            power_db[name] = 10 * np.log10(np.median(density, axis=0) / np.log(2) + 1e-12)
+            power_db[name] = 10 * np.log10(median(density, axis=0) / np.log(2) + 1e-12)
     return power_db

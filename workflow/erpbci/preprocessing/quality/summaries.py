@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from erpbci.controls.cleaning import N_BLOCKS, Summary
+from erpbci.controls.median import median
 
 N_BINS = 25
 BIN_CENTRES = np.arange(1, N_BINS) / N_BINS
@@ -87,7 +88,7 @@ def _summary(
     weights = np.ones_like(power)
     for in_class in ((groups >= 0) & (groups % 2 == rest) for rest in (0, 1)):
         if in_class.any():
-            limit = FULL_WEIGHT_RATIO**2 * np.median(power[:, in_class], axis=1, keepdims=True)
+            limit = FULL_WEIGHT_RATIO**2 * median(power[:, in_class], axis=1)[:, None]
             np.divide(limit, power, out=weights, where=in_class & (power > limit) & (limit > 0))
     binned_uv *= weights[..., None]
     members = (groups == np.arange(2 * N_BLOCKS)[:, None]).astype(np.float32)

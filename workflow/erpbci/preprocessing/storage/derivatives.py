@@ -10,7 +10,7 @@ from erpbci.preprocessing.epoch_set import EpochSet, within
 from erpbci.preprocessing.storage.bids_averages import write_averages
 from erpbci.preprocessing.storage.compact import SIDECAR, CompactEpochs, load_compact, save_compact
 from erpbci.preprocessing.storage.fif_channels import fif_channels, fif_info
-from erpbci.preprocessing.storage.fif_epochs import MOST_BYTES, read_samples, write_samples
+from erpbci.preprocessing.storage.fif_epochs import MOST_BYTES, complete_epochs, read_epochs
 from erpbci.recordings.recording import CLASSES
 
 EVENT_IDS = {"nontarget": 1, "target": 2}
@@ -75,20 +75,20 @@ def _save_in_full(epochs: EpochSet, info: mne.Info, event_ids: dict[str, int], p
     # Recordings are pooled and stimuli may share a sample, so the events are merely numbered.
     events = np.column_stack([np.arange(len(codes)), np.zeros_like(codes), codes])
     fits_one_file = epochs.data_uv.nbytes < MOST_BYTES
-    given_uv = epochs.data_uv[..., :1] if fits_one_file else epochs.data_uv
+    given_uv = epochs.data_uv[:1, :, :1] if fits_one_file else epochs.data_uv
     saved = mne.EpochsArray(
         given_uv * np.float64(1e-6),
         info,
-        events,
+        events[: len(given_uv)],
         epochs.times_ms[0] / 1000,
         event_ids,
-        metadata=epochs.trials,
+        metadata=None if fits_one_file else epochs.trials,
         on_missing="ignore",
     )
     saved.baseline = _baseline_s(epochs)  # This records it, and does not subtract it again.
     saved.save(path)
     if fits_one_file:
-        write_samples(path, epochs.data_uv)
+        complete_epochs(path, epochs.data_uv, events, epochs.trials)
 
 
 def load_saved(stem: Path) -> EpochSet:
@@ -100,16 +100,19 @@ def load_saved(stem: Path) -> EpochSet:
 
 def load_epochs(path: Path) -> EpochSet:
     """Return the epochs of an `_epo.fif` file."""
-    saved = mne.read_epochs(path, preload=False)
-    rate_hz = saved.info["sfreq"]
-    data_uv = read_samples(path, (len(saved.events), len(saved.ch_names), len(saved.times)))
-    if data_uv is None:
+    info = mne.io.read_info(path)
+    rate_hz = info["sfreq"]
+    if contents := read_epochs(path):
+        data_uv, first, trials = contents
+    else:
+        saved = mne.read_epochs(path, preload=False)
         data_uv = (saved.get_data() * 1e6).astype(np.float32)
+        first, trials = round(saved.tmin * rate_hz), saved.metadata.reset_index(drop=True)
     return EpochSet(
         data_uv,
-        np.round(saved.times * rate_hz) * 1000 / rate_hz,
+        (first + np.arange(data_uv.shape[2])) * 1000 / rate_hz,
         rate_hz,
-        fif_channels(saved.info),
-        saved.metadata.reset_index(drop=True),
-        json.loads(saved.info["description"] or "{}"),
+        fif_channels(info),
+        trials,
+        json.loads(info["description"] or "{}"),
     )

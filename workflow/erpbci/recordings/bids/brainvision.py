@@ -88,7 +88,8 @@ def read_signal(header: Path, types: list[str], n_samples: int) -> NDArray[np.fl
     factors = np.array([[1.0 if kind == "misc" else 1e6] for kind in types])  # MNE gives volts.
     signal = np.empty((len(types), n_samples), np.float32)
     for start, stop in _blocks(*signal.shape):
-        signal[:, start:stop] = raw.get_data(start=start, stop=stop, verbose="error") * factors
+        stored = raw.get_data(start=start, stop=stop, verbose="error")
+        np.multiply(stored, factors, out=signal[:, start:stop])
     return signal
 
 

@@ -4,6 +4,7 @@ A job writes into a staging folder (pipeline/records/publishing.py), so it uses 
 here. Only code that writes to a file's final place needs `atomic_write`.
 """
 
+import csv
 import json
 import shutil
 from collections.abc import Iterator
@@ -66,3 +67,15 @@ def whole(path: Path) -> Iterator[Path]:
 
 
 whole_text = open_text
+
+
+def write_columns(file: TextIO, columns: list[list[str]]) -> None:
+    """Write columns of text as the lines of a TSV file, with quotes where a cell needs them."""
+    lines = ["\t".join(row) for row in zip(*columns, strict=True)]
+    text = "\n".join([*lines, ""])
+    # Joining is several times quicker than the module csv, and gives the same if nothing is quoted.
+    n_separators = text.count("\t") + text.count("\n")
+    if n_separators == len(lines) * len(columns) and '"' not in text and all(lines):
+        file.write(text)
+    else:
+        csv.writer(file, delimiter="\t", lineterminator="\n").writerows(zip(*columns, strict=True))

@@ -49,11 +49,11 @@ def place_warning(trials: pd.DataFrame, values: NDArray) -> Problem | None:
     difference and over half of its standard error.
     """
     needed = ["recording", "trial", "onset", "trial_type"]
-    if not set(needed) <= set(trials) or trials[needed].isna().any(axis=None):
+    if not set(needed) <= set(trials) or any(trials[name].hasnans for name in needed):
         return None
     if trials.duplicated(["recording", "trial"]).any():  # averages of flashes have no one place
         return None
-    is_target = (trials["trial_type"] == "target").to_numpy(bool)
+    is_target = np.asarray(trials["trial_type"]) == "target"
     if is_target.all() or not is_target.any():
         return None
     train, place = trains_and_places(trials)

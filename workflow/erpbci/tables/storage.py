@@ -9,13 +9,12 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from operator import itemgetter
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from erpbci.errors import NotComputable
-from erpbci.outputs import open_text
+from erpbci.outputs import open_text, write_columns
 from erpbci.parsing.cells import NO_NUMBER, guarded, unguarded
 from erpbci.parsing.rows import written_rows
 from erpbci.problems import Problem
@@ -101,15 +100,13 @@ def write_table(table: Table, path: Path, origin: str | None = None, exact: bool
     )
     write_sidecar(sidecar, path, origin)
     with open_text(path) as file:
-        # The module csv takes a third of the time of `DataFrame.to_csv`.
-        writer = csv.writer(file, delimiter="\t", lineterminator="\n")
-        writer.writerow(map(guarded, columns))
+        write_columns(file, [[guarded(name)] for name in columns])
         for start in range(0, len(frame), ROWS_AT_ONCE):
             cells = [
                 _cells(column.iloc[start : start + ROWS_AT_ONCE], formats[name], exact)
                 for name, column in columns.items()
             ]
-            writer.writerows(zip(*cells, strict=True))
+            write_columns(file, cells)
 
 
 def _words_to_missing(column: pd.Series) -> pd.Series:
@@ -138,8 +135,15 @@ def _format_of(column: pd.Series) -> str | None:
     return "number" if inferred in ("integer", "floating", "mixed-integer-float") else "string"
 
 
-def _cells(column: pd.Series, column_format: str | None, exact: bool) -> list[Any]:
-    """Return a column's values as the CSV writer is to get them."""
+def _cells(column: pd.Series, column_format: str | None, exact: bool) -> list[str]:
+    """Return the text that is written for each value of a column."""
+    if isinstance(column.dtype, pd.StringDtype):
+        values, is_condition = np.asarray(column).tolist(), _is_condition(column)
+        stored = {
+            value: _text_to_store(value, is_condition) if isinstance(value, str) else MISSING
+            for value in set(values)
+        }
+        return [stored[value] for value in values]
     if column_format == "boolean":
         cells = ["true" if value else "false" for value in column.to_numpy(bool, na_value=False)]
     elif column_format == "number" and column.dtype.kind in "fO":
@@ -149,9 +153,10 @@ def _cells(column: pd.Series, column_format: str | None, exact: bool) -> list[An
         else:
             cells = [f"{number:.9g}" for number in numbers.tolist()]
     elif column_format == "string":
-        cells = _map_texts(column, _text_to_store).tolist()
+        values = _map_texts(column, _text_to_store).tolist()
+        cells = [value if isinstance(value, str) else str(value) for value in values]
     else:
-        cells = column.tolist()
+        cells = [str(value) for value in column.tolist()]
     for row in np.flatnonzero(column.array.isna()).tolist():
         cells[row] = MISSING
     return cells
@@ -162,9 +167,14 @@ def _text_to_store(text: str, is_condition: bool) -> str:
     return guarded(text.replace("\r\n", "\n").replace("\r", "\n"), is_condition)
 
 
+def _is_condition(column: pd.Series) -> bool:
+    """Return whether a column holds the names of conditions."""
+    return str(column.name).endswith("condition") or column.name in ("a", "b")
+
+
 def _map_texts(column: pd.Series, convert: Callable[[str, bool], str]) -> pd.Series:
     """Return the column with `convert(text, is_condition)` in place of each text."""
-    is_condition = str(column.name).endswith("condition") or column.name in ("a", "b")
+    is_condition = _is_condition(column)
     changes = {}
     for value in column.unique().tolist():
         if isinstance(value, str) and (converted := convert(value, is_condition)) != value:

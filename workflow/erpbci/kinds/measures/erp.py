@@ -153,14 +153,16 @@ class Erp(EpochMeasure):
         )
         from erpbci.measures.measurement_error import Blocks
 
-        has_topography = set()
+        has_topography, blocks = set(), None
         for roi in regions(cell, self):
             noise = None
             for order, (name, component) in enumerate(self.components.items()):
                 with results.at(roi=roi, component=name) as out:
-                    epochs, signal_uv = region_signal(cell, self, roi)
-                    waves = _averages(cell, epochs, signal_uv)
-                    noise = noise or Blocks(epochs.trials).noise(signal_uv)
+                    if noise is None:  # The components share these.
+                        epochs, signal_uv = region_signal(cell, self, roi)
+                        waves = _averages(cell, epochs, signal_uv)
+                        blocks = blocks or Blocks(epochs.trials)
+                        noise, trial_columns = blocks.noise(signal_uv), epochs.trial_columns
                     manual = _manual_peak(cell, roi, name, epochs.times_ms)
                     row, around = measure_component(epochs, waves, noise, self, component, manual)
                     row |= measured_on(epochs, cell.rois[roi])
@@ -170,7 +172,7 @@ class Erp(EpochMeasure):
                         row["warnings"].append(problem)
                     out.add(**row, **class_counts(cell, epochs))
                     amplitudes = signal_uv[:, around].mean(axis=1)
-                    out.add("_trials", epochs.trial_columns, amplitude_uv=amplitudes)
+                    out.add("_trials", trial_columns, amplitude_uv=amplitudes)
                     if order == 0:
                         errors = class_errors(noise, "uv")
                         out.add("_waves", time_ms=epochs.times_ms, **waves, **errors)
@@ -209,7 +211,7 @@ def _averages(cell: Cell, epochs: EpochSet, signal_uv: NDArray) -> dict[str, NDA
     """Return the average of each class and the effect. Without non-targets there is one average."""
     from erpbci.kinds.measures._regions import class_means
 
-    if (cell.stimuli["trial_type"] == "target").all():
+    if "nontarget" not in cell.events["trial_type"].unique():
         return {"target_uv": signal_uv.mean(axis=0)}
     return class_means(epochs, signal_uv, "uv")
 
@@ -293,10 +295,8 @@ def _running_mean(waves: NDArray, half_width: int) -> NDArray:
     import numpy as np
 
     samples = np.arange(waves.shape[-1])
-    starts, stops = (
-        np.maximum(samples - half_width, 0),
-        np.minimum(samples + half_width + 1, len(samples)),
-    )
+    starts = np.maximum(samples - half_width, 0)
+    stops = np.minimum(samples + half_width + 1, len(samples))
     sums = np.concatenate([np.zeros_like(waves[..., :1]), waves.cumsum(axis=-1)], axis=-1)
     return (sums[..., stops] - sums[..., starts]) / (stops - starts)
 

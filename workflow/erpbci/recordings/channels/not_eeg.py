@@ -156,7 +156,10 @@ def _oddity(values: NDArray[np.float32], changing: float) -> str | None:
         return IS_CONSTANT
     if _is_counter(np.diff(new_values[:MOST_VALUES], prepend=values[0])):
         return "counts up or down"
-    levels = np.unique(new_values[:: 1 + len(new_values) // MOST_VALUES])
+    sampled = new_values[:: 1 + len(new_values) // MOST_VALUES]
+    if len(np.unique(sampled[: 4 * FEW_LEVELS])) > FEW_LEVELS:  # Most EEG shows this at once.
+        return None
+    levels = np.unique(sampled)
     if len(levels) > FEW_LEVELS or (len(levels) > 8 and changing > 0.5):
         return None
     # Coarse EEG also has few levels. But it changes often, and seldom reaches the outermost ones.
@@ -171,7 +174,7 @@ def _is_counter(steps: NDArray[np.float32]) -> bool:
     A counter always moves in one direction, except when it starts again. Drifting EEG also takes
     small steps in the other direction.
     """
-    onward = steps * np.sign(np.median(np.sign(steps)))
+    onward = steps * np.sign(np.sign(steps).sum())
     if len(steps) <= FEW_LEVELS or (onward > 0).mean() <= 0.85:
         return False
     is_small_step_back = (onward < 0) & (onward > -5 * np.median(onward[onward > 0]))

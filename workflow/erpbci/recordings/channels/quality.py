@@ -45,8 +45,7 @@ def stimulus_samples(recording: Recording) -> tuple[NDArray[np.int_], NDArray[np
     """
     events = recording.events
     onsets = np.array(events.get("onset", []), dtype=float)
-    stated_types = np.asarray(events.get("trial_type", [""] * len(onsets)))
-    trial_types = np.array([str(trial_type) for trial_type in stated_types], str)
+    trial_types = np.asarray(events.get("trial_type", [""] * len(onsets))).astype(str)
     used = np.isfinite(onsets)
     is_stimulus = used & np.isin(trial_types, STIMULI)
     if is_stimulus.any():

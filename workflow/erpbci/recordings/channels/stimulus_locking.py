@@ -143,6 +143,7 @@ def _single_trial_steps(
     jumps = np.abs(trials[:, width:] - trials[:, :-width])
     lag, reach = int(jumps.mean(axis=0).argmax()), round(JITTER_S * rate_hz)
     sizes = jumps[:, max(lag - reach, 0) : lag + reach + 1].max(axis=1)
-    noise = SD_PER_MEDIAN * np.median(jumps[:, ::4])
-    is_clear = (sizes > CERTAIN * noise) & (sizes > 0.6 * np.ptp(trials, axis=1))
+    is_clear = sizes > 0.6 * np.ptp(trials, axis=1)
+    if is_clear.any():
+        is_clear &= sizes > CERTAIN * (SD_PER_MEDIAN * np.median(jumps[:, ::4]))
     return float(is_clear.mean()), sizes

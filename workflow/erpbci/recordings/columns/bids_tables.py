@@ -1,17 +1,15 @@
 """This module reads and writes BIDS tables, so that every symbol of a speller survives."""
 
-import csv
 import re
 from collections.abc import Collection
 from functools import partial
-from math import isnan
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from erpbci.errors import InputError
-from erpbci.outputs import open_text
+from erpbci.outputs import open_text, write_columns
 from erpbci.parsing.cells import MISSING, NO_NUMBER, NUMBER, guarded, unguarded
 from erpbci.parsing.rows import read_table_text, split_rows
 from erpbci.parsing.typed_tables import read_typed_rows
@@ -29,21 +27,28 @@ def write_bids_table(table: pd.DataFrame, path: Path) -> None:
     """
     columns = [_as_cells(column) for _, column in table.items()]
     with open_text(path) as file:
-        writer = csv.writer(file, delimiter="\t", lineterminator="\n")
-        writer.writerow(map(guarded, table))
-        writer.writerows(zip(*columns, strict=True))
+        write_columns(file, [[guarded(name)] for name in table])
+        write_columns(file, columns)
 
 
 def _as_cells(column: pd.Series) -> list[str]:
     """Return the text that is written for each value of a column."""
     if column.dtype.kind == "f":
-        return ["n/a" if isnan(x) else np.format_float_positional(x, trim="-") for x in column]
-    values = column.astype("str").to_numpy(object, na_value="")
+        return [_in_full(number) for number in column.to_numpy(float, na_value=np.nan).tolist()]
+    values = column.astype("str").to_numpy(object, na_value="").tolist()
     cells = {
         value: guarded(re.sub(r"[\t\r\n]+", " ", value), column.name == "condition") or "n/a"
         for value in set(values)
     }
     return [cells[value] for value in values]
+
+
+def _in_full(number: float) -> str:
+    """Return a number with all of its digits and without an exponent, or n/a for NaN."""
+    text = str(number).removesuffix(".0")
+    if "e" in text:
+        return np.format_float_positional(number, trim="-")
+    return "n/a" if text == "nan" else text
 
 
 def read_bids_table(path: Path) -> pd.DataFrame:

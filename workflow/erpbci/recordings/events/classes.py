@@ -217,14 +217,15 @@ def _implied_classes(table: pd.DataFrame, shown: pd.Series) -> pd.Series:
 
     People type a word in either case, so `intended` is first changed to the case of the symbols.
     """
-    alphabet = set("".join(table["symbols"][shown].dropna()))
+    alphabet = set("".join(table["symbols"][shown].dropna().unique()))
+    intended = column_of(table, "intended")
     recased = {
         symbol.swapcase(): symbol for symbol in alphabet if symbol.swapcase() not in alphabet
     }
-    table["intended"] = column_of(table, "intended").replace(recased)
+    table["intended"] = intended.replace(recased) if intended.isin(recased).any() else intended
     trials = table[shown & table["intended"].notna()]
     names = ("intended", "symbols", "stimulus", "value")
-    columns = [column_of(trials, name).fillna("") for name in names]
+    columns = [column_of(trials, name).to_numpy(object, na_value="") for name in names]
     is_target = [_stands_for(*cells) for cells in zip(*columns, strict=True)]
     classes = pd.Series(np.where(is_target, *CLASSES), index=trials.index, dtype="str")
     return classes.reindex(table.index)

@@ -33,8 +33,10 @@ def marker_meanings(
     matches no marker is refused. A pattern with `*` does not match a marker if one of the typed
     markers in `yield_to` fits that marker more closely.
     """
-    resolved = resolve(meanings, table["value"].dropna().unique(), yield_to) if meanings else {}
-    if required and meanings and not resolved:
+    if not meanings:
+        return pd.Series(index=table.index, dtype="str", name="value")
+    resolved = resolve(meanings, table["value"].dropna().unique(), yield_to)
+    if required and not resolved:
         raise InputError(
             f"no marker matches `events.{required}`. {markers_found(table)}",
             remedy="Correct the setting.",

@@ -48,7 +48,7 @@ def read_triggers(path: Path, warnings: list[Problem]) -> tuple[pd.DataFrame, fl
     )
     types = pd.Series([event.type for event in events], dtype="str")
     markers["trial_type"] = types
-    if unknown := sorted(set(types) - {*CLASSES, *_OTHER_TYPES}):
+    if unknown := sorted(set(types.unique()) - {*CLASSES, *_OTHER_TYPES}):
         count = types.isin(unknown).sum()
         message = f"{count} triggers of unknown type are not stimuli: {', '.join(unknown)}."
         warnings.append(Problem("unknown_trigger_type", message))
@@ -105,7 +105,9 @@ def _parse_triggers(path: Path, warnings: list[Problem]) -> list[_Trigger]:
             message = f"The last line ({number}) of triggers.txt is cut short, and is left out."
             warnings.append(Problem("file_cut_short", message))
         elif trigger:
-            triggers.append(trigger._replace(type=_standard_type(trigger, triggers)))
+            triggers.append(
+                _Trigger(trigger.label, _standard_type(trigger, triggers), trigger.time_s)
+            )
         else:
             is_title = not triggers and not re.search(r"(?i)offset|calib\b|target", line)
             if not is_title and not line.startswith("# "):
@@ -121,11 +123,11 @@ def _parse_line(line: str) -> _Trigger | None:
     match = _TRIGGER.fullmatch(line)
     if not match:
         return None
-    return _Trigger(
-        label=re.sub(r'^"(.+)"$', r"\1", match["label"].strip()) or " ",
-        type=match["type"].lower().replace("non-target", "nontarget"),
-        time_s=float(match["time"].replace(",", ".")),
-    )
+    label = match["label"].strip() or " "
+    if len(label) > 2 and label[0] == label[-1] == '"':
+        label = label[1:-1]
+    trigger_type = match["type"].lower().replace("non-target", "nontarget")
+    return _Trigger(label, trigger_type, float(match["time"].replace(",", ".")))
 
 
 def _is_cut_short(last: _Trigger | None, earlier: list[_Trigger]) -> bool:

@@ -75,15 +75,11 @@ def count_regular_lines(text: str, delimiter: str, width: int) -> int:
     if delimiter == " " or width < 2 or text[-1] != "\n" or '"' in text or "#" in text:
         return 0
     characters = np.frombuffer(text.encode(), np.uint8)
-    cell_ends = np.flatnonzero((characters == ord(delimiter)) | (characters == ord("\n")))
-    is_newline = characters[cell_ends] == ord("\n")
-    line_ends = cell_ends[width - 1 :: width]
-    if len(cell_ends) % width or is_newline.sum() != len(line_ends):
-        return 0
-    if not is_newline[width - 1 :: width].all():
+    starts = np.append(0, np.flatnonzero(characters == ord("\n"))[:-1] + 1)
+    is_delimiter = characters == ord(delimiter)
+    if (np.add.reduceat(is_delimiter, starts, dtype=np.int32) != width - 1).any():
         return 0
     # A line that starts with an empty cell may be blank altogether.
-    line_starts = characters[line_ends[:-1] + 1].tobytes()
-    if text[0] == delimiter or b" " in line_starts or ord(delimiter) in line_starts:
+    if is_delimiter[starts].any() or (characters[starts[1:]] == ord(" ")).any():
         return 0
-    return len(line_ends)
+    return len(starts)

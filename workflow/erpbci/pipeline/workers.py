@@ -25,8 +25,15 @@ import psutil
 from erpbci.pipeline.running import Request, execute, job_module
 
 SETUP = "erpbci.pipeline.worker_setup"
+_BIDS_READERS = "ant brainvision bti cnt ctf curry edf eeglab egi fiff kit mef nihon persyst snirf"
+"""The readers of MNE that mne-bids imports when it first writes a recording."""
 LAZY_IMPORTS = {
-    "convert": ("mne.io.brainvision", "mne.channels.montage", "mne_bids.write", "filelock"),
+    "convert": (
+        *(f"mne.io.{reader}" for reader in _BIDS_READERS.split()),
+        "mne.channels.montage",
+        "mne_bids.write",
+        "filelock",
+    ),
     "preprocess": (
         "mne.epochs",
         "mne.dipole",

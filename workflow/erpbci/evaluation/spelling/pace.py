@@ -1,9 +1,13 @@
 """The time that spelling took, measured from the recorded onsets."""
 
+from collections import defaultdict
+from itertools import pairwise
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
-from erpbci.evaluation.spelling.selections import SELECTION_KEYS
+from erpbci.evaluation.spelling.selections import rows_by_selection
 from erpbci.measures.intervals import intervals_s
 
 
@@ -13,11 +17,16 @@ def repetition_duration_s(stimuli: pd.DataFrame) -> float:
     If no selection has two repetitions, the duration is the number of stimuli in a repetition,
     multiplied by the mean interval between stimuli.
     """
-    onsets = stimuli.groupby([*SELECTION_KEYS, "sequence"])["onset"]
-    steps_s = onsets.min().groupby(SELECTION_KEYS).diff().dropna()
-    if len(steps_s):
-        return float(steps_s.median())
-    return float(onsets.size().median() * intervals_s(stimuli).mean())
+    steps_s = [
+        later - earlier
+        for starts_s in _repetition_starts_s(stimuli).values()
+        for earlier, later in pairwise(starts_s)
+    ]
+    if steps_s:
+        return float(np.median(steps_s))
+    interval_s = intervals_s(stimuli).mean()
+    sizes = [len(rows) for rows in rows_by_selection(stimuli, "sequence").values()]
+    return float(np.median(sizes) * interval_s)
 
 
 def recorded_pause_s(stimuli: pd.DataFrame, repetition_s: float) -> float | None:
@@ -25,14 +34,24 @@ def recorded_pause_s(stimuli: pd.DataFrame, repetition_s: float) -> float | None
 
     The result is None if no recording holds two selections in a row.
     """
-    starts_s = stimuli.groupby([*SELECTION_KEYS, "sequence"])["onset"].min()
-    # Each selection gets a row, with the starts of its first ("min") and last ("max") repetition.
-    spans = starts_s.groupby(SELECTION_KEYS).agg(["min", "max"]).reset_index().sort_values("min")
-    spans["number"] = pd.to_numeric(spans["selection"], errors="coerce")
-    following = spans.groupby("recording")[["min", "number"]].shift(-1)
+    starts_s = _repetition_starts_s(stimuli)
+    in_order = sorted(starts_s, key=lambda key: (str(key[0]), min(starts_s[key])))
+    numbers = pd.to_numeric([selection for _, selection in in_order], errors="coerce")
     # Where the numbers of two selections are not consecutive, others were spelt in between.
-    skips_a_selection = following["number"] - spans["number"] > 1
-    gaps_s = (following["min"] - spans["max"])[~skips_a_selection]
-    if gaps_s.isna().all():
-        return None
-    return max(float(np.nanmedian(gaps_s)) - repetition_s, 0.0)
+    skips = np.diff(np.asarray(numbers, float)) > 1
+    gaps_s = [
+        min(starts_s[following]) - max(starts_s[key])
+        for (key, following), skips_a_selection in zip(pairwise(in_order), skips, strict=True)
+        if following[0] == key[0] and not skips_a_selection
+    ]
+    return max(float(np.median(gaps_s)) - repetition_s, 0.0) if gaps_s else None
+
+
+def _repetition_starts_s(stimuli: pd.DataFrame) -> dict[Any, list[float]]:
+    """Return the start of each repetition, by number, for each (recording, selection)."""
+    onsets_s = stimuli["onset"].to_numpy(float)
+    repetitions = rows_by_selection(stimuli, "sequence")
+    starts_s = defaultdict(list)
+    for key in sorted(repetitions, key=lambda key: key[-1]):
+        starts_s[key[:-1]].append(float(onsets_s[repetitions[key]].min()))
+    return starts_s

@@ -25,7 +25,7 @@ from erpbci.evaluation.spelling.score_model import (
     sequence_model,
     usual_interval_s,
 )
-from erpbci.evaluation.spelling.selections import SELECTION_KEYS, Selection, gather_selections
+from erpbci.evaluation.spelling.selections import Selection, gather_selections, rows_by_selection
 from erpbci.evaluation.spelling.settings import FAST_MS, SPELLER_COLUMNS, SpellingSettings
 from erpbci.evaluation.spelling.split_letters import find_splits
 from erpbci.problems import Problem
@@ -100,8 +100,9 @@ def score_models(
 
     A model is needed for the sequence rule, and to combine the scores with a language model.
     """
-    longest_selection = stimuli.groupby(SELECTION_KEYS).size().max()
-    by_sequence = wants_sequence(cv, settings, name, stimuli) and longest_selection <= MAX_STIMULI
+    by_sequence = wants_sequence(cv, settings, name, stimuli) and all(
+        len(rows) <= MAX_STIMULI for rows in rows_by_selection(stimuli).values()
+    )
     if not by_sequence and not settings.language_model:
         return None
     try:
@@ -145,8 +146,8 @@ def replay_scores(
         _add_shuffles(cv, selections)
     evidence = [_evidence(selection, stimuli, scored, models) for selection in selections]
 
-    only_trained_on = _selection_keys(epoched) - _selection_keys(scored)
-    n_left_out = len(_selection_keys(stimuli) - only_trained_on) - len(selections)
+    only_trained_on = rows_by_selection(epoched).keys() - rows_by_selection(scored).keys()
+    n_left_out = len(rows_by_selection(stimuli).keys() - only_trained_on) - len(selections)
     language = _language_model(cv, settings)
     problems = []
     if is_labelled and pause_s is None:
@@ -178,11 +179,6 @@ def _scored_trials(scores: Scores, is_labelled: bool) -> pd.DataFrame:
     scored = scores.trials.iloc[scores.rows].assign(score=scores.values, fold=scores.fold_numbers)
     needed = [column for column in SPELLER_COLUMNS if is_labelled or column != "intended"]
     return scored.dropna(subset=needed)
-
-
-def _selection_keys(trials: pd.DataFrame) -> set[Any]:
-    """Return the (recording, selection) pairs that occur in a trial table."""
-    return set(trials.groupby(SELECTION_KEYS).indices)
 
 
 def _add_shuffles(cv: CrossValidation, selections: list[Selection]) -> None:

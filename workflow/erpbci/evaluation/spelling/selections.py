@@ -3,7 +3,9 @@
 The choice is fair even if some symbols were shown more often than others.
 """
 
+from collections import defaultdict
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,6 +16,20 @@ from erpbci.errors import NotComputable
 SELECTION_KEYS = ["recording", "selection"]
 """The columns of the trial table that identify a selection."""
 TIE_TOLERANCE = 1e-9
+
+
+def rows_by_selection(trials: pd.DataFrame, *more_keys: str) -> dict[Any, NDArray[np.int_]]:
+    """Return the rows of each (recording, selection, *more_keys), in order of their first rows.
+
+    A row that lacks one of these values is left out. This is several times as fast as `groupby`.
+    """
+    columns = [trials[name].to_numpy() for name in (*SELECTION_KEYS, *more_keys)]
+    complete = np.flatnonzero(np.all([pd.notna(column) for column in columns], axis=0))
+    keys = zip(*(column[complete].tolist() for column in columns), strict=True)
+    groups = defaultdict(list)
+    for row, key in zip(complete.tolist(), keys, strict=True):
+        groups[key].append(row)
+    return {key: np.array(rows) for key, rows in groups.items()}
 
 
 def is_highest(evidence: NDArray) -> NDArray[np.bool_]:
@@ -135,7 +151,7 @@ def _weighted_sums(scores: NDArray, weights: NDArray) -> NDArray[np.float64]:
     it fast to compare symbols.
     """
     sums = weights.reshape(len(weights), -1).T @ scores.T
-    return np.moveaxis(sums.reshape(*weights.shape[1:], -1), 2, 0)
+    return sums.reshape(*weights.shape[1:], -1).transpose(2, 0, 1)
 
 
 def symbol_matrix(stimulus_symbols: NDArray, symbols: list[str]) -> NDArray[np.float64]:
@@ -156,11 +172,10 @@ def gather_selections(
     intended = stimuli["intended"].to_numpy() if is_labelled else np.full(len(stimuli), None)
     scored_symbols, scored_sequence = scored["symbols"].to_numpy(), scored["sequence"].to_numpy()
     scores = scored["score"].to_numpy(float)
-    epoch_rows_by_key = scored.groupby(SELECTION_KEYS).indices
-    groups = stimuli.groupby(SELECTION_KEYS).indices.items()
+    epoch_rows_by_key = rows_by_selection(scored)
 
     selections = []
-    for key, rows in sorted(groups, key=lambda group: group[1][0]):
+    for key, rows in rows_by_selection(stimuli).items():
         symbols = sorted(set("".join(shown_symbols[rows])))
         if key not in epoch_rows_by_key or len(symbols) < 2:
             continue

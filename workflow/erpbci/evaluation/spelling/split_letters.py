@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from erpbci.evaluation.spelling.selections import SELECTION_KEYS
+from erpbci.evaluation.spelling.selections import SELECTION_KEYS, rows_by_selection
 
 GAP_S = 60.0
 """This time is put between the two parts, so that no stimulus has a neighbour in the other part."""
@@ -45,7 +45,7 @@ def find_splits(stimuli: pd.DataFrame) -> list[Split]:
     that number. The parts must also have the same intended symbol. If there are no labels, they
     must add up to exactly that number.
     """
-    selections = sorted(stimuli.groupby(SELECTION_KEYS).indices.values(), key=lambda rows: rows[0])
+    selections = list(rows_by_selection(stimuli).values())
     if len(selections) < 3 or not pd.api.types.is_numeric_dtype(stimuli["sequence"]):
         return []
     recordings = stimuli["recording"].to_numpy()[[rows[0] for rows in selections]]

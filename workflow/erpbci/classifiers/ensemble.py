@@ -8,7 +8,12 @@ from scipy.ndimage import gaussian_filter1d
 from erpbci.classifiers._solvers.tangent import XdawnTangentLogistic, spatial_covariance
 from erpbci.classifiers._solvers.toeplitz import BlendedToeplitzLda
 from erpbci.classifiers.base import EpochClassifier
-from erpbci.classifiers.features import averaging_matrix, percentiles, reciprocal_or_zero
+from erpbci.classifiers.features import (
+    averaging_matrix,
+    over_times,
+    percentiles,
+    reciprocal_or_zero,
+)
 from erpbci.classifiers.lda import ShrinkageLda
 from erpbci.errors import NotComputable
 
@@ -103,13 +108,13 @@ class ErpEnsemble(EpochClassifier):
         for start in range(0, n_epochs, batch_size):
             rows = slice(start, start + batch_size)
             batch = np.array(epochs[rows], float, order="C")
-            np.matmul(batch, to_coarse, out=coarse[rows])
+            coarse[rows] = over_times(batch, to_coarse)
             batch -= self._median
             batch *= self._gain
             np.clip(batch, -CLIP_DEVIATIONS, CLIP_DEVIATIONS, out=batch)
             # This is the root of the mean of the usual power, 1, and the power in this epoch.
             amplitude = np.sqrt((1 + np.vecdot(batch, batch) / n_times) / 2)
-            np.divide(batch @ to_fine, amplitude[..., np.newaxis], out=fine[rows])
+            np.divide(over_times(batch, to_fine), amplitude[..., np.newaxis], out=fine[rows])
         return coarse, fine
 
 

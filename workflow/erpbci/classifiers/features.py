@@ -17,7 +17,12 @@ def interval_means(
     weights = averaging_matrix(n_times, intervals)
     if float32:
         return epochs @ np.asfortranarray(weights, np.float32)
-    return (epochs.reshape(-1, n_times) @ weights).reshape(*epochs.shape[:-1], -1)
+    return over_times(epochs, weights)
+
+
+def over_times(epochs: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Return `epochs @ weights` by one large product, which is faster than one for each epoch."""
+    return (epochs.reshape(-1, len(weights)) @ weights).reshape(*epochs.shape[:-1], -1)
 
 
 def averaging_matrix(n_times: int, intervals: Sequence[Sequence[int]]) -> np.ndarray:

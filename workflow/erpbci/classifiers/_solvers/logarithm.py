@@ -30,6 +30,10 @@ COEFFICIENTS: np.ndarray = _SERIES.convert(
     [0, MAX_Z_SQUARED], Polynomial, [-MAX_Z_SQUARED / 2, MAX_Z_SQUARED / 2]
 ).coef
 """The coefficients of the polynomial in z² − MAX_Z_SQUARED / 2."""
+_COMBINATIONS = np.vstack(
+    [COEFFICIENTS.reshape(-1, N_POWERS), (Polynomial([MAX_Z_SQUARED / 2, 1]) ** 4).coef]
+)
+"""The coefficients of each group of terms. The last row gives the fourth power of z² instead."""
 
 
 def logarithms(matrices: np.ndarray) -> np.ndarray:
@@ -53,19 +57,29 @@ def _by_series(matrices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
     The polynomial is evaluated by the scheme of Paterson and Stockmeyer (1973).
     """
-    identity = np.eye(matrices.shape[-1])
-    scale = TYPICAL_EIGENVALUE * matrices.trace(axis1=1, axis2=2).reshape(-1, 1, 1) / len(identity)
-    z = identity - 2 * np.linalg.inv(matrices / scale + identity)
-    z_squared = z @ z
+    size = matrices.shape[-1]
+    scale = TYPICAL_EIGENVALUE / size * np.einsum("nii->n", matrices)[:, np.newaxis]
+    z = np.linalg.inv(_add_to_diagonals(matrices.astype(float), scale))
+    z *= -2 * scale[..., np.newaxis]
+    _add_to_diagonals(z, 1)
     powers = np.empty((N_POWERS + 1, *z.shape))
-    powers[0], powers[1] = identity, z_squared - MAX_Z_SQUARED / 2 * identity
+    powers[0] = np.eye(size)
+    _add_to_diagonals(np.matmul(z, z, out=powers[1]), -MAX_Z_SQUARED / 2)
     for exponent in range(2, N_POWERS + 1):
         np.matmul(powers[exponent - 1], powers[1], out=powers[exponent])
-    *groups, polynomial = np.tensordot(COEFFICIENTS.reshape(-1, N_POWERS), powers[:-1], 1)
+    sums = _COMBINATIONS @ powers[:-1].reshape(N_POWERS, -1)
+    *groups, polynomial, fourth_power = sums.reshape(-1, *z.shape)
     for group in reversed(groups):
         polynomial = polynomial @ powers[-1]
         polynomial += group
     # The norm of a high power gives an upper bound on the largest eigenvalue of z².
-    eighth_power = np.linalg.matrix_power(z_squared, 8).reshape(len(z), -1)
+    eighth_power = (fourth_power @ fourth_power).reshape(len(z), -1)
     is_valid = np.vecdot(eighth_power, eighth_power) < MAX_Z_SQUARED**16
-    return z @ polynomial + np.log(scale) * identity, is_valid
+    return _add_to_diagonals(z @ polynomial, np.log(scale)), is_valid
+
+
+def _add_to_diagonals(matrices: np.ndarray, values: np.ndarray | float) -> np.ndarray:
+    """Add one number, or one for each, to the matrices' diagonals in place, and return them."""
+    diagonals = np.einsum("nii->ni", matrices)  # a writable view
+    diagonals += values
+    return matrices

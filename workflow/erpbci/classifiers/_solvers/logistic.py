@@ -172,8 +172,14 @@ class _InverseHessians:
         """Factorise the Hessians, given the curvature of each epoch's loss as (folds, epochs)."""
         n_folds, n_epochs = curvature.shape
         n_strong = len(self._strong)
-        weighted = (self._strong * curvature[:, np.newaxis]).reshape(-1, n_epochs)
-        hessians = (weighted @ self._strong.T).astype(float).reshape(n_folds, n_strong, n_strong)
+        if n_folds == 1 and curvature.dtype == np.float64:
+            # A matrix times its own transpose is faster. In float32, the root would cost digits.
+            weighted = self._strong * np.sqrt(curvature)
+            products = weighted @ weighted.T
+        else:
+            weighted = (self._strong * curvature[:, np.newaxis]).reshape(-1, n_epochs)
+            products = weighted @ self._strong.T
+        hessians = products.astype(float).reshape(n_folds, n_strong, n_strong)
         diagonals = hessians.reshape(n_folds, -1)[:, :: n_strong + 1]  # a writable view
         diagonals += self._mean_penalties + 1e-12 * (1 + diagonals)
         self._scale = np.sqrt((curvature @ self._squares)[:, np.newaxis] + self._penalties)

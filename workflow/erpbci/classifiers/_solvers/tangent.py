@@ -13,6 +13,7 @@ from scipy import linalg
 from erpbci.classifiers._solvers.logarithm import logarithms
 from erpbci.classifiers._solvers.logistic import logistic_weights
 from erpbci.classifiers._solvers.riemann import riemannian_mean
+from erpbci.classifiers.features import over_times
 
 FILTERS_PER_CLASS = 4
 SPATIAL_RIDGE = 1e-3
@@ -55,10 +56,18 @@ class XdawnTangentLogistic:
 
     def _covariances(self, epochs: np.ndarray) -> np.ndarray:
         """Return the covariance of the prototypes and the filtered signals, for each epoch."""
-        prototypes = np.broadcast_to(self._prototypes, (len(epochs), *self._prototypes.shape))
-        stacked = np.concatenate([prototypes, self._filters @ epochs], axis=1)
-        stacked -= stacked.mean(axis=2, keepdims=True)
-        return _add_ridge(stacked @ (stacked.mT / stacked.shape[2]), XDAWN_COVARIANCE_RIDGE)
+        n_filters, n_times = self._prototypes.shape
+        prototypes = self._prototypes - self._prototypes.mean(axis=1, keepdims=True)
+        signals = self._filters @ epochs
+        signals -= over_times(signals, np.full((n_times, 1), 1 / n_times))
+        # The matrix is filled block by block, since the prototypes are the same in every epoch.
+        products = np.empty((len(epochs), 2 * n_filters, 2 * n_filters))
+        products[:, :n_filters, :n_filters] = prototypes @ prototypes.T
+        products[:, n_filters:, :n_filters] = cross = over_times(signals, prototypes.T)
+        products[:, :n_filters, n_filters:] = cross.mT
+        products[:, n_filters:, n_filters:] = signals @ signals.mT
+        products /= n_times
+        return _add_ridge(products, XDAWN_COVARIANCE_RIDGE)
 
 
 class TangentLogistic:

@@ -152,7 +152,7 @@ def test_a_long_fir_filter_warns_and_impossible_ones_are_refused():
 
 def test_the_methods_name_the_filter_and_the_interpolation():
     each = EpochSettings(**MENDED, reference="average", filter={"method": "fir", "lowpass_hz": 30})
-    rates = pd.DataFrame({"rate_hz": [250.0]})
+    rates = pd.DataFrame({"rate_hz": [250.0], "n_target": 10, "n_nontarget": 50})
     text = " ".join(
         methods_signal.epochs(
             "e", "the epochs", each, Background(), Table(rates, []), rates[:0], None

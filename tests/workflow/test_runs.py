@@ -274,7 +274,8 @@ def test_snakemakes_own_report_has_the_captions_and_the_main_tables(project):
     erpbci(project, "run", "--report", "all.html")
     page = (project / "all.html").read_text("utf-8")
     assert "Responses to targets and non-targets" in page
-    assert {"erp.tsv", "classification.tsv", "problems.tsv"} <= set(re.findall(r"\w+\.tsv", page))
+    for name in ("erp.tsv", "classification.tsv", "problems.tsv"):
+        assert f"/{name}" in page
     assert "data:text/tab-separated-values" in page
 
 

@@ -17,6 +17,7 @@ from erpbci.controls.timing import TimedRun, check_timing, timed_run
 from erpbci.preprocessing.cleaning.overrides import mark_bad_channels
 from erpbci.preprocessing.epoch_set import EpochSet
 from erpbci.preprocessing.quality.saved_controls import SavedControls, SavedRecording
+from erpbci.preprocessing.storage.large_arrays import LARGE_BYTES, release_freed_memory
 from erpbci.recordings.recording import Recording
 from erpbci.settings.epochs import EpochSettings
 from erpbci.settings.overrides import Override
@@ -39,6 +40,8 @@ class SignalControls:
         """Yield the same recordings, and look at each before the caller can overwrite it."""
         for recording in recordings:
             self.add_recording(recording)
+            if recording.signal_uv.nbytes >= LARGE_BYTES:
+                release_freed_memory()
             yield recording
             del recording  # Free the memory before the next recording is read.
 

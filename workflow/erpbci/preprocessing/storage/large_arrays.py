@@ -1,7 +1,9 @@
 """Ways to handle large arrays, so that a job needs little more memory than one signal takes."""
 
+import ctypes
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from tempfile import TemporaryFile
 
 import numpy as np
@@ -30,6 +32,13 @@ def on_disk_if_large(array: NDArray) -> NDArray:
         file.write(np.ascontiguousarray(array).data)
         file.flush()
         return np.asarray(np.memmap(file, array.dtype, "c", shape=array.shape))
+
+
+def release_freed_memory() -> None:
+    """Give the memory of deleted arrays back to the system. On Linux, glibc may have kept it."""
+    if sys.platform == "linux":
+        with suppress(AttributeError, OSError):
+            ctypes.CDLL(None).malloc_trim(0)
 
 
 @contextmanager

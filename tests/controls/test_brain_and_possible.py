@@ -15,6 +15,7 @@ from erpbci.evaluation.score_controls import check_place
 from erpbci.evaluation.scoring import Scores
 from erpbci.preprocessing import participant
 from erpbci.preprocessing.quality.signal_controls import SignalControls
+from erpbci.preprocessing.storage import large_arrays
 from erpbci.settings.epochs import EpochSettings
 
 LEAKS = {
@@ -122,6 +123,15 @@ def test_a_step_that_wipes_out_the_eeg_is_caught_in_the_saved_epochs(tmp_path, m
     participant.preprocess_participant(runs, EPOCHS, keys, [], 0, tmp_path, controls.add_epochs)
     [(_, finding)] = controls.finish().findings
     assert finding.result.problem.code == "effect_of_no_size"
+
+
+def test_features_that_wait_on_disk_give_the_same_findings(monkeypatch):
+    def results():
+        return [finding.result for finding in findings([make_run(0, oddball(60))])]
+
+    in_memory = results()
+    monkeypatch.setattr(large_arrays, "LARGE_BYTES", 1)
+    assert repr(results()) == repr(in_memory)
 
 
 def test_one_huge_artefact_is_no_huge_effect():

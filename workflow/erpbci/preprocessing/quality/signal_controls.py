@@ -7,6 +7,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+from numpy.typing import NDArray
+
 from erpbci.controls.brain import BrainFeatures, check_brain, features
 from erpbci.controls.fingerprint import bandwidth, fingerprint
 from erpbci.controls.possible import check_effect_size, swapped_classes
@@ -17,10 +20,17 @@ from erpbci.controls.timing import TimedRun, check_timing, timed_run
 from erpbci.preprocessing.cleaning.overrides import mark_bad_channels
 from erpbci.preprocessing.epoch_set import EpochSet
 from erpbci.preprocessing.quality.saved_controls import SavedControls, SavedRecording
-from erpbci.preprocessing.storage.large_arrays import LARGE_BYTES, release_freed_memory
+from erpbci.preprocessing.storage.large_arrays import is_large, on_disk, release_freed_memory
 from erpbci.recordings.recording import Recording
 from erpbci.settings.epochs import EpochSettings
 from erpbci.settings.overrides import Override
+
+
+def _channels_on_disk(channels: dict[str, NDArray]) -> dict[str, NDArray]:
+    """Return the same arrays, kept in a temporary file until the checks need them."""
+    if not channels:
+        return {}
+    return dict(zip(channels, on_disk(np.stack(list(channels.values()))), strict=True))
 
 
 @dataclass
@@ -40,7 +50,7 @@ class SignalControls:
         """Yield the same recordings, and look at each before the caller can overwrite it."""
         for recording in recordings:
             self.add_recording(recording)
-            if recording.signal_uv.nbytes >= LARGE_BYTES:
+            if is_large(recording.signal_uv):
                 release_freed_memory()
             yield recording
             del recording  # Free the memory before the next recording is read.
@@ -63,7 +73,14 @@ class SignalControls:
             session = recording.session or "n/a"
             keys = {"subject": recording.subject, "session": session, "condition": str(condition)}
             cell = tuple(keys[column] for column in self.key_columns)
-            self._runs[cell].append((timed_run(reduced, chosen), features(reduced, chosen)))
+            kept = features(reduced, chosen)
+            if is_large(recording.signal_uv) and len(kept.is_target):
+                late_uv, early_uv = (
+                    _channels_on_disk(kept.late_uv),
+                    _channels_on_disk(kept.early_uv),
+                )
+                kept = replace(kept, late_uv=late_uv, early_uv=early_uv)
+            self._runs[cell].append((timed_run(reduced, chosen), kept))
 
     def add_epochs(self, keys: dict[str, str], name: str, epochs: EpochSet) -> None:
         """Check the size of the effect in a cell's targets and non-targets, as they were saved."""

@@ -24,10 +24,17 @@ def as_slice(rows: list[int]) -> slice | list[int]:
     return slice(len(rows)) if rows == list(range(len(rows))) else rows
 
 
+def is_large(array: NDArray) -> bool:
+    return array.nbytes >= LARGE_BYTES
+
+
 def on_disk_if_large(array: NDArray) -> NDArray:
     """Return the same values. A large array is mapped from a temporary file, to free its memory."""
-    if array.nbytes < LARGE_BYTES:
-        return array
+    return on_disk(array) if is_large(array) else array
+
+
+def on_disk(array: NDArray) -> NDArray:
+    """Return the same values, mapped from a temporary file. The array must not be empty."""
     with TemporaryFile() as file:
         file.write(np.ascontiguousarray(array).data)
         file.flush()
@@ -48,7 +55,7 @@ def scratch_copy(signal: NDArray, restore: bool = True) -> Iterator[NDArray]:
     A small signal is copied. A large signal is given itself. If `restore` is true, its values wait
     in a temporary file and are put back afterwards.
     """
-    if signal.nbytes < LARGE_BYTES:
+    if not is_large(signal):
         yield signal.copy()
         return
     if not restore:

@@ -56,7 +56,7 @@ def test_what_a_kind_lacks_is_seen():
 
 
 def a_result_in_every_table(study):
-    numbers = "rate_hz n_channels n_target n_nontarget n_stimuli n_kept auc"
+    numbers = "rate_hz n_channels n_target n_nontarget n_stimuli n_kept auc effect_sme_uv"
     texts = "subject condition recording epochs bad_channels held_out roi"
     row = dict.fromkeys(numbers.split(), 500) | dict.fromkeys(texts.split(), "x")
     rows = [
@@ -76,7 +76,7 @@ def test_methods_say_all_that_a_shipped_study_does():
         for kind in kinds_in(study if study.dataset else [study.statistics, study.figures]):
             sentence = kind.sentence(Readable(study.labels).of_keys())
             assert len(sentence) > 10
-            assert all(part in text for part in sentence.split(". "))
+            assert [part for part in sentence.split(". ") if part not in text] == []
         tables.update(dict.fromkeys(study.statistics, Table(pd.DataFrame({"reason": ["few"]}), [])))
         text = " ".join(describe_methods(study, tables, Background(), "recorded", []).values())
         assert not any(each.sentence(Readable()) in text for each in study.statistics.values())

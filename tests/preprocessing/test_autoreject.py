@@ -68,7 +68,7 @@ def test_repairs_equal_those_of_autoreject_called_without_labels(tmp_path):
     assert counts["n_repaired"].sum() == repaired.any(axis=1).sum()
     losses = table(results, "epoch_losses")
     assert losses.groupby("cause")["n_lost"].sum().to_dict() == {"autoreject": log.bad_epochs.sum()}
-    rates = pd.DataFrame({"rate_hz": [50.0]})
+    rates = pd.DataFrame({"rate_hz": [50.0], "n_target": 10, "n_nontarget": 50})
     each = EpochSettings(**CLEANED)
     text = " ".join(
         methods_signal.epochs("e", "the epochs", each, Background(), Table(rates, []), counts, None)

@@ -175,3 +175,10 @@ def test_a_conversion_names_the_recording_whose_signal_has_gone(tmp_path):
     with pytest.raises(InputError, match=r"2\.vhdr"):
         sources = find_sources(described, tmp_path)
         convert_participant(described, sources, tmp_path, tmp_path / "bids/sub-01")
+
+
+@pytest.mark.parametrize("name", ["j.dsouza", "my.data", "lab.eeg"])
+def test_a_folder_that_is_named_like_a_file_format_does_not_disturb_conversion(tmp_path, name):
+    raw.brainvision(tmp_path / name / "1.vhdr")
+    through_bids(dataset("brainvision", "{run}.vhdr", events=ODDBALL), tmp_path / name)
+    assert len(list((tmp_path / name / "bids/sub-01/eeg").glob("*_eeg.eeg"))) == 1

@@ -68,6 +68,12 @@ class Tables(dict[str, Table]):
     def path(self, name: str) -> Path:
         return self.elsewhere.get(name, self.folder / f"{name}.tsv")
 
+    def has_column(self, name: str, column: str) -> bool:
+        """Return whether a table has a column, without reading its rows."""
+        if name in self:
+            return column in self[name].frame
+        return column in read_sidecar(self.path(name)).formats
+
     def problems(self, name: str) -> list[Problem]:
         """Return a table's problems, without reading its rows."""
         return self[name].problems if name in self else read_problems(self.path(name))

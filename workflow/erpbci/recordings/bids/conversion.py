@@ -8,13 +8,14 @@ import json
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, gettempdir
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from erpbci import outputs
+from erpbci.errors import InputError
 from erpbci.recordings.assembling import read_recordings
 from erpbci.recordings.bids.brainvision import write_brainvision
 from erpbci.recordings.channels.positions import placed_channels
@@ -42,6 +43,8 @@ _EVENT_COLUMNS = {
 }
 _OTHER_EVENT_COLUMN = "From block markers, a behaviour log or the raw file."
 
+MISREAD_IN_PATHS = (".ds", ".eeg", ".fdt", ".dat")
+
 
 def convert_participant(
     dataset: Dataset, sources: Sequence[Source], project: Path, folder: Path
@@ -50,7 +53,7 @@ def convert_participant(
     folder.parent.mkdir(parents=True, exist_ok=True)
     # mne-bids also writes participants.tsv and other shared files, which belong to another job.
     # So it gets a BIDS root of its own, from which only the participant's folder is kept.
-    with TemporaryDirectory(prefix=".", dir=folder.parent) as scratch:
+    with TemporaryDirectory(prefix=".partial-", dir=folder.parent) as scratch:
         root = Path(scratch)
         written = root / folder.name
         scans: dict[str | None, list[dict[str, Any]]] = {}
@@ -71,6 +74,24 @@ def convert_participant(
         written.rename(folder)
 
 
+def _scratch_parent(root: Path) -> Path:
+    """Return a folder for the files that mne-bids will copy. It is `root`, if that path is safe.
+
+    mne-bids looks for some file endings anywhere in a path, so it would take a recording under
+    `/home/j.dsouza` for one in CTF's format.
+    """
+    for folder in (root, Path(gettempdir())):
+        paths = f"{folder.absolute()} {folder.resolve()}"
+        if not any(ending in paths for ending in MISREAD_IN_PATHS):
+            return folder
+    raise InputError(
+        f"mne-bids cannot write to {root.absolute()} by way of the folder {gettempdir()}, "
+        f"because both paths contain one of {', '.join(MISREAD_IN_PATHS)}.",
+        remedy="Set the environment variable TMPDIR to a folder whose path has none of these.",
+        code="path_misread_by_mne_bids",
+    )
+
+
 def _write_signal(recording: Recording, task: str, condition: str | None, root: Path) -> Path:
     """Put the recording's BrainVision files into the BIDS folder, and return the header's path.
 
@@ -89,7 +110,7 @@ def _write_signal(recording: Recording, task: str, condition: str | None, root: 
         datatype="eeg",
         root=root,
     )
-    with TemporaryDirectory(dir=root) as scratch, mne.use_log_level("error"):
+    with TemporaryDirectory(dir=_scratch_parent(root)) as scratch, mne.use_log_level("error"):
         header = Path(scratch, "recording.vhdr")
         write_brainvision(recording, header)
         raw = mne.io.read_raw_brainvision(header, eog=())

@@ -202,7 +202,7 @@ class Methods:
         """Return the distinct values of a column, over all tables that an analysis wrote."""
         values: set[Any] = set()
         for table in analysis.tables(name):
-            if table in self.tables.names and column in self.tables[table].frame:
+            if table in self.tables.names and self.tables.has_column(table, column):
                 values.update(self.tables[table].frame[column].dropna())
         return values
 

@@ -199,7 +199,8 @@ class Survey:
             if file != Path(path):
                 file.unlink()
         for path, job in self.jobs.items():
-            clear_staging(self.plan.step(*job).root, path)
+            if job in self.pending:  # A current job that was forced may be running already.
+                clear_staging(self.plan.step(*job).root, path)
         # A sync client may have copied a record. What the copy lists belongs to the real job.
         in_use = {
             name for path in self.jobs.keys() & self.records for name in self.records[path].outputs
